@@ -1,0 +1,1 @@
+"""Speed and quality figures. See docs/benchmarks.md."""

@@ -1,0 +1,1 @@
+"""CP-SAT models: integers in, integers out. Private to fgsp."""

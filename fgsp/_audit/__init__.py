@@ -1,0 +1,1 @@
+"""From a plan, through the simulator, to cost and verdict."""

@@ -1,0 +1,54 @@
+"""Options, exit statuses and output that the commands share."""
+
+import json
+import re
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+LIMITS_BROKEN, BAD_INPUT, INTERRUPTED = 1, 2, 130
+_LAUNCHED = time.monotonic()
+
+ScenarioArg = Annotated[
+    Path, typer.Argument(metavar="SCENARIO", help="A .json, .toml or .xlsx file, or a folder of CSV files.")
+]
+PlanArg = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan (.json), or a schedule (.xlsx, .csv).")]
+JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+SeedOption = Annotated[int, typer.Option("--seed", metavar="N", min=0, help="Seed of the random numbers.")]
+WorkersOption = Annotated[
+    int | None, typer.Option("--workers", metavar="N", min=1, help="Cores to use.  [default: all, up to 8]")
+]
+TimeLimitOption = Annotated[
+    float, typer.Option("--time-limit", metavar="S", min=0, help="Seconds that the whole command may take.")
+]
+SchedulerOption = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+]
+BarrelsFlag = Annotated[bool, typer.Option("--barrels", help="Show volumes in barrels.")]
+DatesFlag = Annotated[bool, typer.Option("--dates", help="Show times as dates.")]
+
+
+def time_left_s(time_limit_s: float) -> float:
+    """What start-up and reading have left of a limit on the whole command."""
+    return max(time_limit_s - (time.monotonic() - _LAUNCHED), 0.0)
+
+
+def plain(text: str) -> str:
+    """Users' text without the control characters that could drive a terminal."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
+
+
+def console(stderr: bool = False) -> "Console":
+    """A console on which no string is read as markup."""
+    from rich.console import Console
+
+    return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+
+
+def print_json(result: Any) -> None:
+    print(json.dumps(result, indent=1, allow_nan=False))

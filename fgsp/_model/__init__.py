@@ -1,0 +1,1 @@
+"""Scenarios, plans and disturbances as validated, frozen records."""

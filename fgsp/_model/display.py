@@ -1,0 +1,46 @@
+"""Volumes, times and money as a planner wants to read them."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
+
+from fgsp._model.errors import InputError
+from fgsp._model.scenario import Scenario
+
+M3_PER_BBL = 0.158987294928
+
+
+def date_of(scenario: Scenario, hour: float) -> datetime | None:
+    """The moment, in the scenario's time zone; none if the scenario has no start."""
+    if scenario.start is None:
+        return None
+    zone = ZoneInfo(scenario.timezone) if scenario.timezone else scenario.start.tzinfo
+    return (scenario.start.astimezone(UTC) + timedelta(hours=hour)).astimezone(zone)
+
+
+@dataclass(frozen=True)
+class Display:
+    scenario: Scenario
+    barrels: bool = False
+    dates: bool = False
+
+    def __post_init__(self) -> None:
+        if self.dates and self.scenario.start is None:
+            raise InputError("--dates needs a scenario with a 'start', such as 2027-01-04T00:00:00Z.")
+
+    @property
+    def volume_unit(self) -> str:
+        return "bbl" if self.barrels else "m³"
+
+    def in_unit(self, m3: float) -> float:
+        return m3 / M3_PER_BBL if self.barrels else m3
+
+    def volume(self, m3: float) -> str:
+        return f"{self.in_unit(m3):,.0f}"
+
+    def time(self, hour: float) -> str:
+        moment = date_of(self.scenario, hour + 1 / 120) if self.dates else None  # to the nearest minute
+        return f"{moment:%d %b %H:%M}" if moment else f"{hour:,.1f}"
+
+    def money(self, amount: float) -> str:
+        return f"{amount:,.0f}" if abs(amount) >= 1000 or not amount else f"{amount:.4g}"

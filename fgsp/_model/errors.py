@@ -1,0 +1,26 @@
+"""The error that bad input raises."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input. Each of `problems` names the place and the mend."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        return "\n".join(self.problems)
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known name, or else lists some."""
+    names = {name.casefold(): name for name in known}
+    if close := get_close_matches(word.casefold(), names, n=1):
+        return f"Did you mean '{names[close[0]]}'?"
+    if not names:
+        return "None is defined."
+    shown = ", ".join(list(names.values())[:8])
+    return f"Choose from: {shown}{', ...' if len(names) > 8 else ''}."

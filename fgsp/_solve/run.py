@@ -1,0 +1,78 @@
+"""What both solvers are given and give back: settings, a clock, progress and the result."""
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+from fgsp._model.plan import Loss, Ship, Stopped
+
+Pricing = Literal["auto", "cpsat", "labels"]
+
+
+@dataclass(frozen=True)
+class Settings:
+    seed: int = 0
+    workers: int = 1
+    pricing: Pricing = "auto"
+    margin_h: float = 0
+    work_limit: float | None = None  # about a second a unit, but counted in steps, so it repeats
+    search_only: bool = False  # continuous rules: leave out the CP-SAT steps
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Where a solve stands."""
+
+    phase: str = "starting"
+    columns: int = 0
+    cost: float | None = None  # of the best valid plan
+    bound: float | None = None
+    elapsed_s: float = 0
+    compiling: bool = False  # the kernels are being compiled, once per install
+
+
+@dataclass(frozen=True)
+class Found:
+    """A solver's answer, before the audit."""
+
+    ships: tuple[Ship, ...] | None  # none: nothing to show
+    stopped: Stopped
+    lower_bound: float | None = None  # for every valid plan, whatever its margin
+    infeasible: bool = False  # proven
+    losses: tuple[Loss, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+class Run:
+    """The clock and the progress feed of one solve. Safe to share between threads."""
+
+    def __init__(
+        self, time_limit_s: float, interrupt: threading.Event, observer: Callable[[Progress], None] | None
+    ) -> None:
+        self.time_limit_s = time_limit_s
+        self.interrupt = interrupt
+        self._observer = observer
+        self._began = time.monotonic()
+        self._progress = Progress()
+        self._lock = threading.Lock()
+
+    def elapsed_s(self) -> float:
+        return time.monotonic() - self._began
+
+    def left_s(self) -> float:
+        return 0.0 if self.interrupt.is_set() else max(0.0, self.time_limit_s - self.elapsed_s())
+
+    def over(self) -> bool:
+        return self.left_s() <= 0
+
+    def why_over(self) -> Stopped:
+        return "interrupted" if self.interrupt.is_set() else "time limit"
+
+    def report(self, **changes: Any) -> None:
+        """Update some fields of the progress record and tell the observer."""
+        with self._lock:
+            self._progress = replace(self._progress, elapsed_s=self.elapsed_s(), **changes)
+            if self._observer:
+                self._observer(self._progress)

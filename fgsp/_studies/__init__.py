@@ -1,0 +1,1 @@
+"""Questions that take many solves or replays to answer."""
