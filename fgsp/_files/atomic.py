@@ -1,0 +1,66 @@
+"""Writing a file so that it is either whole or untouched."""
+
+import os
+import shutil
+from pathlib import Path
+from uuid import uuid4
+
+from fgsp._model.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+
+def check_writable(path: PathLike) -> None:
+    """Refuse now what `write_atomic` would refuse after a long run."""
+    target = Path(os.path.realpath(path))
+    try:
+        if target.is_dir():
+            raise InputError(f"{path} is a folder; give the name of a file.")
+        if not target.parent.is_dir():
+            raise InputError(f"Cannot write {path}: the folder {Path(path).parent} does not exist.")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise InputError(f"Cannot write {path}: the file is read-only.")
+        if not _is_stream(path):
+            draft = _draft_beside(target)
+            draft.touch(exist_ok=False)
+            draft.unlink()
+    except OSError as error:
+        raise _refusal(path, error) from error
+
+
+def write_atomic(path: PathLike, data: bytes | str) -> None:
+    """Replace the file in one step. Text is written as UTF-8."""
+    check_writable(path)
+    content = data.encode() if isinstance(data, str) else data
+    target = Path(os.path.realpath(path))  # write through a link, do not replace it
+    draft = _draft_beside(target)
+    try:
+        if _is_stream(path):
+            Path(path).write_bytes(content)
+            return
+        with draft.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise _refusal(path, error) from error
+    finally:
+        if draft.exists():
+            draft.unlink()
+
+
+def _is_stream(path: PathLike) -> bool:
+    """A pipe or a device such as /dev/null, which must never be replaced by a file."""
+    return Path(path).exists() and not Path(path).is_file()
+
+
+def _draft_beside(target: Path) -> Path:
+    return target.with_name(f".fgsp-{uuid4().hex[:12]}.tmp")
+
+
+def _refusal(path: PathLike, error: OSError) -> InputError:
+    hint = " Is it open in another program?" if isinstance(error, PermissionError) else ""
+    return InputError(f"Cannot write {path}: {error.strerror or error}.{hint}")
