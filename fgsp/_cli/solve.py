@@ -1,5 +1,171 @@
-"""Commands."""
+"""`fgsp solve`."""
+
+import math
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from fgsp._cli import common
+from fgsp._model.errors import InputError
+
+if TYPE_CHECKING:
+    from fgsp._model.display import Display
+    from fgsp._model.plan import Plan
+    from fgsp._model.scenario import Scenario
+
 commands = typer.Typer()
+
+# Kept back from the time limit to audit, print and save the plan: seconds, and a share.
+_RESERVE_S, _RESERVE_SHARE = 0.3, 0.01
+
+
+class Pricing(StrEnum):
+    auto = "auto"
+    cpsat = "cpsat"
+    labels = "labels"
+
+
+OutputOption = Annotated[
+    Path | None,
+    typer.Option("-o", "--output", metavar="PLAN", help="Save the plan (.json) or schedule (.xlsx, .csv)."),
+]
+WorkLimitOption = Annotated[
+    float | None,
+    typer.Option(
+        "--work-limit",
+        metavar="UNITS",
+        help="Stop a solve after this much work, about a second a unit. On one worker, the result repeats.",
+    ),
+]
+
+
+@commands.command()
+def solve(
+    scenario_path: common.ScenarioArg,
+    output: OutputOption = None,
+    time_limit: common.TimeLimitOption = 60,
+    margin: Annotated[
+        float, typer.Option(metavar="HOURS", min=0, help="Hours to tank-top to keep at every lift.")
+    ] = 0,
+    seed: common.SeedOption = 0,
+    seeds: Annotated[
+        int, typer.Option(metavar="N", min=1, help="Solve from this many seeds and keep the best plan.")
+    ] = 1,
+    workers: common.WorkersOption = None,
+    scheduler: common.SchedulerOption = None,
+    pricing: Annotated[
+        Pricing, typer.Option(help="How voyages are generated under the single-visit rules.")
+    ] = Pricing.auto,
+    work_limit: WorkLimitOption = None,
+    search_only: Annotated[
+        bool, typer.Option("--search-only", help="Continuous rules: leave out the CP-SAT steps.")
+    ] = False,
+    barrels: common.BarrelsFlag = False,
+    dates: common.DatesFlag = False,
+    as_json: common.JsonFlag = False,
+) -> None:
+    """Find the cheapest fleet, voyages and speeds.
+
+    Every plan is replayed in the simulator before it is shown. Ctrl-C keeps the best plan so far.
+    """
+    from fgsp._files.plans import plan_json
+    from fgsp._files.scenarios import load
+    from fgsp._model.display import Display
+    from fgsp._solve.driver import interruptible
+    from fgsp._studies.figures import is_valid
+
+    scenario = load(scenario_path)
+    display = Display(scenario, barrels, dates)
+    if output:
+        check_plan_path(output, scenario_path)
+    settings = {
+        "seed": seed,
+        "workers": workers,
+        "pricing": pricing.value,
+        "margin_h": margin,
+        "work_limit": work_limit,
+        "search_only": search_only,
+    }
+    # A second Ctrl-C must not lose the plan between the search and the file.
+    with interruptible():
+        plan = _search(scenario, time_limit, seeds, scheduler, settings)
+        saved = _save(scenario, plan, output) if output else None
+    if as_json:
+        common.print_json(plan_json(plan))
+    else:
+        _show(display, plan)
+    if saved:
+        print(common.plain(saved), file=sys.stderr)
+    if plan.stopped == "interrupted":
+        raise typer.Exit(common.INTERRUPTED)
+    if not is_valid(plan):
+        raise typer.Exit(common.LIMITS_BROKEN)
+
+
+def check_plan_path(output: Path, scenario_path: Path) -> None:
+    """Refuse before a long run what would fail, or do harm, after it."""
+    from fgsp._files.atomic import check_writable
+
+    if output.suffix.lower() not in (".json", ".xlsx", ".csv"):
+        raise InputError(f"{output}: a plan is saved as .json, .xlsx or .csv; change the name's ending.")
+    if output.exists() and output.samefile(scenario_path):
+        raise InputError(f"{output}: this is the scenario itself; give the plan another name.")
+    check_writable(output)
+
+
+def _search(
+    scenario: "Scenario", time_limit_s: float, seeds: int, scheduler: str | None, settings: dict[str, Any]
+) -> "Plan":
+    from fgsp._cli.progress import count_progress, solve_progress
+    from fgsp._solve import driver
+    from fgsp._studies.seeds import solve_seeds
+
+    if math.isnan(time_limit_s):
+        raise InputError("--time-limit must be a number of seconds, 0 or more.")
+    left_s = common.time_left_s(time_limit_s * (1 - _RESERVE_SHARE) - _RESERVE_S)
+    if seeds == 1 and scheduler is None:
+        with solve_progress() as on_progress:
+            return driver.solve(scenario, time_limit_s=left_s, on_progress=on_progress, **settings)
+    with count_progress("Seeds solved", seeds) as on_done:
+        return solve_seeds(
+            scenario, seeds, time_limit_s=left_s, scheduler=scheduler, on_done=on_done, **settings
+        )
+
+
+def _save(scenario: "Scenario", plan: "Plan", output: Path) -> str:
+    """Returns what to tell the user."""
+    from fgsp._files.plans import save_plan
+    from fgsp._studies.figures import is_valid
+
+    if is_valid(plan):
+        save_plan(plan, output, scenario)
+        return f"Saved the plan to {output}."
+    if not plan.ships and output.exists():
+        return f"There is no plan to save; {output} is as it was."
+    save_plan(plan, output, scenario)
+    return f"Saved the result to {output}. It is not a valid plan."
+
+
+def _show(display: "Display", plan: "Plan") -> None:
+    from fgsp._audit.replay import audit
+    from fgsp._cli import plan_view
+    from fgsp._studies.figures import is_valid
+
+    console = common.console()
+    if not plan.ships and not is_valid(plan):
+        plan_view.show_notes(console, plan.notes)
+    else:
+        outcome = audit(display.scenario, plan)
+        if not outcome.valid:
+            console.print("This is the plan found that loses least. It is not valid.\n", style="bold red")
+        plan_view.show_voyages(console, display, outcome)
+        plan_view.show_costs(console, display, outcome)
+        plan_view.show_margin(console, display, plan, outcome)
+        told = {violation.message for violation in outcome.violations}
+        plan_view.show_notes(console, tuple(note for note in plan.notes if note not in told))
+        console.print()
+        plan_view.show_verdict(console, display, outcome)
+    plan_view.show_status(console, display, plan)
