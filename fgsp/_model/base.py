@@ -2,14 +2,32 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from fgsp._model import limits
+from fgsp._model.errors import InputError
+from fgsp._model.faults import faults_in, spelt
 
 HOURS_TOLERANCE = 1e-4
 VOLUME_TOLERANCE_M3 = 0.5
+CONNECT_LIMIT_M, DISCONNECT_LIMIT_M = 4.5, 5.5  # as on the Norwegian shelf
 
-Name = Annotated[str, Field(min_length=1)]
-Size = Annotated[float, Field(ge=0)]
-Positive = Annotated[float, Field(gt=0)]
+
+def _not_a_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("must be a number, not true or false")
+    return value
+
+
+Name = Annotated[str, Field(min_length=1, max_length=limits.NAME_CHARACTERS)]
+ShipName = Annotated[str, Field(min_length=1, max_length=limits.NAME_CHARACTERS + 10)]  # type and number
+Number = Annotated[float, Field(strict=True)]  # strict, or True would pass for 1
+Signed = Annotated[Number, Field(ge=-limits.QUANTITY, le=limits.QUANTITY)]
+Size = Annotated[Number, Field(ge=0, le=limits.QUANTITY)]
+Positive = Annotated[Number, Field(gt=0, le=limits.QUANTITY)]
+Money = Annotated[Number, Field(ge=0, le=limits.MONEY)]
+Duration = Annotated[Number, Field(ge=0, le=limits.HORIZON_H)]
+Count = Annotated[int, Field(ge=0, le=limits.SHIPS_OF_A_TYPE), BeforeValidator(_not_a_boolean)]
 
 
 class Record(BaseModel):
@@ -18,6 +36,10 @@ class Record(BaseModel):
     )
 
     def replace(self, **changes: Any) -> Self:
-        """A validated copy with some fields changed."""
+        """A validated copy with some fields changed. Raises InputError if they are wrong."""
         kept = {name: getattr(self, name) for name in self.model_fields_set}
-        return self.model_validate(kept | changes)
+        try:
+            return self.model_validate(kept | changes)
+        except ValidationError as error:
+            problems = [f"{spelt(fault.path)}: {fault.message}" for fault in faults_in(error)]
+            raise InputError(*problems) from None

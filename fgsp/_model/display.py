@@ -1,21 +1,29 @@
 """Volumes, times and money as a planner wants to read them."""
 
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime, timedelta, tzinfo
 from zoneinfo import ZoneInfo
 
 from fgsp._model.errors import InputError
 from fgsp._model.scenario import Scenario
 
 M3_PER_BBL = 0.158987294928
+_CALENDAR_H = 8.76e6  # a thousand years; an hour written to mean "never" would overflow a date
+
+
+def zone_of(scenario: Scenario) -> tzinfo:
+    """The zone in which dates are shown, and read when they name none."""
+    if scenario.timezone:
+        return ZoneInfo(scenario.timezone)
+    return (scenario.start and scenario.start.tzinfo) or UTC
 
 
 def date_of(scenario: Scenario, hour: float) -> datetime | None:
     """The moment, in the scenario's time zone; none if the scenario has no start."""
     if scenario.start is None:
         return None
-    zone = ZoneInfo(scenario.timezone) if scenario.timezone else scenario.start.tzinfo
-    return (scenario.start.astimezone(UTC) + timedelta(hours=hour)).astimezone(zone)
+    hour = min(max(hour, -_CALENDAR_H), _CALENDAR_H)
+    return (scenario.start.astimezone(UTC) + timedelta(hours=hour)).astimezone(zone_of(scenario))
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from fgsp._model.base import Name, Record, Size
+from fgsp._model.base import Name, Record, ShipName, Signed, Size
 from fgsp._model.disturbance import Disturbance
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -12,15 +12,15 @@ OPTIMAL_GAP = 1e-4
 
 class Call(Record):
     place: Name
-    depart_h: float
-    knots: float
-    start_h: float
-    volume_m3: float
+    depart_h: Signed
+    knots: Signed
+    start_h: Signed
+    volume_m3: Signed
     pinned: bool = False
 
 
 class Ship(Record):
-    name: Name
+    name: ShipName
     tanker: Name
     calls: tuple[Call, ...]
 

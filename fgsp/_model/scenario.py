@@ -1,10 +1,27 @@
 """The scenario: places, fleet and prices. Hours count from its start."""
 
-from typing import Annotated, Literal
+from datetime import UTC, date, datetime
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AwareDatetime, Field
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from fgsp._model.base import Name, Positive, Record, Size
+from fgsp._model import limits
+from fgsp._model.base import (
+    CONNECT_LIMIT_M,
+    DISCONNECT_LIMIT_M,
+    Count,
+    Duration,
+    Money,
+    Name,
+    Number,
+    Positive,
+    Record,
+    Signed,
+    Size,
+)
+from fgsp._model.consistency import scenario_faults
+from fgsp._model.faults import refuse
+from fgsp._model.zones import localised, zone_named
 
 FuelKind = Literal["HFO", "LFO", "MDO", "MGO", "LNG", "methanol"]
 CO2_T_PER_T: dict[FuelKind, float] = {
@@ -18,8 +35,8 @@ CO2_T_PER_T: dict[FuelKind, float] = {
 
 
 class Period(Record):
-    from_h: float
-    to_h: float
+    from_h: Signed
+    to_h: Signed
 
 
 class ProductionChange(Record):
@@ -52,7 +69,7 @@ def _rate_steps(base: float, changes: list[tuple[float, float | None, float]]) -
 
 class Fuel(Record):
     name: Name
-    price_per_t: Size = 0
+    price_per_t: Money = 0
     co2_t_per_t: Size | None = None
     kind: FuelKind | None = None
 
@@ -66,15 +83,15 @@ class Fuel(Record):
 
 class Place(Record):
     name: Name
-    lat: Annotated[float, Field(ge=-90, le=90)] | None = None
-    lon: Annotated[float, Field(ge=-180, le=360)] | None = None
-    x_nm: float | None = None
-    y_nm: float | None = None
-    mooring_h: Size = 0
-    transfer_h: Size = 0
+    lat: Annotated[Number, Field(ge=-90, le=90)] | None = None
+    lon: Annotated[Number, Field(ge=-180, le=360)] | None = None
+    x_nm: Annotated[Number, Field(ge=-limits.NM, le=limits.NM)] | None = None
+    y_nm: Annotated[Number, Field(ge=-limits.NM, le=limits.NM)] | None = None
+    mooring_h: Duration = 0
+    transfer_h: Duration = 0
     transfer_m3_per_h: Size | None = None  # none or 0: the volume adds no time
-    call_cost: Size = 0
-    closed: tuple[Period, ...] = ()
+    call_cost: Money = 0
+    closed: Annotated[tuple[Period, ...], Field(max_length=limits.PERIODS)] = ()
 
 
 class Fpso(Place):
@@ -85,10 +102,10 @@ class Fpso(Place):
     min_lift_m3: Size = 0
     earliest_h: Size = 0
     latest_h: Size | None = None
-    production_changes: tuple[ProductionChange, ...] = ()
-    shut_in_cost_per_m3: Size | None = None  # none: a shut-in is not allowed
-    connect_limit_m: Positive = 4.5
-    disconnect_limit_m: Positive = 5.5
+    production_changes: Annotated[tuple[ProductionChange, ...], Field(max_length=limits.PERIODS)] = ()
+    shut_in_cost_per_m3: Money | None = None  # none: a shut-in is not allowed
+    connect_limit_m: Positive = CONNECT_LIMIT_M
+    disconnect_limit_m: Positive = DISCONNECT_LIMIT_M
 
     def rate_steps(self) -> list[tuple[float, float]]:
         """(hour, production from then on), starting at hour 0."""
@@ -97,13 +114,13 @@ class Fpso(Place):
 
 
 class Port(Place):
-    berths: Annotated[int, Field(ge=0)] | None = None
+    berths: Count | None = None
     capacity_m3: Size | None = None  # none: the port has no tanks to watch
     stock_m3: Size = 0
     min_stock_m3: Size = 0
     consumption_m3_per_h: Size = 0
-    consumption_changes: tuple[ConsumptionChange, ...] = ()
-    unmet_cost_per_m3: Size | None = None  # none: running dry is not allowed
+    consumption_changes: Annotated[tuple[ConsumptionChange, ...], Field(max_length=limits.PERIODS)] = ()
+    unmet_cost_per_m3: Money | None = None  # none: running dry is not allowed
 
     def rate_steps(self) -> list[tuple[float, float]]:
         """(hour, consumption from then on), starting at hour 0."""
@@ -112,8 +129,8 @@ class Port(Place):
 
 
 class Speed(Record):
-    knots: Positive
-    cost_per_h: Size = 0
+    knots: Annotated[Number, Field(ge=0.01, le=1000)]
+    cost_per_h: Money = 0
     fuel_t_per_h: Size = 0
     laden_fuel_t_per_h: Size | None = None
 
@@ -123,47 +140,72 @@ class Tanker(Record):
 
     name: Name
     capacity_m3: Positive
-    speeds: Annotated[tuple[Speed, ...], Field(min_length=1)]
-    count: Annotated[int, Field(ge=0)] | None = None
+    speeds: Annotated[tuple[Speed, ...], Field(min_length=1, max_length=limits.SPEEDS)]
+    count: Count | None = None
     start_at: Name | None = None
     available_h: Size = 0
     cargo_m3: Size = 0
-    fixed_cost: Size = 0
-    hire_per_h: Size = 0
+    fixed_cost: Money = 0
+    hire_per_h: Money = 0
     fuel: Name | None = None
     idle_fuel_t_per_h: Size = 0
     transfer_fuel_t_per_h: Size = 0
-    barred: tuple[Name, ...] = ()
-    off_hire: tuple[Period, ...] = ()
+    barred: Annotated[tuple[Name, ...], Field(max_length=limits.PLACES)] = ()
+    off_hire: Annotated[tuple[Period, ...], Field(max_length=limits.PERIODS)] = ()
     deadweight_t: Positive | None = None
 
 
 class Distance(Record):
     origin: Name = Field(alias="from")
     to: Name
-    nm: Size
+    nm: Annotated[Number, Field(ge=0, le=limits.NM)]
 
 
 class Scenario(Record):
     """What there is to plan."""
 
     format: Literal[1] = 1
-    name: str = ""
-    notes: str = ""
+    name: Annotated[str, Field(max_length=limits.NAME_CHARACTERS)] = ""
+    notes: Annotated[str, Field(max_length=limits.NOTE_CHARACTERS)] = ""
     rules: Literal["continuous", "single-visit"] = "continuous"
-    start: AwareDatetime | None = None
     timezone: str | None = None
-    horizon_h: Positive
-    end_cover_h: Size = 0
-    currency: str = ""
-    carbon_tax_per_t: Size = 0
-    taxed_share: Annotated[float, Field(ge=0, le=1)] = 1
+    start: datetime | None = None  # always with its offset, once validated
+    horizon_h: Annotated[Number, Field(gt=0, le=limits.HORIZON_H)]
+    end_cover_h: Duration = 0
+    currency: Annotated[str, Field(max_length=limits.NAME_CHARACTERS)] = ""
+    carbon_tax_per_t: Money = 0
+    taxed_share: Annotated[Number, Field(ge=0, le=1)] = 1
     oil_density_t_per_m3: Positive = 0.87
-    fuels: tuple[Fuel, ...] = ()
-    ports: Annotated[tuple[Port, ...], Field(min_length=1)]
-    fpsos: tuple[Fpso, ...]
-    tankers: tuple[Tanker, ...]
-    distances: tuple[Distance, ...] = ()
+    fuels: Annotated[tuple[Fuel, ...], Field(max_length=limits.FUELS)] = ()
+    ports: Annotated[tuple[Port, ...], Field(min_length=1, max_length=limits.PLACES)]
+    fpsos: Annotated[tuple[Fpso, ...], Field(max_length=limits.PLACES)]
+    tankers: Annotated[tuple[Tanker, ...], Field(max_length=limits.TANKER_TYPES)]
+    distances: Annotated[tuple[Distance, ...], Field(max_length=limits.DISTANCES)] = ()
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str | None) -> str | None:
+        return zone_named(name).key if name else None
+
+    @field_validator("start", mode="before")
+    @classmethod
+    def _not_a_number(cls, start: Any) -> Any:
+        if isinstance(start, str):
+            return datetime.fromisoformat(start)
+        if start is not None and not isinstance(start, date):
+            raise ValueError("must be a date, such as 2027-01-04T00:00:00Z.")
+        return start
+
+    @field_validator("start")
+    @classmethod
+    def _in_its_zone(cls, start: datetime | None, info: ValidationInfo) -> datetime | None:
+        zone = info.data.get("timezone")
+        return start and localised(start, zone_named(zone) if zone else UTC)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        refuse(scenario_faults(self.model_dump(by_alias=True, exclude_none=True)))
+        return self
 
     @property
     def places(self) -> tuple[Fpso | Port, ...]:
