@@ -26,6 +26,7 @@ def solve(
     workers: int | None = None,
     pricing: Pricing = "auto",
     margin_h: float = 0,
+    price_margin: bool = True,
     work_limit: float | None = None,
     search_only: bool = False,
     start_from: Plan | None = None,
@@ -40,7 +41,7 @@ def solve(
     check_settings(settings, time_limit_s)
     with interruptible() as interrupt:
         run = Run(time_limit_s, interrupt, on_progress)
-        if not margin_h:
+        if not (margin_h and price_margin):
             return _solve(scenario, settings, run, start_from)
         first = Run(time_limit_s * _UNMARGINED_SHARE, interrupt, on_progress)
         cheapest = _solve(scenario, replace(settings, margin_h=0), first, start_from)

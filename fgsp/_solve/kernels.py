@@ -37,6 +37,12 @@ def kernel(function: F) -> F:
     return function
 
 
+def inlined_kernel(function: F) -> F:
+    """A kernel that is always merged into its caller, which spares passing it many arrays."""
+    _unregistered.append((function, {"_nrt": False, "error_model": "numpy", "forceinline": True}))
+    return function
+
+
 def allocating_kernel(function: F) -> F:
     """Mark a function that compiled code may call, and that allocates or returns arrays."""
     _unregistered.append((function, {"_nrt": True, "error_model": "numpy"}))
