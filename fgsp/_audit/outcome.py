@@ -23,6 +23,10 @@ class Costs:
     fees: float
     losses: float  # priced shut-in and unmet demand
 
+    @property
+    def total(self) -> float:
+        return self.hire + self.fuel + self.carbon + self.fees + self.losses
+
 
 @dataclass(frozen=True)
 class Activity:
@@ -39,6 +43,7 @@ class Activity:
     fuel_t: float
     co2_t: float
     cost: float
+    volume_m3: float = 0.0  # pumped, evenly
 
 
 @dataclass(frozen=True)
@@ -113,3 +118,5 @@ class Audit:
     emissions: tuple[ShipEmissions, ...]
     calls: tuple[CallOutcome, ...]
     activities: tuple[Activity, ...]
+    taxed_co2_t: float = 0.0
+    remarks: tuple[str, ...] = ()  # worth knowing, but no violation

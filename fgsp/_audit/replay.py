@@ -1,0 +1,150 @@
+"""`audit`: replay a plan, and read cost, emissions and verdict from the events."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from math import inf
+
+from fgsp._audit import emissions
+from fgsp._audit.disturbances import SHIP_KINDS, resolve
+from fgsp._audit.findings import findings
+from fgsp._audit.ledger import Entry, entries
+from fgsp._audit.outcome import Activity, ActivityKind, Audit, CallOutcome, LossSpell, TankOutcome
+from fgsp._audit.prices import Tariff, costs, tariffs
+from fgsp._audit.rules import broken_rules
+from fgsp._audit.staging import Stage, stage
+from fgsp._audit.wording import in_words
+from fgsp._model.display import Display
+from fgsp._model.disturbance import Disturbance
+from fgsp._model.plan import Plan
+from fgsp._model.scenario import Scenario
+from sim.replay import replay
+from sim.tank import Tank
+
+_ACTIVITY: dict[str, ActivityKind] = {"wait": "waiting", "moor": "mooring", "pump": "pumping"}
+
+
+@dataclass(frozen=True)
+class Replayed:
+    """A replay before it is judged."""
+
+    stage: Stage
+    ledger: dict[str, list[Entry]]
+    tanks: dict[str, Tank]
+
+
+def audit(scenario: Scenario, plan: Plan, disturbances: Iterable[Disturbance] = ()) -> Audit:
+    """Carry out a plan in the simulator, under the disturbances that it records and these on top."""
+    return judged(replayed(scenario, plan, disturbances), Display(scenario))
+
+
+def replayed(scenario: Scenario, plan: Plan, disturbances: Iterable[Disturbance] = ()) -> Replayed:
+    staged = stage(scenario, plan, resolve(scenario, plan, disturbances))
+    events, tanks = replay(staged.world)
+    return Replayed(staged, entries(staged, events), tanks)
+
+
+def judged(run: Replayed, display: Display) -> Audit:
+    """`display` sets the units of the messages."""
+    staged, ledger, scenario = run.stage, run.ledger, run.stage.scenario
+    prices = tariffs(staged)
+    every = [entry for calls in ledger.values() for entry in calls]
+    calls = tuple(_call(e, prices[e.ship], run.tanks) for e in every if e.start_h is not None)
+    tanks = tuple(_tanks(run.tanks, calls))
+    lost = {tank.place: tank.lost_m3 for tank in tanks}
+    split = costs(staged, prices, ledger, lost)
+    ships = [emissions.ship_emissions(scenario, staged.ships[s].tanker, prices[s], ledger[s]) for s in ledger]
+    co2_t = sum((sum(ship.co2_t.values()) for ship in ships), 0.0)
+    violations = [*broken_rules(staged, display), *findings(staged, ledger, tanks, display)]
+    violations.sort(key=lambda v: (-inf if v.hour is None else v.hour, v.place or "", v.ship or ""))
+    return Audit(
+        valid=not violations,
+        cost=split.total,
+        costs=split,
+        fuel_t=sum((sum(ship.fuel_t.values()) for ship in ships), 0.0),
+        co2_t=co2_t,
+        eeoi_g_per_t_nm=emissions.eeoi(co2_t, emissions.tonne_miles(scenario, every)),
+        lifted_m3=sum((entry.volume_m3 for entry in every if entry.lifts), 0.0),
+        lost_production_m3=sum((lost[fpso.name] for fpso in scenario.fpsos), 0.0),
+        unmet_demand_m3=sum((lost.get(port.name, 0.0) for port in scenario.ports), 0.0),
+        violations=tuple(violations),
+        tanks=tanks,
+        emissions=tuple(ships),
+        calls=calls,
+        activities=tuple(activity for entry in every for activity in _activities(entry, prices[entry.ship])),
+        taxed_co2_t=co2_t * scenario.taxed_share,
+        remarks=tuple(_remarks(staged, split.total)),
+    )
+
+
+def _call(entry: Entry, tariff: Tariff, tanks: Mapping[str, Tank]) -> CallOutcome:
+    leg, bill = entry.leg, tariff.bill(entry)
+    assert entry.depart_h is not None and entry.arrive_h is not None
+    assert entry.moor_h is not None and entry.start_h is not None
+    margin_h = tanks[leg.place.name].margin_h(entry.start_h) if entry.lifts else inf
+    return CallOutcome(
+        ship=entry.ship,
+        call=entry.call,
+        voyage=entry.voyage,
+        origin=leg.origin,
+        place=leg.place.name,
+        nm=leg.nm,
+        knots=leg.speed.knots,
+        depart_h=entry.depart_h,
+        arrive_h=entry.arrive_h,
+        moor_h=entry.moor_h,
+        start_h=entry.start_h,
+        end_h=entry.end_h,
+        volume_m3=entry.volume_m3,
+        cargo_m3=entry.cargo_m3,
+        margin_h=margin_h if margin_h < inf else None,
+        cost=tariff.total(bill),
+        co2_t=bill.fuel_t * tariff.co2_per_t,
+    )
+
+
+def _activities(entry: Entry, tariff: Tariff) -> Iterator[Activity]:
+    for event in entry.events:
+        duration_h, cause = event.to_h - event.from_h, event.cause
+        at_rest = not event.voyage and cause is not None and cause.kind == "schedule"
+        if at_rest or event.kind in ("short", "stranded") or not (duration_h or event.kind == "pump"):
+            continue
+        kind = _ACTIVITY.get(event.kind) or entry.sailing_kind
+        rate, paid_h = tariff.rate(entry, kind), duration_h if event.voyage else 0.0
+        yield Activity(
+            ship=entry.ship,
+            call=entry.call,
+            kind=kind,
+            place=entry.leg.place.name,
+            from_h=event.from_h,
+            to_h=event.to_h,
+            knots=entry.leg.speed.knots if event.kind == "sail" else None,
+            cause=in_words(cause, entry.leg) if cause and kind == "waiting" else None,
+            fuel_t=rate.fuel_t * paid_h,
+            co2_t=rate.fuel_t * paid_h * tariff.co2_per_t,
+            cost=tariff.total(rate) * paid_h,
+            volume_m3=event.volume_m3,
+        )
+
+
+def _tanks(tanks: Mapping[str, Tank], calls: Iterable[CallOutcome]) -> Iterator[TankOutcome]:
+    margins = defaultdict(list)
+    for call in calls:
+        if call.margin_h is not None:
+            margins[call.place].append(call.margin_h)
+    for place, tank in tanks.items():
+        stock = tuple(tank.stock())
+        spells = tuple(LossSpell(*loss) for loss in tank.losses())
+        peak_m3 = max(m3 for hour, m3 in stock if hour <= tank.watched_until_h)
+        lost_m3 = sum((spell.volume_m3 for spell in spells), 0.0)
+        yield TankOutcome(place, stock, peak_m3, min(margins[place], default=None), lost_m3, spells)
+
+
+def _remarks(staged: Stage, cost: float) -> Iterator[str]:
+    plan = staged.plan
+    as_planned = len(staged.disturbances) == len(plan.disturbances)
+    if as_planned and plan.cost is not None and abs(plan.cost - cost) > 1e-6 * abs(cost) + 1e-3:
+        yield f"The plan states a cost of {plan.cost:,.2f}; its calls cost {cost:,.2f}."
+    idle = {d.target for d in staged.disturbances[len(plan.disturbances) :] if d.kind in SHIP_KINDS}
+    for name in sorted(idle - staged.ships.keys()):
+        yield f"{name} has no calls in this plan, so disturbing it changes nothing."

@@ -1,0 +1,103 @@
+"""The rules that a plan breaks as it is written, whatever happens in the replay."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from fgsp._audit.outcome import Violation
+from fgsp._audit.staging import Itinerary, Leg, Stage
+from fgsp._model.display import Display
+from fgsp._model.scenario import Fpso, Tanker
+from sim.events import VOLUME_M3
+
+_SAME_KNOTS = 1e-9
+
+
+def broken_rules(stage: Stage, display: Display) -> Iterator[Violation]:
+    yield from _fleet(stage)
+    yield from _opening_stocks(stage, display)
+    for name, itinerary in stage.ships.items():
+        for leg in itinerary.legs:
+            for kind, text in _call(itinerary.tanker, leg, display):
+                yield _at(kind, name, leg, text)
+        yield from _cargo(name, itinerary, display)
+    if stage.scenario.rules == "single-visit":
+        yield from _single_visit(stage, display)
+
+
+def _at(kind: str, ship: str, leg: Leg, text: str) -> Violation:
+    return Violation(kind, leg.call.place, leg.call.start_h, f"{ship} {text}.", ship)
+
+
+def _fleet(stage: Stage) -> Iterator[Violation]:
+    used = Counter(itinerary.tanker.name for itinerary in stage.ships.values())
+    for tanker in stage.scenario.tankers:
+        name, count = tanker.name, used[tanker.name]
+        if tanker.count is not None and count > tanker.count:
+            yield Violation(
+                "fleet", None, None, f"The plan uses {count} of {name}; the fleet has {tanker.count}."
+            )
+        idle = (1 if tanker.count is None else tanker.count) - count
+        if tanker.cargo_m3 and idle > 0:
+            text = f"{name} starts laden, and the plan leaves {idle} of them with no discharge."
+            yield Violation("stranded", stage.scenario.home(tanker), tanker.available_h, text)
+
+
+def _opening_stocks(stage: Stage, display: Display) -> Iterator[Violation]:
+    for place in stage.scenario.places:
+        if place.capacity_m3 is None:
+            continue
+        if not place.min_stock_m3 - VOLUME_M3 <= place.stock_m3 <= place.capacity_m3 + VOLUME_M3:
+            stock = f"{display.volume(place.stock_m3)} {display.volume_unit}"
+            yield Violation("stock", place.name, 0.0, f"{place.name} starts outside its limits, at {stock}.")
+
+
+def _call(tanker: Tanker, leg: Leg, display: Display) -> Iterator[tuple[str, str]]:
+    call, place = leg.call, leg.place
+    if abs(call.knots - leg.speed.knots) >= _SAME_KNOTS:
+        speeds = ", ".join(f"{speed.knots:g}" for speed in tanker.speeds)
+        yield "speed", f"cannot sail to {place.name} at {call.knots:g} kn; its speeds are {speeds}"
+    if place.name in tanker.barred:
+        yield "barred", f"is barred from {place.name}"
+    if call.volume_m3 < 0:
+        yield "volume", f"has a negative volume at {place.name}"
+    elif isinstance(place, Fpso) and call.volume_m3 < place.min_lift_m3 - VOLUME_M3:
+        lift = f"{display.volume(call.volume_m3)} {display.volume_unit}"
+        yield "min_lift", f"lifts {lift} at {place.name}; the least is {display.volume(place.min_lift_m3)}"
+
+
+def _cargo(name: str, itinerary: Itinerary, display: Display) -> Iterator[Violation]:
+    tanker, legs = itinerary
+    cargo, unit = tanker.cargo_m3, display.volume_unit
+    for leg in legs:
+        volume = max(leg.call.volume_m3, 0.0)
+        if isinstance(leg.place, Fpso):
+            cargo += volume
+            if cargo > tanker.capacity_m3 + VOLUME_M3:
+                text = f"would leave {leg.place.name} with {display.volume(cargo)} {unit}"
+                yield _at("overload", name, leg, f"{text}; it holds {display.volume(tanker.capacity_m3)}")
+        else:
+            if volume > cargo + VOLUME_M3:
+                text = f"is to discharge {display.volume(volume)} {unit} at {leg.place.name}"
+                yield _at("volume", name, leg, f"{text} with {display.volume(cargo)} on board")
+            cargo = cargo - volume if cargo - volume > VOLUME_M3 else 0.0
+    if isinstance(legs[-1].place, Fpso) and cargo <= VOLUME_M3:
+        yield _at("stranded", name, legs[-1], f"finishes at {legs[-1].place.name}, not at a port")
+
+
+def _single_visit(stage: Stage, display: Display) -> Iterator[Violation]:
+    lifted: set[str] = set()
+    for name, (tanker, legs) in stage.ships.items():
+        home = stage.scenario.home(tanker)
+        for leg in legs:
+            place = leg.place
+            if not isinstance(place, Fpso):
+                if leg is not legs[-1] or place.name != home:
+                    yield _at("single_visit", name, leg, f"must make one voyage, from {home} back to it")
+            elif place.name in lifted:
+                yield _at("single_visit", name, leg, f"lifts {place.name}, which may be lifted only once")
+            else:
+                lifted.add(place.name)
+                there = place.stock_m3 - place.min_stock_m3 + place.production_m3_per_h * leg.call.start_h
+                if abs(leg.call.volume_m3 - there) > VOLUME_M3:
+                    text = f"must take all {display.volume(there)} {display.volume_unit} at {place.name}"
+                    yield _at("single_visit", name, leg, f"{text}, not {display.volume(leg.call.volume_m3)}")

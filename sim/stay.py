@@ -1,0 +1,106 @@
+"""A ship's stay at a berth: how it would run from a given hour, and what stands in its way."""
+
+from collections.abc import Callable
+from math import inf
+from typing import NamedTuple
+
+from sim.events import HOURS, NEVER_H, VOLUME_M3, Cause
+from sim.tank import Flow, Tank
+from sim.timeline import Spell, progress
+from sim.world import Call, Place, Ship
+
+_EXACT_M3 = 1e-6
+_MAX_TRIES = 200
+
+
+class Stay(NamedTuple):
+    mooring: list[Spell]
+    pumping: list[Spell]
+    flows: list[Flow]  # one for each stretch of pumping that is not a pause
+    volume_m3: float
+    end_h: float
+
+
+class Obstacle(NamedTuple):
+    until_h: float
+    cause: Cause | None
+
+
+class Visit(NamedTuple):
+    """A ship that has come to move a volume."""
+
+    ship: Ship
+    call: Call
+    place: Place
+    tank: Tank | None
+    volume_m3: float
+
+    def attempt(self, hour: float) -> Stay | Obstacle:
+        """The stay if mooring can begin at this hour, or else the first thing to wait for."""
+        if self.place.rough.spells:
+            workable, until_h, cause = self.place.rough.at(hour + HOURS)
+            if not workable:
+                return Obstacle(until_h, cause)
+        stay = self._stay(hour, self.volume_m3)
+        if stay.end_h == inf:
+            return Obstacle(inf, (stay.pumping or stay.mooring)[-1].cause)
+        if self._spare_m3(stay) < -VOLUME_M3:
+            if (until_h := self._stock_comes(hour)) < NEVER_H:
+                return Obstacle(until_h, Cause("stock"))
+            volume = _boundary(lambda m3: self._spare_m3(self._stay(hour, m3)) >= 0, 0.0, self.volume_m3)
+            stay = self._stay(hour, volume)
+        if closure := self.place.closed.stop_within(hour, stay.end_h):
+            return Obstacle(closure.to_h, closure.cause)
+        return stay
+
+    def _stay(self, hour: float, volume_m3: float) -> Stay:
+        mooring = progress(hour, self.place.mooring_h, self.ship.alongside)
+        if (hour := mooring[-1].to_h) == inf:
+            return Stay(mooring, [], [], 0.0, inf)
+        work_h = self.call.transfer_h + volume_m3 * self.call.h_per_m3
+        pumping = progress(hour, work_h, self.place.pumping, self.ship.alongside)
+        flows, left = [], volume_m3
+        for from_h, to_h, pace, _ in pumping[:-1]:
+            if pace:
+                flows.append((from_h, to_h, volume_m3 * pace * (to_h - from_h) / work_h))
+                left -= flows[-1][2]
+        from_h, to_h, _, _ = pumping[-1]
+        flows.append((from_h, to_h, left))
+        return Stay(mooring, pumping, flows, volume_m3, to_h)
+
+    def _spare_m3(self, stay: Stay) -> float:
+        """What the tank would have left at its lowest; negative if the transfer would have to pause."""
+        if stay.end_h == inf:
+            return -inf
+        return self.tank.lowest(stay.flows)[0] if self.tank and stay.volume_m3 else inf
+
+    def _stock_comes(self, hour: float) -> float:
+        """The first hour of mooring with oil or room for the whole volume; infinite if there is none."""
+        tank, volume = self.tank, self.volume_m3
+        assert tank is not None
+        too_early = hour
+        for _ in range(_MAX_TRIES):
+            if hour >= NEVER_H or (stay := self._stay(hour, volume)).end_h == inf:
+                break
+            spare, worst_h = tank.lowest(stay.flows)
+            start_h = stay.flows[0][0]
+            shared = tank.busy_after(start_h)
+            if spare >= -_EXACT_M3:
+                if spare > _EXACT_M3 or tank.busy_after(too_early):
+                    hour = _boundary(lambda h: self._spare_m3(self._stay(h, volume)) >= 0, hour, too_early)
+                    start_h = self._stay(hour, volume).flows[0][0]
+                # Past the end of the watch the stock runs on, but no real tank would have held it.
+                return hour if tank.level_at(start_h) <= tank.span + VOLUME_M3 else inf
+            if not shared and tank.level_at(start_h) >= tank.span:
+                break  # waiting at a full tank brings no more
+            too_early = hour
+            hour += max(tank.rate.hour_of(-spare, worst_h) - worst_h, 1e-7)
+        return inf
+
+
+def _boundary(holds: Callable[[float], bool], good: float, bad: float) -> float:
+    """By bisection, the value nearest to `bad` for which the test still holds."""
+    for _ in range(48):
+        middle = (good + bad) / 2
+        good, bad = (middle, bad) if holds(middle) else (good, middle)
+    return good

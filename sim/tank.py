@@ -1,0 +1,125 @@
+"""A tank whose stock is piecewise linear, with exact crossings of its limits.
+
+An FPSO and a port mirror each other, so both are kept as a `level`: what ships could move now, be
+it oil above the minimum or room under the top. It drifts up to `span`, and ships draw it down.
+"""
+
+from bisect import bisect_left
+from math import inf
+
+from sim.events import VOLUME_M3, Loss
+from sim.world import Storage
+
+Flow = tuple[float, float, float]  # from hour, to hour, m³
+_Change = tuple[float, float, float]  # hour, change in the ships' m³/h, m³ moved at once
+_Point = tuple[float, float, float]  # hour, level, m³ lost since the point before
+_State = tuple[float, float, float, bool]  # hour, level, the ships' m³/h, whether oil is being lost
+_INSTANT_H = 1e-9
+
+
+class Tank:
+    def __init__(self, storage: Storage, loads: bool) -> None:
+        self.rate = storage.rate
+        self.span = storage.capacity_m3 - storage.min_stock_m3
+        self.watched_until_h = storage.watched_until_h
+        self._zero, self._sign = (storage.min_stock_m3, 1) if loads else (storage.capacity_m3, -1)
+        level = self._sign * (storage.stock_m3 - self._zero)
+        self._points: list[_Point] = [(0.0, level, 0.0)]
+        if level > self.span + VOLUME_M3:
+            self._points.append((0.0, self.span, level - self.span))
+        self._state: _State = (0.0, self._points[-1][1], 0.0, False)
+        self._booked: list[_Change] = []
+
+    def book(self, flows: list[Flow]) -> None:
+        self._booked = self._with(flows)
+
+    def busy_after(self, hour: float) -> bool:
+        return bool(self._booked) and self._booked[-1][0] > hour
+
+    def level_at(self, hour: float) -> float:
+        """The level that the bookings lead to, at an hour not yet settled."""
+        changes = [change for change in self._booked if change[0] <= hour]
+        return self._course([*changes, (hour, 0.0, 0.0)])[1][1]
+
+    def lowest(self, flows: list[Flow]) -> tuple[float, float]:
+        """The lowest level, and its hour, once these flows have begun on top of the booked ones."""
+        points, (hour, level, _, _) = self._course(self._with(flows))
+        begin = flows[0][0]
+        for point in points:
+            if point[1] < level and point[0] >= begin:
+                hour, level, _ = point
+        return level, hour
+
+    def settle(self, hour: float) -> None:
+        """Make the past final, so that looking ahead never starts far back."""
+        if count := bisect_left(self._booked, (hour,)):
+            points, self._state = self._course(self._booked[:count])
+            self._points += points
+            del self._booked[:count]
+
+    def close(self, end_h: float) -> None:
+        self._booked = sorted([*self._booked, (end_h, 0.0, 0.0)])
+        self.settle(inf)
+
+    def stock(self) -> list[tuple[float, float]]:
+        """(hour, m³) at each corner of the settled past."""
+        return [(hour, self._zero + self._sign * level) for hour, level, _ in self._points]
+
+    def losses(self) -> list[Loss]:
+        spells: list[Loss] = []
+        before = 0.0
+        for hour, _, lost in self._points:
+            if lost and spells and spells[-1].to_h == before:
+                spells[-1] = Loss(spells[-1].from_h, hour, spells[-1].volume_m3 + lost)
+            elif lost:
+                spells.append(Loss(before, hour, lost))
+            before = hour
+        return spells
+
+    def margin_h(self, hour: float) -> float:
+        """How long the tank could have been left alone from a settled hour; infinite if for ever."""
+        index = min(bisect_left(self._points, (hour,)), len(self._points) - 1)
+        after, level, _ = self._points[index]
+        if index and after > hour:
+            before, earlier, _ = self._points[index - 1]
+            level += (earlier - level) * (after - hour) / (after - before)
+        return self.rate.hour_of(self.span - level, hour) - hour
+
+    def _with(self, flows: list[Flow]) -> list[_Change]:
+        changes = self._booked.copy()
+        settled_h = self._state[0]
+        for from_h, to_h, volume in flows:
+            if from_h < settled_h:
+                from_h = settled_h
+            if to_h - from_h > _INSTANT_H:
+                rate = volume / (to_h - from_h)
+                changes += (from_h, rate, 0.0), (to_h, -rate, 0.0)
+            else:
+                changes.append((from_h, 0.0, volume))
+        changes.sort()
+        return changes
+
+    def _course(self, changes: list[_Change]) -> tuple[list[_Point], _State]:
+        """The corners from the settled state through these changes."""
+        hour, level, draw, losing = self._state
+        span, until_h, points = self.span, self.watched_until_h, []
+        for change_h, more, at_once in changes:
+            while hour < change_h:
+                rate, end, _ = self.rate.at(hour)
+                if change_h < end:
+                    end = change_h
+                if hour < until_h < end:
+                    end = until_h
+                net = rate - draw
+                after = level + net * (end - hour)
+                # A brush with the limit, within the tolerance, is no loss and takes no oil away.
+                losing = hour < until_h and net > 0 and after > (span if losing else span + VOLUME_M3)
+                if losing and level < span:
+                    points.append((hour + (span - level) / net, span, 0.0))
+                hour, level = end, span if losing else after
+                points.append((hour, level, after - level))
+            draw += more
+            if at_once:
+                level, losing = level - at_once, False
+                points.append((hour, level, 0.0))
+        return points, (hour, level, draw, losing)

@@ -1,0 +1,51 @@
+"""What a replay is given: places, ships and their calls, with disturbances as timelines."""
+
+from typing import NamedTuple
+
+from sim.timeline import STEADY, Timeline
+
+
+class Storage(NamedTuple):
+    capacity_m3: float
+    min_stock_m3: float
+    stock_m3: float
+    rate: Timeline  # production or consumption, in m³/h
+    watched_until_h: float  # after this nothing is lost, and the stock runs on
+
+
+class Place(NamedTuple):
+    name: str
+    loads: bool  # ships load here (an FPSO) or discharge (a port)
+    mooring_h: float = 0.0
+    berths: int | None = None
+    storage: Storage | None = None
+    closed: Timeline = STEADY
+    rough: Timeline = STEADY  # no ship connects
+    pumping: Timeline = STEADY
+
+
+class Call(NamedTuple):
+    place: str
+    depart_h: float  # this and the next hour are planned: the ship is never earlier
+    moor_h: float
+    sail_h: float
+    volume_m3: float
+    transfer_h: float  # the part of pumping that does not depend on the volume
+    h_per_m3: float
+
+
+class Ship(NamedTuple):
+    name: str
+    capacity_m3: float
+    calls: tuple[Call, ...]
+    available_h: float = 0.0
+    cargo_m3: float = 0.0
+    under_way: Timeline = STEADY  # its pace at sea; stopped, it neither leaves nor moors
+    alongside: Timeline = STEADY  # what pauses its mooring and pumping
+    off_hire: Timeline = STEADY  # it begins no voyage
+
+
+class World(NamedTuple):
+    places: tuple[Place, ...]
+    ships: tuple[Ship, ...]
+    end_h: float  # a ship that is stuck for good is followed until then
