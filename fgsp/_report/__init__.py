@@ -1,1 +1,1 @@
-"""HTML pages that work offline."""
+"""Self-contained HTML pages of plans and studies."""

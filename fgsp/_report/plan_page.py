@@ -1,0 +1,26 @@
+"""The page of one plan."""
+
+from fgsp._audit.outcome import Audit
+from fgsp._model.plan import Plan
+from fgsp._model.scenario import Scenario
+from fgsp._report import costs, liftings, schedule, stocks, summary, voyage_map
+from fgsp._report.blocks import Page
+from fgsp._report.study_parts import notes_section
+from fgsp._report.timeline import Timeline
+
+
+def plan_page(scenario: Scenario, plan: Plan, audit: Audit, barrels: bool) -> Page:
+    timeline = Timeline.of(scenario, audit, barrels=barrels)
+    sections = [
+        summary.violations_section(timeline, audit),
+        notes_section([("", plan.notes), ("", audit.remarks)]),
+        schedule.by_ship(timeline, plan, audit),
+        schedule.by_berth(timeline, audit, plan.disturbances),
+        stocks.stock_section(timeline, audit),
+        voyage_map.map_section(timeline, audit),
+        costs.cost_section(timeline.display, audit),
+        costs.emissions_section(audit),
+        liftings.lifting_section(timeline, audit),
+    ]
+    verdict, tiles = summary.verdict(timeline, plan, audit), summary.tiles(timeline, plan, audit)
+    return Page("Lifting plan", scenario, verdict, tiles, sections)

@@ -1,0 +1,32 @@
+"""What the pages of the studies share."""
+
+from collections.abc import Iterable, Sequence
+
+from fgsp._model.display import Display
+from fgsp._report import words
+from fgsp._report.blocks import Items, Section
+from fgsp._studies.figures import Figures
+
+
+def valid(figures: Figures | None) -> Figures | None:
+    return figures if figures and figures.valid else None
+
+
+def standing(display: Display, figures: Figures | None) -> str:
+    """The audit's verdict in a few words."""
+    if figures is None:
+        return "no plan"
+    lost_m3 = figures.lost_production_m3 + figures.unmet_demand_m3
+    loses = f", loses {display.volume(lost_m3)} {display.volume_unit}" if lost_m3 >= 0.5 else ""
+    return ("valid" if figures.valid else "NOT VALID") + loses
+
+
+def fleet(figures: Figures | None) -> str:
+    ships = figures.fleet.items() if figures else ()
+    return ", ".join(f"{number} × {tanker}" for tanker, number in ships) or words.NONE
+
+
+def notes_section(notes: Iterable[tuple[str, Sequence[str | None]]]) -> Section:
+    """From pairs of a subject, which may be empty, and what there is to say of it."""
+    told = [f"{subject}: {note}" if subject else note for subject, said in notes for note in said if note]
+    return Section("Notes", [Items([(text, ()) for text in told])] if told else [])

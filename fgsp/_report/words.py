@@ -1,0 +1,41 @@
+"""Figures as they read on a page."""
+
+from collections.abc import Sequence
+
+NONE = "–"
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def figure(value: float | None, decimals: int = 0, unit: str = "") -> str:
+    return NONE if value is None else f"{value:z,.{decimals}f} {unit}".rstrip()
+
+
+def tonnes(value: float) -> str:
+    return figure(value, 1 if abs(value) < 1000 else 0)
+
+
+def percent(share: float | None, decimals: int = 1) -> str:
+    return NONE if share is None else f"{share:z,.{decimals}%}"
+
+
+def signed(text: str) -> str:
+    """A formatted difference, with its sign unless it reads as nothing."""
+    if not any(digit in text for digit in "123456789"):
+        return text.lstrip("-")
+    return f"−{text[1:]}" if text.startswith("-") else f"+{text}"
+
+
+def titled(title: str, unit: str) -> str:
+    return f"{title} ({unit})" if unit else title
+
+
+def some(names: Sequence[str], most: int = 4) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
+def precise(value: float | None) -> str:
+    """A rate, which may be small."""
+    return f"{value:.2g}" if value and abs(value) < 0.1 else figure(value, 2)
