@@ -34,7 +34,6 @@ class Table:
     rows: Sequence[Sequence[str]]
     text_columns: int = 1  # the others hold figures
     total: Sequence[str] = ()
-    searchable: bool = False
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,9 @@
 """The page that sets the optimised plan beside its baselines."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
 from fgsp._model.display import Display
 from fgsp._model.scenario import Scenario
@@ -8,8 +11,10 @@ from fgsp._report import plots, style, words
 from fgsp._report.blocks import Block, Chart, Key, Page, Row, Section, Table, Tile, Verdict
 from fgsp._report.costs import cost_parts
 from fgsp._report.study_parts import fleet, notes_section, standing, valid
-from fgsp._studies.compare import Alternative, Comparison
 from fgsp._studies.figures import Figures
+
+if TYPE_CHECKING:  # the studies import the solvers, which take a second to load
+    from fgsp._studies.compare import Alternative, Comparison
 
 PART_COLOURS = (style.NAVY, style.ORANGE, style.GREEN, style.SKY, style.RED)
 

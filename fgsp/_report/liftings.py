@@ -27,15 +27,15 @@ def lifting_section(timeline: Timeline, audit: Audit) -> Section:
             call.place,
             "Discharge" if call.place in ports else "Lift",
             str(call.voyage),
-            display.time(call.depart_h),
+            timeline.time(call.depart_h),
             f"{call.knots:.3g}" if call.nm else words.NONE,
-            *map(display.time, (call.arrive_h, call.start_h, call.end_h)),
+            *map(timeline.time, (call.arrive_h, call.start_h, call.end_h)),
             *map(display.volume, (call.volume_m3, abs(call.cargo_m3))),
             words.figure(call.margin_h, 1),
         ]
         for call in sorted(audit.calls, key=lambda call: (call.start_h, call.ship, call.call))
     ]
-    table = Table(columns, rows, text_columns=3, searchable=len(rows) > 20)
+    table = Table(columns, rows, text_columns=3)
     lead = (
         "A ship departs from its previous place. The margin is the time left to tank-top when pumping starts."
     )

@@ -1,6 +1,9 @@
 """Write a plan, or a study of it, as one HTML file that works offline."""
 
+from __future__ import annotations
+
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from fgsp._audit.outcome import Audit
 from fgsp._audit.replay import judged, replayed
@@ -12,9 +15,17 @@ from fgsp._model.scenario import Scenario
 from fgsp._report.compare_page import compare_page
 from fgsp._report.plan_page import plan_page
 from fgsp._report.render import write_page
+from fgsp._report.risk_page import risk_page
+from fgsp._report.robust_page import robust_page
 from fgsp._report.sweep_page import sweep_page
-from fgsp._studies.compare import Comparison
-from fgsp._studies.sweep import Sweep
+from fgsp._report.whatif_page import whatif_page
+from fgsp._studies.risk_outcome import Risk
+from fgsp._studies.whatif_outcome import WhatIf
+
+if TYPE_CHECKING:  # the studies import the solvers, which take a second to load
+    from fgsp._studies.compare import Comparison
+    from fgsp._studies.robust import Robustness
+    from fgsp._studies.sweep import Sweep
 
 
 def check_page_path(path: PathLike) -> None:
@@ -31,6 +42,20 @@ def report(scenario: Scenario, plan: Plan, path: PathLike, *, barrels: bool = Fa
     return outcome
 
 
+def whatif_report(
+    scenario: Scenario, plan: Plan, result: WhatIf, path: PathLike, *, barrels: bool = False
+) -> None:
+    """Write the page of a what-if or, where it has no disturbances, of the critical tasks."""
+    write_page(whatif_page(scenario, plan, result, barrels), path)
+
+
+def risk_report(
+    scenario: Scenario, plan: Plan, result: Risk, path: PathLike, *, barrels: bool = False
+) -> None:
+    """Write the page of a risk study."""
+    write_page(risk_page(scenario, plan, result, barrels), path)
+
+
 def compare_report(scenario: Scenario, result: Comparison, path: PathLike) -> None:
     """Write the page of a comparison."""
     write_page(compare_page(scenario, result), path)
@@ -39,3 +64,8 @@ def compare_report(scenario: Scenario, result: Comparison, path: PathLike) -> No
 def sweep_report(scenario: Scenario, result: Sweep, path: PathLike) -> None:
     """Write the page of a sweep."""
     write_page(sweep_page(scenario, result), path)
+
+
+def robust_report(scenario: Scenario, result: Robustness, path: PathLike) -> None:
+    """Write the page of cost against risk."""
+    write_page(robust_page(scenario, result), path)

@@ -11,9 +11,10 @@ from fgsp._report.timeline import Timeline
 
 def plan_page(scenario: Scenario, plan: Plan, audit: Audit, barrels: bool) -> Page:
     timeline = Timeline.of(scenario, audit, barrels=barrels)
+    recorded = [summary.disturbance(timeline, event) for event in plan.disturbances]
     sections = [
         summary.violations_section(timeline, audit),
-        notes_section([("", plan.notes), ("", audit.remarks)]),
+        notes_section([("", plan.notes), ("", audit.remarks), ("Replanned for", recorded)]),
         schedule.by_ship(timeline, plan, audit),
         schedule.by_berth(timeline, audit, plan.disturbances),
         stocks.stock_section(timeline, audit),

@@ -64,7 +64,7 @@ def by_berth(
         if activity.kind in ("mooring", "pumping"):
             lane_of.get((activity.ship, activity.call), berths[activity.place][0]).planned.append(bar)
     for place, from_h, to_h in _closures(timeline, disturbances):
-        for lane in berths.get(place, ()):
+        for lane in berths.get(place, ()) if from_h < timeline.end_h and to_h > 0 else ():
             lane.bars.append(_spell(timeline, "closed", place, from_h, to_h))
     for tank in audit.tanks:
         for spell in tank.spells:
@@ -94,9 +94,8 @@ def _bars(timeline: Timeline, audit: Audit, prefix: str = "") -> Iterator[tuple[
     ports = {port.name for port in timeline.scenario.ports}
     for activity in audit.activities:
         kind: str = activity.kind
-        if (
-            kind == "waiting" and activity.to_h - activity.from_h < 1 / 60
-        ):  # left by rounding the plan's hours
+        sliver = kind == "waiting" and activity.to_h - activity.from_h < 1 / 60  # from rounding the plan
+        if sliver or activity.from_h > timeline.end_h:
             continue
         if kind == "pumping":
             kind = "discharging" if activity.place in ports else "loading"

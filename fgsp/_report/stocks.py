@@ -1,5 +1,6 @@
 """Each tank's stock against its limits, as small charts side by side."""
 
+import re
 from collections.abc import Callable, Sequence
 
 from fgsp._audit.outcome import Audit, TankOutcome
@@ -75,6 +76,11 @@ def line(timeline: Timeline, place: Fpso | Port, stock: Stock, label: str, **loo
     }
 
 
+def alarm(text: str) -> str:
+    """A panel's remark, made to stand out."""
+    return f'<span style="color:{style.RED}"><b>{style.literal(text)}</b></span>'
+
+
 def _watched(timeline: Timeline, place: Fpso | Port, stock: Stock) -> Stock:
     """The stock for as long as its limit holds; after that it runs on unchecked, which would mislead."""
     scenario = timeline.scenario
@@ -109,8 +115,7 @@ def _losses(timeline: Timeline, place: Fpso | Port, tank: TankOutcome) -> list[J
 
 def _remark(timeline: Timeline, place: Fpso | Port, tank: TankOutcome) -> str:
     if tank.spells:
-        lost = f"{timeline.volume(tank.lost_m3)} {'lost' if isinstance(place, Fpso) else 'short'}"
-        return f'<span style="color:{style.RED}"><b>{lost}</b></span>'
+        return alarm(f"{timeline.volume(tank.lost_m3)} {'lost' if isinstance(place, Fpso) else 'short'}")
     if isinstance(place, Port):
         return "port"
     return "" if tank.min_margin_h is None else f"margin {words.figure(tank.min_margin_h, 1, 'h')}"
@@ -134,7 +139,9 @@ def _frame(
     ]
     layout["shapes"].append(timeline.horizon_line(number))
     above = {"xref": "paper", "yref": "paper", "y": 1, "yanchor": "bottom", "showarrow": False}
-    name = style.hover(style.shorten(place.name, width_px - (88 if remark else 0), 12.5))
+    name = style.hover(
+        style.shorten(place.name, width_px - (style.text_px(re.sub("<.*?>", "", remark)) + 16), 12.5)
+    )
     layout["annotations"] += [
         above | {"x": left, "xanchor": "left", "text": name},
         above | {"x": right, "xanchor": "right", "text": remark, "font": {"size": 11, "color": style.MUTED}},

@@ -6,6 +6,7 @@ from fgsp._model.display import Display
 from fgsp._report import words
 from fgsp._report.blocks import Items, Section
 from fgsp._studies.figures import Figures
+from fgsp._studies.risk_outcome import Chance, Risk
 
 
 def valid(figures: Figures | None) -> Figures | None:
@@ -30,3 +31,17 @@ def notes_section(notes: Iterable[tuple[str, Sequence[str | None]]]) -> Section:
     """From pairs of a subject, which may be empty, and what there is to say of it."""
     told = [f"{subject}: {note}" if subject else note for subject, said in notes for note in said if note]
     return Section("Notes", [Items([(text, ()) for text in told])] if told else [])
+
+
+def interval(chance: Chance) -> str:
+    return f"95% interval {words.chance(chance.low)} to {words.chance(chance.high)}"
+
+
+def assumptions(risk: Risk) -> str:
+    drawn = risk.uncertainty
+    return (
+        f"Assumed, as standard deviations: {drawn.sailing_percent:g}% on sailing times, "
+        f"{drawn.pumping_percent:g}% on pumping times and {drawn.production_percent:g}% on production. "
+        f"Breakdowns: {drawn.breakdowns_per_year:g} a ship and year, of {drawn.repair_h:g} h on average. "
+        f"Nobody replans during a run. Seed {risk.seed}."
+    )

@@ -64,7 +64,7 @@ def layout(width: float, height: float, margin: tuple[float, float, float, float
     }
 
 
-def axis(title: str = "", **more: object) -> Json:
+def axis(title: str = "", /, **more: object) -> Json:
     return {
         "type": "linear",
         "title": {"text": literal(title), "font": {"size": 12, "color": MUTED}, "standoff": 8},

@@ -1,7 +1,10 @@
 """The page of a sweep: cost, CO2, speed and fleet against the swept value."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from itertools import cycle
+from typing import TYPE_CHECKING
 
 from fgsp._model.display import Display
 from fgsp._model.scenario import Scenario
@@ -9,7 +12,9 @@ from fgsp._report import plots, style, words
 from fgsp._report.blocks import Chart, Key, Page, Row, Section, Table, Tile, Verdict
 from fgsp._report.study_parts import fleet, notes_section, standing, valid
 from fgsp._studies.figures import Figures
-from fgsp._studies.sweep import Point, Sweep
+
+if TYPE_CHECKING:  # the studies import the solvers, which take a second to load
+    from fgsp._studies.sweep import Point, Sweep
 
 TYPE_COLOURS = (style.NAVY, style.ORANGE, style.SKY, style.GREEN, style.YELLOW, style.GREY, style.RED)
 

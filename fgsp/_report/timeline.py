@@ -19,12 +19,14 @@ class Timeline:
     @classmethod
     def of(cls, scenario: Scenario, *audits: Audit, barrels: bool = False) -> "Timeline":
         last_h = max((call.end_h for audit in audits for call in audit.calls), default=0)
-        end_h = max(scenario.horizon_h + scenario.end_cover_h, last_h) * 1.01
+        covered_h = scenario.horizon_h + scenario.end_cover_h
+        # One call far past the horizon must not squeeze all the others out of sight.
+        end_h = min(max(covered_h, last_h), 2 * covered_h + 240) * 1.01
         names = [ship.ship for audit in audits for ship in audit.emissions]
         names += [fpso.name for fpso in scenario.fpsos] + [
             f"{port.name}, berth 00" for port in scenario.ports
         ]
-        return cls(Display(scenario, barrels, dates=_has_date(scenario, end_h)), end_h, label_room_px(names))
+        return cls(Display(scenario, barrels, dates=scenario.start is not None), end_h, label_room_px(names))
 
     @property
     def scenario(self) -> Scenario:
@@ -47,10 +49,15 @@ class Timeline:
             return round(max((end - start).total_seconds(), 0) * 1000)
         return round(to_h - from_h, 3)
 
+    def time(self, hour: float) -> str:
+        """A date, with its year where that could be in doubt, or else the bare hour."""
+        moment = date_of(self.scenario, hour + 1 / 120)  # to the nearest minute
+        if moment and max(self.end_h, abs(hour)) > 300 * 24:
+            return f"{moment:%d %b %Y %H:%M}"
+        return self.display.time(hour)
+
     def when(self, hour: float) -> str:
-        if self.display.dates and abs(hour) <= self.end_h:
-            return self.display.time(hour)
-        return f"hour {hour:,.1f}"
+        return self.time(hour) if self.display.dates else f"hour {self.time(hour)}"
 
     def span(self, from_h: float, to_h: float) -> str:
         if to_h == float("inf"):
@@ -79,12 +86,5 @@ class Timeline:
 
     def _wall_clock(self, hour: float) -> datetime | None:
         # Plotly knows no time zones: it is given the scenario's local time, and shows that anywhere.
-        moment = date_of(self.scenario, hour) if self.display.dates else None
+        moment = date_of(self.scenario, hour)
         return moment and moment.replace(tzinfo=None)
-
-
-def _has_date(scenario: Scenario, hour: float) -> bool:
-    try:
-        return date_of(scenario, hour + 1) is not None
-    except OverflowError:  # a mistyped hour, past the year 9999
-        return False

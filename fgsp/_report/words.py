@@ -39,3 +39,10 @@ def some(names: Sequence[str], most: int = 4) -> str:
 def precise(value: float | None) -> str:
     """A rate, which may be small."""
     return f"{value:.2g}" if value and abs(value) < 0.1 else figure(value, 2)
+
+
+def chance(share: float) -> str:
+    """Never rounded to a certainty that it is not."""
+    if 1e-9 < share < 0.0005:
+        return "<0.1%"
+    return ">99.9%" if 0.9995 <= share < 1 - 1e-9 else percent(share).replace(".0%", "%")
