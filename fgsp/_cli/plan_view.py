@@ -8,7 +8,8 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from fgsp._audit.outcome import Audit, CallOutcome
+from fgsp._audit.findings import moment
+from fgsp._audit.outcome import Audit, CallOutcome, Violation
 from fgsp._cli.common import plain
 from fgsp._model.display import Display
 from fgsp._model.plan import Plan
@@ -104,19 +105,21 @@ def show_verdict(console: Console, display: Display, audit: Audit) -> None:
     console.print(
         f"NOT VALID: the replay shows {counted(len(audit.violations), 'violation')}.", style="bold red"
     )
-    table = Table.grid(padding=(0, 2))
-    table.add_column(justify="right", no_wrap=True)
+    table = Table.grid(padding=(0, 1))
+    table.add_column(no_wrap=True)
     table.add_column(overflow="fold")
     for violation in audit.violations[:_MOST_VIOLATIONS]:
-        hour = violation.hour
-        when = "" if hour is None else f"{'' if display.dates else 'hour '}{display.time(hour)}"
-        named = violation.place is None or violation.place in violation.message
-        table.add_row(
-            when, Text(plain(violation.message if named else f"{violation.place}: {violation.message}"))
-        )
+        table.add_row(" -", Text(_located(display, violation)))
     if (more := len(audit.violations) - _MOST_VIOLATIONS) > 0:
-        table.add_row("", f"and {more:,} more, which fgsp audit --json lists")
-    console.print(Padding(table, (0, 0, 0, 2), expand=False))
+        table.add_row("", f"and {more:,} more, which --json on audit or whatif lists")
+    console.print(table)
+
+
+def _located(display: Display, violation: Violation) -> str:
+    """The message, led by the place and the hour unless it names them itself."""
+    when = None if violation.hour is None else moment(display, violation.hour)
+    lead = ", ".join(part for part in (violation.place, when) if part and part not in violation.message)
+    return plain(f"{lead}: {violation.message}" if lead else violation.message)
 
 
 def show_margin(console: Console, display: Display, plan: Plan, audit: Audit) -> None:

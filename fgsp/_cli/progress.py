@@ -3,7 +3,7 @@
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
 from fgsp._cli.common import console, plain
@@ -59,6 +59,21 @@ def count_progress(label: str, total: int) -> Iterator[Callable[[int], None]]:
     ) as bar:
         task = bar.add_task(plain(label), total=total)
         yield lambda done: bar.update(task, completed=done)
+
+
+@contextmanager
+def stage_progress() -> Iterator[Callable[[str, int, int], None]]:
+    """Yields the `on_progress` callback of a study, which counts through one stage after another."""
+    counters: dict[str, Callable[[int], None]] = {}
+    with ExitStack() as shown:
+
+        def show(stage: str, done: int, total: int) -> None:
+            if stage not in counters:
+                shown.close()
+                counters[stage] = shown.enter_context(count_progress(stage, total))
+            counters[stage](done)
+
+        yield show
 
 
 def _amount(money: float) -> str:

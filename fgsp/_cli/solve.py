@@ -150,7 +150,7 @@ def _save(scenario: "Scenario", plan: "Plan", output: Path) -> str:
 
 
 def _show(display: "Display", plan: "Plan") -> None:
-    from fgsp._audit.replay import audit
+    from fgsp._audit.replay import judged, replayed
     from fgsp._cli import plan_view
     from fgsp._studies.figures import is_valid
 
@@ -158,7 +158,7 @@ def _show(display: "Display", plan: "Plan") -> None:
     if not plan.ships and not is_valid(plan):
         plan_view.show_notes(console, plan.notes)
     else:
-        outcome = audit(display.scenario, plan)
+        outcome = judged(replayed(display.scenario, plan), display)
         if not outcome.valid:
             console.print("This is the plan found that loses least. It is not valid.\n", style="bold red")
         plan_view.show_voyages(console, display, outcome)

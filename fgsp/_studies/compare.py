@@ -1,16 +1,25 @@
 """What optimising is worth: the optimised plan beside simpler ways to run the fleet."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Literal
 
-from fgsp._studies.figures import Figures
+from fgsp._model.errors import InputError, suggest
+from fgsp._model.plan import Plan
+from fgsp._model.scenario import Scenario, Tanker
+from fgsp._solve import driver
+from fgsp._studies.dedicated import Dedication, dedications
+from fgsp._studies.figures import Figures, adopted, beats, replayed
+from fgsp._studies.jobs import Job, OnProgress, Runner, failure
 
 Policy = Literal["optimised", "fixed speed", "dispatcher", "dedicated"]
+_SAME_VOLUME = 0.001
 
 
 @dataclass(frozen=True)
 class Alternative:
-    """One way to run the fleet. Savings are shares of its own figures, and none unless both plans are valid."""
+    """One way to run the fleet. Savings are shares of its own figures, given only between valid plans."""
 
     policy: Policy
     figures: Figures | None  # none: no plan came out
@@ -29,3 +38,150 @@ class Comparison:
 
     alternatives: tuple[Alternative, ...]
     notes: tuple[str, ...] = ()
+
+
+def compare(
+    scenario: Scenario,
+    *,
+    fixed_knots: float | Mapping[str, float] | None = None,
+    time_limit_s: float = 20,
+    seed: int = 0,
+    work_limit: float | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    on_progress: OnProgress | None = None,
+) -> Comparison:
+    """Solve the scenario freely and at one speed per type; under the continuous rules also by dispatching
+    and with dedicated tankers. The limits hold for each solve.
+
+    The fixed speed is each type's middle one, or its nearest to `fixed_knots`, which may be given by type.
+    """
+    runner = Runner(time_limit_s, seed, work_limit, workers, scheduler, on_progress)
+    fixed = at_fixed_speed(scenario, fixed_knots)
+    shared_out = dedications(scenario) if scenario.rules == "continuous" else []
+    variants = [scenario, fixed, *(dedication.scenario for dedication in shared_out)]
+    own, at_fixed, *dedicated = runner.run("Plans solved", [Job(variant) for variant in variants])
+    if isinstance(own, InputError):
+        raise own
+    baselines = [_fixed_speed(scenario, fixed, at_fixed)]
+    if scenario.rules == "continuous":
+        baselines += [_dispatcher(scenario), _dedicated(scenario, shared_out, dedicated)]
+    best = _optimised(scenario, own, baselines)
+    alternatives = [_beside(best.figures, alternative) for alternative in (best, *baselines)]
+    return Comparison(tuple(alternatives), _stock_notes(alternatives))
+
+
+def at_fixed_speed(scenario: Scenario, knots: float | Mapping[str, float] | None = None) -> Scenario:
+    names = [tanker.name for tanker in scenario.tankers]
+    wanted = knots if isinstance(knots, Mapping) else {} if knots is None else dict.fromkeys(names, knots)
+    for name, speed in wanted.items():
+        if name not in names:
+            raise InputError(f"fixed speed: there is no tanker type '{name}'. {suggest(name, names)}")
+        if not 0 < speed < math.inf:
+            raise InputError(f"fixed speed: {speed:g} is not a speed; give knots above 0.")
+
+    def with_one_speed(tanker: Tanker) -> Tanker:
+        speeds = sorted(tanker.speeds, key=lambda speed: speed.knots)
+        aim = wanted.get(tanker.name, speeds[(len(speeds) - 1) // 2].knots)
+        return tanker.replace(speeds=(min(speeds, key=lambda speed: abs(speed.knots - aim)),))
+
+    return scenario.replace(tankers=tuple(map(with_one_speed, scenario.tankers)))
+
+
+def _fixed_speed(scenario: Scenario, fixed: Scenario, found: Plan | Exception) -> Alternative:
+    speeds = ", ".join(f"{tanker.name} {tanker.speeds[0].knots:g}" for tanker in fixed.tankers)
+    notes = [f"Knots: {speeds}."]
+    if isinstance(found, Plan):
+        if found.status == "optimal":
+            notes.append("Proven the cheapest plan at these speeds.")
+        elif found.status == "infeasible":
+            notes.append("No valid plan exists at these speeds.")
+        elif found.gap is not None:
+            notes.append(f"Within {found.gap:.1%} of the cheapest possible at these speeds.")
+    return _alternative("fixed speed", replayed(scenario, found), found, *notes)
+
+
+def _dispatcher(scenario: Scenario) -> Alternative:
+    plan = driver.dispatch(scenario)
+    rule = "The next free ship goes to the FPSO nearest tank-top."
+    return _alternative("dispatcher", replayed(scenario, plan), plan, rule)
+
+
+def _dedicated(
+    scenario: Scenario, shared_out: list[Dedication], found: list[Plan | Exception]
+) -> Alternative:
+    best = None
+    for dedication, plan in zip(shared_out, found, strict=True):
+        figures = replayed(scenario, dedication.restored(plan)) if isinstance(plan, Plan) else None
+        if beats(figures, best):
+            best = figures
+    rule = "Each FPSO is lifted only by its own ship or ships, given to it by load and position."
+    failed = next((plan for plan in found if isinstance(plan, Exception)), None)
+    return _alternative("dedicated", best, failed, rule)
+
+
+def _optimised(scenario: Scenario, own: Plan | Exception, baselines: list[Alternative]) -> Alternative:
+    best = replayed(scenario, own)
+    notes = own.notes if isinstance(own, Plan) else ()
+    for baseline in baselines:
+        if beats(baseline.figures, best):
+            best = baseline.figures
+            notes = (f"This is the {baseline.policy} plan: the free search found none better in its time.",)
+    return _alternative("optimised", best and adopted(scenario, best, own), own, *notes)
+
+
+def _alternative(
+    policy: Policy, figures: Figures | None, found: Plan | Exception | None, *notes: str
+) -> Alternative:
+    if isinstance(found, Exception):
+        notes += (f"A solve failed: {failure(found)}",)
+    if figures is None:
+        return Alternative(policy, None, notes=(*notes, "No plan was found."))
+    if not figures.valid:
+        notes += (
+            f"The best plan found is not valid, so no saving is given. {figures.audit.violations[0].message}",
+        )
+    if not figures.lifted_m3:
+        return Alternative(policy, figures, notes=notes)
+    per_m3 = figures.cost / figures.lifted_m3, 1000 * figures.co2_t / figures.lifted_m3
+    return Alternative(policy, figures, *per_m3, notes=notes)
+
+
+def _beside(best: Figures | None, alternative: Alternative) -> Alternative:
+    figures = alternative.figures
+    if alternative.policy == "optimised" or not (best and best.valid and figures and figures.valid):
+        return alternative
+
+    def saved(ours: float, theirs: float) -> float | None:
+        return 1 - ours / theirs if theirs else None
+
+    scale = figures.lifted_m3 / best.lifted_m3 if best.lifted_m3 else 0
+    return replace(
+        alternative,
+        cost_saved=saved(best.cost, figures.cost),
+        co2_saved=saved(best.co2_t, figures.co2_t),
+        cost_per_m3_saved=saved(best.cost, figures.cost / scale) if scale else None,
+        co2_per_m3_saved=saved(best.co2_t, figures.co2_t / scale) if scale else None,
+    )
+
+
+def _stock_notes(alternatives: list[Alternative]) -> tuple[str, ...]:
+    best = alternatives[0].figures
+    if best is None or not best.valid or not best.lifted_m3:
+        return ()
+    more = {
+        alternative.policy: alternative.figures.lifted_m3 / best.lifted_m3 - 1
+        for alternative in alternatives[1:]
+        if alternative.figures and alternative.figures.valid
+    }
+    differing = [
+        f"{policy} {abs(share):.1%} {'more' if share > 0 else 'less'}"
+        for policy, share in more.items()
+        if abs(share) > _SAME_VOLUME
+    ]
+    if not differing:
+        return ()
+    return (
+        "The plans leave different stock at the end. Against the optimised plan, the oil lifted is: "
+        f"{', '.join(differing)}. The saving per volume lifted allows for that.",
+    )

@@ -8,8 +8,12 @@ import numpy as np
 
 from fgsp._audit.outcome import Audit, CallOutcome
 from fgsp._audit.replay import audit
+from fgsp._model.base import VOLUME_TOLERANCE_M3
 from fgsp._model.plan import Plan, Status
 from fgsp._model.scenario import Scenario
+from fgsp._solve.driver import graded
+
+_LOSSES = ("shut_in", "unmet_demand")
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,47 @@ class Figures:
     audit: Audit = field(repr=False)
 
 
-def figures_of(scenario: Scenario, plan: Plan, outcome: Audit) -> Figures:
+def replayed(scenario: Scenario, found: Plan | Exception, lower_bound: float | None = None) -> Figures | None:
+    """A plan made for any variant of `scenario`, judged on `scenario` itself; none if there is no plan.
+
+    What was proven of the variant is dropped. `lower_bound` must be one for `scenario`.
+    """
+    if isinstance(found, Exception) or not (found.ships or is_valid(found)):
+        return None
+    plan = Plan(ships=found.ships, losses=found.losses, stopped=found.stopped, status="unknown")
+    outcome = audit(scenario, plan)
+    plan = plan.replace(cost=outcome.cost, co2_t=outcome.co2_t)
+    return _figures(scenario, graded(plan, outcome.cost, lower_bound) if outcome.valid else plan, outcome)
+
+
+def adopted(scenario: Scenario, figures: Figures, own: Plan | Exception) -> Figures:
+    """`figures` with what the solve of `scenario` itself has proven: its bound, or that no plan is valid."""
+    if isinstance(own, Exception):
+        return figures
+    plan = figures.plan
+    if figures.valid:
+        plan = graded(plan, figures.cost, own.lower_bound)
+    elif own.status == "infeasible":
+        plan = plan.replace(status="infeasible")
+    return _figures(scenario, plan, figures.audit)
+
+
+def beats(rival: Figures | None, holder: Figures | None) -> bool:
+    """Whether `rival` is valid and cheaper by more than rounding or, where neither is valid, loses less."""
+    if rival is None or holder is None:
+        return rival is not None and (rival.valid or _only_loses_oil(rival))
+    if rival.valid or holder.valid:
+        return rival.valid and (not holder.valid or rival.cost < holder.cost * (1 - 1e-9))
+    lost_m3 = [f.lost_production_m3 + f.unmet_demand_m3 for f in (rival, holder)]
+    return _only_loses_oil(rival) and lost_m3[0] < lost_m3[1] - VOLUME_TOLERANCE_M3
+
+
+def _only_loses_oil(figures: Figures) -> bool:
+    """As against a plan that cannot be sailed at all, such as one with more ships than there are."""
+    return all(violation.kind in _LOSSES for violation in figures.audit.violations)
+
+
+def _figures(scenario: Scenario, plan: Plan, outcome: Audit) -> Figures:
     used = Counter(ship.tanker for ship in plan.ships if ship.calls)
     sailing_h = sum(call.nm / call.knots for call in outcome.calls if call.nm)
     fpsos = {fpso.name for fpso in scenario.fpsos}

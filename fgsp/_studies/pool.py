@@ -49,6 +49,11 @@ def slots(workers: int | None, scheduler: str | None = None) -> int:
     return workers or default_workers()
 
 
+def cores_each(solves: int, workers: int | None, scheduler: str | None, work_limit: float | None) -> int:
+    """Spare local cores go to the solves, unless the result is meant to repeat."""
+    return 1 if scheduler or work_limit else max(slots(workers) // solves, 1)
+
+
 def _attempt(function: Callable[[Item], Result], item: Item) -> Result | Exception:
     try:
         return function(item)

@@ -11,7 +11,7 @@ from fgsp._model.plan import Plan
 from fgsp._model.scenario import Scenario
 from fgsp._solve.driver import graded, interruptible, solve
 from fgsp._studies.figures import is_valid, shortfall_m3
-from fgsp._studies.pool import run_tasks, slots
+from fgsp._studies.pool import cores_each, run_tasks, slots
 
 MOST_SEEDS = 1000
 
@@ -36,8 +36,8 @@ def solve_seeds(
     deadline = time.time() + time_limit_s
     at_once = slots(workers, scheduler)
     share_s = max(deadline - time.time(), 0) / math.ceil(seeds / at_once)
+    settings["workers"] = cores_each(seeds, workers, scheduler, settings.get("work_limit"))
     # Another machine's clock may be set differently, so there only the share counts.
-    settings["workers"] = 1 if scheduler else max(at_once // seeds, 1)
     task = partial(_solve_seed, scenario, settings, share_s, math.inf if scheduler else deadline)
     results: dict[int, Plan | Exception] = {}
     with interruptible() as interrupt:

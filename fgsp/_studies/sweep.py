@@ -1,8 +1,23 @@
 """One scenario solved over a range of a price or of the fleet's size."""
 
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import reduce
+from operator import and_
+from pathlib import Path
 
-from fgsp._studies.figures import Figures
+from fgsp._audit.replay import audit
+from fgsp._files.atomic import PathLike
+from fgsp._model.errors import InputError
+from fgsp._model.plan import Plan
+from fgsp._model.scenario import Scenario
+from fgsp._studies.figures import Figures, adopted, beats, replayed, voyages_of
+from fgsp._studies.jobs import Job, OnProgress, Runner, failure, made
+from fgsp._studies.parameters import Axis, Parameter
+
+_RESTART_SHARE = 0.5  # of a point's limits, for its search from a better plan of another point
+_LEAST_AVOIDED = 1e-6  # of the first point's CO2; less is rounding
 
 
 @dataclass(frozen=True)
@@ -19,13 +34,134 @@ class Point:
 @dataclass(frozen=True)
 class CommonVoyage:
     places: tuple[str, ...]
-    times: int  # how often every point's plan sails it, at least
+    times: int  # how often every valid plan sails it, at least
 
 
 @dataclass(frozen=True)
 class Sweep:
-    parameter: str  # carbon_tax, variable_cost, fuel_price, hire or ships
+    """Each point shows the cheapest, at its prices, of the plans found at all points."""
+
+    parameter: Parameter
     target: str | None  # the fuel or tanker type
     title: str  # such as "Carbon tax (USD/t)"
     points: tuple[Point, ...]  # by rising value
     common_voyages: tuple[CommonVoyage, ...]
+    notes: tuple[str, ...] = ()
+
+
+def sweep(
+    scenario: Scenario,
+    parameter: Parameter,
+    values: Iterable[float],
+    *,
+    target: str | None = None,
+    time_limit_s: float = 20,
+    seed: int = 0,
+    work_limit: float | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    resume_dir: PathLike | None = None,
+    on_progress: OnProgress | None = None,
+) -> Sweep:
+    """Solve the scenario at each value. The limits hold for each solve.
+
+    `variable_cost` and `hire` take multipliers. `target` names the fuel or the tanker type. Finished
+    solves are saved in `resume_dir`, and a later call takes from there those that it would repeat.
+    """
+    axis = Axis.of(scenario, parameter, target)
+    points = [_Search(value, axis.at(value)) for value in axis.checked(values)]
+    folder = None if resume_dir is None else made(Path(resume_dir))
+    runner = Runner(time_limit_s, seed, work_limit, workers, scheduler, on_progress, folder)
+    # Two rounds, so that no start depends on which solve happened to finish first.
+    _share(points, points, runner.run("Points solved", [Job(point.scenario) for point in points]))
+    if all(isinstance(point.own, InputError) for point in points):
+        raise InputError(str(points[0].own))
+    behind = [point for point in points if point.is_behind()]
+    jobs = [Job(p.scenario, start_from=p.best and p.best.plan, share=_RESTART_SHARE) for p in behind]
+    _share(points, behind, runner.run("Points solved again from a better plan", jobs))
+    results = _with_abatement(points)
+    return Sweep(parameter, axis.target, axis.title, results, _common_voyages(results), _notes(axis, results))
+
+
+@dataclass
+class _Search:
+    """Where one point stands."""
+
+    value: float
+    scenario: Scenario
+    own: Plan | Exception | None = None  # of its own solves, the one that proved most
+    best: Figures | None = None
+    best_from: float | None = None
+
+    def record(self, found: Plan | Exception) -> None:
+        if not isinstance(self.own, Plan) or (
+            isinstance(found, Plan) and (found.lower_bound or 0) > (self.own.lower_bound or 0)
+        ):
+            self.own = found
+        self.offer(found, None)
+
+    def offer(self, found: Plan | Exception, origin: float | None) -> None:
+        figures = replayed(self.scenario, found)
+        if beats(figures, self.best):
+            self.best, self.best_from = figures, origin
+
+    def is_behind(self) -> bool:
+        """Whether another point's plan beat its own, and might be improved on."""
+        figures = self.result().figures
+        return self.best_from is not None and figures is not None and figures.status == "feasible"
+
+    def result(self) -> Point:
+        assert self.own is not None
+        figures = self.best and adopted(self.scenario, self.best, self.own)
+        if isinstance(self.own, Exception):
+            return Point(self.value, figures, plan_from=self.best_from, error=failure(self.own))
+        notes = () if figures and figures.valid else self.own.notes
+        return Point(self.value, figures, plan_from=self.best_from, notes=notes)
+
+
+def _share(points: list[_Search], solved: list[_Search], plans: list[Plan | Exception]) -> None:
+    """Give each solved point its plan, then let the audit price every new plan at every other point."""
+    for point, found in zip(solved, plans, strict=True):
+        point.record(found)
+    for origin, found in zip(solved, plans, strict=True):
+        for point in points:
+            if point is not origin:
+                point.offer(found, origin.value)
+
+
+def _with_abatement(searches: list[_Search]) -> tuple[Point, ...]:
+    points = [search.result() for search in searches]
+    valid = [(i, point.figures) for i, point in enumerate(points) if point.figures and point.figures.valid]
+    if not valid:
+        return tuple(points)
+    (start, first), *others = valid
+    for i, figures in others:
+        avoided_t = first.co2_t - figures.co2_t
+        points[i] = replace(points[i], co2_avoided_t=avoided_t)
+        if avoided_t > _LEAST_AVOIDED * first.co2_t:
+            # The fleet is this point's, so that a plan with more ships can be priced too.
+            counts = [tanker.count for tanker in searches[i].scenario.tankers]
+            base = searches[start].scenario
+            fleet = [tanker.replace(count=count) for tanker, count in zip(base.tankers, counts, strict=True)]
+            repriced = audit(base.replace(tankers=fleet), figures.plan)
+            extra = (repriced.cost - repriced.costs.carbon) - (first.cost - first.audit.costs.carbon)
+            points[i] = replace(points[i], cost_per_t_avoided=extra / avoided_t)
+    return tuple(points)
+
+
+def _common_voyages(points: tuple[Point, ...]) -> tuple[CommonVoyage, ...]:
+    routes = [
+        Counter(tuple(call.place for call in calls) for calls in voyages_of(point.figures.audit))
+        for point in points
+        if point.figures and point.figures.valid
+    ]
+    common = reduce(and_, routes) if routes else Counter()
+    return tuple(CommonVoyage(*item) for item in sorted(common.items(), key=lambda item: (-item[1], item[0])))
+
+
+def _notes(axis: Axis, points: tuple[Point, ...]) -> tuple[str, ...]:
+    sailed = [point.figures for point in points if point.figures and point.figures.voyages]
+    if not sailed or any(figures.co2_t for figures in sailed):
+        return ()
+    note = "These plans emit no CO2: the scenario gives their ships no fuel use, or the fuel no CO2 factor."
+    return (f"{note} So a carbon tax changes nothing." if axis.parameter == "carbon_tax" else note,)

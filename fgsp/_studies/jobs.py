@@ -1,0 +1,116 @@
+"""The solves of a study: run through the pool and, if asked, saved as they finish."""
+
+import hashlib
+from collections.abc import Callable, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from fgsp import __version__
+from fgsp._files.atomic import write_atomic
+from fgsp._model.errors import InputError
+from fgsp._model.plan import Plan
+from fgsp._model.scenario import Scenario
+from fgsp._solve.driver import check_settings, solve
+from fgsp._solve.run import Settings
+from fgsp._studies.pool import cores_each, run_tasks, slots
+
+OnProgress = Callable[[str, int, int], None]  # the stage, how many of its steps are done, and of how many
+
+
+@dataclass(frozen=True)
+class Job:
+    scenario: Scenario
+    margin_h: float = 0
+    start_from: Plan | None = None
+    share: float = 1  # of the time and work limits
+
+
+@dataclass(frozen=True)
+class Runner:
+    time_limit_s: float  # of each solve
+    seed: int
+    work_limit: float | None
+    workers: int | None
+    scheduler: str | None
+    on_progress: OnProgress | None = None
+    folder: Path | None = None  # where finished solves are saved, and looked for
+
+    def __post_init__(self) -> None:
+        check_settings(Settings(workers=slots(self.workers), work_limit=self.work_limit), self.time_limit_s)
+
+    def report(self, stage: str, done: int, total: int) -> None:
+        if self.on_progress:
+            self.on_progress(stage, done, total)
+
+    def run(self, stage: str, jobs: Sequence[Job]) -> list[Plan | Exception]:
+        """Each job's plan, or why it failed. Ctrl-C raises KeyboardInterrupt: a cut search is no result."""
+        results: dict[int, Plan | Exception] = {
+            index: plan for index, job in enumerate(jobs) if (plan := self._saved(job))
+        }
+        todo = [index for index in range(len(jobs)) if index not in results]
+        if jobs:
+            self.report(stage, len(results), len(jobs))
+        if todo:
+            cores = cores_each(len(todo), self.workers, self.scheduler, self.work_limit)
+            task = partial(_solve_job, self.time_limit_s, self.seed, self.work_limit, cores)
+            finished = run_tasks(
+                task, [jobs[i] for i in todo], workers=self.workers, scheduler=self.scheduler
+            )
+            with closing(finished):
+                for position, result in finished:
+                    self._keep(jobs[todo[position]], result)
+                    results[todo[position]] = result
+                    self.report(stage, len(results), len(jobs))
+        return [results[index] for index in range(len(jobs))]
+
+    def _keep(self, job: Job, result: Plan | Exception) -> None:
+        if isinstance(result, Plan):
+            if result.stopped == "interrupted":
+                raise KeyboardInterrupt
+            if self.folder:
+                write_atomic(made(self.folder) / self._name(job), result.model_dump_json())
+
+    def _saved(self, job: Job) -> Plan | None:
+        if self.folder:
+            with suppress(OSError, ValueError):
+                return Plan.model_validate_json((self.folder / self._name(job)).read_bytes())
+        return None
+
+    def _name(self, job: Job) -> str:
+        """Anything that could change the plan changes its file's name."""
+        limits = [
+            float(number or 0) for number in (self.time_limit_s, self.work_limit, job.margin_h, job.share)
+        ]
+        start = job.start_from and job.start_from.model_dump_json()
+        return f"{fingerprint(__version__, job.scenario.model_dump_json(), start, self.seed, limits)}.json"
+
+
+def fingerprint(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:20]
+
+
+def made(folder: Path) -> Path:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot make the folder {folder}: {error.strerror or error}.") from error
+    return folder
+
+
+def failure(error: Exception) -> str:
+    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+
+
+def _solve_job(time_limit_s: float, seed: int, work_limit: float | None, cores: int, job: Job) -> Plan:
+    return solve(
+        job.scenario,
+        time_limit_s=time_limit_s * job.share,
+        seed=seed,
+        workers=cores,
+        margin_h=job.margin_h,
+        price_margin=False,
+        work_limit=work_limit and work_limit * job.share,
+        start_from=job.start_from,
+    )

@@ -1,0 +1,98 @@
+"""What a sweep can vary, and the scenario at each value."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from fgsp._model.errors import InputError, suggest
+from fgsp._model.scenario import Scenario, Tanker
+
+Parameter = Literal["carbon_tax", "variable_cost", "fuel_price", "hire", "ships"]
+PAPER_MULTIPLIERS = (0.4, 0.8, 1.0, 1.6, 2.4, 3.2)  # S1 to S6
+MOST_VALUES = 100
+_LARGEST_MULTIPLIER = 100
+
+
+def distinct_values(what: str, values: Iterable[float]) -> list[float]:
+    """Rising, and each once."""
+    distinct = sorted({float(value) for value in values})
+    if not 1 <= len(distinct) <= MOST_VALUES:
+        raise InputError(f"{what}: give from 1 to {MOST_VALUES} values.")
+    if bad := [value for value in distinct if not 0 <= value < math.inf]:
+        raise InputError(f"{what}: {bad[0]:g} is not allowed; give numbers, 0 or more.")
+    return distinct
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A parameter of one scenario."""
+
+    scenario: Scenario
+    parameter: Parameter
+    target: str | None  # the fuel or the tanker type; for hire, none means every type
+
+    @classmethod
+    def of(cls, scenario: Scenario, parameter: Parameter, target: str | None) -> "Axis":
+        if parameter not in get_args(Parameter):
+            raise InputError(f"'{parameter}' cannot be swept. {suggest(parameter, get_args(Parameter))}")
+        what = parameter.replace("_", " ")
+        if parameter in ("carbon_tax", "variable_cost"):
+            if target is not None:
+                raise InputError(f"{what}: it holds for the whole fleet, so leave out '{target}'.")
+            return cls(scenario, parameter, None)
+        kind = "fuel" if parameter == "fuel_price" else "tanker type"
+        names = [item.name for item in (scenario.fuels if kind == "fuel" else scenario.tankers)]
+        if target is None and parameter != "hire":
+            if len(names) != 1:
+                raise InputError(f"{what}: say which {kind}, as in NAME:A,B. {suggest('', names)}")
+            target = names[0]
+        if target is not None and target not in names:
+            raise InputError(f"{what}: there is no {kind} '{target}'. {suggest(target, names)}")
+        return cls(scenario, parameter, target)
+
+    @property
+    def title(self) -> str:
+        per_t = f"({self.scenario.currency}/t)" if self.scenario.currency else "(per t)"
+        return {
+            "carbon_tax": f"Carbon tax {per_t}",
+            "variable_cost": "Variable-cost multiplier",
+            "fuel_price": f"Price of {self.target} {per_t}",
+            "hire": f"Hire multiplier of {self.target}" if self.target else "Hire multiplier",
+            "ships": f"Ships of type {self.target}",
+        }[self.parameter]
+
+    def checked(self, values: Iterable[float]) -> list[float]:
+        what = self.parameter.replace("_", " ")
+        distinct = distinct_values(what, values)
+        if self.parameter == "ships" and not all(value.is_integer() for value in distinct):
+            raise InputError("ships: give whole numbers.")
+        if self.parameter in ("hire", "variable_cost") and distinct[-1] > _LARGEST_MULTIPLIER:
+            raise InputError(
+                f"{what}: give multipliers, such as 0.8,1,1.2, not amounts like {distinct[-1]:g}."
+            )
+        return distinct
+
+    def at(self, value: float) -> Scenario:
+        scenario = self.scenario
+        if self.parameter == "carbon_tax":
+            return scenario.replace(carbon_tax_per_t=value)
+        if self.parameter == "fuel_price":
+            fuels = [f.replace(price_per_t=value) if f.name == self.target else f for f in scenario.fuels]
+            return scenario.replace(fuels=fuels)
+        if self.parameter == "variable_cost":
+            # The paper's variable cost is fuel and carbon tax together, whichever way they are given.
+            scenario = scenario.replace(
+                carbon_tax_per_t=scenario.carbon_tax_per_t * value,
+                fuels=[fuel.replace(price_per_t=fuel.price_per_t * value) for fuel in scenario.fuels],
+            )
+        return scenario.replace(tankers=[self._tanker_at(tanker, value) for tanker in scenario.tankers])
+
+    def _tanker_at(self, tanker: Tanker, value: float) -> Tanker:
+        if self.parameter == "variable_cost":
+            return tanker.replace(speeds=[s.replace(cost_per_h=s.cost_per_h * value) for s in tanker.speeds])
+        if self.target not in (None, tanker.name):
+            return tanker
+        if self.parameter == "ships":
+            return tanker.replace(count=int(value))
+        return tanker.replace(hire_per_h=tanker.hire_per_h * value, fixed_cost=tanker.fixed_cost * value)
