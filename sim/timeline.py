@@ -71,7 +71,7 @@ def progress(hour: float, work_h: float, one: Timeline, other: Timeline = STEADY
     """
     if not one.spells and not other.spells and hour + work_h < NEVER_H:
         return [Spell(hour, hour + work_h, 1.0)]
-    stretches = []
+    stretches: list[Spell] = []
     while True:
         pace, edge, cause = one.at(hour + HOURS)
         second, second_edge, second_cause = other.at(hour + HOURS)

@@ -10,7 +10,6 @@ from fgsp._model.plan import Plan
 from fgsp._model.scenario import Scenario
 
 SHIP_KINDS = ("delay", "out", "slow")
-_LARGEST_PERCENT = 1e4
 
 
 def resolve(scenario: Scenario, plan: Plan, disturbances: Iterable[Disturbance]) -> tuple[Disturbance, ...]:
@@ -50,7 +49,7 @@ def _same(recorded: Disturbance, given: Disturbance) -> bool:
 
 
 def _faults(scenario: Scenario, plan: Plan, disturbance: Disturbance) -> Iterator[str]:
-    kind, target, percent = disturbance.kind, disturbance.target, disturbance.percent
+    kind, target = disturbance.kind, disturbance.target
     where = f"{kind} '{target}'"
     if kind in SHIP_KINDS:
         ships = [ship.name for ship in plan.ships]
@@ -62,14 +61,8 @@ def _faults(scenario: Scenario, plan: Plan, disturbance: Disturbance) -> Iterato
         noun, places = ("FPSO", scenario.fpsos) if kind == "production" else ("place", scenario.places)
         if target not in (names := [place.name for place in places]):
             yield f"{where}: the scenario has no such {noun}. {suggest(target, names)}"
-    if kind == "delay" and disturbance.hours is None:
-        yield f"{where}: give the hours that the ship is held."
-    if disturbance.to_h is not None and disturbance.to_h < (disturbance.from_h or 0.0):
-        yield f"{where}: it ends at hour {disturbance.to_h:g}, before it begins."
-    if kind in ("slow", "pumping", "production"):
-        low, high = (0, 100) if kind == "slow" else (-100, _LARGEST_PERCENT)
-        if percent is None or not low <= percent <= high:
-            yield f"{where}: give a percentage from {low} to {high:,.0f}."
+    if kind == "delay" and disturbance.to_h is not None:
+        yield f"{where}: a delay has a length and no end. Leave out to_h, or use 'out'."
 
 
 def _is_spare(scenario: Scenario, plan: Plan, name: str) -> bool:

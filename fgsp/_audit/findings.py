@@ -8,7 +8,7 @@ from fgsp._audit.ledger import Entry
 from fgsp._audit.outcome import TankOutcome, Violation
 from fgsp._audit.prices import loss_price
 from fgsp._audit.staging import Stage
-from fgsp._audit.wording import hours, in_words
+from fgsp._audit.wording import hours, in_words, moment, volume
 from fgsp._model.display import Display
 from fgsp._model.scenario import Fpso, Scenario, Tanker
 from sim.events import HOURS, VOLUME_M3
@@ -33,10 +33,6 @@ def findings(
             yield Violation("window", fpso.name, fpso.latest_h, text)
 
 
-def moment(display: Display, hour: float) -> str:
-    return display.time(hour) if display.dates else f"hour {display.time(hour)}"
-
-
 def _at(kind: str, entry: Entry, hour: float, text: str) -> Violation:
     return Violation(kind, entry.leg.place.name, hour, f"{entry.ship} {text}.", entry.ship)
 
@@ -59,8 +55,7 @@ def _losses(stage: Stage, tanks: tuple[TankOutcome, ...], display: Display) -> I
         beyond = f" The plan declares {display.volume(allowed)} there in all." if allowed else ""
         for spell in tank.spells:
             when = f"at {moment(display, spell.from_h)} for {hours(spell.to_h - spell.from_h)}"
-            volume = f"{display.volume(spell.volume_m3)} {display.volume_unit}"
-            text = f"{place.name} {verb} {when}: {volume} {fate}.{beyond}"
+            text = f"{place.name} {verb} {when}: {volume(display, spell.volume_m3)} {fate}.{beyond}"
             yield Violation(kind, place.name, spell.from_h, text)
 
 
@@ -104,7 +99,7 @@ def _shortfall(entry: Entry, disturbed: bool, display: Display) -> Iterator[Viol
     # An empty ship follows from a short lift, and undisturbed a full one from an overload: both are listed.
     if event.cause.kind == "stock" or (disturbed and event.cause.kind == "capacity"):
         text = (
-            f"moves {display.volume(event.volume_m3)} {display.volume_unit} less than planned "
+            f"moves {volume(display, event.volume_m3)} less than planned "
             f"at {entry.leg.place.name}: {in_words(event.cause, entry.leg)}"
         )
         yield _at("shortfall", entry, entry.start_h or 0.0, text)
@@ -127,7 +122,7 @@ def _off_hire(tanker: Tanker, calls: list[Entry], display: Display) -> Iterator[
 def _ending(last: Entry, planned_calls: int, display: Display) -> Iterator[Violation]:
     event, place = last.events[-1], last.leg.place.name
     laden = last.cargo_m3 > VOLUME_M3
-    cargo = f"{display.volume(last.cargo_m3)} {display.volume_unit} on board"
+    cargo = f"{volume(display, last.cargo_m3)} on board"
     if event.kind == "stranded" and event.cause:
         stuck = last.events[-2] if len(last.events) > 1 and last.events[-2].cause == event.cause else event
         text = f"never makes its call at {place} ({in_words(event.cause, last.leg)})"

@@ -80,13 +80,14 @@ def loss_price(place: Fpso | Port) -> float | None:
     return place.shut_in_cost_per_m3 if isinstance(place, Fpso) else place.unmet_cost_per_m3
 
 
-def costs(
+def account(
     stage: Stage,
     prices: Mapping[str, Tariff],
     ledger: Mapping[str, list[Entry]],
     lost_m3: Mapping[str, float],
-) -> Costs:
-    hire = fuel = carbon = fees = 0.0
+) -> tuple[Costs, float]:
+    """The costs, and the tonnes of CO2."""
+    hire = fuel = carbon = fees = co2_t = 0.0
     for ship in sorted(ledger):
         tariff = prices[ship]
         bill = Bill(*map(sum, zip(*map(tariff.bill, ledger[ship]), strict=True)))
@@ -94,5 +95,6 @@ def costs(
         fuel += bill.running + bill.fuel_t * tariff.price_per_t
         carbon += bill.fuel_t * tariff.tax_per_t
         fees += bill.fees
+        co2_t += bill.fuel_t * tariff.co2_per_t
     losses = sum((lost_m3.get(p.name, 0.0) * (loss_price(p) or 0.0) for p in stage.scenario.places), 0.0)
-    return Costs(hire, fuel, carbon, fees, losses)
+    return Costs(hire, fuel, carbon, fees, losses), co2_t

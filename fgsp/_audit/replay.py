@@ -10,7 +10,7 @@ from fgsp._audit.disturbances import SHIP_KINDS, resolve
 from fgsp._audit.findings import findings
 from fgsp._audit.ledger import Entry, entries
 from fgsp._audit.outcome import Activity, ActivityKind, Audit, CallOutcome, LossSpell, TankOutcome
-from fgsp._audit.prices import Tariff, costs, tariffs
+from fgsp._audit.prices import Tariff, account, tariffs
 from fgsp._audit.rules import broken_rules
 from fgsp._audit.staging import Stage, stage
 from fgsp._audit.wording import in_words
@@ -52,9 +52,8 @@ def judged(run: Replayed, display: Display) -> Audit:
     calls = tuple(_call(e, prices[e.ship], run.tanks) for e in every if e.start_h is not None)
     tanks = tuple(_tanks(run.tanks, calls))
     lost = {tank.place: tank.lost_m3 for tank in tanks}
-    split = costs(staged, prices, ledger, lost)
+    split, co2_t = account(staged, prices, ledger, lost)
     ships = [emissions.ship_emissions(scenario, staged.ships[s].tanker, prices[s], ledger[s]) for s in ledger]
-    co2_t = sum((sum(ship.co2_t.values()) for ship in ships), 0.0)
     violations = [*broken_rules(staged, display), *findings(staged, ledger, tanks, display)]
     violations.sort(key=lambda v: (-inf if v.hour is None else v.hour, v.place or "", v.ship or ""))
     return Audit(

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from fgsp._audit.outcome import Violation
 from fgsp._audit.staging import Itinerary, Leg, Stage
+from fgsp._audit.wording import volume
 from fgsp._model.display import Display
 from fgsp._model.scenario import Fpso, Tanker
 from sim.events import VOLUME_M3
@@ -47,7 +48,7 @@ def _opening_stocks(stage: Stage, display: Display) -> Iterator[Violation]:
         if place.capacity_m3 is None:
             continue
         if not place.min_stock_m3 - VOLUME_M3 <= place.stock_m3 <= place.capacity_m3 + VOLUME_M3:
-            stock = f"{display.volume(place.stock_m3)} {display.volume_unit}"
+            stock = volume(display, place.stock_m3)
             yield Violation("stock", place.name, 0.0, f"{place.name} starts outside its limits, at {stock}.")
 
 
@@ -61,25 +62,25 @@ def _call(tanker: Tanker, leg: Leg, display: Display) -> Iterator[tuple[str, str
     if call.volume_m3 < 0:
         yield "volume", f"has a negative volume at {place.name}"
     elif isinstance(place, Fpso) and call.volume_m3 < place.min_lift_m3 - VOLUME_M3:
-        lift = f"{display.volume(call.volume_m3)} {display.volume_unit}"
+        lift = volume(display, call.volume_m3)
         yield "min_lift", f"lifts {lift} at {place.name}; the least is {display.volume(place.min_lift_m3)}"
 
 
 def _cargo(name: str, itinerary: Itinerary, display: Display) -> Iterator[Violation]:
     tanker, legs = itinerary
-    cargo, unit = tanker.cargo_m3, display.volume_unit
+    cargo = tanker.cargo_m3
     for leg in legs:
-        volume = max(leg.call.volume_m3, 0.0)
+        moved = max(leg.call.volume_m3, 0.0)
         if isinstance(leg.place, Fpso):
-            cargo += volume
+            cargo += moved
             if cargo > tanker.capacity_m3 + VOLUME_M3:
-                text = f"would leave {leg.place.name} with {display.volume(cargo)} {unit}"
+                text = f"would leave {leg.place.name} with {volume(display, cargo)}"
                 yield _at("overload", name, leg, f"{text}; it holds {display.volume(tanker.capacity_m3)}")
         else:
-            if volume > cargo + VOLUME_M3:
-                text = f"is to discharge {display.volume(volume)} {unit} at {leg.place.name}"
+            if moved > cargo + VOLUME_M3:
+                text = f"is to discharge {volume(display, moved)} at {leg.place.name}"
                 yield _at("volume", name, leg, f"{text} with {display.volume(cargo)} on board")
-            cargo = cargo - volume if cargo - volume > VOLUME_M3 else 0.0
+            cargo = cargo - moved if cargo - moved > VOLUME_M3 else 0.0
     if isinstance(legs[-1].place, Fpso) and cargo <= VOLUME_M3:
         yield _at("stranded", name, legs[-1], f"finishes at {legs[-1].place.name}, not at a port")
 
@@ -99,5 +100,5 @@ def _single_visit(stage: Stage, display: Display) -> Iterator[Violation]:
                 lifted.add(place.name)
                 there = place.stock_m3 - place.min_stock_m3 + place.production_m3_per_h * leg.call.start_h
                 if abs(leg.call.volume_m3 - there) > VOLUME_M3:
-                    text = f"must take all {display.volume(there)} {display.volume_unit} at {place.name}"
+                    text = f"must take all {volume(display, there)} at {place.name}"
                     yield _at("single_visit", name, leg, f"{text}, not {display.volume(leg.call.volume_m3)}")

@@ -1,6 +1,8 @@
-"""The simulator's causes in a planner's words."""
+"""Causes, disturbances and figures in a planner's words."""
 
 from fgsp._audit.staging import Leg
+from fgsp._model.display import Display
+from fgsp._model.disturbance import Disturbance
 from fgsp._model.scenario import Fpso
 from sim.events import Cause
 
@@ -10,7 +12,7 @@ _WORDS = {
     "out": "out of service",
     "off_hire": "off hire",
     "slow": "slowed",
-    "pumping": "pumps stopped",
+    "pumping": "slow pumping",
     "closed": "{place} closed",
     "weather": "bad weather",
     "capacity": "the ship is full",
@@ -29,3 +31,29 @@ def in_words(cause: Cause, leg: Leg) -> str:
 def hours(duration_h: float) -> str:
     """Short enough to read, and never a misleading zero."""
     return f"{duration_h:,.1f} h" if duration_h >= 0.1 else f"{duration_h:.2g} h"
+
+
+def moment(display: Display, hour: float) -> str:
+    return display.time(hour) if display.dates else f"hour {display.time(hour)}"
+
+
+def volume(display: Display, m3: float) -> str:
+    return f"{display.volume(m3)} {display.volume_unit}"
+
+
+def described(disturbance: Disturbance, display: Display) -> str:
+    percent = disturbance.percent or 0.0
+    what = {
+        "delay": f"is held for {hours(disturbance.hours or 0.0)}",
+        "out": "is out of service",
+        "slow": f"sails {percent:g}% slower",
+        "close": "is closed",
+        "pumping": f"pumps {abs(percent):g}% {'slower' if percent < 0 else 'faster'}",
+        "production": f"produces {abs(percent):g}% {'less' if percent < 0 else 'more'}",
+    }[disturbance.kind]
+    when = f"from {moment(display, disturbance.from_h or 0.0)}"
+    if disturbance.to_h is not None:
+        when += f" to {display.time(disturbance.to_h)}"
+    elif disturbance.kind != "delay":
+        when = f"{when} on" if disturbance.from_h else "throughout"
+    return f"{disturbance.target} {what} {when}."

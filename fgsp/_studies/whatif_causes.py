@@ -1,0 +1,182 @@
+"""From a loss, back through the recorded waits, to what set it off."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from math import inf
+from typing import NamedTuple
+
+from fgsp._audit.ledger import Entry
+from fgsp._audit.replay import Replayed
+from fgsp._audit.staging import Stage
+from fgsp._audit.wording import described, hours, in_words, moment, volume
+from fgsp._model.display import Display
+from fgsp._studies.whatif_outcome import Chain
+from sim.events import HOURS, Event, Loss
+
+_MOST_SETBACKS = 3  # told of one ship
+_MOST_STEPS = 12
+
+
+class Booking(NamedTuple):
+    planned_h: float
+    ship: str
+    call: int
+
+
+class _Setback(NamedTuple):
+    hour: float
+    lost_h: float
+    text: str
+    holder: Entry | None = None  # of the berth waited for
+
+
+def bookings(stage: Stage) -> dict[str, list[Booking]]:
+    """Each place's planned calls, in order."""
+    by_place = defaultdict(list)
+    for ship, itinerary in stage.ships.items():
+        for index, leg in enumerate(itinerary.legs):
+            by_place[leg.place.name].append(Booking(leg.call.start_h, ship, index))
+    return {place.name: sorted(by_place[place.name]) for place in stage.scenario.places}
+
+
+def made(ledger: Mapping[str, list[Entry]], ship: str, call: int) -> Entry | None:
+    calls = ledger[ship]
+    return calls[call] if call < len(calls) and calls[call].start_h is not None else None
+
+
+def awaited(planned: list[Booking], ledger: Mapping[str, list[Entry]], loss: Loss) -> Booking | None:
+    """The call that a place was waiting for while it lost, if one was due."""
+    for booking in planned:
+        if booking.planned_h > loss.to_h + HOURS:
+            break
+        entry = made(ledger, booking.ship, booking.call)
+        if entry is None or entry.end_h > loss.from_h:
+            return booking
+    return None
+
+
+def chains(planned: Replayed, run: Replayed, display: Display) -> Iterator[Chain]:
+    """One for each loss that the plan does not have as it stands."""
+    due = bookings(run.stage)
+    fpsos = {fpso.name for fpso in run.stage.scenario.fpsos}
+    for place, tank in run.tanks.items():
+        foreseen = planned.tanks[place].losses()
+        for loss in tank.losses():
+            if any(old.from_h <= loss.from_h + HOURS and loss.to_h <= old.to_h + HOURS for old in foreseen):
+                continue
+            steps = [*_surplus(run, due[place], place, loss, display)]
+            if booking := awaited(due[place], run.ledger, loss):
+                steps += _late_call(run, booking, place, loss, display)
+            steps = steps or [f"{place} is left too little margin by the order or size of earlier calls."]
+            verb, fate = ("shuts in", "lost") if place in fpsos else ("runs dry", "unmet")
+            when = f"at {moment(display, loss.from_h)} for {hours(loss.to_h - loss.from_h)}"
+            yield Chain(
+                place, *loss, (*steps, f"{place} {verb} {when}: {volume(display, loss.volume_m3)} {fate}.")
+            )
+
+
+def _surplus(run: Replayed, due: list[Booking], place: str, loss: Loss, display: Display) -> Iterator[str]:
+    """What brought the place to its limit sooner than planned."""
+    for d in run.stage.disturbances:
+        if (
+            d.kind == "production"
+            and d.target == place
+            and (d.percent or 0) > 0
+            and (d.from_h or 0) < loss.to_h
+        ):
+            yield described(d, display)
+    for _, ship, call in due:
+        entry = made(run.ledger, ship, call)
+        if (
+            entry
+            and entry.end_h <= loss.from_h
+            and (event := entry.events[-1]).kind == "short"
+            and event.cause
+        ):
+            less = volume(display, event.volume_m3)
+            yield f"{ship} moves {less} less than planned at {place}: {in_words(event.cause, entry.leg)}."
+
+
+def _late_call(run: Replayed, booking: Booking, place: str, loss: Loss, display: Display) -> list[str]:
+    entry = made(run.ledger, booking.ship, booking.call)
+    if entry is None or entry.start_h is None:
+        last = run.ledger[booking.ship][-1]
+        return [*_history(run, last, inf, display), f"{booking.ship} never makes its call at {place}."]
+    steps = _history(run, entry, max(entry.start_h, loss.to_h), display)
+    if (late_h := entry.start_h - booking.planned_h) > HOURS:
+        steps.append(f"{entry.ship} starts at {place} {hours(late_h)} late.")
+    return steps
+
+
+def _history(run: Replayed, entry: Entry, until_h: float, display: Display) -> list[str]:
+    """Why a ship was behind by an hour of this call; and if for want of a berth, why its holder was."""
+    steps: list[str] = []
+    seen = set()
+    while (entry.ship, entry.call) not in seen:
+        seen.add((entry.ship, entry.call))
+        setbacks = sorted(_setbacks(run, entry, until_h, display), key=lambda setback: -setback.lost_h)
+        blamed = next((s for s in setbacks if s.holder and _overstay_h(s.holder) > HOURS), None)
+        # The first setback is the root of the others, however small.
+        told = {*range(min(len(setbacks), _MOST_SETBACKS))}
+        told |= {i for i, s in enumerate(setbacks) if s is blamed or s.hour == min(t.hour for t in setbacks)}
+        steps[:0] = [s.text for s in sorted((setbacks[i] for i in told), key=lambda setback: setback.hour)]
+        if blamed is None or blamed.holder is None:
+            break
+        entry, until_h = blamed.holder, inf
+        overstay = hours(_overstay_h(entry))
+        steps.insert(0, f"{entry.ship} leaves its berth at {entry.leg.place.name} {overstay} late.")
+    if (untold := len(steps) - _MOST_STEPS) > 1:
+        half = _MOST_STEPS // 2
+        steps[half:-half] = [f"The delay passes on through {untold} more steps."]
+    return steps
+
+
+def _planned_pumping_h(entry: Entry) -> float:
+    place = entry.leg.place
+    return place.transfer_h + (entry.volume_m3 / place.transfer_m3_per_h if place.transfer_m3_per_h else 0.0)
+
+
+def _overstay_h(entry: Entry) -> float:
+    return entry.end_h - entry.leg.call.start_h - _planned_pumping_h(entry)
+
+
+def _setbacks(run: Replayed, last: Entry, until_h: float, display: Display) -> Iterator[_Setback]:
+    """Each loss of time since the ship was last on schedule."""
+    for entry in reversed(run.ledger[last.ship][: last.call + 1]):
+        events = [event for event in entry.events if event.from_h < until_h or event.kind == "stranded"]
+        paced = set()
+        for event in reversed(events):
+            if event.cause is None or event.kind == "short":
+                continue
+            if event.cause.kind == "schedule":
+                return
+            if event.kind == "wait":
+                yield _wait(run, entry, event, display)
+            elif event.kind in ("sail", "pump") and event.kind not in paced:
+                paced.add(event.kind)
+                yield from _slowness(entry, event)
+        if entry.depart_h is not None and entry.depart_h <= entry.leg.call.depart_h + HOURS:
+            return
+
+
+def _wait(run: Replayed, entry: Entry, event: Event, display: Display) -> _Setback:
+    assert event.cause is not None
+    cause, lost_h, place = event.cause, event.to_h - event.from_h, entry.leg.place.name
+    for_good = entry.events[-1].kind == "stranded" and event is entry.events[-2]
+    when = f"{'for good' if for_good else 'for ' + hours(lost_h)} from {moment(display, event.from_h)}"
+    if cause.kind in ("delay", "out", "off_hire"):
+        text = f"{entry.ship} is {in_words(cause, entry.leg)} {when}."
+    else:
+        text = f"{entry.ship} waits at {place} {when}: {in_words(cause, entry.leg)}."
+    holder = run.ledger[cause.ship][cause.call] if cause.ship is not None and cause.call is not None else None
+    return _Setback(event.from_h, lost_h, text, holder)
+
+
+def _slowness(entry: Entry, event: Event) -> Iterator[_Setback]:
+    leg = entry.leg
+    if event.kind == "sail":
+        lost_h, doing = entry.sailing_h - leg.nm / leg.speed.knots, "sailing slowly to"
+    else:
+        lost_h, doing = entry.pumping_h - _planned_pumping_h(entry), "pumping slowly at"
+    if lost_h > HOURS:
+        yield _Setback(event.from_h, lost_h, f"{entry.ship} loses {hours(lost_h)} {doing} {leg.place.name}.")
