@@ -24,7 +24,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # A compiler that has left no result after this long was killed; start another.
 _CLAIM_EXPIRES_S = 120
-_unregistered: list[tuple[Callable[..., Any], dict[str, Any]]] = []
+_unregistered: list[tuple[Callable[..., Any], bool, bool]] = []  # function, allocates, inline
 _lock = threading.RLock()
 
 
@@ -33,20 +33,24 @@ def kernel(function: F) -> F:
 
     That lets numba leave out reference counting, which would otherwise dominate short functions.
     """
-    _unregistered.append((function, {"_nrt": False, "error_model": "numpy"}))
+    _unregistered.append((function, False, False))
     return function
 
 
 def inlined_kernel(function: F) -> F:
     """A kernel that is always merged into its caller, which spares passing it many arrays."""
-    _unregistered.append((function, {"_nrt": False, "error_model": "numpy", "forceinline": True}))
+    _unregistered.append((function, False, True))
     return function
 
 
 def allocating_kernel(function: F) -> F:
     """Mark a function that compiled code may call, and that allocates or returns arrays."""
-    _unregistered.append((function, {"_nrt": True, "error_model": "numpy"}))
+    _unregistered.append((function, True, False))
     return function
+
+
+def cache_root() -> Path:
+    return Path(os.environ.get("FGSP_CACHE_DIR") or user_cache_path("fgsp"))
 
 
 class Kernels:
@@ -87,11 +91,11 @@ class Kernels:
 
     def _jit(self, entry: Callable[..., Any]) -> Callable[..., Any]:
         import numba
-        from numba.extending import register_jitable
+
+        from fgsp._solve.linking import register
 
         while _unregistered:
-            function, options = _unregistered.pop()
-            register_jitable(**options)(function)
+            register(*_unregistered.pop())
         theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(self._folder)
         try:
             return cast(Callable[..., Any], numba.njit(entry, cache=True, nogil=True, error_model="numpy"))
@@ -124,8 +128,7 @@ class Kernels:
         assert numba_spec is not None and numba_spec.origin is not None
         stamps = [(str(path), path.stat().st_mtime_ns) for path in (*sources, Path(numba_spec.origin))]
         key = hashlib.sha256(repr((sys.version, stamps)).encode())
-        root = Path(os.environ.get("FGSP_CACHE_DIR") or user_cache_path("fgsp"))
-        folder = root / key.hexdigest()[:16]
+        folder = cache_root() / key.hexdigest()[:16]
         try:
             folder.mkdir(parents=True, exist_ok=True)
             (folder / "writable").touch()
