@@ -1,0 +1,90 @@
+"""Driving the ruin-and-recreate search: spells of annealing, each from the best plan known."""
+
+import numpy as np
+
+from fgsp._solve.single_visit import anneal
+from fgsp._solve.single_visit.anneal import BEST, KEPT, TRIAL, Draft
+from fgsp._solve.single_visit.effort import Effort
+from fgsp._solve.single_visit.problem import Problem, Voyage
+
+# The heat at the start and end of a spell, as shares of what a lift costs on average.
+_HOT, _COLD = 0.3, 0.005
+_FIRST_PLAN_GRACE_S = 1.0
+_LONGEST_SPELL = 200_000
+
+
+class Annealer:
+    def __init__(self, problem: Problem, effort: Effort, seed: int) -> None:
+        self._problem = problem
+        self._effort = effort
+        self.steps = 0
+        self._spell = 10 * problem.fpsos
+        self._rounds_left = 0
+        self._timed: dict[tuple[int, tuple[int, ...]], Voyage | None] = {}
+        fpsos = problem.fpsos
+        self._draft = Draft(
+            state=np.zeros(1, anneal.STATE),
+            tours=np.zeros((3, fpsos), anneal.TOUR),
+            stops=np.zeros((3, fpsos, fpsos), np.int64),
+            used=np.zeros(problem.kinds, np.int64),
+            tour_of=np.full(fpsos, -1),
+            waiting=np.zeros(fpsos, np.int64),
+            keys=np.zeros(fpsos),
+            neighbours=np.argsort(problem.sea.nm[:fpsos, :fpsos], axis=1, kind="stable"),
+            route=np.zeros(fpsos + 1, np.int64),
+            options=problem.options(),
+            calls=np.zeros(max(200, 4 * fpsos), problem.options().dtype),
+        )
+        self._state = self._draft.state[0]
+        self._state["random"] = np.random.default_rng(seed % 2**64).integers(1, anneal.RANDOM_MODULUS)
+        self._state["miss_cost"] = 2 * problem.ceiling()
+        self._state["kept_cost"] = self._state["best_cost"] = np.inf
+        self._state["waiting"] = -1
+
+    def construct(self) -> list[Voyage]:
+        """A first plan by cheapest insertion. It may leave FPSOs out."""
+        self._state["rounds"] = 1
+        self._effort.drive(anneal.anneal, self._problem.sea, self._draft, grace_s=_FIRST_PLAN_GRACE_S)
+        return self.best()
+
+    def advance(self, rounds: int, known: list[Voyage] | None) -> None:
+        """Anneal for some rounds. A new spell starts from `known`, the best valid plan."""
+        if not self._rounds_left:
+            self._start_spell(known)
+        self._state["rounds"] = min(rounds, self._rounds_left)
+        self._rounds_left -= int(self._state["rounds"])
+        self.steps += self._effort.drive(anneal.anneal, self._problem.sea, self._draft)
+
+    @property
+    def best_cost(self) -> float:
+        return float(self._state["best_cost"])
+
+    def best(self) -> list[Voyage]:
+        voyages = []
+        for tour, stops in zip(self._draft.tours[BEST], self._draft.stops[BEST], strict=True):
+            if tour["length"]:
+                key = int(tour["kind"]), tuple(stops[: tour["length"]].tolist())
+                if key not in self._timed:
+                    self._timed[key] = self._problem.voyage(*key, self._draft.calls)
+                voyages.append(self._timed[key])
+        return [voyage for voyage in voyages if voyage]
+
+    def _start_spell(self, known: list[Voyage] | None) -> None:
+        draft, state = self._draft, self._state
+        if known and (cost := sum(voyage.cost for voyage in known)) < state["best_cost"]:
+            self._adopt(known)
+            state["best_cost"] = state["kept_cost"] = cost
+        self._rounds_left = self._spell
+        self._spell = min(2 * self._spell, _LONGEST_SPELL)
+        state["heat"] = _HOT * draft.tours[BEST]["cost"].sum() / self._problem.required.sum()
+        state["cooling"] = (_COLD / _HOT) ** (1 / self._rounds_left)
+
+    def _adopt(self, voyages: list[Voyage]) -> None:
+        draft = self._draft
+        draft.tours[:], draft.used[:], draft.tour_of[:] = 0, 0, -1
+        for ship, voyage in enumerate(voyages):
+            for copy in (TRIAL, KEPT, BEST):
+                draft.tours[copy, ship] = (voyage.cost, voyage.kind, len(voyage.stops), 0)
+                draft.stops[copy, ship, : len(voyage.stops)] = voyage.stops
+            draft.used[voyage.kind] += 1
+            draft.tour_of[list(voyage.stops)] = ship

@@ -1,0 +1,109 @@
+"""Counting work, and stopping in time. Decisions rest on work done, not on the clock, so they repeat."""
+
+import threading
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from fgsp._model.plan import Stopped
+from fgsp._solve.run import Run, Settings
+from fgsp._solve.single_visit.compiled import KERNELS
+
+if TYPE_CHECKING:
+    from cpsat_models.search import Limits
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+STEPS_PER_UNIT = 50_000_000  # a unit of work is about a second of compiled code
+_COMPILED_SLICE = 2_000_000
+_PLAIN_SLICE = 10_000
+_AFTERWARDS_S = 0.3  # kept back for the audit and for printing
+
+
+class OutOfTime(Exception):
+    """The time or the work allowed is used up, or the user has pressed Ctrl-C."""
+
+
+class Effort:
+    def __init__(self, run: Run, settings: Settings, plain_steps: int) -> None:
+        """The first `plain_steps` run as plain Python, which for a small job beats loading numba."""
+        self.run = run
+        self.settings = settings
+        self.steps = 0
+        self.finished = False  # tells the other threads to stop
+        self._plain_steps = plain_steps
+        self._compiling = False
+        self._lock = threading.Lock()
+
+    @property
+    def work(self) -> float:
+        return self.steps / STEPS_PER_UNIT
+
+    def left_s(self) -> float:
+        return self.run.left_s() - min(_AFTERWARDS_S, 0.05 * self.run.time_limit_s)
+
+    def share_used(self) -> float:
+        if self.settings.work_limit is not None:
+            return self.work / self.settings.work_limit
+        return self.run.elapsed_s() / max(self.run.time_limit_s, 1e-9)
+
+    def over(self) -> bool:
+        return self.finished or self.left_s() <= 0 or self.work >= (self.settings.work_limit or float("inf"))
+
+    def why_over(self) -> Stopped:
+        return self.run.why_over() if self.left_s() <= 0 else "work limit"
+
+    def spend(self, work: float) -> None:
+        with self._lock:
+            self.steps += round(work * STEPS_PER_UNIT)
+
+    def check(self) -> None:
+        if self.over():
+            raise OutOfTime
+
+    def entry(self, function: Callable[..., int]) -> Callable[..., int]:
+        """`function` compiled, if that is ready and worth loading."""
+        if self.steps < self._plain_steps:
+            return function
+        chosen = KERNELS.get(function)
+        if self._compiling != (chosen is function):
+            self._compiling = chosen is function
+            self.run.report(compiling=self._compiling)
+        return chosen
+
+    def drive(self, function: Callable[..., int], *arguments: Any, grace_s: float = 0) -> int:
+        """Run a resumable hot loop to its end, a slice at a time. Return its steps.
+
+        With `grace_s` it goes on past the limits until the solve is that old.
+        """
+        total = 0
+        while True:
+            if self.run.elapsed_s() >= grace_s:
+                self.check()
+            chosen = self.entry(function)
+            budget = _PLAIN_SLICE if chosen is function else _COMPILED_SLICE
+            steps = int(chosen(*arguments, budget))
+            self.spend(steps / STEPS_PER_UNIT)
+            total += steps
+            if steps < budget:
+                if not grace_s:
+                    self.check()
+                return total
+
+    def each(self, function: Callable[[T], R], items: Iterable[T]) -> list[R]:
+        """`function` of every item, on as many threads as there are workers."""
+        items = list(items)
+        if self.settings.workers == 1 or len(items) < 2:
+            return [function(item) for item in items]
+        with ThreadPoolExecutor(self.settings.workers) as threads:
+            return list(threads.map(function, items))
+
+    def limits(self, work: float, workers: int = 1) -> "Limits":
+        """Limits for one CP-SAT search of at most `work`."""
+        from cpsat_models.search import Limits
+
+        self.check()
+        if self.settings.work_limit is not None:
+            work = min(work, self.settings.work_limit - self.work)
+        return Limits(self.left_s(), self.over, work, workers, self.settings.seed)
