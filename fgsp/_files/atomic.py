@@ -10,10 +10,12 @@ from fgsp._model.errors import InputError
 PathLike = str | os.PathLike[str]
 
 
-def check_writable(path: PathLike) -> None:
-    """Refuse now what `write_atomic` would refuse after a long run."""
+def check_writable(path: PathLike, *inputs: PathLike) -> None:
+    """Refuse now what `write_atomic` would refuse after a long run, and writing over any of `inputs`."""
     target = Path(os.path.realpath(path))
     try:
+        if any(os.path.realpath(source) == str(target) for source in inputs):
+            raise InputError(f"{path} is read by this command; give the output another name.")
         if target.is_dir():
             raise InputError(f"{path} is a folder; give the name of a file.")
         if not target.parent.is_dir():

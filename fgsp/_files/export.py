@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from fgsp._files.atomic import PathLike, write_atomic
 
 # Apostrophes before the sign are counted in, so that guarding can be undone exactly.
-_FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r#]")
+_FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
 
 
 def guarded(text: str) -> str:

@@ -1,15 +1,25 @@
-"""Plans to and from files."""
+"""Plans to and from JSON, or the lifting schedule as a workbook or CSV."""
 
-import json
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
 from fgsp._files.atomic import PathLike, write_atomic
+from fgsp._files.documents import json_text, read_document
+from fgsp._files.grids import is_tabular
+from fgsp._files.names import Names
+from fgsp._files.records import Data, Reader
+from fgsp._files.schedule import load_schedule, save_schedule
+from fgsp._files.times import Clock
 from fgsp._model.errors import InputError
+from fgsp._model.faults import Fault
 from fgsp._model.plan import Plan
 from fgsp._model.scenario import Scenario
+
+_BINDING = ("format", "ships", "losses", "disturbances")  # the rest is only the solver's account
 
 
 def plan_json(plan: Plan) -> dict[str, Any]:
@@ -17,12 +27,49 @@ def plan_json(plan: Plan) -> dict[str, Any]:
     return always | plan.model_dump(mode="json", exclude_defaults=True)
 
 
+def save_plan(plan: Plan, path: PathLike, scenario: Scenario | None = None, *, barrels: bool = False) -> None:
+    """Write a .xlsx or .csv schedule, in dates if the scenario has a start; under any other name, JSON."""
+    if Path(path).suffix.lower() in (".toml", ".xlsm", ".tsv", ".txt"):
+        raise InputError(f"{path}: a plan is saved as .json, .xlsx or .csv.")
+    if is_tabular(Path(path)):
+        save_schedule(plan, Path(path), scenario, barrels)
+    else:
+        write_atomic(path, json_text(plan_json(plan)))
+
+
 def load_plan(path: PathLike, scenario: Scenario | None = None) -> Plan:
+    """Read a plan or a schedule. The scenario, needed for dates, also has the plan's names checked."""
+    path = Path(path)
+    if is_tabular(path):
+        return load_schedule(path, scenario)
+    document = read_document(path)
+    if isinstance(document, dict):
+        if "fpsos" in document and "ships" not in document:
+            raise InputError(f"{path}: this is a scenario, not a plan. The plan comes second.")
+        document = {key: value for key, value in document.items() if not _is_foreign(key, value)}
+    reader = Reader(str(path), Clock.of(scenario), tolerant=True)
+    return reader.build(Plan, document, partial(_faults, Names(scenario)))
+
+
+def _is_foreign(key: str, value: Any) -> bool:
+    """Another program's word for a status, say, is no reason to refuse its plan."""
+    if key in _BINDING or key not in Plan.model_fields:
+        return False
     try:
-        return Plan.model_validate_json(Path(path).read_bytes())
-    except (OSError, ValidationError) as error:
-        raise InputError(f"{path}: {error}") from error
+        Plan.model_validate({key: value, "ships": ()})
+    except ValidationError:
+        return True
+    return False
 
 
-def save_plan(plan: Plan, path: PathLike, scenario: Scenario | None = None) -> None:
-    write_atomic(path, json.dumps(plan_json(plan), indent=1, ensure_ascii=False) + "\n")
+def _faults(names: Names, plan: Data) -> Iterator[Fault]:
+    seen = set()
+    for i, ship in enumerate(plan.get("ships", ())):
+        if "name" in ship and ship["name"] in seen:
+            yield Fault(("ships", i, "name"), f"the name '{ship['name']}' is used twice; give each its own.")
+        seen.add(ship.get("name"))
+        yield from names.faults(("ships", i), ship)
+        for j, call in enumerate(ship.get("calls", ())):
+            yield from names.faults(("ships", i, "calls", j), call)
+    for i, loss in enumerate(plan.get("losses", ())):
+        yield from names.faults(("losses", i), loss)

@@ -1,0 +1,271 @@
+"""Finding the table in a grid: its header, what each column means, and the rows that are data."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
+
+from fgsp._files.columns import Column, Unclear, column_for
+from fgsp._files.fields import Field, Fields
+from fgsp._files.grids import Grid, column_letter
+from fgsp._files.habits import Habits
+from fgsp._files.notices import notice, quoted
+from fgsp._files.numbers import number_readings
+from fgsp._files.text import clean
+from fgsp._files.times import date_readings
+from fgsp._files.units import parse_unit, words_of
+from fgsp._model import limits
+from fgsp._model.errors import InputError
+
+Numbered = list[tuple[int, list[Any]]]
+HEADER_WITHIN_ROWS = 50
+_WIDEST_HEADER = 500
+TOTAL = re.compile(r"(grand )?totals?:?|sum:?", re.IGNORECASE)
+
+
+class Row(dict[str, Any]):
+    """Values by heading, like a JSON object, that know where they came from."""
+
+    def __init__(self, values: Mapping[str, Any], where: str, table: "Table") -> None:
+        super().__init__(values)
+        self.where, self.table = where, table
+
+
+@dataclass
+class Table:
+    grid: Grid
+    habits: Habits
+    labels: dict[str, str] = field(default_factory=dict)  # where each heading is, for messages
+    unread: list[Field] = field(default_factory=list)  # those whose error is reported already
+    rows: list[Row] = field(default_factory=list)
+
+
+def is_blank(cell: Any) -> bool:
+    return cell is None or (isinstance(cell, str) and not clean(cell))
+
+
+def heading_text(cell: Any) -> str:
+    return " ".join(clean(cell).split()) if isinstance(cell, str) else str(cell)
+
+
+def find_header(grid: Grid, knows: Callable[[str], bool]) -> tuple[int, int, list[str]]:
+    """(known headings, row number, headings) of the row that has most; what is above it is a title."""
+    best: tuple[int, int, list[str]] = (0, 0, [])
+    for number, row in enumerate(islice(grid.rows(), HEADER_WITHIN_ROWS), 1):
+        headings = [heading_text(cell) for cell in row[:_WIDEST_HEADER]]
+        known = sum(knows(text) for text in set(headings) if re.search(r"[^\W\d]", text))
+        if known > best[0]:
+            best = known, number, headings
+    return best
+
+
+def known_to(fields: Fields) -> Callable[[str], bool]:
+    return lambda heading: isinstance(column_for(heading, fields), Column)
+
+
+def best_grid(grids: list[Grid], fields: Fields) -> Grid:
+    """The sheet that holds this table, whatever it is called."""
+    if not grids:
+        raise InputError("The workbook has no sheets.")
+    return max(grids, key=lambda grid: find_header(grid, known_to(fields))[0])
+
+
+def is_comment(row: list[Any]) -> bool:
+    filled = [cell for cell in row if not is_blank(cell)]
+    return len(filled) == 1 and str(filled[0]).startswith("# ")
+
+
+def rows_below(grid: Grid, header_row: int) -> Numbered:
+    rows, cells = [], 0
+    for number, row in enumerate(grid.rows(), 1):
+        cells += len(row)
+        if number > limits.ROWS or cells > limits.CELLS:
+            raise InputError(
+                f"{grid.where}: over the limit of {limits.ROWS:,} rows or {limits.CELLS:,} cells."
+            )
+        if number > header_row and not all(map(is_blank, row)) and not is_comment(row):
+            rows.append((number, row))
+    return rows
+
+
+def new_habits(grid: Grid, wider: Habits | None = None) -> Habits:
+    return Habits(frozenset("." if grid.separator == "," else ""), wider=wider)
+
+
+def learn(habits: Habits, cells: Callable[[], Iterable[tuple[Any, Column]]]) -> None:
+    """Let these cells show how the file writes numbers and dates, should the question arise."""
+
+    def witness() -> set[str]:
+        shown: set[str] = set()
+        for cell, column in cells():
+            if isinstance(cell, str) and column.field.kind in ("number", "date"):
+                ceiling = column.field.ceiling / (column.factor or 1)
+                readings = number_readings(cell, ceiling) or date_readings(cell)
+                shown.update(readings if len(readings) == 1 else ())
+        return shown
+
+    for learner in (habits, habits.wider):
+        if learner:
+            learner.witnesses.append(witness)
+
+
+def read_table(
+    grid: Grid,
+    fields: Fields,
+    problems: list[str],
+    *,
+    wider: Habits | None = None,
+    passed: tuple[str, ...] = (),
+) -> Table:
+    """Headings that start with a word in `passed` are ours and for information only."""
+    table = Table(grid, new_habits(grid, wider))
+    known, header_row, headings = find_header(grid, known_to(fields))
+    rows = rows_below(grid, header_row)
+    if not known:
+        if rows:
+            expected = ", ".join(field.key for field in fields if field.required)
+            problems.append(f"{grid.where}: found no header row. It needs the columns {expected}.")
+        return table
+    if rows and (merged := with_units_row(headings, rows[0][1], fields)):
+        headings, rows = merged, rows[1:]
+    headings = ["#" if set(words_of(text)[:1]) & set(passed) else text for text in headings]
+    fill(table, header_row, headings, rows, fields, problems)
+    return table
+
+
+def fill(
+    table: Table, header_row: int, headings: list[str], rows: Numbered, fields: Fields, problems: list[str]
+) -> None:
+    """Give the table its rows, keeping only the columns that mean something."""
+    grid = table.grid
+    columns = _judge_headings(table, f"{grid.where}, row {header_row}", headings, fields, problems)
+    rows = _without_totals(grid, rows, problems)
+    _check_unheaded(grid, headings, rows, problems)
+    for number, row in rows:
+        cells = {headings[i]: grid.plain(row[i]) for i in columns if i < len(row) and not is_blank(row[i])}
+        if cells and any(heading_text(cell) != heading for heading, cell in cells.items()):
+            table.rows.append(Row(cells, f"{grid.where}, row {number}", table))
+    learn(table.habits, lambda: ((row[i], c) for _, row in rows for i, c in columns.items() if i < len(row)))
+
+
+def _judge_headings(
+    table: Table, where: str, headings: list[str], fields: Fields, problems: list[str]
+) -> dict[int, Column]:
+    found = {i: column_for(text, fields) for i, text in enumerate(headings) if text and text[0] != "#"}
+    label = {i: f"column {column_letter(i)} {quoted(headings[i])}" for i in found}
+    columns: dict[int, Column] = {}
+    taken: dict[Field, int] = {}
+    clear = [(i, column) for i, column in found.items() if isinstance(column, Column)]
+    for i, column in sorted(clear, key=lambda entry: entry[1].by_alias):
+        first = taken.setdefault(column.field, i)
+        if first == i:
+            columns[i] = column
+            table.labels.setdefault(headings[i], label[i])
+        elif column.by_alias == columns[first].by_alias:
+            problems.append(
+                f"{where}, {label[i]}: gives {column.field.key} again, after {label[first]}. {_ASIDE}"
+            )
+    for i, doubt in found.items():
+        if isinstance(doubt, Unclear) and doubt.field not in taken:
+            problems.append(f"{where}, {label[i]}: {doubt.message} {_ASIDE}")
+            table.unread.append(doubt.field)
+        elif i not in columns:
+            notice(f"{table.grid.where}: ignored {label[i]}.")
+    for missing in fields:
+        if missing.required and missing not in taken and missing not in table.unread:
+            problems.append(f"{where}: there is no column for {missing.key}. Add one.")
+            table.unread.append(missing)
+    return columns
+
+
+_ASIDE = "To have a column ignored, start its heading with #."
+
+
+def with_units_row(headings: list[str], row: list[Any], fields: Fields) -> list[str] | None:
+    """The headings completed by the row under them, if that is a row of units."""
+    merged = list(headings)
+    for i, (heading, cell) in enumerate(zip(headings, row, strict=False)):
+        column, text = column_for(heading, fields), heading_text(cell)
+        if not isinstance(column, Column) or text.lower() in (
+            "",
+            "-",
+            "unit",
+            "units",
+            "text",
+            heading.lower(),
+        ):
+            continue
+        if column.field.unit is None or not isinstance(cell, str) or not _is_unit(text):
+            return None
+        bare = f"{' '.join(column.field.stem or column.field.aliases[0])} ({text})"
+        stated = column_for(bare, fields)
+        if words_of(heading) in (column.field.stem, *column.field.aliases):
+            merged[i] = bare
+        elif isinstance(stated, Column) and not math.isclose(stated.factor or 1, column.factor or 1):
+            return None  # it contradicts the heading, and is refused as a row that holds no numbers
+    is_empty = not any(not is_blank(cell) for cell in row[: len(headings)])
+    return None if is_empty else merged
+
+
+def _is_unit(text: str) -> bool:
+    try:
+        return parse_unit(words_of(text)) is not None or text.strip("()[]").upper() in ("UTC", "DATE")
+    except ValueError:
+        return True
+
+
+def _numbers(cell: Any) -> dict[str, float]:
+    return (
+        number_readings(cell)
+        if isinstance(cell, str)
+        else number_readings(str(cell)) and {".": cell, ",": cell}
+    )
+
+
+def _sums(rows: Numbered, i: int) -> Iterator[tuple[float, float]]:
+    """(last cell, sum of those above it) under each decimal mark."""
+    *above, last = (_numbers(row[i]) if i < len(row) else {} for _, row in rows)
+    for mark, total in last.items():
+        yield total, sum(readings.get(mark, 0) for readings in above)
+
+
+def _without_totals(grid: Grid, rows: Numbered, problems: list[str]) -> Numbered:
+    """Total is an oil company too, so a row of totals is known by its sums as well as its label."""
+    if len(rows) < 2:
+        return rows
+    number, last = rows[-1]
+    labels = [heading_text(cell) for cell in last if not is_blank(cell) and not _numbers(cell)]
+    if len(labels) != 1 or not TOTAL.fullmatch(labels[0]):
+        return rows
+    adds_up = [
+        any(math.isclose(total, added, rel_tol=1e-4) for total, added in _sums(rows, i))
+        for i, cell in enumerate(last)
+        if any(_numbers(cell).values())
+    ]
+    if not any(adds_up):
+        return rows
+    if all(adds_up):
+        notice(f"{grid.where}: ignored row {number}, which holds totals.")
+    else:
+        problems.append(
+            f"{grid.where}, row {number}: looks like totals. Delete the row, or give it another name."
+        )
+    return rows[:-1]
+
+
+def _check_unheaded(grid: Grid, headings: list[str], rows: Numbered, problems: list[str]) -> None:
+    unheaded = set()
+    for number, row in rows:
+        stray = [
+            i for i, cell in enumerate(row) if (i >= len(headings) or not headings[i]) and not is_blank(cell)
+        ]
+        unheaded.update(stray)
+        if grid.separator and stray and stray[-1] >= len(headings):
+            problems.append(
+                f"{grid.where}, row {number}: has more cells than the header. "
+                f"Put quotes around a value that holds a {grid.separator!r}."
+            )
+    for i in sorted(unheaded)[:_WIDEST_HEADER]:
+        notice(f"{grid.where}: ignored column {column_letter(i)}, which has no heading.")
