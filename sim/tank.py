@@ -65,6 +65,10 @@ class Tank:
         """(hour, m³) at each corner of the settled past."""
         return [(hour, self._zero + self._sign * level) for hour, level, _ in self._points]
 
+    def peak_m3(self) -> float:
+        """The highest stock. What an FPSO would hold after the watch does not count."""
+        return max(m3 for hour, m3 in self.stock() if hour <= self.watched_until_h or self._sign < 0)
+
     def losses(self) -> list[Loss]:
         spells: list[Loss] = []
         before = 0.0

@@ -132,11 +132,10 @@ def _tanks(tanks: Mapping[str, Tank], calls: Iterable[CallOutcome]) -> Iterator[
         if call.margin_h is not None:
             margins[call.place].append(call.margin_h)
     for place, tank in tanks.items():
-        stock = tuple(tank.stock())
         spells = tuple(LossSpell(*loss) for loss in tank.losses())
-        peak_m3 = max(m3 for hour, m3 in stock if hour <= tank.watched_until_h)
         lost_m3 = sum((spell.volume_m3 for spell in spells), 0.0)
-        yield TankOutcome(place, stock, peak_m3, min(margins[place], default=None), lost_m3, spells)
+        least_h = min(margins[place], default=None)
+        yield TankOutcome(place, tuple(tank.stock()), tank.peak_m3(), least_h, lost_m3, spells)
 
 
 def _remarks(staged: Stage, cost: float) -> Iterator[str]:

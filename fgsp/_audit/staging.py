@@ -17,7 +17,6 @@ from sim.events import Cause, CauseKind
 from sim.timeline import Spell, Timeline
 
 _LARGEST_HOUR = 1e6
-_LARGEST_M3 = 1e12
 
 
 class Leg(NamedTuple):
@@ -116,8 +115,6 @@ def _unreadable(plan: Plan, chart: Chart, tankers: dict[str, Tanker]) -> Iterabl
                 yield f"{where}: no place '{call.place}'. {suggest(call.place, chart.places)}"
             if max(abs(call.depart_h), abs(call.start_h)) > _LARGEST_HOUR:
                 yield f"{where}: its hours must be within {_LARGEST_HOUR:,.0f} of the scenario's start."
-            if abs(call.volume_m3) > _LARGEST_M3:
-                yield f"{where}: {call.volume_m3:g} m³ is no ship's cargo."
 
 
 def _itinerary(scenario: Scenario, chart: Chart, tanker: Tanker, ship: Ship) -> Itinerary:
