@@ -1,6 +1,7 @@
 """Which field, in which unit, a key or a column heading means."""
 
 import re
+import unicodedata
 from datetime import tzinfo
 from difflib import SequenceMatcher
 from functools import lru_cache
@@ -48,7 +49,7 @@ def column_for(heading: str, fields: Fields) -> Column | Unclear | None:
         return Column(exact)
     if len(heading) > limits.NAME_CHARACTERS or heading.startswith("#"):
         return None
-    bare, zone = zone_in_heading(heading)
+    bare, zone = zone_in_heading(unicodedata.normalize("NFKC", heading))
     words = words_of(bare)
     before_bracket = words_of(re.split(r"[(\[]", bare.lstrip("(["))[0])
     doubts = []
@@ -58,6 +59,8 @@ def column_for(heading: str, fields: Fields) -> Column | Unclear | None:
             if isinstance(found, Column):
                 return found._replace(zone=zone, by_alias=stem != field.stem)
             doubts += [found] if found else []
+    # 'Transfer' is a time and a rate: blame the one that the unit is like.
+    doubts.sort(key=lambda doubt: ("_per_" in doubt.field.key) != ("per" in words))
     return doubts[0] if doubts else _misspelling(words, fields)
 
 

@@ -1,7 +1,7 @@
 """What a record's fields hold, read off the model: the one description that all formats share."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cache
 from typing import Any, Literal, get_args, get_origin
@@ -23,6 +23,11 @@ _IMPLIED_UNITS = {
 }
 _UNIT_GOES_WITHOUT_SAYING = {*_IMPLIED_UNITS, "knots", "percent", "co2_t_per_t", "deadweight_t", "hs_m"}
 _ALIASES = {
+    "Fpso.name": "fpso, fpso name",
+    "Port.name": "port, port name, terminal",
+    "Tanker.name": "tanker, tanker name, tanker type, vessel, ship",
+    "Fuel.name": "fuel",
+    "fuel": "fuel type",
     "lat": "latitude",
     "lon": "longitude, long, lng",
     "capacity_m3": "storage, storage capacity",
@@ -65,10 +70,15 @@ class Field:
     choices: tuple[Any, ...] = ()
     model: type[Record] | None = None  # of the items
     most_items: int | None = None
+    record: str = ""  # whose field it is
 
     @property
     def aliases(self) -> list[Words]:
-        return [words_of(alias) for alias in _ALIASES.get(self.key, "").split(",") if alias]
+        listed = _ALIASES.get(f"{self.record}.{self.key}") or _ALIASES.get(self.key, "")
+        return [words_of(alias) for alias in listed.split(",") if alias]
+
+    def heading_in(self, unit: str) -> str:
+        return f"{' '.join(self.stem)} ({unit})".strip()
 
     @property
     def is_moment(self) -> bool:
@@ -101,7 +111,8 @@ def number_field(key: str, required: bool = True) -> Field:
 
 @cache
 def fields_of(model: type[Record]) -> Fields:
-    return tuple(_described(info.alias or name, info) for name, info in model.model_fields.items())
+    described = (_described(info.alias or name, info) for name, info in model.model_fields.items())
+    return tuple(replace(field, record=model.__name__) for field in described)
 
 
 def _parts(annotation: Any) -> Iterator[Any]:

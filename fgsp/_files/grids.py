@@ -10,9 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from fgsp._files.export import unguarded
-from fgsp._files.text import read_text
+from fgsp._files.text import clean, read_text
 from fgsp._model import limits
 from fgsp._model.errors import InputError
+
+Numbered = list[tuple[int, list[Any]]]  # rows with their numbers
 
 WORKBOOKS = (".xlsx", ".xlsm")
 DELIMITED = (".csv", ".tsv", ".txt")
@@ -30,6 +32,14 @@ class Grid:
     def plain(self, cell: Any) -> Any:
         """The cell without the apostrophe that keeps text in CSV from running as a formula."""
         return unguarded(cell) if self.separator and isinstance(cell, str) else cell
+
+
+def is_blank(cell: Any) -> bool:
+    return cell is None or (isinstance(cell, str) and not clean(cell))
+
+
+def heading_text(cell: Any) -> str:
+    return " ".join(clean(cell).split()) if isinstance(cell, str) else str(cell)
 
 
 def column_letter(index: int) -> str:

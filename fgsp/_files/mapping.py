@@ -7,9 +7,9 @@ from typing import Any
 
 from fgsp._files.columns import Column, column_for
 from fgsp._files.fields import Fields
-from fgsp._files.grids import Grid, column_letter, is_tabular, read_grids
+from fgsp._files.grids import Grid, Numbered, column_letter, is_tabular, read_grids
 from fgsp._files.notices import notice, quoted
-from fgsp._files.tables import Numbered, Table, fill, find_header, known_to, new_habits, rows_below
+from fgsp._files.tables import Table, fill, find_header, known_to, new_habits, rows_below
 from fgsp._files.units import words_of
 from fgsp._model.errors import InputError, suggest
 
@@ -113,9 +113,11 @@ def _with_their_unit(target: str, column: Column, heading: str, fields: Fields, 
     bracket = re.search(r"[(\[]([^()\[\]]+)[)\]]+$", heading.lstrip("(["))
     if not bracket or column.field.unit is None:
         return target
-    united = f"{' '.join(column.field.stem or column.field.aliases[0])} ({bracket[1]})"
+    united = column.field.heading_in(bracket[1])
     stated = column_for(united, fields)
-    if column.factor is None:
+    if words_of(target) in (column.field.stem, *column.field.aliases) and (
+        column.factor is None or isinstance(stated, Column)
+    ):
         return united
     if isinstance(stated, Column) and stated.factor and not math.isclose(stated.factor, column.factor):
         raise InputError(f"{at}.columns.{target}: the column {quoted(heading)} is in another unit.")

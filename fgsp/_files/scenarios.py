@@ -62,7 +62,7 @@ def _document(path: Path, problems: list[str]) -> Any:
         raise InputError(f"{path}: this is a plan, not a scenario. The scenario comes first.")
     document.pop("$schema", None)
     for field in fields_of(Scenario):
-        if field.model and is_mapping(spec := document.get(field.key)):
+        if field.model and is_mapping(spec := document.get(field.key, {})):
             document[field.key] = mapped_rows(spec, LAYOUTS[field.key].fields, path, field.key, problems)
     return document
 

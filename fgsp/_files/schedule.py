@@ -28,6 +28,7 @@ from fgsp._model.zones import is_unclear
 
 # What a plan records besides its calls goes in rows of its own, which sorting and deleting calls leave alone.
 _RECORDED = {"# loss": "losses", "# disturbance": "disturbances"}
+_ROUNDING_S = 0.51  # a time may have been cut to the second, or rounded up to it
 _COMMENTS = {
     2: "The order of a ship's calls. If it is not 1, 2, 3 and so on, they go by their start.",
     5: "When the ship leaves its previous place.",
@@ -198,11 +199,13 @@ def _is_rounded_volume(shown_m3: float, exact_m3: float) -> bool:
 
 
 def _exact_hour(shown_h: float, exact_h: float) -> float:
-    lost_s = (exact_h - shown_h) * 3600
+    lost_s = (exact_h - shown_h) * 3600 + _ROUNDING_S
     on_the_minute = abs(shown_h * 60 - round(shown_h * 60)) < 1e-6
-    if -0.01 < lost_s < (60 if on_the_minute else 1) or abs(round(exact_h, 2) - shown_h) < 1e-9:
+    if on_the_minute and 0 < lost_s < 60.5:  # a whole minute earlier is an edit
         return exact_h
-    # Moved by whole minutes: keep the fraction of a second, or calls moved together would no longer fit.
-    if not on_the_minute and (lost_s + 0.01) % 60 < 1.01:
-        return exact_h - (lost_s + 0.01) // 60 / 60
+    if abs(round(exact_h, 2) - shown_h) < 1e-9:
+        return exact_h
+    # As it was, or moved by whole minutes: keep the fraction of a second, so that calls moved together fit.
+    if not on_the_minute and lost_s % 60 < 1 + _ROUNDING_S:
+        return exact_h - lost_s // 60 / 60
     return shown_h

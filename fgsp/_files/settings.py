@@ -5,15 +5,13 @@ from typing import Any
 from fgsp._files.columns import Column, column_for
 from fgsp._files.documents import refuse_newer
 from fgsp._files.fields import fields_of
-from fgsp._files.grids import Grid, column_letter
+from fgsp._files.grids import Grid, column_letter, heading_text, is_blank
 from fgsp._files.habits import Habits
 from fgsp._files.notices import notice, quoted
 from fgsp._files.tables import (
     Row,
     Table,
     find_header,
-    heading_text,
-    is_blank,
     known_to,
     learn,
     new_habits,

@@ -8,10 +8,10 @@ from fgsp._files.scenarios import save_folder, scenario_workbook
 from fgsp._model.errors import InputError
 
 _TITLES = {
-    "scenario": "The figures are made up: change them to yours, then run fgsp check and fgsp solve on this file.",
+    "scenario": "The figures are made up: put in yours, then run fgsp check and fgsp solve on this file.",
     "fpsos": "A row for each FPSO. Point at a heading for its meaning. Other units will do: Capacity (m3).",
-    "ports": "A row for each port. For one with tanks, add capacity_bbl, stock_bbl and consumption_bbl_per_day.",
-    "tankers": "A row for each type of ship. Ships that differ in place or date need a row each, with count 1.",
+    "ports": "A row for each port. For tanks, add capacity_bbl, stock_bbl and consumption_bbl_per_day.",
+    "tankers": "A row for each type. Ships that differ in place or date need a row each, with count 1.",
     "speeds": "A row for each speed that a type can sail at.",
     "fuels": "A row for each fuel.",
     "closed": "Optional: when no ship may be alongside.",

@@ -1,28 +1,26 @@
 """Finding the table in a grid: its header, what each column means, and the rows that are data."""
 
-import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
 from fgsp._files.columns import Column, Unclear, column_for
 from fgsp._files.fields import Field, Fields
-from fgsp._files.grids import Grid, column_letter
+from fgsp._files.grids import Grid, Numbered, column_letter, heading_text, is_blank
 from fgsp._files.habits import Habits
 from fgsp._files.notices import notice, quoted
 from fgsp._files.numbers import number_readings
-from fgsp._files.text import clean
 from fgsp._files.times import date_readings
-from fgsp._files.units import parse_unit, words_of
+from fgsp._files.trimmings import with_units_row, without_totals
+from fgsp._files.units import words_of
 from fgsp._model import limits
 from fgsp._model.errors import InputError
 
-Numbered = list[tuple[int, list[Any]]]
-HEADER_WITHIN_ROWS = 50
+_HEADER_WITHIN_ROWS = 50
 _WIDEST_HEADER = 500
-TOTAL = re.compile(r"(grand )?totals?:?|sum:?", re.IGNORECASE)
+_ASIDE = "To have a column ignored, start its heading with #."
 
 
 class Row(dict[str, Any]):
@@ -42,18 +40,10 @@ class Table:
     rows: list[Row] = field(default_factory=list)
 
 
-def is_blank(cell: Any) -> bool:
-    return cell is None or (isinstance(cell, str) and not clean(cell))
-
-
-def heading_text(cell: Any) -> str:
-    return " ".join(clean(cell).split()) if isinstance(cell, str) else str(cell)
-
-
 def find_header(grid: Grid, knows: Callable[[str], bool]) -> tuple[int, int, list[str]]:
     """(known headings, row number, headings) of the row that has most; what is above it is a title."""
     best: tuple[int, int, list[str]] = (0, 0, [])
-    for number, row in enumerate(islice(grid.rows(), HEADER_WITHIN_ROWS), 1):
+    for number, row in enumerate(islice(grid.rows(), _HEADER_WITHIN_ROWS), 1):
         headings = [heading_text(cell) for cell in row[:_WIDEST_HEADER]]
         known = sum(knows(text) for text in set(headings) if re.search(r"[^\W\d]", text))
         if known > best[0]:
@@ -141,11 +131,12 @@ def fill(
     """Give the table its rows, keeping only the columns that mean something."""
     grid = table.grid
     columns = _judge_headings(table, f"{grid.where}, row {header_row}", headings, fields, problems)
-    rows = _without_totals(grid, rows, problems)
+    rows = without_totals(grid, rows, problems)
     _check_unheaded(grid, headings, rows, problems)
     for number, row in rows:
         cells = {headings[i]: grid.plain(row[i]) for i in columns if i < len(row) and not is_blank(row[i])}
-        if cells and any(heading_text(cell) != heading for heading, cell in cells.items()):
+        is_header_again = len(cells) > 1 and all(heading_text(cell) == key for key, cell in cells.items())
+        if cells and not is_header_again:
             table.rows.append(Row(cells, f"{grid.where}, row {number}", table))
     learn(table.habits, lambda: ((row[i], c) for _, row in rows for i, c in columns.items() if i < len(row)))
 
@@ -178,81 +169,6 @@ def _judge_headings(
             problems.append(f"{where}: there is no column for {missing.key}. Add one.")
             table.unread.append(missing)
     return columns
-
-
-_ASIDE = "To have a column ignored, start its heading with #."
-
-
-def with_units_row(headings: list[str], row: list[Any], fields: Fields) -> list[str] | None:
-    """The headings completed by the row under them, if that is a row of units."""
-    merged = list(headings)
-    for i, (heading, cell) in enumerate(zip(headings, row, strict=False)):
-        column, text = column_for(heading, fields), heading_text(cell)
-        if not isinstance(column, Column) or text.lower() in (
-            "",
-            "-",
-            "unit",
-            "units",
-            "text",
-            heading.lower(),
-        ):
-            continue
-        if column.field.unit is None or not isinstance(cell, str) or not _is_unit(text):
-            return None
-        bare = f"{' '.join(column.field.stem or column.field.aliases[0])} ({text})"
-        stated = column_for(bare, fields)
-        if words_of(heading) in (column.field.stem, *column.field.aliases):
-            merged[i] = bare
-        elif isinstance(stated, Column) and not math.isclose(stated.factor or 1, column.factor or 1):
-            return None  # it contradicts the heading, and is refused as a row that holds no numbers
-    is_empty = not any(not is_blank(cell) for cell in row[: len(headings)])
-    return None if is_empty else merged
-
-
-def _is_unit(text: str) -> bool:
-    try:
-        return parse_unit(words_of(text)) is not None or text.strip("()[]").upper() in ("UTC", "DATE")
-    except ValueError:
-        return True
-
-
-def _numbers(cell: Any) -> dict[str, float]:
-    return (
-        number_readings(cell)
-        if isinstance(cell, str)
-        else number_readings(str(cell)) and {".": cell, ",": cell}
-    )
-
-
-def _sums(rows: Numbered, i: int) -> Iterator[tuple[float, float]]:
-    """(last cell, sum of those above it) under each decimal mark."""
-    *above, last = (_numbers(row[i]) if i < len(row) else {} for _, row in rows)
-    for mark, total in last.items():
-        yield total, sum(readings.get(mark, 0) for readings in above)
-
-
-def _without_totals(grid: Grid, rows: Numbered, problems: list[str]) -> Numbered:
-    """Total is an oil company too, so a row of totals is known by its sums as well as its label."""
-    if len(rows) < 2:
-        return rows
-    number, last = rows[-1]
-    labels = [heading_text(cell) for cell in last if not is_blank(cell) and not _numbers(cell)]
-    if len(labels) != 1 or not TOTAL.fullmatch(labels[0]):
-        return rows
-    adds_up = [
-        any(math.isclose(total, added, rel_tol=1e-4) for total, added in _sums(rows, i))
-        for i, cell in enumerate(last)
-        if any(_numbers(cell).values())
-    ]
-    if not any(adds_up):
-        return rows
-    if all(adds_up):
-        notice(f"{grid.where}: ignored row {number}, which holds totals.")
-    else:
-        problems.append(
-            f"{grid.where}, row {number}: looks like totals. Delete the row, or give it another name."
-        )
-    return rows[:-1]
 
 
 def _check_unheaded(grid: Grid, headings: list[str], rows: Numbered, problems: list[str]) -> None:

@@ -82,7 +82,7 @@ def _from_code_page(path: Path, data: bytes, first_odd_byte: int) -> str:
     for page, is_plausible in _CODE_PAGES.items():
         if (text := _decoded(data, page)) and is_plausible(text):
             readings[page] = text
-            if page == "cp1252":
+            if page in ("cp1252", "cp1251"):  # their words seldom arise by chance, as Chinese does
                 break
     if len(readings) != 1:
         raise InputError(
@@ -117,7 +117,7 @@ def _is_western(text: str) -> bool:
 
 def _is_cyrillic(text: str) -> bool:
     words = re.findall(r"[A-Za-z]?[^\x00-\x7f\xa0№«»–—°]+[A-Za-z]?", text)
-    return all(re.fullmatch("[А-ЯЁ]?[а-яё]+|[А-ЯЁ]+", word) for word in words)
+    return len("".join(words)) > 2 and all(re.fullmatch("[А-ЯЁ]?[а-яё]+|[А-ЯЁ]+", word) for word in words)
 
 
 def _is_japanese(text: str) -> bool:

@@ -26,7 +26,8 @@ _STAMP = re.compile(
     re.IGNORECASE | re.ASCII,
 )
 _ZONE_IN_HEADING = re.compile(
-    r"[ _(\[]+((?:UTC|GMT)(?: ?[+-]\d\d?(?::?\d\d)?)?|local|(?-i:[A-Z][a-z]+|US)/(?-i:[A-Z])[\w/+-]{2,})[)\]]?$",
+    r"[ _(\[]+((?:UTC|GMT)(?: ?[+-]\d\d?(?::?\d\d)?)?|local"
+    r"|(?-i:[A-Z][a-z]+|US)/(?-i:[A-Z])[\w/+-]{2,})[)\]]?$",
     re.IGNORECASE,
 )
 

@@ -3,6 +3,7 @@
 import json
 import math
 import re
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
@@ -14,6 +15,7 @@ from fgsp._files.numbers import number_readings, parse_number
 from fgsp._files.text import clean
 from fgsp._files.times import Clock, looks_like_date, parse_date
 from fgsp._files.units import converted, parse_unit, words_of
+from fgsp._model import limits
 from fgsp._model.errors import suggest
 
 _YES = {"true", "yes", "y", "x", "1", "1.0", "pinned", "sim", "verdadeiro", "ja", "sann", "wahr", "vrai"}
@@ -29,7 +31,7 @@ class CellError(str):
 def _shown(value: Any) -> str:
     if isinstance(value, bool):
         return str(value).lower()
-    return {list: "a list", dict: "an object"}.get(type(value)) or quoted(value)
+    return "a list" if isinstance(value, list) else "an object" if isinstance(value, dict) else quoted(value)
 
 
 def read_text(value: Any) -> str:
@@ -44,7 +46,8 @@ def read_text(value: Any) -> str:
 def read_texts(value: Any) -> list[str]:
     """A list, or one cell with semicolons between the names."""
     if isinstance(value, str) and re.fullmatch(r'\[".*"\]', value, re.DOTALL):
-        value = json.loads(value)
+        with suppress(ValueError, RecursionError):
+            value = json.loads(value)
     items = value if isinstance(value, list) else re.split("[;\n]", read_text(value))
     return [text for text in map(read_text, items) if text]
 
@@ -84,8 +87,11 @@ def read_quantity(value: Any, column: Column, habits: Habits, clock: Clock) -> t
     if not -math.inf < value < math.inf or abs(value) > 1e300:
         raise ValueError(f"must be a finite number, but is {_shown(value)}.")
     if column.factor is None and value != 0:
-        or_date = " Or give a date, in a cell formatted as one." if field.is_moment else ""
-        raise ValueError(f"{value:.10g} has no unit. {unit_advice(field)}{or_date}")
+        if field.is_moment:
+            raise ValueError(
+                f"{value:.10g} is not a date. Format the cell as one or, for hours, name it {field.key}."
+            )
+        raise ValueError(f"{value:.10g} has no unit. {unit_advice(field)}")
     return converted(float(value), column.factor or 1), column.currency
 
 
@@ -109,7 +115,9 @@ def _clock_hours(value: Any, field: Field) -> float | None:
 def _number_and_unit(text: str, column: Column, habits: Habits) -> tuple[float, Column]:
     """'30 days' brings its own unit, and '$1,200' its currency."""
     field = column.field
-    found = None if number_readings(text) else _WITH_UNIT.fullmatch(text)
+    found = (
+        None if number_readings(text) or len(text) > limits.NAME_CHARACTERS else _WITH_UNIT.fullmatch(text)
+    )
     unit = found and parse_unit(words_of(f"{found['before'] or ''} {found['after']}"))
     if found and unit and field.unit:
         if unit.dimension == field.unit.dimension:

@@ -15,21 +15,19 @@ from numpy.typing import NDArray
 from fgsp._files.atomic import PathLike
 from fgsp._files.columns import Column, Unclear, column_for
 from fgsp._files.fields import Field, number_field
-from fgsp._files.grids import Grid, column_letter, read_grids
+from fgsp._files.grids import Grid, column_letter, is_blank, read_grids
 from fgsp._files.habits import Habits
 from fgsp._files.notices import notice, quoted
 from fgsp._files.numbers import parse_number
 from fgsp._files.tables import (
-    TOTAL,
     best_grid,
     find_header,
-    is_blank,
     known_to,
     learn,
     new_habits,
-    with_units_row,
 )
 from fgsp._files.times import parse_date
+from fgsp._files.trimmings import TOTAL, with_units_row
 from fgsp._files.values import CellError
 from fgsp._model import limits
 from fgsp._model.errors import InputError
@@ -55,7 +53,7 @@ class WaveRecord:
 def load_waves(path: PathLike) -> WaveRecord:
     """Read a CSV file or a workbook with a column of times and one of heights."""
     table = _WaveTable(best_grid(read_grids(Path(path), limits.WAVES_MB), _FIELDS))
-    readings = np.fromiter(table.readings(), dtype=np.dtype((np.float64, 2)))
+    readings: NDArray[Any] = np.fromiter(table.readings(), dtype=np.dtype((np.float64, 2)))
     if table.problems:
         raise InputError(*table.problems)
     return _on_a_grid(table.grid.where, np.rint(readings[:, 0]).astype(np.int64), readings[:, 1])

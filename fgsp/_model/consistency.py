@@ -126,7 +126,7 @@ def _unknown_names(data: Data, places: Items) -> Iterator[Fault]:
         uses += [((*path, "barred"), name, "place") for name in tanker.get("barred", ())]
     for path, leg in _items(data, "distances"):
         uses += [((*path, end), leg.get(end), "place") for end in ("from", "to")]
-    told = set()
+    told: set[tuple[str, str]] = set()
     for path, name, kind in uses:
         if name is None or name in known[kind] or (name, kind) in told:
             continue

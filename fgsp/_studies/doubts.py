@@ -34,7 +34,7 @@ def _about(name: str, remarks: Iterable[str]) -> list[str]:
 
 def _of_the_whole(scenario: Scenario, ahead: Outlook) -> Iterator[str]:
     if not any(fpso.lifts != 0 for fpso in ahead.fpsos):
-        yield f"No FPSO needs a lift within the horizon of {scenario.horizon_h:g} hours. Was it meant in days?"
+        yield f"No FPSO needs a lift within {scenario.horizon_h:g} hours. Was the horizon meant in days?"
     if (ahead.fleet_load or 0) > 1:
         yield f"The fleet looks too small: the work would take {ahead.fleet_load:.0%} of its hours."
     for fuel in scenario.fuels:
@@ -65,7 +65,7 @@ def _of_fpso(scenario: Scenario, fpso: Fpso, own: FpsoOutlook) -> Iterator[str]:
     if own.lifts and fpso.min_lift_m3 > max(tanker.capacity_m3 for tanker in scenario.tankers):
         yield "the smallest lift allowed is more than any ship holds."
     if own.to_lift_m3 and own.tank_top_h is not None and own.tank_top_h < (own.first_ship_h or 0):
-        yield f"it is full at hour {own.tank_top_h:,.1f}, and no lift can start before {own.first_ship_h:,.1f}."
+        yield f"it is full at hour {own.tank_top_h:,.1f}, and no lift starts before {own.first_ship_h:,.1f}."
 
 
 def _of_place(scenario: Scenario, place: Place) -> Iterator[str]:
