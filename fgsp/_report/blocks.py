@@ -83,7 +83,7 @@ class Tile:
 
 @dataclass(frozen=True)
 class Verdict:
-    tone: Literal["good", "bad", "neutral"]
+    tone: Literal["good", "warn", "bad", "neutral"]
     headline: str
     detail: str = ""
 

@@ -11,10 +11,10 @@ from fgsp._report import plots, style, words
 from fgsp._report.blocks import Block, Chart, Key, Page, Row, Section, Table, Tile, Verdict
 from fgsp._report.costs import cost_parts
 from fgsp._report.study_parts import fleet, notes_section, standing, valid
-from fgsp._studies.figures import Figures
 
 if TYPE_CHECKING:  # the studies import the solvers, which take a second to load
     from fgsp._studies.compare import Alternative, Comparison
+    from fgsp._studies.figures import Figures
 
 PART_COLOURS = (style.NAVY, style.ORANGE, style.GREEN, style.SKY, style.RED)
 

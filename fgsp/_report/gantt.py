@@ -29,6 +29,7 @@ LOOKS = {
     "mooring": Look(Key("Mooring", style.GREY), 1),
     "loading": Look(Key("Pumping: lift", style.ORANGE), 1),
     "discharging": Look(Key("Pumping: discharge", style.GREEN), 1, "white"),
+    "queuing": Look(Key("Waiting", style.YELLOW, "hatched"), 0.4),  # over the ship that has the berth
     "lost": Look(Key("Shut in or run dry", style.RED, "bar"), 0.35),
 }
 
@@ -61,7 +62,7 @@ def px_per_h(timeline: Timeline) -> float:
 
 def keys(lanes: Sequence[Lane]) -> list[Key]:
     kinds = {bar.kind for lane in lanes for bar in (*lane.bars, *lane.planned)}
-    found = [look.key for kind, look in LOOKS.items() if kind in kinds]
+    found = list(dict.fromkeys(look.key for kind, look in LOOKS.items() if kind in kinds))
     if any(lane.faults for lane in lanes):
         found.append(Key("Rule broken", style.RED, "cross"))
     return [*found, Key("Horizon", style.INK, "dashed")]

@@ -9,7 +9,8 @@ from fgsp._report.style import text_px
 
 Box = tuple[float, float, float, float]  # left, bottom, right, top
 SIZE_PX = 11
-REACHES_PX = (8, 18, 30, 44, 60, 80)
+TRIES = 5
+REACHES_PX = (8, 20, 32, 46, 62, 80)
 # Sideways first: it reads best, and takes least room in a cluster.
 ANGLES = (0, 180, 25, -25, 155, -155, 50, -50, 130, -130, 90, -90)
 
@@ -23,15 +24,26 @@ class Label(NamedTuple):
 def place_labels(
     labels: Sequence[Label], points: Sequence[Point], frame: Point, reserved: Sequence[Box] = ()
 ) -> list[Box | None]:
-    """A box for each label, served in the order given; none for one that finds no room."""
-    taken = [*reserved, *((x - 5, y - 5, x + 5, y + 5) for x, y in points)]
-    boxes: list[Box | None] = []
-    for label in labels:
+    """A box for each label; none for one that finds no room. Those left out choose first in the next try."""
+    taken = [*reserved, *((x - 6, y - 6, x + 6, y + 6) for x, y in points)]
+    order = list(range(len(labels)))
+    best: dict[int, Box] = {}
+    for _ in range(TRIES if len(labels) <= 150 else 1):
+        boxes = _in_turn({n: labels[n] for n in order}, taken.copy(), frame)
+        best = max(best, boxes, key=len)
+        if len(boxes) == len(labels):
+            break
+        order.sort(key=boxes.__contains__)
+    return [best.get(n) for n in range(len(labels))]
+
+
+def _in_turn(labels: dict[int, Label], taken: list[Box], frame: Point) -> dict[int, Box]:
+    boxes = {}
+    for n, label in labels.items():
         point = label.point
-        near = [box for box in taken if abs(box[1] - point[1]) < 2 * REACHES_PX[-1] or box in reserved]
-        box = next((box for box in _candidates(label, frame) if _is_clear(box, point, near)), None)
-        boxes.append(box)
-        if box:
+        near = [box for box in taken if abs(box[1] - point[1]) < REACHES_PX[-1] + 40]
+        if box := next((box for box in _candidates(label, frame) if _is_clear(box, point, near)), None):
+            boxes[n] = box
             taken += [box, *((x - 1, y - 1, x + 1, y + 1) for x, y in _leader(point, box))]
     return boxes
 
@@ -45,7 +57,8 @@ def _candidates(label: Label, frame: Point) -> Iterator[Box]:
     text, point, side = label
     half_width, half_height = text_px(text, SIZE_PX) / 2 + 1, SIZE_PX / 2 + 1
     for reach in REACHES_PX:
-        for angle in ANGLES:
+        # A name with no leader line must be level with its point, or it reads as a neighbour's.
+        for angle in ANGLES if reach > REACHES_PX[0] else ANGLES[:2]:
             east, north = side * math.cos(math.radians(angle)), math.sin(math.radians(angle))
             x = point[0] + reach * east + (math.copysign(half_width, east) if abs(angle) != 90 else 0)
             y = point[1] + (reach + half_height) * north

@@ -27,6 +27,7 @@ def write_page(page: Page, path: str | os.PathLike[str]) -> None:
         value, separators=(",", ":"), allow_nan=False
     )
     environment.filters["kind"] = lambda block: type(block).__name__
+    environment.filters["css"] = lambda text: "".join(f"\\{ord(letter):06x}" for letter in text)
     html = environment.get_template("page.html").render(
         page=page,
         facts=_facts(page.scenario),

@@ -46,9 +46,9 @@ def _verdict(scenario: Scenario, result: Risk) -> Verdict:
         told.append("The plan fails the audit even with nothing random.")
     calm = not (chance.probability or result.unmet_demand.probability)
     share = words.chance(chance.probability) if chance.probability else "none"
-    headline = f"An FPSO shuts in during {share} of {runs}"
+    headline = f"Production is shut in during {share} of {runs}"
     return Verdict(
-        "bad" if not result.planned.valid else "good" if calm else "neutral", headline, " ".join(told)
+        "bad" if not result.planned.valid else "good" if calm else "warn", headline, " ".join(told)
     )
 
 

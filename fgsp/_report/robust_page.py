@@ -10,13 +10,13 @@ from fgsp._model.scenario import Scenario
 from fgsp._report import plots, style, words
 from fgsp._report.blocks import Key, Page, Row, Section, Table, Tile, Verdict
 from fgsp._report.study_parts import assumptions, notes_section, standing
-from fgsp._studies.figures import Figures
 from fgsp._studies.risk_outcome import Risk
 
 if TYPE_CHECKING:  # the studies import the solvers, which take a second to load
+    from fgsp._studies.figures import Figures
     from fgsp._studies.robust import MarginOption, Robustness
 
-Judged = tuple["MarginOption", Figures, Risk]
+    Judged = tuple[MarginOption, Figures, Risk]
 
 
 def robust_page(scenario: Scenario, result: Robustness) -> Page:

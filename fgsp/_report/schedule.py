@@ -3,52 +3,50 @@
 import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
 
 from fgsp._audit.outcome import Activity, Audit, CallOutcome
 from fgsp._model.base import HOURS_TOLERANCE
 from fgsp._model.disturbance import Disturbance
 from fgsp._model.plan import Plan
-from fgsp._report import gantt
+from fgsp._model.scenario import Place
+from fgsp._report import captions, gantt
 from fgsp._report.blocks import Block, Codes, Section
 from fgsp._report.gantt import Bar, Lane, Mark
-from fgsp._report.style import hover, shorten, text_px
+from fgsp._report.stocks import loss_hover
+from fgsp._report.style import hover
 from fgsp._report.timeline import Timeline
 
 Visit = tuple[str, int]  # a ship, and the index of its call
+MINUTE_H = 1 / 60
+STRIPS = "A pale strip shows the plan, where the outcome differs."
 
 
 def by_ship(timeline: Timeline, plan: Plan, audit: Audit, planned: Audit | None = None) -> Section:
     lanes = {ship.name: Lane(ship.name) for ship in sorted(plan.ships, key=lambda s: in_order(s.name))}
-    scale = gantt.px_per_h(timeline)
-    named = len(lanes) <= 16 and _name_calls(timeline, lanes, audit.calls, scale)
-    codes = {} if named else _codes(timeline)
+    above = captions.above(timeline, audit.calls) if len(lanes) <= 16 else {}
+    inside = {} if above else captions.inside(timeline, audit.calls)
+    for name, marks in above.items():
+        lanes[name].labels = marks
     for activity, bar in _bars(timeline, audit):
-        code = codes.get(activity.place, "") if activity.kind == "pumping" else ""
-        fits = (bar.to_h - bar.from_h) * scale + 3 >= text_px(code, gantt.LABEL_PX)
-        lanes[activity.ship].bars.append(bar._replace(inside=code if fits else ""))
-    for activity, bar in _bars(timeline, planned, "As planned: ") if planned else ():
+        text = inside.get(activity.place, "") if activity.kind == "pumping" else ""
+        fits = captions.fits(timeline, text, bar.to_h - bar.from_h)
+        lanes[activity.ship].bars.append(bar._replace(inside=text if fits else ""))
+    for activity, bar in _changed(timeline, audit, planned):
         lanes[activity.ship].planned.append(bar)
     off_hire = {tanker.name: tanker.off_hire for tanker in timeline.scenario.tankers}
     for ship in plan.ships:
-        for period in off_hire.get(ship.tanker, ()):
-            lanes[ship.name].bars.append(_spell(timeline, "off hire", ship.name, period.from_h, period.to_h))
+        periods = [(period.from_h, period.to_h) for period in off_hire.get(ship.tanker, ())]
+        lanes[ship.name].bars += _spells(timeline, "off hire", ship.name, periods)
     for fault in audit.violations:
         if fault.ship in lanes and fault.hour is not None:
             lanes[fault.ship].faults.append(Mark(fault.hour, hover(fault.message)))
 
     rows = [lane for lane in lanes.values() if lane.bars or lane.planned]
-    row_px = (
-        (46 if len(rows) <= 8 else 38) if named else 36 if len(rows) <= 6 else 30 if len(rows) <= 12 else 24
-    )
-    blocks: list[Block] = [
-        *gantt.gantt("Gantt chart by ship", timeline, rows, row_px + 8 * bool(planned), named)
-    ]
-    if any(bar.inside for lane in rows for bar in lane.bars):
-        called = {call.place for call in audit.calls}
-        blocks.append(Codes([(code, place) for place, code in codes.items() if place in called]))
-    lead = "The strip under each ship is the plan." if planned else ""
-    return Section("Ships", blocks, lead, gantt.keys(rows))
+    row_px = min(max(360 // (len(rows) or 1), 24), 36) + 12 * bool(above) + 8 * bool(planned)
+    blocks: list[Block] = [*gantt.gantt("Gantt chart by ship", timeline, rows, row_px, bool(above))]
+    if codes := [(text, place) for place, text in inside.items() if text != place]:
+        blocks.append(Codes(codes))
+    return Section("Ships", blocks, STRIPS if planned else "", gantt.keys(rows))
 
 
 def by_berth(
@@ -59,29 +57,29 @@ def by_berth(
     for activity, bar in _bars(timeline, audit):
         call = calls.get((activity.ship, activity.call))
         if call and activity.from_h >= call.arrive_h - HOURS_TOLERANCE:
-            lane_of[call.ship, call.call].bars.append(bar)
-    for activity, bar in _bars(timeline, planned, "As planned: ") if planned else ():
+            queuing = bar.kind == "waiting" and activity.to_h <= call.moor_h + HOURS_TOLERANCE
+            lane_of[call.ship, call.call].bars.append(bar._replace(kind="queuing") if queuing else bar)
+    for activity, bar in _changed(timeline, audit, planned):
         if activity.kind in ("mooring", "pumping"):
             lane_of.get((activity.ship, activity.call), berths[activity.place][0]).planned.append(bar)
-    for place, from_h, to_h in _closures(timeline, disturbances):
-        for lane in berths.get(place, ()) if from_h < timeline.end_h and to_h > 0 else ():
-            lane.bars.append(_spell(timeline, "closed", place, from_h, to_h))
+    for place in timeline.scenario.places:
+        for lane in berths[place.name]:
+            lane.bars += _spells(timeline, "closed", place.name, _closures(place, disturbances))
     for tank in audit.tanks:
         for spell in tank.spells:
-            lost = f"{timeline.volume(spell.volume_m3)} lost"
-            told = hover(tank.place, lost, timeline.span(spell.from_h, spell.to_h))
-            berths[tank.place][0].bars.append(Bar("lost", spell.from_h, spell.to_h, told))
+            berths[tank.place][0].bars.append(
+                Bar("lost", spell.from_h, spell.to_h, loss_hover(timeline, tank, spell))
+            )
     for fault in audit.violations:
         if fault.place in berths and fault.hour is not None:
             berths[fault.place][0].faults.append(Mark(fault.hour, hover(fault.message)))
+    for call in audit.calls:
+        captions.after(timeline, call, lane_of[call.ship, call.call])
 
     rows = [lane for lanes in berths.values() for lane in lanes]
-    _name_ships(timeline, audit.calls, lane_of)
-    row_px = (26 if len(rows) <= 16 else 20 if len(rows) <= 35 else 15) + 5 * bool(planned)
-    lead = "The strip under each berth is the plan." if planned else ""
-    return Section(
-        "Berths", gantt.gantt("Gantt chart by berth", timeline, rows, row_px), lead, gantt.keys(rows)
-    )
+    row_px = min(max(gantt.PRINTABLE_PX // len(rows), 15), 24) + 5 * bool(planned)
+    charts = gantt.gantt("Gantt chart by berth", timeline, rows, row_px)
+    return Section("Berths", charts, STRIPS if planned else "", gantt.keys(rows))
 
 
 def in_order(name: str) -> list[str]:
@@ -94,7 +92,7 @@ def _bars(timeline: Timeline, audit: Audit, prefix: str = "") -> Iterator[tuple[
     ports = {port.name for port in timeline.scenario.ports}
     for activity in audit.activities:
         kind: str = activity.kind
-        sliver = kind == "waiting" and activity.to_h - activity.from_h < 1 / 60  # from rounding the plan
+        sliver = kind == "waiting" and activity.to_h - activity.from_h < MINUTE_H  # from rounding the plan
         if sliver or activity.from_h > timeline.end_h:
             continue
         if kind == "pumping":
@@ -116,25 +114,33 @@ def _describe(timeline: Timeline, kind: str, activity: Activity, call: CallOutco
     return f"{kind.capitalize()}{volume} at {activity.place}"
 
 
-def _spell(timeline: Timeline, kind: str, name: str, from_h: float, to_h: float) -> Bar:
-    return Bar(kind, from_h, to_h, hover(name, f"{kind.capitalize()} {timeline.span(from_h, to_h)}"))
-
-
-def _closures(timeline: Timeline, disturbances: Iterable[Disturbance]) -> Iterator[tuple[str, float, float]]:
-    for place in timeline.scenario.places:
-        yield from ((place.name, period.from_h, period.to_h) for period in place.closed)
-    for event in disturbances:
-        if event.kind == "close":
-            yield event.target, event.from_h or 0, math.inf if event.to_h is None else event.to_h
-
-
-def _codes(timeline: Timeline) -> dict[str, str]:
-    """Letters for ports and numbers for FPSOs, where there is no room for names."""
-    ports = {
-        port.name: chr(ord("A") + n % 26) + str(n // 26 or "")
-        for n, port in enumerate(timeline.scenario.ports)
+def _changed(timeline: Timeline, audit: Audit, planned: Audit | None) -> list[tuple[Activity, Bar]]:
+    """The planned bars of each call that did not go to plan."""
+    if planned is None:
+        return []
+    hours = {(call.ship, call.call): (call.depart_h, call.start_h, call.end_h) for call in audit.calls}
+    kept = {
+        (call.ship, call.call)
+        for call in planned.calls
+        if (made := hours.get((call.ship, call.call)))
+        and math.dist(made, (call.depart_h, call.start_h, call.end_h)) < MINUTE_H
     }
-    return ports | {fpso.name: str(n) for n, fpso in enumerate(timeline.scenario.fpsos, 1)}
+    return [(a, bar) for a, bar in _bars(timeline, planned, "As planned: ") if (a.ship, a.call) not in kept]
+
+
+def _spells(timeline: Timeline, kind: str, name: str, periods: Iterable[tuple[float, float]]) -> list[Bar]:
+    return [
+        Bar(kind, from_h, to_h, hover(name, f"{kind.capitalize()} {timeline.span(from_h, to_h)}"))
+        for from_h, to_h in periods
+        if from_h < timeline.end_h and to_h > 0
+    ]
+
+
+def _closures(place: Place, disturbances: Iterable[Disturbance]) -> Iterator[tuple[float, float]]:
+    yield from ((period.from_h, period.to_h) for period in place.closed)
+    for event in disturbances:
+        if (event.kind, event.target) == ("close", place.name):
+            yield event.from_h or 0, math.inf if event.to_h is None else event.to_h
 
 
 def _berths(
@@ -154,33 +160,3 @@ def _berths(
         hours[berth : berth + 1] = [call.end_h]
         lane_of[call.ship, call.call] = berths[call.place][berth]
     return berths, lane_of
-
-
-def _name_calls(
-    timeline: Timeline, lanes: dict[str, Lane], calls: Sequence[CallOutcome], scale: float
-) -> bool:
-    """Write each call's place above it, if most names have room there."""
-    labels, whole = [], 0
-    for call, after in pairwise([*sorted(calls, key=lambda call: (call.ship, call.call)), None]):
-        assert call is not None
-        until_h = after.moor_h if after and after.ship == call.ship else timeline.end_h
-        room_px = (until_h - call.moor_h) * scale - 4
-        text = shorten(call.place, room_px, gantt.LABEL_PX)
-        whole += text == call.place or room_px > 70
-        labels.append((call.ship, Mark(call.moor_h, text)))
-    if whole < 0.75 * len(calls):
-        return False
-    for ship, label in labels:
-        lanes[ship].labels.append(label)
-    return True
-
-
-def _name_ships(timeline: Timeline, calls: Sequence[CallOutcome], lane_of: dict[Visit, Lane]) -> None:
-    """Write each call's ship after it, where nothing else is drawn."""
-    scale = gantt.px_per_h(timeline)
-    for call in calls:
-        lane = lane_of[call.ship, call.call]
-        later = (bar.from_h for bar in lane.bars if bar.to_h > call.end_h + HOURS_TOLERANCE)
-        until_h = min(later, default=timeline.end_h)
-        if text_px(call.ship, gantt.LABEL_PX) + 6 <= (until_h - call.end_h) * scale:
-            lane.labels.append(Mark(call.end_h + 3 / scale, call.ship))

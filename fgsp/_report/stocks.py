@@ -1,9 +1,10 @@
 """Each tank's stock against its limits, as small charts side by side."""
 
+import math
 import re
 from collections.abc import Callable, Sequence
 
-from fgsp._audit.outcome import Audit, TankOutcome
+from fgsp._audit.outcome import Audit, LossSpell, TankOutcome
 from fgsp._model.scenario import Fpso, Port
 from fgsp._report import style, words
 from fgsp._report.blocks import Chart, Json, Key, Section
@@ -15,6 +16,8 @@ Panel = tuple[list[Json], str]
 
 LIMIT_KEYS = (Key("Tank-top", style.RED, "line"), Key("Minimum stock", style.GREY, "line"))
 GAP_PX = 52
+# Up to so many panels: the columns, and the height in pixels.
+GRIDS = {1: (1, 230), 2: (2, 230), 3: (3, 210), 4: (2, 210), 12: (3, 180), math.inf: (4, 142)}
 
 
 def stock_section(timeline: Timeline, audit: Audit, planned: Audit | None = None) -> Section:
@@ -36,7 +39,10 @@ def stock_section(timeline: Timeline, audit: Audit, planned: Audit | None = None
     keys += [Key("As planned", style.INK, "dashed")] * bool(planned)
     keys += [*LIMIT_KEYS, *[Key("Shut in or run dry", style.RED, "dot")] * any(t.spells for t in audit.tanks)]
     places = [place for place in timeline.scenario.places if place.name in tanks]
+    places.sort(key=lambda place: -tanks[place.name].lost_m3 if tanks[place.name].spells else 0)
     lead = f"In {timeline.display.volume_unit}. The margin is the least time left to tank-top at a lift."
+    if cover_h := timeline.scenario.end_cover_h:
+        lead += f" Tanks must hold for {cover_h:g} h past the dotted horizon."
     return Section("Stocks", panels(timeline, places, panel), lead, keys)
 
 
@@ -44,10 +50,7 @@ def panels(
     timeline: Timeline, places: Sequence[Fpso | Port], panel: Callable[[Fpso | Port], Panel]
 ) -> list[Chart]:
     """One chart for each row of panels, so that a page can break between any two."""
-    columns = (
-        max(len(places), 1) if len(places) <= 3 else 2 if len(places) == 4 else 3 if len(places) <= 15 else 4
-    )
-    height = 230 if len(places) <= 4 else 180 if len(places) <= 15 else 142
+    columns, height = next(grid for most, grid in GRIDS.items() if len(places) <= most)
     charts = []
     for first in range(0, len(places), columns):
         layout = style.layout(style.WIDTH_PX, height, (26, 24, 24, 0), shapes=[], annotations=[])
@@ -81,6 +84,11 @@ def alarm(text: str) -> str:
     return f'<span style="color:{style.RED}"><b>{style.literal(text)}</b></span>'
 
 
+def loss_hover(timeline: Timeline, tank: TankOutcome, spell: LossSpell) -> str:
+    lost = f"{timeline.volume(spell.volume_m3)} lost"
+    return style.hover(tank.place, lost, timeline.span(spell.from_h, spell.to_h))
+
+
 def _watched(timeline: Timeline, place: Fpso | Port, stock: Stock) -> Stock:
     """The stock for as long as its limit holds; after that it runs on unchecked, which would mislead."""
     scenario = timeline.scenario
@@ -102,11 +110,7 @@ def _losses(timeline: Timeline, place: Fpso | Port, tank: TankOutcome) -> list[J
             "y": [level, level],
             "line": {"color": style.RED, "width": 6},
             "marker": {"size": 7},
-            "hovertext": style.hover(
-                place.name,
-                f"{timeline.volume(spell.volume_m3)} lost",
-                timeline.span(spell.from_h, spell.to_h),
-            ),
+            "hovertext": loss_hover(timeline, tank, spell),
             "hoverinfo": "text",
         }
         for spell in tank.spells

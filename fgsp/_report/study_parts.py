@@ -1,12 +1,17 @@
 """What the pages of the studies share."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 from fgsp._model.display import Display
 from fgsp._report import words
 from fgsp._report.blocks import Items, Section
-from fgsp._studies.figures import Figures
 from fgsp._studies.risk_outcome import Chance, Risk
+
+if TYPE_CHECKING:  # the studies import the solvers, which take a second to load
+    from fgsp._studies.figures import Figures
 
 
 def valid(figures: Figures | None) -> Figures | None:

@@ -13,7 +13,7 @@ NAME_PX = 196
 FONT = "Arial, 'Liberation Sans', Helvetica, sans-serif"
 
 INK, MUTED, GRID, PALE = "#14232f", "#55646f", "#e2e7eb", "#e6e9ec"
-# After Okabe and Ito's palette for colour-blind readers. Shape or a label repeats what colour says.
+# Told apart by lightness as well as hue, for colour-blind readers. Shape or a label backs them up.
 NAVY, BLUE, SKY = "#0b3c66", "#0072b2", "#8cc4ea"
 ORANGE, YELLOW, GREEN, GREY, RED = "#e68a00", "#f2dd52", "#00846a", "#9aa5ad", "#b3173c"
 

@@ -47,13 +47,16 @@ def tiles(timeline: Timeline, plan: Plan, audit: Audit) -> list[Tile]:
     fleet = Counter(ship.tanker for ship in plan.ships if ship.calls)
     mix = words.some([f"{ships} × {tanker}" for tanker, ships in fleet.most_common()], 3)
     eeoi = f"EEOI {audit.eeoi_g_per_t_nm:,.2f} g/t·nm" if audit.eeoi_g_per_t_nm else ""
+    uncounted = audit.calls and not audit.co2_t
     margins = [(tank.min_margin_h, tank.place) for tank in audit.tanks if tank.min_margin_h is not None]
     margin_h, tightest = min(margins, default=(None, ""))
     return [
         Tile("Cost", display.money(audit.cost), scenario.currency, _proof(plan, audit)),
         Tile("Oil lifted", display.volume(audit.lifted_m3), display.volume_unit, f"{lifts} on {voyages}"),
         Tile("Freight", *_freight(display, audit)),
-        Tile("CO₂", words.tonnes(audit.co2_t), "t", eeoi),
+        Tile("CO₂", words.NONE, detail="no fuel figures")
+        if uncounted
+        else Tile("CO₂", words.tonnes(audit.co2_t), "t", eeoi),
         Tile("Ships used", str(fleet.total()), detail=mix),
         Tile("Least margin to tank-top", words.figure(margin_h, 1), "h" if margins else "", tightest),
     ]

@@ -11,9 +11,9 @@ from fgsp._model.scenario import Scenario
 from fgsp._report import plots, style, words
 from fgsp._report.blocks import Chart, Key, Page, Row, Section, Table, Tile, Verdict
 from fgsp._report.study_parts import fleet, notes_section, standing, valid
-from fgsp._studies.figures import Figures
 
 if TYPE_CHECKING:  # the studies import the solvers, which take a second to load
+    from fgsp._studies.figures import Figures
     from fgsp._studies.sweep import Point, Sweep
 
 TYPE_COLOURS = (style.NAVY, style.ORANGE, style.SKY, style.GREEN, style.YELLOW, style.GREY, style.RED)

@@ -2,12 +2,12 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 from fgsp._audit.outcome import Audit
 from fgsp._report import labels, style, words
 from fgsp._report.blocks import Block, Chart, Json, Key, Note, Row, Section, Table
+from fgsp._report.map_window import Window, graticule, scale_bar
 from fgsp._report.positions import Point, Positions, positions
 from fgsp._report.timeline import Timeline
 
@@ -15,52 +15,27 @@ MARGIN_PX = (26, 2, 22, 52)
 SEA = "#f2f8fc"
 
 
-@dataclass(frozen=True)
-class Window:
-    """The stretch of sea that a chart shows, at one scale in both directions."""
-
-    west: float
-    south: float
-    px_per_nm: float
-    frame: Point  # pixels
-
-    @classmethod
-    def around(cls, points: Collection[Point], frame: Point, pad_px: float) -> "Window":
-        (west, east), (south, north) = ((min(v), max(v)) for v in zip(*points, strict=True))
-        scale = min((frame[0] - 2 * pad_px) / max(east - west, 1), (frame[1] - 70) / max(north - south, 1))
-        return cls((west + east - frame[0] / scale) / 2, (south + north - frame[1] / scale) / 2, scale, frame)
-
-    def px(self, point: Point) -> Point:
-        return (point[0] - self.west) * self.px_per_nm, (point[1] - self.south) * self.px_per_nm
-
-    def corners(self) -> tuple[Point, Point]:
-        width, height = (px / self.px_per_nm for px in self.frame)
-        return (self.west, self.south), (self.west + width, self.south + height)
-
-    def shows(self, point: Point) -> bool:
-        return all(0 <= px <= side for px, side in zip(self.px(point), self.frame, strict=True))
-
-
 def map_section(timeline: Timeline, audit: Audit) -> Section:
     where = positions(timeline.scenario)
     few = len(where.at) <= 16
     height = 240 if len(where.at) <= 3 else 440 if len(where.at) <= 10 else 620
-    whole = Window.around(where.at.values(), _frame(style.HALF_PX if few else style.WIDTH_PX, height), 70)
+    tags = _tags(where, audit)
+    frame = _frame(style.HALF_PX, height)
     blocks: list[Block]
-    if crowd := _crowd(where, whole):
-        frame = _frame(style.HALF_PX, height)
-        whole = Window.around(where.at.values(), frame, 60)
-        close = Window.around([where.at[name] for name in crowd], frame, 85)
-        rest = [name for name in where.at if name not in crowd]
+    if crowd := _crowd(where, Window.around(list(tags.values()), frame)):
+        rest = {name: tag for name, tag in tags.items() if name not in crowd}
+        whole = Window.around([*rest.values(), *(tags[name]._replace(text="") for name in crowd)], frame)
+        close = Window.around([tags[name] for name in crowd], frame)
+        inside = {name: tag for name, tag in tags.items() if close.shows(tag.point)}
         overview, left = _chart(timeline, audit, where, whole, rest, "All voyages", close)
-        inside = [name for name, point in where.at.items() if close.shows(point)]
         detail, right = _chart(timeline, audit, where, close, inside, "Close-up of the box")
-        blocks, unnamed = [Row([overview, detail])], (left - set(inside)) | (right - (set(rest) - left))
+        blocks, named = [Row([overview, detail])], left | right
     else:
-        overview, unnamed = _chart(timeline, audit, where, whole, list(where.at), "All voyages")
+        whole = Window.around(list(tags.values()), frame if few else _frame(style.WIDTH_PX, height))
+        overview, named = _chart(timeline, audit, where, whole, tags, "All voyages")
         blocks = [Row([overview, _traffic_table(timeline, audit)]) if few else overview]
-    if unnamed:
-        blocks.append(Note(f"{words.count(len(unnamed), 'name')} had no room; point at a place to see it."))
+    if unnamed := len(tags) - len(named):
+        blocks.append(Note(f"{words.count(unnamed, 'name')} had no room; point at a place to see it."))
     lead = "Legs are drawn straight, thicker the more often they are sailed."
     if where.kind == "sketch":
         lead = "A sketch from the distances, since positions are missing: directions mean nothing."
@@ -73,6 +48,19 @@ def map_section(timeline: Timeline, audit: Audit) -> Section:
     return Section("Voyages", blocks, lead, keys)
 
 
+def _tags(where: Positions, audit: Audit) -> dict[str, labels.Label]:
+    """Each place's name, on the side away from the legs that meet there."""
+    eastward = dict.fromkeys(where.at, 0.0)
+    for call in audit.calls:
+        nm = where.at[call.origin][0] - where.at[call.place][0]
+        eastward[call.place] += nm
+        eastward[call.origin] -= nm
+    return {
+        name: labels.Label(style.shorten(name, 190), point, -1 if eastward[name] > 0 else 1)
+        for name, point in where.at.items()
+    }
+
+
 def _frame(width: float, height: float) -> Point:
     return width - MARGIN_PX[1] - MARGIN_PX[3], height - MARGIN_PX[0] - MARGIN_PX[2]
 
@@ -81,7 +69,7 @@ def _crowd(where: Positions, whole: Window) -> list[str]:
     """The places in the most crowded part of the map, if a close-up of it would help."""
     px = {name: whole.px(point) for name, point in where.at.items()}
     jammed = [a for a in px.values() if sum(math.dist(a, b) < 22 for b in px.values()) > 2]
-    groups = ([name for name, b in px.items() if math.dist(a, b) < whole.frame[1] / 6] for a in jammed)
+    groups = ([name for name, b in px.items() if math.dist(a, b) < whole.frame[1] / 5] for a in jammed)
     crowd = max(groups, key=len, default=[])
     return crowd if len(crowd) >= max(5, len(px) / 4) else []
 
@@ -91,25 +79,20 @@ def _chart(
     audit: Audit,
     where: Positions,
     window: Window,
-    named: Sequence[str],
+    tags: dict[str, labels.Label],
     title: str,
     box: Window | None = None,
 ) -> tuple[Chart, set[str]]:
-    """The chart, drawn in pixels, and the names that found no room on it."""
+    """The chart, drawn in pixels, and the places that it names."""
     px = {name: window.px(point) for name, point in where.at.items()}
     ports = {port.name for port in timeline.scenario.ports}
     # Ports first, then the most hemmed in.
-    named = sorted(named, key=lambda a: (a not in ports, -sum(math.dist(px[a], b) < 40 for b in px.values())))
-    pull = dict.fromkeys(px, 0.0)  # to the east, by the legs that meet there; a name goes on the other side
-    for call in audit.calls:
-        east = px[call.origin][0] - px[call.place][0]
-        pull[call.place] += east
-        pull[call.origin] -= east
-    texts = [labels.Label(style.shorten(name, 190), px[name], -1 if pull[name] > 0 else 1) for name in named]
-    scale_bar, scale_text = _scale_bar(window)
-    boxes = labels.place_labels(texts, list(px.values()), window.frame, [(0, 0, 130, 30)])
+    named = sorted(tags, key=lambda a: (a not in ports, -sum(math.dist(px[a], b) < 40 for b in px.values())))
+    texts = [tags[name]._replace(point=px[name]) for name in named]
+    scale_line, scale_text = scale_bar(window)
+    boxes = labels.place_labels(texts, list(px.values()), window.frame, [(0, 0, 125, 26)])
     placed = [(text, point, found) for (text, point, _), found in zip(texts, boxes, strict=True) if found]
-    shapes = [scale_bar]
+    shapes = [scale_line]
     if box:
         (x0, y0), (x1, y1) = map(window.px, box.corners())
         shapes.append({"type": "rect", "x0": x0, "y0": y0, "x1": x1, "y1": y1, "line": {"width": 1}})
@@ -118,17 +101,17 @@ def _chart(
         window.frame[1] + MARGIN_PX[0] + MARGIN_PX[2],
         MARGIN_PX,
         title=style.heading(title),
-        xaxis=_graticule(where, window, 0),
-        yaxis=_graticule(where, window, 1),
+        xaxis=graticule(where, window, 0),
+        yaxis=graticule(where, window, 1),
         plot_bgcolor=SEA,
         shapes=shapes,
         annotations=[scale_text, *(_label(text, found) for text, _, found in placed)],
     )
     leaders = [(point, labels.nearest(point, found)) for _, point, found in placed]
     leaders = [ends for ends in leaders if math.dist(*ends) > 11]
-    data = [*_legs(audit, px), _lines(leaders, color=style.INK, width=0.7), _places(timeline, audit, px)]
-    unnamed = {name for name, found in zip(named, boxes, strict=True) if not found}
-    return Chart(f"Map of the voyages. {title}".strip(), data, layout), unnamed
+    data = [*_legs(audit, px), _lines(leaders, color=style.INK, width=0.9), _places(timeline, audit, px)]
+    shown = {name for name, found in zip(named, boxes, strict=True) if found}
+    return Chart(f"Map: {title}", data, layout), shown
 
 
 def _label(text: str, box: labels.Box) -> Json:
@@ -212,37 +195,3 @@ def _places(timeline: Timeline, audit: Audit, px: dict[str, Point]) -> Json:
         ],
         "hoverinfo": "text",
     }
-
-
-def _round_step(most: float) -> float:
-    """The largest of 1, 2, 5, 10, 20, ... (or 0.5, 0.2, ...) within `most`."""
-    power: float = 10 ** math.floor(math.log10(most))
-    return max((step * power for step in (2, 5) if step * power <= most), default=power)
-
-
-def _scale_bar(window: Window) -> tuple[Json, Json]:
-    nm = _round_step(110 / window.px_per_nm)
-    bar = {"type": "line", "x0": 12, "x1": 12 + nm * window.px_per_nm, "y0": 10, "y1": 10}
-    text = {"text": f"{nm:g} nm", "x": 10, "y": 20, "xanchor": "left", "showarrow": False}
-    return bar | {"line": {"color": style.INK, "width": 2}}, text | {"font": {"size": 10}}
-
-
-def _graticule(where: Positions, window: Window, direction: int) -> Json:
-    """The axis to the east (0) or north (1)."""
-    nm_per_unit = (where.nm_per_degree_east, 60)[direction] if where.kind == "degrees" else 1
-    low, high = (corner[direction] / nm_per_unit for corner in window.corners())
-    step = _round_step(170 / window.px_per_nm / nm_per_unit)
-    ticks = [n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
-    if where.kind == "degrees":
-        ticks = [tick for tick in ticks if not direction or abs(tick) <= 90]
-        signed = ((tick + 180) % 360 - 180 for tick in ticks)
-        texts = [f"{round(abs(d), 4):g}°{('EW', 'NS')[direction][d < 0]}" for d in signed]
-    else:
-        texts = [f"{tick:g} nm" for tick in ticks]
-    return style.axis(
-        range=[0, window.frame[direction]],
-        tickvals=[(tick - low) * nm_per_unit * window.px_per_nm for tick in ticks],
-        ticktext=texts,
-        visible=where.kind != "sketch",
-        gridcolor="#dbe7ef",
-    )

@@ -9,9 +9,10 @@ from fgsp._report import costs, liftings, plots, schedule, stocks, style, summar
 from fgsp._report.blocks import Block, Items, Page, Row, Section, Table, Tile, Verdict
 from fgsp._report.study_parts import notes_section
 from fgsp._report.timeline import Timeline
-from fgsp._studies.whatif_outcome import CriticalTask, Slip, WhatIf
+from fgsp._studies.whatif_outcome import Chain, CriticalTask, Slip, WhatIf
 
 MOST_BARS = 12
+MOST_CHAINS = 6  # above the charts
 
 
 def whatif_page(scenario: Scenario, plan: Plan, result: WhatIf, barrels: bool) -> Page:
@@ -19,13 +20,15 @@ def whatif_page(scenario: Scenario, plan: Plan, result: WhatIf, barrels: bool) -
     planned = result.planned if result.disturbances else None
     timeline = Timeline.of(scenario, result.planned, outcome, barrels=barrels)
     events = (*plan.disturbances, *result.disturbances)
+    chains = sorted(result.chains, key=lambda chain: -chain.volume_m3)
     sections = [
         _disturbances_section(timeline, plan.disturbances, result.disturbances),
-        _chains_section(timeline, result),
+        _chains_section("Why oil is lost", timeline, chains[:MOST_CHAINS]),
         _critical_section(timeline, result.critical_tasks),
         schedule.by_ship(timeline, plan, outcome, planned),
         schedule.by_berth(timeline, outcome, events, planned),
         stocks.stock_section(timeline, outcome, planned),
+        _chains_section("Smaller losses", timeline, chains[MOST_CHAINS:]),
         _slips_section(timeline, result.slips),
         _queues_section(timeline, result),
         Section("Plan against outcome", [_side_by_side(timeline, result)] if planned else []),
@@ -44,7 +47,7 @@ def _verdict(timeline: Timeline, result: WhatIf) -> Verdict:
     if lost := summary.losses(timeline, result.outcome):
         if before := summary.losses(timeline, result.planned):
             lost += f" As planned, {before}"
-        return Verdict("neutral" if result.outcome.valid else "bad", "Oil is lost", lost + anyway)
+        return Verdict("warn" if result.outcome.valid else "bad", "Oil is lost", lost + anyway)
     if not result.outcome.valid:
         broken = f"The replay finds {words.count(len(result.outcome.violations), 'violation')}."
         return Verdict("bad", "No oil is lost, but rules are broken", broken + anyway)
@@ -94,18 +97,17 @@ def _disturbances_section(
     return Section("Disturbances", [Items([(text, ()) for text in told])] if told else [])
 
 
-def _chains_section(timeline: Timeline, result: WhatIf) -> Section:
+def _chains_section(title: str, timeline: Timeline, chains: Sequence[Chain]) -> Section:
     fpsos = {fpso.name for fpso in timeline.scenario.fpsos}
-    chains = [
+    told = [
         (
-            f"{chain.place} {'shuts in' if chain.place in fpsos else 'runs dry'} "
-            f"{timeline.span(chain.from_h, chain.to_h)}: {timeline.volume(chain.volume_m3)}",
+            f"{chain.place}: {timeline.volume(chain.volume_m3)} "
+            f"{'shut in' if chain.place in fpsos else 'unmet'} from {timeline.when(chain.from_h)}",
             chain.steps,
         )
-        for chain in sorted(result.chains, key=lambda chain: -chain.volume_m3)
+        for chain in chains
     ]
-    lead = "The largest loss first, each from its first cause."
-    return Section("Why oil is lost", [Items(chains)] if chains else [], lead)
+    return Section(title, [Items(told)] if told else [], "The largest loss first, each from its first cause.")
 
 
 def _critical_section(timeline: Timeline, tasks: Sequence[CriticalTask]) -> Section:
@@ -113,11 +115,13 @@ def _critical_section(timeline: Timeline, tasks: Sequence[CriticalTask]) -> Sect
     worst = [(task, task.slack_h) for task in tasks if task.slack_h is not None][:MOST_BARS]
     if len(worst) > 1:
         names = [f"{task.ship}, voyage {task.voyage}" for task, _ in worst]
-        texts = [
-            f"{hours:,.1f} h, then {style.shorten(task.first_loss_at or '', 250)}" for task, hours in worst
-        ]
+        texts = [f"{hours:,.2f} h  ({style.shorten(task.first_loss_at or '', 250)})" for task, hours in worst]
         hours = [hours for _, hours in worst]
-        blocks.append(plots.bars("The least slack", names, hours, texts, width=style.WIDTH_PX))
+        blocks.append(
+            plots.bars(
+                "The least slack, and where oil is lost first", names, hours, texts, width=style.WIDTH_PX
+            )
+        )
     rows = [
         [
             task.ship,
@@ -125,7 +129,7 @@ def _critical_section(timeline: Timeline, tasks: Sequence[CriticalTask]) -> Sect
             task.first_loss_at or words.NONE,
             str(task.voyage),
             timeline.when(task.depart_h),
-            "any" if task.slack_h is None else words.figure(task.slack_h, 1),
+            "any" if task.slack_h is None else words.figure(task.slack_h, 2),
         ]
         for task in tasks
     ]
