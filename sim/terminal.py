@@ -55,6 +55,7 @@ class Terminal:
         self._queue: list[Ticket] = []
 
     def join(self, visit: Visit, call: int, ready_h: float) -> Ticket:
+        """A ship gives notice as it sails; its turn counts from `ready_h`."""
         ticket = Ticket(visit, call, ready_h, ready_h, simpy.Event(self._env))
         self._queue.append(ticket)
         self._look_at(ready_h)

@@ -39,21 +39,16 @@ class Master:
                 self._depart(call)
                 self._spend("sail", progress(self._hour, call.sail_h, self._ship.under_way))
                 self._keep_to(call.moor_h)
-                yield self._catch_up()
                 volume = self._movable_m3(call, terminal.place.loads)
                 visit = Visit(self._ship, call, terminal.place, terminal.tank, volume)
                 ticket = terminal.join(visit, index, self._hour)
                 stay = yield ticket.answer
                 self._spend("wait", ticket.waits)
                 self._transfer(visit, stay)
-                yield self._catch_up()
+                yield simpy.Timeout(self._env, max(self._hour - self._env.now, 0))
                 terminal.leave(ticket, self._hour)
         except _Stranded:
             return
-
-    def _catch_up(self) -> simpy.Timeout:
-        delay = self._hour - self._env.now
-        return simpy.Timeout(self._env, delay if delay > 0 else 0)
 
     def _note(self, kind: EventKind, to_h: float, cause: Cause | None, volume_m3: float = 0.0) -> None:
         event = Event(self._ship.name, self._call, kind, self._hour, to_h, self._voyage, cause, volume_m3)

@@ -15,7 +15,6 @@ _SAME_KNOTS = 1e-9
 
 def broken_rules(stage: Stage, display: Display) -> Iterator[Violation]:
     yield from _fleet(stage)
-    yield from _opening_stocks(stage, display)
     for name, itinerary in stage.ships.items():
         for leg in itinerary.legs:
             for kind, text in _call(itinerary.tanker, leg, display):
@@ -41,15 +40,6 @@ def _fleet(stage: Stage) -> Iterator[Violation]:
         if tanker.cargo_m3 and idle > 0:
             text = f"{name} starts laden, and the plan leaves {idle} of them with no discharge."
             yield Violation("stranded", stage.scenario.home(tanker), tanker.available_h, text)
-
-
-def _opening_stocks(stage: Stage, display: Display) -> Iterator[Violation]:
-    for place in stage.scenario.places:
-        if place.capacity_m3 is None:
-            continue
-        if not place.min_stock_m3 - VOLUME_M3 <= place.stock_m3 <= place.capacity_m3 + VOLUME_M3:
-            stock = volume(display, place.stock_m3)
-            yield Violation("stock", place.name, 0.0, f"{place.name} starts outside its limits, at {stock}.")
 
 
 def _call(tanker: Tanker, leg: Leg, display: Display) -> Iterator[tuple[str, str]]:

@@ -1,6 +1,6 @@
 """An audit on the terminal, within 80 columns."""
 
-from collections.abc import Iterable, Sized
+from collections.abc import Sized
 from typing import get_args
 
 from rich.console import Console
@@ -33,13 +33,9 @@ def show_audit(
 def show_disturbances(console: Console, display: Display, disturbances: tuple[Disturbance, ...]) -> None:
     if disturbances:
         console.print("Disturbances", style="bold")
-        show_indented(console, (described(disturbance, display) for disturbance in disturbances))
+        for disturbance in disturbances:
+            console.print(Padding(Text(plain(described(disturbance, display))), (0, 0, 0, 2), expand=False))
         console.print()
-
-
-def show_indented(console: Console, lines: Iterable[str]) -> None:
-    for line in lines:
-        console.print(Padding(Text(plain(line)), (0, 0, 0, 2), expand=False))
 
 
 def show_rest(console: Console, rows: Sized, shown: int) -> None:

@@ -6,11 +6,12 @@ from math import floor
 
 from rich.console import Console
 from rich.padding import Padding
+from rich.table import Column, Table
 from rich.text import Text
 
 from fgsp._cli import plan_view
 from fgsp._cli.common import plain
-from fgsp._cli.replay_view import figure, show_disturbances, show_indented, show_rest, voyage_cell
+from fgsp._cli.replay_view import figure, show_disturbances, show_rest, voyage_cell
 from fgsp._model.display import Display
 from fgsp._studies.whatif_outcome import WhatIf
 
@@ -111,7 +112,10 @@ def _show_chains(console: Console, result: WhatIf) -> None:
     largest = sorted(result.chains, key=lambda chain: -chain.volume_m3)[:_MOST_CHAINS]
     for chain in sorted(largest, key=lambda chain: chain.from_h):
         console.print(plain(f"Why {chain.place}"), style="bold")
-        show_indented(console, (f"{number}. {step}" for number, step in enumerate(chain.steps, 1)))
+        steps = Table.grid(Column(justify="right", no_wrap=True), Column(overflow="fold"), padding=(0, 1))
+        for number, step in enumerate(chain.steps, 1):
+            steps.add_row(f"{number:3}.", Text(plain(step)))
+        console.print(steps)
     if result.chains:
         show_rest(console, result.chains, _MOST_CHAINS)
 

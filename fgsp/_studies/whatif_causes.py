@@ -14,6 +14,7 @@ from fgsp._studies.whatif_outcome import Chain
 from sim.events import HOURS, Event, Loss
 
 _MOST_SETBACKS = 3  # told of one ship
+_LEAST_SHARE = 0.05  # of its largest
 _MOST_STEPS = 12
 
 
@@ -115,11 +116,8 @@ def _history(run: Replayed, entry: Entry, until_h: float, display: Display) -> l
     while (entry.ship, entry.call) not in seen:
         seen.add((entry.ship, entry.call))
         setbacks = sorted(_setbacks(run, entry, until_h, display), key=lambda setback: -setback.lost_h)
-        blamed = next((s for s in setbacks if s.holder and _overstay_h(s.holder) > HOURS), None)
-        # The first setback is the root of the others, however small.
-        told = {*range(min(len(setbacks), _MOST_SETBACKS))}
-        told |= {i for i, s in enumerate(setbacks) if s is blamed or s.hour == min(t.hour for t in setbacks)}
-        steps[:0] = [s.text for s in sorted((setbacks[i] for i in told), key=lambda setback: setback.hour)]
+        blamed = _passed_on(setbacks)
+        steps[:0] = _worth_telling(setbacks, blamed)
         if blamed is None or blamed.holder is None:
             break
         entry, until_h = blamed.holder, inf
@@ -129,6 +127,24 @@ def _history(run: Replayed, entry: Entry, until_h: float, display: Display) -> l
         half = _MOST_STEPS // 2
         steps[half:-half] = [f"The delay passes on through {untold} more steps."]
     return steps
+
+
+def _passed_on(setbacks: list[_Setback]) -> _Setback | None:
+    """The longest wait behind a late ship, unless the ship had lost more on its own account before."""
+    own_h = inf
+    for setback in setbacks:
+        if setback.holder is None:
+            own_h = min(own_h, setback.hour)
+        elif setback.hour < own_h and _overstay_h(setback.holder) > HOURS:
+            return setback
+    return None
+
+
+def _worth_telling(setbacks: list[_Setback], blamed: _Setback | None) -> list[str]:
+    """The largest, and the first however small: it is the root of the others."""
+    in_order = sorted(setbacks, key=lambda setback: setback.hour)
+    largest = [s for s in setbacks[:_MOST_SETBACKS] if s.lost_h >= setbacks[0].lost_h * _LEAST_SHARE]
+    return [s.text for s in in_order if any(s is told for told in (in_order[0], blamed, *largest))]
 
 
 def _planned_pumping_h(entry: Entry) -> float:
@@ -141,20 +157,33 @@ def _overstay_h(entry: Entry) -> float:
 
 
 def _setbacks(run: Replayed, last: Entry, until_h: float, display: Display) -> Iterator[_Setback]:
-    """Each loss of time since the ship was last on schedule."""
+    """Each loss of time since the ship was last on schedule. Slow going is summed up."""
+    slow: defaultdict[str, dict[int, tuple[float, float]]] = defaultdict(dict)
+    for entry, event in _since_on_time(run, last, until_h):
+        leg = entry.leg
+        if event.kind == "wait":
+            yield _wait(run, entry, event, display)
+        elif event.kind == "sail":
+            slow["sailing slowly"][entry.call] = event.from_h, entry.sailing_h - leg.nm / leg.speed.knots
+        elif event.kind == "pump":
+            lost_h = entry.pumping_h - _planned_pumping_h(entry)
+            slow[f"pumping slowly at {leg.place.name}"][entry.call] = event.from_h, lost_h
+    for doing, by_call in slow.items():
+        if (lost_h := sum(lost_h for _, lost_h in by_call.values())) > HOURS:
+            calls = f", over {len(by_call)} calls" if len(by_call) > 1 else ""
+            yield _Setback(
+                min(by_call.values())[0], lost_h, f"{last.ship} loses {hours(lost_h)} {doing}{calls}."
+            )
+
+
+def _since_on_time(run: Replayed, last: Entry, until_h: float) -> Iterator[tuple[Entry, Event]]:
+    """The events that have a cause, latest first."""
     for entry in reversed(run.ledger[last.ship][: last.call + 1]):
-        events = [event for event in entry.events if event.from_h < until_h or event.kind == "stranded"]
-        paced = set()
-        for event in reversed(events):
-            if event.cause is None or event.kind == "short":
-                continue
-            if event.cause.kind == "schedule":
-                return
-            if event.kind == "wait":
-                yield _wait(run, entry, event, display)
-            elif event.kind in ("sail", "pump") and event.kind not in paced:
-                paced.add(event.kind)
-                yield from _slowness(entry, event)
+        for event in reversed(entry.events):
+            if event.cause and event.from_h < until_h:
+                if event.cause.kind == "schedule":
+                    return
+                yield entry, event
         if entry.depart_h is not None and entry.depart_h <= entry.leg.call.depart_h + HOURS:
             return
 
@@ -170,13 +199,3 @@ def _wait(run: Replayed, entry: Entry, event: Event, display: Display) -> _Setba
         text = f"{entry.ship} waits at {place} {when}: {in_words(cause, entry.leg)}."
     holder = run.ledger[cause.ship][cause.call] if cause.ship is not None and cause.call is not None else None
     return _Setback(event.from_h, lost_h, text, holder)
-
-
-def _slowness(entry: Entry, event: Event) -> Iterator[_Setback]:
-    leg = entry.leg
-    if event.kind == "sail":
-        lost_h, doing = entry.sailing_h - leg.nm / leg.speed.knots, "sailing slowly to"
-    else:
-        lost_h, doing = entry.pumping_h - _planned_pumping_h(entry), "pumping slowly at"
-    if lost_h > HOURS:
-        yield _Setback(event.from_h, lost_h, f"{entry.ship} loses {hours(lost_h)} {doing} {leg.place.name}.")

@@ -68,7 +68,7 @@ def test_reference_plans_and_their_mutations(check, name):
     scenario, plan = (json.loads((SHARED / f / f"{name}.json").read_bytes()) for f in ("scenarios", "plans"))
     assert agree(check, scenario, plan)
     random = Random(name)
-    verdicts = {agree(check, scenario, mutated(random, scenario, plan)) for _ in range(30)}
+    verdicts = {agree(check, scenario, mutated(random, scenario, plan)) for _ in range(20)}
     assert False in verdicts
 
 

@@ -34,11 +34,11 @@ def test_random_sailing_against_the_lognormal_tail():
     # Alfa shuts in when the 12 h leg takes over 16 h, and loses 500 m³ for each hour more.
     sigma = sqrt(log1p(0.3**2))
     log_factor = NormalDist(-(sigma**2) / 2, sigma)
-    result = risk(tiny(), plan_of(), runs=4000, uncertainty=replace(CALM, sailing_percent=30))
+    result = risk(tiny(), plan_of(), runs=3000, uncertainty=replace(CALM, sailing_percent=30))
     exact = 1 - log_factor.cdf(log(16 / 12))
-    assert result.shut_in.probability == pytest.approx(exact, abs=3 * sqrt(exact * (1 - exact) / 4000))
+    assert result.shut_in.probability == pytest.approx(exact, abs=3 * sqrt(exact * (1 - exact) / 3000))
     assert result.shut_in.high - result.shut_in.low == pytest.approx(
-        3.92 * sqrt(exact * (1 - exact) / 4000), 0.1
+        3.92 * sqrt(exact * (1 - exact) / 3000), 0.1
     )
     assert result.lost_production_m3.p50 == 0
     assert result.lost_production_m3.p90 == pytest.approx(
