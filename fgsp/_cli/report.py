@@ -22,11 +22,13 @@ def report(
 
     The plan is audited first. One that fails still gets its page, which says so, and the exit status is 1.
     """
+    from fgsp._files.atomic import check_writable
     from fgsp._files.plans import load_plan
     from fgsp._files.scenarios import load
     from fgsp._report import pages
 
     pages.check_page_path(output)
+    check_writable(output, scenario_path, plan_path)
     scenario = load(scenario_path)
     audit = pages.report(scenario, load_plan(plan_path, scenario), output, barrels=barrels)
     if as_json:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from fgsp._model.display import Display
 from fgsp._model.scenario import Scenario
 from fgsp._report import plots, style, words
-from fgsp._report.blocks import Block, Chart, Key, Page, Row, Section, Table, Tile, Verdict
+from fgsp._report.blocks import Block, Chart, Key, Note, Page, Row, Section, Table, Tile, Verdict
 from fgsp._report.costs import cost_parts
 from fgsp._report.study_parts import fleet, notes_section, standing, valid
 
@@ -16,15 +16,21 @@ if TYPE_CHECKING:  # the studies import the solvers, which take a second to load
     from fgsp._studies.compare import Alternative, Comparison
     from fgsp._studies.figures import Figures
 
+POLICIES = {
+    "fixed speed": "each type of ship sails at one speed",
+    "dispatcher": "the next free ship goes to the FPSO nearest tank-top",
+    "dedicated": "each ship serves its own FPSOs",
+}
 PART_COLOURS = (style.NAVY, style.ORANGE, style.GREEN, style.SKY, style.RED)
 
 
-def compare_page(scenario: Scenario, result: Comparison) -> Page:
-    display = Display(scenario)
+def compare_page(scenario: Scenario, result: Comparison, barrels: bool) -> Page:
+    display = Display(scenario, barrels)
     notes = [("", result.notes), *((_name(one), one.notes) for one in result.alternatives)]
+    meanings = [f"{_name(one)}: {POLICIES[one.policy]}." for one in result.alternatives[1:]]
     sections = [
         _charts(display, result.alternatives),
-        Section("Figures", [_table(display, result.alternatives)]),
+        Section("Figures", [_table(display, result.alternatives), Note(" ".join(meanings))]),
         notes_section(notes),
     ]
     tiles = [_tile(display, one) for one in result.alternatives]
@@ -42,12 +48,15 @@ def _less(share: float) -> str:
 def _verdict(alternatives: Sequence[Alternative]) -> Verdict:
     if not valid(alternatives[0].figures):
         return Verdict("bad", "No valid optimised plan was found", "There are no savings to state.")
-    savings = [
-        f"{_less(a.cost_saved)} than “{a.policy}”" for a in alternatives[1:] if a.cost_saved is not None
-    ]
-    if not savings:
+    rivals = [(one.cost_saved, one) for one in alternatives[1:] if one.cost_saved is not None]
+    if not rivals:
         return Verdict("neutral", "Only the optimised plan is valid", "No baseline passes the audit.")
-    return Verdict("neutral", "The optimised plan costs", f"{', '.join(savings)}.")
+    saved, best = min(rivals, key=lambda rival: rival[0])
+    each = "" if best.cost_per_m3_saved is None else f"{_less(best.cost_per_m3_saved)} per volume lifted"
+    co2 = "" if best.co2_saved is None else f"{_less(best.co2_saved)} CO₂"
+    also = ", ".join(filter(None, (each, co2)))
+    headline = f"The optimised plan costs {_less(saved)} than the best baseline"
+    return Verdict("neutral", headline, f"Against “{best.policy}”{also and ': '}{also}.")
 
 
 def _tile(display: Display, one: Alternative) -> Tile:
@@ -73,17 +82,19 @@ def _charts(display: Display, alternatives: Sequence[Alternative]) -> Section:
     def chart(title: str, values: Sequence[float | None], show: Callable[[float | None], str]) -> Chart:
         return plots.bars(title, names, [v or 0 for v in values], [show(v) for v in values], style.BLUE)
 
-    per_m3 = [one.cost_per_m3 for one, _ in shown]
+    unit, units_per_m3 = display.volume_unit, display.in_unit(1)
+    costs = [one.cost_per_m3 and one.cost_per_m3 / units_per_m3 for one, _ in shown]
+    co2_kg = [one.co2_kg_per_m3 and one.co2_kg_per_m3 / units_per_m3 for one, _ in shown]
     money = [
         plots.stacked(words.titled("Cost", currency), names, parts, display.money),
-        chart(words.titled("Cost per m³ lifted", currency), per_m3, words.precise),
+        chart(words.titled(f"Cost per {unit} lifted", currency), costs, words.precise),
     ]
     blocks: list[Block] = [Row(money)]
     if any(figures.co2_t for _, figures in shown):
         total = chart("CO₂ (t)", [figures.co2_t for _, figures in shown], lambda t: words.tonnes(t or 0))
-        each = chart("CO₂ per m³ lifted (kg)", [one.co2_kg_per_m3 for one, _ in shown], words.precise)
+        each = chart(f"CO₂ per {unit} lifted (kg)", co2_kg, words.precise)
         blocks.append(Row([total, each]))
-    lead = "Plans that lift different volumes are best compared per m³."
+    lead = f"Plans that lift different volumes are best compared per {unit}."
     if len(shown) < len(alternatives):
         lead += " Only valid plans are charted."
     return Section("Cost and CO₂", blocks, lead, [key for key, _ in parts])
@@ -96,18 +107,19 @@ def _table(display: Display, alternatives: Sequence[Alternative]) -> Table:
     def saved(what: str, share: Callable[[Alternative], float | None]) -> list[str]:
         return [f"Optimising saves: {what}", *(words.percent(share(one)) for one in alternatives)]
 
+    unit = display.volume_unit
     rows = [
         ["Audit", *(standing(display, one.figures) for one in alternatives)],
         row(words.titled("Cost", display.scenario.currency), lambda f: display.money(f.cost)),
         row("CO₂ (t)", lambda f: words.tonnes(f.co2_t)),
-        row("Lifted (m³)", lambda f: display.volume(f.lifted_m3)),
-        row("Left in the FPSOs at the horizon (m³)", lambda f: display.volume(f.end_stock_m3)),
+        row(f"Lifted ({unit})", lambda f: display.volume(f.lifted_m3)),
+        row(f"Left in the FPSOs at the horizon ({unit})", lambda f: display.volume(f.end_stock_m3)),
         row("Fleet", fleet),
         row("Voyages", lambda f: f"{f.voyages:,}"),
         row("Mean speed (kn)", lambda f: words.figure(f.mean_knots, 1)),
         saved("cost", lambda one: one.cost_saved),
-        saved("cost per m³", lambda one: one.cost_per_m3_saved),
+        saved(f"cost per {unit}", lambda one: one.cost_per_m3_saved),
         saved("CO₂", lambda one: one.co2_saved),
-        saved("CO₂ per m³", lambda one: one.co2_per_m3_saved),
+        saved(f"CO₂ per {unit}", lambda one: one.co2_per_m3_saved),
     ]
     return Table(["", *map(_name, alternatives)], rows)

@@ -37,7 +37,7 @@ def check_page_path(path: PathLike) -> None:
 
 def report(scenario: Scenario, plan: Plan, path: PathLike, *, barrels: bool = False) -> Audit:
     """Audit the plan, write its page whatever the verdict, and return the audit."""
-    outcome = judged(replayed(scenario, plan), Display(scenario, barrels))
+    outcome = judged(replayed(scenario, plan), Display(scenario, barrels, scenario.start is not None))
     write_page(plan_page(scenario, plan, outcome, barrels), path)
     return outcome
 
@@ -56,9 +56,9 @@ def risk_report(
     write_page(risk_page(scenario, plan, result, barrels), path)
 
 
-def compare_report(scenario: Scenario, result: Comparison, path: PathLike) -> None:
+def compare_report(scenario: Scenario, result: Comparison, path: PathLike, *, barrels: bool = False) -> None:
     """Write the page of a comparison."""
-    write_page(compare_page(scenario, result), path)
+    write_page(compare_page(scenario, result, barrels), path)
 
 
 def sweep_report(scenario: Scenario, result: Sweep, path: PathLike) -> None:
@@ -66,6 +66,6 @@ def sweep_report(scenario: Scenario, result: Sweep, path: PathLike) -> None:
     write_page(sweep_page(scenario, result), path)
 
 
-def robust_report(scenario: Scenario, result: Robustness, path: PathLike) -> None:
+def robust_report(scenario: Scenario, result: Robustness, path: PathLike, *, barrels: bool = False) -> None:
     """Write the page of cost against risk."""
-    write_page(robust_page(scenario, result), path)
+    write_page(robust_page(scenario, result, barrels), path)

@@ -8,12 +8,14 @@ from fgsp._report.blocks import Page
 from fgsp._report.study_parts import notes_section
 from fgsp._report.timeline import Timeline
 
+MOST_VIOLATIONS = 8  # above the charts
+
 
 def plan_page(scenario: Scenario, plan: Plan, audit: Audit, barrels: bool) -> Page:
     timeline = Timeline.of(scenario, audit, barrels=barrels)
     recorded = [summary.disturbance(timeline, event) for event in plan.disturbances]
     sections = [
-        summary.violations_section(timeline, audit),
+        summary.violations_section(timeline, audit.violations[:MOST_VIOLATIONS]),
         notes_section([("", plan.notes), ("", audit.remarks), ("Replanned for", recorded)]),
         schedule.by_ship(timeline, plan, audit),
         schedule.by_berth(timeline, audit, plan.disturbances),
@@ -21,6 +23,7 @@ def plan_page(scenario: Scenario, plan: Plan, audit: Audit, barrels: bool) -> Pa
         voyage_map.map_section(timeline, audit),
         costs.cost_section(timeline.display, audit),
         costs.emissions_section(audit),
+        summary.violations_section(timeline, audit.violations[MOST_VIOLATIONS:], "Later violations"),
         liftings.lifting_section(timeline, audit),
     ]
     verdict, tiles = summary.verdict(timeline, plan, audit), summary.tiles(timeline, plan, audit)

@@ -19,8 +19,8 @@ if TYPE_CHECKING:  # the studies import the solvers, which take a second to load
     Judged = tuple[MarginOption, Figures, Risk]
 
 
-def robust_page(scenario: Scenario, result: Robustness) -> Page:
-    display = Display(scenario)
+def robust_page(scenario: Scenario, result: Robustness, barrels: bool) -> Page:
+    display = Display(scenario, barrels)
     judged = [
         (option, option.figures, option.risk) for option in result.options if option.figures and option.risk
     ]

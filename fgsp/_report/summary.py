@@ -2,8 +2,9 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 
-from fgsp._audit.outcome import Audit
+from fgsp._audit.outcome import Audit, Violation
 from fgsp._model.base import VOLUME_TOLERANCE_M3
 from fgsp._model.display import Display
 from fgsp._model.disturbance import Disturbance
@@ -78,7 +79,9 @@ def disturbance(timeline: Timeline, event: Disturbance) -> str:
     return f"{event.target} {what} from {timeline.when(event.from_h or 0)}{until}."
 
 
-def violations_section(timeline: Timeline, audit: Audit) -> Section:
+def violations_section(
+    timeline: Timeline, violations: Sequence[Violation], title: str = "Violations"
+) -> Section:
     rows = [
         [
             words.NONE if fault.hour is None else timeline.when(fault.hour),
@@ -86,10 +89,10 @@ def violations_section(timeline: Timeline, audit: Audit) -> Section:
             fault.ship or words.NONE,
             fault.message,
         ]
-        for fault in audit.violations
+        for fault in violations
     ]
     table = Table(["When", "Place", "Ship", "What is wrong"], rows, text_columns=4)
-    return Section("Violations", [table] if rows else [])
+    return Section(title, [table] if rows else [])
 
 
 def _freight(display: Display, audit: Audit) -> tuple[str, str, str]:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from fgsp._model.display import Display
 from fgsp._model.scenario import Scenario
 from fgsp._report import plots, style, words
-from fgsp._report.blocks import Chart, Key, Page, Row, Section, Table, Tile, Verdict
+from fgsp._report.blocks import Chart, Items, Key, Page, Row, Section, Table, Tile, Verdict
 from fgsp._report.study_parts import fleet, notes_section, standing, valid
 
 if TYPE_CHECKING:  # the studies import the solvers, which take a second to load
@@ -22,13 +22,13 @@ TYPE_COLOURS = (style.NAVY, style.ORANGE, style.SKY, style.GREEN, style.YELLOW, 
 def sweep_page(scenario: Scenario, result: Sweep) -> Page:
     display = Display(scenario)
     solved = [(point, figures) for point in result.points if (figures := valid(point.figures))]
-    voyages = [[" → ".join(voyage.places), str(voyage.times)] for voyage in result.common_voyages]
+    voyages = [(f"{voyage.times} × {' → '.join(voyage.places)}", ()) for voyage in result.common_voyages]
     avoided = "CO₂ avoided is against the first valid point; its cost leaves out the carbon tax."
     sections = [
         Section("Cost, CO₂ and speed", _curves(display, result) if solved else []),
         _fleet_section(scenario, result.title, solved),
         Section("Points", [_table(display, result)], avoided),
-        Section("Voyages common to all points", [Table(["Calls", "Times"], voyages)] if voyages else []),
+        Section("Voyages common to all valid plans", [Items(voyages)] if voyages else []),
         notes_section((f"At {point.value:g}", [point.error, *point.notes]) for point in result.points),
     ]
     return Page("Sweep", scenario, _verdict(result, len(solved)), _tiles(display, solved), sections)

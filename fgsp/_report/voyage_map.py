@@ -24,8 +24,8 @@ def map_section(timeline: Timeline, audit: Audit) -> Section:
     blocks: list[Block]
     if crowd := _crowd(where, Window.around(list(tags.values()), frame)):
         rest = {name: tag for name, tag in tags.items() if name not in crowd}
-        whole = Window.around([*rest.values(), *(tags[name]._replace(text="") for name in crowd)], frame)
         close = Window.around([tags[name] for name in crowd], frame)
+        whole = Window.around([*rest.values(), *(labels.Label("", at, 1) for at in close.corners())], frame)
         inside = {name: tag for name, tag in tags.items() if close.shows(tag.point)}
         overview, left = _chart(timeline, audit, where, whole, rest, "All voyages", close)
         detail, right = _chart(timeline, audit, where, close, inside, "Close-up of the box")
@@ -68,10 +68,16 @@ def _frame(width: float, height: float) -> Point:
 def _crowd(where: Positions, whole: Window) -> list[str]:
     """The places in the most crowded part of the map, if a close-up of it would help."""
     px = {name: whole.px(point) for name, point in where.at.items()}
-    jammed = [a for a in px.values() if sum(math.dist(a, b) < 22 for b in px.values()) > 2]
-    groups = ([name for name, b in px.items() if math.dist(a, b) < whole.frame[1] / 5] for a in jammed)
-    crowd = max(groups, key=len, default=[])
-    return crowd if len(crowd) >= max(5, len(px) / 4) else []
+
+    def near(name: str, reach_px: float) -> list[str]:
+        return [other for other in px if math.dist(px[name], px[other]) < reach_px]
+
+    heart = max(px, key=lambda name: len(near(name, 50)))
+    crowd, within = [heart], set(near(heart, whole.frame[1] / 4))
+    for name in crowd:  # grows from neighbour to neighbour, and so stops at open sea
+        crowd += [other for other in near(name, 45) if other in within and other not in crowd]
+    jammed = sum(len(near(name, 22)) > 1 for name in crowd)
+    return crowd if jammed >= 5 else []
 
 
 def _chart(
@@ -86,8 +92,9 @@ def _chart(
     """The chart, drawn in pixels, and the places that it names."""
     px = {name: window.px(point) for name, point in where.at.items()}
     ports = {port.name for port in timeline.scenario.ports}
-    # Ports first, then the most hemmed in.
-    named = sorted(tags, key=lambda a: (a not in ports, -sum(math.dist(px[a], b) < 40 for b in px.values())))
+    hemmed_in = {a: sum(math.dist(px[a], b) < 40 for b in px.values()) for a in tags}
+    # Ports choose first, then the names that are hardest to fit.
+    named = sorted(tags, key=lambda a: (a not in ports, -hemmed_in[a] - style.text_px(tags[a].text) / 20))
     texts = [tags[name]._replace(point=px[name]) for name in named]
     scale_line, scale_text = scale_bar(window)
     boxes = labels.place_labels(texts, list(px.values()), window.frame, [(0, 0, 125, 26)])

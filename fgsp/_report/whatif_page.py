@@ -32,7 +32,7 @@ def whatif_page(scenario: Scenario, plan: Plan, result: WhatIf, barrels: bool) -
         _slips_section(timeline, result.slips),
         _queues_section(timeline, result),
         Section("Plan against outcome", [_side_by_side(timeline, result)] if planned else []),
-        summary.violations_section(timeline, outcome),
+        summary.violations_section(timeline, outcome.violations),
         notes_section([("", outcome.remarks)]),
         liftings.lifting_section(timeline, outcome),
     ]

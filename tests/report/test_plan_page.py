@@ -92,7 +92,15 @@ def test_hostile_names_stay_text(shown_plan):
     assert stocks.locator(".hovertext .line").all_text_contents()[:2] == ["%{x} &amp;", "Stock: 76,000 m³"]
 
 
-def test_a_crowded_basin_is_legible_searchable_and_fits_the_paper(shown_plan):
+def test_a_long_table_can_be_filtered(shown_plan):
+    scenario, plan = tiny()
+    shown = shown_plan(scenario, Plan(ships=[plan.ships[0].replace(name=f"Ship {n}") for n in range(16)]))
+    assert len(shown.rows("Liftings")) == 32
+    shown.section("Liftings").get_by_role("searchbox").fill("ship 7")
+    assert [row[:2] for row in shown.rows("Liftings")] == [["Ship 7", "Alfa"], ["Ship 7", "Port"]]
+
+
+def test_a_crowded_basin_is_legible_and_fits_the_paper(shown_plan):
     scenario = load_example("brazil-40")
     shown = shown_plan(scenario, Plan(ships=()))
     assert {place.name for place in scenario.places} <= set(shown.texts("Voyages", ".annotation text"))
@@ -100,10 +108,6 @@ def test_a_crowded_basin_is_legible_searchable_and_fits_the_paper(shown_plan):
     for a, b in combinations(shown.section("Voyages").locator(".annotation text").evaluate_all(script), 2):
         across = min(a["right"], b["right"]) - max(a["left"], b["left"])
         assert min(across, min(a["bottom"], b["bottom"]) - max(a["top"], b["top"])) < 1
-
-    assert len(shown.rows("Violations")) > 30
-    shown.page.fill("input", "p-70")
-    assert [row[1] for row in shown.rows("Violations")] == ["P-70"]
 
     shown.page.emulate_media(media="print")
     # Landscape, less margins, at 96 px an inch: US Letter is the narrower and A4 the lower.

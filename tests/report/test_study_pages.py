@@ -60,7 +60,7 @@ def test_compare_charts_only_valid_plans(show, path):
     )
     pages.compare_report(tiny()[0], Comparison(alternatives), path)
     shown = show(path)
-    assert "13.3% less than “fixed speed”" in shown.page.inner_text(".verdict")
+    assert "13.3% less than the best baseline Against “fixed speed”" in shown.page.inner_text(".verdict")
     assert set(shown.texts("Cost and CO₂", ".ytick text")) == {"Optimised", "Fixed speed"}
     assert shown.rows("Figures")[0] == ["Audit", "valid", "valid", "NOT VALID, loses 3,000 m³", "no plan"]
     assert shown.texts("Notes", ".items li") == [f"Dispatcher: {NAME} shuts in."]
