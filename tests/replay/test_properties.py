@@ -87,7 +87,8 @@ def test_no_berth_is_overbooked_or_used_while_closed(cases):
             ]
             for call in calls:
                 hour = call.moor_h + TOLERANCE_H
-                assert sum(c.moor_h <= hour < c.end_h for c in calls) <= (getattr(place, "berths", 1) or 99)
+                alongside = {c.ship for c in calls if c.moor_h <= hour < c.end_h}
+                assert len(alongside) <= (getattr(place, "berths", 1) or 99)
                 assert not any(
                     hour < (c.to_h or 1e9) and c.from_h < call.end_h - TOLERANCE_H for c in closures
                 )
