@@ -8,8 +8,8 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from fgsp._audit.findings import moment
 from fgsp._audit.outcome import Audit, CallOutcome, Violation
+from fgsp._audit.wording import moment
 from fgsp._cli.common import plain
 from fgsp._model.display import Display
 from fgsp._model.plan import Plan

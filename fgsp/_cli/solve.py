@@ -92,7 +92,7 @@ def solve(
     # A second Ctrl-C must not lose the plan between the search and the file.
     with interruptible():
         plan = _search(scenario, time_limit, seeds, scheduler, settings)
-        saved = _save(scenario, plan, output) if output else None
+        saved = _save(display, plan, output) if output else None
     if as_json:
         common.print_json(plan_json(plan))
     else:
@@ -111,9 +111,7 @@ def check_plan_path(output: Path, scenario_path: Path) -> None:
 
     if output.suffix.lower() not in (".json", ".xlsx", ".csv"):
         raise InputError(f"{output}: a plan is saved as .json, .xlsx or .csv; change the name's ending.")
-    if output.exists() and output.samefile(scenario_path):
-        raise InputError(f"{output}: this is the scenario itself; give the plan another name.")
-    check_writable(output)
+    check_writable(output, scenario_path)
 
 
 def _search(
@@ -135,18 +133,15 @@ def _search(
         )
 
 
-def _save(scenario: "Scenario", plan: "Plan", output: Path) -> str:
+def _save(display: "Display", plan: "Plan", output: Path) -> str:
     """Returns what to tell the user."""
     from fgsp._files.plans import save_plan
     from fgsp._studies.figures import is_valid
 
-    if is_valid(plan):
-        save_plan(plan, output, scenario)
-        return f"Saved the plan to {output}."
-    if not plan.ships and output.exists():
+    if not (is_valid(plan) or plan.ships) and output.exists():
         return f"There is no plan to save; {output} is as it was."
-    save_plan(plan, output, scenario)
-    return f"Saved the result to {output}. It is not a valid plan."
+    save_plan(plan, output, display.scenario, barrels=display.barrels)
+    return f"Saved the plan to {output}." if is_valid(plan) else f"Saved {output}. It is not a valid plan."
 
 
 def _show(display: "Display", plan: "Plan") -> None:

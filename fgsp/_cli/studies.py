@@ -92,7 +92,7 @@ def compare(
     if report:
         from fgsp._report.pages import compare_report
 
-        compare_report(scenario, result, report)
+        compare_report(scenario, result, report, barrels=barrels)
     if not rows[0]["valid"]:
         raise typer.Exit(common.LIMITS_BROKEN)
 

@@ -105,11 +105,11 @@ def robust(
     if report:
         from fgsp._report.pages import robust_report
 
-        robust_report(scenario, result, report)
+        robust_report(scenario, result, report, barrels=barrels)
     if not any(option.risk for option in result.options):
         raise typer.Exit(common.LIMITS_BROKEN)
     if output:
-        _save_pick(scenario, result, pick, output)
+        _save_pick(scenario, result, pick, output, barrels)
     elif not as_json:
         print("To keep a plan, run the same command with --pick MARGIN -o PLAN.", file=sys.stderr)
 
@@ -127,7 +127,9 @@ def _margins(text: str, pick: float | None, output: Path | None, as_json: bool) 
     return margins_h
 
 
-def _save_pick(scenario: "Scenario", result: "Robustness", pick: float | None, output: Path) -> None:
+def _save_pick(
+    scenario: "Scenario", result: "Robustness", pick: float | None, output: Path, barrels: bool
+) -> None:
     from fgsp._files.plans import save_plan
 
     plans = {o.margin_h: o.figures.plan for o in result.options if o.figures and o.figures.valid}
@@ -137,5 +139,5 @@ def _save_pick(scenario: "Scenario", result: "Robustness", pick: float | None, o
     while pick not in plans:
         choices = ", ".join(f"{margin_h:g}" for margin_h in plans)
         pick = typer.prompt(f"Save the plan for which margin ({choices})", type=float, err=True)
-    save_plan(plans[pick], output, scenario)
+    save_plan(plans[pick], output, scenario, barrels=barrels)
     print(common.plain(f"Saved the plan for a margin of {pick:g} h to {output}."), file=sys.stderr)

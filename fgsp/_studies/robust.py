@@ -12,7 +12,7 @@ from fgsp._model.scenario import Scenario
 from fgsp._studies.figures import Figures, adopted, beats, is_valid, replayed
 from fgsp._studies.jobs import Job, OnProgress, Runner, failure, made
 from fgsp._studies.parameters import distinct_values
-from fgsp._studies.risk import check_risk_settings, risk
+from fgsp._studies.risk import check_risk, risk
 from fgsp._studies.risk_outcome import Risk, Uncertainty
 from fgsp._studies.risk_weather import weather
 
@@ -58,7 +58,7 @@ def robust(
     """
     margins = distinct_values("margins", margins_h)
     uncertainty = uncertainty or Uncertainty()
-    check_risk_settings(runs, uncertainty)
+    check_risk(runs, uncertainty)
     if waves:
         weather(scenario, waves)  # refuses a record that will not do, before the solves
     folder = None if resume_dir is None else made(Path(resume_dir))

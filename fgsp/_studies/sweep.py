@@ -77,7 +77,7 @@ def sweep(
     if all(isinstance(point.own, InputError) for point in points):
         raise InputError(str(points[0].own))
     behind = [point for point in points if point.is_behind()]
-    jobs = [Job(p.scenario, start_from=p.best and p.best.plan, share=_RESTART_SHARE) for p in behind]
+    jobs = [Job(p.scenario, start_from=p.best.plan, share=_RESTART_SHARE) for p in behind if p.best]
     _share(points, behind, runner.run("Points solved again from a better plan", jobs))
     results = _with_abatement(points)
     return Sweep(parameter, axis.target, axis.title, results, _common_voyages(results), _notes(axis, results))
