@@ -38,5 +38,5 @@ def parse_number(text: str, habits: Habits, ceiling: float = math.inf) -> float:
         return next(iter(readings.values()))
     if mark := habits.choose(set(readings)):
         return readings[mark]
-    small, large = sorted(readings.values(), key=abs)
-    raise ValueError(f"{quoted(text)} is ambiguous. Write {large:.0f}, or {text}0 if it is {small:g}.")
+    large = max(readings.values(), key=abs)
+    raise ValueError(f"{quoted(text)} is ambiguous. Write {large:.0f}, or {text}0 for the decimal.")

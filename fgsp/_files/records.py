@@ -1,6 +1,7 @@
 """The one path from what a file holds to a validated record, with every error and its place."""
 
 import math
+import re
 from collections.abc import Callable, Iterable
 from datetime import UTC
 from typing import Any, TypeVar
@@ -49,7 +50,7 @@ class Reader:
         except ValidationError as error:
             faults = list(faults_in(error))
         for fault in faults:
-            self._report(fault)
+            self._report(self._in_our_unit(fault))
             _blank(data, fault.path)
         for fault in checks(data):
             self._report(fault)
@@ -59,7 +60,7 @@ class Reader:
 
     def finish(self) -> None:
         """Raise all the problems found so far."""
-        problems = list(dict.fromkeys(self.problems))
+        problems = _in_file_order(list(dict.fromkeys(self.problems)))
         if len(problems) > limits.PROBLEMS_SHOWN:
             more = f"{self.source}: and more; only the first {limits.PROBLEMS_SHOWN} errors are shown."
             problems[limits.PROBLEMS_SHOWN :] = [more]
@@ -72,6 +73,17 @@ class Reader:
             self.problems += [] if problem in self.problems else [problem]
         if len(self.problems) > limits.PROBLEMS_SHOWN:
             self.finish()
+
+    def _in_our_unit(self, fault: Fault) -> Fault:
+        """A limit is quoted in the field's own unit, so say which if the file used another."""
+        raw, fields = self._origins.get(fault.path[:-1], ({}, ()))
+        columns = (column_for(key, fields) for key in raw)
+        is_converted = any(
+            isinstance(c, Column) and (c.field.key,) == fault.path[-1:] and c.factor != 1 for c in columns
+        )
+        if is_converted and ", but is " in fault.message:
+            return Fault(fault.path, f"as {fault.path[-1]}, it {fault.message}")
+        return fault
 
     def _where(self, path: Path, key: str | None = None) -> str:
         depth = len(path) - (key is not None)
@@ -195,6 +207,14 @@ class Reader:
         for currency, where in self._currencies.items():
             if currency != main:
                 self.problems.append(f"{where}: is in {currency}, and the rest in {main}. Use one currency.")
+
+
+def _in_file_order(problems: list[str]) -> list[str]:
+    """Sheet by sheet and row by row, as the user will mend them."""
+    places = [re.match(r"(.*?), row (\d+)", problem) for problem in problems]
+    sheets = list(dict.fromkeys(place[1] for place in places if place))
+    ranks = [(sheets.index(place[1]), int(place[2])) if place else (-1, 0) for place in places]
+    return [problem for _, problem in sorted(zip(ranks, problems, strict=True), key=lambda entry: entry[0])]
 
 
 def _blank(data: Any, path: Path) -> None:

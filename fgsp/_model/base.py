@@ -15,7 +15,7 @@ CONNECT_LIMIT_M, DISCONNECT_LIMIT_M = 4.5, 5.5  # as on the Norwegian shelf
 
 def _not_a_boolean(value: Any) -> Any:
     if isinstance(value, bool):
-        raise ValueError("must be a number, not true or false")
+        raise ValueError("must be a number, not true or false.")
     return value
 
 

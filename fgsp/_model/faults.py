@@ -62,6 +62,8 @@ def _reworded(detail: ErrorDetails) -> str:
         ):
             words = {"greater_than_equal": "at least", "greater_than": "more than"}.get(kind, "at most")
             return f"must be {words} {figure(float(str(limit)))}, but is {figure(given)}."
+        case "int_from_float":
+            return f"must be a whole number, but is {figure(given)}."
         case "too_short":
             return "at least one is required."
         case "string_too_short":
