@@ -15,7 +15,7 @@ class Key:
 
     label: str
     colour: str
-    shape: Literal["block", "bar", "line", "dashed", "hatched", "dot", "square", "cross"] = "block"
+    shape: Literal["block", "bar", "line", "dashed", "hatched", "barred", "dot", "square", "cross"] = "block"
 
 
 @dataclass(frozen=True)

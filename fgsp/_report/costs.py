@@ -12,7 +12,7 @@ ACTIVITIES: dict[ActivityKind, Key] = {
     "ballast": Key("In ballast", style.SKY),
     "laden": Key("Laden", style.NAVY),
     "waiting": Key("Waiting", style.YELLOW, "hatched"),
-    "mooring": Key("Mooring", style.GREY),
+    "mooring": Key("Mooring", style.SILVER),
     "pumping": Key("Pumping", style.ORANGE),
 }
 

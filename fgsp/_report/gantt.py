@@ -21,12 +21,12 @@ class Look(NamedTuple):
 
 # In drawing order. Height and hatching tell the kinds apart in greyscale too.
 LOOKS = {
-    "closed": Look(Key("Closed", style.PALE, "hatched"), 1.15),
-    "off hire": Look(Key("Off hire", style.PALE, "hatched"), 1.15),
+    "closed": Look(Key("Closed", style.PALE, "barred"), 1.15),
+    "off hire": Look(Key("Off hire", style.PALE, "barred"), 1.15),
     "ballast": Look(Key("In ballast", style.SKY, "bar"), 0.45),
     "laden": Look(Key("Laden", style.NAVY, "bar"), 0.45),
     "waiting": Look(Key("Waiting", style.YELLOW, "hatched"), 0.7),
-    "mooring": Look(Key("Mooring", style.GREY), 1),
+    "mooring": Look(Key("Mooring", style.SILVER), 1),
     "loading": Look(Key("Pumping: lift", style.ORANGE), 1),
     "discharging": Look(Key("Pumping: discharge", style.GREEN), 1, "white"),
     "queuing": Look(Key("Waiting", style.YELLOW, "hatched"), 0.4),  # over the ship that has the berth

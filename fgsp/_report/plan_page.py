@@ -1,6 +1,8 @@
 """The page of one plan."""
 
+from fgsp._audit.disturbances import resolve
 from fgsp._audit.outcome import Audit
+from fgsp._audit.wording import described
 from fgsp._model.plan import Plan
 from fgsp._model.scenario import Scenario
 from fgsp._report import costs, liftings, schedule, stocks, summary, voyage_map
@@ -13,7 +15,7 @@ MOST_VIOLATIONS = 8  # above the charts
 
 def plan_page(scenario: Scenario, plan: Plan, audit: Audit, barrels: bool) -> Page:
     timeline = Timeline.of(scenario, audit, barrels=barrels)
-    recorded = [summary.disturbance(timeline, event) for event in plan.disturbances]
+    recorded = [described(event, timeline.display) for event in resolve(scenario, plan, ())]
     sections = [
         summary.violations_section(timeline, audit.violations[:MOST_VIOLATIONS]),
         notes_section([("", plan.notes), ("", audit.remarks), ("Replanned for", recorded)]),

@@ -34,7 +34,7 @@ def robust_page(scenario: Scenario, result: Robustness, barrels: bool) -> Page:
     if not judged:
         return Page("Cost against risk", scenario, Verdict("bad", "No margin has a valid plan"), [], sections)
     draws = f"Each plan is replayed under the same {words.count(judged[0][2].runs, 'random draw')}."
-    verdict = Verdict("neutral", f"{words.count(len(judged), 'plan')} to choose from", draws)
+    verdict = Verdict("neutral", f"{words.count(len(judged), 'margin')} to choose from", draws)
     return Page("Cost against risk", scenario, verdict, _tiles(display, judged), sections)
 
 

@@ -47,6 +47,6 @@ def assumptions(risk: Risk) -> str:
     return (
         f"Assumed, as standard deviations: {drawn.sailing_percent:g}% on sailing times, "
         f"{drawn.pumping_percent:g}% on pumping times and {drawn.production_percent:g}% on production. "
-        f"Breakdowns: {drawn.breakdowns_per_year:g} a ship and year, of {drawn.repair_h:g} h on average. "
+        f"Breakdowns: {drawn.breakdowns_per_year:g} per ship a year, of {drawn.repair_h:g} h on average. "
         f"Nobody replans during a run. Seed {risk.seed}."
     )

@@ -16,6 +16,8 @@ INK, MUTED, GRID, PALE = "#14232f", "#55646f", "#e2e7eb", "#e6e9ec"
 # Told apart by lightness as well as hue, for colour-blind readers. Shape or a label backs them up.
 NAVY, BLUE, SKY = "#0b3c66", "#0072b2", "#8cc4ea"
 ORANGE, YELLOW, GREEN, GREY, RED = "#e68a00", "#f2dd52", "#00846a", "#9aa5ad", "#b3173c"
+SILVER = "#c9d0d5"
+HATCHING = {"hatched": "/", "barred": "\\"}
 
 
 def literal(text: str) -> str:
@@ -103,9 +105,9 @@ def heading(text: str) -> Json:
 
 def fill(key: Key) -> Json:
     """A bar's marker, to match its entry in the legend."""
-    if key.shape != "hatched":
+    if key.shape not in HATCHING:
         return {"color": key.colour}
     return {
         "color": key.colour,
-        "pattern": {"shape": "/", "bgcolor": key.colour, "fgcolor": MUTED, "size": 5},
+        "pattern": {"shape": HATCHING[key.shape], "bgcolor": key.colour, "fgcolor": MUTED, "size": 5},
     }

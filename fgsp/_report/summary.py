@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from fgsp._audit.outcome import Audit, Violation
 from fgsp._model.base import VOLUME_TOLERANCE_M3
 from fgsp._model.display import Display
-from fgsp._model.disturbance import Disturbance
 from fgsp._model.plan import Plan
 from fgsp._report import words
 from fgsp._report.blocks import Section, Table, Tile, Verdict
@@ -61,22 +60,6 @@ def tiles(timeline: Timeline, plan: Plan, audit: Audit) -> list[Tile]:
         Tile("Ships used", str(fleet.total()), detail=mix),
         Tile("Least margin to tank-top", words.figure(margin_h, 1), "h" if margins else "", tightest),
     ]
-
-
-def disturbance(timeline: Timeline, event: Disturbance) -> str:
-    percent = event.percent or 0
-    what = {
-        "delay": f"is held for {event.hours or 0:g} h",
-        "out": "is out of service",
-        "slow": f"sails {percent:g}% slower",
-        "close": "is closed",
-        "pumping": f"pumps {abs(percent):g}% {'slower' if percent < 0 else 'faster'}",
-        "production": f"produces {abs(percent):g}% {'less' if percent < 0 else 'more'}",
-    }[event.kind]
-    if event.from_h is None and event.kind == "delay":
-        return f"{event.target} {what} at its first departure."
-    until = "" if event.to_h is None else f" to {timeline.when(event.to_h)}"
-    return f"{event.target} {what} from {timeline.when(event.from_h or 0)}{until}."
 
 
 def violations_section(

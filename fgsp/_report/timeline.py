@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from fgsp._audit.outcome import Audit
+from fgsp._audit.wording import volume
 from fgsp._model.display import Display, date_of
 from fgsp._model.scenario import Scenario
 from fgsp._report.blocks import Json
@@ -65,7 +66,7 @@ class Timeline:
         return f"{self.when(from_h)} to {self.when(to_h)} ({to_h - from_h:,.1f} h)"
 
     def volume(self, m3: float) -> str:
-        return f"{self.display.volume(m3)} {self.display.volume_unit}"
+        return volume(self.display, m3)
 
     def axis(self, **more: object) -> Json:
         ends = [self.x(0), self.x(self.end_h)]

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from fgsp._audit.disturbances import resolve
+from fgsp._audit.wording import described
 from fgsp._model.disturbance import Disturbance
 from fgsp._model.plan import Plan
 from fgsp._model.scenario import Scenario
@@ -22,7 +24,7 @@ def whatif_page(scenario: Scenario, plan: Plan, result: WhatIf, barrels: bool) -
     events = (*plan.disturbances, *result.disturbances)
     chains = sorted(result.chains, key=lambda chain: -chain.volume_m3)
     sections = [
-        _disturbances_section(timeline, plan.disturbances, result.disturbances),
+        _disturbances_section(timeline, resolve(scenario, plan, ()), result.disturbances),
         _chains_section("Why oil is lost", timeline, chains[:MOST_CHAINS]),
         _critical_section(timeline, result.critical_tasks),
         schedule.by_ship(timeline, plan, outcome, planned),
@@ -92,8 +94,8 @@ def _tiles(timeline: Timeline, result: WhatIf) -> list[Tile]:
 def _disturbances_section(
     timeline: Timeline, recorded: Sequence[Disturbance], added: Sequence[Disturbance]
 ) -> Section:
-    told = [summary.disturbance(timeline, event) for event in added]
-    told += [f"Already in the plan: {summary.disturbance(timeline, event)}" for event in recorded]
+    told = [described(event, timeline.display) for event in added]
+    told += [f"Already in the plan: {described(event, timeline.display)}" for event in recorded]
     return Section("Disturbances", [Items([(text, ()) for text in told])] if told else [])
 
 

@@ -28,7 +28,7 @@ def test_whatif_draws_the_outcome_over_the_plan(show, path):
     pages.whatif_report(scenario, plan, whatif(scenario, plan, [held]), path)
     shown = show(path)
     assert "3,000 m³ of production is shut in" in shown.page.inner_text(".verdict")
-    assert shown.texts("Disturbances", ".items li") == ["Aframax-1 is held for 10 h from hour 30.0."]
+    assert shown.texts("Disturbances", ".items li") == ["Aframax-1 is held for 10.0 h from hour 30.0."]
     assert shown.texts("Why oil is lost", "b") == [f"{NAME}: 3,000 m³ shut in from hour 48.0"]
     assert "Aframax-1" in shown.texts("Why oil is lost", "ol li")[0]
     assert shown.rows("Calls that slip")[0][3:6] == ["hour 44.0", "hour 54.0", "10.0"]
