@@ -94,8 +94,10 @@ def show_sweep(console: Console, display: Display, result: Sweep) -> None:
     console.print(table, "")
     show_remarks(console, ((f"{point.value:,.10g}", _remark(display, point)) for point in result.points))
     if any(point.cost_per_t_avoided is not None for point in result.points):
-        console.print("Per t avoided: the extra cost before carbon tax, at the first valid row's prices,")
-        console.print("for each tonne of CO2 less than that row's.\n")
+        console.print(
+            "Per t avoided: the extra cost of each tonne of CO2 less than the first valid row's, "
+            "at that row's prices and before carbon tax.\n"
+        )
     _show_common_voyages(console, result)
     show_notes(console, result.notes)
 
