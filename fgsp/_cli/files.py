@@ -25,12 +25,10 @@ ForceFlag = Annotated[bool, typer.Option("--force", help="Write over a file that
 
 
 def _check_free(path: Path, force: bool) -> None:
-    taken = (
-        any(file.suffix.lower() == ".csv" for file in path.glob("*"))
-        if os.path.isdir(path)
-        else os.path.isfile(path)
-    )
-    if taken and not force:
+    from fgsp._files.grids import DELIMITED
+
+    holds_tables = os.path.isdir(path) and any(file.suffix.lower() in DELIMITED for file in path.glob("*"))
+    if (holds_tables or os.path.isfile(path)) and not force:
         raise InputError(f"{path} is already there. Give another name, or --force to write over it.")
 
 

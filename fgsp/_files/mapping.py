@@ -115,9 +115,8 @@ def _with_their_unit(target: str, column: Column, heading: str, fields: Fields, 
         return target
     united = column.field.heading_in(bracket[1])
     stated = column_for(united, fields)
-    if words_of(target) in (column.field.stem, *column.field.aliases) and (
-        column.factor is None or isinstance(stated, Column)
-    ):
+    names_no_unit = words_of(target) in (column.field.stem, *column.field.aliases)
+    if column.factor is None or (names_no_unit and isinstance(stated, Column)):
         return united
     if isinstance(stated, Column) and stated.factor and not math.isclose(stated.factor, column.factor):
         raise InputError(f"{at}.columns.{target}: the column {quoted(heading)} is in another unit.")
