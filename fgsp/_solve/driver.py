@@ -8,14 +8,16 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
+from fgsp._audit.outcome import Audit
 from fgsp._audit.replay import audit
 from fgsp._model.errors import InputError
-from fgsp._model.plan import OPTIMAL_GAP, Plan, Status
+from fgsp._model.plan import OPTIMAL_GAP, Loss, Plan, Status
 from fgsp._model.scenario import Scenario
 from fgsp._solve.run import Found, Pricing, Progress, Run, Settings
 
 # With a safety margin, this share of the time goes to the plan without one, which prices it.
 _UNMARGINED_SHARE = 0.35
+_MOST_NOTES = 12
 
 
 def solve(
@@ -48,6 +50,13 @@ def solve(
         if cheapest.status == "infeasible" or interrupt.is_set():
             return cheapest
         return _priced(_solve(scenario, settings, run, cheapest), cheapest, margin_h)
+
+
+def dispatch(scenario: Scenario) -> Plan:
+    """The plan of a dispatcher who sends the next free ship to the FPSO nearest tank-top."""
+    from fgsp._solve.continuous.solver import dispatch_continuous
+
+    return _audited(scenario, dispatch_continuous(scenario))
 
 
 def default_workers() -> int:
@@ -109,18 +118,30 @@ def _audited(scenario: Scenario, found: Found) -> Plan:
         lower_bound=None if found.infeasible else found.lower_bound,
         stopped=found.stopped,
         notes=found.notes,
-        losses=found.losses,
         ships=found.ships or (),
     )
     if found.ships is None:
         return plan
-    outcome = audit(scenario, plan)
-    plan = plan.replace(co2_t=outcome.co2_t)
+    plan, outcome = declared(scenario, plan)
     if outcome.valid:
         return graded(plan, outcome.cost, plan.lower_bound)
     # What a plan that loses oil costs is no yardstick for the valid ones.
-    notes = found.notes or tuple(violation.message for violation in outcome.violations)
-    return plan.replace(cost=outcome.cost, lower_bound=None, notes=notes)
+    return plan.replace(lower_bound=None, notes=(*found.notes, *breaches(outcome)))
+
+
+def declared(scenario: Scenario, plan: Plan) -> tuple[Plan, Audit]:
+    """The plan with the cost, CO2 and losses that its replay shows, and the audit of that plan."""
+    outcome = audit(scenario, plan)
+    if losses := tuple(Loss(place=t.place, volume_m3=t.lost_m3) for t in outcome.tanks if t.lost_m3 > 0):
+        plan = plan.replace(losses=losses)
+        outcome = audit(scenario, plan)
+    return plan.replace(cost=outcome.cost, co2_t=outcome.co2_t), outcome
+
+
+def breaches(outcome: Audit) -> list[str]:
+    messages = [violation.message for violation in outcome.violations]
+    more = len(messages) - _MOST_NOTES
+    return messages[:_MOST_NOTES] + [f"And {more} more, which the audit lists."] * (more > 0)
 
 
 def _priced(plan: Plan, cheapest: Plan, margin_h: float) -> Plan:

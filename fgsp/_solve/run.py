@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from fgsp._model.plan import Loss, Ship, Stopped
+from fgsp._model.plan import Ship, Stopped
 
 Pricing = Literal["auto", "cpsat", "labels"]
 
@@ -41,7 +41,6 @@ class Found:
     stopped: Stopped
     lower_bound: float | None = None  # for every valid plan, whatever its margin
     infeasible: bool = False  # proven
-    losses: tuple[Loss, ...] = ()
     notes: tuple[str, ...] = ()
 
 

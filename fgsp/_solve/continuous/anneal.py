@@ -80,6 +80,8 @@ def anneal(
     _keep_if_best(current, best, scores)
     for slot in range(len(current)):
         draft.voyages[slot] = current[slot]
+    ends = ledger.sites[ledger.blocks]
+    draft = Draft(draft.voyages, draft.touched, draft.marked, draft.found, draft.cursor, ends)
     for _ in range(moves):
         propose(problem, draft, current)
         threshold = -temperature * math.log(chance(draft.cursor))

@@ -1,9 +1,17 @@
 """The continuous solver's compiled kernels."""
 
+from collections.abc import Callable
+from typing import Any
+
 from fgsp._model.scenario import Fpso, Port, Scenario, Speed, Tanker
+from fgsp._solve.continuous.interpreted import interpret
 from fgsp._solve.kernels import Kernels
 
 KERNELS = Kernels(__name__)
+
+
+def call(entry: Callable[..., Any], *arguments: Any) -> Any:
+    return KERNELS.get(entry)(*arguments) if KERNELS.ready() else interpret(entry, *arguments)
 
 
 def warm_up() -> None:

@@ -95,11 +95,11 @@ def _most_urgent(problem: Problem, state: State, given_up: Table[bool]) -> tuple
 
 
 def dispatch(
-    problem: Problem, state: State, voyages: Table[Voyage], legs: Table[Leg], given_up: Table[bool], score: Score
+    problem: Problem, state: State, voyages: Table[Voyage], legs: Table[Leg], given_up: Table[bool], scratch: Table[Score]
 ) -> int:
     """Give the opening voyages in the list their ports, and append others. Returns how many there are.
 
-    The list's last slot is scratch.
+    The list's last slot is scratch. If the rest is filled, call again with a new list to go on.
     """
     trial, count = voyages[len(voyages) - 1], 0
     while count < len(voyages) - 1:
@@ -121,7 +121,7 @@ def dispatch(
             given_up[urgent] = True
             continue
         time_voyage(problem, state, voyages[count], legs)
-        commit_voyage(problem.sites, state, voyages[count], legs, score)
+        commit_voyage(problem.sites, state, voyages[count], legs, scratch[0])
         if not opening and legs[0].volume_m3 < 1:
             given_up[urgent] = True
         count += 1

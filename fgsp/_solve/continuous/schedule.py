@@ -1,5 +1,6 @@
 """A list of voyages with the buffers that the kernels need to decode and anneal it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,10 +8,12 @@ import numpy as np
 
 from fgsp._solve.continuous import records as r
 from fgsp._solve.continuous.anneal import BEST, CURRENT, anneal
-from fgsp._solve.continuous.compiled import KERNELS
+from fgsp._solve.continuous.compiled import call
 from fgsp._solve.continuous.decode import better
 from fgsp._solve.continuous.dispatch import dispatch
 from fgsp._solve.continuous.problem import Setup
+
+_BATCH = 64
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,10 @@ class Schedule:
     @property
     def valid(self) -> bool:
         return bool(self.score.fault == 0 and self.score.lost_m3 == 0)
+
+    @property
+    def cost(self) -> float:
+        return float(self.score.cost - self.legs["regret"][self.made].sum())
 
     @property
     def made(self) -> Any:
@@ -61,7 +68,7 @@ class Annealer:
 
     def run(self, moves: int, temperature: float) -> bool:
         arguments = (self.problem, self.ledger, self.draft, self.current, self.best, self.scores)
-        return KERNELS.get(anneal)(*arguments, moves, float(temperature))
+        return bool(call(anneal, *arguments, moves, float(temperature)))
 
     def shortfalls(self) -> tuple[Any, Any]:
         """The current plan's loss and missing margin, by site."""
@@ -122,12 +129,21 @@ def joined(tables: list[Any]) -> Any:
     return np.concatenate([voyages[:0], *tables], out=voyages)
 
 
-def dispatched(setup: Setup, enabled: Any = None) -> Schedule | None:
-    """The dispatcher's plan."""
-    problem, opening = with_fleet(setup.problem, enabled), opening_voyages(setup)
-    voyages = r.table(r.Voyage, len(opening) + min(4 * setup.lifts_needed + 16, 50_000))
-    voyages[: len(opening)] = opening
+def dispatched(setup: Setup, enabled: Any = None, stop: Callable[[], bool] = lambda: False) -> Schedule | None:
+    """The dispatcher's plan. It is made in batches, so that it can be stopped."""
+    problem, waiting = with_fleet(setup.problem, enabled), opening_voyages(setup)
     state = r.State(*(r.array(part).copy() for part in setup.start))  # type: ignore[arg-type]
     given_up, legs = np.zeros(len(problem.sites), bool), r.table(r.Leg, r.MAX_STOPS)
-    count = KERNELS.get(dispatch)(problem, state, voyages, legs, given_up, r.table(r.Score, 1)[0])
-    return decoded(setup, voyages[:count], enabled)
+    batches: list[Any] = []
+    # A fleet that falls ever further behind would otherwise be sent out without end.
+    for _ in range((len(waiting) + 4 * setup.lifts_needed) // _BATCH + 1):
+        batch = r.table(r.Voyage, _BATCH + 1)
+        opening, waiting = waiting[:_BATCH], waiting[_BATCH:]
+        batch[: len(opening)] = opening
+        count = call(dispatch, problem, state, batch, legs, given_up, r.table(r.Score, 1))
+        batches.append(batch[:count])
+        if count < _BATCH:
+            break
+        if stop():
+            return None
+    return decoded(setup, joined(batches), enabled)

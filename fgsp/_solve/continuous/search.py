@@ -1,0 +1,172 @@
+"""The search: ever longer rounds of annealing from the best plan, with CP-SAT steps between them."""
+
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from itertools import count, islice
+from typing import Any
+
+from fgsp._model.plan import OPTIMAL_GAP, Stopped
+from fgsp._solve.continuous import records as r
+from fgsp._solve.continuous.compiled import KERNELS
+from fgsp._solve.continuous.cooling import Cooling, cool, natural_heat
+from fgsp._solve.continuous.fleets import neighbouring_fleets, refitted
+from fgsp._solve.continuous.problem import Setup
+from fgsp._solve.continuous.schedule import Schedule
+from fgsp._solve.run import Run, Settings
+
+_PATIENCE = 6  # full-length rounds without a gain
+_GAIN = 5e-5
+_HEAT_FACTORS = (1.0, 0.5, 2.0, 1.0)
+# Without compiled kernels, a plan this short and this near its bound is not worth waiting for them.
+_SMALL_VOYAGES, _SMALL_GAP, _SMALL_S = 10, 0.06, 3.0
+
+
+class Search:
+    def __init__(self, setup: Setup, settings: Settings, run: Run, start: Schedule, until_s: float) -> None:
+        self.setup, self.settings, self.run, self.until_s = setup, settings, run, until_s
+        self.best, self.bound = start, 0.0
+        self._seeds = count(settings.seed * 1_000_003)
+        self._work = 0.0
+        self._moves_per_s = 0.0
+        self._shown_cost = float("inf")
+        self._fleets_tried: dict[bytes, int] = {}
+        self._watch(start.score)
+
+    @property
+    def size(self) -> int:
+        return max(len(self.best.voyages), 4)
+
+    def gap(self) -> float:
+        if not self.best.valid or self.best.score.short_h > 0:
+            return 1.0
+        return 1 - self.bound / self.best.cost if self.best.cost > 0 else 0.0
+
+    def raise_bound(self, bound: float) -> None:
+        self.bound = max(self.bound, bound)
+        if self.bound < float("inf"):
+            self.run.report(bound=self.bound)
+
+    def over(self) -> bool:
+        return self.run.over() or self.run.elapsed_s() >= self.until_s
+
+    def repair(self) -> None:
+        """Short, cool runs towards a first valid plan."""
+        for moves in (30, 100, 300):
+            if not self.best.valid and not self.over() and self._may_run():
+                self._offer(self._cool(self.best, self._fitted(moves * self.size), 0.003, until_valid=True))
+
+    def improve(self) -> Stopped:
+        moves, idle = 500 * self.size, 0
+        with ThreadPoolExecutor(self.settings.workers) as pool:
+            while not (stopped := self._reason_to_stop(idle)):
+                if not self._may_run():
+                    time.sleep(0.1)
+                    continue
+                before, compiled, longest = self.best.score, KERNELS.ready(), 3000 * self.size**2
+                self._round(pool, self._fitted(moves))
+                if compiled:
+                    idle = 0 if _gained(before, self.best.score) else idle + (moves >= longest)
+                    moves = min(4 * moves, max(longest, moves))
+        if stopped == "finished" and not self.over():
+            self._offer(self._cool(self.best, (200 if KERNELS.ready() else 20) * self.size, 1e-7))
+        return stopped
+
+    def _reason_to_stop(self, idle: int) -> Stopped | None:
+        if self.gap() <= OPTIMAL_GAP and not len(self.setup.problem.wishes):
+            return "finished"
+        if self.settings.work_limit is not None and self._work >= self.settings.work_limit * 0.99:
+            return "work limit"
+        if self.over() or self.until_s - self.run.elapsed_s() < 0.05:
+            return self.run.why_over()
+        small = self.size <= _SMALL_VOYAGES and (self.gap() <= _SMALL_GAP or self.bound == float("inf"))
+        impatient = small and self.settings.work_limit is None and self.run.elapsed_s() > _SMALL_S
+        return "stalled" if idle >= _PATIENCE or (impatient and not KERNELS.ready()) else None
+
+    def _may_run(self) -> bool:
+        """Work that must repeat, or a long list, waits for the compiler."""
+        ready = KERNELS.ready()
+        self.run.report(compiling=not ready)
+        return ready or (self.settings.work_limit is None and self.size <= 300)
+
+    def _moves_per_unit(self) -> float:
+        return 2e7 / (self.size + 30)
+
+    def _fitted(self, moves: int) -> int:
+        """Take all that is left, if that would not make a longer round after this one."""
+        if not KERNELS.ready():
+            return min(moves, int(self._moves_per_unit() / 150))
+        if self.settings.work_limit is not None:
+            left = (self.settings.work_limit - self._work) * self._moves_per_unit()
+        elif self._moves_per_s:
+            left = (self.until_s - self.run.elapsed_s()) * self._moves_per_s
+        else:
+            return moves
+        return max(1, int(left if left < 3 * moves else moves))
+
+    def _round(self, pool: ThreadPoolExecutor, moves: int) -> None:
+        self.run.report(phase="searching" if self.best.valid else "repairing")
+        workers = self.settings.workers if KERNELS.ready() else 1
+        trials = self._fleet_trials(min(moves // 4, 20_000 * self.size), 3 * workers)
+        tasks = [partial(self._try_fleet, fleet, moves // 4, next(self._seeds)) for fleet in trials]
+        self._run_all(pool, tasks, len(trials) * min(moves // 4, 20_000 * self.size) / workers)
+        moves, began = self._fitted(moves), self.run.elapsed_s()
+        heat = natural_heat(self.size) * (0.5 if len(self.setup.problem.wishes) else 1)
+        seeds = [next(self._seeds) for _ in range(workers)]
+        tasks = [partial(self._cool, self.best, moves, heat * _HEAT_FACTORS[s % 4], s) for s in seeds]
+        self._run_all(pool, tasks, moves)
+        if KERNELS.ready() and self.run.elapsed_s() - began > 0.02:
+            self._moves_per_s = moves / (self.run.elapsed_s() - began)
+
+    def _run_all(self, pool: ThreadPoolExecutor, tasks: list[Any], moves_each: float) -> None:
+        self._work += moves_each / self._moves_per_unit()
+        for result in pool.map(lambda task: task(), tasks):
+            self._offer(result)
+
+    def _fleet_trials(self, moves: int, most: int) -> list[Any]:
+        """Neighbouring fleets that have not had a run nearly this long."""
+        fleets = neighbouring_fleets(self.setup, self.best) if KERNELS.ready() else ()
+        tried = self._fleets_tried
+        due = sorted((f for f in fleets if 2 * tried.get(f.tobytes(), 0) < moves), key=lambda f: tried.get(f.tobytes(), 0))
+        tried.update({fleet.tobytes(): moves for fleet in islice(due, most)})
+        return due[:most]
+
+    def _try_fleet(self, fleet: Any, moves: int, seed: int) -> Schedule | None:
+        start = refitted(self.setup, self.best, fleet, self.over)
+        return start and self._cool(start, max(1, min(moves, 20_000 * self.size)), natural_heat(self.size), seed)
+
+    def _cool(
+        self, start: Schedule, moves: int, heat: float, seed: int | None = None, until_valid: bool = False
+    ) -> Schedule:
+        seed = next(self._seeds) if seed is None else seed
+        began, found, closed = self.run.elapsed_s(), False, self.gap() <= OPTIMAL_GAP
+
+        def watch(score: r.Score) -> None:
+            nonlocal found
+            found = until_valid and score.fault == score.lost_m3 == 0
+            self._watch(score)
+
+        def hurry() -> float:
+            if found or self.over():
+                return 1.0
+            if self.settings.work_limit is not None or closed:
+                return 0.0
+            return (self.run.elapsed_s() - began) / max(self.until_s - began, 1e-9)
+
+        evenly = not until_valid and not self.best.valid and seed % 3 > 0
+        return cool(self.setup, start, Cooling(moves, heat, seed, evenly), hurry, watch)
+
+    def _watch(self, score: r.Score) -> None:
+        if score.fault == score.lost_m3 == 0 and not len(self.setup.problem.wishes):
+            self._shown_cost = min(self._shown_cost, float(score.cost))
+            self.run.report(cost=self._shown_cost)
+
+    def _offer(self, schedule: Schedule | None) -> None:
+        if schedule and schedule.beats(self.best):
+            self.best = schedule
+
+
+def _gained(before: r.Score, after: r.Score) -> bool:
+    parts: Callable[[r.Score], tuple[float, ...]] = lambda s: (s.fault, s.lost_m3, s.short_h, s.cost)  # noqa: E731
+    return any(new < old * (1 - _GAIN) for old, new in zip(parts(before), parts(after), strict=True))

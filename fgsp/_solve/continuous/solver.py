@@ -1,0 +1,92 @@
+"""The solver for the continuous rules: a first plan, a bound, the search, and reasons if it fails."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from fgsp._model.plan import OPTIMAL_GAP, Plan
+from fgsp._model.scenario import Scenario
+from fgsp._solve.continuous.binding import what_binds
+from fgsp._solve.continuous.bound import Relaxation, freight_bound
+from fgsp._solve.continuous.compiled import KERNELS
+from fgsp._solve.continuous.plans import from_plan, ships_of
+from fgsp._solve.continuous.problem import Setup, set_up
+from fgsp._solve.continuous.proofs import impossibilities
+from fgsp._solve.continuous.schedule import Schedule, dispatched
+from fgsp._solve.continuous.search import Search
+from fgsp._solve.run import Found, Run, Settings
+
+_BOUND_SHARE = 0.25  # of the time, at most
+_DIAGNOSIS_SHARE = 0.15
+_BRANCH_NODES = 300
+_GRACE_S = 0.5  # a first plan is worth a little more than the shortest limit
+
+
+def solve_continuous(scenario: Scenario, settings: Settings, run: Run, start_from: Plan | None) -> Found:
+    run.report(phase="dispatching", compiling=not KERNELS.ready())
+    setup = set_up(scenario, settings.margin_h)
+    reasons = impossibilities(setup)
+    start = dispatched(setup, None, lambda: run.over() and run.elapsed_s() > _GRACE_S)
+    given = from_plan(setup, start_from) if start_from else None
+    start = given if given and given.beats(start) else start
+    if start is None:
+        return Found(None, run.why_over() if run.over() else "finished", None, bool(reasons), tuple(reasons))
+
+    # Leave time to write the plan out and audit it.
+    until_s = run.time_limit_s - 0.1 - 4e-4 * len(start.voyages)
+    search = Search(setup, settings, run, start, until_s)
+    search.repair()
+    search.raise_bound(math.inf if reasons else freight_bound(setup))
+    if not search.best.valid:
+        search.until_s -= min(_DIAGNOSIS_SHARE * run.time_limit_s, 10)
+    with ThreadPoolExecutor(1) as background:
+        branching = background.submit(_bound, search, Relaxation(setup))
+        if settings.workers == 1 or settings.work_limit is not None:
+            branching.result()
+        stopped = search.improve()
+        if stopped == "time limit" and search.best.valid and search.until_s < until_s:
+            search.until_s = until_s
+            stopped = search.improve()
+        branching.result()
+
+    best, infeasible = search.best, search.bound == math.inf
+    if infeasible and not reasons:
+        reasons = ["Even if nothing ever waited, the ships, berths and oil could not cover what must be moved."]
+    if best.score.lost_m3 > 0:
+        run.report(phase="finding what binds")
+        reasons += what_binds(setup, best, run)
+    notes = (*reasons, *_margin_notes(setup, best, settings.margin_h))
+    stopped = "interrupted" if run.interrupt.is_set() else stopped
+    return Found(ships_of(setup, best), stopped, None if infeasible else search.bound, infeasible, notes)
+
+
+def dispatch_continuous(scenario: Scenario) -> Found:
+    """The dispatcher's plan, with no search."""
+    setup = set_up(scenario)
+    schedule = dispatched(setup)
+    return Found(ships_of(setup, schedule) if schedule else None, "finished")
+
+
+def _bound(search: Search, relaxation: Relaxation) -> None:
+    run = search.run
+    until_s = run.elapsed_s() + max(_BOUND_SHARE * run.left_s(), 0.5)
+
+    def stop() -> bool:
+        late = search.settings.work_limit is None and run.elapsed_s() > until_s
+        return late or search.over() or search.gap() <= OPTIMAL_GAP or search.bound == math.inf
+
+    if not stop():
+        for bound in relaxation.tighten(stop):
+            search.raise_bound(bound)
+        search.raise_bound(relaxation.branch(stop, _BRANCH_NODES))
+
+
+def _margin_notes(setup: Setup, schedule: Schedule, margin_h: float) -> list[str]:
+    short_h = np.zeros(len(setup.problem.sites))
+    np.maximum.at(short_h, schedule.voyages["stops"]["site"][schedule.made], schedule.legs["short_h"][schedule.made])
+    return [
+        f"{setup.scenario.places[site].name} is lifted with {margin_h - short_h[site]:.1f} h to tank-top, "
+        f"not {margin_h:g}: no earlier lift was found."
+        for site in np.flatnonzero(short_h > 0.05)
+    ]
