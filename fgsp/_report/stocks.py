@@ -42,7 +42,7 @@ def stock_section(timeline: Timeline, audit: Audit, planned: Audit | None = None
     places.sort(key=lambda place: -tanks[place.name].lost_m3 if tanks[place.name].spells else 0)
     lead = f"In {timeline.display.volume_unit}. The margin is the least time left to tank-top at a lift."
     if cover_h := timeline.scenario.end_cover_h:
-        lead += f" Tanks must hold for {cover_h:g} h past the dotted horizon."
+        lead += f" FPSOs must last {cover_h:g} h past the dotted horizon."
     return Section("Stocks", panels(timeline, places, panel), lead, keys)
 
 
