@@ -31,12 +31,15 @@ def choose_columns(costs: Sequence[int], rows: Sequence[Row], cutoff: int | None
     model = cp_model.CpModel()
     chosen = [model.new_bool_var("") for _ in costs]
     for row in rows:
-        count = cp_model.LinearExpr.sum([chosen[column] for column in row.columns])
-        model.add_linear_constraint(count, row.least, row.most)
+        members = [chosen[column] for column in row.columns]
+        if row.least == row.most == 1:
+            model.add_exactly_one(members)
+        elif row.least or row.most < len(members):
+            model.add_linear_constraint(cp_model.LinearExpr.sum(members), row.least, row.most)
     model.minimize(cp_model.LinearExpr.weighted_sum(chosen, costs))
     if cutoff is not None:
         model.proto.objective.domain.extend([min(cutoff, sum(cost for cost in costs if cost < 0)), cutoff])
-    # The linear relaxation does the work here; presolve and probing cost more than they save.
+    # The linear relaxation does the work here; presolve, probing and CP-SAT's own cuts cost more than they save.
     verdict, solver = search(
         model,
         limits,
@@ -45,7 +48,7 @@ def choose_columns(costs: Sequence[int], rows: Sequence[Row], cutoff: int | None
         cp_model_probing_level=0,
         symmetry_level=0,
         add_lp_constraints_lazily=False,
-        search_branching=cp_model.LP_SEARCH,
+        cut_level=0,
         use_sat_inprocessing=False,
         root_lp_iterations=100_000,
     )

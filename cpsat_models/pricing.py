@@ -90,6 +90,7 @@ class PricingModel:
             cp_model_presolve=False,
             cp_model_probing_level=0,
             symmetry_level=0,
+            cut_level=0,
         )
         bounds = {"infeasible": self._cutoff + 1, "unknown": -math.inf}
         bound = bounds.get(verdict, solver.best_objective_bound)
@@ -144,13 +145,21 @@ class PricingModel:
 
     def _sailing(self, to: int) -> Any:
         """The interval up to the start of pumping. Any waiting comes before it."""
-        model, start = self._model, self._starts[to]
+        model, start, place = self._model, self._starts[to], self._pricing.places[to]
         legs = [leg for leg in self._sailed if leg.to == to]
+        literals = [self._sailed[leg] for leg in legs]
         longest = max((leg.duration for leg in legs), default=0)
         duration = model.new_int_var(0, longest, "")
-        model.add(duration == sum(leg.duration * self._sailed[leg] for leg in legs))
-        departure = model.new_int_var(0, self._pricing.places[to].closes, "")
+        model.add(duration == cp_model.LinearExpr.weighted_sum(literals, [leg.duration for leg in legs]))
+        # Implied too. It shows the linear relaxation how large the lift is by the time the ship is there.
+        waits = [max(0, self._first_free(leg.origin) + leg.duration - place.opens) for leg in legs]
+        model.add(start >= place.opens + cp_model.LinearExpr.weighted_sum(literals, waits))
+        departure = model.new_int_var(0, place.closes, "")
         return model.new_optional_interval_var(departure, duration, start, self._called[to], "")
+
+    def _first_free(self, index: int) -> int:
+        place = self._pricing.places[index]
+        return place.opens + place.pumping if index else self._pricing.available
 
     def _berthing(self, index: int, volume: Any) -> Any:
         """The interval of pumping. With the mooring before it, it keeps clear of closures."""

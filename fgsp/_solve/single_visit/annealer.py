@@ -8,7 +8,7 @@ from fgsp._solve.single_visit.effort import Effort
 from fgsp._solve.single_visit.problem import Problem, Voyage
 
 # The heat at the start and end of a spell, as shares of what a lift costs on average.
-_HOT, _COLD = 0.3, 0.005
+_HOT, _COLD = 0.15, 0.005
 _FIRST_PLAN_GRACE_S = 1.0
 _LONGEST_SPELL = 200_000
 

@@ -16,10 +16,6 @@ def row_totals(problem: Problem, solution: Solution) -> Array:
     return np.concatenate([solution.used.lifts @ solution.shares, by_kind, [solution.shares.sum()]])
 
 
-def fleet_is_fractional(problem: Problem, solution: Solution) -> bool:
-    return bool(_fractions(row_totals(problem, solution)[problem.fpsos :]).max() > _CLEARLY_FRACTIONAL)
-
-
 def split(problem: Problem, rules: Rules, solution: Solution) -> list[Rules]:
     """On the size of the fleet, the ships of a kind, an optional lift or a leg. Empty if all are whole."""
     totals = row_totals(problem, solution)

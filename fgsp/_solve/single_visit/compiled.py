@@ -27,4 +27,4 @@ def warm_up() -> None:
     problem = Problem(scenario)
     effort = Effort(Run(float("inf"), threading.Event(), None), Settings(), plain_steps=0)
     Annealer(problem, effort, seed=0).construct()
-    LabelPricer(problem, effort).exact(Duals.zero(problem), problem.open_legs)
+    LabelPricer(problem, effort).price(Duals.zero(problem), problem.open_legs)

@@ -14,26 +14,36 @@ from fgsp._solve.single_visit.problem import Problem, Voyage
 
 _TICKS = 2**16  # in the horizon, and in a ship's capacity
 _MONEY = 2**40  # the most that one term of the objective may be
-_FIRST_WORK = 0.05
 
 
 class CpSatPricer:
-    def __init__(self, problem: Problem, effort: Effort) -> None:
+    def __init__(self, problem: Problem, effort: Effort, first_work: float) -> None:
+        self._first_work = first_work
         self._problem = problem
         self._effort = effort
+        self._turns = sorted(problem.usable, key=lambda kind: -problem.sea.kinds[kind]["capacity_m3"])
+        self._varied: set[tuple[int, ...]] = set()
         self._per_h = _TICKS / problem.scenario.horizon_h
 
-    def exact(self, duals: Duals, open_legs: Array) -> Offer:
-        """Search briefly, and longer only while that gives neither a voyage nor a proof."""
-        least, voyages = np.zeros(self._problem.kinds), []
-        kinds, work = self._problem.usable, _FIRST_WORK
-        while kinds and not voyages:
-            answers = self._effort.each(partial(self._price, duals, open_legs, work), kinds)
-            for kind, (found, bound) in zip(kinds, answers, strict=True):
-                voyages += found
-                least[kind] = bound
-            kinds, work = [kind for kind in kinds if least[kind] == -math.inf], 8 * work
-        return Offer(voyages, least)
+    def price(self, duals: Duals, open_legs: Array) -> Offer:
+        """Search briefly, and longer only while that gives neither a voyage nor a proof.
+
+        A voyage found for one kind is tried for all, so the kinds take turns until one has any.
+        """
+        least, workers = np.zeros(self._problem.kinds), self._effort.settings.workers
+        least[self._turns] = -math.inf
+        work = self._first_work
+        while unproven := [kind for kind in self._turns if least[kind] == -math.inf]:
+            size = len(unproven) if work > 1 else workers
+            for first in range(0, len(unproven), size):
+                kinds = unproven[first : first + size]
+                answers = self._effort.each(partial(self._price, duals, open_legs, work), kinds)
+                least[kinds] = [bound for _, bound in answers]
+                if voyages := [voyage for found, _ in answers for voyage in found]:
+                    self._turns.sort(key=lambda kind: least[kind] >= -4 * NEGLIGIBLE)
+                    return Offer(voyages, least)
+            work *= 8
+        return Offer([], least)
 
     def _price(self, duals: Duals, open_legs: Array, work: float, kind: int) -> tuple[list[Voyage], float]:
         sea = self._problem.sea
@@ -43,31 +53,39 @@ class CpSatPricer:
         if not (sailable[home, fpsos].any() and sailable[fpsos, home].any()):
             return [], 0.0
         sites = [home, *fpsos.tolist()]
-        largest = max(self._problem.ceiling(), np.abs(duals.prizes).max(), *duals.penalties.values())
+        largest = max(1.0, np.abs(duals.prizes).max(), *duals.penalties.values())
         per_money = min(4 * len(sites) / NEGLIGIBLE, _MONEY / largest)
         outset = float(sea.kinds[kind]["fixed_cost"] - duals.ship_prizes[kind])
         cutoff = np.clip((-2 * NEGLIGIBLE - outset) * per_money, -1024 * _MONEY, 1024 * _MONEY)
         model = PricingModel(self._pricing(kind, sites, duals, sailable, per_money), math.floor(cutoff))
         while True:
             priced = model.solve(self._effort.limits(work))
-            self._effort.spend(3 * priced.work)
+            self._effort.spend(3 * priced.work + 1e-3 * len(sites))
             self._effort.check()
-            found = [voyage for legs in priced.voyages for voyage in self._true_voyages(kind, sites, legs)]
-            found = [voyage for voyage in found if duals.reduced_cost(voyage) < -NEGLIGIBLE]
-            if found or not priced.voyages:
-                return found, min(-NEGLIGIBLE, priced.bound / per_money + outset)
+            found = [voyage for legs in priced.voyages if (voyage := self._checked(kind, sites, legs))]
+            if not priced.voyages or any(duals.reduced_cost(voyage) < -NEGLIGIBLE for voyage in found):
+                bound = min(-NEGLIGIBLE, priced.bound / per_money + outset)
+                return found + (self._variants(found[-1]) if found else []), bound
             for legs in priced.voyages:  # they paid only through rounding
                 model.exclude(legs)
 
-    def _true_voyages(self, kind: int, sites: list[int], legs: tuple[Leg, ...]) -> list[Voyage]:
-        """The voyage as found if it keeps the rules, and the same lifts at their best for every kind."""
-        problem = self._problem
+    def _checked(self, kind: int, sites: list[int], legs: tuple[Leg, ...]) -> Voyage | None:
+        """The voyage at its true cost, if it keeps the rules unrounded."""
         stops, speeds = tuple(sites[leg.to] for leg in legs[:-1]), tuple(leg.speed for leg in legs)
-        calls = problem.timed(kind, stops, speeds)
-        cost = float(problem.sea.kinds[kind]["fixed_cost"]) + sum(cost for _, _, cost in calls)
-        home = problem.sea.kinds["home"]
-        alike = [problem.voyage(other, stops) for other in problem.usable if home[other] == home[kind]]
-        return [voyage for voyage in (Voyage(kind, stops, speeds, cost) if calls else None, *alike) if voyage]
+        calls = self._problem.timed(kind, stops, speeds)
+        cost = float(self._problem.sea.kinds[kind]["fixed_cost"]) + sum(cost for _, _, cost in calls)
+        return Voyage(kind, stops, speeds, cost) if calls else None
+
+    def _variants(self, voyage: Voyage) -> list[Voyage]:
+        """The same lifts, or all but one, by every kind. They steady the duals and spare many searches."""
+        problem, stops = self._problem, voyage.stops
+        routes = [stops, *(stops[:index] + stops[index + 1 :] for index in range(len(stops)))]
+        fresh = [route for route in routes if route and route not in self._varied]
+        self._varied.update(fresh)
+        calls = problem.calls(len(stops), rivals=4)
+        return [
+            one for route in fresh for kind in problem.usable if (one := problem.voyage(kind, route, calls))
+        ]
 
     def _pricing(
         self, kind: int, sites: list[int], duals: Duals, sailable: Array, per_money: float
@@ -75,7 +93,13 @@ class CpSatPricer:
         ship = self._problem.sea.kinds[kind]
         place_of = {site: place for place, site in enumerate(sites)}
         legs = [
-            Leg(place_of[here], place_of[to], speed, self._ticks(hours), math.floor(cost * per_money))
+            Leg(
+                place_of[here],
+                place_of[to],
+                speed,
+                self._ticks(hours),
+                math.floor(min(cost * per_money, _MONEY)),
+            )
             for here in sites
             for to in sites
             if sailable[here, to]

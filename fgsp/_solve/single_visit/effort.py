@@ -64,7 +64,7 @@ class Effort:
 
     def entry(self, function: Callable[..., int]) -> Callable[..., int]:
         """`function` compiled, if that is ready and worth loading."""
-        if self.steps < self._plain_steps:
+        if self._plain_steps > 0:
             return function
         chosen = KERNELS.get(function)
         if self._compiling != (chosen is function):
@@ -85,6 +85,7 @@ class Effort:
             budget = _PLAIN_SLICE if chosen is function else _COMPILED_SLICE
             steps = int(chosen(*arguments, budget))
             self.spend(steps / STEPS_PER_UNIT)
+            self._plain_steps -= steps
             total += steps
             if steps < budget:
                 if not grace_s:

@@ -10,7 +10,7 @@ from fgsp._solve.single_visit.incumbent import Incumbent
 from fgsp._solve.single_visit.problem import Problem
 
 _ROUNDS_AT_A_TIME = 500
-_SHARE_OF_ONE_WORKER = 0.3
+_SHARE_OF_ONE_WORKER = 0.2
 
 
 class Improver:

@@ -16,6 +16,9 @@ _CURSOR = record(integers="steps_done passes_done fpso again")
 _MOST_LABELS = 12_000_000  # over all workers; about 1 GB
 _MOST_SETTLED = 2_000_000
 _MOST_GRID_LEGS = 30_000_000
+_MOST_LISTED = 250_000  # voyages of one kind
+_FEW_LABELS = 200_000
+_ROUGH_TURNS = 8
 _FIRST_NEIGHBOURS = 6
 _COLUMNS_PER_KIND = 60
 
@@ -25,6 +28,7 @@ class LabelPricer:
         self._problem = problem
         self._effort = effort
         self._most_labels = _MOST_LABELS // max(2, min(effort.settings.workers, problem.kinds))
+        self._rough_turns = 0
         self._grids: dict[int, tuple[Duals, Array, Grid]] = {}
         sea, fpsos = problem.sea, problem.fpsos
         sites, nm = sea.sites[:fpsos], sea.nm[:fpsos, :fpsos]
@@ -38,24 +42,30 @@ class LabelPricer:
         self._remembers = np.outer(instant, instant)
         np.put_along_axis(self._remembers, np.argsort(nm, axis=1)[:, :_FIRST_NEIGHBOURS], True, axis=1)
 
-    def quick(self, duals: Duals, open_legs: Array) -> Offer:
-        return self._offer(labels.BY_COST, duals, open_legs)
+    def price(self, duals: Duals, open_legs: Array) -> Offer:
+        """Exact where that is cheap. Elsewhere rougher searches go first, until they find nothing."""
+        if self._rough_turns:
+            self._rough_turns -= 1
+        else:
+            offer, complete = self._offer(labels.EXACT, _FEW_LABELS, duals, open_legs)
+            self._rough_turns = 0 if complete else _ROUGH_TURNS
+            if complete or offer.voyages:
+                return offer
+        for mode in (labels.BY_COST, labels.BY_LOAD, labels.EXACT):
+            offer = self._offer(mode, self._most_labels // 2, duals, open_legs)[0]
+            if offer.voyages:
+                break
+        return offer
 
-    def careful(self, duals: Duals, open_legs: Array) -> Offer:
-        return self._offer(labels.BY_LOAD, duals, open_legs)
-
-    def exact(self, duals: Duals, open_legs: Array) -> Offer:
-        return self._offer(labels.EXACT, duals, open_legs)
-
-    def every_voyage(self, duals: Duals, open_legs: Array, gap: float, room: int) -> Pool | None:
+    def every_voyage(self, duals: Duals, open_legs: Array, gap: float) -> Pool | None:
         """For each kind and set of FPSOs with a reduced cost under `gap`, the cheapest voyage.
 
-        None if that takes more than `room` voyages of some kind, or too many labels.
+        None if that takes too many voyages or labels.
         """
-        failed = []
+        failed, size = [], min(self._most_labels, 15 * _MOST_LISTED)
 
         def of_kind(kind: int) -> Pool | None:
-            search = None if failed else self._search(labels.SAME_FPSOS, kind, duals, open_legs, gap, room)
+            search = None if failed else self._search(labels.SAME_FPSOS, size, kind, duals, open_legs, gap)
             if search is None or search.tally[0]["overflowed"]:
                 failed.append(kind)
                 return None
@@ -67,17 +77,20 @@ class LabelPricer:
         pools = self._effort.each(of_kind, kinds)
         return None if failed else Pool.joined([pool for pool in pools if pool is not None])
 
-    def _offer(self, mode: int, duals: Duals, open_legs: Array) -> Offer:
+    def _offer(self, mode: int, size: int, duals: Duals, open_legs: Array) -> tuple[Offer, bool]:
+        """What a search of at most `size` labels finds, and whether it was exact and ran to its end."""
         least, voyages, kinds = np.zeros(self._problem.kinds), [], self._problem.usable
-        answers = self._effort.each(partial(self._price, mode, duals, open_legs), kinds)
-        for kind, (found, bound) in zip(kinds, answers, strict=True):
+        answers = self._effort.each(partial(self._price, mode, size, duals, open_legs), kinds)
+        for kind, (found, bound, _) in zip(kinds, answers, strict=True):
             voyages += found
             least[kind] = bound
-        return Offer(voyages, least)
+        return Offer(voyages, least), all(complete for _, _, complete in answers)
 
-    def _price(self, mode: int, duals: Duals, open_legs: Array, kind: int) -> tuple[list[Voyage], float]:
+    def _price(
+        self, mode: int, size: int, duals: Duals, open_legs: Array, kind: int
+    ) -> tuple[list[Voyage], float, bool]:
         while True:
-            search = self._search(mode, kind, duals, open_legs, -NEGLIGIBLE, 50_000)
+            search = self._search(mode, size, kind, duals, open_legs, -NEGLIGIBLE)
             tally, ends = search.tally[0], self._ends(search)
             ends = ends[np.argsort(search.labels["cost"][ends], kind="stable")[: 20 * _COLUMNS_PER_KIND]]
             pool, reduced = self._voyages(search, kind, ends), search.labels["cost"][ends]
@@ -91,7 +104,7 @@ class LabelPricer:
                 self._forbid_cycles(pool.take(np.flatnonzero(repeats)[:10]).voyages())
             if not len(ends) or not repeats.all():
                 pool = pool.take(~repeats).cheapest_alike(np.arange(self._problem.kinds))
-                return pool.varied(pool.reduced_costs(duals), _COLUMNS_PER_KIND), float(least)
+                return pool.varied(pool.reduced_costs(duals), _COLUMNS_PER_KIND), float(least), proven
 
     def _forbid_cycles(self, voyages: list[Voyage]) -> None:
         for voyage in voyages:
@@ -100,15 +113,14 @@ class LabelPricer:
                     self._remembers[list(voyage.stops[voyage.stops.index(stop) : position]), stop] = True
 
     def _search(
-        self, mode: int, kind: int, duals: Duals, open_legs: Array, under: float, room: int
+        self, mode: int, size: int, kind: int, duals: Duals, open_legs: Array, under: float
     ) -> Search:
         sea, fpsos = self._problem.sea, self._problem.fpsos
         sailable = open_legs & np.isfinite(sea.least_cost[kind])
         market = Market(kind, duals.prizes, sailable, self._problem.options())
-        grid = self._grid(market, duals, open_legs, bounding=mode != labels.BY_COST)
+        grid = self._grid(market, duals, open_legs)
         memory = self._memory(duals, elementary=mode != labels.EXACT)
         listing = mode == labels.SAME_FPSOS
-        size = min(self._most_labels, 20 * room if listing else self._most_labels // 2)
         size = min(size, 6 * self._most_labels // memory.flips.shape[1])
         search = Search(
             np.zeros(1, labels.TALLY),
@@ -121,20 +133,20 @@ class LabelPricer:
         )
         ship = sea.kinds[kind]
         cost = ship["fixed_cost"] - duals.ship_prizes[kind]
-        search.tally[0] = (under, 0 if listing else 0.3, np.inf, mode, 1, 1, room, 0)
+        search.tally[0] = (under, 0 if listing else 0.3, np.inf, mode, 1, 1, _MOST_LISTED, 0)
         search.labels[0] = (ship["available_h"], 0, cost, ship["home"], 0, 0, 0)
         search.bits[0], search.queue[0] = 0, (0, 0, 0)
         self._effort.drive(labels.grow_labels, sea, market, grid, memory, search)
         return search
 
-    def _grid(self, market: Market, duals: Duals, open_legs: Array, bounding: bool) -> Grid:
+    def _grid(self, market: Market, duals: Duals, open_legs: Array) -> Grid:
         fpsos, horizon_h = self._problem.fpsos, self._problem.scenario.horizon_h
         known = self._grids.get(market.kind)
         if known and known[0] is duals and known[1] is open_legs:
             return known[2]
         steps = int(np.clip(1.3 * fpsos, 12, 64))
         passes = int(min(fpsos, (horizon_h / steps + SLACK) / max(self._shortest_step_h, SLACK) + 1))
-        if not bounding or steps * passes * fpsos**2 > _MOST_GRID_LEGS:
+        if steps * passes * fpsos**2 > _MOST_GRID_LEGS:
             return Grid(np.full((1, fpsos, 1), -np.inf), 0.0, 0.0, 0)
         capacity_m3 = float(self._problem.sea.kinds[market.kind]["capacity_m3"]) + 2 * SLACK
         # The last time step starts after the horizon, so no call follows one that ends in it.

@@ -9,10 +9,9 @@ import numpy as np
 from fgsp._model.scenario import Fpso, Scenario
 from fgsp._solve.single_visit import legs
 from fgsp._solve.single_visit.legs import LADEN_ABOVE_M3, SLACK, Array, Sea
+from fgsp._solve.single_visit.passages import passages_h
 from fgsp._solve.single_visit.windows import lift_window, needs_lift
 from fgsp._solve.tariff import distance_matrix, sailing_cost_per_h
-
-_RIVALS_PER_STOP = 48
 
 
 class Voyage(NamedTuple):
@@ -33,6 +32,11 @@ class Problem:
             sites["closes_h"][: self.fpsos] = np.minimum(sites["closes_h"][: self.fpsos], last_starts_h)
         self.required: Array = sites["required"][: self.fpsos] > 0
         sea = Sea(sites, closures, *_fleet(scenario), distance_matrix(scenario), np.empty(0))
+        # No lift starts before a ship can be there. Knowing that sharpens every bound on its volume.
+        arrivals_h = passages_h(scenario, sea, outward=True) + sea.kinds["available_h"][:, None]
+        soonest_h = arrivals_h.min(axis=0, initial=np.inf)
+        opens_h, closes_h = sites["opens_h"][: self.fpsos], sites["closes_h"][: self.fpsos]
+        opens_h[:] = np.maximum(opens_h, np.minimum(soonest_h, closes_h))
         self.sea = sea._replace(least_cost=self._least_costs(sea))
         self.money_unit = self._scale_money()
         self.open_legs: Array = np.isfinite(self.sea.least_cost).any(axis=0)
@@ -41,9 +45,9 @@ class Problem:
     def options(self) -> Array:
         return np.zeros(self.sea.speeds.shape[1], legs.CALL)
 
-    def calls(self, stops: int) -> Array:
-        """Room for choosing the speeds of a voyage."""
-        return np.zeros(1 + _RIVALS_PER_STOP * (stops + 1), legs.CALL)
+    def calls(self, stops: int, rivals: int = 48) -> Array:
+        """Room for choosing the speeds of a voyage, with so many rival ways to make each call."""
+        return np.zeros(1 + rivals * (stops + 1), legs.CALL)
 
     def voyage(self, kind: int, stops: Sequence[int], calls: Array | None = None) -> Voyage | None:
         """These lifts in this order at well-chosen speeds, if the kind can make them."""
@@ -78,6 +82,13 @@ class Problem:
             return 0.0
         arrivals = least.min(axis=0)
         return float(arrivals[: self.fpsos][self.required].sum() + arrivals[self.fpsos :].min())
+
+    def fewest_ships(self) -> int:
+        """How many of the largest ships it takes to hold the least that must be lifted."""
+        sites, kinds = self.sea.sites[: self.fpsos][self.required], self.sea.kinds[self.usable]
+        holds_m3 = np.sort(np.repeat(kinds["capacity_m3"] + 2 * SLACK, kinds["count"]))[::-1]
+        least_m3 = legs.lift_m3(sites, sites["opens_h"]).sum() * (1 - 1e-12)
+        return min(self.fpsos, 1 + int(np.searchsorted(holds_m3.cumsum(), least_m3)))
 
     def ceiling(self) -> float:
         """More than any valid plan costs: a ship for each FPSO, on the dearest legs."""
@@ -114,11 +125,11 @@ class Problem:
         """Divide all costs by a power of two that makes the cheapest call at an FPSO cost tens."""
         sea = self.sea
         from_home = sea.least_cost[:, self.fpsos :, : self.fpsos] + sea.kinds["fixed_cost"][:, None, None]
-        costs = from_home.min(axis=(0, 1), initial=np.inf)
+        costs = from_home.min(axis=(0, 1), initial=np.inf)[self.required]
         costs = costs[np.isfinite(costs) & (costs > 0)]
         if not len(costs):
             costs = sea.least_cost[np.isfinite(sea.least_cost) & (sea.least_cost > 0)]
-        unit = 2.0 ** round(math.log2(costs.mean() / 32)) if len(costs) else 1.0
+        unit = 2.0 ** round(math.log2(np.median(costs) / 32)) if len(costs) else 1.0
         rates = sea.speeds["ballast_per_h"], sea.speeds["laden_per_h"]
         for money in (*rates, sea.least_cost, sea.sites["call_cost"], sea.kinds["fixed_cost"]):
             money /= unit

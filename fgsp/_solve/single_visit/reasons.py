@@ -7,13 +7,14 @@ import numpy as np
 from fgsp._model.scenario import Fpso
 from fgsp._solve.single_visit import windows
 from fgsp._solve.single_visit.legs import SLACK, Array, first_start_h, lift_m3, pumping_h
+from fgsp._solve.single_visit.passages import passages_h
 from fgsp._solve.single_visit.problem import Problem
 
 
 def hopeless_fpsos(problem: Problem) -> list[str]:
     """A reason for each FPSO that needs a lift and provably cannot have one, whatever the others get."""
-    arrivals = np.array([_passage_h(problem, kind, outward=True) for kind in range(problem.kinds)])
-    returns = np.array([_passage_h(problem, kind, outward=False) for kind in range(problem.kinds)])
+    arrivals = passages_h(problem.scenario, problem.sea, outward=True)
+    returns = passages_h(problem.scenario, problem.sea, outward=False)
     reasons = (
         _without_window(problem, problem.scenario.fpsos[index])
         or _without_ship(problem, index, arrivals, returns)
@@ -90,23 +91,6 @@ def _without_ship(problem: Problem, index: int, arrivals: Array, returns: Array)
         f"A ship that lifts {fpso.name} cannot be moored at home before hour {_figure(home_h)}{closed}; "
         f"the horizon is hour {_figure(scenario.horizon_h)}."
     )
-
-
-def _passage_h(problem: Problem, kind: int, outward: bool) -> Array:
-    """The fewest hours from home to each FPSO's berth, or back. A detour may beat a listed distance."""
-    sea, tanker, fpsos = problem.sea, problem.scenario.tankers[kind], problem.fpsos
-    home, places = sea.kinds[kind]["home"], problem.scenario.places
-    if tanker.count == 0 or home < fpsos or places[home].name in tanker.barred:
-        return np.full(fpsos, np.inf)
-    hours = sea.nm * sea.speeds[kind, 0]["h_per_nm"] + sea.sites["mooring_h"]
-    hours = hours if outward else hours.T
-    barred = np.array([np.inf if place.name in tanker.barred else 0.0 for place in places[:fpsos]])
-    least: Array = hours[home, :fpsos] + barred
-    while True:
-        onward = (least + sea.sites["transfer_h"][:fpsos])[:, None] + hours[:fpsos, :fpsos] + barred
-        if not (onward.min(axis=0) < least).any():
-            return least
-        least = np.minimum(least, onward.min(axis=0))
 
 
 def _deadline(problem: Problem, fpso: Fpso) -> str:

@@ -14,6 +14,8 @@ from fgsp._solve.single_visit.legs import Array
 from fgsp._solve.single_visit.problem import Problem, Voyage
 
 FRACTIONAL = 1e-6
+# About what a short voyage costs, in scaled money. A low price keeps the duals tame; it rises if need be.
+_FIRST_SHORTFALL_COST = 64.0
 _WARM = "use_preprocessing:false use_scaling:false use_dual_simplex:{}"
 
 
@@ -30,7 +32,7 @@ class Rules(NamedTuple):
 
     @staticmethod
     def of(problem: Problem) -> "Rules":
-        least = np.concatenate([problem.required, np.zeros(problem.kinds + 1)])
+        least = np.concatenate([problem.required, np.zeros(problem.kinds), [problem.fewest_ships()]])
         most = np.concatenate([np.ones(problem.fpsos), problem.sea.kinds["count"], [problem.fpsos + 1]])
         return Rules(least.astype(int), most.astype(int), problem.open_legs)
 
@@ -55,7 +57,7 @@ class Relaxation:
         self._problem = problem
         self._effort = effort
         self.rules = rules
-        self._shortfall_cost = 3 * problem.ceiling() / problem.fpsos
+        self._shortfall_cost = _FIRST_SHORTFALL_COST
         self.rebuild(list(voyages), list(cuts))
 
     def rebuild(self, voyages: list[Voyage], cuts: list[Cut]) -> None:
@@ -67,6 +69,7 @@ class Relaxation:
         for row, variable in zip(np.flatnonzero(self.rules.least), self._shortfalls, strict=True):
             self._rows[row].SetCoefficient(variable, 1)
         self.charge_shortfall(1)
+        self._dual_simplex = False
         self.voyages: list[Voyage] = []
         self._variables: list[Any] = []
         self._known: set[Voyage] = set()
@@ -80,8 +83,8 @@ class Relaxation:
         for variable in self._shortfalls:
             self._objective.SetCoefficient(variable, self._shortfall_cost)
 
-    def add(self, voyages: Iterable[Voyage]) -> bool:
-        """Add those that are new and keep to the open legs; say whether there were any."""
+    def add(self, voyages: Iterable[Voyage]) -> int:
+        """Add those that are new and keep to the open legs, and count them."""
         new = [voyage for voyage in dict.fromkeys(voyages) if voyage not in self._known]
         pool = Pool.of(self._problem, new).within(self.rules.open_legs)
         first = len(self.voyages)
@@ -96,15 +99,15 @@ class Relaxation:
         for cut in self.cuts if len(pool) else ():
             self._fill_cut(cut, pool, first)
         self._effort.spend(3e-5 * len(pool))
-        self._dual_simplex = False
-        return len(pool) > 0
+        self._dual_simplex = self._dual_simplex and not len(pool)
+        return len(pool)
 
     def add_cuts(self, cuts: Iterable[Cut]) -> None:
         pool = Pool.of(self._problem, self.voyages)
         for cut in cuts:
             self.cuts[cut] = self._glop.Constraint(-self._glop.infinity(), len(cut) // 2)
             self._fill_cut(cut, pool, 0)
-        self._dual_simplex = True
+        self._dual_simplex = bool(self.cuts)
 
     def solve(self) -> Solution:
         self._effort.check()
@@ -113,7 +116,7 @@ class Relaxation:
             self._glop.SetSolverSpecificParametersAsString(settings)
             status = self._glop.Solve()
             size = len(self.voyages) * (1 + len(self.cuts) / 100)
-            self._effort.spend(size * (2e-6 + 3e-8 * self._glop.iterations()) + 1e-3)
+            self._effort.spend(size * (5e-6 + 1e-7 * self._glop.iterations()) + 5e-3)
             if status == self._glop.OPTIMAL:
                 return self._solution()
             self._effort.check()

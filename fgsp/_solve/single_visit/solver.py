@@ -7,12 +7,13 @@ from fgsp._model.scenario import Scenario
 from fgsp._solve.run import Found, Run, Settings
 from fgsp._solve.single_visit import margins, reasons
 from fgsp._solve.single_visit.effort import Effort, OutOfTime
+from fgsp._solve.single_visit.generation import Pricer
 from fgsp._solve.single_visit.improver import Improver
 from fgsp._solve.single_visit.incumbent import Incumbent
 from fgsp._solve.single_visit.label_pricer import LabelPricer
 from fgsp._solve.single_visit.problem import Problem
 from fgsp._solve.single_visit.timetable import ships_of, voyages_of
-from fgsp._solve.single_visit.tree import Lister, Pricer, Tree
+from fgsp._solve.single_visit.tree import Lister, Tree
 from fgsp._solve.single_visit.windows import needs_lift
 
 # Up to this many FPSOs, CP-SAT pricing has the last word and annealing is not worth its time.
@@ -53,7 +54,7 @@ def _search(problem: Problem, settings: Settings, run: Run, start_from: Plan | N
     try:
         with improver.running():
             tree.search()
-            if tree.bound < incumbent.cutoff:
+            if not tree.optimal and tree.bound < incumbent.cutoff:
                 stopped = "stalled"
                 improver.use_the_rest()
     except OutOfTime:
@@ -74,9 +75,10 @@ def _pricers(problem: Problem, effort: Effort) -> tuple[list[Pricer], Lister | N
     lister = None
     if pricing != "cpsat":
         labels = LabelPricer(problem, effort)
-        pricers, lister = [labels.quick, labels.careful, labels.exact], labels.every_voyage
+        pricers, lister = [labels.price], labels.every_voyage
     if pricing == "cpsat" or (pricing == "auto" and problem.fpsos <= PAPER_SIZE):
         from fgsp._solve.single_visit.cpsat_pricer import CpSatPricer
 
-        pricers.append(CpSatPricer(problem, effort).exact)
+        # After labels there is little left to find, so CP-SAT may as well go straight for the proof.
+        pricers.append(CpSatPricer(problem, effort, first_work=2.0 if pricers else 0.4).price)
     return pricers, lister

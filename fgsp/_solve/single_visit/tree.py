@@ -3,42 +3,35 @@
 import heapq
 import itertools
 import math
-import os, time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from fgsp._solve.single_visit.branching import fleet_is_fractional, split
-from fgsp._solve.single_visit.columns import Cut, Duals, Offer, Pool
+from fgsp._model.plan import OPTIMAL_GAP
+from fgsp._solve.single_visit.branching import split
+from fgsp._solve.single_visit.columns import Cut, Duals, Pool
 from fgsp._solve.single_visit.cuts import violated_cuts
 from fgsp._solve.single_visit.effort import Effort
+from fgsp._solve.single_visit.generation import Branch, Generation, Pricer
 from fgsp._solve.single_visit.incumbent import Incumbent
 from fgsp._solve.single_visit.integer_master import combine
 from fgsp._solve.single_visit.legs import Array
-from fgsp._solve.single_visit.problem import Problem, Voyage
-from fgsp._solve.single_visit.relaxation import FRACTIONAL, Relaxation, Rules, Solution, Unsolved
+from fgsp._solve.single_visit.problem import Problem
+from fgsp._solve.single_visit.relaxation import Relaxation, Rules, Solution, Unsolved
 
-Pricer = Callable[[Duals, Array], Offer]
-Lister = Callable[[Duals, Array, float, int], Pool | None]
+Lister = Callable[[Duals, Array, float], Pool | None]
 
-_POOL_FOR_CPSAT = int(os.environ.get("PC", 1500))
-_ROOM = 100_000
-_MOST_PRICED_CUTS = 120
-_COSTLY_PRICING = 0.7
-DEBUG = os.environ.get("DBG")
-
-
-@dataclass
-class Branch:
-    rules: Rules
-    bound: float
-    voyages: Sequence[Voyage] = ()  # to start its relaxation with
-    cuts: Sequence[Cut] = ()
-    pool: Pool | None = None  # every voyage that a better plan in this branch could use, once listed
-    listing_gap: float = math.inf  # listing is tried only under this gap
-    depth: int = 0
+# CP-SAT gets a listed pool at once if it is small, and a large one when cuts have stopped paying.
+_SMALL_POOL, _SMALL_POOL_WORK = 1000, 0.2
+_LARGE_POOL, _LARGE_POOL_WORK = 5000, 3.0
+# Until then it looks for plans among so many of the best voyages, with this share of the work.
+_SAMPLE, _SAMPLE_SHARE = 1500, 0.2
+# Cuts slow the pricers down, so before listing they end at this number, or this work a round.
+_MOST_PRICED_CUTS, _COSTLY_PRICING = 120, 1.0
+# After this much work, a plan that counts as optimal is not refined further.
+_ENOUGH_WORK = 15.0
 
 
 class Tree:
@@ -49,46 +42,42 @@ class Tree:
         incumbent: Incumbent,
         pricers: Sequence[Pricer],
         lister: Lister | None,
-        between_steps: Callable[[], None],
+        between_rounds: Callable[[], None],
     ) -> None:
-        """Pricers are asked in order until one has a voyage. The last must be exact."""
         self._problem = problem
         self._effort = effort
         self._incumbent = incumbent
         self._pricers = pricers
         self._lister = lister
-        self._between_steps = between_steps
-        self._tickets = itertools.count()
-        self._current = Branch(Rules.of(problem), problem.floor())
+        self._between_rounds = between_rounds
+        self._current = Branch(Rules.of(problem), problem.floor(), Pool.of(problem, []))
         self._waiting: list[tuple[float, int, Branch]] = []
         self._closed_bound = math.inf
         self._columns = 0
-        self._pricing_work = 0.0
-        self._combining_work = 0.0
+        self._sampling_work = 0.0
         self._last_call_made = False
-
-    def log(self, *a):
-        if DEBUG:
-            print(
-                f"{self._effort.run.elapsed_s():6.2f} cpu{time.thread_time():6.2f} w{self._effort.work:6.2f} d{self._current.depth} ub {self._incumbent.cost * self._problem.money_unit:.1f} gap {100 * (1 - self._current.bound / self._incumbent.cost):.4f}",
-                *a,
-            )
 
     @property
     def bound(self) -> float:
         """No valid plan costs less."""
         waiting = self._waiting[0][0] if self._waiting else math.inf
-        return min(self._incumbent.cost, self._closed_bound, self._current.bound, waiting)
+        return min(self._incumbent.cutoff, self._closed_bound, self._current.bound, waiting)
+
+    @property
+    def optimal(self) -> bool:
+        proven_share = self.bound / self._incumbent.cost if self._incumbent.cost else 1.0
+        return self._incumbent.voyages is not None and proven_share > 1 - 0.99 * OPTIMAL_GAP
 
     def search(self) -> None:
         """Explore the branch with the lowest bound until none is left."""
-        while True:
-            children: list[Branch] = []
+        tickets = itertools.count()
+        while not (self.optimal and self._effort.work > _ENOUGH_WORK):
+            halves: list[Branch] = []
             with suppress(Unsolved):
-                children = self._explore(self._current) if self._open(self._current) else []
-            for child in children:
-                heapq.heappush(self._waiting, (child.bound, next(self._tickets), child))
-            if not children:
+                halves = self._explore(self._current) if self._open(self._current) else []
+            for half in halves:
+                heapq.heappush(self._waiting, (half.bound, next(tickets), half))
+            if not halves:
                 self._closed_bound = min(self._closed_bound, self._current.bound)
             if not self._waiting:
                 return
@@ -99,107 +88,73 @@ class Tree:
 
     def _explore(self, branch: Branch) -> list[Branch]:
         """Raise a branch's bound as far as pays, and return its halves if it is still open."""
-        if branch.pool is not None:
-            branch.pool = branch.pool.within(branch.rules.open_legs)
-        relaxation = Relaxation(self._problem, self._effort, branch.rules, branch.voyages, branch.cuts)
-        values: list[float] = []
+        inherited = branch.pool
+        branch.pool = None if inherited is None else inherited.within(branch.rules.open_legs)
+        generation = Generation(self._problem, self._effort, self._incumbent, self._pricers, branch)
+        values = []
         while True:
-            solution, proven = self._converge(branch, relaxation)
-            self.log(
-                "lp",
-                f"{100 * (1 - solution.value / self._incumbent.cost):.4f}",
-                len(relaxation.voyages),
-                "cuts",
-                len(relaxation.cuts),
-                len(solution.duals.penalties),
-                "pool",
-                branch.pool and len(branch.pool),
-                "pw",
-                round(self._pricing_work, 2),
-                np.bincount(solution.used.kinds, solution.shares).round(2),
-                len(self._waiting),
-            )
+            solution = generation.converge(self._after_round)
             if not self._open(branch) or solution.whole:
                 return []
             values.append(solution.value)
-            self._narrow(branch, solution.duals, proven)
-            self._look_for_plans(branch, relaxation, solution.duals, proven)
+            self._sample(branch, generation.relaxation, solution.duals)
+            self._narrow(branch, solution.duals, generation.proven)
+            cuts = self._next_cuts(branch, solution, values, generation.pricing_work)
+            size, work = (_SMALL_POOL, _SMALL_POOL_WORK) if cuts else (_LARGE_POOL, _LARGE_POOL_WORK)
+            if branch.pool is not None and len(branch.pool) <= size:
+                branch.bound = max(
+                    branch.bound, self._combine(branch.pool, branch.rules, solution.duals, work)
+                )
             if not self._open(branch):
                 return []
-            cuts = self._next_cuts(branch, solution, values)
-            voyages = self._worth_keeping(branch, relaxation, solution)
             if not cuts:
-                halves = split(self._problem, branch.rules, solution)
-                handed = replace(
-                    branch, voyages=voyages, cuts=list(solution.duals.penalties), depth=branch.depth + 1
-                )
-                return [replace(handed, rules=rules) for rules in halves]
-            if (
-                len(relaxation.voyages) > 2 * len(voyages)
-                or len(relaxation.cuts) > 1.5 * len(solution.duals.penalties) + 50
-            ):
-                relaxation.rebuild(voyages, list(solution.duals.penalties))
-            relaxation.add_cuts(cuts)
+                return self._halves(branch, inherited, generation.worth_keeping(solution), solution)
+            generation.add_cuts(cuts, solution)
 
-    def _converge(self, branch: Branch, relaxation: Relaxation) -> tuple[Solution, float]:
-        """Generate columns until none pays. Return the solution, and the bound that its duals prove."""
-        raises = 0
-        while True:
-            self._between_steps()
-            if branch.pool is None:
-                relaxation.add(self._incumbent.fresh_voyages())
-            solution = relaxation.solve()
-            if solution.whole:
-                self._incumbent.offer(solution.used.voyages())
-            self._last_call(relaxation, solution.duals)
-            if len(relaxation.voyages) > 3000 + 10 * self._problem.fpsos:
-                relaxation.rebuild(self._worth_keeping(branch, relaxation, solution), list(relaxation.cuts))
-            added, proven = self._price(branch, relaxation, solution.duals)
-            if added and self._open(branch):
-                continue
-            if solution.shortfall < FRACTIONAL or not self._open(branch) or raises == 8:
-                return solution, proven
-            relaxation.charge_shortfall(8)
-            raises += 1
+    def _halves(
+        self, branch: Branch, inherited: Pool | None, start: Pool, solution: Solution
+    ) -> list[Branch]:
+        pool = None if branch.pool is None else branch.pool.take(np.arange(len(branch.pool)))
+        if pool and inherited and len(pool) > max(_LARGE_POOL, len(inherited) // 2):
+            pool = inherited  # shared, so that a large tree does not hold many large pools
+        half = replace(
+            branch, start=start, cuts=list(solution.duals.penalties), pool=pool, depth=branch.depth + 1
+        )
+        return [replace(half, rules=rules) for rules in split(self._problem, branch.rules, solution)]
 
-    def _price(self, branch: Branch, relaxation: Relaxation, duals: Duals) -> tuple[bool, float]:
-        proven = -math.inf
-        for pricer in self._pricers if branch.pool is None else [branch.pool.price]:
-            before = self._effort.work
-            offer = pricer(duals, branch.rules.open_legs)
-            self._pricing_work = self._effort.work - before
-            proven = max(proven, self._lagrangian(branch.rules, duals, offer.least))
-            branch.bound = max(branch.bound, proven)
-            self._columns += len(offer.voyages)
-            self._report(branch)
-            if DEBUG == "2":
-                self.log(
-                    pricer.__name__, len(offer.voyages), offer.least.round(2), duals.value, self._pricing_work
-                )
-            if relaxation.add(offer.voyages):
-                return True, proven
-        return False, proven
+    def _after_round(self, relaxation: Relaxation, duals: Duals, added: int) -> None:
+        self._columns += added
+        phase = "branching" if self._current.depth else "generating voyages"
+        self._effort.run.report(
+            phase=phase, columns=self._columns, bound=self.bound * self._problem.money_unit
+        )
+        if not self._last_call_made and self._effort.share_used() > 0.8:
+            # Before time runs out, make what plan can be made of the voyages so far.
+            self._last_call_made = True
+            self._combine(
+                relaxation.cheapest(duals, _SAMPLE), Rules.of(self._problem), duals, _LARGE_POOL_WORK
+            )
+        self._between_rounds()
 
-    def _lagrangian(self, rules: Rules, duals: Duals, least: Array) -> float:
-        """What the duals prove, less what the largest fleet could gain by the best voyages."""
-        bound, ships = duals.value, min(self._problem.fpsos, int(rules.most[-1]))
-        for kind in np.argsort(least):
-            count = min(ships, int(rules.most[self._problem.fpsos + kind]))
-            if count and least[kind] < 0:
-                bound, ships = bound + count * least[kind], ships - count
-        return float(bound)
+    def _sample(self, branch: Branch, relaxation: Relaxation, duals: Duals) -> None:
+        """Look for a better plan, which narrows the gap and with it the pool."""
+        before = self._effort.work
+        if (
+            branch.pool is None or len(branch.pool) > _LARGE_POOL
+        ) and self._sampling_work <= _SAMPLE_SHARE * before:
+            self._combine(
+                relaxation.cheapest(duals, _SAMPLE), Rules.of(self._problem), duals, 0.3 + 0.03 * before
+            )
+            self._sampling_work += self._effort.work - before
 
     def _narrow(self, branch: Branch, duals: Duals, proven: float) -> None:
         """A better plan uses only voyages whose reduced cost is under the gap. List them if they are few."""
-        gap = self._incumbent.cutoff - proven
+        gap = self._incumbent.cutoff - proven + 1e-9
         if branch.pool is not None:
-            kept = branch.pool.reduced_costs(duals) <= gap
-            if kept.mean() < 0.8 if len(kept) else False:
-                branch.pool = branch.pool.take(kept)
-        elif self._lister and gap < branch.listing_gap:
+            branch.pool = branch.pool.take(branch.pool.reduced_costs(duals) <= gap)
+        elif self._lister and self._open(branch) and gap < branch.listing_gap:
             self._effort.run.report(phase="listing voyages")
-            pool = self._lister(duals, branch.rules.open_legs, gap + 1e-9, _ROOM)
-            self.log("list", pool and len(pool))
+            pool = self._lister(duals, branch.rules.open_legs, gap)
             branch.listing_gap = 0.6 * gap
             if pool is not None:
                 branch.pool = pool.cheapest_alike(self._interchangeable(branch.rules))
@@ -211,47 +166,19 @@ class Tree:
         free = (rules.least[fpsos:-1] == 0) & (rules.most[fpsos:-1] >= fpsos)
         return np.where(free, -1, np.arange(self._problem.kinds))
 
-    def _look_for_plans(self, branch: Branch, relaxation: Relaxation, duals: Duals, proven: float) -> None:
-        if branch.pool is not None and len(branch.pool) <= _POOL_FOR_CPSAT:
-            bound = self._combine(branch.pool, branch.rules, duals, 1.0)
-            branch.bound = max(branch.bound, bound)
-        elif self._combining_work <= 0.15 * self._effort.work - 0.05:
-            before = self._effort.work
-            pool = relaxation.cheapest(duals, _POOL_FOR_CPSAT)
-            self._combine(pool, Rules.of(self._problem), duals, 0.3 + 0.03 * before)
-            self._combining_work += self._effort.work - before
-
-    def _last_call(self, relaxation: Relaxation, duals: Duals) -> None:
-        """Before time runs out, make what plan can be made of the voyages generated."""
-        if not self._last_call_made and self._effort.share_used() > 0.8:
-            self._last_call_made = True
-            self._combine(relaxation.cheapest(duals, _POOL_FOR_CPSAT), Rules.of(self._problem), duals, 2.0)
-
     def _combine(self, pool: Pool, rules: Rules, duals: Duals, work: float) -> float:
         self._effort.run.report(phase="combining voyages")
-        b = combine(pool, rules, duals, self._incumbent, self._effort, work)
-        self.log("combine", len(pool), b >= self._incumbent.cutoff)
-        return b
+        return combine(pool, rules, duals, self._incumbent, self._effort, work)
 
-    def _next_cuts(self, branch: Branch, solution: Solution, values: list[float]) -> list[Cut]:
+    def _next_cuts(
+        self, branch: Branch, solution: Solution, values: list[float], pricing_work: float
+    ) -> list[Cut]:
         """More cuts, unless they have stopped paying or are making pricing too slow."""
-        gap, listed = self._incumbent.cost - solution.value, branch.pool is not None
-        if len(values) > 2 and values[-1] - values[-3] < 0.08 * gap:
+        if len(values) > 2 and values[-1] - values[-3] <= 0.08 * max(0, self._incumbent.cost - values[-1]):
             return []
-        if fleet_is_fractional(self._problem, solution) and branch.depth < 3 and os.environ.get("FF"):
+        if branch.pool is not None:
+            return violated_cuts(solution, 60, fives=True)
+        slow = self._lister is not None and pricing_work > _COSTLY_PRICING
+        if slow or len(solution.duals.penalties) > _MOST_PRICED_CUTS:
             return []
-        if not listed and (
-            self._pricing_work > _COSTLY_PRICING or len(solution.duals.penalties) > _MOST_PRICED_CUTS
-        ):
-            return []
-        return violated_cuts(solution, 60 if listed else 30, fives=listed)
-
-    def _worth_keeping(self, branch: Branch, relaxation: Relaxation, solution: Solution) -> list[Voyage]:
-        count = 200 + 5 * self._problem.fpsos
-        return [*solution.used.voyages(), *relaxation.cheapest(solution.duals, count).voyages()]
-
-    def _report(self, branch: Branch) -> None:
-        phase = "branching" if branch.depth else "generating voyages"
-        self._effort.run.report(
-            phase=phase, columns=self._columns, bound=self.bound * self._problem.money_unit
-        )
+        return violated_cuts(solution, 30, fives=False)
