@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from fgsp._model.display import Display
 from fgsp._model.scenario import Scenario
 from fgsp._report import plots, style, words
-from fgsp._report.blocks import Block, Chart, Key, Note, Page, Row, Section, Table, Tile, Verdict
+from fgsp._report.blocks import Block, Chart, Key, Page, Row, Section, Table, Tile, Verdict
 from fgsp._report.costs import cost_parts
 from fgsp._report.study_parts import fleet, notes_section, standing, valid
 
@@ -16,21 +16,15 @@ if TYPE_CHECKING:  # the studies import the solvers, which take a second to load
     from fgsp._studies.compare import Alternative, Comparison
     from fgsp._studies.figures import Figures
 
-POLICIES = {
-    "fixed speed": "each type of ship sails at one speed",
-    "dispatcher": "the next free ship goes to the FPSO nearest tank-top",
-    "dedicated": "each ship serves its own FPSOs",
-}
 PART_COLOURS = (style.NAVY, style.ORANGE, style.GREEN, style.SKY, style.RED)
 
 
 def compare_page(scenario: Scenario, result: Comparison, barrels: bool) -> Page:
     display = Display(scenario, barrels)
     notes = [("", result.notes), *((_name(one), one.notes) for one in result.alternatives)]
-    meanings = [f"{_name(one)}: {POLICIES[one.policy]}." for one in result.alternatives[1:]]
     sections = [
         _charts(display, result.alternatives),
-        Section("Figures", [_table(display, result.alternatives), Note(" ".join(meanings))]),
+        Section("Figures", [_table(display, result.alternatives)]),
         notes_section(notes),
     ]
     tiles = [_tile(display, one) for one in result.alternatives]

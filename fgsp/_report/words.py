@@ -38,7 +38,7 @@ def some(names: Sequence[str], most: int = 4) -> str:
 
 def precise(value: float | None) -> str:
     """A rate, which may be small."""
-    return f"{value:.2g}" if value and abs(value) < 0.1 else figure(value, 2)
+    return f"{value:#.3g}" if value and abs(value) < 1 else figure(value, 2)
 
 
 def chance(share: float) -> str:
