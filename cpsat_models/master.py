@@ -39,7 +39,7 @@ def choose_columns(costs: Sequence[int], rows: Sequence[Row], cutoff: int | None
     model.minimize(cp_model.LinearExpr.weighted_sum(chosen, costs))
     if cutoff is not None:
         model.proto.objective.domain.extend([min(cutoff, sum(cost for cost in costs if cost < 0)), cutoff])
-    # The linear relaxation does the work here; presolve, probing and CP-SAT's own cuts cost more than they save.
+    # The linear relaxation does the work. Presolve, probing and more cuts cost more than they save.
     verdict, solver = search(
         model,
         limits,

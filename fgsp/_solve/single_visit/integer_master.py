@@ -28,7 +28,7 @@ def combine(
     bounds = zip(members, rules.least.tolist(), rules.most.tolist(), strict=True)
     rows = [Row(columns.tolist(), least, most) for columns, least, most in bounds]
     rows += [Row(pool.hits(cut).tolist(), 0, len(cut) // 2) for cut in duals.penalties]
-    # Every plan earns the prizes of the FPSOs that must be lifted, so taking them off only shrinks the numbers.
+    # Every plan earns the prizes of the FPSOs that must be lifted. Taking them off shrinks the numbers.
     prizes = np.where(rules.least[: problem.fpsos], np.clip(duals.prizes, 0, cutoff), 0)
     scale = _UNITS_IN_A_PLAN / max(min(cutoff, 2 * duals.value), 1e-2 * cutoff, 1e-9)
     costs = np.floor((pool.costs - prizes @ pool.lifts) * scale).astype(np.int64)

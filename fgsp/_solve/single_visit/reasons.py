@@ -29,17 +29,22 @@ def fleet_reason(problem: Problem) -> str:
     fits = {index: [kind for kind in problem.usable if problem.voyage(kind, [index])] for index in required}
     if stranded := [scenario.fpsos[index].name for index in required if not fits[index]]:
         return (
-            f"No ship can sail straight to {_listed(stranded)} and be home by hour {_figure(scenario.horizon_h)}, "
-            "and no plan with calls on the way works either."
+            f"No ship can sail straight to {_listed(stranded)} and be home by hour "
+            f"{_figure(scenario.horizon_h)}, and no plan with calls on the way works either."
         )
     # An FPSO that an unlimited type can serve alone is never the trouble.
     short = [
         index for index in required if all(scenario.tankers[kind].count is not None for kind in fits[index])
     ]
     kinds = sorted({kind for index in short for kind in fits[index]})
-    fleet = _listed([f"{scenario.tankers[kind].count} of {scenario.tankers[kind].name}" for kind in kinds])
+    fleet = _listed(
+        [f"{scenario.tankers[kind].count} of type {scenario.tankers[kind].name}" for kind in kinds]
+    )
     names = _listed([scenario.fpsos[index].name for index in short])
-    return f"There are too few ships of the types that fit: {fleet} cannot lift {names} in time, at one voyage each."
+    return (
+        f"There are too few ships of the types that fit: with one voyage each, {fleet} "
+        f"cannot lift {names} in time."
+    )
 
 
 def _without_window(problem: Problem, fpso: Fpso) -> str | None:
@@ -69,15 +74,16 @@ def _without_ship(problem: Problem, index: int, arrivals: Array, returns: Array)
     starts_h = {kind: first_start_h(sea.closures, site, moored_h[kind], 0.0) for kind in kinds}
     kinds = [kind for kind in kinds if starts_h[kind] <= site["closes_h"] + SLACK]
     if not kinds:
-        return f"{_deadline(problem, fpso)}, but closures allow no lift before hour {_figure(min(starts_h.values()))}."
+        open_h = _figure(min(starts_h.values()))
+        return f"{_deadline(problem, fpso)}, but closures allow no lift before hour {open_h}."
     lifts_m3 = {kind: lift_m3(site, starts_h[kind]) for kind in kinds}
     largest = max(kinds, key=lambda kind: sea.kinds[kind]["capacity_m3"])
     kinds = [kind for kind in kinds if lifts_m3[kind] <= sea.kinds[kind]["capacity_m3"] + SLACK]
     if not kinds:
         return (
-            f"{fpso.name} has {_figure(lifts_m3[largest])} m³ to lift, but the largest ship that can be there in "
-            f"time holds {_figure(sea.kinds[largest]['capacity_m3'])}. It needs a larger ship or more than one "
-            "lift: use the continuous rules."
+            f"{fpso.name} has {_figure(lifts_m3[largest])} m³ to lift, but the largest ship that can be "
+            f"there in time holds {_figure(sea.kinds[largest]['capacity_m3'])}. It takes a larger ship, "
+            "or it needs more than one lift: use the continuous rules."
         )
     back_h = {kind: starts_h[kind] + pumping_h(site, lifts_m3[kind]) + returns[kind, index] for kind in kinds}
     home_h = min(

@@ -1,11 +1,13 @@
 """The single-visit solver: a first plan, column generation, then closing the integer gap."""
 
 from dataclasses import replace
+from functools import partial
 
 from fgsp._model.plan import Plan, Stopped
 from fgsp._model.scenario import Scenario
 from fgsp._solve.run import Found, Run, Settings
 from fgsp._solve.single_visit import margins, reasons
+from fgsp._solve.single_visit.catalogue import catalogue, under_gap
 from fgsp._solve.single_visit.effort import Effort, OutOfTime
 from fgsp._solve.single_visit.generation import Pricer
 from fgsp._solve.single_visit.improver import Improver
@@ -18,8 +20,8 @@ from fgsp._solve.single_visit.windows import needs_lift
 
 # Up to this many FPSOs, CP-SAT pricing has the last word and annealing is not worth its time.
 PAPER_SIZE = 12
-# About what plain Python does in the time that compiled code takes to load.
-_PLAIN_STEPS = 150_000
+# Enough for the first plan of such a scenario, which so needs no compiled code.
+_PLAIN_STEPS = 30_000
 # Where the fleet cannot keep the whole margin, these shares of it are tried in turn.
 _MARGIN_SHARES = (1.0, 0.75, 0.5, 0.25, 0.0)
 
@@ -73,7 +75,9 @@ def _pricers(problem: Problem, effort: Effort) -> tuple[list[Pricer], Lister | N
     pricing = effort.settings.pricing
     pricers: list[Pricer] = []
     lister = None
-    if pricing != "cpsat":
+    if pricing == "auto" and problem.fpsos <= PAPER_SIZE and (pool := catalogue(problem, effort)) is not None:
+        pricers, lister = [pool.price], partial(under_gap, pool)
+    elif pricing != "cpsat":
         labels = LabelPricer(problem, effort)
         pricers, lister = [labels.price], labels.every_voyage
     if pricing == "cpsat" or (pricing == "auto" and problem.fpsos <= PAPER_SIZE):
