@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fgsp._solve.kernels import kernel
-from fgsp._solve.single_visit.legs import Array, Sea, best_speeds, leg_options, lift_m3, record
+from fgsp._solve.single_visit.legs import Array, Sea, best_speeds, leg_options, lift_m3, record, wide
 
 TRIAL, KEPT, BEST = range(3)
 TOUR = record("cost", "kind length changed")
@@ -34,7 +34,7 @@ class Draft(NamedTuple):
 
 @kernel
 def _random(state: Array) -> float:
-    state[0]["random"] = np.int64(state[0]["random"]) * 48271 % RANDOM_MODULUS
+    state[0]["random"] = wide(state[0]["random"]) * 48271 % RANDOM_MODULUS
     return float(state[0]["random"] / RANDOM_MODULUS)
 
 
@@ -67,11 +67,11 @@ def _assign(draft: Draft, ship: int, kind: int, length: int, cost: float) -> Non
 @kernel
 def _spliced(draft: Draft, ship: int, position: int, fpso: int) -> int:
     """Write a ship's stops to `draft.route` with one more among them; return how many there are."""
-    length = np.int64(draft.tours[TRIAL, ship]["length"])
+    length = wide(draft.tours[TRIAL, ship]["length"])
     for index in range(length):
         draft.route[index + (index >= position)] = draft.stops[TRIAL, ship, index]
     draft.route[position] = fpso
-    return int(length + 1)
+    return length + 1
 
 
 @kernel
@@ -79,7 +79,7 @@ def _best_position(
     sea: Sea, draft: Draft, ship: int, kind: int, fpso: int, cutoff: float
 ) -> tuple[float, int]:
     """The least that a ship of this kind costs with one more lift, if under `cutoff`, and where it goes."""
-    stops, length = draft.stops[TRIAL, ship], draft.tours[TRIAL, ship]["length"]
+    stops, length = draft.stops[TRIAL, ship], wide(draft.tours[TRIAL, ship]["length"])
     tanker, least, site = sea.kinds[kind], sea.least_cost[kind], sea.sites[fpso]
     here, floor, load_m3 = tanker["home"], tanker["fixed_cost"], lift_m3(site, site["opens_h"])
     for index in range(length):
@@ -117,7 +117,7 @@ def _best_position(
 @kernel
 def _feasible(sea: Sea, draft: Draft, kind: int, length: int) -> bool:
     """Whether the lifts of `draft.route` can be made at full speed: a quick test before choosing speeds."""
-    here, free_h, load_m3 = np.int64(sea.kinds[kind]["home"]), sea.kinds[kind]["available_h"], 0.0
+    here, free_h, load_m3 = wide(sea.kinds[kind]["home"]), sea.kinds[kind]["available_h"], 0.0
     for index in range(length):
         draft.state[0]["work"] += 2
         if not leg_options(sea, kind, here, draft.route[index], free_h, load_m3, draft.options):
@@ -154,13 +154,13 @@ def _cut_string(sea: Sea, draft: Draft, ship: int, fpso: int, longest: float) ->
     first = -int(_random(draft.state) * size)
     for position in range(length):
         first += position if stops[position] == fpso else 0
-    first, left = max(0, min(first, length - size)), np.int64(0)
+    first, left = max(0, min(first, length - size)), wide(0)
     for position in range(length):
         draft.tour_of[stops[position]] = -1
         if not first <= position < first + size:
             draft.route[left] = stops[position]
             left += 1
-    cheapest, best_kind = np.inf, np.int64(0)
+    cheapest, best_kind = np.inf, wide(0)
     for kind in range(len(sea.kinds) if left else 0):
         cost = _cost(sea, draft, kind, left, cheapest) if _spare(sea, draft, ship, kind) else np.inf
         if cost < cheapest:
@@ -234,7 +234,7 @@ def _judge(draft: Draft) -> None:
             tour["changed"] = 0
             _copy(draft, TRIAL if keep else KEPT, KEPT if keep else TRIAL, ship)
         if best:
-            _copy(draft, np.int64(TRIAL), np.int64(BEST), ship)
+            _copy(draft, wide(TRIAL), wide(BEST), ship)
         draft.used[tour["kind"]] += tour["length"] > 0
         for position in range(tour["length"]):
             draft.tour_of[draft.stops[TRIAL, ship, position]] = ship

@@ -9,7 +9,6 @@ from fgsp._solve.single_visit.problem import Problem, Voyage
 
 # The heat at the start and end of a spell, as shares of what a lift costs on average.
 _HOT, _COLD = 0.15, 0.005
-_FIRST_PLAN_GRACE_S = 1.0
 _LONGEST_SPELL = 200_000
 
 
@@ -44,7 +43,7 @@ class Annealer:
     def construct(self) -> list[Voyage]:
         """A first plan by cheapest insertion. It may leave FPSOs out."""
         self._state["rounds"] = 1
-        self._effort.drive(anneal.anneal, self._problem.sea, self._draft, grace_s=_FIRST_PLAN_GRACE_S)
+        self._effort.drive(anneal.anneal, self._problem.sea, self._draft, essential=True)
         return self.best()
 
     def advance(self, rounds: int, known: list[Voyage] | None) -> None:

@@ -134,7 +134,8 @@ class Pool:
         """Up to `count` voyages of the most negative reduced cost, no FPSO in more than a few."""
         rows = np.flatnonzero(reduced < -NEGLIGIBLE)
         rows = rows[np.argsort(reduced[rows], kind="stable")[: 10 * count]]
-        fpsos, chosen = self.problem.fpsos, []
+        fpsos = self.problem.fpsos
+        chosen: list[int] = []
         uses = [0] * (fpsos + 1)
         for row, stops in zip(rows.tolist(), self.stops[rows].tolist(), strict=True):
             lifted = [stop for stop in stops if stop < fpsos]

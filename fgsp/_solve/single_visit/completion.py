@@ -9,7 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from fgsp._solve.kernels import kernel
-from fgsp._solve.single_visit.legs import LADEN_ABOVE_M3, SLACK, Array, Sea, leg_options, lift_m3, pumping_h
+from fgsp._solve.single_visit.legs import (
+    LADEN_ABOVE_M3,
+    SLACK,
+    Array,
+    Sea,
+    leg_options,
+    lift_m3,
+    pumping_h,
+    wide,
+)
 
 
 class Grid(NamedTuple):
@@ -38,7 +47,7 @@ def _lower_by_legs(sea: Sea, market: Market, grid: Grid, step: int, here: int, l
     """Lower one row of the table by every next call. Return how many of those end in the same step."""
     site, row, options = sea.sites[here], grid.bound[step, here], market.options
     free_h = max(step / grid.steps_per_h, site["opens_h"] + pumping_h(site, lift_m3(site, site["opens_h"])))
-    home = sea.kinds[market.kind]["home"]
+    home = wide(sea.kinds[market.kind]["home"])
     count = leg_options(sea, market.kind, here, home, free_h, load_m3, options)
     if count and market.open_legs[here, home]:
         for load in range(len(row)):
@@ -80,7 +89,7 @@ def fill_grid(sea: Sea, market: Market, grid: Grid, cursor: Array, budget: int) 
     """Fill the table backwards in time, resuming from `cursor`. Return the steps of work done."""
     at, fpsos, work = cursor[0], len(market.prizes), 0
     while work < budget and at["steps_done"] < len(grid.bound):
-        step, here = len(grid.bound) - 1 - at["steps_done"], at["fpso"]
+        step, here = len(grid.bound) - 1 - at["steps_done"], wide(at["fpso"])
         if here == 0 and at["passes_done"] == 0:
             for fpso in range(fpsos):
                 for load in range(grid.bound.shape[2]):

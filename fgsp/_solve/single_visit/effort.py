@@ -1,9 +1,12 @@
 """Counting work, and stopping in time. Decisions rest on work done, not on the clock, so they repeat."""
 
+import math
 import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
 
 from fgsp._model.plan import Stopped
 from fgsp._solve.run import Run, Settings
@@ -18,6 +21,7 @@ R = TypeVar("R")
 STEPS_PER_UNIT = 50_000_000  # a unit of work is about a second of compiled code
 _COMPILED_SLICE = 2_000_000
 _PLAIN_SLICE = 10_000
+_GRACE_S = 1.0
 _AFTERWARDS_S = 0.3  # kept back for the audit and for printing
 
 
@@ -32,6 +36,7 @@ class Effort:
         self.settings = settings
         self.steps = 0
         self.finished = False  # tells the other threads to stop
+        self._most_steps = (settings.work_limit or math.inf) * STEPS_PER_UNIT
         self._plain_steps = plain_steps
         self._compiling = False
         self._lock = threading.Lock()
@@ -49,7 +54,7 @@ class Effort:
         return self.run.elapsed_s() / max(self.run.time_limit_s, 1e-9)
 
     def over(self) -> bool:
-        return self.finished or self.left_s() <= 0 or self.work >= (self.settings.work_limit or float("inf"))
+        return self.finished or self.left_s() <= 0 or self.steps >= self._most_steps
 
     def why_over(self) -> Stopped:
         return self.run.why_over() if self.left_s() <= 0 else "work limit"
@@ -62,7 +67,7 @@ class Effort:
         if self.over():
             raise OutOfTime
 
-    def entry(self, function: Callable[..., int]) -> Callable[..., int]:
+    def _entry(self, function: Callable[..., int]) -> Callable[..., int]:
         """`function` compiled, if that is ready and worth loading."""
         if self._plain_steps > 0:
             return function
@@ -72,24 +77,25 @@ class Effort:
             self.run.report(compiling=self._compiling)
         return chosen
 
-    def drive(self, function: Callable[..., int], *arguments: Any, grace_s: float = 0) -> int:
+    def drive(self, function: Callable[..., int], *arguments: Any, essential: bool = False) -> int:
         """Run a resumable hot loop to its end, a slice at a time. Return its steps.
 
-        With `grace_s` it goes on past the limits until the solve is that old.
+        An essential one heeds no work limit, and the clock only after the solve's first second.
         """
         total = 0
         while True:
-            if self.run.elapsed_s() >= grace_s:
+            if not essential or (self.left_s() <= 0 and self.run.elapsed_s() > _GRACE_S):
                 self.check()
-            chosen = self.entry(function)
+            chosen = self._entry(function)
             budget = _PLAIN_SLICE if chosen is function else _COMPILED_SLICE
-            steps = int(chosen(*arguments, budget))
+            if not essential:  # end on the same step, however large the slices
+                budget = int(max(1, min(budget, self._most_steps - self.steps)))
+            with np.errstate(invalid="ignore"):  # compiled code is silent about infinity less infinity
+                steps = int(chosen(*arguments, budget))
             self.spend(steps / STEPS_PER_UNIT)
             self._plain_steps -= steps
             total += steps
             if steps < budget:
-                if not grace_s:
-                    self.check()
                 return total
 
     def each(self, function: Callable[[T], R], items: Iterable[T]) -> list[R]:

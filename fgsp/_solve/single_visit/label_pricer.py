@@ -62,7 +62,8 @@ class LabelPricer:
 
         None if that takes too many voyages or labels.
         """
-        failed, size = [], min(self._most_labels, 15 * _MOST_LISTED)
+        failed: list[int] = []
+        size = min(self._most_labels, 15 * _MOST_LISTED)
 
         def of_kind(kind: int) -> Pool | None:
             search = None if failed else self._search(labels.SAME_FPSOS, size, kind, duals, open_legs, gap)

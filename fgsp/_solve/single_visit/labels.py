@@ -2,11 +2,9 @@
 
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from fgsp._solve.kernels import kernel
 from fgsp._solve.single_visit.completion import Grid, Market, time_step
-from fgsp._solve.single_visit.legs import LADEN_ABOVE_M3, Array, Sea, leg_options, record
+from fgsp._solve.single_visit.legs import LADEN_ABOVE_M3, Array, Sea, leg_options, record, wide
 
 # What a label must match to beat a later and dearer one. Only the last two lose no voyage that matters.
 BY_COST, BY_LOAD, EXACT, SAME_FPSOS = range(4)
@@ -110,7 +108,7 @@ def _settle(memory: Memory, search: Search, label: int) -> int:
             _lighter(rival["load_m3"], load_m3)
             and (mode == BY_LOAD or _covers(memory, search.bits, rival["label"], label, cost - rival["cost"]))
         ):
-            return -1 - (count - rank) // 3
+            return int(-1 - (count - rank) // 3)
     if count == len(rivals):
         search.tally[0]["overflowed"] = 1
         return -1
@@ -125,7 +123,7 @@ def _settle(memory: Memory, search: Search, label: int) -> int:
 def _settle_among_twins(memory: Memory, search: Search, label: int) -> int:
     """As `_settle`, but only a label that has lifted the very same FPSOs can beat it."""
     new, work = search.labels[label], 4
-    slot = np.int64(new["place"])
+    slot = wide(new["place"])
     for word in range(memory.fpso_words):
         slot = (slot * 1_000_003 + search.bits[label, word]) % len(search.twins)
     twin = search.twins[slot]
@@ -157,7 +155,7 @@ def _add(search: Search, parent: int, place: int, option: Any, cost: float) -> i
 @kernel
 def _lift_next(sea: Sea, market: Market, grid: Grid, memory: Memory, search: Search, label: int) -> None:
     old, tally, bits = search.labels[label], search.tally[0], search.bits
-    here = old["place"]
+    here = wide(old["place"])
     for to in range(len(market.prizes)):
         if not market.open_legs[here, to] or bits[label, to // BITS] >> (to % BITS) & 1:
             continue
@@ -187,8 +185,10 @@ def _lift_next(sea: Sea, market: Market, grid: Grid, memory: Memory, search: Sea
 
 @kernel
 def _sail_home(sea: Sea, market: Market, search: Search, label: int) -> None:
-    old, tally, home = search.labels[label], search.tally[0], sea.kinds[market.kind]["home"]
-    count = leg_options(sea, market.kind, old["place"], home, old["end_h"], old["load_m3"], market.options)
+    old, tally, home = search.labels[label], search.tally[0], wide(sea.kinds[market.kind]["home"])
+    count = leg_options(
+        sea, market.kind, wide(old["place"]), home, old["end_h"], old["load_m3"], market.options
+    )
     if count and market.open_legs[old["place"], home]:
         option = market.options[count - 1]
         cost = old["cost"] + option["cost"]
@@ -212,7 +212,7 @@ def grow_labels(sea: Sea, market: Market, grid: Grid, memory: Memory, search: Se
             tally["overflowed"] = 1
             break
         tally["queued"] -= 1
-        label = np.int64(_pop(search.queue, tally["queued"]))
+        label = wide(_pop(search.queue, tally["queued"]))
         if label:
             if tally["mode"] == SAME_FPSOS:
                 effort = _settle_among_twins(memory, search, label)

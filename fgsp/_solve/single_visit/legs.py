@@ -1,6 +1,7 @@
 """The rules of one leg and of one voyage, as kernels. Places are FPSOs, then ports."""
 
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +10,10 @@ from fgsp._model.base import VOLUME_TOLERANCE_M3
 from fgsp._solve.kernels import kernel
 
 Array = NDArray[Any]
+Amount = TypeVar("Amount", float, Array)
+
+# A kernel is compiled anew for each type of argument, so narrow integers and constants are widened.
+wide = cast(Callable[[Any], int], np.int64)
 
 # Rounding error in hours and in m³. An arrival exactly at tank-top must not be lost to it.
 SLACK = 1e-7
@@ -44,12 +49,12 @@ class Sea(NamedTuple):
 
 
 @kernel
-def pumping_h(site: Any, volume_m3: float) -> float:
+def pumping_h(site: Any, volume_m3: Amount) -> Amount:
     return site["transfer_h"] + site["h_per_m3"] * volume_m3  # type: ignore[no-any-return]
 
 
 @kernel
-def lift_m3(site: Any, start_h: float) -> float:
+def lift_m3(site: Any, start_h: Amount) -> Amount:
     return site["stock_m3"] + site["m3_per_h"] * start_h  # type: ignore[no-any-return]
 
 
@@ -121,7 +126,7 @@ def best_speeds(sea: Sea, kind: int, stops: Array, cutoff: float, options: Array
     The choice is the cheapest, unless the rivals at some stop outgrow their share of `calls`.
     """
     ship = sea.kinds[kind]
-    here, ahead = ship["home"], 0.0
+    here, ahead = wide(ship["home"]), 0.0
     for leg in range(len(stops) + 1):
         to = stops[leg] if leg < len(stops) else ship["home"]
         ahead += sea.least_cost[kind, here, to]

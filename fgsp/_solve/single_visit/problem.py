@@ -39,7 +39,7 @@ class Problem:
         opens_h[:] = np.maximum(opens_h, np.minimum(soonest_h, closes_h))
         self.sea = sea._replace(least_cost=self._least_costs(sea))
         self.money_unit = self._scale_money()
-        self.open_legs: Array = np.isfinite(self.sea.least_cost).any(axis=0)
+        self.open_legs: Array = np.isfinite(self.sea.least_cost.min(axis=0, initial=np.inf))
         self.usable = [kind for kind in range(self.kinds) if np.isfinite(self.sea.least_cost[kind]).any()]
 
     def options(self) -> Array:

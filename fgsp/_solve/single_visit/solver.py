@@ -74,7 +74,7 @@ def _search(problem: Problem, settings: Settings, run: Run, start_from: Plan | N
 def _pricers(problem: Problem, effort: Effort) -> tuple[list[Pricer], Lister | None]:
     pricing = effort.settings.pricing
     pricers: list[Pricer] = []
-    lister = None
+    lister: Lister | None = None
     if pricing == "auto" and problem.fpsos <= PAPER_SIZE and (pool := catalogue(problem, effort)) is not None:
         pricers, lister = [pool.price], partial(under_gap, pool)
     elif pricing != "cpsat":
