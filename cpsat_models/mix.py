@@ -45,7 +45,9 @@ def best_mix(
     counts, volumes, costs = [], [], []
     lifts = defaultdict(list)
     for pattern in patterns:
-        most = max(-(-demands[site].volume // min(demands[site].most, pattern.capacity)) for site in pattern.sites)
+        most = max(
+            -(-demands[site].volume // min(demands[site].most, pattern.capacity)) for site in pattern.sites
+        )
         count = model.new_int_var(0, most if len(pattern.sites) == 1 else min(most, 2), "")
         own = [model.new_int_var(0, demands[site].volume, "") for site in pattern.sites]
         model.add(sum(own) <= pattern.capacity * count)
@@ -66,7 +68,9 @@ def best_mix(
         model.add(sum(count for count, p in zip(counts, patterns, strict=True) if p.kind == kind) <= most)
     model.add(sum(costs) < below)
     model.minimize(sum(costs))
-    verdict, solver = search(model, limits, linearization_level=2)
+    verdict, solver = search(model, limits)
     if verdict not in ("optimal", "feasible"):
         return None
-    return [Use(solver.value(c), tuple(map(solver.value, own))) for c, own in zip(counts, volumes, strict=True)]
+    return [
+        Use(solver.value(c), tuple(map(solver.value, own))) for c, own in zip(counts, volumes, strict=True)
+    ]

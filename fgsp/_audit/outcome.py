@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 ActivityKind = Literal["ballast", "laden", "waiting", "mooring", "pumping"]
+LOSS_KINDS = ("shut_in", "unmet_demand")  # of violations
 
 
 @dataclass(frozen=True)

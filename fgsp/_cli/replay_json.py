@@ -7,11 +7,11 @@ from fgsp._audit.outcome import Audit
 from fgsp._studies.risk_outcome import Risk
 from fgsp._studies.whatif_outcome import WhatIf
 
-_TOTALS = ("valid", "cost", "co2_t", "lost_production_m3", "unmet_demand_m3")
+TOTALS = ("valid", "cost", "co2_t", "lost_production_m3", "unmet_demand_m3")
 _WAIT = ("ship", "call", "place", "from_h", "to_h", "cause")
 
 
-def _picked(record: Any, names: tuple[str, ...]) -> dict[str, Any]:
+def picked(record: Any, names: tuple[str, ...]) -> dict[str, Any]:
     return {name: getattr(record, name) for name in names}
 
 
@@ -20,7 +20,7 @@ def audit_json(audit: Audit) -> dict[str, Any]:
     del result["activities"]
     for tank in result["tanks"]:
         del tank["stock"]
-    waits = [_picked(activity, _WAIT) for activity in audit.activities if activity.kind == "waiting"]
+    waits = [picked(activity, _WAIT) for activity in audit.activities if activity.kind == "waiting"]
     return result | {"waits": waits}
 
 
@@ -28,7 +28,7 @@ def whatif_json(result: WhatIf) -> dict[str, Any]:
     lists = ("slips", "queues", "chains", "critical_tasks")
     return {
         **audit_json(result.outcome),
-        "planned": _picked(result.planned, _TOTALS),
+        "planned": picked(result.planned, TOTALS),
         "extra_cost": result.extra_cost,
         "extra_co2_t": result.extra_co2_t,
         "disturbances": [d.model_dump(exclude_none=True) for d in result.disturbances],
@@ -38,8 +38,8 @@ def whatif_json(result: WhatIf) -> dict[str, Any]:
 
 def risk_json(risk: Risk) -> dict[str, Any]:
     left_out = ("planned", "bands", "run_lost_m3", "run_costs")
-    kept = _picked(risk, tuple(field.name for field in fields(risk) if field.name not in left_out))
-    return {name: _plain(value) for name, value in kept.items()} | {"planned": _picked(risk.planned, _TOTALS)}
+    kept = picked(risk, tuple(field.name for field in fields(risk) if field.name not in left_out))
+    return {name: _plain(value) for name, value in kept.items()} | {"planned": picked(risk.planned, TOTALS)}
 
 
 def _plain(value: Any) -> Any:

@@ -45,7 +45,7 @@ def solve(
         run = Run(time_limit_s, interrupt, on_progress)
         if not (margin_h and price_margin):
             return _solve(scenario, settings, run, start_from)
-        first = Run(time_limit_s * _UNMARGINED_SHARE, interrupt, on_progress)
+        first = run.part(time_limit_s * _UNMARGINED_SHARE)
         cheapest = _solve(scenario, replace(settings, margin_h=0), first, start_from)
         if cheapest.status == "infeasible" or interrupt.is_set():
             return cheapest

@@ -44,6 +44,10 @@ class Found:
     notes: tuple[str, ...] = ()
 
 
+def _figures(progress: Progress) -> dict[str, Any]:
+    return {name: value for name, value in vars(progress).items() if name != "elapsed_s"}
+
+
 class Run:
     """The clock and the progress feed of one solve. Safe to share between threads."""
 
@@ -68,6 +72,10 @@ class Run:
 
     def why_over(self) -> Stopped:
         return "interrupted" if self.interrupt.is_set() else "time limit"
+
+    def part(self, seconds: float) -> "Run":
+        """A run for one stage of this one, from now."""
+        return Run(seconds, self.interrupt, lambda progress: self.report(**_figures(progress)))
 
     def report(self, **changes: Any) -> None:
         """Update some fields of the progress record and tell the observer."""

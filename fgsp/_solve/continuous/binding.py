@@ -20,9 +20,12 @@ def what_binds(setup: Setup, schedule: Schedule, run: Run) -> list[str]:
     trials, results = list(_relaxed(setup.scenario)), []
     for index, (limit, relief, scenario) in enumerate(trials):
         if not run.over():
-            results.append((_loss_m3(scenario, plan, run, run.left_s() / (len(trials) - index)), limit, relief))
+            results.append(
+                (_loss_m3(scenario, plan, run, run.left_s() / (len(trials) - index)), limit, relief)
+            )
     notes = [
-        f"What binds: {limit}. {relief}, " + (f"{left_m3:,.0f} m³ is lost, not {lost_m3:,.0f}." if left_m3 else "nothing is lost.")
+        f"What binds: {limit}. {relief}, "
+        + (f"{left_m3:,.0f} m³ is lost, not {lost_m3:,.0f}." if left_m3 else "nothing is lost.")
         for left_m3, limit, relief in sorted(results)
         if left_m3 < lost_m3 * (1 - _TELLING)
     ]

@@ -47,7 +47,9 @@ class _Program:
         self.unit_cost = flows.setup.voyage_cost
         self.unit_m3 = max(flows.kinds["capacity_m3"], default=1.0)
         self.columns = [self.solver.NumVar(0, math.inf, "") for _ in flows.columns]
-        self.losses = [self.solver.NumVar(0, math.inf if priced else 0, "") for priced in flows.sites["priced"]]
+        self.losses = [
+            self.solver.NumVar(0, math.inf if priced else 0, "") for priced in flows.sites["priced"]
+        ]
         costs = np.append(flows.columns["cost"], flows.sites["loss_cost_per_m3"] * self.unit_m3)
         objective = self.solver.Objective()
         for variable, cost in zip(self.columns + self.losses, costs / self.unit_cost, strict=True):

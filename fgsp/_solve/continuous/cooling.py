@@ -54,9 +54,13 @@ def cool(
         if progress < adapted:
             continue
         adapted = progress + 0.9 / _STEPS
-        for name, shortfall, most_times in zip(base.dtype.names, annealer.shortfalls(), (1000, 100), strict=True):
+        for name, shortfall, most_times in zip(
+            base.dtype.names, annealer.shortfalls(), (1000, 100), strict=True
+        ):
             if cooling.evenly:
-                penalty = np.full(len(sites), base[name].min(initial=np.inf, where=~sites["priced"]) * 200**progress)
+                penalty = np.full(
+                    len(sites), base[name].min(initial=np.inf, where=~sites["priced"]) * 200**progress
+                )
             else:
                 change = np.where(shortfall > 0, 1.3, 0.95 if progress < 0.7 else 1)
                 penalty = np.clip(sites[name] * change, 0.5 * base[name], most_times * base[name])

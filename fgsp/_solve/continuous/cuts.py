@@ -95,9 +95,14 @@ class Cutter:
         columns = self.flows.columns[self.used]
         calls = self._leaving(members, columns) * self.values[self.used]
         _, first, group = np.unique(columns["leg"], return_index=True, return_inverse=True)
-        totals = [np.append(np.bincount(group, calls * load), 0 * self.capacity_m3) for load in (1, columns["load_m3"])]
+        totals = [
+            np.append(np.bincount(group, calls * load), 0 * self.capacity_m3)
+            for load in (1, columns["load_m3"])
+        ]
         most_m3 = np.append(self.capacity_m3[columns["kind"][first]], self.capacity_m3)
-        found = _rounded(totals[0], totals[1], most_m3, self.flows.need_m3[list(members)].sum(), self._lost(members)[1])
+        found = _rounded(
+            totals[0], totals[1], most_m3, self.flows.need_m3[list(members)].sum(), self._lost(members)[1]
+        )
         return found[0] if found else 0.0
 
     def _candidate_sets(self) -> Iterator[tuple[int, ...]]:

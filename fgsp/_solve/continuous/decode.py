@@ -36,7 +36,7 @@ def estimate(problem: Problem, voyage: Voyage) -> float:
         if not (fits and problem.allowed[voyage.kind, stop.site]):
             return INFINITY
         if stop.wish == NONE:
-            cost += 2 * problem.prices[0].change
+            cost += problem.prices[0].change
             continue
         wish = problem.wishes[stop.wish]
         same = wish.site == stop.site and wish.hull == voyage.hull

@@ -60,7 +60,13 @@ def _rate(problem: Problem, state: State, voyage: Voyage, legs: Table[Leg]) -> f
 
 @inlined_kernel
 def _best_port_and_speed(
-    problem: Problem, state: State, trial: Voyage, legs: Table[Leg], voyages: Table[Voyage], slot: int, best: float
+    problem: Problem,
+    state: State,
+    trial: Voyage,
+    legs: Table[Leg],
+    voyages: Table[Voyage],
+    slot: int,
+    best: float,
 ) -> float:
     kind = problem.kinds[trial.kind]
     for port in range(problem.fpso_count, len(problem.sites)):
@@ -95,7 +101,12 @@ def _most_urgent(problem: Problem, state: State, given_up: Table[bool]) -> tuple
 
 
 def dispatch(
-    problem: Problem, state: State, voyages: Table[Voyage], legs: Table[Leg], given_up: Table[bool], scratch: Table[Score]
+    problem: Problem,
+    state: State,
+    voyages: Table[Voyage],
+    legs: Table[Leg],
+    given_up: Table[bool],
+    scratch: Table[Score],
 ) -> int:
     """Give the opening voyages in the list their ports, and append others. Returns how many there are.
 

@@ -164,7 +164,9 @@ def pour(problem: Problem, draft: Draft, site: int, slot: int, volume_m3: float)
                 continue
             asked_m3 = min(volume_m3, stop.volume_m3 - problem.sites[stop.site].min_lift_m3)
             if asked_m3 > TINY:
-                left_m3 = _pour_listed(problem, draft, end, find_lifts(draft, stop.site, other, end), asked_m3)
+                left_m3 = _pour_listed(
+                    problem, draft, end, find_lifts(draft, stop.site, other, end), asked_m3
+                )
                 if left_m3 < asked_m3:
                     edit(draft, other).stops[k].volume_m3 -= asked_m3 - left_m3
                     volume_m3 = _pour_listed(problem, draft, index, index + 1, volume_m3)
@@ -192,7 +194,9 @@ def shed(problem: Problem, draft: Draft, slot: int) -> None:
         k = (offset + step) % voyage.count
         stop = voyage.stops[k]
         if stop.site < problem.fpso_count:
-            over_m3 = min(-spare_m3(problem, voyage, k), stop.volume_m3 - problem.sites[stop.site].min_lift_m3)
+            over_m3 = min(
+                -spare_m3(problem, voyage, k), stop.volume_m3 - problem.sites[stop.site].min_lift_m3
+            )
             if over_m3 > TINY:
                 # Its own room is negative meanwhile, so nothing comes back to it.
                 passed_m3 = over_m3 - pour(problem, draft, stop.site, slot, over_m3)

@@ -17,7 +17,9 @@ def neighbouring_fleets(setup: Setup, schedule: Schedule) -> Iterator[Any]:
     optional = (hulls["fixed_cost"] > 0) & ~r.array(setup.start.hulls)["on_voyage"]
     fleet = ~optional
     fleet[schedule.hulls] = True
-    types = sorted(set(hulls["tanker"][optional]), key=lambda t: -hulls["fixed_cost"][hulls["tanker"] == t].max())
+    types = sorted(
+        set(hulls["tanker"][optional]), key=lambda t: -hulls["fixed_cost"][hulls["tanker"] == t].max()
+    )
     changes = [(t, None) for t in types] + list(permutations(types, 2)) + [(None, t) for t in types]
     for out, into in changes:
         leaving = np.flatnonzero(optional & fleet & (hulls["tanker"] == out))[-1:]

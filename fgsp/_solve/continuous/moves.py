@@ -268,10 +268,10 @@ def _recall(problem: Problem, draft: Draft, slot: int) -> None:
     if chance(draft.cursor) < 0.5:
         stop.held = not stop.held
         return
-    if wish.hull != NONE and problem.hulls[wish.hull].kind != voyage.kind:
+    if problem.hulls[wish.hull].kind != voyage.kind:
         _set_kind(voyage, problem.hulls[wish.hull].kind)
     stop.held = True
-    if wish.hull != NONE and problem.hulls[wish.hull].kind == voyage.kind:
+    if problem.hulls[wish.hull].kind == voyage.kind:
         stop.pace = wish.pace
     if stop.site >= problem.fpso_count and wish.site >= problem.fpso_count:
         stop.site = wish.site

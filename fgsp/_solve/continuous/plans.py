@@ -58,15 +58,17 @@ def from_plan(setup: Setup, plan: Plan) -> Schedule | None:
     return loosened(setup, voyages_of(setup, calls))
 
 
-def loosened(setup: Setup, voyages: Any) -> Schedule | None:
+def loosened(setup: Setup, voyages: Any, enabled: Any = None) -> Schedule | None:
     """Decoded with ships left to the decoder, which makes a search easier, unless that is worse."""
     loose = voyages.copy()
     loose["hull"][~loose["opening"] & (loose["pins"] == 0)] = r.NONE
-    tight, free = decoded(setup, voyages), decoded(setup, loose)
+    tight, free = decoded(setup, voyages, enabled), decoded(setup, loose, enabled)
     return tight if tight and tight.beats(free) else free
 
 
-def voyages_of(setup: Setup, calls: Mapping[int, Sequence[Call]], wishes: list[dict[str, Any]] | None = None) -> Any:
+def voyages_of(
+    setup: Setup, calls: Mapping[int, Sequence[Call]], wishes: list[dict[str, Any]] | None = None
+) -> Any:
     """The well-formed voyages in these ships' calls, in order of time. Notes each call in `wishes`."""
     dated = []
     unopened = {int(voyage["hull"]): voyage for voyage in opening_voyages(setup)}
@@ -84,7 +86,9 @@ def voyages_of(setup: Setup, calls: Mapping[int, Sequence[Call]], wishes: list[d
 
 
 def _split(setup: Setup, cargo_m3: float, calls: Sequence[Call]) -> Iterator[list[Call]]:
-    fpsos, ports = ({place.name for place in places} for places in (setup.scenario.fpsos, setup.scenario.ports))
+    fpsos, ports = (
+        {place.name for place in places} for places in (setup.scenario.fpsos, setup.scenario.ports)
+    )
     part: list[Call] = []
     for index, call in enumerate(calls):
         if call.place not in fpsos | ports:
@@ -96,7 +100,9 @@ def _split(setup: Setup, cargo_m3: float, calls: Sequence[Call]) -> Iterator[lis
             part, cargo_m3 = [], 0.0
 
 
-def _voyage(setup: Setup, hull: int, calls: list[Call], opening: bool, wishes: list[dict[str, Any]] | None) -> Any:
+def _voyage(
+    setup: Setup, hull: int, calls: list[Call], opening: bool, wishes: list[dict[str, Any]] | None
+) -> Any:
     problem, names = setup.problem, [place.name for place in setup.scenario.places]
     sites = [names.index(call.place) for call in calls]
     if len(calls) > r.MAX_STOPS or (sites[0] >= problem.fpso_count and not opening):

@@ -66,7 +66,9 @@ def set_up(scenario: Scenario, margin_h: float = 0, situation: Situation | None 
     voyage_cost = _typical_voyage_cost(sites, kinds, paces, hulls)
     prices = r.filled(r.Prices, [{"voyage": voyage_cost, "change": situation.change_cost * voyage_cost}])
     fpso_count, span_table, wishes = len(scenario.fpsos), r.filled(r.Span, spans), r.table(r.Wish, 0)
-    problem = r.Problem(sites, fpso_count, step_table, span_table, kinds, paces, hulls, wishes, prices, nm, allowed)
+    problem = r.Problem(
+        sites, fpso_count, step_table, span_table, kinds, paces, hulls, wishes, prices, nm, allowed
+    )
     reset_penalties(problem)
     start = r.State(_hull_states(scenario, ships), _site_states(scenario, situation), berths)
     return Setup(scenario, problem, start, ships)
@@ -74,7 +76,9 @@ def set_up(scenario: Scenario, margin_h: float = 0, situation: Situation | None 
 
 def starting_fleet(scenario: Scenario) -> tuple[ShipStart, ...]:
     return tuple(
-        ShipStart(f"{tanker.name}-{n + 1}", tanker.name, scenario.home(tanker), tanker.available_h, tanker.cargo_m3)
+        ShipStart(
+            f"{tanker.name}-{n + 1}", tanker.name, scenario.home(tanker), tanker.available_h, tanker.cargo_m3
+        )
         for tanker in scenario.tankers
         for n in range(_ships_to_make(scenario, tanker))
     )
@@ -124,7 +128,12 @@ def _add_spans(spans: list[Row], periods: Iterable[Period]) -> tuple[int, int]:
 
 
 def _site(
-    scenario: Scenario, place: Fpso | Port, margin_h: float, situation: Situation, steps: list[Row], spans: list[Row]
+    scenario: Scenario,
+    place: Fpso | Port,
+    margin_h: float,
+    situation: Situation,
+    steps: list[Row],
+    spans: list[Row],
 ) -> Row:
     first_step, grown_m3, rates = len(steps), 0.0, place.rate_steps()
     for index, (hour, rate) in enumerate(rates):
@@ -161,7 +170,9 @@ def _site(
         "min_lift_m3": fpso.min_lift_m3 if fpso else 0,
         "max_lift_m3": most_m3 if place.capacity_m3 is not None else r.NEVER,
         "earliest_h": fpso.earliest_h if fpso else 0,
-        "latest_h": min(scenario.horizon_h, r.NEVER if latest_h is None else latest_h) if fpso else r.NEVER / 2,
+        "latest_h": min(scenario.horizon_h, r.NEVER if latest_h is None else latest_h)
+        if fpso
+        else r.NEVER / 2,
         "margin_h": margin_h if fpso else 0,
         "loss_cost_per_m3": price or 0,
     }
@@ -256,7 +267,11 @@ def _hulls(scenario: Scenario, groups: list[tuple[Tanker, list[ShipStart]]], spa
 def _hull_states(scenario: Scenario, ships: tuple[ShipStart, ...]) -> Any:
     places = [place.name for place in scenario.places]
     rows = [
-        {"site": places.index(ship.place), "free_h": ship.free_h, "on_voyage": ship.under_way or ship.cargo_m3 > 0}
+        {
+            "site": places.index(ship.place),
+            "free_h": ship.free_h,
+            "on_voyage": ship.under_way or ship.cargo_m3 > 0,
+        }
         for ship in ships
     ]
     return r.filled(r.HullState, rows)

@@ -28,7 +28,10 @@ def _first_starts_h(setup: Setup) -> Vector:
     nm, fpsos = shortest_nm(problem.nm), problem.fpso_count
     first_h = np.full(len(sites), np.inf)
     for hull, ship in zip(r.array(problem.hulls), r.array(setup.start.hulls), strict=True):
-        knots, allowed = problem.paces[problem.kinds[hull.kind].end_pace - 1].knots, problem.allowed[hull.kind]
+        knots, allowed = (
+            problem.paces[problem.kinds[hull.kind].end_pace - 1].knots,
+            problem.allowed[hull.kind],
+        )
         start_h = np.where(allowed, ship.free_h + nm[ship.site] / knots + sites["mooring_h"], np.inf)
         if not hull.cargo_m3:  # it has nothing for a port until it has been to an FPSO
             start_h[fpsos:] = (start_h[:fpsos, None] + nm[:fpsos, fpsos:] / knots).min(axis=0, initial=np.inf)
@@ -61,7 +64,10 @@ def _at_site(setup: Setup, index: int, reach_h: float) -> Iterator[str]:
         yield f"{due}, but a closure keeps ships away until hour {open_h:,.1f}."
     if not needy:
         return
-    barren = [(s.from_h, s.to_h + site.mooring_h, "it is closed") for s in r.array(problem.spans)[site.first_closure : site.end_closure]]
+    barren = [
+        (s.from_h, s.to_h + site.mooring_h, "it is closed")
+        for s in r.array(problem.spans)[site.first_closure : site.end_closure]
+    ]
     if not site.is_port:
         largest_m3 = max(r.array(problem.kinds)["capacity_m3"], default=0.0) + VOLUME_TOLERANCE_M3
         barren.append((site.latest_h + pumping_h(site, largest_m3), site.until_h, "no lift may start"))

@@ -13,7 +13,7 @@ from fgsp._solve.continuous import records as r
 from fgsp._solve.continuous.problem import Setup
 from fgsp._solve.continuous.schedule import Schedule, decoded, joined, new_voyage
 
-_SITES = 8
+_SITES = (4, 7)  # CP-SAT seldom gets anywhere with a larger group in the time that it has
 _WINDOW = 250  # voyages
 _VOLUME_UNITS = 4000  # in the largest ship
 _COST_UNITS = 10**7  # in a typical voyage
@@ -34,7 +34,9 @@ def recombined(setup: Setup, schedule: Schedule, limits: Limits) -> Schedule | N
     for index, (kind, sites) in routes.items():
         pattern = scale.pattern(kind, sites)
         cost += pattern.cost
-        for site, unit_cost, stop in zip(sites, pattern.unit_costs, schedule.voyages["stops"][index], strict=False):
+        for site, unit_cost, stop in zip(
+            sites, pattern.unit_costs, schedule.voyages["stops"][index], strict=False
+        ):
             lifted_m3[site] = lifted_m3.get(site, 0.0) + stop["volume_m3"]
             cost += unit_cost * stop["volume_m3"] / scale.unit_m3
     demands = {site: scale.demand(site, volume_m3) for site, volume_m3 in lifted_m3.items()}
@@ -49,7 +51,11 @@ def recombined(setup: Setup, schedule: Schedule, limits: Limits) -> Schedule | N
     if mix is None:
         return None
     shares = {site: lifted_m3[site] / demand.volume for site, demand in demands.items()}
-    return decoded(setup, _rebuilt(setup, schedule, routes, list(zip(patterns, mix, strict=True)), shares), schedule.enabled)
+    return decoded(
+        setup,
+        _rebuilt(setup, schedule, routes, list(zip(patterns, mix, strict=True)), shares),
+        schedule.enabled,
+    )
 
 
 def _free_routes(setup: Setup, schedule: Schedule, random: np.random.Generator) -> dict[int, Route]:
@@ -61,8 +67,9 @@ def _free_routes(setup: Setup, schedule: Schedule, random: np.random.Generator) 
         if sites and not voyage["opening"] and max(sites) < fpsos and len(set(sites)) == len(sites):
             routes[index] = (int(voyage["kind"]), sites)
     group: set[int] = set()
+    size = random.integers(*_SITES)
     for site in np.argsort(setup.problem.nm[random.integers(fpsos), :fpsos] * random.uniform(1, 4, fpsos)):
-        if len(group) < _SITES:
+        if len(group) < size:
             group.update(other for _, sites in routes.values() if site in sites for other in sites)
     return {index: route for index, route in routes.items() if group.issuperset(route[1])}
 
@@ -78,7 +85,9 @@ class _Scale:
     def demand(self, index: int, volume_m3: float) -> Demand:
         site = self.problem.sites[index]
         most = int(min(site.max_lift_m3 / self.unit_m3, _VOLUME_UNITS))
-        return Demand(math.ceil(volume_m3 / self.unit_m3), max(1, math.ceil(site.min_lift_m3 / self.unit_m3)), most)
+        return Demand(
+            math.ceil(volume_m3 / self.unit_m3), max(1, math.ceil(site.min_lift_m3 / self.unit_m3)), most
+        )
 
     def pattern(self, index: int, sites: tuple[int, ...]) -> Pattern:
         problem, kind = self.problem, self.problem.kinds[index]
@@ -87,10 +96,18 @@ class _Scale:
         laden_nm = sum(problem.nm[leg] for leg in pairwise(sites)) + stops[-1].approach_nm
         cost = stops[0].approach_nm * problem.paces[kind.ballast_pace].ballast_cost_per_nm
         cost += laden_nm * problem.paces[kind.laden_pace].laden_cost_per_nm
-        cost += sum(s.call_cost + (s.mooring_h + s.transfer_h) * kind.alongside_cost_per_h for s in (*stops, port))
+        cost += sum(
+            s.call_cost + (s.mooring_h + s.transfer_h) * kind.alongside_cost_per_h for s in (*stops, port)
+        )
         per_h = kind.alongside_cost_per_h * self.unit_m3 / self.unit_cost
         unit_costs = tuple(round((stop.h_per_m3 + port.h_per_m3) * per_h) for stop in stops)
-        return Pattern(index, sites, int(kind.capacity_m3 / self.unit_m3 + 1e-9), round(cost / self.unit_cost), unit_costs)
+        return Pattern(
+            index,
+            sites,
+            int(kind.capacity_m3 / self.unit_m3 + 1e-9),
+            round(cost / self.unit_cost),
+            unit_costs,
+        )
 
     def patterns(self, kinds: list[int], sites: list[int], sailed: set[Route]) -> list[Pattern]:
         """All rounds of one or two FPSOs, the tightest of three, and those of the plan."""
@@ -111,13 +128,19 @@ class _Scale:
 
 
 def _rebuilt(
-    setup: Setup, schedule: Schedule, routes: dict[int, Route], mix: list[tuple[Pattern, Use]], m3_per_unit: dict[int, float]
+    setup: Setup,
+    schedule: Schedule,
+    routes: dict[int, Route],
+    mix: list[tuple[Pattern, Use]],
+    m3_per_unit: dict[int, float],
 ) -> Any:
     """Each new voyage takes the place and port of the old one that it is most like."""
     problem, left = setup.problem, dict(routes)
     new = [(pattern, use) for pattern, use in mix for _ in range(use.count)]
     new.sort(key=lambda item: (item[0].kind, item[0].sites) not in routes.values())
-    placed = [(float(i), schedule.voyages[i : i + 1]) for i in range(len(schedule.voyages)) if i not in routes]
+    placed = [
+        (float(i), schedule.voyages[i : i + 1]) for i in range(len(schedule.voyages)) if i not in routes
+    ]
     for pattern, use in new:
         own, candidates = set(pattern.sites), left or routes
 

@@ -115,7 +115,7 @@ class Prices:
     """What steers the search, in the scenario's money."""
 
     voyage: float  # a typical voyage's cost, the scale of all else
-    change: float  # of adding or dropping a call of an earlier plan
+    change: float  # of a call that an earlier plan did not have
 
 
 class Stop:

@@ -64,7 +64,9 @@ class Annealer:
         self.ledger = r.Ledger(blocks, hulls, sites, berths, r.table(r.Score, rows), legs)
         cursor = r.filled(r.Cursor, [{"random": np.random.default_rng(seed).integers(1, 2**31 - 1)}])
         touched, found = np.zeros(slots, np.int64), np.zeros(2 * slots, np.int64)
-        self.draft = r.Draft(self.current.copy(), touched, np.zeros(slots, bool), found, cursor, sites[blocks])
+        self.draft = r.Draft(
+            self.current.copy(), touched, np.zeros(slots, bool), found, cursor, sites[blocks]
+        )
 
     def run(self, moves: int, temperature: float) -> bool:
         arguments = (self.problem, self.ledger, self.draft, self.current, self.best, self.scores)
@@ -129,7 +131,9 @@ def joined(tables: list[Any]) -> Any:
     return np.concatenate([voyages[:0], *tables], out=voyages)
 
 
-def dispatched(setup: Setup, enabled: Any = None, stop: Callable[[], bool] = lambda: False) -> Schedule | None:
+def dispatched(
+    setup: Setup, enabled: Any = None, stop: Callable[[], bool] = lambda: False
+) -> Schedule | None:
     """The dispatcher's plan. It is made in batches, so that it can be stopped."""
     problem, waiting = with_fleet(setup.problem, enabled), opening_voyages(setup)
     state = r.State(*(r.array(part).copy() for part in setup.start))  # type: ignore[arg-type]

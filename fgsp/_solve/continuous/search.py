@@ -1,23 +1,27 @@
 """The search: ever longer rounds of annealing from the best plan, with CP-SAT steps between them."""
 
 import time
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import count, islice
 from typing import Any
 
+from cpsat_models.search import Limits
 from fgsp._model.plan import OPTIMAL_GAP, Stopped
 from fgsp._solve.continuous import records as r
 from fgsp._solve.continuous.compiled import KERNELS
 from fgsp._solve.continuous.cooling import Cooling, cool, natural_heat
 from fgsp._solve.continuous.fleets import neighbouring_fleets, refitted
 from fgsp._solve.continuous.problem import Setup
+from fgsp._solve.continuous.recombine import recombined
 from fgsp._solve.continuous.schedule import Schedule
 from fgsp._solve.run import Run, Settings
 
 _PATIENCE = 6  # full-length rounds without a gain
 _GAIN = 5e-5
+_MILD_HEAT = 0.002
+_CPSAT_SHARE = 0.12
+_STEP_WORK, _STEP_UNITS = 0.25, 0.6  # a CP-SAT step in its own units of work, and in ours
 _HEAT_FACTORS = (1.0, 0.5, 2.0, 1.0)
 # Without compiled kernels, a plan this short and this near its bound is not worth waiting for them.
 _SMALL_VOYAGES, _SMALL_GAP, _SMALL_S = 10, 0.06, 3.0
@@ -29,6 +33,7 @@ class Search:
         self.best, self.bound = start, 0.0
         self._seeds = count(settings.seed * 1_000_003)
         self._work = 0.0
+        self._fruitless_steps = 0  # of CP-SAT, on this plan
         self._moves_per_s = 0.0
         self._shown_cost = float("inf")
         self._fleets_tried: dict[bytes, int] = {}
@@ -55,17 +60,22 @@ class Search:
         """Short, cool runs towards a first valid plan."""
         for moves in (30, 100, 300):
             if not self.best.valid and not self.over() and self._may_run():
-                self._offer(self._cool(self.best, self._fitted(moves * self.size), 0.003, until_valid=True))
+                self._offer(
+                    self._cool(self.best, self._fitted(moves * self.size), _MILD_HEAT, until_valid=True)
+                )
 
     def improve(self) -> Stopped:
-        moves, idle = 500 * self.size, 0
+        moves, longest_run, idle = 500 * self.size, 0, 0
         with ThreadPoolExecutor(self.settings.workers) as pool:
             while not (stopped := self._reason_to_stop(idle)):
                 if not self._may_run():
                     time.sleep(0.1)
                     continue
                 before, compiled, longest = self.best.score, KERNELS.ready(), 3000 * self.size**2
-                self._round(pool, self._fitted(moves))
+                fitted = self._fitted(moves)
+                # What is left after the longest round is too little to settle from a high temperature.
+                self._round(pool, fitted, self._heat() if 2 * fitted >= longest_run else _MILD_HEAT)
+                longest_run = max(longest_run, fitted)
                 if compiled:
                     idle = 0 if _gained(before, self.best.score) else idle + (moves >= longest)
                     moves = min(4 * moves, max(longest, moves))
@@ -90,51 +100,81 @@ class Search:
         self.run.report(compiling=not ready)
         return ready or (self.settings.work_limit is None and self.size <= 300)
 
+    def _heat(self) -> float:
+        """Hot enough also to give up a kept call now and then."""
+        return max(
+            natural_heat(self.size), 0.04 * self.setup.problem.prices[0].change / self.setup.voyage_cost
+        )
+
     def _moves_per_unit(self) -> float:
         return 2e7 / (self.size + 30)
 
-    def _fitted(self, moves: int) -> int:
-        """Take all that is left, if that would not make a longer round after this one."""
+    def _unit_moves(self) -> int:
+        """What takes about a second."""
+        return int(self._moves_per_unit() / (1 if KERNELS.ready() else 200))
+
+    def _fitted(self, moves: int, share: float = 1) -> int:
+        """Take this share of all that is left, if that would not make a longer round after this one."""
         if not KERNELS.ready():
-            return min(moves, int(self._moves_per_unit() / 150))
+            return max(1, min(moves, self._unit_moves()))
         if self.settings.work_limit is not None:
             left = (self.settings.work_limit - self._work) * self._moves_per_unit()
         elif self._moves_per_s:
             left = (self.until_s - self.run.elapsed_s()) * self._moves_per_s
         else:
             return moves
-        return max(1, int(left if left < 3 * moves else moves))
+        return max(200, int(share * left if left < 3 * moves else moves))
 
-    def _round(self, pool: ThreadPoolExecutor, moves: int) -> None:
+    def _round(self, pool: ThreadPoolExecutor, moves: int, heat: float) -> None:
         self.run.report(phase="searching" if self.best.valid else "repairing")
         workers = self.settings.workers if KERNELS.ready() else 1
-        trials = self._fleet_trials(min(moves // 4, 20_000 * self.size), 3 * workers)
-        tasks = [partial(self._try_fleet, fleet, moves // 4, next(self._seeds)) for fleet in trials]
-        self._run_all(pool, tasks, len(trials) * min(moves // 4, 20_000 * self.size) / workers)
-        moves, began = self._fitted(moves), self.run.elapsed_s()
-        heat = natural_heat(self.size) * (0.5 if len(self.setup.problem.wishes) else 1)
-        seeds = [next(self._seeds) for _ in range(workers)]
+        short = max(1, min(moves // 4, 20_000 * self.size))
+        fleets = self._fleet_trials(short, 3 * workers)
+        tasks = [partial(self._try_fleet, fleet, short, next(self._seeds)) for fleet in fleets]
+        self._run_all(pool, tasks, len(fleets) * short / workers)
+
+        recombining = not self.settings.search_only and not len(self.setup.problem.wishes)
+        moves, began = self._fitted(moves, 1 - _CPSAT_SHARE * recombining), self.run.elapsed_s()
+        seeds = islice(self._seeds, workers)
         tasks = [partial(self._cool, self.best, moves, heat * _HEAT_FACTORS[s % 4], s) for s in seeds]
         self._run_all(pool, tasks, moves)
         if KERNELS.ready() and self.run.elapsed_s() - began > 0.02:
             self._moves_per_s = moves / (self.run.elapsed_s() - began)
 
+        steps = _CPSAT_SHARE * moves / self._moves_per_unit() / _STEP_UNITS
+        # A short list is searched in no time, and is where CP-SAT finds most.
+        for _ in range(max(round(steps), self.size <= _SMALL_VOYAGES) if recombining else 0):
+            if self._reason_to_stop(0) or self._fruitless_steps > self.size // 2:
+                return
+            self._fruitless_steps += workers
+            self.run.report(phase="recombining voyages")
+            tasks = [partial(self._recombine, seed) for seed in islice(self._seeds, workers)]
+            self._run_all(pool, tasks, _STEP_UNITS * self._moves_per_unit())
+
     def _run_all(self, pool: ThreadPoolExecutor, tasks: list[Any], moves_each: float) -> None:
         self._work += moves_each / self._moves_per_unit()
-        for result in pool.map(lambda task: task(), tasks):
+        for result in list(pool.map(lambda task: task(), tasks)):
             self._offer(result)
+
+    def _recombine(self, seed: int) -> Schedule | None:
+        limits = Limits(self.until_s - self.run.elapsed_s(), self.over, _STEP_WORK, seed=seed)
+        start = recombined(self.setup, self.best, limits)
+        return start and self._cool(start, min(1500 * self.size, self._unit_moves()), _MILD_HEAT, seed)
 
     def _fleet_trials(self, moves: int, most: int) -> list[Any]:
         """Neighbouring fleets that have not had a run nearly this long."""
         fleets = neighbouring_fleets(self.setup, self.best) if KERNELS.ready() else ()
         tried = self._fleets_tried
-        due = sorted((f for f in fleets if 2 * tried.get(f.tobytes(), 0) < moves), key=lambda f: tried.get(f.tobytes(), 0))
+        due = sorted(
+            (f for f in fleets if 2 * tried.get(f.tobytes(), 0) < moves),
+            key=lambda f: tried.get(f.tobytes(), 0),
+        )
         tried.update({fleet.tobytes(): moves for fleet in islice(due, most)})
         return due[:most]
 
     def _try_fleet(self, fleet: Any, moves: int, seed: int) -> Schedule | None:
         start = refitted(self.setup, self.best, fleet, self.over)
-        return start and self._cool(start, max(1, min(moves, 20_000 * self.size)), natural_heat(self.size), seed)
+        return start and self._cool(start, moves, self._heat(), seed)
 
     def _cool(
         self, start: Schedule, moves: int, heat: float, seed: int | None = None, until_valid: bool = False
@@ -164,9 +204,11 @@ class Search:
 
     def _offer(self, schedule: Schedule | None) -> None:
         if schedule and schedule.beats(self.best):
+            if _gained(self.best.score, schedule.score):
+                self._fruitless_steps = 0
             self.best = schedule
 
 
 def _gained(before: r.Score, after: r.Score) -> bool:
-    parts: Callable[[r.Score], tuple[float, ...]] = lambda s: (s.fault, s.lost_m3, s.short_h, s.cost)  # noqa: E731
-    return any(new < old * (1 - _GAIN) for old, new in zip(parts(before), parts(after), strict=True))
+    parts = ("fault", "lost_m3", "short_h", "cost")
+    return any(getattr(after, part) < getattr(before, part) * (1 - _GAIN) for part in parts)

@@ -24,7 +24,6 @@ class ShipStart:
 @dataclass(frozen=True)
 class Situation:
     ships: tuple[ShipStart, ...]
-    hour: float = 0
     stock: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # (hour, m³) by place
     busy_until_h: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # of the berths in use
-    change_cost: float = 0  # of adding or dropping a call, as a share of a typical voyage's cost
+    change_cost: float = 0  # of a new call, as a share of a typical voyage's cost

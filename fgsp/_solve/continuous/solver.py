@@ -52,7 +52,9 @@ def solve_continuous(scenario: Scenario, settings: Settings, run: Run, start_fro
 
     best, infeasible = search.best, search.bound == math.inf
     if infeasible and not reasons:
-        reasons = ["Even if nothing ever waited, the ships, berths and oil could not cover what must be moved."]
+        reasons = [
+            "Even if nothing ever waited, the ships, berths and oil could not cover what must be moved."
+        ]
     if best.score.lost_m3 > 0:
         run.report(phase="finding what binds")
         reasons += what_binds(setup, best, run)
@@ -84,7 +86,9 @@ def _bound(search: Search, relaxation: Relaxation) -> None:
 
 def _margin_notes(setup: Setup, schedule: Schedule, margin_h: float) -> list[str]:
     short_h = np.zeros(len(setup.problem.sites))
-    np.maximum.at(short_h, schedule.voyages["stops"]["site"][schedule.made], schedule.legs["short_h"][schedule.made])
+    np.maximum.at(
+        short_h, schedule.voyages["stops"]["site"][schedule.made], schedule.legs["short_h"][schedule.made]
+    )
     return [
         f"{setup.scenario.places[site].name} is lifted with {margin_h - short_h[site]:.1f} h to tank-top, "
         f"not {margin_h:g}: no earlier lift was found."

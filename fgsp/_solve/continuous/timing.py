@@ -31,7 +31,7 @@ from fgsp._solve.kernels import inlined_kernel, kernel
 
 EMPTY_M3 = 0.5
 THIN_MARGIN = 1e-6  # of a voyage's cost: it only ever decides between equal plans
-_SHIP_CHANGE = 0.4  # of the price of a dropped call
+_SHIP_CHANGE = 0.3  # of the price of a new call
 
 
 @kernel
@@ -91,21 +91,22 @@ def _settle_tank(site: Site, steps: Table[Step], leg: Leg) -> float:
         leg.fault += 1 + 10 * missing_m3 / (1 + site.limit_m3)
     if site.margin_h > 0 and leg.start_h > full_h - site.margin_h + TINY:
         leg.short_h = min(leg.start_h - full_h, 0.0) + site.margin_h
-    if not (site.priced and leg.lost_m3 > 0 and site.loss_cost_per_m3 == 0):
-        leg.slack_h = min(leg.slack_h, full_h - site.margin_h - leg.start_h)
+    leg.slack_h = min(leg.slack_h, full_h - site.margin_h - leg.start_h)
     return max(0.0, full_h - leg.start_h)
 
 
 @kernel
 def _departure_from(wish: Wish, stop: Stop, leg: Leg) -> float:
-    """How unlike its earlier self a call is, where a dropped call is 1."""
+    """How unlike its earlier self a call is, from 0 to 1. For a pinned call to move is a fault."""
     if wish.site != stop.site:
         return 1.0
     moved_h = abs(leg.start_h - wish.start_h)
     unlike = _SHIP_CHANGE * (wish.hull != leg.hull) + 0.05 * (wish.pace != leg.pace)
     unlike += 0.25 * (abs(leg.volume_m3 - wish.volume_m3) > EMPTY_M3)
     if moved_h > 1e-3:
-        unlike += 100 * (1 + moved_h) if wish.pinned else 0.15 + 0.15 * min(1.0, moved_h / 48)
+        unlike += 0.03 + 0.2 * min(1.0, moved_h / 48)
+        if wish.pinned:
+            leg.fault += moved_h / 10
     return unlike
 
 
@@ -144,7 +145,9 @@ def _time_stops(
         leg.depart_h = free_h if k else max(free_h, leg.start_h - out_h)
         leg.wait_h = leg.start_h - out_h - (ship.free_h if k == 0 and voyage.opening else leg.depart_h)
 
-        leg.slack_h = min(site.latest_h - leg.start_h, next_closure_h(site, problem.spans, moor_h) - leg.end_h)
+        leg.slack_h = min(
+            site.latest_h - leg.start_h, next_closure_h(site, problem.spans, moor_h) - leg.end_h
+        )
         if leg.start_h > site.latest_h + TINY:
             leg.fault = 1 + min(leg.start_h - site.latest_h, 1e4) / 10
         if site.has_tank:
@@ -154,7 +157,7 @@ def _time_stops(
             if stop.held:
                 leg.slack_h = min(leg.slack_h, 0.0)
         else:
-            leg.regret += prices.change * 2
+            leg.regret += prices.change
         per_nm = pace.laden_cost_per_nm if cargo_m3 > EMPTY_M3 else pace.ballast_cost_per_nm
         leg.cost = nm * per_nm * hull.slowdown + site.call_cost
         leg.cost += stay_h * kind.alongside_cost_per_h + leg.wait_h * kind.waiting_cost_per_h
