@@ -145,8 +145,9 @@ def _save(display: "Display", plan: "Plan", output: Path) -> str:
 
 
 def _show(display: "Display", plan: "Plan") -> None:
-    from fgsp._audit.replay import judged, replayed
+    from fgsp._audit.replay import audit, judged, replayed
     from fgsp._cli import plan_view
+    from fgsp._solve.driver import breaches
     from fgsp._studies.figures import is_valid
 
     console = common.console()
@@ -159,7 +160,8 @@ def _show(display: "Display", plan: "Plan") -> None:
         plan_view.show_voyages(console, display, outcome)
         plan_view.show_costs(console, display, outcome)
         plan_view.show_margin(console, display, plan, outcome)
-        told = {violation.message for violation in outcome.violations}
+        # The verdict gives the violations, in the user's units.
+        told = () if outcome.valid else breaches(audit(display.scenario, plan))
         plan_view.show_notes(console, tuple(note for note in plan.notes if note not in told))
         console.print()
         plan_view.show_verdict(console, display, outcome)

@@ -1,11 +1,13 @@
 """Tasks on a Dask cluster, which runs those of a lost worker again."""
 
+import asyncio
 import logging
 import queue
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from functools import partial
 from importlib.metadata import version
 from typing import Any
@@ -48,7 +50,7 @@ def threads(address: str) -> int:
 
 def _threads(client: Any) -> int:
     try:
-        return sum(client.nthreads().values()) if client.status == "running" else 0
+        return sum(client.nthreads(callback_timeout=_CONNECT_S).values()) if client.status == "running" else 0
     except (OSError, RuntimeError):
         return 0
 
@@ -74,8 +76,10 @@ def _connected(address: str) -> Iterator[Any]:
     logger.setLevel(logging.CRITICAL)
     try:
         try:
+            with ThreadPoolExecutor(1) as thread:  # the caller's may be running an event loop
+                thread.submit(asyncio.run, _greet(address)).result()
             client = Client(address, timeout=_CONNECT_S, set_as_default=False)
-        except (OSError, ValueError) as error:
+        except Exception as error:  # what answers may be any other service
             raise InputError(
                 f"No Dask scheduler answers at '{address}'. Check that it is running and that the address "
                 "reads like tcp://HOST:8786, or leave out --scheduler to run on this machine."
@@ -84,9 +88,20 @@ def _connected(address: str) -> Iterator[Any]:
             _check_workers(client, address)
             yield client
         finally:
-            client.close()
+            with suppress(OSError):
+                client.close(timeout=_CONNECT_S)
     finally:
         logger.setLevel(level)
+
+
+async def _greet(address: str) -> None:
+    """Dask's client waits for ever on a port that accepts the connection and then says nothing."""
+    from distributed import Security
+    from distributed.comm import connect
+
+    security = Security().get_connection_args("client")
+    async with asyncio.timeout(_CONNECT_S):
+        (await connect(address, **security)).abort()
 
 
 def _check_workers(client: Any, address: str) -> None:
