@@ -9,9 +9,11 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from numba.core import compiler, types
+from numba.core import compiler
 from numba.core.codegen import JITCodeLibrary
 from numba.core.registry import cpu_target
+from numba.core.types import Any as Any_
+from numba.core.types.misc import VarArg, unliteral
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 
@@ -37,7 +39,7 @@ def register(function: Callable[..., Any], allocates: bool, inline: bool) -> Non
     class Template(AbstractTemplate):  # type: ignore[misc]
         def generic(self, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
             assert not keywords, "kernels take their arguments by position"
-            return lowered(tuple(map(types.unliteral, arguments))).signature
+            return lowered(tuple(map(unliteral, arguments))).signature
 
     def call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         result = lowered(signature.args)
@@ -45,4 +47,4 @@ def register(function: Callable[..., Any], allocates: bool, inline: bool) -> Non
         return context.call_internal(builder, result.fndesc, signature, values)
 
     infer_global(function)(Template)
-    lower_builtin(function, types.VarArg(types.Any))(call)
+    lower_builtin(function, VarArg(Any_))(call)

@@ -70,6 +70,9 @@ class Run:
     def over(self) -> bool:
         return self.left_s() <= 0
 
+    def share_gone(self) -> float:
+        return 1.0 if self.over() else self.elapsed_s() / self.time_limit_s
+
     def why_over(self) -> Stopped:
         return "interrupted" if self.interrupt.is_set() else "time limit"
 

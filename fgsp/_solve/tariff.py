@@ -23,7 +23,7 @@ def distance_matrix(scenario: Scenario) -> NDArray[np.float64]:
     for listed in scenario.distances:
         nm[index[listed.origin], index[listed.to]] = listed.nm
     np.fill_diagonal(nm, 0)
-    return nm
+    return np.asarray(nm)
 
 
 def fuel_cost_per_t(scenario: Scenario, tanker: Tanker) -> float:

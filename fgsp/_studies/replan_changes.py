@@ -16,7 +16,7 @@ Booking = tuple[str, Call]
 
 @dataclass(frozen=True)
 class Change:
-    """A call that was added, dropped, `changed` in its ship, place, volume or speed, or only `moved` in time."""
+    """A call added, dropped, `changed` in its ship, place, volume or speed, or only `moved` in time."""
 
     kind: Literal["added", "dropped", "changed", "moved"]
     old_ship: str | None

@@ -48,7 +48,7 @@ class Cutter:
 
     def cuts(self, most: int) -> list[Row]:
         flows = self.flows
-        rows = [self._at_site(site) for site in np.flatnonzero(flows.need_m3 > 0)]
+        rows = [self._at_site(site) for site in np.flatnonzero(flows.need_m3 > 0).tolist()]
         violations = {members: self._violation(members) for members in self._candidate_sets()}
         worst = sorted(violations, key=lambda members: -violations[members])[:most]
         rows += [self._out_of(members) for members in worst if violations[members]]
@@ -63,7 +63,9 @@ class Cutter:
         self, members: tuple[int, ...], group: Any, calls: Vector, carried_m3: Vector, most_m3: Vector
     ) -> Row | None:
         priced, lost_m3 = self._lost(members)
-        totals = [np.bincount(group, weights * self.values, len(most_m3)) for weights in (calls, carried_m3)]
+        totals: list[Any] = [
+            np.bincount(group, weights * self.values, len(most_m3)) for weights in (calls, carried_m3)
+        ]
         found = _rounded(totals[0], totals[1], most_m3, self.flows.need_m3[list(members)].sum(), lost_m3)
         if found is None:
             return None

@@ -118,7 +118,7 @@ class Flows:
     def _site_rows(self, index: int) -> list[Row]:
         site, calls, moved = self.problem.sites[index], self.calls(index), self.moved_m3(index)
         rows = []
-        for kind in np.flatnonzero(self.problem.allowed[:, index]):
+        for kind in np.flatnonzero(self.problem.allowed[:, index]).tolist():
             own = self.columns["kind"] == kind
             staying = own * (calls - (self.columns["origin"] == index))
             rows += [Row(staying, 0), Row(own * (moved - max(site.min_lift_m3 - SLACK_M3, 0) * calls), 0)]

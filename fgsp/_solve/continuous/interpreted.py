@@ -1,4 +1,4 @@
-"""Runs a kernel that is not compiled yet on plain objects, which Python reads far faster than NumPy records."""
+"""Runs a kernel that is not compiled yet on plain objects: Python reads them far faster than records."""
 
 from collections.abc import Callable
 from functools import cache

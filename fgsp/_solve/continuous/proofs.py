@@ -48,7 +48,8 @@ def _at_site(setup: Setup, index: int, reach_h: float) -> Iterator[str]:
     if not (needy or site.must_lift):
         return
     full_h = hour_past(site, steps, site.limit_m3 + VOLUME_TOLERANCE_M3) if needy else np.inf
-    fills = f"{name} {'runs dry' if site.is_port else 'is full'} at hour {hour_past(site, steps, site.limit_m3):,.1f}"
+    limit_h = hour_past(site, steps, site.limit_m3)
+    fills = f"{name} {'runs dry' if site.is_port else 'is full'} at hour {limit_h:,.1f}"
     due = fills if full_h <= site.latest_h else f"{name} must be lifted by hour {site.latest_h:,.1f}"
     due_h = min(full_h, site.latest_h) + _SLACK_H
     stay_h = site.mooring_h + pumping_h(site, max(site.min_lift_m3 - VOLUME_TOLERANCE_M3, 0))

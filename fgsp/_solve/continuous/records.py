@@ -259,6 +259,6 @@ def filled(record: type, rows: list[dict[str, Any]]) -> Any:
     return result
 
 
-def array(records: Table[T]) -> Any:
+def array(records: object) -> Any:
     """A table as the NumPy array that it is, for work on whole columns."""
     return records

@@ -59,7 +59,7 @@ class Annealer:
         self.best = self.current.copy()
         self.scores = r.table(r.Score, 2)
         self.scores["fault"][BEST] = np.inf
-        hulls, sites, berths = (np.tile(r.array(part), (rows, 1)) for part in setup.start)  # type: ignore[arg-type]
+        hulls, sites, berths = (np.tile(r.array(part), (rows, 1)) for part in setup.start)
         legs = r.table(r.Leg, slots, r.MAX_STOPS)
         self.ledger = r.Ledger(blocks, hulls, sites, berths, r.table(r.Score, rows), legs)
         cursor = r.filled(r.Cursor, [{"random": np.random.default_rng(seed).integers(1, 2**31 - 1)}])
@@ -115,13 +115,13 @@ def new_voyage(kind: int, stops: list[tuple[int, float]], hull: int = r.NONE, op
 def opening_voyages(setup: Setup) -> Any:
     """The shortest way to finish for each ship that starts laden or under way."""
     problem, voyages = setup.problem, [r.table(r.Voyage, 0)]
-    for index in np.flatnonzero(r.array(setup.start.hulls)["on_voyage"]):
+    for index in np.flatnonzero(r.array(setup.start.hulls)["on_voyage"]).tolist():
         hull = problem.hulls[index]
         port = problem.fpso_count + int(problem.allowed[hull.kind, problem.fpso_count :].argmax())
         stops = [(hull.bound_for if hull.bound_for >= problem.fpso_count else port, 0.0)]
         if 0 <= hull.bound_for < problem.fpso_count:
             stops.insert(0, (hull.bound_for, problem.sites[hull.bound_for].min_lift_m3))
-        voyages.append(new_voyage(hull.kind, stops, int(index), opening=True))
+        voyages.append(new_voyage(hull.kind, stops, index, opening=True))
     return joined(voyages)
 
 
@@ -136,7 +136,7 @@ def dispatched(
 ) -> Schedule | None:
     """The dispatcher's plan. It is made in batches, so that it can be stopped."""
     problem, waiting = with_fleet(setup.problem, enabled), opening_voyages(setup)
-    state = r.State(*(r.array(part).copy() for part in setup.start))  # type: ignore[arg-type]
+    state = r.State(*(r.array(part).copy() for part in setup.start))
     given_up, legs = np.zeros(len(problem.sites), bool), r.table(r.Leg, r.MAX_STOPS)
     batches: list[Any] = []
     # A fleet that falls ever further behind would otherwise be sent out without end.

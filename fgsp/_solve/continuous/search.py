@@ -1,6 +1,7 @@
 """The search: ever longer rounds of annealing from the best plan, with CP-SAT steps between them."""
 
 import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import count, islice
@@ -16,6 +17,8 @@ from fgsp._solve.continuous.problem import Setup
 from fgsp._solve.continuous.recombine import recombined
 from fgsp._solve.continuous.schedule import Schedule
 from fgsp._solve.run import Run, Settings
+
+Task = Callable[[], Schedule | None]
 
 _PATIENCE = 6  # full-length rounds without a gain
 _GAIN = 5e-5
@@ -92,7 +95,8 @@ class Search:
             return self.run.why_over()
         small = self.size <= _SMALL_VOYAGES and (self.gap() <= _SMALL_GAP or self.bound == float("inf"))
         impatient = small and self.settings.work_limit is None and self.run.elapsed_s() > _SMALL_S
-        return "stalled" if idle >= _PATIENCE or (impatient and not KERNELS.ready()) else None
+        patience = _PATIENCE * (1 if self.best.valid or self.bound == float("inf") else 3)
+        return "stalled" if idle >= patience or (impatient and not KERNELS.ready()) else None
 
     def _may_run(self) -> bool:
         """Work that must repeat, or a long list, waits for the compiler."""
@@ -130,7 +134,7 @@ class Search:
         workers = self.settings.workers if KERNELS.ready() else 1
         short = max(1, min(moves // 4, 20_000 * self.size))
         fleets = self._fleet_trials(short, 3 * workers)
-        tasks = [partial(self._try_fleet, fleet, short, next(self._seeds)) for fleet in fleets]
+        tasks: list[Task] = [partial(self._try_fleet, fleet, short, next(self._seeds)) for fleet in fleets]
         self._run_all(pool, tasks, len(fleets) * short / workers)
 
         recombining = not self.settings.search_only and not len(self.setup.problem.wishes)
@@ -151,7 +155,7 @@ class Search:
             tasks = [partial(self._recombine, seed) for seed in islice(self._seeds, workers)]
             self._run_all(pool, tasks, _STEP_UNITS * self._moves_per_unit())
 
-    def _run_all(self, pool: ThreadPoolExecutor, tasks: list[Any], moves_each: float) -> None:
+    def _run_all(self, pool: ThreadPoolExecutor, tasks: list[Task], moves_each: float) -> None:
         self._work += moves_each / self._moves_per_unit()
         for result in list(pool.map(lambda task: task(), tasks)):
             self._offer(result)
@@ -194,7 +198,7 @@ class Search:
                 return 0.0
             return (self.run.elapsed_s() - began) / max(self.until_s - began, 1e-9)
 
-        evenly = not until_valid and not self.best.valid and seed % 3 > 0
+        evenly = not until_valid and not self.best.valid and seed % 2 > 0
         return cool(self.setup, start, Cooling(moves, heat, seed, evenly), hurry, watch)
 
     def _watch(self, score: r.Score) -> None:

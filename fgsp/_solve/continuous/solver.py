@@ -2,6 +2,7 @@
 
 import math
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from fgsp._solve.run import Found, Run, Settings
 
 _BOUND_SHARE = 0.25  # of the time, at most
 _DIAGNOSIS_SHARE = 0.15
-_BRANCH_NODES = 300
+_BRANCH_S, _NODES_PER_S = 3, 100
 _GRACE_S = 0.5  # a first plan is worth a little more than the shortest limit
 
 
@@ -57,7 +58,8 @@ def solve_continuous(scenario: Scenario, settings: Settings, run: Run, start_fro
         ]
     if best.score.lost_m3 > 0:
         run.report(phase="finding what binds")
-        reasons += what_binds(setup, best, run)
+        best, binding = what_binds(setup, best, run)
+        reasons += binding
     notes = (*reasons, *_margin_notes(setup, best, settings.margin_h))
     stopped = "interrupted" if run.interrupt.is_set() else stopped
     return Found(ships_of(setup, best), stopped, None if infeasible else search.bound, infeasible, notes)
@@ -71,17 +73,17 @@ def dispatch_continuous(scenario: Scenario) -> Found:
 
 
 def _bound(search: Search, relaxation: Relaxation) -> None:
-    run = search.run
-    until_s = run.elapsed_s() + max(_BOUND_SHARE * run.left_s(), 0.5)
+    run, work_limit = search.run, search.settings.work_limit
 
-    def stop() -> bool:
-        late = search.settings.work_limit is None and run.elapsed_s() > until_s
+    def stop(part: Run) -> bool:
+        late = work_limit is None and part.over()
         return late or search.over() or search.gap() <= OPTIMAL_GAP or search.bound == math.inf
 
-    if not stop():
-        for bound in relaxation.tighten(stop):
-            search.raise_bound(bound)
-        search.raise_bound(relaxation.branch(stop, _BRANCH_NODES))
+    part = run.part(max(_BOUND_SHARE * run.left_s(), 0.5))
+    for bound in () if stop(part) else relaxation.tighten(partial(stop, part)):
+        search.raise_bound(bound)
+    nodes = math.ceil(_NODES_PER_S * min(work_limit or _BRANCH_S, _BRANCH_S))
+    search.raise_bound(relaxation.branch(partial(stop, run.part(min(part.left_s(), _BRANCH_S))), nodes))
 
 
 def _margin_notes(setup: Setup, schedule: Schedule, margin_h: float) -> list[str]:
