@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from fgsp._solve.driver import solve
-from fgsp._solve.single_visit import solver, tree
+from fgsp._solve.single_visit import tree
 from fgsp._solve.single_visit.catalogue import catalogue
 from fgsp._solve.single_visit.columns import Duals
 from fgsp._solve.single_visit.cpsat_pricer import CpSatPricer
@@ -83,20 +83,19 @@ def test_cuts_and_branching_alone_close_the_gap(seed, cuts, monkeypatch):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_annealing_leaves_the_answer_true(seed, monkeypatch):
-    monkeypatch.setattr(solver, "PAPER_SIZE", 0)
+    monkeypatch.setattr("fgsp._solve.single_visit.problem.PAPER_SIZE", 0)
     scenario = scenario_of(seed)
     assert_solved(scenario, solve(scenario, workers=1 + seed % 2, seed=seed))
 
 
-@pytest.mark.parametrize(
-    "pricer", [LabelPricer, lambda *given: CpSatPricer(*given, first_work=2.0)], ids=["labels", "cpsat"]
-)
+@pytest.mark.parametrize("pricer", [LabelPricer, CpSatPricer])
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_pricer_finds_the_best_voyage_and_a_true_bound(seed, pricer, effort):
     problem = Problem(scenario_of(seed))
     duals = random_duals(problem, seed)
     truth = true_reduced_costs(problem, duals)
-    offer = pricer(problem, effort).price(duals, problem.open_legs)
+    pricing = pricer(problem, effort)
+    offer = (pricing.price if pricer is LabelPricer else pricing.check)(duals, problem.open_legs)
     for voyage in offer.voyages:
         assert duals.reduced_cost(voyage) >= truth[voyage.kind, frozenset(voyage.stops)] - 1e-7
     for (kind, _), reduced in truth.items():

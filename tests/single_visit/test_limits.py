@@ -22,11 +22,12 @@ def test_known_optima_are_proven(name):
 
 
 def test_at_the_papers_size_cpsat_has_the_last_word_and_nothing_is_compiled(monkeypatch):
-    offers, price = [], CpSatPricer.price
-    monkeypatch.setattr(CpSatPricer, "price", lambda *given: offers.append(price(*given)) or offers[-1])
+    offers, check = [], CpSatPricer.check
+    monkeypatch.setattr(CpSatPricer, "check", lambda *given: offers.append(check(*given)) or offers[-1])
     monkeypatch.setattr(KERNELS, "get", lambda _: pytest.fail("compiled code was asked for"))
     assert solve(load_example("table1-10")).status == "optimal"
     assert offers[-1].voyages == []
+    assert offers[-1].least.min() > -1e-5
 
 
 def test_every_bound_reported_on_the_way_is_true():

@@ -1,11 +1,14 @@
 """Driving the ruin-and-recreate search: spells of annealing, each from the best plan known."""
 
+from typing import Any
+
 import numpy as np
 
 from fgsp._solve.single_visit import anneal
 from fgsp._solve.single_visit.anneal import BEST, KEPT, TRIAL, Draft
 from fgsp._solve.single_visit.effort import Effort
-from fgsp._solve.single_visit.problem import Problem, Voyage
+from fgsp._solve.single_visit.legs import Array, best_speeds
+from fgsp._solve.single_visit.problem import Problem, Voyage, traced
 
 # The heat at the start and end of a spell, as shares of what a lift costs on average.
 _HOT, _COLD = 0.15, 0.005
@@ -19,7 +22,6 @@ class Annealer:
         self.steps = 0
         self._spell = 10 * problem.fpsos
         self._rounds_left = 0
-        self._timed: dict[tuple[int, tuple[int, ...]], Voyage | None] = {}
         fpsos = problem.fpsos
         self._draft = Draft(
             state=np.zeros(1, anneal.STATE),
@@ -32,7 +34,7 @@ class Annealer:
             neighbours=np.argsort(problem.sea.nm[:fpsos, :fpsos], axis=1, kind="stable"),
             route=np.zeros(fpsos + 1, np.int64),
             options=problem.options(),
-            calls=np.zeros(max(200, 4 * fpsos), problem.options().dtype),
+            calls=np.zeros(max(120, 4 * fpsos + 8), problem.options().dtype),
         )
         self._state = self._draft.state[0]
         self._state["random"] = np.random.default_rng(seed % 2**64).integers(1, anneal.RANDOM_MODULUS)
@@ -59,14 +61,18 @@ class Annealer:
         return float(self._state["best_cost"])
 
     def best(self) -> list[Voyage]:
-        voyages = []
-        for tour, stops in zip(self._draft.tours[BEST], self._draft.stops[BEST], strict=True):
-            if tour["length"]:
-                key = int(tour["kind"]), tuple(stops[: tour["length"]].tolist())
-                if key not in self._timed:
-                    self._timed[key] = self._problem.voyage(*key, self._draft.calls)
-                voyages.append(self._timed[key])
+        tours = zip(self._draft.tours[BEST], self._draft.stops[BEST], strict=True)
+        voyages = (self._with_speeds(tour, stops) for tour, stops in tours if tour["length"])
         return [voyage for voyage in voyages if voyage]
+
+    def _with_speeds(self, tour: Any, stops: Array) -> Voyage | None:
+        """The search keeps only what a tour costs, so its speeds are found again."""
+        draft, choose = self._draft, self._effort.entry(best_speeds)
+        kind, stops = int(tour["kind"]), stops[: tour["length"]]
+        for cutoff in (float(tour["cost"]) * (1 + 1e-9) + 1e-9, np.inf):
+            if (last := choose(self._problem.sea, kind, stops, cutoff, draft.options, draft.calls)) >= 0:
+                break
+        return traced(kind, stops.tolist(), draft.calls, last)
 
     def _start_spell(self, known: list[Voyage] | None) -> None:
         draft, state = self._draft, self._state

@@ -29,6 +29,15 @@ class Duals:
     def zero(problem: Problem) -> "Duals":
         return Duals(np.zeros(problem.fpsos), np.zeros(problem.kinds), {}, 0.0)
 
+    def midway_to(self, other: "Duals") -> "Duals":
+        cuts = self.penalties | other.penalties
+        return Duals(
+            (self.prizes + other.prizes) / 2,
+            (self.ship_prizes + other.ship_prizes) / 2,
+            {cut: (self.penalties.get(cut, 0) + other.penalties.get(cut, 0)) / 2 for cut in cuts},
+            (self.value + other.value) / 2,
+        )
+
     def reduced_cost(self, voyage: Voyage) -> float:
         lifted = set(voyage.stops)
         charged = sum(len(lifted.intersection(cut)) // 2 * due for cut, due in self.penalties.items())

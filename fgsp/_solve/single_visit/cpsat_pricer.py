@@ -14,11 +14,11 @@ from fgsp._solve.single_visit.problem import Problem, Voyage
 
 _TICKS = 2**16  # in the horizon, and in a ship's capacity
 _MONEY = 2**40  # the most that one term of the objective may be
+_FIRST_WORK = 0.4  # of one search
 
 
 class CpSatPricer:
-    def __init__(self, problem: Problem, effort: Effort, first_work: float) -> None:
-        self._first_work = first_work
+    def __init__(self, problem: Problem, effort: Effort) -> None:
         self._problem = problem
         self._effort = effort
         self._turns = sorted(problem.usable, key=lambda kind: -problem.sea.kinds[kind]["capacity_m3"])
@@ -32,11 +32,10 @@ class CpSatPricer:
         """
         least, workers = np.zeros(self._problem.kinds), self._effort.settings.workers
         least[self._turns] = -math.inf
-        work = self._first_work
+        work = _FIRST_WORK
         while unproven := [kind for kind in self._turns if least[kind] == -math.inf]:
-            size = len(unproven) if work > 1 else workers
-            for first in range(0, len(unproven), size):
-                kinds = unproven[first : first + size]
+            for first in range(0, len(unproven), workers):
+                kinds = unproven[first : first + workers]
                 answers = self._effort.each(partial(self._price, duals, open_legs, work), kinds)
                 least[kinds] = [bound for _, bound in answers]
                 if voyages := [voyage for found, _ in answers for voyage in found]:
@@ -44,6 +43,13 @@ class CpSatPricer:
                     return Offer(voyages, least)
             work *= 8
         return Offer([], least)
+
+    def check(self, duals: Duals, open_legs: Array) -> Offer:
+        """One search for each kind, after another pricer has found nothing."""
+        least = np.zeros(self._problem.kinds)
+        answers = self._effort.each(partial(self._price, duals, open_legs, _FIRST_WORK), self._turns)
+        least[self._turns] = [bound for _, bound in answers]
+        return Offer([voyage for found, _ in answers for voyage in found], least)
 
     def _price(self, duals: Duals, open_legs: Array, work: float, kind: int) -> tuple[list[Voyage], float]:
         sea = self._problem.sea
@@ -72,9 +78,7 @@ class CpSatPricer:
     def _checked(self, kind: int, sites: list[int], legs: tuple[Leg, ...]) -> Voyage | None:
         """The voyage at its true cost, if it keeps the rules unrounded."""
         stops, speeds = tuple(sites[leg.to] for leg in legs[:-1]), tuple(leg.speed for leg in legs)
-        calls = self._problem.timed(kind, stops, speeds)
-        cost = float(self._problem.sea.kinds[kind]["fixed_cost"]) + sum(cost for _, _, cost in calls)
-        return Voyage(kind, stops, speeds, cost) if calls else None
+        return self._problem.at_speeds(kind, stops, speeds)
 
     def _variants(self, voyage: Voyage) -> list[Voyage]:
         """The same lifts, or all but one, by every kind. They steady the duals and spare many searches."""

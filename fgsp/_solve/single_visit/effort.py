@@ -67,7 +67,7 @@ class Effort:
         if self.over():
             raise OutOfTime
 
-    def _entry(self, function: Callable[..., int]) -> Callable[..., int]:
+    def entry(self, function: Callable[..., int]) -> Callable[..., int]:
         """`function` compiled, if that is ready and worth loading."""
         if self._plain_steps > 0:
             return function
@@ -86,7 +86,7 @@ class Effort:
         while True:
             if not essential or (self.left_s() <= 0 and self.run.elapsed_s() > _GRACE_S):
                 self.check()
-            chosen = self._entry(function)
+            chosen = self.entry(function)
             budget = _PLAIN_SLICE if chosen is function else _COMPILED_SLICE
             if not essential:  # end on the same step, however large the slices
                 budget = int(max(1, min(budget, self._most_steps - self.steps)))

@@ -1,8 +1,10 @@
 """Column generation within one branch of the search."""
 
+import itertools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,8 +16,18 @@ from fgsp._solve.single_visit.problem import Problem
 from fgsp._solve.single_visit.relaxation import FRACTIONAL, Relaxation, Rules, Solution
 
 Pricer = Callable[[Duals, Array], Offer]
+Lister = Callable[[Duals, Array, float], Pool | None]
 
+# While the bound is further than this below the relaxation, pricing is tried halfway between them:
+# always if a round takes this much work, and otherwise now and then.
+_STEADY_GAP, _SLOW_PRICING = 0.02, 0.3
 _MOST_SHORTFALL_RISES = 20
+
+
+class Pricers(NamedTuple):
+    price: Pricer
+    list_under_gap: Lister | None = None
+    last_word: Pricer | None = None  # asked when `price` finds nothing more for the first relaxation
 
 
 @dataclass
@@ -35,22 +47,24 @@ class Generation:
         problem: Problem,
         effort: Effort,
         incumbent: Incumbent,
-        pricers: Sequence[Pricer],
+        pricers: Pricers,
         branch: Branch,
     ) -> None:
-        """Pricers are asked in order until one has a new voyage."""
         self._problem = problem
         self._effort = effort
         self._incumbent = incumbent
         self._pricers = pricers
         self._branch = branch
         self.relaxation = Relaxation(problem, effort, branch.rules, branch.start.voyages(), branch.cuts)
+        self._centre = Duals.zero(problem)  # the duals that have proven the most
+        self._centre_bound = 0.0
         self.proven = -math.inf  # by the duals of the last solution
         self.pricing_work = 0.0  # of the last round
 
     def converge(self, after_round: Callable[[Relaxation, Duals, int], None]) -> Solution:
         """Add voyages until none pays or the branch is closed. `after_round` hears how many were found."""
         branch, relaxation, rises = self._branch, self.relaxation, 0
+        rounds = itertools.count()
         while True:
             if branch.pool is None:
                 relaxation.add(self._incumbent.fresh_voyages())
@@ -59,7 +73,8 @@ class Generation:
                 self._incumbent.offer(solution.used.voyages())
             if len(relaxation.voyages) > 3000 + 10 * self._problem.fpsos:
                 relaxation.rebuild(self.worth_keeping(solution).voyages(), list(relaxation.cuts))
-            added = self._price(solution.duals)
+            halfway = self.pricing_work > _SLOW_PRICING or next(rounds) % 4 == 3
+            added = (halfway and self._price_halfway(solution)) or self._price(solution)
             after_round(relaxation, solution.duals, added)
             if branch.bound >= self._incumbent.cutoff:
                 return solution
@@ -83,19 +98,39 @@ class Generation:
         cheapest = self.relaxation.cheapest(solution.duals, 200 + 5 * self._problem.fpsos)
         return Pool.joined([solution.used, cheapest])
 
-    def _price(self, duals: Duals) -> int:
+    def _price_halfway(self, solution: Solution) -> int:
+        """Early duals swing wildly. Tamer ones give better voyages, and a bound well before the end."""
+        if self._branch.depth or self._branch.pool is not None or self._problem.small:
+            return 0
+        while self._branch.bound < (1 - _STEADY_GAP) * solution.value:
+            duals, before = self._centre.midway_to(solution.duals), self._centre_bound
+            offer, bound = self._ask(self._pricers.price, duals)
+            added = self.relaxation.add(offer.voyages)
+            if added or bound <= before or self._branch.bound >= self._incumbent.cutoff:
+                return added
+        return 0
+
+    def _price(self, solution: Solution) -> int:
         branch, before = self._branch, self._effort.work
-        self.proven, added = -math.inf, 0
-        for pricer in self._pricers if branch.pool is None else [branch.pool.price]:
-            offer = pricer(duals, branch.rules.open_legs)
-            self.proven = max(self.proven, self._lagrangian(duals, offer.least))
-            branch.bound = max(branch.bound, self.proven)
-            if added := self.relaxation.add(offer.voyages):
-                break
-        if branch.pool is not None:
-            self._effort.spend(1e-7 * len(branch.pool))
+        offer, self.proven = self._ask(
+            self._pricers.price if branch.pool is None else branch.pool.price, solution.duals
+        )
+        self._effort.spend(1e-7 * len(branch.pool or ()))
         self.pricing_work = self._effort.work - before
+        added = self.relaxation.add(offer.voyages)
+        first = not (branch.depth or self.relaxation.cuts) and solution.shortfall < FRACTIONAL
+        if first and not added and self._pricers.last_word:
+            return self.relaxation.add(self._ask(self._pricers.last_word, solution.duals)[0].voyages)
         return added
+
+    def _ask(self, pricer: Pricer, duals: Duals) -> tuple[Offer, float]:
+        """A pricer's offer, and the bound that it proves."""
+        offer = pricer(duals, self._branch.rules.open_legs)
+        bound = self._lagrangian(duals, offer.least)
+        self._branch.bound = max(self._branch.bound, bound)
+        if bound > self._centre_bound:
+            self._centre, self._centre_bound = duals, bound
+        return offer, bound
 
     def _lagrangian(self, duals: Duals, least: Array) -> float:
         """What the duals prove, less what the largest fleet could gain by the best voyages."""

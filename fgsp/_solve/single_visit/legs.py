@@ -112,11 +112,32 @@ def _keep_call(calls: Array, first: int, end: int, limit: int, option: Any, pare
         elif rival["end_h"] >= option["end_h"] and rival["load_m3"] >= option["load_m3"]:
             slot = index if rival["cost"] >= cost else slot
     if slot == limit:
-        return end
+        # No room: the dearest gives way, but never the first, which is the fastest and so the surest.
+        slot = first + 1
+        for index in range(slot, end):
+            slot = index if calls[index]["cost"] > calls[slot]["cost"] else slot
+        if calls[slot]["cost"] <= cost:
+            return end
     calls[slot] = option
     calls[slot]["cost"] = cost
     calls[slot]["parent"] = parent
     return max(end, slot + 1)
+
+
+@kernel
+def _thrifty_cost(sea: Sea, kind: int, stops: Array, options: Array) -> float:
+    """What a voyage costs with each leg as cheap as its own call allows; infinite if that ends too late."""
+    ship = sea.kinds[kind]
+    here, free_h, load_m3 = wide(ship["home"]), ship["available_h"], 0.0
+    cost: float = ship["fixed_cost"]
+    for leg in range(len(stops) + 1):
+        to = stops[leg] if leg < len(stops) else ship["home"]
+        count = leg_options(sea, kind, here, to, free_h, load_m3, options)
+        if count == 0:
+            return np.inf
+        here, free_h, load_m3 = to, options[count - 1]["end_h"], options[count - 1]["load_m3"]
+        cost += options[count - 1]["cost"]
+    return cost
 
 
 @kernel
@@ -133,6 +154,8 @@ def best_speeds(sea: Sea, kind: int, stops: Array, cutoff: float, options: Array
         here = to
     if ahead == np.inf:
         return -1
+    if ship["speeds"] > 1:
+        cutoff = min(cutoff, _thrifty_cost(sea, kind, stops, options) * (1 + 1e-12) + 1e-12)
     calls[0]["end_h"], calls[0]["load_m3"], calls[0]["cost"] = ship["available_h"], 0.0, ship["fixed_cost"]
     first, end, share = 0, 1, (len(calls) - 1) // (len(stops) + 1)
     for leg in range(len(stops) + 1):

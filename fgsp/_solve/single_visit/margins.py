@@ -38,6 +38,5 @@ def shortfalls(scenario: Scenario, ships: tuple[Ship, ...], margin_h: float) -> 
 
 
 def _soonest_h(problem: Problem, fpso: int) -> float:
-    kinds = [kind for kind in problem.usable if problem.sea.least_cost[kind, :, fpso].min() < math.inf]
-    voyages = (problem.timed(kind, [fpso], [0, 0]) for kind in kinds)
+    voyages = (problem.timed(kind, [fpso], [0, 0]) for kind in problem.usable)
     return min((calls[0][0] for calls in voyages if calls), default=math.inf)

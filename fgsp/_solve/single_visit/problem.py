@@ -13,6 +13,9 @@ from fgsp._solve.single_visit.passages import passages_h
 from fgsp._solve.single_visit.windows import lift_window, needs_lift
 from fgsp._solve.tariff import distance_matrix, sailing_cost_per_h
 
+# Up to this many FPSOs, CP-SAT pricing has the last word, and the aids for large scenarios do not pay.
+PAPER_SIZE = 12
+
 
 class Voyage(NamedTuple):
     kind: int
@@ -26,6 +29,7 @@ class Problem:
         """`last_starts_h` brings the end of each FPSO's window forward."""
         self.scenario = scenario
         self.fpsos = len(scenario.fpsos)
+        self.small = self.fpsos <= PAPER_SIZE
         self.kinds = len(scenario.tankers)
         sites, closures = _sites(scenario)
         if last_starts_h is not None:
@@ -55,6 +59,12 @@ class Problem:
         last = legs.best_speeds(self.sea, kind, np.array(stops), np.inf, self.options(), calls)
         return traced(kind, stops, calls, last)
 
+    def at_speeds(self, kind: int, stops: tuple[int, ...], speeds: tuple[int, ...]) -> Voyage | None:
+        """These lifts in this order at these speeds, if the kind can make them."""
+        calls = self.timed(kind, stops, speeds) if max(speeds) < self.sea.kinds[kind]["speeds"] else []
+        cost = float(self.sea.kinds[kind]["fixed_cost"]) + sum(cost for _, _, cost in calls)
+        return Voyage(kind, stops, speeds, cost) if calls else None
+
     def timed(
         self, kind: int, stops: Sequence[int], speeds: Sequence[int]
     ) -> list[tuple[float, float, float]]:
@@ -62,6 +72,8 @@ class Problem:
         sea, ship = self.sea, self.sea.kinds[kind]
         here, free_h, load_m3, calls = ship["home"], ship["available_h"], 0.0, []
         for to, index in zip((*stops, ship["home"]), speeds, strict=True):
+            if sea.least_cost[kind, here, to] == np.inf:
+                return []
             site, speed = sea.sites[to], sea.speeds[kind, index]
             hours = sea.nm[here, to] * speed["h_per_nm"] + site["mooring_h"]
             cost = hours * speed["laden_per_h" if load_m3 > LADEN_ABOVE_M3 else "ballast_per_h"]

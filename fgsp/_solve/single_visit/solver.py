@@ -9,18 +9,16 @@ from fgsp._solve.run import Found, Run, Settings
 from fgsp._solve.single_visit import margins, reasons
 from fgsp._solve.single_visit.catalogue import catalogue, under_gap
 from fgsp._solve.single_visit.effort import Effort, OutOfTime
-from fgsp._solve.single_visit.generation import Pricer
+from fgsp._solve.single_visit.generation import Pricers
 from fgsp._solve.single_visit.improver import Improver
 from fgsp._solve.single_visit.incumbent import Incumbent
 from fgsp._solve.single_visit.label_pricer import LabelPricer
 from fgsp._solve.single_visit.problem import Problem
 from fgsp._solve.single_visit.timetable import ships_of, voyages_of
-from fgsp._solve.single_visit.tree import Lister, Tree
+from fgsp._solve.single_visit.tree import Tree
 from fgsp._solve.single_visit.windows import needs_lift
 
-# Up to this many FPSOs, CP-SAT pricing has the last word and annealing is not worth its time.
-PAPER_SIZE = 12
-# Enough for the first plan of such a scenario, which so needs no compiled code.
+# Enough for the first plan of a small scenario, which so needs no compiled code.
 _PLAIN_STEPS = 30_000
 # Where the fleet cannot keep the whole margin, these shares of it are tried in turn.
 _MARGIN_SHARES = (1.0, 0.75, 0.5, 0.25, 0.0)
@@ -44,13 +42,14 @@ def solve_single_visit(scenario: Scenario, settings: Settings, run: Run, start_f
 
 
 def _search(problem: Problem, settings: Settings, run: Run, start_from: Plan | None) -> Found:
-    small = problem.fpsos <= PAPER_SIZE
-    effort = Effort(run, settings, _PLAIN_STEPS if small else 0)
+    effort = Effort(run, settings, _PLAIN_STEPS if problem.small else 0)
     incumbent = Incumbent(problem, run)
     if start_from:
         incumbent.offer(voyages_of(problem, start_from))
-    improver = Improver(problem, effort, incumbent, annealing=not small and settings.pricing != "cpsat")
-    tree = Tree(problem, effort, incumbent, *_pricers(problem, effort), improver.take_turn)
+    improver = Improver(
+        problem, effort, incumbent, annealing=not problem.small and settings.pricing != "cpsat"
+    )
+    tree = Tree(problem, effort, incumbent, _pricers(problem, effort), improver.take_turn)
     stopped: Stopped = "finished"
     run.report(phase="first plan")
     try:
@@ -71,18 +70,17 @@ def _search(problem: Problem, settings: Settings, run: Run, start_from: Plan | N
     )
 
 
-def _pricers(problem: Problem, effort: Effort) -> tuple[list[Pricer], Lister | None]:
+def _pricers(problem: Problem, effort: Effort) -> Pricers:
     pricing = effort.settings.pricing
-    pricers: list[Pricer] = []
-    lister: Lister | None = None
-    if pricing == "auto" and problem.fpsos <= PAPER_SIZE and (pool := catalogue(problem, effort)) is not None:
-        pricers, lister = [pool.price], partial(under_gap, pool)
-    elif pricing != "cpsat":
+    if pricing == "labels" or (pricing == "auto" and not problem.small):
         labels = LabelPricer(problem, effort)
-        pricers, lister = [labels.price], labels.every_voyage
-    if pricing == "cpsat" or (pricing == "auto" and problem.fpsos <= PAPER_SIZE):
-        from fgsp._solve.single_visit.cpsat_pricer import CpSatPricer
+        return Pricers(labels.price, labels.every_voyage)
+    from fgsp._solve.single_visit.cpsat_pricer import CpSatPricer
 
-        # After labels there is little left to find, so CP-SAT may as well go straight for the proof.
-        pricers.append(CpSatPricer(problem, effort, first_work=2.0 if pricers else 0.4).price)
-    return pricers, lister
+    cpsat = CpSatPricer(problem, effort)
+    if pricing == "cpsat":
+        return Pricers(cpsat.price)
+    if (pool := catalogue(problem, effort)) is not None:
+        return Pricers(pool.price, partial(under_gap, pool), cpsat.check)
+    labels = LabelPricer(problem, effort)
+    return Pricers(labels.price, labels.every_voyage, cpsat.check)

@@ -41,9 +41,8 @@ def _polished(problem: Problem, voyages: Sequence[Voyage]) -> list[Voyage]:
     for voyage in voyages:
         used[voyage.kind] -= 1
         spare = [kind for kind in problem.usable if used[kind] < kinds[kind]["count"]]
-        others = [
-            problem.voyage(kind, stops) for kind in spare for stops in (voyage.stops, voyage.stops[::-1])
-        ]
+        ways = (voyage.stops, voyage.speeds), (voyage.stops[::-1], voyage.speeds[::-1])
+        others = [problem.at_speeds(kind, *way) for kind in spare for way in ways]
         best = max(
             (one for one in (voyage, *others) if one and one.cost <= voyage.cost * (1 + 1e-12)),
             key=lambda one: (round(_margin_h(problem, one), 6), -kinds[one.kind]["capacity_m3"]),

@@ -3,7 +3,7 @@
 import heapq
 import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -14,20 +14,20 @@ from fgsp._solve.single_visit.branching import split
 from fgsp._solve.single_visit.columns import Cut, Duals, Pool
 from fgsp._solve.single_visit.cuts import violated_cuts
 from fgsp._solve.single_visit.effort import Effort
-from fgsp._solve.single_visit.generation import Branch, Generation, Pricer
+from fgsp._solve.single_visit.generation import Branch, Generation, Pricers
 from fgsp._solve.single_visit.incumbent import Incumbent
 from fgsp._solve.single_visit.integer_master import combine
 from fgsp._solve.single_visit.legs import Array
 from fgsp._solve.single_visit.problem import Problem
 from fgsp._solve.single_visit.relaxation import Relaxation, Rules, Solution, Unsolved
 
-Lister = Callable[[Duals, Array, float], Pool | None]
-
 # CP-SAT gets a listed pool at once if it is small, and a large one when cuts have stopped paying.
 _SMALL_POOL, _SMALL_POOL_WORK = 1000, 0.2
-_LARGE_POOL, _LARGE_POOL_WORK = 5000, 3.0
+_LARGE_POOL, _LARGE_POOL_WORK = 5000, 5.0
 # Until then it looks for plans among so many of the best voyages, with this share of the work.
 _SAMPLE, _SAMPLE_SHARE = 1500, 0.2
+# After this much work it does so even before the relaxation is solved, if that promises much.
+_LONG_WAIT = 3.0
 # Cuts slow the pricers down, so before listing they end at this number, or this work a round.
 _MOST_PRICED_CUTS, _COSTLY_PRICING = 120, 1.0
 # After this much work, a plan that counts as optimal is not refined further.
@@ -40,15 +40,14 @@ class Tree:
         problem: Problem,
         effort: Effort,
         incumbent: Incumbent,
-        pricers: Sequence[Pricer],
-        lister: Lister | None,
+        pricers: Pricers,
         between_rounds: Callable[[], None],
     ) -> None:
         self._problem = problem
         self._effort = effort
         self._incumbent = incumbent
         self._pricers = pricers
-        self._lister = lister
+        self._lister = pricers.list_under_gap
         self._between_rounds = between_rounds
         self._current = Branch(Rules.of(problem), problem.floor(), Pool.of(problem, []))
         self._waiting: list[tuple[float, int, Branch]] = []
@@ -134,6 +133,8 @@ class Tree:
             self._combine(
                 relaxation.cheapest(duals, _SAMPLE), Rules.of(self._problem), duals, _LARGE_POOL_WORK
             )
+        elif self._effort.work > _LONG_WAIT and self._incumbent.cost > 1.03 * duals.value:
+            self._sample(self._current, relaxation, duals)
         self._between_rounds()
 
     def _sample(self, branch: Branch, relaxation: Relaxation, duals: Duals) -> None:
@@ -174,7 +175,9 @@ class Tree:
         self, branch: Branch, solution: Solution, values: list[float], pricing_work: float
     ) -> list[Cut]:
         """More cuts, unless they have stopped paying or are making pricing too slow."""
-        if len(values) > 2 and values[-1] - values[-3] <= 0.08 * max(0, self._incumbent.cost - values[-1]):
+        # Two rounds must close this share of the gap. Rounds are cheap once the pool is listed.
+        share = 0.08 if branch.pool is None else 0.03
+        if len(values) > 2 and values[-1] - values[-3] <= share * max(0, self._incumbent.cost - values[-1]):
             return []
         if branch.pool is not None:
             return violated_cuts(solution, 60, fives=True)
