@@ -1,6 +1,5 @@
 """`fgsp solve`."""
 
-import math
 import sys
 from enum import StrEnum
 from pathlib import Path
@@ -121,8 +120,6 @@ def _search(
     from fgsp._solve import driver
     from fgsp._studies.seeds import solve_seeds
 
-    if math.isnan(time_limit_s):
-        raise InputError("--time-limit must be a number of seconds, 0 or more.")
     left_s = common.time_left_s(time_limit_s * (1 - _RESERVE_SHARE) - _RESERVE_S)
     if seeds == 1 and scheduler is None:
         with solve_progress() as on_progress:

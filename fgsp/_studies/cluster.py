@@ -70,11 +70,7 @@ def _connected(address: str) -> Iterator[Any]:
         raise InputError("--scheduler needs Dask: install fgsp with its 'cluster' extra.") from None
     if not address.strip():
         raise InputError("--scheduler needs an address, such as tcp://HOST:8786.")
-    # Dask logs tracebacks for what is reported here in a line.
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL)
-    try:
+    with _quiet():
         try:
             with ThreadPoolExecutor(1) as thread:  # the caller's may be running an event loop
                 thread.submit(asyncio.run, _greet(address)).result()
@@ -90,14 +86,27 @@ def _connected(address: str) -> Iterator[Any]:
         finally:
             with suppress(OSError):
                 client.close(timeout=_CONNECT_S)
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Dask logs tracebacks for what is reported here in a line."""
+    levels = {
+        logger: logger.level for logger in map(logging.getLogger, ("distributed", "distributed.client"))
+    }
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL)
+    try:
+        yield
     finally:
-        logger.setLevel(level)
+        for logger, level in levels.items():
+            logger.setLevel(level)
 
 
 async def _greet(address: str) -> None:
     """Dask's client waits for ever on a port that accepts the connection and then says nothing."""
     from distributed import Security
-    from distributed.comm import connect
+    from distributed.comm.core import connect
 
     security = Security().get_connection_args("client")
     async with asyncio.timeout(_CONNECT_S):

@@ -63,10 +63,12 @@ def compare(
     own, at_fixed, *dedicated = runner.run("Plans solved", [Job(variant) for variant in variants])
     if isinstance(own, InputError):
         raise own
-    baselines = [_fixed_speed(scenario, fixed, at_fixed)]
+    free = replayed(scenario, own)
+    baselines = [_or_free(_fixed_speed(scenario, fixed, at_fixed), free, _keeps_speeds(free, fixed))]
     if scenario.rules == "continuous":
-        baselines += [_dispatcher(scenario), _dedicated(scenario, shared_out, dedicated)]
-    best = _optimised(scenario, own, baselines)
+        apart = _or_free(_dedicated(scenario, shared_out, dedicated), free, _is_dedicated(free, scenario))
+        baselines += [_dispatcher(scenario), apart]
+    best = _optimised(scenario, own, free, baselines)
     alternatives = [_beside(best.figures, alternative) for alternative in (best, *baselines)]
     return Comparison(tuple(alternatives), _stock_notes(alternatives))
 
@@ -120,8 +122,32 @@ def _dedicated(
     return _alternative("dedicated", best, failed, rule)
 
 
-def _optimised(scenario: Scenario, own: Plan | Exception, baselines: list[Alternative]) -> Alternative:
-    best = replayed(scenario, own)
+def _keeps_speeds(figures: Figures | None, fixed: Scenario) -> bool:
+    knots = {tanker.name: tanker.speeds[0].knots for tanker in fixed.tankers}
+    return figures is not None and all(
+        call.knots == knots[ship.tanker] for ship in figures.plan.ships for call in ship.calls
+    )
+
+
+def _is_dedicated(figures: Figures | None, scenario: Scenario) -> bool:
+    fpsos = {fpso.name for fpso in scenario.fpsos}
+    pairs = (
+        {(call.place, call.ship) for call in figures.audit.calls if call.place in fpsos} if figures else set()
+    )
+    return len(pairs) == len({place for place, _ in pairs})
+
+
+def _or_free(baseline: Alternative, free: Figures | None, keeps_rule: bool) -> Alternative:
+    """Where the free plan happens to keep a baseline's rule, a saving over it would be mere search noise."""
+    if not (keeps_rule and beats(free, baseline.figures)):
+        return baseline
+    note = "The optimised plan keeps this rule too, so it is used."
+    return _alternative(baseline.policy, free, None, baseline.notes[0], note)
+
+
+def _optimised(
+    scenario: Scenario, own: Plan | Exception, best: Figures | None, baselines: list[Alternative]
+) -> Alternative:
     notes = own.notes if isinstance(own, Plan) else ()
     for baseline in baselines:
         if beats(baseline.figures, best):

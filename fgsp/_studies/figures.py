@@ -28,7 +28,7 @@ class Figures:
     lifted_m3: float
     lost_production_m3: float
     unmet_demand_m3: float
-    end_stock_m3: float  # in the FPSOs at the horizon
+    end_stock_m3: float  # in the FPSOs at the horizon, with lifts under way counted as done
     fleet: dict[str, int]  # ships used, by type
     voyages: int
     mean_knots: float | None  # miles over sailing hours
@@ -79,8 +79,6 @@ def _only_loses_oil(figures: Figures) -> bool:
 def _figures(scenario: Scenario, plan: Plan, outcome: Audit) -> Figures:
     used = Counter(ship.tanker for ship in plan.ships if ship.calls)
     sailing_h = sum(call.nm / call.knots for call in outcome.calls if call.nm)
-    fpsos = {fpso.name for fpso in scenario.fpsos}
-    stocks = [np.array(tank.stock).T for tank in outcome.tanks if tank.place in fpsos]
     return Figures(
         valid=outcome.valid,
         status=plan.status,
@@ -90,13 +88,24 @@ def _figures(scenario: Scenario, plan: Plan, outcome: Audit) -> Figures:
         lifted_m3=outcome.lifted_m3,
         lost_production_m3=outcome.lost_production_m3,
         unmet_demand_m3=outcome.unmet_demand_m3,
-        end_stock_m3=sum(float(np.interp(scenario.horizon_h, hours, m3)) for hours, m3 in stocks),
+        end_stock_m3=_end_stock_m3(scenario, outcome),
         fleet={tanker.name: used[tanker.name] for tanker in scenario.tankers if used[tanker.name]},
         voyages=len(voyages_of(outcome)),
         mean_knots=sum(call.nm for call in outcome.calls) / sailing_h if sailing_h else None,
         plan=plan,
         audit=outcome,
     )
+
+
+def _end_stock_m3(scenario: Scenario, outcome: Audit) -> float:
+    fpsos, horizon_h = {fpso.name for fpso in scenario.fpsos}, scenario.horizon_h
+    stocks = [np.array(tank.stock).T for tank in outcome.tanks if tank.place in fpsos]
+    to_pump_m3 = sum(
+        call.volume_m3 * (call.end_h - horizon_h) / (call.end_h - call.start_h)
+        for call in outcome.calls
+        if call.place in fpsos and call.start_h <= horizon_h < call.end_h
+    )
+    return sum(float(np.interp(horizon_h, hours, m3)) for hours, m3 in stocks) - to_pump_m3
 
 
 def voyages_of(outcome: Audit) -> list[list[CallOutcome]]:

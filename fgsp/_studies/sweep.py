@@ -76,11 +76,17 @@ def sweep(
     _share(points, points, runner.run("Points solved", [Job(point.scenario) for point in points]))
     if all(isinstance(point.own, InputError) for point in points):
         raise InputError(str(points[0].own))
+    trouble: tuple[str, ...] = ()
     behind = [point for point in points if point.is_behind()]
     jobs = [Job(p.scenario, start_from=p.best.plan, share=_RESTART_SHARE) for p in behind if p.best]
-    _share(points, behind, runner.run("Points solved again from a better plan", jobs))
+    try:
+        _share(points, behind, runner.run("Points solved again from a better plan", jobs))
+    except InputError as error:  # the cluster is gone, but what it has solved stands
+        trouble = (f"The second round of solves did not finish. {error}",)
     results = _with_abatement(points)
-    return Sweep(parameter, axis.target, axis.title, results, _common_voyages(results), _notes(axis, results))
+    return Sweep(
+        parameter, axis.target, axis.title, results, _common_voyages(results), _notes(axis, results) + trouble
+    )
 
 
 @dataclass

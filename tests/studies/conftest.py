@@ -1,6 +1,3 @@
-import subprocess
-import sys
-
 import pytest
 
 from fgsp._files.examples import load_example
@@ -18,16 +15,3 @@ def dear_hire(tiny):
     With 14 h alongside, the voyage costs 114,000 or 126,000. They break even at a tax of 155.96.
     """
     return tiny.replace(tankers=[tiny.tankers[0].replace(hire_per_h=3000)])
-
-
-@pytest.fixture
-def fgsp_command(tmp_path, monkeypatch):
-    """Runs the command line in a process of its own, in an empty folder, 80 columns wide."""
-    monkeypatch.setenv("COLUMNS", "80")
-    monkeypatch.setenv("PYTHONUTF8", "1")
-
-    def run(*arguments):
-        command = [sys.executable, "-m", "fgsp", *map(str, arguments)]
-        return subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8", timeout=120)
-
-    return run
