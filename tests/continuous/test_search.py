@@ -8,9 +8,10 @@ from cpsat_models.mix import Demand, Pattern, best_mix
 from cpsat_models.search import Limits
 from fgsp import audit, load_example, solve
 from fgsp._solve.continuous.compiled import KERNELS
+from fgsp._solve.continuous.first_plan import dispatched
 from fgsp._solve.continuous.problem import set_up
 from fgsp._solve.continuous.recombine import recombined
-from fgsp._solve.continuous.schedule import Annealer, decoded, dispatched
+from fgsp._solve.continuous.schedule import Annealer, decoded
 from fgsp._solve.driver import dispatch
 from tests.continuous.cases import quick
 

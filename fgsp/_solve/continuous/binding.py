@@ -6,9 +6,10 @@ from fgsp._model.plan import Plan
 from fgsp._model.scenario import Scenario
 from fgsp._solve.continuous.compiled import KERNELS
 from fgsp._solve.continuous.cooling import Cooling, cool
+from fgsp._solve.continuous.first_plan import dispatched
 from fgsp._solve.continuous.plans import from_plan, ships_of
 from fgsp._solve.continuous.problem import Setup, set_up
-from fgsp._solve.continuous.schedule import Schedule, dispatched
+from fgsp._solve.continuous.schedule import Schedule
 from fgsp._solve.run import Run
 
 _TELLING = 0.05  # of the loss

@@ -15,8 +15,8 @@ def call(entry: Callable[..., Any], *arguments: Any) -> Any:
 
 
 def warm_up() -> None:
+    from fgsp._solve.continuous.first_plan import dispatched
     from fgsp._solve.continuous.problem import set_up
-    from fgsp._solve.continuous.schedule import dispatched
 
     scenario = Scenario(
         horizon_h=10,

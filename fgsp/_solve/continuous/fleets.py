@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from fgsp._solve.continuous import records as r
+from fgsp._solve.continuous.first_plan import dispatched
 from fgsp._solve.continuous.problem import Setup
-from fgsp._solve.continuous.schedule import Schedule, decoded, dispatched
+from fgsp._solve.continuous.schedule import Schedule, decoded
 
 
 def neighbouring_fleets(setup: Setup, schedule: Schedule) -> Iterator[Any]:

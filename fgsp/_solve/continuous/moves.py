@@ -306,9 +306,8 @@ def _move_oil(problem: Problem, draft: Draft, slot: int, current: Table[Voyage])
 
 
 @kernel
-def propose(problem: Problem, draft: Draft, current: Table[Voyage]) -> None:
-    """Make one random move in the draft, which must equal `current` beforehand."""
-    anywhere = below(draft.cursor, len(current))
+def propose(problem: Problem, draft: Draft, current: Table[Voyage], anywhere: int) -> None:
+    """Make one random move near this slot of the draft, which must equal `current` beforehand."""
     slot, dice = first_slot(draft, anywhere, True), chance(draft.cursor)
     if slot == NONE or dice < 0.05:
         if problem.fpso_count > 0:

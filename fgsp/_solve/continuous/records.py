@@ -223,6 +223,7 @@ class Ledger(NamedTuple):
     sites: Table[Table[SiteState]]
     berths: Table[Table[BerthState]]
     scores: Table[Score]  # row `blocks` is for what is left undone at the end
+    unsaved: Table[bool]  # by slot: changed since the best plan was saved
     legs: Table[Table[Leg]]  # by slot; those of the current plan only after a full decode
 
 

@@ -1,6 +1,5 @@
 """A list of voyages with the buffers that the kernels need to decode and anneal it."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,10 +9,7 @@ from fgsp._solve.continuous import records as r
 from fgsp._solve.continuous.anneal import BEST, CURRENT, anneal
 from fgsp._solve.continuous.compiled import call
 from fgsp._solve.continuous.decode import better
-from fgsp._solve.continuous.dispatch import dispatch
 from fgsp._solve.continuous.problem import Setup
-
-_BATCH = 64
 
 
 @dataclass(frozen=True)
@@ -61,7 +57,9 @@ class Annealer:
         self.scores["fault"][BEST] = np.inf
         hulls, sites, berths = (np.tile(r.array(part), (rows, 1)) for part in setup.start)
         legs = r.table(r.Leg, slots, r.MAX_STOPS)
-        self.ledger = r.Ledger(blocks, hulls, sites, berths, r.table(r.Score, rows), legs)
+        self.ledger = r.Ledger(
+            blocks, hulls, sites, berths, r.table(r.Score, rows), np.zeros(slots, bool), legs
+        )
         cursor = r.filled(r.Cursor, [{"random": np.random.default_rng(seed).integers(1, 2**31 - 1)}])
         touched, found = np.zeros(slots, np.int64), np.zeros(2 * slots, np.int64)
         self.draft = r.Draft(
@@ -129,25 +127,3 @@ def joined(tables: list[Any]) -> Any:
     # np.concatenate would drop the records' padding, and so change their type.
     voyages = r.table(r.Voyage, sum(map(len, tables)))
     return np.concatenate([voyages[:0], *tables], out=voyages)
-
-
-def dispatched(
-    setup: Setup, enabled: Any = None, stop: Callable[[], bool] = lambda: False
-) -> Schedule | None:
-    """The dispatcher's plan. It is made in batches, so that it can be stopped."""
-    problem, waiting = with_fleet(setup.problem, enabled), opening_voyages(setup)
-    state = r.State(*(r.array(part).copy() for part in setup.start))
-    given_up, legs = np.zeros(len(problem.sites), bool), r.table(r.Leg, r.MAX_STOPS)
-    batches: list[Any] = []
-    # A fleet that falls ever further behind would otherwise be sent out without end.
-    for _ in range((len(waiting) + 4 * setup.lifts_needed) // _BATCH + 1):
-        batch = r.table(r.Voyage, _BATCH + 1)
-        opening, waiting = waiting[:_BATCH], waiting[_BATCH:]
-        batch[: len(opening)] = opening
-        count = call(dispatch, problem, state, batch, legs, given_up, r.table(r.Score, 1))
-        batches.append(batch[:count])
-        if count < _BATCH:
-            break
-        if stop():
-            return None
-    return decoded(setup, joined(batches), enabled)

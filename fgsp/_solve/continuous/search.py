@@ -26,8 +26,8 @@ _MILD_HEAT = 0.002
 _CPSAT_SHARE = 0.12
 _STEP_WORK, _STEP_UNITS = 0.25, 0.6  # a CP-SAT step in its own units of work, and in ours
 _HEAT_FACTORS = (1.0, 0.5, 2.0, 1.0)
-# Without compiled kernels, a plan this short and this near its bound is not worth waiting for them.
-_SMALL_VOYAGES, _SMALL_GAP, _SMALL_S = 10, 0.06, 3.0
+# Without compiled kernels, a plan this short is not worth waiting for them.
+_SMALL_VOYAGES, _SMALL_S = 10, 4.0
 
 
 class Search:
@@ -93,7 +93,7 @@ class Search:
             return "work limit"
         if self.over() or self.until_s - self.run.elapsed_s() < 0.05:
             return self.run.why_over()
-        small = self.size <= _SMALL_VOYAGES and (self.gap() <= _SMALL_GAP or self.bound == float("inf"))
+        small = self.size <= _SMALL_VOYAGES and (self.best.valid or self.bound == float("inf"))
         impatient = small and self.settings.work_limit is None and self.run.elapsed_s() > _SMALL_S
         patience = _PATIENCE * (1 if self.best.valid or self.bound == float("inf") else 3)
         return "stalled" if idle >= patience or (impatient and not KERNELS.ready()) else None
@@ -114,8 +114,8 @@ class Search:
         return 2e7 / (self.size + 30)
 
     def _unit_moves(self) -> int:
-        """What takes about a second."""
-        return int(self._moves_per_unit() / (1 if KERNELS.ready() else 200))
+        """What takes about a second, or less if the kernels are not compiled."""
+        return int(self._moves_per_unit() / (1 if KERNELS.ready() else 500))
 
     def _fitted(self, moves: int, share: float = 1) -> int:
         """Take this share of all that is left, if that would not make a longer round after this one."""

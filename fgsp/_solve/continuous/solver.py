@@ -11,10 +11,11 @@ from fgsp._model.scenario import Scenario
 from fgsp._solve.continuous.binding import what_binds
 from fgsp._solve.continuous.bound import Relaxation, freight_bound
 from fgsp._solve.continuous.compiled import KERNELS
+from fgsp._solve.continuous.first_plan import dispatched
 from fgsp._solve.continuous.plans import from_plan, ships_of
 from fgsp._solve.continuous.problem import Setup, set_up
 from fgsp._solve.continuous.proofs import impossibilities
-from fgsp._solve.continuous.schedule import Schedule, dispatched
+from fgsp._solve.continuous.schedule import Schedule
 from fgsp._solve.continuous.search import Search
 from fgsp._solve.run import Found, Run, Settings
 
@@ -60,6 +61,8 @@ def solve_continuous(scenario: Scenario, settings: Settings, run: Run, start_fro
         run.report(phase="finding what binds")
         best, binding = what_binds(setup, best, run)
         reasons += binding
+    if stopped == "stalled" and not KERNELS.ready():
+        reasons.append("The fast kernels are still being compiled; the next solve may find a cheaper plan.")
     notes = (*reasons, *_margin_notes(setup, best, settings.margin_h))
     stopped = "interrupted" if run.interrupt.is_set() else stopped
     return Found(ships_of(setup, best), stopped, None if infeasible else search.bound, infeasible, notes)
