@@ -32,7 +32,8 @@ def _first_starts_h(setup: Setup) -> Vector:
             problem.paces[problem.kinds[hull.kind].end_pace - 1].knots,
             problem.allowed[hull.kind],
         )
-        start_h = np.where(allowed, ship.free_h + nm[ship.site] / knots + sites["mooring_h"], np.inf)
+        free_h = clear_of(problem.spans, hull.first_off, hull.end_off, ship.free_h, 2 * r.TINY)
+        start_h = np.where(allowed, free_h + nm[ship.site] / knots + sites["mooring_h"], np.inf)
         if not hull.cargo_m3:  # it has nothing for a port until it has been to an FPSO
             start_h[fpsos:] = (start_h[:fpsos, None] + nm[:fpsos, fpsos:] / knots).min(axis=0, initial=np.inf)
             start_h[fpsos:] += np.where(allowed, sites["mooring_h"], np.inf)[fpsos:]
