@@ -1,5 +1,6 @@
 """Progress on standard error: live on a terminal, plain lines elsewhere."""
 
+import math
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
 
     from fgsp._solve.run import Progress
 
-_COMPILING = "Compiling the fast kernels (once per install); until then the search is slower."
+COMPILING = "Compiling the fast kernels (once per install); until then the search is slower."
 _LINE_EVERY_S = 2
 _PHASE_EVERY_S = 0.5
 
@@ -115,7 +116,7 @@ class _Panel:
             table.add_column(title, justify="right", min_width=9)
         table.add_row(*cells.values())
         self._spinner.update(text=Text(plain(progress.phase), style="bold"))
-        return Group(self._spinner, table, *([Text(_COMPILING, style="dim")] if progress.compiling else []))
+        return Group(self._spinner, table, *([Text(COMPILING, style="dim")] if progress.compiling else []))
 
 
 class _Lines:
@@ -128,7 +129,7 @@ class _Lines:
     def show(self, progress: "Progress") -> None:
         if progress.compiling and not self._told_of_compiling:
             self._told_of_compiling = True
-            print(_COMPILING, file=sys.stderr, flush=True)
+            print(COMPILING, file=sys.stderr, flush=True)
         now_s = time.monotonic() - self._began
         if now_s - self._printed_s < (_LINE_EVERY_S if progress.phase in self._phases else _PHASE_EVERY_S):
             return
@@ -141,8 +142,8 @@ class _Lines:
 class _Counts:
     def __init__(self, label: str, total: int) -> None:
         self._label, self._total = plain(label), total
-        self._printed_at = time.monotonic()
-        self._printed = 0
+        self._printed_at = -math.inf
+        self._printed: int | None = None
 
     def show(self, done: int) -> None:
         due = done == self._total or time.monotonic() - self._printed_at >= _LINE_EVERY_S

@@ -116,14 +116,17 @@ def check_plan_path(output: Path, scenario_path: Path) -> None:
 def _search(
     scenario: "Scenario", time_limit_s: float, seeds: int, scheduler: str | None, settings: dict[str, Any]
 ) -> "Plan":
-    from fgsp._cli.progress import count_progress, solve_progress
+    from fgsp._cli.progress import COMPILING, count_progress, solve_progress
     from fgsp._solve import driver
+    from fgsp._studies.jobs import is_compiled
     from fgsp._studies.seeds import solve_seeds
 
     left_s = common.time_left_s(time_limit_s * (1 - _RESERVE_SHARE) - _RESERVE_S)
     if seeds == 1 and scheduler is None:
         with solve_progress() as on_progress:
             return driver.solve(scenario, time_limit_s=left_s, on_progress=on_progress, **settings)
+    if scheduler is None and not is_compiled(scenario):
+        print(COMPILING, file=sys.stderr)
     with count_progress("Seeds solved", seeds) as on_done:
         return solve_seeds(
             scenario, seeds, time_limit_s=left_s, scheduler=scheduler, on_done=on_done, **settings

@@ -1,10 +1,12 @@
 """The solves of a study: run through the pool and, if asked, saved as they finish."""
 
 import hashlib
+import time
 from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
+from importlib import import_module
 from pathlib import Path
 
 from fgsp import __version__
@@ -17,6 +19,10 @@ from fgsp._solve.run import Settings
 from fgsp._studies.pool import cores_each, run_tasks, slots
 
 OnProgress = Callable[[str, int, int], None]  # the stage, how many of its steps are done, and of how many
+
+_COMPILING = "Compiling the fast kernels (once per install)"
+_LONGEST_COMPILE_S = 60
+_SOLVERS = {"continuous": "fgsp._solve.continuous", "single-visit": "fgsp._solve.single_visit"}
 
 
 @dataclass(frozen=True)
@@ -50,6 +56,8 @@ class Runner:
             index: plan for index, job in enumerate(jobs) if (plan := self._saved(job))
         }
         todo = [index for index in range(len(jobs)) if index not in results]
+        if todo and self.scheduler is None:
+            self._await_kernels(jobs[0].scenario)
         if jobs:
             self.report(stage, len(results), len(jobs))
         if todo:
@@ -64,6 +72,15 @@ class Runner:
                     results[todo[position]] = result
                     self.report(stage, len(results), len(jobs))
         return [results[index] for index in range(len(jobs))]
+
+    def _await_kernels(self, scenario: Scenario) -> None:
+        """Let one process compile them, rather than every worker."""
+        if is_compiled(scenario):
+            return
+        self.report(_COMPILING, 0, 1)
+        deadline = time.monotonic() + _LONGEST_COMPILE_S
+        while not is_compiled(scenario) and time.monotonic() < deadline:
+            time.sleep(0.1)
 
     def _keep(self, job: Job, result: Plan | Exception) -> None:
         if isinstance(result, Plan):
@@ -87,6 +104,19 @@ class Runner:
         return f"{fingerprint(__version__, job.scenario.model_dump_json(), start, self.seed, limits)}.json"
 
 
+def is_compiled(scenario: Scenario) -> bool:
+    """Whether the kernels for the scenario's rules are ready. If not, they are being made."""
+    return bool(import_module(f"{_SOLVERS[scenario.rules]}.compiled").KERNELS.ready())
+
+
+@cache
+def _load_solver(rules: str) -> None:
+    """Before the clock starts, or a process's first solve would search for less time than its later ones."""
+    import_module("cpsat_models.search")
+    import_module(f"{_SOLVERS[rules]}.solver")
+    import_module(f"{_SOLVERS[rules]}.compiled").KERNELS.compile()
+
+
 def fingerprint(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:20]
 
@@ -104,6 +134,7 @@ def failure(error: Exception) -> str:
 
 
 def _solve_job(time_limit_s: float, seed: int, work_limit: float | None, cores: int, job: Job) -> Plan:
+    _load_solver(job.scenario.rules)
     return solve(
         job.scenario,
         time_limit_s=time_limit_s * job.share,
