@@ -16,6 +16,7 @@ class Row:
     columns: Sequence[int]
     least: int
     most: int
+    counted: bool = False  # give the count a variable, for the search to branch on
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,8 @@ def choose_columns(costs: Sequence[int], rows: Sequence[Row], cutoff: int | None
         members = [chosen[column] for column in row.columns]
         if row.least == row.most == 1:
             model.add_exactly_one(members)
+        elif row.counted:
+            model.add(cp_model.LinearExpr.sum(members) == model.new_int_var(row.least, row.most, ""))
         elif row.least or row.most < len(members):
             model.add_linear_constraint(cp_model.LinearExpr.sum(members), row.least, row.most)
     model.minimize(cp_model.LinearExpr.weighted_sum(chosen, costs))

@@ -5,7 +5,7 @@ Place 0 is the home port and the rest are FPSOs. Rates are in units of 1 / `RATE
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -69,12 +69,18 @@ class _Collector(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
 
 
 class PricingModel:
-    def __init__(self, pricing: Pricing, cutoff: int) -> None:
-        """Only voyages that cost at most `cutoff` are looked for."""
+    def __init__(self, pricing: Pricing, cutoff: int, poll: Callable[[], None]) -> None:
+        """Only voyages that cost at most `cutoff` are looked for. `poll` may raise, to end a long build."""
+        self._poll = poll
         self._pricing = pricing
         self._cutoff = cutoff
         model = self._model = cp_model.CpModel()
-        self._sailed = {leg: model.new_bool_var("") for leg in pricing.legs}
+        self._sailed: dict[Leg, Any] = {}
+        self._legs_to = defaultdict(list)
+        for leg in pricing.legs:
+            poll()
+            self._sailed[leg] = model.new_bool_var("")
+            self._legs_to[leg.to].append(leg)
         self._called = [model.new_constant(1), *(model.new_bool_var("") for _ in pricing.places[1:])]
         self._starts = [model.new_int_var(place.opens, place.closes, "") for place in pricing.places]
         self._arcs = self._one_circuit()
@@ -106,6 +112,7 @@ class PricingModel:
             speeds[leg.origin, leg.to].append(literal)
         arcs = {ends: model.new_bool_var("") for ends in speeds}
         for ends, literals in speeds.items():
+            self._poll()
             model.add_exactly_one([~arcs[ends], *literals])
         skips = [(place, place, ~called) for place, called in enumerate(self._called) if place]
         model.add_circuit([(*ends, literal) for ends, literal in arcs.items()] + skips)
@@ -136,6 +143,7 @@ class PricingModel:
         berthings = [self._berthing(place, volume) for place, volume in enumerate(volumes)]
         sailings = [self._sailing(place) for place in range(len(volumes))]
         for (origin, to), literal in self._arcs.items():
+            self._poll()
             free = berthings[origin].end_expr() if origin else pricing.available
             model.add(sailings[to].start_expr() >= free).only_enforce_if(literal)
         # Implied, but it lets the linear relaxation see that the voyage must fit before the horizon.
@@ -146,7 +154,8 @@ class PricingModel:
     def _sailing(self, to: int) -> Any:
         """The interval up to the start of pumping. Any waiting comes before it."""
         model, start, place = self._model, self._starts[to], self._pricing.places[to]
-        legs = [leg for leg in self._sailed if leg.to == to]
+        self._poll()
+        legs = self._legs_to[to]
         literals = [self._sailed[leg] for leg in legs]
         longest = max((leg.duration for leg in legs), default=0)
         duration = model.new_int_var(0, longest, "")

@@ -8,4 +8,4 @@ from fgsp._solve.single_visit.effort import Effort
 
 @pytest.fixture
 def effort():
-    return Effort(Run(60, threading.Event(), None), Settings(), plain_steps=0)
+    return Effort(Run(60, threading.Event(), None), Settings())

@@ -10,6 +10,7 @@ from fgsp._solve.single_visit import tree
 from fgsp._solve.single_visit.catalogue import catalogue
 from fgsp._solve.single_visit.columns import Duals
 from fgsp._solve.single_visit.cpsat_pricer import CpSatPricer
+from fgsp._solve.single_visit.estimates import ceiling, floor
 from fgsp._solve.single_visit.label_pricer import LabelPricer
 from fgsp._solve.single_visit.problem import Problem
 from fgsp._solve.single_visit.windows import needs_lift
@@ -61,6 +62,13 @@ def test_the_solver_finds_the_optimum(seed, pricing):
     assert_solved(scenario, solve(scenario, pricing=pricing, workers=1 + seed % 2))
 
 
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_first_estimates_bracket_the_optimum(seed):
+    problem = Problem(scenario_of(seed))
+    best = optimum(problem.scenario) / problem.money_unit
+    assert best == math.inf or floor(problem) <= best * (1 + 1e-9) < ceiling(problem)
+
+
 def test_the_random_scenarios_cover_the_cases():
     scenarios = [scenario_of(seed) for seed in SEEDS]
     feasible = [scenario for scenario in scenarios if optimum(scenario) < math.inf]
@@ -85,7 +93,7 @@ def test_cuts_and_branching_alone_close_the_gap(seed, cuts, monkeypatch):
 def test_annealing_leaves_the_answer_true(seed, monkeypatch):
     monkeypatch.setattr("fgsp._solve.single_visit.problem.PAPER_SIZE", 0)
     scenario = scenario_of(seed)
-    assert_solved(scenario, solve(scenario, workers=1 + seed % 2, seed=seed))
+    assert_solved(scenario, solve(scenario, pricing="labels", workers=1 + seed % 2, seed=seed))
 
 
 @pytest.mark.parametrize("pricer", [LabelPricer, CpSatPricer])

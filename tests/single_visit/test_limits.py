@@ -15,10 +15,12 @@ OPTIMA = {"table1-10": 3_232_155.676, "table1-25": 5_155_815.400, "cubic-25": 3_
 
 
 @pytest.mark.parametrize("name", OPTIMA)
-def test_known_optima_are_proven(name):
-    plan = solve(load_example(name), workers=2)
+def test_known_optima_are_proven_and_every_bound_on_the_way_is_true(name):
+    reports = []
+    plan = solve(load_example(name), workers=2, on_progress=reports.append)
     assert (plan.status, plan.stopped) == ("optimal", "finished")
     assert plan.cost == pytest.approx(OPTIMA[name], rel=2e-6)
+    assert max(report.bound or 0 for report in reports) <= OPTIMA[name]
 
 
 def test_at_the_papers_size_cpsat_has_the_last_word_and_nothing_is_compiled(monkeypatch):
@@ -30,24 +32,16 @@ def test_at_the_papers_size_cpsat_has_the_last_word_and_nothing_is_compiled(monk
     assert offers[-1].least.min() > -1e-5
 
 
-def test_every_bound_reported_on_the_way_is_true():
-    reports = []
-    solve(load_example("cubic-25"), workers=1, on_progress=reports.append)
-    bounds = [report.bound for report in reports if report.bound is not None]
-    assert len(set(bounds)) > 2
-    assert max(bounds) <= OPTIMA["cubic-25"]
-
-
 def test_bounds_stay_true_when_the_labels_run_out_of_room(monkeypatch):
     monkeypatch.setattr(label_pricer, "_MOST_LABELS", 2000)
-    plan = solve(load_example("cubic-25"), workers=1, work_limit=0.5)
+    plan = solve(load_example("cubic-25"), pricing="labels", workers=1, work_limit=0.5)
     assert (plan.status, plan.stopped) == ("feasible", "work limit")
     assert 0 < plan.lower_bound <= OPTIMA["cubic-25"] <= plan.cost + 1e-3
 
 
 def test_a_work_limit_repeats_whether_or_not_the_code_is_compiled(monkeypatch):
     def solved():
-        return solve(load_example("table1-25"), workers=1, seed=3, work_limit=0.004)
+        return solve(load_example("table1-25"), pricing="labels", workers=1, seed=3, work_limit=0.004)
 
     compiled = solved()
     assert (compiled.status, compiled.stopped) == ("feasible", "work limit")

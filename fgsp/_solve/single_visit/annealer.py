@@ -7,6 +7,7 @@ import numpy as np
 from fgsp._solve.single_visit import anneal
 from fgsp._solve.single_visit.anneal import BEST, KEPT, TRIAL, Draft
 from fgsp._solve.single_visit.effort import Effort
+from fgsp._solve.single_visit.estimates import ceiling
 from fgsp._solve.single_visit.legs import Array, best_speeds
 from fgsp._solve.single_visit.problem import Problem, Voyage, traced
 
@@ -38,7 +39,7 @@ class Annealer:
         )
         self._state = self._draft.state[0]
         self._state["random"] = np.random.default_rng(seed % 2**64).integers(1, anneal.RANDOM_MODULUS)
-        self._state["miss_cost"] = 2 * problem.ceiling()
+        self._state["miss_cost"] = 2 * ceiling(problem)
         self._state["kept_cost"] = self._state["best_cost"] = np.inf
         self._state["waiting"] = -1
 

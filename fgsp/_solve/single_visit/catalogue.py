@@ -3,7 +3,6 @@
 At the paper's size that is done before compiled code could even be loaded.
 """
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,8 @@ from fgsp._solve.single_visit.effort import Effort
 from fgsp._solve.single_visit.legs import LADEN_ABOVE_M3, SLACK, Array, lift_m3, pumping_h
 from fgsp._solve.single_visit.problem import Problem
 
-_MOST_CANDIDATES = 600_000  # in one layer
+MOST_FPSOS = 30
+_MOST_CANDIDATES = 1_000_000  # for one kind
 _SWEEPS = 12  # in each, a label is compared with one cheaper rival
 
 
@@ -33,9 +33,15 @@ class _Layer(NamedTuple):
 
 def catalogue(problem: Problem, effort: Effort) -> Pool | None:
     """The cheapest voyage for each kind and set of FPSOs; None if there are too many ways to try."""
-    pools = effort.each(partial(_of_kind, problem, effort), problem.usable)
-    found = [pool for pool in pools if pool is not None]
-    return Pool.joined([Pool.of(problem, []), *found]) if len(found) == len(pools) else None
+    if problem.fpsos > MOST_FPSOS:
+        return None
+    pools = [Pool.of(problem, [])]
+    # The largest ships have the most voyages, so they show soonest that there are too many.
+    for kind in problem.largest_first:
+        if (pool := _of_kind(problem, effort, kind)) is None:
+            return None
+        pools.append(pool)
+    return Pool.joined(pools)
 
 
 def under_gap(pool: Pool, duals: Duals, open_legs: Array, gap: float) -> Pool:
@@ -47,8 +53,10 @@ def _of_kind(problem: Problem, effort: Effort, kind: int) -> Pool | None:
     fpsos, home = np.arange(problem.fpsos, dtype=np.int16), np.array([ship["home"]], np.int16)
     outset = 0, ship["available_h"], 0.0, ship["fixed_cost"], home, home[:0]
     layer = _Layer(*(np.array([value]) for value in outset))
+    tried = 0
     while (count := (allowed := _allowed(problem, kind, layer, fpsos)).sum() * ship["speeds"]) > 0:
-        if count > _MOST_CANDIDATES or effort.over():
+        tried += count
+        if tried > _MOST_CANDIDATES or effort.over():
             return None
         layer = _unbeaten(_extended(problem, kind, layer, fpsos, allowed))
         hopeful = _hopeful(problem, kind, layer, home)
@@ -61,7 +69,7 @@ def _of_kind(problem: Problem, effort: Effort, kind: int) -> Pool | None:
 
 
 def _cheapest(layer: _Layer) -> Array:
-    """The row of the cheapest label for each set of FPSOs."""
+    """The row of the cheapest label for each set of FPSOs, in order of the sets."""
     rows = np.argsort(layer.cost, kind="stable")
     return rows[np.unique(layer.lifted[rows], return_index=True)[1]]
 
@@ -70,10 +78,10 @@ def _hopeful(problem: Problem, kind: int, layer: _Layer, home: Array) -> _Layer:
     """The labels that might get home for no more than the cheapest one with the same lifts does."""
     first = layer.take(_cheapest(layer))
     ends = _extended(problem, kind, first, home, _allowed(problem, kind, first, home))
-    known = np.full(2**problem.fpsos, np.inf)
-    np.minimum.at(known, ends.lifted, ends.cost)
+    known = np.full(len(first.cost), np.inf)
+    np.minimum.at(known, np.searchsorted(first.lifted, ends.lifted), ends.cost)
     least = layer.cost + problem.sea.least_cost[kind, layer.places[:, -1], home]
-    return layer.take(least <= known[layer.lifted] * (1 + 1e-9))
+    return layer.take(least <= known[np.searchsorted(first.lifted, layer.lifted)] * (1 + 1e-9))
 
 
 def _bits(problem: Problem, places: Array) -> Array:

@@ -25,6 +25,6 @@ def warm_up() -> None:
         tankers=(Tanker(name="Tanker", capacity_m3=9, hire_per_h=1, speeds=(Speed(knots=1),)),),
     )
     problem = Problem(scenario)
-    effort = Effort(Run(float("inf"), threading.Event(), None), Settings(), plain_steps=0)
+    effort = Effort(Run(float("inf"), threading.Event(), None), Settings())
     Annealer(problem, effort, seed=0).construct()
     LabelPricer(problem, effort).price(Duals.zero(problem), problem.open_legs)

@@ -21,7 +21,7 @@ class CpSatPricer:
     def __init__(self, problem: Problem, effort: Effort) -> None:
         self._problem = problem
         self._effort = effort
-        self._turns = sorted(problem.usable, key=lambda kind: -problem.sea.kinds[kind]["capacity_m3"])
+        self._turns = list(problem.largest_first)
         self._varied: set[tuple[int, ...]] = set()
         self._per_h = _TICKS / problem.scenario.horizon_h
 
@@ -63,7 +63,9 @@ class CpSatPricer:
         per_money = min(4 * len(sites) / NEGLIGIBLE, _MONEY / largest)
         outset = float(sea.kinds[kind]["fixed_cost"] - duals.ship_prizes[kind])
         cutoff = np.clip((-2 * NEGLIGIBLE - outset) * per_money, -1024 * _MONEY, 1024 * _MONEY)
-        model = PricingModel(self._pricing(kind, sites, duals, sailable, per_money), math.floor(cutoff))
+        model = PricingModel(
+            self._pricing(kind, sites, duals, sailable, per_money), math.floor(cutoff), self._effort.check
+        )
         while True:
             priced = model.solve(self._effort.limits(work))
             self._effort.spend(3 * priced.work + 1e-3 * len(sites))
@@ -118,6 +120,7 @@ class CpSatPricer:
 
     def _speeds(self, kind: int, here: int, to: int, duals: Duals) -> list[tuple[int, float, float]]:
         """(speed, hours, cost less prize) of the speeds that no faster one undercuts."""
+        self._effort.check()
         sea, fpsos = self._problem.sea, self._problem.fpsos
         origin, site = sea.sites[here], sea.sites[to]
         rates = ["ballast_per_h"] if lift_m3(origin, origin["opens_h"]) <= LADEN_ABOVE_M3 else []

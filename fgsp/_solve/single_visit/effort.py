@@ -2,8 +2,9 @@
 
 import math
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
@@ -30,14 +31,15 @@ class OutOfTime(Exception):
 
 
 class Effort:
-    def __init__(self, run: Run, settings: Settings, plain_steps: int) -> None:
-        """The first `plain_steps` run as plain Python, which for a small job beats loading numba."""
+    def __init__(self, run: Run, settings: Settings) -> None:
         self.run = run
         self.settings = settings
         self.steps = 0
-        self.finished = False  # tells the other threads to stop
+        self._ending = False
+        self.cores_to_spare = threading.Event()
+        self.cores_to_spare.set()
         self._most_steps = (settings.work_limit or math.inf) * STEPS_PER_UNIT
-        self._plain_steps = plain_steps
+        self.plain = False  # stay in plain Python, which for a small job beats loading numba
         self._compiling = False
         self._lock = threading.Lock()
 
@@ -54,7 +56,7 @@ class Effort:
         return self.run.elapsed_s() / max(self.run.time_limit_s, 1e-9)
 
     def over(self) -> bool:
-        return self.finished or self.left_s() <= 0 or self.steps >= self._most_steps
+        return self._ending or self.left_s() <= 0 or self.steps >= self._most_steps
 
     def why_over(self) -> Stopped:
         return self.run.why_over() if self.left_s() <= 0 else "work limit"
@@ -69,7 +71,7 @@ class Effort:
 
     def entry(self, function: Callable[..., int]) -> Callable[..., int]:
         """`function` compiled, if that is ready and worth loading."""
-        if self._plain_steps > 0:
+        if self.plain:
             return function
         chosen = KERNELS.get(function)
         if self._compiling != (chosen is function):
@@ -93,7 +95,6 @@ class Effort:
             with np.errstate(invalid="ignore"):  # compiled code is silent about infinity less infinity
                 steps = int(chosen(*arguments, budget))
             self.spend(steps / STEPS_PER_UNIT)
-            self._plain_steps -= steps
             total += steps
             if steps < budget:
                 return total
@@ -106,11 +107,32 @@ class Effort:
         with ThreadPoolExecutor(self.settings.workers) as threads:
             return list(threads.map(function, items))
 
-    def limits(self, work: float, workers: int = 1) -> "Limits":
+    @contextmanager
+    def threads(self, count: int) -> Iterator[ThreadPoolExecutor]:
+        """Threads for work in the background, which is out of time when the block ends."""
+        threads = ThreadPoolExecutor(count)
+        try:
+            yield threads
+        finally:
+            self._ending = True
+            threads.shutdown()
+            self._ending = False
+
+    @contextmanager
+    def all_hands(self, wanted: bool) -> Iterator[None]:
+        """Ask the annealers to stand by, so that their cores are free."""
+        if wanted:
+            self.cores_to_spare.clear()
+        try:
+            yield
+        finally:
+            self.cores_to_spare.set()
+
+    def limits(self, work: float) -> "Limits":
         """Limits for one CP-SAT search of at most `work`."""
         from cpsat_models.search import Limits
 
         self.check()
         if self.settings.work_limit is not None:
             work = min(work, self.settings.work_limit - self.work)
-        return Limits(self.left_s(), self.over, work, workers, self.settings.seed)
+        return Limits(self.left_s(), self.over, work, 1, self.settings.seed)

@@ -1,7 +1,6 @@
 """Running the annealer beside the tree search: on threads of its own, or by turns if there is one worker."""
 
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 
 from fgsp._solve.single_visit.annealer import Annealer
@@ -29,12 +28,9 @@ class Improver:
             self._advance(self._annealer)
         seed, count = self._effort.settings.seed, self._effort.settings.workers // 2 * self._annealing
         others = (Annealer(self._problem, self._effort, seed + 7919 * index) for index in range(1, count))
-        with ThreadPoolExecutor(max(count, 1)) as threads:
+        with self._effort.threads(max(count, 1)) as threads:
             runs = [threads.submit(self._keep_on, one) for one in (self._annealer, *others)[:count]]
-            try:
-                yield
-            finally:
-                self._effort.finished = True
+            yield
         for run in runs:
             run.result()
 
@@ -54,7 +50,7 @@ class Improver:
 
     def _keep_on(self, annealer: Annealer) -> None:
         with suppress(OutOfTime):
-            while True:
+            while self._effort.cores_to_spare.wait():
                 self._advance(annealer)
 
     def _advance(self, annealer: Annealer) -> None:

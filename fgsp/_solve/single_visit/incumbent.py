@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from fgsp._solve.run import Run
+from fgsp._solve.single_visit.estimates import ceiling
 from fgsp._solve.single_visit.problem import Problem, Voyage
 
 # A plan within this share of the best is not worth searching for.
@@ -18,7 +19,7 @@ class Incumbent:
         self._lock = threading.Lock()
         self._seen: dict[Voyage, None] = {}
         self.voyages: list[Voyage] | None = None
-        self.cost = problem.ceiling()
+        self.cost = ceiling(problem)
 
     @property
     def cutoff(self) -> float:

@@ -1,6 +1,8 @@
 """Handing a pool of voyages to the CP-SAT master, and reading its answer in true money."""
 
 import math
+import threading
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from fgsp._solve.single_visit.incumbent import Incumbent
 from fgsp._solve.single_visit.relaxation import Rules
 
 _UNITS_IN_A_PLAN = 1e9
+_LONG_SEARCH = 2.0
 
 
 def combine(
@@ -25,16 +28,30 @@ def combine(
         *(np.flatnonzero(pool.kinds == kind) for kind in range(problem.kinds)),
         np.arange(len(pool)),
     ]
-    bounds = zip(members, rules.least.tolist(), rules.most.tolist(), strict=True)
-    rows = [Row(columns.tolist(), least, most) for columns, least, most in bounds]
+    bounds = enumerate(zip(members, rules.least.tolist(), rules.most.tolist(), strict=True))
+    rows = [
+        Row(columns.tolist(), least, most, row >= problem.fpsos) for row, (columns, least, most) in bounds
+    ]
     rows += [Row(pool.hits(cut).tolist(), 0, len(cut) // 2) for cut in duals.penalties]
     # Every plan earns the prizes of the FPSOs that must be lifted. Taking them off shrinks the numbers.
     prizes = np.where(rules.least[: problem.fpsos], np.clip(duals.prizes, 0, cutoff), 0)
     scale = _UNITS_IN_A_PLAN / max(min(cutoff, 2 * duals.value), 1e-2 * cutoff, 1e-9)
     costs = np.floor((pool.costs - prizes @ pool.lifts) * scale).astype(np.int64)
     most = math.floor((cutoff - prizes.sum()) * scale)
-    choice = choose_columns(costs.tolist(), rows, most, effort.limits(work))
-    effort.spend(2 * choice.work + 2e-5 * len(pool))
-    if choice.columns is not None:
-        incumbent.offer(pool.take(np.array(choice.columns, int)).voyages())
-    return min(cutoff, float(choice.bound / scale + prizes.sum()))
+    limits, settled = effort.limits(work), threading.Event()
+
+    def search(seed: int) -> float:
+        own = replace(limits, seed=seed, should_stop=lambda: settled.is_set() or effort.over())
+        choice = choose_columns(costs.tolist(), rows, most, own)
+        effort.spend(2 * choice.work + 2e-5 * len(pool))
+        if choice.columns is not None:
+            incumbent.offer(pool.take(np.array(choice.columns, int)).voyages())
+        if choice.verdict in ("optimal", "infeasible"):
+            settled.set()
+        return choice.bound
+
+    # A long search is much a matter of luck, so the workers race with different seeds.
+    racers = effort.settings.workers if work > _LONG_SEARCH else 1
+    with effort.all_hands(racers > 1):
+        bound = max(effort.each(search, range(limits.seed, limits.seed + racers)))
+    return min(cutoff, float(bound / scale + prizes.sum()))

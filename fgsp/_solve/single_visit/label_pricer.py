@@ -73,9 +73,7 @@ class LabelPricer:
             pool = self._voyages(search, kind, self._ends(search))
             return pool.cheapest_alike(np.arange(self._problem.kinds))
 
-        # The largest ships have the most voyages, so they show soonest that there are too many.
-        kinds = sorted(self._problem.usable, key=lambda kind: -self._problem.sea.kinds[kind]["capacity_m3"])
-        pools = self._effort.each(of_kind, kinds)
+        pools = self._effort.each(of_kind, self._problem.largest_first)
         return None if failed else Pool.joined([pool for pool in pools if pool is not None])
 
     def _offer(self, mode: int, size: int, duals: Duals, open_legs: Array) -> tuple[Offer, bool]:

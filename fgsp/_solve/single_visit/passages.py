@@ -17,8 +17,14 @@ def passages_h(scenario: Scenario, sea: Sea, outward: bool) -> Array:
         hours = sea.nm * sea.speeds[kind, 0]["h_per_nm"] + sea.sites["mooring_h"]
         barred = [np.inf if fpso.name in tanker.barred else 0.0 for fpso in scenario.fpsos]
         hours = (hours if outward else hours.T)[:, :fpsos] + barred
-        shortest = hours[home]
-        while (shortest < least).any():
-            least[:] = np.minimum(least, shortest)
-            shortest = ((least + sea.sites["transfer_h"][:fpsos])[:, None] + hours[:fpsos]).min(axis=0)
+        least[:] = shortest_from(home, hours, sea.sites["transfer_h"][:fpsos])
     return table
+
+
+def shortest_from(home: int, lengths: Array, stays: Array) -> Array:
+    """The shortest way to each FPSO. `lengths` is by [place, FPSO], and an FPSO on the way adds its stay."""
+    least, shorter = np.full(len(stays), np.inf), lengths[home]
+    while (shorter < least).any():
+        least = np.minimum(least, shorter)
+        shorter = ((least + stays)[:, None] + lengths[: len(stays)]).min(axis=0)
+    return least

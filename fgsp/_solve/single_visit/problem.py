@@ -45,6 +45,7 @@ class Problem:
         self.money_unit = self._scale_money()
         self.open_legs: Array = np.isfinite(self.sea.least_cost.min(axis=0, initial=np.inf))
         self.usable = [kind for kind in range(self.kinds) if np.isfinite(self.sea.least_cost[kind]).any()]
+        self.largest_first = sorted(self.usable, key=lambda kind: -sea.kinds[kind]["capacity_m3"])
 
     def options(self) -> Array:
         return np.zeros(self.sea.speeds.shape[1], legs.CALL)
@@ -86,29 +87,6 @@ class Problem:
             calls.append((float(start_h), float(lift_m3 + discharge_m3), float(cost + site["call_cost"])))
             here, free_h = to, start_h + legs.pumping_h(site, lift_m3 + discharge_m3)
         return calls
-
-    def floor(self) -> float:
-        """A first lower bound: every lift needs a leg to it, and some ship must sail home."""
-        least = self.sea.least_cost.min(axis=0, initial=np.inf)
-        if not self.required.any():
-            return 0.0
-        arrivals = least.min(axis=0)
-        return float(arrivals[: self.fpsos][self.required].sum() + arrivals[self.fpsos :].min())
-
-    def fewest_ships(self) -> int:
-        """How many of the largest ships it takes to hold the least that must be lifted."""
-        sites, kinds = self.sea.sites[: self.fpsos][self.required], self.sea.kinds[self.usable]
-        holds_m3 = np.sort(np.repeat(kinds["capacity_m3"] + 2 * SLACK, kinds["count"]))[::-1]
-        least_m3 = legs.lift_m3(sites, sites["opens_h"]).sum() * (1 - 1e-12)
-        return min(self.fpsos, 1 + int(np.searchsorted(holds_m3.cumsum(), least_m3)))
-
-    def ceiling(self) -> float:
-        """More than any valid plan costs: a ship for each FPSO, on the dearest legs."""
-        sea = self.sea
-        hours = sea.nm.max() * sea.speeds["h_per_nm"] + sea.sites["mooring_h"].max()
-        leg = (hours * np.maximum(sea.speeds["laden_per_h"], sea.speeds["ballast_per_h"])).max(initial=0)
-        voyage = 2 * (leg + sea.sites["call_cost"].max()) + sea.kinds["fixed_cost"].max(initial=0)
-        return float(1.01 * self.fpsos * voyage + 1)
 
     def _least_costs(self, sea: Sea) -> Array:
         sites, places = sea.sites, self.scenario.places

@@ -10,6 +10,7 @@ from ortools.linear_solver import pywraplp
 
 from fgsp._solve.single_visit.columns import Cut, Duals, Pool
 from fgsp._solve.single_visit.effort import Effort
+from fgsp._solve.single_visit.estimates import fewest_ships
 from fgsp._solve.single_visit.legs import Array
 from fgsp._solve.single_visit.problem import Problem, Voyage
 
@@ -32,7 +33,7 @@ class Rules(NamedTuple):
 
     @staticmethod
     def of(problem: Problem) -> "Rules":
-        least = np.concatenate([problem.required, np.zeros(problem.kinds), [problem.fewest_ships()]])
+        least = np.concatenate([problem.required, np.zeros(problem.kinds), [fewest_ships(problem)]])
         most = np.concatenate([np.ones(problem.fpsos), problem.sea.kinds["count"], [problem.fpsos + 1]])
         return Rules(least.astype(int), most.astype(int), problem.open_legs)
 

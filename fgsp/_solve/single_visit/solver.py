@@ -1,5 +1,6 @@
 """The single-visit solver: a first plan, column generation, then closing the integer gap."""
 
+import math
 from dataclasses import replace
 from functools import partial
 
@@ -7,7 +8,8 @@ from fgsp._model.plan import Plan, Stopped
 from fgsp._model.scenario import Scenario
 from fgsp._solve.run import Found, Run, Settings
 from fgsp._solve.single_visit import margins, reasons
-from fgsp._solve.single_visit.catalogue import catalogue, under_gap
+from fgsp._solve.single_visit.catalogue import MOST_FPSOS, catalogue, under_gap
+from fgsp._solve.single_visit.columns import Pool
 from fgsp._solve.single_visit.effort import Effort, OutOfTime
 from fgsp._solve.single_visit.generation import Pricers
 from fgsp._solve.single_visit.improver import Improver
@@ -18,10 +20,9 @@ from fgsp._solve.single_visit.timetable import ships_of, voyages_of
 from fgsp._solve.single_visit.tree import Tree
 from fgsp._solve.single_visit.windows import needs_lift
 
-# Enough for the first plan of a small scenario, which so needs no compiled code.
-_PLAIN_STEPS = 30_000
-# Where the fleet cannot keep the whole margin, these shares of it are tried in turn.
-_MARGIN_SHARES = (1.0, 0.75, 0.5, 0.25, 0.0)
+# Where the fleet cannot keep the whole margin, smaller shares of it are tried. With each goes the share of
+# the time by which it must have given a plan.
+_MARGIN_TRIES = ((1.0, 0.6), (0.75, 0.7), (0.5, 0.8), (0.25, 0.85), (0.0, math.inf))
 
 
 def solve_single_visit(scenario: Scenario, settings: Settings, run: Run, start_from: Plan | None) -> Found:
@@ -30,28 +31,36 @@ def solve_single_visit(scenario: Scenario, settings: Settings, run: Run, start_f
     problem = Problem(scenario)
     if notes := reasons.hopeless_fpsos(problem):
         return Found(None, "finished", infeasible=True, notes=tuple(notes))
+    effort = Effort(run, settings)
     if not settings.margin_h:
-        return _search(problem, settings, run, start_from)
-    for share in _MARGIN_SHARES:
+        return _search(problem, effort, start_from, patience=math.inf)
+    for share, patience in _MARGIN_TRIES:
         tightened = Problem(scenario, margins.last_starts_h(problem, settings.margin_h, share))
-        found = _search(tightened, settings, run, start_from)
-        if not found.infeasible:
+        found = _search(tightened, effort, start_from, patience)
+        if found.ships is not None or effort.over():
             break
     notes = [*found.notes, *margins.shortfalls(scenario, found.ships or (), settings.margin_h)]
     return replace(found, lower_bound=None, infeasible=False, notes=tuple(notes))
 
 
-def _search(problem: Problem, settings: Settings, run: Run, start_from: Plan | None) -> Found:
-    effort = Effort(run, settings, _PLAIN_STEPS if problem.small else 0)
-    incumbent = Incumbent(problem, run)
+def _search(problem: Problem, effort: Effort, start_from: Plan | None, patience: float) -> Found:
+    """It gives up if it has no plan when the share `patience` of the time is gone."""
+    incumbent, pricing = Incumbent(problem, effort.run), effort.settings.pricing
     if start_from:
         incumbent.offer(voyages_of(problem, start_from))
-    improver = Improver(
-        problem, effort, incumbent, annealing=not problem.small and settings.pricing != "cpsat"
-    )
-    tree = Tree(problem, effort, incumbent, _pricers(problem, effort), improver.take_turn)
+    effort.run.report(phase="first plan")
+    pool = catalogue(problem, effort) if pricing == "auto" else None
+    labelling = pool is None and pricing != "cpsat" and not effort.over()
+    effort.plain = not labelling and problem.fpsos <= MOST_FPSOS
+    improver = Improver(problem, effort, incumbent, annealing=labelling and not problem.small)
+
+    def between_rounds() -> None:
+        improver.take_turn()
+        if incumbent.voyages is None and effort.share_used() > patience:
+            raise OutOfTime
+
+    tree = Tree(problem, effort, incumbent, _pricers(problem, effort, pool), between_rounds)
     stopped: Stopped = "finished"
-    run.report(phase="first plan")
     try:
         with improver.running():
             tree.search()
@@ -60,27 +69,28 @@ def _search(problem: Problem, settings: Settings, run: Run, start_from: Plan | N
                 improver.use_the_rest()
     except OutOfTime:
         stopped = effort.why_over()
-    bound = tree.bound * problem.money_unit
+    return _found(problem, incumbent, tree.bound, stopped)
+
+
+def _found(problem: Problem, incumbent: Incumbent, bound: float, stopped: Stopped) -> Found:
     if incumbent.voyages is not None:
-        return Found(ships_of(problem, incumbent.voyages), stopped, bound)
-    if tree.bound >= incumbent.cutoff:
+        return Found(ships_of(problem, incumbent.voyages), stopped, bound * problem.money_unit)
+    if bound >= incumbent.cutoff:
         return Found(None, "finished", infeasible=True, notes=(reasons.fleet_reason(problem),))
-    return Found(
-        None, stopped, bound, notes=("No valid plan was found in time, nor proof that there is none.",)
-    )
+    note = "No valid plan was found, nor proof that there is none. Try a longer time limit or more ships."
+    return Found(None, stopped, bound * problem.money_unit, notes=(note,))
 
 
-def _pricers(problem: Problem, effort: Effort) -> Pricers:
-    pricing = effort.settings.pricing
-    if pricing == "labels" or (pricing == "auto" and not problem.small):
-        labels = LabelPricer(problem, effort)
-        return Pricers(labels.price, labels.every_voyage)
-    from fgsp._solve.single_visit.cpsat_pricer import CpSatPricer
+def _pricers(problem: Problem, effort: Effort, pool: Pool | None) -> Pricers:
+    pricing, last_word = effort.settings.pricing, None
+    if pricing == "cpsat" or (pricing == "auto" and problem.small):
+        from fgsp._solve.single_visit.cpsat_pricer import CpSatPricer
 
-    cpsat = CpSatPricer(problem, effort)
-    if pricing == "cpsat":
-        return Pricers(cpsat.price)
-    if (pool := catalogue(problem, effort)) is not None:
-        return Pricers(pool.price, partial(under_gap, pool), cpsat.check)
+        cpsat = CpSatPricer(problem, effort)
+        if pricing == "cpsat":
+            return Pricers(cpsat.price)
+        last_word = cpsat.check
+    if pool is not None:
+        return Pricers(pool.price, partial(under_gap, pool), last_word)
     labels = LabelPricer(problem, effort)
-    return Pricers(labels.price, labels.every_voyage, cpsat.check)
+    return Pricers(labels.price, labels.every_voyage, last_word)

@@ -14,6 +14,7 @@ from fgsp._solve.single_visit.branching import split
 from fgsp._solve.single_visit.columns import Cut, Duals, Pool
 from fgsp._solve.single_visit.cuts import violated_cuts
 from fgsp._solve.single_visit.effort import Effort
+from fgsp._solve.single_visit.estimates import floor
 from fgsp._solve.single_visit.generation import Branch, Generation, Pricers
 from fgsp._solve.single_visit.incumbent import Incumbent
 from fgsp._solve.single_visit.integer_master import combine
@@ -23,7 +24,7 @@ from fgsp._solve.single_visit.relaxation import Relaxation, Rules, Solution, Uns
 
 # CP-SAT gets a listed pool at once if it is small, and a large one when cuts have stopped paying.
 _SMALL_POOL, _SMALL_POOL_WORK = 1000, 0.2
-_LARGE_POOL, _LARGE_POOL_WORK = 5000, 5.0
+_LARGE_POOL, _LARGE_POOL_WORK = 5000, 4.0
 # Until then it looks for plans among so many of the best voyages, with this share of the work.
 _SAMPLE, _SAMPLE_SHARE = 1500, 0.2
 # After this much work it does so even before the relaxation is solved, if that promises much.
@@ -49,7 +50,7 @@ class Tree:
         self._pricers = pricers
         self._lister = pricers.list_under_gap
         self._between_rounds = between_rounds
-        self._current = Branch(Rules.of(problem), problem.floor(), Pool.of(problem, []))
+        self._current = Branch(Rules.of(problem), floor(problem), Pool.of(problem, []))
         self._waiting: list[tuple[float, int, Branch]] = []
         self._closed_bound = math.inf
         self._columns = 0
