@@ -27,7 +27,8 @@ def rows(folder):
 
 
 def test_sweep_gives_the_same_figures_in_every_form(fgsp_command, dear_hire, tmp_path):
-    save(dear_hire.replace(tankers=[dear_hire.tankers[0].replace(name="[/red]: a")]), tmp_path / "s.json")
+    scenario = dear_hire.replace(tankers=[dear_hire.tankers[0].replace(name="[/red]: a")])
+    save(scenario, tmp_path / "s.json")
     done = fgsp_command("sweep", "s.json", "--carbon-tax", "0, 200", "--json", *OUTPUTS)
     assert done.exit_code == 0, done.stderr
     costs = [point["cost"] for point in json.loads(done.stdout)["points"]]
@@ -37,6 +38,7 @@ def test_sweep_gives_the_same_figures_in_every_form(fgsp_command, dear_hire, tmp
     assert load_plan(tmp_path / "plans" / "carbon-tax-200.json").cost == costs[1]
     assert "Carbon tax" in (tmp_path / "t.html").read_text(encoding="utf-8")
 
+    save(scenario.replace(rules="single-visit"), tmp_path / "s.json")
     done = fgsp_command("sweep", "s.json", "--ships", "[/red]: a:0,1", "--time-limit", 3, "--workers", 1)
     assert done.exit_code == 1, done.stderr
     assert "1 [/red]: a" in done.stdout
