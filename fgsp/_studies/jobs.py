@@ -130,7 +130,8 @@ def made(folder: Path) -> Path:
 
 
 def failure(error: Exception) -> str:
-    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    text = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    return f"{text.rstrip('.')}."
 
 
 def _solve_job(time_limit_s: float, seed: int, work_limit: float | None, cores: int, job: Job) -> Plan:

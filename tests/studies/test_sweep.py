@@ -92,7 +92,7 @@ def fail(scenario, **options):
 def test_a_failed_point_is_reported_and_alone_is_solved_again(dear_hire, solves, tmp_path):
     solves.spoil(100, fail, fail)  # its own solve, and that from the plan of another point
     result = sweep(dear_hire, "carbon_tax", [0, 100, 200], workers=1, resume_dir=tmp_path)
-    assert [point.error for point in result.points] == [None, "MemoryError: no room", None]
+    assert [point.error for point in result.points] == [None, "MemoryError: no room.", None]
     assert (result.points[1].plan_from, result.points[1].figures.gap) == (0, None)
     solves.clear()
     assert not sweep(dear_hire, "carbon_tax", [0, 100, 200], workers=1, resume_dir=tmp_path).points[1].error
@@ -108,7 +108,7 @@ def test_a_cluster_lost_before_the_second_round_loses_no_point(dear_hire, solves
     monkeypatch.setattr(jobs, "run_tasks", run_tasks)
     result = sweep(dear_hire, "carbon_tax", [0, 100])
     assert costs(result) == approx([114_000, 129_388.8], rel=1e-4)
-    assert result.points[1].error == "ConnectionError: gone"
+    assert result.points[1].error == "ConnectionError: gone."
     assert "No Dask scheduler answers." in result.notes[0]
 
 
