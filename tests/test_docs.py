@@ -19,7 +19,13 @@ def text(page):
 
 def test_every_command_and_option_is_in_the_manual():
     manual, commands = "".join(map(text, PAGES)), typer.main.get_command(app).commands
-    options = {name for command in commands.values() for option in command.params for name in option.opts[:1]}
+    options = {
+        name
+        for command in commands.values()
+        for option in command.params
+        for name in option.opts
+        if name != "--output"
+    }
     assert [name for name in commands if f"`fgsp {name}" not in text(ROOT / "docs/commands.md")] == []
     assert sorted(name for name in options if name.startswith("-") and name not in manual) == []
 

@@ -13,7 +13,7 @@ from fgsp._model.base import VOLUME_TOLERANCE_M3
 from fgsp._model.disturbance import Disturbance
 from fgsp._model.plan import Call, Plan, Ship
 from fgsp._model.scenario import Fpso, Period, Port, ProductionChange, Scenario
-from fgsp._solve.continuous.problem import starting_fleet
+from fgsp._solve.continuous.ship_tables import starting_fleet
 from fgsp._solve.continuous.situation import ShipStart, Situation
 
 FOR_GOOD_H = 1e6

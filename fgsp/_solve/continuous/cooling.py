@@ -40,6 +40,8 @@ def cool(
     watch: Callable[[r.Score], None],
 ) -> Schedule:
     """The best plan met. `hurry` tells the share of the time allowed that is gone; at 1 the run ends."""
+    if not setup.ships:  # the moves take for granted that there is some kind of ship
+        return start
     annealer = Annealer(setup, start.voyages, start.enabled, cooling.seed)
     sites = r.array(annealer.problem.sites)
     base = sites[["loss_cost_per_m3", "margin_cost_per_h"]].copy()

@@ -30,7 +30,7 @@ def dispatched(
         if schedule is None:
             break
         best = schedule if schedule.beats(best) else best
-        if not best.score.lost_m3 or stop():
+        if not schedule.score.lost_m3 or stop():
             break
         sites["margin_h"] += _LEAD_H
     return best

@@ -87,7 +87,7 @@ class Search:
         return stopped
 
     def _reason_to_stop(self, idle: int) -> Stopped | None:
-        if self.gap() <= OPTIMAL_GAP and not len(self.setup.problem.wishes):
+        if not self.setup.ships or (self.gap() <= OPTIMAL_GAP and not len(self.setup.problem.wishes)):
             return "finished"
         if self.settings.work_limit is not None and self._work >= self.settings.work_limit * 0.99:
             return "work limit"
