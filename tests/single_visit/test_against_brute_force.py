@@ -1,6 +1,7 @@
 """The pricers and the whole solver against trying everything, on seeded random scenarios."""
 
 import math
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -19,8 +20,8 @@ from tests.single_visit.brute_force import every_voyage, optimum, random_scenari
 SEEDS = range(24)
 
 
-def scenario_of(seed):
-    return random_scenario(seed, money=(1, 1e-5, 1e5)[seed % 3])
+def scenario_of(seed, size=5):
+    return random_scenario(seed, money=(1, 1e-5, 1e5)[seed % 3], size=size)
 
 
 def random_duals(problem, seed):
@@ -78,15 +79,20 @@ def test_the_random_scenarios_cover_the_cases():
     assert any(port.closed for scenario in feasible for port in scenario.ports)
 
 
-@pytest.mark.parametrize("cuts", [True, False])
-@pytest.mark.parametrize("seed", SEEDS)
-def test_cuts_and_branching_alone_close_the_gap(seed, cuts, monkeypatch):
-    monkeypatch.setattr(LabelPricer, "every_voyage", lambda *_: None)
-    monkeypatch.setattr(tree, "combine", lambda *_: -math.inf)
-    if not cuts:
-        monkeypatch.setattr(tree, "violated_cuts", lambda *_, **__: [])
-    scenario = scenario_of(seed)
-    assert_solved(scenario, solve(scenario, pricing="labels", workers=1))
+@pytest.mark.parametrize("way", ["listing", "cuts", "branching", "cpsat branching"])
+@pytest.mark.parametrize("seed", [10, 29, 58, 78, 147, 171])
+def test_each_way_of_closing_the_integer_gap(seed, way, monkeypatch):
+    """These six FPSOs have a fractional relaxation, so the way that is left must do the work."""
+    needed = {"listing": "combine", "cuts": "violated_cuts"}.get(way, "split")
+    spy = Mock(wraps=getattr(tree, needed))
+    monkeypatch.setattr(tree, "violated_cuts", lambda *_, **__: [])
+    if way != "listing":
+        monkeypatch.setattr(LabelPricer, "every_voyage", lambda *_: None)
+        monkeypatch.setattr(tree, "combine", lambda *_: -math.inf)
+    monkeypatch.setattr(tree, needed, spy)
+    scenario = scenario_of(seed, size=6)
+    assert_solved(scenario, solve(scenario, pricing="cpsat" if "cpsat" in way else "labels", workers=1))
+    assert spy.called
 
 
 @pytest.mark.parametrize("seed", SEEDS)
