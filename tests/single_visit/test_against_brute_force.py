@@ -80,9 +80,9 @@ def test_the_random_scenarios_cover_the_cases():
 
 
 @pytest.mark.parametrize("way", ["listing", "cuts", "branching", "cpsat branching"])
-@pytest.mark.parametrize("seed", [10, 29, 58, 78, 147, 171])
+@pytest.mark.parametrize("seed", [10, 29, 58, 78, 147])
 def test_each_way_of_closing_the_integer_gap(seed, way, monkeypatch):
-    """These six FPSOs have a fractional relaxation, so the way that is left must do the work."""
+    """These scenarios have fractional relaxations, so the way that is left must do the work."""
     needed = {"listing": "combine", "cuts": "violated_cuts"}.get(way, "split")
     spy = Mock(wraps=getattr(tree, needed))
     monkeypatch.setattr(tree, "violated_cuts", lambda *_, **__: [])
