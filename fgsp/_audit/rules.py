@@ -77,6 +77,8 @@ def _cargo(name: str, itinerary: Itinerary, display: Display) -> Iterator[Violat
 
 def _single_visit(stage: Stage, display: Display) -> Iterator[Violation]:
     lifted: set[str] = set()
+    # Where a plan was remade for another production rate, the scenario no longer says what is there.
+    replanned = {d.target for d in stage.plan.disturbances if d.kind == "production"}
     for name, (tanker, legs) in stage.ships.items():
         home = stage.scenario.home(tanker)
         for leg in legs:
@@ -89,6 +91,6 @@ def _single_visit(stage: Stage, display: Display) -> Iterator[Violation]:
             else:
                 lifted.add(place.name)
                 there = place.stock_m3 - place.min_stock_m3 + place.production_m3_per_h * leg.call.start_h
-                if abs(leg.call.volume_m3 - there) > VOLUME_M3:
+                if abs(leg.call.volume_m3 - there) > VOLUME_M3 and place.name not in replanned:
                     text = f"must take all {volume(display, there)} at {place.name}"
                     yield _at("single_visit", name, leg, f"{text}, not {display.volume(leg.call.volume_m3)}")

@@ -14,6 +14,7 @@ from fgsp._cli.replay_json import TOTALS, picked
 from fgsp._files.plans import plan_json
 from fgsp._model.base import VOLUME_TOLERANCE_M3
 from fgsp._model.display import Display
+from fgsp._solve.driver import breaches
 from fgsp._studies.replan import Replan
 from fgsp._studies.replan_changes import Change
 
@@ -38,7 +39,9 @@ def show_replan(console: Console, display: Display, result: Replan) -> None:
     replay_view.show_disturbances(console, display, result.plan.disturbances)
     _show_changes(console, display, result)
     _show_comparison(console, display, result)
-    plan_view.show_notes(console, tuple(note for note in result.plan.notes if "pinned" in note))
+    plan_view.show_notes(
+        console, tuple(note for note in result.plan.notes if note not in breaches(result.outcome))
+    )
     plan_view.show_verdict(console, display, judged(replayed(display.scenario, result.plan), display))
 
 

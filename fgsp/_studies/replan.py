@@ -10,13 +10,14 @@ from fgsp._audit.replay import audit
 from fgsp._model.base import VOLUME_TOLERANCE_M3
 from fgsp._model.disturbance import Disturbance
 from fgsp._model.errors import InputError
-from fgsp._model.plan import Plan, Ship
+from fgsp._model.plan import OPTIMAL_GAP, Plan, Ship
 from fgsp._model.scenario import Scenario
 from fgsp._solve import driver
 from fgsp._solve.continuous.resume import resume
 from fgsp._solve.run import Progress, Run, Settings
 from fgsp._studies import replan_state as state
 from fgsp._studies.replan_changes import Change, changes_between
+from fgsp._studies.replan_ships import FOR_GOOD_H, Split, as_made, outcomes_by_call, split_ships
 
 
 @dataclass(frozen=True)
@@ -52,14 +53,15 @@ def replan(
         run = Run(time_limit_s, interrupt, on_progress)
         old = Plan(ships=plan.ships, losses=plan.losses, disturbances=resolve(scenario, plan, disturbances))
         doing_nothing = audit(scenario, old)
-        splits = state.split_ships(scenario, old, doing_nothing, at_h)
+        splits = split_ships(scenario, old, doing_nothing, at_h)
         options = [_settled(scenario, old)]
-        run.time_limit_s -= 3 * run.elapsed_s()  # each new plan is replayed as the old one was
-        if not doing_nothing.valid:
-            options += [
-                _settled(scenario, new)
-                for new in _new_plans(scenario, old, doing_nothing, splits, at_h, settings, run)
-            ]
+        troubled = not doing_nothing.valid or doing_nothing.cost > audit(scenario, plan).cost * (
+            1 + OPTIMAL_GAP
+        )
+        run.time_limit_s -= 2 * run.elapsed_s()  # each new plan is replayed as the old one was
+        if troubled:
+            new_plans = _new_plans(scenario, old, doing_nothing, splits, at_h, settings, run)
+            options += [_settled(scenario, new) for new in new_plans]
     best, outcome = min(options, key=lambda option: _harm(scenario, option[1]))
     changes = changes_between(scenario, old, best, {split.start.name: len(split.past) for split in splits})
     notes = [
@@ -68,6 +70,8 @@ def replan(
         for change in changes
         if change.old and change.old.pinned
     ]
+    if best is not options[0][0]:
+        notes += [split.note for split in splits if split.note]
     best = best.replace(
         status="feasible" if outcome.valid else "unknown",
         stopped="interrupted" if interrupt.is_set() else options[-1][0].stopped or "finished",
@@ -80,7 +84,7 @@ def _new_plans(
     scenario: Scenario,
     old: Plan,
     outcome: Audit,
-    splits: list[state.Split],
+    splits: list[Split],
     at_h: float,
     settings: Settings,
     run: Run,
@@ -97,7 +101,7 @@ def _new_plans(
         situation = state.situation_at(scenario, old, splits, at_h, wary)
         share = run.part(run.left_s() / (len(outlooks) - index))
         calls, stopped = resume(state.disturbed(scenario, old, at_h, wary), situation, settings, share)
-        if calls is None:
+        if calls is None or any(call.start_h >= FOR_GOOD_H for own in calls.values() for call in own):
             continue
         new = []
         for split in splits:
@@ -111,10 +115,12 @@ def _new_plans(
 
 def _settled(scenario: Scenario, plan: Plan) -> tuple[Plan, Audit]:
     """The plan at the times that its replay gives, so that nothing in it runs late."""
-    made = state.outcomes_by_call(audit(scenario, plan))
+    if scenario.rules == "single-visit":  # there, another hour would mean another volume
+        return driver.declared(scenario, plan)
+    made = outcomes_by_call(audit(scenario, plan))
     ships = tuple(
         ship.replace(
-            calls=tuple(state.as_made(call, made.get((ship.name, i))) for i, call in enumerate(ship.calls))
+            calls=tuple(as_made(call, made.get((ship.name, i))) for i, call in enumerate(ship.calls))
         )
         for ship in plan.ships
     )

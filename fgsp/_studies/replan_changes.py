@@ -49,18 +49,25 @@ def changes_between(scenario: Scenario, old: Plan, new: Plan, settled: dict[str,
     return tuple(sorted(changes, key=lambda change: change.call.start_h))
 
 
+def _twins(one: Booking, other: Booking) -> bool:
+    same_volume = abs(one[1].volume_m3 - other[1].volume_m3) <= VOLUME_TOLERANCE_M3
+    return same_volume and (one[0], one[1].place) == (other[0], other[1].place)
+
+
 def _paired(before: list[Booking], after: list[Booking]) -> list[Change]:
+    # A call that keeps its ship, place and volume is the same call, however far it has slipped.
+    olds, news, changes = dict(enumerate(before)), dict(enumerate(after)), []
+    twins = [(0.0, i, j) for i in olds for j in news if _twins(olds[i], news[j])]
     pairs = sorted(
         (abs(a.start_h - b.start_h) + _OTHER_SHIP_H * (one != other), i, j)
         for i, (one, a) in enumerate(before)
         for j, (other, b) in enumerate(after)
     )
-    olds, news, changes = dict(enumerate(before)), dict(enumerate(after)), []
-    for _, i, j in pairs:
+    unmoved = [(0.0, i, j) for apart_h, i, j in pairs if apart_h <= _NOTICEABLE_H]
+    for _, i, j in unmoved + twins + pairs:
         if i in olds and j in news:
             (one, a), (other, b) = olds.pop(i), news.pop(j)
-            alike = (one, a.place, a.knots) == (other, b.place, b.knots)
-            if not alike or abs(a.volume_m3 - b.volume_m3) > VOLUME_TOLERANCE_M3:
+            if a.knots != b.knots or not _twins((one, a), (other, b)):
                 changes.append(Change("changed", one, a, other, b))
             elif abs(a.start_h - b.start_h) > _NOTICEABLE_H:
                 changes.append(Change("moved", one, a, other, b))

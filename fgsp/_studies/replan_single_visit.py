@@ -8,7 +8,8 @@ from fgsp._model.plan import Plan, Ship
 from fgsp._model.scenario import Fpso, Scenario
 from fgsp._solve.run import Run, Settings
 from fgsp._solve.single_visit.solver import solve_single_visit
-from fgsp._studies.replan_state import Split, disturbed
+from fgsp._studies.replan_ships import FOR_GOOD_H, Split
+from fgsp._studies.replan_state import disturbed
 
 
 def single_visit_plans(
@@ -24,6 +25,7 @@ def single_visit_plans(
     fixed = {call.place for split in splits for call in split.past} | {s.leg.place for s in splits if s.leg}
     fixed |= {call.place for ship in plan.ships for call in ship.calls if call.pinned}
     harmed = dict.fromkeys(violation.place for violation in outcome.violations)
+    harmed |= {call.place: None for s in splits if s.start.free_h == FOR_GOOD_H for call in s.start.calls}
     ahead = disturbed(scenario, plan, at_h, wary=True)
     fpsos = {fpso.name: _steady(fpso, at_h) for fpso in ahead.fpsos}
     open_ = [name for name in harmed if name is not None and name in fpsos and name not in fixed]
@@ -33,7 +35,7 @@ def single_visit_plans(
             split.start
             for split in splits
             if split.start.name not in {ship.name for ship in kept}
-            and all(period.to_h <= at_h for period in split.start.unavailable)
+            and all(period.to_h <= at_h for period in (*split.start.held, *split.start.out))
         ]
         counts = Counter(ship.tanker for ship in spare)
         tankers = tuple(
@@ -67,7 +69,8 @@ def _steady(fpso: Fpso, at_h: float) -> Fpso:
 
 
 def _without(split: Split, dropped: set[str], fpsos: set[str]) -> Ship:
-    calls = [*split.past, *(call for call in split.start.calls if call.place not in dropped)]
+    ahead = split.start.calls if split.start.free_h < FOR_GOOD_H else ()
+    calls = [*split.past, *(call for call in ahead if call.place not in dropped)]
     cargo_m3 = sum(call.volume_m3 for call in calls if call.place in fpsos)
     if not any(call.place in fpsos for call in calls):
         calls = []

@@ -158,3 +158,53 @@ def test_the_command_says_when_a_pin_cannot_be_kept(tmp_path):
 def test_the_command_suggests_a_name_for_a_misspelt_pin(tmp_path):
     done = run(tmp_path, "--at", "30", "--pin", "Alpha")
     assert (done.returncode, "Did you mean 'Alfa'?" in done.stderr) == (2, True)
+
+
+def test_a_voyage_may_span_an_outage_to_save_oil():
+    result = replanned(tiny(), PLAN, 20, [Disturbance(kind="out", target="Aframax-1", from_h=40, to_h=64)])
+    assert (result.doing_nothing.lost_production_m3, result.outcome.valid) == (10_000, True)
+
+
+def test_a_valid_plan_that_would_wait_at_great_cost_is_mended():
+    # It would lie laden off the closed port from hour 62 to 100.
+    closed = [Disturbance(kind="close", target="Port", from_h=60, to_h=100)]
+    two_ports = tiny().replace(ports=(*tiny().ports, tiny().ports[0].replace(name="Other")))
+    result = replanned(two_ports, PLAN, 20, closed)
+    assert (result.doing_nothing.valid, result.doing_nothing.cost) == (True, 88_000)
+    assert result.outcome.cost == pytest.approx(50_000)
+
+
+def test_a_ship_that_will_be_out_for_good_hurries_home():
+    result = replanned(tiny(), PLAN, 45, [Disturbance(kind="out", target="Aframax-1", from_h=60)])
+    assert (result.doing_nothing.valid, result.outcome.valid) == (False, True)
+    assert result.plan.ships[0].calls[1].knots == 15
+
+
+def test_a_stranded_cargo_is_reported_whatever_else_befalls_the_ship():
+    result = replanned(
+        tiny(), PLAN, 57, [Disturbance(kind="out", target="Aframax-1", from_h=57), *held(12, 77)]
+    )
+    assert [violation.kind for violation in result.outcome.violations] == ["stranded"]
+
+
+def test_a_leg_that_is_left_out_is_noted():
+    gone = [Disturbance(kind="out", target="Aframax-1", from_h=33)]
+    result = replanned(tiny(tanker={"count": 2}), PLAN, 33, gone)
+    assert result.outcome.valid
+    assert result.plan.notes[0].startswith("Aframax-1 had left for Alfa but cannot complete that voyage.")
+
+
+def test_single_visit_calls_that_only_slip_stay_valid():
+    scenario = load_example("table1-10")
+    plan = solve(scenario)
+    result = replanned(scenario, plan, 0, held(0.5, ship=plan.ships[0].name))
+    assert result.doing_nothing.valid and result.outcome.valid
+
+
+def test_single_visit_hands_on_all_the_lifts_of_a_ship_that_is_out_for_good():
+    scenario = load_example("table1-10")
+    plan = solve(scenario)
+    ship = next(ship for ship in plan.ships if len(ship.calls) > 2)
+    hour = ship.calls[0].depart_h + 1
+    result = replanned(scenario, plan, hour, [Disturbance(kind="out", target=ship.name, from_h=hour)], 5)
+    assert (result.doing_nothing.valid, result.outcome.valid) == (False, True)

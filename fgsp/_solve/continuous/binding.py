@@ -43,7 +43,7 @@ def what_binds(setup: Setup, schedule: Schedule, run: Run) -> tuple[Schedule, li
 
 
 def _relaxed(scenario: Scenario) -> Iterator[tuple[str, str, Scenario]]:
-    if any(tanker.count is not None for tanker in scenario.tankers):
+    if any(tanker.count is not None or tanker.cargo_m3 for tanker in scenario.tankers):
         names = {tanker.name for tanker in scenario.tankers}
         more = [
             tanker.model_copy(update={"name": f"{tanker.name} +", "count": None, "cargo_m3": 0})

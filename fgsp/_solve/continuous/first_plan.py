@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fgsp._solve.continuous import records as r
-from fgsp._solve.continuous.compiled import call
+from fgsp._solve.continuous.compiled import KERNELS, call
 from fgsp._solve.continuous.dispatch import dispatch
 from fgsp._solve.continuous.problem import Setup
 from fgsp._solve.continuous.schedule import Schedule, decoded, joined, opening_voyages, with_fleet
@@ -51,6 +51,6 @@ def _voyages(setup: Setup, problem: r.Problem, stop: Callable[[], bool]) -> Any:
         batches.append(batch[:count])
         if count < _BATCH:
             break
-        if stop():
+        if stop() and not KERNELS.ready():  # compiled, it is over in no time
             return None
     return joined(batches)

@@ -1,6 +1,6 @@
 """Kernels: how a site's level grows, and when a ship can be alongside."""
 
-from fgsp._solve.continuous.records import NEVER, NONE, TINY, BerthState, Site, Span, Step, Table
+from fgsp._solve.continuous.records import NEVER, NONE, TINY, BerthState, Hull, Site, Span, Step, Table
 from fgsp._solve.kernels import kernel
 
 
@@ -51,9 +51,28 @@ def ready_h(site: Site, steps: Table[Step], taken_m3: float, volume_m3: float) -
 def clear_of(spans: Table[Span], first: int, end: int, from_h: float, hours: float) -> float:
     """The first hour from `from_h` at which a stay of `hours` meets none of these sorted spans."""
     for index in range(first, end):
-        if from_h < spans[index].to_h and from_h + hours > spans[index].from_h + TINY:
-            from_h = spans[index].to_h
+        span = spans[index]
+        if span.from_h + TINY < from_h + (2 * TINY if span.lets_finish else hours) and from_h < span.to_h:
+            from_h = span.to_h
     return from_h
+
+
+@kernel
+def arrival_h(hull: Hull, spans: Table[Span], depart_h: float, sailing_h: float) -> float:
+    for index in range(hull.first_pause, hull.end_pause):
+        span = spans[index]
+        if depart_h < span.to_h and span.from_h < depart_h + sailing_h:
+            depart_h, sailing_h = span.to_h, sailing_h - max(0.0, span.from_h - depart_h)
+    return depart_h + sailing_h
+
+
+@kernel
+def last_departure_h(hull: Hull, spans: Table[Span], arrive_h: float, sailing_h: float) -> float:
+    for index in range(hull.end_pause - 1, hull.first_pause - 1, -1):
+        span = spans[index]
+        if span.from_h < arrive_h and arrive_h - sailing_h < span.to_h - TINY:
+            arrive_h, sailing_h = span.from_h, sailing_h - max(0.0, arrive_h - span.to_h)
+    return arrive_h - sailing_h
 
 
 @kernel

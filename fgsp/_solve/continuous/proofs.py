@@ -56,8 +56,11 @@ def _at_site(setup: Setup, index: int, reach_h: float) -> Iterator[str]:
     stay_h = site.mooring_h + pumping_h(site, max(site.min_lift_m3 - VOLUME_TOLERANCE_M3, 0))
     moor_h = max(reach_h, site.earliest_h) - site.mooring_h
     open_h = clear_of(problem.spans, site.first_closure, site.end_closure, moor_h, stay_h - _SLACK_H)
+    largest_m3 = max(r.array(problem.kinds)["capacity_m3"], default=0.0) + VOLUME_TOLERANCE_M3
     if reach_h == np.inf:
         yield f"{due}, and no ship may serve it."
+    elif site.min_lift_m3 > largest_m3 + VOLUME_TOLERANCE_M3:
+        yield f"{due}, and its minimum lift is more than any ship carries."
     elif reach_h > due_h:
         yield f"{due}; the nearest ship needs {reach_h:,.1f} h."
     elif site.earliest_h > due_h:
@@ -71,7 +74,6 @@ def _at_site(setup: Setup, index: int, reach_h: float) -> Iterator[str]:
         for s in r.array(problem.spans)[site.first_closure : site.end_closure]
     ]
     if not site.is_port:
-        largest_m3 = max(r.array(problem.kinds)["capacity_m3"], default=0.0) + VOLUME_TOLERANCE_M3
         barren.append((site.latest_h + pumping_h(site, largest_m3), site.until_h, "no lift may start"))
     for from_h, to_h, why in barren:
         from_h, to_h = max(from_h, 0.0), min(to_h, site.until_h)

@@ -64,6 +64,7 @@ class Step:
 class Span:
     from_h: float
     to_h: float
+    lets_finish: bool  # a stay that has begun may run into it
 
 
 class Kind:
@@ -96,8 +97,10 @@ class Hull:
     slowdown: float  # sailing times are multiplied by it
     cargo_m3: float  # at the start
     bound_for: int  # the call that it is already under way to
-    first_off: int
+    first_off: int  # no voyage overlaps these spans
     end_off: int
+    first_pause: int  # in these it stands still wherever it is
+    end_pause: int
 
 
 class Wish:

@@ -93,7 +93,8 @@ def hull_table(scenario: Scenario, groups: list[tuple[Tanker, list[ShipStart]]],
     for kind, (_, ships) in enumerate(groups):
         for ship in ships:
             tanker = scenario.tankers[types[ship.tanker]]
-            first_off, end_off = add_spans(spans, (*tanker.off_hire, *ship.unavailable))
+            first_off, end_off = add_spans(spans, tanker.off_hire)
+            first_pause, end_pause = add_spans(spans, ship.held, ship.out)
             rows.append(
                 {
                     "kind": kind,
@@ -105,6 +106,8 @@ def hull_table(scenario: Scenario, groups: list[tuple[Tanker, list[ShipStart]]],
                     "bound_for": places.index(ship.place) if ship.under_way else r.NONE,
                     "first_off": first_off,
                     "end_off": end_off,
+                    "first_pause": first_pause,
+                    "end_pause": end_pause,
                 }
             )
     return r.filled(r.Hull, rows)

@@ -15,13 +15,16 @@ def level_of(place: Fpso | Port, stock_m3: float) -> float:
     return stock_m3 - place.min_stock_m3 if isinstance(place, Fpso) else (place.capacity_m3 or 0) - stock_m3
 
 
-def add_spans(spans: list[Row], periods: Iterable[Period]) -> tuple[int, int]:
+def add_spans(spans: list[Row], periods: Iterable[Period], lenient: Iterable[Period] = ()) -> tuple[int, int]:
+    """Sorted and merged. A stay that has begun may run into the `lenient` ones."""
     first = len(spans)
-    for period in sorted(periods, key=lambda period: period.from_h):
-        if len(spans) > first and period.from_h <= spans[-1]["to_h"]:
-            spans[-1]["to_h"] = max(spans[-1]["to_h"], period.to_h)
+    given = [(p.from_h, False, p.to_h) for p in periods] + [(p.from_h, True, p.to_h) for p in lenient]
+    for from_h, lets_finish, to_h in sorted(given):
+        if len(spans) > first and from_h <= spans[-1]["to_h"]:
+            spans[-1]["to_h"] = max(spans[-1]["to_h"], to_h)
+            spans[-1]["lets_finish"] &= lets_finish
         else:
-            spans.append({"from_h": period.from_h, "to_h": period.to_h})
+            spans.append({"from_h": from_h, "to_h": to_h, "lets_finish": lets_finish})
     return first, len(spans)
 
 

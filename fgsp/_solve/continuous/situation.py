@@ -17,7 +17,8 @@ class ShipStart:
     used: bool = False  # its fixed cost is paid already
     under_way: bool = False  # it reaches `place` at `free_h`, and must call there
     slowdown: float = 1
-    unavailable: tuple[Period, ...] = ()  # besides its type's time off hire
+    held: tuple[Period, ...] = ()  # it stands still, wherever it is
+    out: tuple[Period, ...] = ()  # likewise, but it first finishes a call at which it is alongside
     calls: tuple[Call, ...] = ()  # what an earlier plan has it do from here
 
 

@@ -22,14 +22,16 @@ from fgsp._solve.run import Found, Run, Settings
 _BOUND_SHARE = 0.25  # of the time, at most
 _DIAGNOSIS_SHARE = 0.15
 _BRANCH_S, _NODES_PER_S = 3, 100
-_GRACE_S = 0.5  # a first plan is worth a little more than the shortest limit
+_GRACE_S = 0.7  # past the limit, for a first plan
 
 
 def solve_continuous(scenario: Scenario, settings: Settings, run: Run, start_from: Plan | None) -> Found:
     run.report(phase="dispatching", compiling=not KERNELS.ready())
     setup = set_up(scenario, settings.margin_h)
     reasons = impossibilities(setup)
-    start = dispatched(setup, None, lambda: run.over() and run.elapsed_s() > _GRACE_S)
+    start = dispatched(
+        setup, None, lambda: run.interrupt.is_set() or run.elapsed_s() > run.time_limit_s + _GRACE_S
+    )
     given = from_plan(setup, start_from) if start_from else None
     start = given if given and given.beats(start) else start
     if start is None:

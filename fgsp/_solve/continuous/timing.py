@@ -1,10 +1,12 @@
 """Kernels: give one voyage a ship, times and a cost."""
 
 from fgsp._solve.continuous.levels import (
+    arrival_h,
     book_berth,
     clear_of,
     find_berth,
     hour_past,
+    last_departure_h,
     level_at,
     may_turn,
     next_closure_h,
@@ -60,10 +62,12 @@ def _choose_hull(problem: Problem, state: State, voyage: Voyage) -> int:
         nm = problem.nm[ship.site, stop.site]
         out_h = nm / pace.knots * hull.slowdown + site.mooring_h
         arrive_h = ship.free_h + out_h
-        if hull.end_off > hull.first_off:
+        if hull.end_off > hull.first_off or hull.end_pause > hull.first_pause:
             away_h = 2 * (out_h + pumping_h(site, stop.volume_m3))
             depart_h = max(ship.free_h, ready - out_h)
-            arrive_h = out_h + clear_of(problem.spans, hull.first_off, hull.end_off, depart_h, away_h)
+            depart_h = clear_of(problem.spans, hull.first_off, hull.end_off, depart_h, away_h)
+            # A pause anywhere in the voyage counts against the ship as if it came first.
+            arrive_h = arrival_h(hull, problem.spans, depart_h, away_h) - away_h + out_h
         score = nm * pace.ballast_cost_per_nm + (0.0 if ship.used else hull.fixed_cost)
         score += hour_cost * max(0.1 * (arrive_h - ready), 1e-4 * (ready - arrive_h))
         score += 100 * hour_cost * max(0.0, arrive_h - due)
@@ -131,19 +135,22 @@ def _time_stops(
                 leg.taken_m3 = legs[earlier].taken_m3
 
         pace, nm = problem.paces[leg.pace], problem.nm[here, stop.site]
-        out_h = nm / pace.knots * hull.slowdown + site.mooring_h
-        transfer_h = pumping_h(site, leg.volume_m3)
-        start_h = max(free_h + out_h, site.earliest_h, state.sites[stop.site].next_start_h)
+        sailing_h, transfer_h = nm / pace.knots * hull.slowdown, pumping_h(site, leg.volume_m3)
+        start_h = arrival_h(hull, problem.spans, free_h, sailing_h) + site.mooring_h
+        start_h = max(start_h, site.earliest_h, state.sites[stop.site].next_start_h)
         if stop.held:
             start_h = max(start_h, problem.wishes[stop.wish].start_h)
         if site.has_tank:
             start_h = max(start_h, ready_h(site, problem.steps, leg.taken_m3, leg.volume_m3))
         stay_h = site.mooring_h + transfer_h
-        moor_h, leg.berth = find_berth(site, problem.spans, state.berths, start_h - site.mooring_h, stay_h)
+        moor_h, clear_h = -NEVER, start_h - site.mooring_h
+        while clear_h > moor_h:
+            moor_h, leg.berth = find_berth(site, problem.spans, state.berths, clear_h, stay_h)
+            clear_h = clear_of(problem.spans, hull.first_pause, hull.end_pause, moor_h, stay_h)
         leg.start_h = moor_h + site.mooring_h
         leg.end_h = leg.start_h + transfer_h
-        leg.depart_h = free_h if k else max(free_h, leg.start_h - out_h)
-        leg.wait_h = leg.start_h - out_h - (ship.free_h if k == 0 and voyage.opening else leg.depart_h)
+        leg.depart_h = free_h if k else max(free_h, last_departure_h(hull, problem.spans, moor_h, sailing_h))
+        leg.wait_h = moor_h - sailing_h - (ship.free_h if k == 0 and voyage.opening else leg.depart_h)
 
         leg.slack_h = min(
             site.latest_h - leg.start_h, next_closure_h(site, problem.spans, moor_h) - leg.end_h
