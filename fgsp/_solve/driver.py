@@ -47,8 +47,12 @@ def solve(
             return _solve(scenario, settings, run, start_from)
         first = run.part(time_limit_s * _UNMARGINED_SHARE)
         cheapest = _solve(scenario, replace(settings, margin_h=0), first, start_from)
-        if cheapest.status == "infeasible" or interrupt.is_set():
+        if cheapest.status == "infeasible":
             return cheapest
+        if interrupt.is_set():
+            return cheapest.replace(
+                notes=("The search was stopped before it applied the margin.", *cheapest.notes)
+            )
         return _priced(_solve(scenario, settings, run, cheapest), cheapest, margin_h)
 
 

@@ -1,4 +1,4 @@
-"""Plain reasons why no plan can be valid. Each is a proof, with the contract's tolerances allowed for."""
+"""Plain reasons why no plan can be valid. Each is a proof, with the audit's tolerances allowed for."""
 
 from collections.abc import Iterator
 

@@ -10,6 +10,7 @@ from typing import Any
 from cpsat_models.search import Limits
 from fgsp._model.plan import OPTIMAL_GAP, Stopped
 from fgsp._solve.continuous import records as r
+from fgsp._solve.continuous.budget import Budget, brief_moves, moves_per_unit
 from fgsp._solve.continuous.compiled import KERNELS
 from fgsp._solve.continuous.cooling import Cooling, cool, natural_heat
 from fgsp._solve.continuous.fleets import neighbouring_fleets, refitted
@@ -32,12 +33,11 @@ _SMALL_VOYAGES, _SMALL_S = 10, 4.0
 
 class Search:
     def __init__(self, setup: Setup, settings: Settings, run: Run, start: Schedule, until_s: float) -> None:
-        self.setup, self.settings, self.run, self.until_s = setup, settings, run, until_s
+        self.setup, self.settings, self.run = setup, settings, run
+        self.budget = Budget(run, until_s, settings.work_limit)
         self.best, self.bound = start, 0.0
         self._seeds = count(settings.seed * 1_000_003)
-        self._work = 0.0
         self._fruitless_steps = 0  # of CP-SAT, on this plan
-        self._moves_per_s = 0.0
         self._shown_cost = float("inf")
         self._fleets_tried: dict[bytes, int] = {}
         self._watch(start.score)
@@ -56,16 +56,12 @@ class Search:
         if self.bound < float("inf"):
             self.run.report(bound=self.bound)
 
-    def over(self) -> bool:
-        return self.run.over() or self.run.elapsed_s() >= self.until_s
-
     def repair(self) -> None:
         """Short, cool runs towards a first valid plan."""
         for moves in (30, 100, 300):
-            if not self.best.valid and not self.over() and self._may_run():
-                self._offer(
-                    self._cool(self.best, self._fitted(moves * self.size), _MILD_HEAT, until_valid=True)
-                )
+            if not self.best.valid and not self.budget.over() and self._may_run():
+                fitted = self.budget.fitted(moves * self.size, self.size)
+                self._offer(self._cool(self.best, fitted, _MILD_HEAT, until_valid=True))
 
     def improve(self) -> Stopped:
         moves, longest_run, idle = 500 * self.size, 0, 0
@@ -75,24 +71,22 @@ class Search:
                     time.sleep(0.1)
                     continue
                 before, compiled, longest = self.best.score, KERNELS.ready(), 3000 * self.size**2
-                fitted = self._fitted(moves)
+                fitted = self.budget.fitted(moves, self.size)
                 # What is left after the longest round is too little to settle from a high temperature.
                 self._round(pool, fitted, self._heat() if 2 * fitted >= longest_run else _MILD_HEAT)
                 longest_run = max(longest_run, fitted)
                 if compiled:
                     idle = 0 if _gained(before, self.best.score) else idle + (moves >= longest)
                     moves = min(4 * moves, max(longest, moves))
-        if stopped == "finished" and not self.over():
+        if stopped == "finished" and not self.budget.over():
             self._offer(self._cool(self.best, (200 if KERNELS.ready() else 20) * self.size, 1e-7))
         return stopped
 
     def _reason_to_stop(self, idle: int) -> Stopped | None:
         if not self.setup.ships or (self.gap() <= OPTIMAL_GAP and not len(self.setup.problem.wishes)):
             return "finished"
-        if self.settings.work_limit is not None and self._work >= self.settings.work_limit * 0.99:
-            return "work limit"
-        if self.over() or self.until_s - self.run.elapsed_s() < 0.05:
-            return self.run.why_over()
+        if spent := self.budget.spent():
+            return spent
         small = self.size <= _SMALL_VOYAGES and (self.best.valid or self.bound == float("inf"))
         impatient = small and self.settings.work_limit is None and self.run.elapsed_s() > _SMALL_S
         patience = _PATIENCE * (1 if self.best.valid or self.bound == float("inf") else 3)
@@ -110,25 +104,6 @@ class Search:
             natural_heat(self.size), 0.04 * self.setup.problem.prices[0].change / self.setup.voyage_cost
         )
 
-    def _moves_per_unit(self) -> float:
-        return 2e7 / (self.size + 30)
-
-    def _unit_moves(self) -> int:
-        """What takes about a second, or less if the kernels are not compiled."""
-        return int(self._moves_per_unit() / (1 if KERNELS.ready() else 500))
-
-    def _fitted(self, moves: int, share: float = 1) -> int:
-        """Take this share of all that is left, if that would not make a longer round after this one."""
-        if not KERNELS.ready():
-            return max(1, min(moves, self._unit_moves()))
-        if self.settings.work_limit is not None:
-            left = (self.settings.work_limit - self._work) * self._moves_per_unit()
-        elif self._moves_per_s:
-            left = (self.until_s - self.run.elapsed_s()) * self._moves_per_s
-        else:
-            return moves
-        return max(200, int(share * left if left < 3 * moves else moves))
-
     def _round(self, pool: ThreadPoolExecutor, moves: int, heat: float) -> None:
         self.run.report(phase="searching" if self.best.valid else "repairing")
         workers = self.settings.workers if KERNELS.ready() else 1
@@ -138,14 +113,16 @@ class Search:
         self._run_all(pool, tasks, len(fleets) * short / workers)
 
         recombining = not self.settings.search_only and not len(self.setup.problem.wishes)
-        moves, began = self._fitted(moves, 1 - _CPSAT_SHARE * recombining), self.run.elapsed_s()
+        moves, began = (
+            self.budget.fitted(moves, self.size, 1 - _CPSAT_SHARE * recombining),
+            self.run.elapsed_s(),
+        )
         seeds = islice(self._seeds, workers)
         tasks = [partial(self._cool, self.best, moves, heat * _HEAT_FACTORS[s % 4], s) for s in seeds]
         self._run_all(pool, tasks, moves)
-        if KERNELS.ready() and self.run.elapsed_s() - began > 0.02:
-            self._moves_per_s = moves / (self.run.elapsed_s() - began)
+        self.budget.note_speed(moves, self.run.elapsed_s() - began)
 
-        steps = _CPSAT_SHARE * moves / self._moves_per_unit() / _STEP_UNITS
+        steps = _CPSAT_SHARE * moves / moves_per_unit(self.size) / _STEP_UNITS
         # A short list is searched in no time, and is where CP-SAT finds most.
         for _ in range(max(round(steps), self.size <= _SMALL_VOYAGES) if recombining else 0):
             if self._reason_to_stop(0) or self._fruitless_steps > self.size // 2:
@@ -153,17 +130,17 @@ class Search:
             self._fruitless_steps += workers
             self.run.report(phase="recombining voyages")
             tasks = [partial(self._recombine, seed) for seed in islice(self._seeds, workers)]
-            self._run_all(pool, tasks, _STEP_UNITS * self._moves_per_unit())
+            self._run_all(pool, tasks, _STEP_UNITS * moves_per_unit(self.size))
 
     def _run_all(self, pool: ThreadPoolExecutor, tasks: list[Task], moves_each: float) -> None:
-        self._work += moves_each / self._moves_per_unit()
+        self.budget.charge(moves_each / moves_per_unit(self.size))
         for result in list(pool.map(lambda task: task(), tasks)):
             self._offer(result)
 
     def _recombine(self, seed: int) -> Schedule | None:
-        limits = Limits(self.until_s - self.run.elapsed_s(), self.over, _STEP_WORK, seed=seed)
+        limits = Limits(self.budget.left_s(), self.budget.over, _STEP_WORK, seed=seed)
         start = recombined(self.setup, self.best, limits)
-        return start and self._cool(start, min(1500 * self.size, self._unit_moves()), _MILD_HEAT, seed)
+        return start and self._cool(start, min(1500 * self.size, brief_moves(self.size)), _MILD_HEAT, seed)
 
     def _fleet_trials(self, moves: int, most: int) -> list[Any]:
         """Neighbouring fleets that have not had a run nearly this long."""
@@ -177,7 +154,7 @@ class Search:
         return due[:most]
 
     def _try_fleet(self, fleet: Any, moves: int, seed: int) -> Schedule | None:
-        start = refitted(self.setup, self.best, fleet, self.over)
+        start = refitted(self.setup, self.best, fleet, self.budget.over)
         return start and self._cool(start, moves, self._heat(), seed)
 
     def _cool(
@@ -192,11 +169,11 @@ class Search:
             self._watch(score)
 
         def hurry() -> float:
-            if found or self.over():
+            if found or self.budget.over():
                 return 1.0
             if self.settings.work_limit is not None or closed:
                 return 0.0
-            return (self.run.elapsed_s() - began) / max(self.until_s - began, 1e-9)
+            return (self.run.elapsed_s() - began) / max(self.budget.until_s - began, 1e-9)
 
         evenly = not until_valid and not self.best.valid and seed % 2 > 0
         return cool(self.setup, start, Cooling(moves, heat, seed, evenly), hurry, watch)

@@ -43,14 +43,14 @@ def solve_continuous(scenario: Scenario, settings: Settings, run: Run, start_fro
     search.repair()
     search.raise_bound(math.inf if reasons else freight_bound(setup))
     if not search.best.valid:
-        search.until_s -= min(_DIAGNOSIS_SHARE * run.time_limit_s, 10)
+        search.budget.until_s -= min(_DIAGNOSIS_SHARE * run.time_limit_s, 10)
     with ThreadPoolExecutor(1) as background:
         branching = background.submit(_bound, search, Relaxation(setup))
         if settings.workers == 1 or settings.work_limit is not None:
             branching.result()
         stopped = search.improve()
-        if stopped == "time limit" and search.best.valid and search.until_s < until_s:
-            search.until_s = until_s
+        if stopped == "time limit" and search.best.valid and search.budget.until_s < until_s:
+            search.budget.until_s = until_s
             stopped = search.improve()
         branching.result()
 
@@ -82,7 +82,7 @@ def _bound(search: Search, relaxation: Relaxation) -> None:
 
     def stop(part: Run) -> bool:
         late = work_limit is None and part.over()
-        return late or search.over() or search.gap() <= OPTIMAL_GAP or search.bound == math.inf
+        return late or search.budget.over() or search.gap() <= OPTIMAL_GAP or search.bound == math.inf
 
     part = run.part(max(_BOUND_SHARE * run.left_s(), 0.5))
     for bound in () if stop(part) else relaxation.tighten(partial(stop, part)):
