@@ -25,7 +25,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # A compiler that has left no result after this long was killed; start another.
 _CLAIM_EXPIRES_S = 120
-_unregistered: list[tuple[Callable[..., Any], bool, bool]] = []  # function, allocates, inline
+_unregistered: list[tuple[Callable[..., Any], bool]] = []  # with whether to inline it
 _lock = threading.RLock()
 
 
@@ -34,19 +34,13 @@ def kernel(function: F) -> F:
 
     That lets numba leave out reference counting, which would otherwise dominate short functions.
     """
-    _unregistered.append((function, False, False))
+    _unregistered.append((function, False))
     return function
 
 
 def inlined_kernel(function: F) -> F:
     """A kernel that is always merged into its caller, which spares passing it many arrays."""
-    _unregistered.append((function, False, True))
-    return function
-
-
-def allocating_kernel(function: F) -> F:
-    """Mark a function that compiled code may call, and that allocates or returns arrays."""
-    _unregistered.append((function, True, False))
+    _unregistered.append((function, True))
     return function
 
 

@@ -26,12 +26,12 @@ class _Unoptimised(JITCodeLibrary):  # type: ignore[misc]
         self._finalized = True
 
 
-def register(function: Callable[..., Any], allocates: bool, inline: bool) -> None:
+def register(function: Callable[..., Any], inline: bool) -> None:
     @cache
     def lowered(arguments: tuple[Any, ...]) -> Any:
         flags = compiler.Flags()
         flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
-        flags.nrt, flags.forceinline, flags.error_model = allocates, inline, "numpy"
+        flags.nrt, flags.forceinline, flags.error_model = False, inline, "numpy"
         typing, target = cpu_target.typing_context, cpu_target.target_context
         library = _Unoptimised(target.codegen(), function.__name__)
         return compiler.compile_extra(typing, target, function, arguments, None, flags, {}, library=library)
