@@ -1,4 +1,4 @@
-"""The continuous rules: `python -m benchmarks.continuous [quality|long|cpsat|scale|replan|compile]...`"""
+"""The continuous rules: `python -m benchmarks.continuous [quality|long|cpsat|scale|replan|cold]...`"""
 
 import json
 import os
@@ -9,7 +9,10 @@ import sys
 import tempfile
 import time
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from unittest.mock import patch
 
 from benchmarks.harness import EXAMPLES, Timed, accepted, fgsp, header, reference_cost, result_path, row
 
@@ -109,36 +112,38 @@ def replan() -> None:
     print(f"\n{run.seconds:.1f} s; calls {dict(Counter(change['kind'] for change in run.json['changes']))}")
 
 
-def compile() -> None:
-    """With an empty cache: first solves, then the compilers alone."""
-    header("with nothing compiled", "s")
-    with tempfile.TemporaryDirectory() as cache:
-        os.environ["FGSP_CACHE_DIR"] = cache
-        for name, solver in (("santos-6", "continuous"), ("table1-10", "single_visit")):
-            run = fgsp("solve", EXAMPLES / f"{name}.json", "--json")
-            row(
-                f"first solve of {name} ({run.json['cost'] / (reference_cost(name) or 1) - 1:+z.2%})",
-                f"{run.seconds:.1f}",
-            )
-            while len(list(Path(cache).glob("*/claimed"))) > len(list(Path(cache).glob("*/done"))):
-                time.sleep(0.2)
-            with tempfile.TemporaryDirectory() as other:
-                code, began = (
-                    f"from fgsp._solve.{solver}.compiled import KERNELS; KERNELS.compile()",
-                    time.monotonic(),
-                )
-                subprocess.run(
-                    [sys.executable, "-c", code], env=os.environ | {"FGSP_CACHE_DIR": other}, check=True
-                )
-                row(f"compiling the {solver.replace('_', '-')} kernels", f"{time.monotonic() - began:.1f}")
-        del os.environ["FGSP_CACHE_DIR"]
-    row("fgsp --help", f"{statistics.median(fgsp('--help').seconds for _ in range(5)):.2f}")
+@contextmanager
+def _empty_cache() -> Iterator[None]:
+    with tempfile.TemporaryDirectory() as cache, patch.dict(os.environ, FGSP_CACHE_DIR=cache):
+        yield
+        # The background compiler must not run on into the next measurement.
+        while len(list(Path(cache).glob("*/claimed"))) > len(list(Path(cache).glob("*/done"))):
+            time.sleep(0.2)
+
+
+def cold() -> None:
+    """With nothing compiled: first solves, then the compilers alone."""
+    header("with an empty cache", "s", "against reference")
+    for name, *flags in (("table1-10",), ("santos-6",), ("santos-6", "--search-only")):
+        with _empty_cache():
+            run = fgsp("solve", EXAMPLES / f"{name}.json", "--json", *flags)
+        over = run.json["cost"] / (reference_cost(name) or float("nan")) - 1
+        row(" ".join(("first solve of", name, *flags)), f"{run.seconds:.1f}", f"{over:+z.2%}")
+    for solver in ("single_visit", "continuous"):
+        code, began = (
+            f"from fgsp._solve.{solver}.compiled import KERNELS; KERNELS.compile()",
+            time.monotonic(),
+        )
+        with _empty_cache():
+            subprocess.run([sys.executable, "-c", code], check=True)
+        row(f"compiling the {solver.replace('_', '-')} kernels", f"{time.monotonic() - began:.1f}", "")
+    row("fgsp --help", f"{statistics.median(fgsp('--help').seconds for _ in range(5)):.2f}", "")
 
 
 if __name__ == "__main__":
     from fgsp._solve.continuous.compiled import KERNELS
 
     KERNELS.compile()
-    parts = {part.__name__: part for part in (quality, long, cpsat, scale, replan, compile)}
+    parts = {part.__name__: part for part in (quality, long, cpsat, scale, replan, cold)}
     for chosen in sys.argv[1:] or parts:
         parts[chosen]()
