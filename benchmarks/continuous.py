@@ -14,7 +14,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from unittest.mock import patch
 
-from benchmarks.harness import EXAMPLES, Timed, accepted, fgsp, header, reference_cost, result_path, row
+from benchmarks.harness import EXAMPLES, accepted, fgsp, header, reference_cost, result_path, row
 
 LIMITS_S = {"tiny": 3, "santos-6": 10, "norway-13": 45, "supply-10": 45, "santos-25": 45, "brazil-40": 45}
 LARGE = ("santos-25", "brazil-40")
@@ -63,9 +63,14 @@ def cpsat() -> None:
     _table({name: LIMITS_S[name] for name in ("santos-6", "supply-10", "santos-25")}, "--search-only")
 
 
-def _first_valid_s(run: Timed) -> str:
-    """Off a terminal, a progress line is printed as soon as there is a plan."""
-    return next((line.split()[0] for line in run.stderr.splitlines() if "best" in line), "none")
+def _first_valid_s(scenario: Path) -> str:
+    """From the launch to the progress line that first shows a cost."""
+    command, began = [sys.executable, "-m", "fgsp", "solve", scenario], time.monotonic()
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:
+        found = any("best cost" in line for line in process.stderr)
+        seconds = time.monotonic() - began
+        process.kill()
+    return f"{seconds:.1f}" if found else "none"
 
 
 def scale() -> None:
@@ -78,7 +83,7 @@ def scale() -> None:
         row(
             times * data["horizon_h"] // 24,
             sum(len(ship["calls"]) for ship in run.json["ships"]),
-            _first_valid_s(run),
+            _first_valid_s(scenario),
             f"{run.json.get('gap') or float('nan'):.1%}",
             f"{run.seconds:.1f}",
             f"{run.peak_mb:.0f}",

@@ -84,7 +84,7 @@ def _amount(money: float) -> str:
 def _figures(progress: "Progress") -> dict[str, str]:
     cost, bound = progress.cost, progress.bound
     return {
-        "columns": f"{progress.columns:,}",
+        "columns": f"{progress.columns:,}" if progress.columns else "-",
         "best cost": "-" if cost is None else _amount(cost),
         "bound": "-" if bound is None else _amount(bound),
         "gap": f"{max(cost - bound, 0) / cost:.2%}" if cost and bound is not None else "-",
@@ -124,18 +124,20 @@ class _Lines:
         self._began = time.monotonic()
         self._printed_s = -float(_LINE_EVERY_S)
         self._phases: set[str] = set()
-        self._told_of_compiling = False
+        self._told_of_compiling = self._told_of_plan = False
 
     def show(self, progress: "Progress") -> None:
         if progress.compiling and not self._told_of_compiling:
             self._told_of_compiling = True
             print(COMPILING, file=sys.stderr, flush=True)
         now_s = time.monotonic() - self._began
-        if now_s - self._printed_s < (_LINE_EVERY_S if progress.phase in self._phases else _PHASE_EVERY_S):
+        pause_s = _LINE_EVERY_S if progress.phase in self._phases else _PHASE_EVERY_S
+        first_plan = progress.cost is not None and not self._told_of_plan
+        if now_s - self._printed_s < pause_s and not first_plan:
             return
-        self._printed_s = now_s
+        self._printed_s, self._told_of_plan = now_s, self._told_of_plan or first_plan
         self._phases.add(progress.phase)
-        known = [f"{title} {cell}" for title, cell in _figures(progress).items() if cell not in ("-", "0")]
+        known = [f"{title} {cell}" for title, cell in _figures(progress).items() if cell != "-"]
         print(f"{now_s:5.1f} s  {', '.join([plain(progress.phase), *known])}", file=sys.stderr, flush=True)
 
 
