@@ -23,7 +23,7 @@ _LP_ERROR = 1e-6
 def freight_bound(setup: Setup) -> float:
     """Each m³ that must go pays its share of a full ship's round trip, or its price."""
     problem, sites = setup.problem, r.array(setup.problem.sites)
-    nm, fpsos = shortest_nm(problem.nm), problem.fpso_count
+    nm, fpsos = shortest_nm(setup), problem.fpso_count
     origins = np.union1d(np.arange(fpsos, len(sites)), r.array(setup.start.hulls)["site"]).astype(int)
     per_m3 = np.where(sites["priced"], sites["loss_cost_per_m3"], np.inf)[:fpsos]
     for index, kind in enumerate(r.array(problem.kinds)):

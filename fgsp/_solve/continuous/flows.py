@@ -32,10 +32,11 @@ class Row:
     losses: tuple[tuple[int, float], ...] = ()
 
 
-def shortest_nm(nm: Vector) -> Vector:
+def shortest_nm(setup: Setup) -> Vector:
     """With these, leaving out a call that moves nothing never makes a plan dearer."""
-    nm = nm.copy()
-    for via in range(len(nm)):
+    nm = setup.problem.nm.copy()
+    # Only a listed distance can be beaten by a detour.
+    for via in range(len(nm) if setup.scenario.distances else 0):
         np.minimum(nm, nm[:, via, None] + nm[via], out=nm)
     return nm
 
@@ -46,7 +47,7 @@ class Flows:
         self.sites, self.kinds = r.array(setup.problem.sites), r.array(setup.problem.kinds)
         self.fpsos = setup.problem.fpso_count
         self.need_m3 = np.where(self.sites["has_tank"], self.sites["need_m3"] - SLACK_M3, -np.inf)
-        self.nm = shortest_nm(setup.problem.nm)
+        self.nm = shortest_nm(setup)
         hulls = r.array(setup.problem.hulls)
         self.kind_of = dict(zip(hulls["tanker"].tolist(), hulls["kind"].tolist(), strict=True))
         parts = [self._legs(kind) for kind in range(len(self.kinds))]

@@ -25,7 +25,7 @@ def impossibilities(setup: Setup) -> list[str]:
 def _first_starts_h(setup: Setup) -> Vector:
     """No ship can start pumping at each site before this."""
     problem, sites = setup.problem, r.array(setup.problem.sites)
-    nm, fpsos = shortest_nm(problem.nm), problem.fpso_count
+    nm, fpsos = shortest_nm(setup), problem.fpso_count
     first_h = np.full(len(sites), np.inf)
     for hull, ship in zip(r.array(problem.hulls), r.array(setup.start.hulls), strict=True):
         knots, allowed = (
