@@ -71,9 +71,10 @@ def _split(
 ) -> Split:
     tanker = next(tanker for tanker in scenario.tankers if tanker.name == ship.tanker)
     held, out = (_standstills(ship.name, kind, disturbances) for kind in ("delay", "out"))
-    begun = [call for call in made if call and call.moor_h < at_h]
+    before_h = at_h - HOURS_TOLERANCE  # a plan's rounded hours may put what starts now just before now
+    begun = [call for call in made if call and call.moor_h < before_h]
     done, last = len(begun), begun[-1] if begun else None
-    leg = next((call for call in made[done : done + 1] if call and call.depart_h < at_h), None)
+    leg = next((call for call in made[done : done + 1] if call and call.depart_h < before_h), None)
     place, cargo_m3 = (last.place, last.cargo_m3) if last else (scenario.home(tanker), tanker.cargo_m3)
     start = ShipStart(
         name=ship.name,
@@ -96,7 +97,7 @@ def _split(
     )
     gone_h = min((period.from_h for period in out if period.to_h == FOR_GOOD_H), default=None)
     if gone_h is not None and start.calls:
-        at_sea = max(start.calls[0].depart_h, last.end_h if last else 0) < min(at_h, gone_h)
+        at_sea = max(start.calls[0].depart_h, last.end_h if last else 0) < min(before_h, gone_h)
         end = _voyage_end(scenario, start)
         if (at_sea or start.cargo_m3) and made[done + end - 1] is None:
             return _cut_short(scenario, tanker, Split(past, leg, start), at_sea, end, gone_h)

@@ -123,7 +123,7 @@ def test_the_past_stays_and_the_outcome_is_never_worse(seed):
     result = replanned(scenario, plan, at_h, disturbances, work_limit=0.05)
 
     def past(outcome):
-        calls = [call for call in outcome.calls if call.moor_h < at_h]
+        calls = [call for call in outcome.calls if call.moor_h < at_h - 1e-4]
         return sorted((c.ship, c.place, round(c.start_h, 3), round(c.volume_m3)) for c in calls)
 
     def broken(outcome):
