@@ -6,7 +6,7 @@ from itertools import count, islice
 from math import inf
 
 from fgsp._audit.outcome import Audit, CallOutcome
-from fgsp._model.base import VOLUME_TOLERANCE_M3
+from fgsp._model.base import HOURS_TOLERANCE, VOLUME_TOLERANCE_M3
 from fgsp._model.disturbance import Disturbance
 from fgsp._model.plan import Call, Plan, Ship
 from fgsp._model.scenario import Period, Scenario, Tanker
