@@ -6,14 +6,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fgsp._audit.outcome import Audit, CallOutcome
+from fgsp._audit.outcome import LOSS_KINDS, Audit, CallOutcome
 from fgsp._audit.replay import audit
 from fgsp._model.base import VOLUME_TOLERANCE_M3
 from fgsp._model.plan import Plan, Status
 from fgsp._model.scenario import Scenario
 from fgsp._solve.driver import graded
-
-_LOSSES = ("shut_in", "unmet_demand")
 
 
 @dataclass(frozen=True)
@@ -73,7 +71,7 @@ def beats(rival: Figures | None, holder: Figures | None) -> bool:
 
 def _only_loses_oil(figures: Figures) -> bool:
     """As against a plan that cannot be sailed at all, such as one with more ships than there are."""
-    return all(violation.kind in _LOSSES for violation in figures.audit.violations)
+    return all(violation.kind in LOSS_KINDS for violation in figures.audit.violations)
 
 
 def _figures(scenario: Scenario, plan: Plan, outcome: Audit) -> Figures:
