@@ -146,7 +146,7 @@ def cold() -> None:
 
 
 if __name__ == "__main__":
-    from fgsp._solve.continuous.compiled import KERNELS
+    from fgsp._solvers.continuous.compiled import KERNELS
 
     KERNELS.compile()
     parts = {part.__name__: part for part in (quality, long, cpsat, scale, replan, cold)}

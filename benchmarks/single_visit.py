@@ -21,7 +21,7 @@ from benchmarks.harness import (
     result_path,
     row,
 )
-from fgsp._solve.single_visit.compiled import KERNELS
+from fgsp._solvers.single_visit.compiled import KERNELS
 
 SOLOMON = SHARED / "public" / "solomon"
 # Scenario, pricing, seconds, and the gap allowed where the optimum need not be proven.

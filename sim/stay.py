@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sim.events import HOURS, NEVER_H, VOLUME_M3, Cause
 from sim.tank import Flow, Tank
-from sim.timeline import Spell, progress
+from sim.timeline import Interval, progress
 from sim.world import Call, Place, Ship
 
 _EXACT_M3 = 1e-6
@@ -14,8 +14,8 @@ _MAX_TRIES = 200
 
 
 class Stay(NamedTuple):
-    mooring: list[Spell]
-    pumping: list[Spell]
+    mooring: list[Interval]
+    pumping: list[Interval]
     flows: list[Flow]  # one for each stretch of pumping that is not a pause
     volume_m3: float
     end_h: float

@@ -10,7 +10,7 @@ from simpy.resources.resource import Request
 from sim.events import HOURS, NEVER_H, Cause
 from sim.stay import Obstacle, Stay, Visit
 from sim.tank import Tank
-from sim.timeline import Spell
+from sim.timeline import Interval
 from sim.world import Place
 
 # Each of two stays may be out by the tolerance. The queue is looked at this long after an hour, when
@@ -29,12 +29,12 @@ class Ticket:
     ready_h: float
     next_h: float  # the earliest that it may still moor
     answer: simpy.Event
-    waits: list[Spell] = field(default_factory=list)
+    waits: list[Interval] = field(default_factory=list)
     blocked: bool = False
     berth: Request | None = None
 
     def wait(self, until_h: float, cause: Cause | None) -> None:
-        self.waits.append(Spell(self.next_h, until_h, 0.0, cause))
+        self.waits.append(Interval(self.next_h, until_h, 0.0, cause))
         self.next_h = until_h
 
 

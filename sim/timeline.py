@@ -8,7 +8,7 @@ from typing import NamedTuple
 from sim.events import HOURS, NEVER_H, Cause
 
 
-class Spell(NamedTuple):
+class Interval(NamedTuple):
     from_h: float
     to_h: float
     factor: float = 0.0  # 0 stops the work
@@ -20,7 +20,7 @@ class Timeline:
 
     __slots__ = ("causes", "edges", "factors", "spells")
 
-    def __init__(self, spells: Iterable[Spell] = ()) -> None:
+    def __init__(self, spells: Iterable[Interval] = ()) -> None:
         # Sorted on the cause too, so that the order of the input never shows.
         self.spells = sorted(spells, key=lambda s: (s[:3], s.cause.kind if s.cause else ""))
         self.edges = sorted({hour for spell in self.spells for hour in spell[:2]} | {inf})
@@ -32,7 +32,7 @@ class Timeline:
                     self.causes[step] = cause
                 self.factors[step] *= factor
 
-    def plus(self, spells: Iterable[Spell]) -> "Timeline":
+    def plus(self, spells: Iterable[Interval]) -> "Timeline":
         more = list(spells)
         return Timeline(self.spells + more) if more else self
 
@@ -41,7 +41,7 @@ class Timeline:
         step = bisect_right(self.edges, hour)
         return self.factors[step], self.edges[step], self.causes[step]
 
-    def stop_within(self, from_h: float, to_h: float) -> Spell | None:
+    def stop_within(self, from_h: float, to_h: float) -> Interval | None:
         """The first stop that a stay overlaps by more than the tolerance."""
         for spell in self.spells:
             if spell.from_h >= to_h - HOURS:
@@ -64,14 +64,14 @@ class Timeline:
 STEADY = Timeline()
 
 
-def progress(hour: float, work_h: float, one: Timeline, other: Timeline = STEADY) -> list[Spell]:
+def progress(hour: float, work_h: float, one: Timeline, other: Timeline = STEADY) -> list[Interval]:
     """The stretches, pauses among them, in which `work_h` hours of work at full pace get done.
 
     Work that is never finished ends with a pause that lasts for ever.
     """
     if not one.spells and not other.spells and hour + work_h < NEVER_H:
-        return [Spell(hour, hour + work_h, 1.0)]
-    stretches: list[Spell] = []
+        return [Interval(hour, hour + work_h, 1.0)]
+    stretches: list[Interval] = []
     while True:
         pace, edge, cause = one.at(hour + HOURS)
         second, second_edge, second_cause = other.at(hour + HOURS)
@@ -81,8 +81,8 @@ def progress(hour: float, work_h: float, one: Timeline, other: Timeline = STEADY
         done = pace > 0 and hour + work_h / pace <= edge + HOURS
         end = hour + work_h / pace if done else edge
         if end >= NEVER_H:
-            return [*stretches, Spell(hour, inf, 0.0, cause or Cause("schedule"))]
-        stretches.append(Spell(hour, end, pace, cause))
+            return [*stretches, Interval(hour, inf, 0.0, cause or Cause("schedule"))]
+        stretches.append(Interval(hour, end, pace, cause))
         if done:
             return stretches
         work_h -= pace * (end - hour)

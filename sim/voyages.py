@@ -9,7 +9,7 @@ import simpy
 from sim.events import HOURS, VOLUME_M3, Cause, Event, EventKind
 from sim.stay import Stay, Visit
 from sim.terminal import Terminal
-from sim.timeline import STEADY, Spell, progress
+from sim.timeline import STEADY, Interval, progress
 from sim.world import Call, Ship
 
 _SCHEDULE = Cause("schedule")
@@ -64,7 +64,7 @@ class Master:
         self._note("stranded", self._hour, cause, self._cargo_m3)
         raise _Stranded
 
-    def _spend(self, kind: EventKind, stretches: list[Spell]) -> None:
+    def _spend(self, kind: EventKind, stretches: list[Interval]) -> None:
         for _, to_h, pace, cause in stretches:
             if pace:
                 self._note(kind, to_h, cause)

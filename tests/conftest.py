@@ -2,8 +2,8 @@
 
 import pytest
 
-from fgsp._solve.continuous.compiled import KERNELS as CONTINUOUS
-from fgsp._solve.single_visit.compiled import KERNELS as SINGLE_VISIT
+from fgsp._solvers.continuous.compiled import KERNELS as CONTINUOUS
+from fgsp._solvers.single_visit.compiled import KERNELS as SINGLE_VISIT
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 from fgsp import __version__
-from fgsp._cli import files, replan, replay, report, solve, studies
-from fgsp._cli.common import BAD_INPUT, INTERRUPTED, plain
-from fgsp._model.errors import InputError
+from fgsp._cli.commands import files, replan, replay, report, solve, studies
+from fgsp._cli.common import BAD_INPUT, INTERRUPTED
+from fgsp._model.errors import InputError, plain
 
 app = typer.Typer(
     help="Plan a shuttle-tanker fleet at the least cost of hire, fuel and carbon tax, and prove the plan by "

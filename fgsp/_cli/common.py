@@ -1,7 +1,6 @@
 """Options, exit statuses and output that the commands share."""
 
 import json
-import re
 import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -36,11 +35,6 @@ DatesFlag = Annotated[bool, typer.Option("--dates", help="Show times as dates.")
 def time_left_s(time_limit_s: float) -> float:
     """What start-up and reading have left of a limit on the whole command."""
     return max(time_limit_s - (time.monotonic() - _LAUNCHED), 0.0)
-
-
-def plain(text: str) -> str:
-    """Users' text without the control characters that could drive a terminal."""
-    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
 
 
 def console(stderr: bool = False) -> "Console":

@@ -7,12 +7,13 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
-from fgsp._cli.common import console, plain
+from fgsp._cli.common import console
+from fgsp._model.errors import plain
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
 
-    from fgsp._solve.run import Progress
+    from fgsp._solvers.common.run import Progress
 
 COMPILING = "Compiling the fast kernels (once per install); until then the search is slower."
 _LINE_EVERY_S = 2
@@ -95,7 +96,7 @@ class _Panel:
     def __init__(self) -> None:
         from rich.spinner import Spinner
 
-        from fgsp._solve.run import Progress
+        from fgsp._solvers.common.run import Progress
 
         self._progress = Progress()
         self._spinner = Spinner("dots" if console(stderr=True).encoding.startswith("utf") else "line")

@@ -6,7 +6,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 
 from fgsp._model import limits
 from fgsp._model.errors import InputError
-from fgsp._model.faults import faults_in, spelt
+from fgsp._model.problems import problems_in, spell_path
 
 HOURS_TOLERANCE = 1e-4
 VOLUME_TOLERANCE_M3 = 0.5
@@ -41,5 +41,5 @@ class Record(BaseModel):
         try:
             return self.model_validate(kept | changes)
         except ValidationError as error:
-            problems = [f"{spelt(fault.path)}: {fault.message}" for fault in faults_in(error)]
+            problems = [f"{spell_path(fault.path)}: {fault.message}" for fault in problems_in(error)]
             raise InputError(*problems) from None

@@ -11,7 +11,7 @@ from typing import Any
 from fgsp._model import limits
 from fgsp._model.base import CONNECT_LIMIT_M, DISCONNECT_LIMIT_M, VOLUME_TOLERANCE_M3
 from fgsp._model.errors import suggest
-from fgsp._model.faults import Fault, Path, figure
+from fgsp._model.problems import InputProblem, Path, figure
 
 Data = dict[str, Any]
 Items = list[tuple[Path, Data]]
@@ -24,14 +24,14 @@ _CONTINUOUS_ONLY = {
 }
 
 
-def scenario_faults(data: Data) -> Iterator[Fault]:
+def scenario_problems(data: Data) -> Iterator[InputProblem]:
     places = _items(data, "ports") + _items(data, "fpsos")
     if len(places) > limits.PLACES:
-        yield Fault(("fpsos",), f"there are {len(places):,} places; the limit is {limits.PLACES:,}.")
+        yield InputProblem(("fpsos",), f"there are {len(places):,} places; the limit is {limits.PLACES:,}.")
         return
     for group in (places, _items(data, "tankers"), _items(data, "fuels")):
         for path, name in _repeated((path, item.get("name")) for path, item in group):
-            yield Fault((*path, "name"), f"the name '{name}' is used twice; give each its own.")
+            yield InputProblem((*path, "name"), f"the name '{name}' is used twice; give each its own.")
     for path, place in places:
         yield from _place_faults(path, place)
     for path, tanker in _items(data, "tankers"):
@@ -59,24 +59,24 @@ def _over(item: Data, key: str, limit: str, tolerance: float = 0) -> bool:
     return key in item and limit in item and item[key] > item[limit] + tolerance
 
 
-def _backward_periods(path: Path, owner: Data) -> Iterator[Fault]:
+def _backward_periods(path: Path, owner: Data) -> Iterator[InputProblem]:
     for key in ("closed", "off_hire", "production_changes", "consumption_changes"):
         for at, period in _items(owner, key, path):
             if _over(period, "from_h", "to_h"):
                 hours = f"at hour {figure(period['to_h'])}, before it starts at {figure(period['from_h'])}"
-                yield Fault((*at, "to_h"), f"the period ends {hours}.")
+                yield InputProblem((*at, "to_h"), f"the period ends {hours}.")
 
 
-def _place_faults(path: Path, place: Data) -> Iterator[Fault]:
+def _place_faults(path: Path, place: Data) -> Iterator[InputProblem]:
     yield from _backward_periods(path, place)
     for pair in (("lat", "lon"), ("x_nm", "y_nm")):
         for given, other in (pair, pair[::-1]):
             if given in place and other not in place:
-                yield Fault((*path, other), f"a value is required, since {given} is given.")
+                yield InputProblem((*path, other), f"a value is required, since {given} is given.")
     if 0 < place.get("transfer_m3_per_h", 0) < _SLOWEST_PUMP_M3_PER_H:
-        yield Fault((*path, "transfer_m3_per_h"), f"must be 0, or at least {_SLOWEST_PUMP_M3_PER_H}.")
+        yield InputProblem((*path, "transfer_m3_per_h"), f"must be 0, or at least {_SLOWEST_PUMP_M3_PER_H}.")
     if _over(place, "earliest_h", "latest_h"):
-        yield Fault((*path, "latest_h"), f"is before earliest_h, hour {figure(place['earliest_h'])}.")
+        yield InputProblem((*path, "latest_h"), f"is before earliest_h, hour {figure(place['earliest_h'])}.")
     if path[0] == "ports":
         yield from _port_tank_faults(path, place)
     else:
@@ -84,37 +84,39 @@ def _place_faults(path: Path, place: Data) -> Iterator[Fault]:
         waves = {"connect_limit_m": CONNECT_LIMIT_M, "disconnect_limit_m": DISCONNECT_LIMIT_M} | place
         if _over(waves, "connect_limit_m", "disconnect_limit_m"):
             low, high = waves["disconnect_limit_m"], waves["connect_limit_m"]
-            yield Fault((*path, "disconnect_limit_m"), f"{low:g} m is under connect_limit_m, {high:g} m.")
+            yield InputProblem(
+                (*path, "disconnect_limit_m"), f"{low:g} m is under connect_limit_m, {high:g} m."
+            )
 
 
-def _port_tank_faults(path: Path, port: Data) -> Iterator[Fault]:
+def _port_tank_faults(path: Path, port: Data) -> Iterator[InputProblem]:
     of_tanks = ("stock_m3", "min_stock_m3", "consumption_m3_per_h", "consumption_changes")
     if "capacity_m3" in port:
         yield from _stock_faults(path, {"stock_m3": 0} | port)
     elif given := [key for key in of_tanks if port.get(key)]:
-        yield Fault((*path, "capacity_m3"), f"a value is required, since {given[0]} is given.")
+        yield InputProblem((*path, "capacity_m3"), f"a value is required, since {given[0]} is given.")
 
 
-def _stock_faults(path: Path, tank: Data) -> Iterator[Fault]:
+def _stock_faults(path: Path, tank: Data) -> Iterator[InputProblem]:
     if _over(tank, "stock_m3", "capacity_m3", VOLUME_TOLERANCE_M3):
         where = f"over capacity_m3, {figure(tank['capacity_m3'])}"
     elif _over(tank, "min_stock_m3", "stock_m3", VOLUME_TOLERANCE_M3):
         where = f"under min_stock_m3, {figure(tank['min_stock_m3'])}"
     else:
         return
-    yield Fault((*path, "stock_m3"), f"the stock, {figure(tank['stock_m3'])} m³, is {where} m³.")
+    yield InputProblem((*path, "stock_m3"), f"the stock, {figure(tank['stock_m3'])} m³, is {where} m³.")
 
 
-def _tanker_faults(path: Path, tanker: Data) -> Iterator[Fault]:
+def _tanker_faults(path: Path, tanker: Data) -> Iterator[InputProblem]:
     yield from _backward_periods(path, tanker)
     if _over(tanker, "cargo_m3", "capacity_m3", VOLUME_TOLERANCE_M3):
-        yield Fault((*path, "cargo_m3"), f"is over capacity_m3, {figure(tanker['capacity_m3'])} m³.")
+        yield InputProblem((*path, "cargo_m3"), f"is over capacity_m3, {figure(tanker['capacity_m3'])} m³.")
     for at, knots in _repeated((at, speed.get("knots")) for at, speed in _items(tanker, "speeds", path)):
         if knots == knots:  # not NaN
-            yield Fault((*at, "knots"), f"{knots:g} knots is listed twice for this type.")
+            yield InputProblem((*at, "knots"), f"{knots:g} knots is listed twice for this type.")
 
 
-def _unknown_names(data: Data, places: Items) -> Iterator[Fault]:
+def _unknown_names(data: Data, places: Items) -> Iterator[InputProblem]:
     known = {
         "place": dict.fromkeys(place.get("name") for _, place in places),
         "fuel": dict.fromkeys(fuel.get("name") for fuel in data.get("fuels", ())),
@@ -133,17 +135,17 @@ def _unknown_names(data: Data, places: Items) -> Iterator[Fault]:
         # Where a name could not be read, or none was, that error is the one to mend.
         if None not in known[kind] and (known[kind] or kind == "fuel") and len(told) < limits.PROBLEMS_SHOWN:
             told.add((name, kind))
-            yield Fault(path, f"there is no {kind} '{name}'. {suggest(name, known[kind])}")
+            yield InputProblem(path, f"there is no {kind} '{name}'. {suggest(name, known[kind])}")
 
 
-def _distance_faults(data: Data) -> Iterator[Fault]:
+def _distance_faults(data: Data) -> Iterator[InputProblem]:
     listed: dict[tuple[str, str], float] = {}
     for path, leg in _items(data, "distances"):
         if {"from", "to", "nm"} <= leg.keys():
             earlier = listed.setdefault((leg["from"], leg["to"]), leg["nm"])
             if abs(earlier - leg["nm"]) > 0:
                 pair = f"'{leg['from']}' to '{leg['to']}'"
-                yield Fault((*path, "nm"), f"{pair} is listed twice, before as {figure(earlier)} nm.")
+                yield InputProblem((*path, "nm"), f"{pair} is listed twice, before as {figure(earlier)} nm.")
 
 
 def _position_kind(place: Data) -> str | None:
@@ -152,7 +154,7 @@ def _position_kind(place: Data) -> str | None:
     return "lat and lon" if "lat" in place or "lon" in place else None
 
 
-def _unmeasurable(data: Data, places: Items) -> Iterator[Fault]:
+def _unmeasurable(data: Data, places: Items) -> Iterator[InputProblem]:
     """Places between which there is no distance: not listed, and with no positions of one kind."""
     named = [(path, place["name"], _position_kind(place)) for path, place in places if "name" in place]
     kinds = [kind for _, _, kind in named]
@@ -170,17 +172,19 @@ def _unmeasurable(data: Data, places: Items) -> Iterator[Fault]:
             blamed.add(name)
             has = f"has {kind} where '{other}' has {usual}" if kind else "has no position"
             mend = f"Give {usual or 'each place lat and lon'}, or list its distance to every other place."
-            yield Fault(path, f"'{name}' {has}, and no distance to '{other}' is listed. {mend}")
+            yield InputProblem(path, f"'{name}' {has}, and no distance to '{other}' is listed. {mend}")
 
 
-def _single_visit_faults(data: Data) -> Iterator[Fault]:
+def _single_visit_faults(data: Data) -> Iterator[InputProblem]:
     for table, keys in _CONTINUOUS_ONLY.items():
         for path, item in _items(data, table):
             for key in keys:
                 # No cargo is no cargo, but a tank or a price of 0 still means something.
                 if item.get(key) or (item.get(key) == 0 and key != "cargo_m3"):
-                    yield Fault((*path, key), "needs the continuous rules; single-visit has no place for it.")
+                    yield InputProblem(
+                        (*path, key), "needs the continuous rules; single-visit has no place for it."
+                    )
     fpsos = {fpso.get("name") for fpso in data.get("fpsos", ())}
     for path, tanker in _items(data, "tankers"):
         if "start_at" in tanker and tanker["start_at"] in fpsos:
-            yield Fault((*path, "start_at"), "under the single-visit rules a ship starts at a port.")
+            yield InputProblem((*path, "start_at"), "under the single-visit rules a ship starts at a port.")

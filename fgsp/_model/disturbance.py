@@ -6,7 +6,7 @@ from typing import Any, Literal, Self
 from pydantic import model_validator
 
 from fgsp._model.base import Record, ShipName, Signed, Size
-from fgsp._model.faults import Fault, figure, refuse
+from fgsp._model.problems import InputProblem, figure, refuse
 
 _MOST_PERCENT = 10_000
 
@@ -35,20 +35,24 @@ class Disturbance(Record):
         return self
 
 
-def _faults(kind: str, given: dict[str, Any]) -> Iterator[Fault]:
+def _faults(kind: str, given: dict[str, Any]) -> Iterator[InputProblem]:
     needed = {"delay": "hours", "out": None, "close": None}.get(kind, "percent")
     for key in ("hours", "percent"):
         if key == needed and key not in given:
-            yield Fault((key,), f"a value is required for '{kind}'.")
+            yield InputProblem((key,), f"a value is required for '{kind}'.")
         elif key != needed and key in given:
-            yield Fault((key,), f"has no meaning for '{kind}'; leave it out.")
+            yield InputProblem((key,), f"has no meaning for '{kind}'; leave it out.")
     if "to_h" in given and given["to_h"] < given.get("from_h", 0):
         hours = f"at hour {figure(given['to_h'])}, before it starts at {figure(given['from_h'])}"
-        yield Fault(("to_h",), f"the period ends {hours}.")
+        yield InputProblem(("to_h",), f"the period ends {hours}.")
     percent = given.get("percent", 0)
     if kind == "slow" and not 0 <= percent < 100:
-        yield Fault(("percent",), "must be from 0 to under 100: 20% is 20% slower. 'out' stops a ship.")
+        yield InputProblem(
+            ("percent",), "must be from 0 to under 100: 20% is 20% slower. 'out' stops a ship."
+        )
     if kind == "pumping" and not -100 < percent <= _MOST_PERCENT:
-        yield Fault(("percent",), f"must be over -100, up to {_MOST_PERCENT:,}. 'close' stops all pumping.")
+        yield InputProblem(
+            ("percent",), f"must be over -100, up to {_MOST_PERCENT:,}. 'close' stops all pumping."
+        )
     if kind == "production" and not -100 <= percent <= _MOST_PERCENT:
-        yield Fault(("percent",), f"must be from -100 to {_MOST_PERCENT:,}.")
+        yield InputProblem(("percent",), f"must be from -100 to {_MOST_PERCENT:,}.")

@@ -1,5 +1,6 @@
 """The error that bad input raises."""
 
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -13,6 +14,11 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(self.problems)
+
+
+def plain(text: str) -> str:
+    """Users' text without the control characters that could drive a terminal."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

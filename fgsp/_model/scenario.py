@@ -19,8 +19,8 @@ from fgsp._model.base import (
     Signed,
     Size,
 )
-from fgsp._model.consistency import scenario_faults
-from fgsp._model.faults import refuse
+from fgsp._model.consistency import scenario_problems
+from fgsp._model.problems import refuse
 from fgsp._model.zones import localised, zone_named
 
 FuelKind = Literal["HFO", "LFO", "MDO", "MGO", "LNG", "methanol"]
@@ -204,7 +204,7 @@ class Scenario(Record):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        refuse(scenario_faults(self.model_dump(by_alias=True, exclude_none=True)))
+        refuse(scenario_problems(self.model_dump(by_alias=True, exclude_none=True)))
         return self
 
     @property

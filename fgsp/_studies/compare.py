@@ -8,10 +8,10 @@ from typing import Literal
 from fgsp._model.errors import InputError, suggest
 from fgsp._model.plan import Plan
 from fgsp._model.scenario import Scenario, Tanker
-from fgsp._solve import driver
+from fgsp._solvers import driver
 from fgsp._studies.dedicated import Dedication, dedications
-from fgsp._studies.figures import Figures, adopted, beats, replayed
 from fgsp._studies.jobs import Job, OnProgress, Runner, failure
+from fgsp._studies.kpis import Kpis, adopt_proofs, beats, replayed
 
 Policy = Literal["optimised", "fixed speed", "dispatcher", "dedicated"]
 _SAME_VOLUME = 0.001
@@ -22,7 +22,7 @@ class Alternative:
     """One way to run the fleet. Savings are shares of its own figures, given only between valid plans."""
 
     policy: Policy
-    figures: Figures | None  # none: no plan came out
+    figures: Kpis | None  # none: no plan came out
     cost_per_m3: float | None = None  # lifted
     co2_kg_per_m3: float | None = None
     cost_saved: float | None = None  # by the optimised plan
@@ -122,14 +122,14 @@ def _dedicated(
     return _alternative("dedicated", best, failed, rule)
 
 
-def _keeps_speeds(figures: Figures | None, fixed: Scenario) -> bool:
+def _keeps_speeds(figures: Kpis | None, fixed: Scenario) -> bool:
     knots = {tanker.name: tanker.speeds[0].knots for tanker in fixed.tankers}
     return figures is not None and all(
         call.knots == knots[ship.tanker] for ship in figures.plan.ships for call in ship.calls
     )
 
 
-def _is_dedicated(figures: Figures | None, scenario: Scenario) -> bool:
+def _is_dedicated(figures: Kpis | None, scenario: Scenario) -> bool:
     fpsos = {fpso.name for fpso in scenario.fpsos}
     pairs = (
         {(call.place, call.ship) for call in figures.audit.calls if call.place in fpsos} if figures else set()
@@ -137,7 +137,7 @@ def _is_dedicated(figures: Figures | None, scenario: Scenario) -> bool:
     return len(pairs) == len({place for place, _ in pairs})
 
 
-def _or_free(baseline: Alternative, free: Figures | None, keeps_rule: bool) -> Alternative:
+def _or_free(baseline: Alternative, free: Kpis | None, keeps_rule: bool) -> Alternative:
     """Where the free plan happens to keep a baseline's rule, a saving over it would be mere search noise."""
     if not (keeps_rule and beats(free, baseline.figures)):
         return baseline
@@ -146,18 +146,18 @@ def _or_free(baseline: Alternative, free: Figures | None, keeps_rule: bool) -> A
 
 
 def _optimised(
-    scenario: Scenario, own: Plan | Exception, best: Figures | None, baselines: list[Alternative]
+    scenario: Scenario, own: Plan | Exception, best: Kpis | None, baselines: list[Alternative]
 ) -> Alternative:
     notes = own.notes if isinstance(own, Plan) else ()
     for baseline in baselines:
         if beats(baseline.figures, best):
             best = baseline.figures
             notes = (f"This is the {baseline.policy} plan: the free search found none better in its time.",)
-    return _alternative("optimised", best and adopted(scenario, best, own), own, *notes)
+    return _alternative("optimised", best and adopt_proofs(scenario, best, own), own, *notes)
 
 
 def _alternative(
-    policy: Policy, figures: Figures | None, found: Plan | Exception | None, *notes: str
+    policy: Policy, figures: Kpis | None, found: Plan | Exception | None, *notes: str
 ) -> Alternative:
     if isinstance(found, Exception):
         notes += (f"A solve failed: {failure(found)}",)
@@ -173,7 +173,7 @@ def _alternative(
     return Alternative(policy, figures, *per_m3, notes=notes)
 
 
-def _beside(best: Figures | None, alternative: Alternative) -> Alternative:
+def _beside(best: Kpis | None, alternative: Alternative) -> Alternative:
     figures = alternative.figures
     if alternative.policy == "optimised" or not (best and best.valid and figures and figures.valid):
         return alternative

@@ -9,7 +9,7 @@ from itertools import combinations
 
 from fgsp._model.plan import Plan
 from fgsp._model.scenario import Fpso, Scenario, Tanker
-from fgsp._solve.tariff import distance_matrix, sailing_cost_per_h
+from fgsp._solvers.common.costs import distance_matrix, sailing_cost_per_h
 
 # How much of the horizon a ship may be busy. A full ship is cheap, a slack one safe: each is tried.
 _LOADS = (0.85, 0.65, 0.4)

@@ -10,19 +10,19 @@ from importlib import import_module
 from pathlib import Path
 
 from fgsp import __version__
-from fgsp._files.atomic import write_atomic
+from fgsp._io.formats.atomic import write_atomic
 from fgsp._model.errors import InputError
 from fgsp._model.plan import Plan
 from fgsp._model.scenario import Scenario
-from fgsp._solve.driver import check_settings, solve
-from fgsp._solve.run import Settings
-from fgsp._studies.pool import cores_each, run_tasks, slots
+from fgsp._parallel.pool import cores_each, run_tasks, slots
+from fgsp._solvers.common.run import Settings
+from fgsp._solvers.driver import check_settings, solve
 
 OnProgress = Callable[[str, int, int], None]  # the stage, how many of its steps are done, and of how many
 
 _COMPILING = "Compiling the fast kernels (once per install)"
 _LONGEST_COMPILE_S = 60
-_SOLVERS = {"continuous": "fgsp._solve.continuous", "single-visit": "fgsp._solve.single_visit"}
+_SOLVERS = {"continuous": "fgsp._solvers.continuous", "single-visit": "fgsp._solvers.single_visit"}
 
 
 @dataclass(frozen=True)

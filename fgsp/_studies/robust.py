@@ -4,17 +4,17 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from fgsp._files.atomic import PathLike
-from fgsp._files.waves import WaveRecord
+from fgsp._io.formats.atomic import PathLike
+from fgsp._io.waves import WaveRecord
 from fgsp._model.errors import InputError
 from fgsp._model.plan import Plan
 from fgsp._model.scenario import Scenario
-from fgsp._studies.figures import Figures, adopted, beats, is_valid, replayed
 from fgsp._studies.jobs import Job, OnProgress, Runner, failure, made
+from fgsp._studies.kpis import Kpis, adopt_proofs, beats, is_valid, replayed
 from fgsp._studies.parameters import distinct_values
-from fgsp._studies.risk import check_risk, risk
-from fgsp._studies.risk_outcome import Risk, Uncertainty
-from fgsp._studies.risk_weather import weather
+from fgsp._studies.risk.outcome import Risk, Uncertainty
+from fgsp._studies.risk.study import check_risk, risk
+from fgsp._studies.risk.weather import weather
 
 _SHORT_H = 0.05  # a margin missed by less than this shows as kept
 
@@ -22,7 +22,7 @@ _SHORT_H = 0.05  # a margin missed by less than this shows as kept
 @dataclass(frozen=True)
 class MarginOption:
     margin_h: float
-    figures: Figures | None  # none: no plan came out
+    figures: Kpis | None  # none: no plan came out
     risk: Risk | None = None  # none: there is no valid plan to replay
     extra_cost: float | None = None  # over the cheapest option
     kept_margin_h: float | None = None  # the smallest at any lift
@@ -113,7 +113,7 @@ def _options(scenario: Scenario, margins: list[float], found: list[Plan | Except
                 figures, notes = rival, [f"Uses the plan found for {wider_h:g} h, which is cheaper."]
         # Only the solve without a margin was of the scenario itself: the others' bounds do not hold for it.
         if figures and margins[0] == 0:
-            figures = adopted(scenario, figures, found[0])
+            figures = adopt_proofs(scenario, figures, found[0])
         tightest = _tightest(figures)
         if tightest and tightest[0] < margin_h - _SHORT_H:
             notes.append(f"A lift at {tightest[1]} keeps only {tightest[0]:.1f} h.")
@@ -123,13 +123,13 @@ def _options(scenario: Scenario, margins: list[float], found: list[Plan | Except
     return options
 
 
-def _tightest(figures: Figures | None) -> tuple[float, str] | None:
+def _tightest(figures: Kpis | None) -> tuple[float, str] | None:
     """The smallest margin at any lift of a valid plan, and where."""
     tanks = figures.audit.tanks if figures and figures.valid else ()
     return min(((max(t.min_margin_h, 0), t.place) for t in tanks if t.min_margin_h is not None), default=None)
 
 
-def _keeps(figures: Figures | None, margin_h: float) -> float:
+def _keeps(figures: Kpis | None, margin_h: float) -> float:
     """How much of a margin a plan keeps."""
     if figures is None or not figures.valid:
         return 0

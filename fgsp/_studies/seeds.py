@@ -9,9 +9,10 @@ from typing import Any
 from fgsp._model.errors import InputError
 from fgsp._model.plan import Plan
 from fgsp._model.scenario import Scenario
-from fgsp._solve.driver import graded, interruptible, solve
-from fgsp._studies.figures import is_valid, shortfall_m3
-from fgsp._studies.pool import cores_each, run_tasks, slots
+from fgsp._parallel.pool import cores_each, run_tasks, slots
+from fgsp._solvers.common.signals import interruptible
+from fgsp._solvers.driver import grade_plan, solve
+from fgsp._studies.kpis import is_valid, shortfall_m3
 
 MOST_SEEDS = 1000
 
@@ -85,4 +86,4 @@ def _best_valid(plans: list[Plan], bounds: list[float]) -> Plan:
     if best.margin_cost is not None:
         cheapest = min((plan.cost or 0) - (plan.margin_cost or 0) for plan in plans)
         best = best.replace(margin_cost=best.cost - cheapest)
-    return graded(best, best.cost or 0, max(bounds, default=None))
+    return grade_plan(best, best.cost or 0, max(bounds, default=None))

@@ -7,13 +7,13 @@ from functools import reduce
 from operator import and_
 from pathlib import Path
 
-from fgsp._audit.replay import audit
-from fgsp._files.atomic import PathLike
+from fgsp._auditing.replay import audit
+from fgsp._io.formats.atomic import PathLike
 from fgsp._model.errors import InputError
 from fgsp._model.plan import Plan
 from fgsp._model.scenario import Scenario
-from fgsp._studies.figures import Figures, adopted, beats, replayed, voyages_of
 from fgsp._studies.jobs import Job, OnProgress, Runner, failure, made
+from fgsp._studies.kpis import Kpis, adopt_proofs, beats, replayed, voyages_of
 from fgsp._studies.parameters import Axis, Parameter
 
 _RESTART_SHARE = 0.5  # of a point's limits, for its search from a better plan of another point
@@ -23,7 +23,7 @@ _LEAST_AVOIDED = 1e-6  # of the first point's CO2; less is rounding
 @dataclass(frozen=True)
 class Point:
     value: float
-    figures: Figures | None  # none: no plan came out
+    figures: Kpis | None  # none: no plan came out
     co2_avoided_t: float | None = None  # against the first point with a valid plan
     cost_per_t_avoided: float | None = None  # extra cost before carbon tax, at that point's prices
     plan_from: float | None = None  # the point whose search found this plan, if another
@@ -96,7 +96,7 @@ class _Search:
     value: float
     scenario: Scenario
     own: Plan | Exception | None = None  # of its own solves, the one that proved most
-    best: Figures | None = None
+    best: Kpis | None = None
     best_from: float | None = None
 
     def record(self, found: Plan | Exception) -> None:
@@ -118,7 +118,7 @@ class _Search:
 
     def result(self) -> Point:
         assert self.own is not None
-        figures = self.best and adopted(self.scenario, self.best, self.own)
+        figures = self.best and adopt_proofs(self.scenario, self.best, self.own)
         if isinstance(self.own, Exception):
             return Point(self.value, figures, plan_from=self.best_from, error=failure(self.own))
         notes = () if figures and figures.valid else self.own.notes

@@ -1,6 +1,6 @@
 import pytest
 
-from fgsp._files.examples import load_example
+from fgsp._io.examples import load_example
 
 
 @pytest.fixture

@@ -1,8 +1,8 @@
 import pytest
 from pytest import approx
 
-from fgsp._audit.replay import audit
-from fgsp._files.examples import load_example
+from fgsp._auditing.replay import audit
+from fgsp._io.examples import load_example
 from fgsp._model.errors import InputError
 from fgsp._model.plan import Plan
 from fgsp._studies import jobs

@@ -1,7 +1,7 @@
 from pytest import approx
 
-from fgsp._audit.replay import audit
-from fgsp._studies.risk import risk
+from fgsp._auditing.replay import audit
+from fgsp._studies.risk.study import risk
 from fgsp._studies.robust import robust
 
 

@@ -1,0 +1,59 @@
+"""Causes, disturbances and figures in a planner's words."""
+
+from fgsp._auditing.simulation_input import Leg
+from fgsp._model.display import Display
+from fgsp._model.disturbance import Disturbance
+from fgsp._model.scenario import Fpso
+from sim.events import Cause
+
+_WORDS = {
+    "schedule": "ahead of the plan",
+    "delay": "held",
+    "out": "out of service",
+    "off_hire": "off hire",
+    "slow": "slowed",
+    "pumping": "slow pumping",
+    "closed": "{place} closed",
+    "weather": "bad weather",
+    "capacity": "the ship is full",
+    "cargo": "the ship is empty",
+}
+
+
+def in_words(cause: Cause, leg: Leg) -> str:
+    if cause.kind == "berth":
+        return f"berth taken by {cause.ship}" if cause.ship else "no berth"
+    if cause.kind == "stock":
+        return "not enough oil" if isinstance(leg.place, Fpso) else "no room ashore"
+    return _WORDS[cause.kind].format(place=leg.place.name)
+
+
+def hours(duration_h: float) -> str:
+    """Short enough to read, and never a misleading zero."""
+    return f"{duration_h:,.1f} h" if duration_h >= 0.1 else f"{duration_h:.2g} h"
+
+
+def moment(display: Display, hour: float) -> str:
+    return display.time(hour) if display.dates else f"hour {display.time(hour)}"
+
+
+def volume(display: Display, m3: float) -> str:
+    return f"{display.volume(m3)} {display.volume_unit}"
+
+
+def described(disturbance: Disturbance, display: Display) -> str:
+    percent = disturbance.percent or 0.0
+    what = {
+        "delay": f"is held for {hours(disturbance.hours or 0.0)}",
+        "out": "is out of service",
+        "slow": f"sails {percent:g}% slower",
+        "close": "is closed",
+        "pumping": f"pumps {abs(percent):g}% {'slower' if percent < 0 else 'faster'}",
+        "production": f"produces {abs(percent):g}% {'less' if percent < 0 else 'more'}",
+    }[disturbance.kind]
+    when = f"from {moment(display, disturbance.from_h or 0.0)}"
+    if disturbance.to_h is not None:
+        when += f" to {display.time(disturbance.to_h)}"
+    elif disturbance.kind != "delay":
+        when = f"{when} on" if disturbance.from_h else "throughout"
+    return f"{disturbance.target} {what} {when}."

@@ -1,0 +1,146 @@
+"""`fgsp robust`."""
+
+import shutil
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from fgsp._cli import common
+from fgsp._cli import disturbance_options as disturbances
+from fgsp._cli.commands.solve import WorkLimitOption, check_plan_path
+from fgsp._cli.study_options import (
+    CsvOption,
+    EachTimeLimitOption,
+    ReportOption,
+    SaveDirOption,
+    check_outputs,
+    named_numbers,
+    solved_dir,
+)
+from fgsp._model.errors import InputError, plain
+
+if TYPE_CHECKING:
+    from fgsp._model.scenario import Scenario
+    from fgsp._studies.robust import Robustness
+
+commands = typer.Typer()
+
+
+@commands.command()
+def robust(
+    scenario_path: common.ScenarioArg,
+    margins: Annotated[str, typer.Option(metavar="A,B,...", help="Safety margins, in hours.")] = "0,12,24,48",
+    pick: Annotated[
+        float | None, typer.Option(metavar="MARGIN", help="The margin whose plan -o saves.")
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", metavar="PLAN", help="Save one plan; without --pick, ask which."),
+    ] = None,
+    runs: disturbances.RunsOption = 1000,
+    waves: disturbances.WavesOption = None,
+    sailing: disturbances.SailingOption = None,
+    pumping: disturbances.PumpingSpreadOption = None,
+    production: disturbances.ProductionSpreadOption = None,
+    breakdowns: disturbances.BreakdownsOption = None,
+    repair: disturbances.RepairOption = None,
+    time_limit: EachTimeLimitOption = 20,
+    work_limit: WorkLimitOption = None,
+    seed: common.SeedOption = 0,
+    workers: common.WorkersOption = None,
+    scheduler: common.SchedulerOption = None,
+    csv: CsvOption = None,
+    report: ReportOption = None,
+    save_dir: SaveDirOption = None,
+    barrels: common.BarrelsFlag = False,
+    as_json: common.JsonFlag = False,
+) -> None:
+    """Show what safety margins cost, against the risk of a shut-in.
+
+    Each margin's plan is replayed under the same random draws. To keep one, run the same command again
+    with --pick and -o: it saves the plan that was shown, and does not solve again.
+    """
+    from fgsp._cli import progress
+    from fgsp._cli import study_output as studies_export
+    from fgsp._io.scenarios import load
+    from fgsp._io.waves import load_waves
+    from fgsp._model.display import Display
+    from fgsp._reporting.terminal import studies as studies_view
+    from fgsp._studies.robust import robust as study
+
+    margins_h = _margins(margins, pick, output, as_json)
+    scenario = load(scenario_path)
+    uncertainty = disturbances.read_uncertainty(sailing, pumping, production, breakdowns, repair)
+    record = load_waves(waves) if waves else None
+    check_outputs(scenario_path, csv, report, save_dir)
+    if output:
+        check_plan_path(output, scenario_path)
+    resume_dir = solved_dir(save_dir, scenario, "robust")
+    if resume_dir and not save_dir and pick is None:
+        shutil.rmtree(resume_dir, ignore_errors=True)  # the plans of the last list
+    with progress.stage_progress() as on_progress:
+        result = study(
+            scenario,
+            margins_h,
+            runs=runs,
+            uncertainty=uncertainty,
+            waves=record,
+            time_limit_s=time_limit,
+            seed=seed,
+            work_limit=work_limit,
+            workers=workers,
+            scheduler=scheduler,
+            resume_dir=resume_dir,
+            on_progress=on_progress,
+        )
+    rows = studies_export.robust_rows(result)
+    if as_json:
+        common.print_json({"options": rows})
+    else:
+        studies_view.show_robustness(common.console(), Display(scenario, barrels), result)
+    if csv:
+        studies_export.write_rows(csv, rows)
+    if save_dir:
+        plans = {f"margin-{option.margin_h:.10g}": option.figures for option in result.options}
+        studies_export.save_plans(save_dir, scenario, plans)
+    if report:
+        from fgsp._reporting.html.pages import robust_report
+
+        robust_report(scenario, result, report, barrels=barrels)
+    if not any(option.risk for option in result.options):
+        raise typer.Exit(common.LIMITS_BROKEN)
+    if output:
+        _save_pick(scenario, result, pick, output, barrels)
+    elif not as_json:
+        print("To keep a plan, run the same command with --pick MARGIN -o PLAN.", file=sys.stderr)
+
+
+def _margins(text: str, pick: float | None, output: Path | None, as_json: bool) -> list[float]:
+    name, margins_h = named_numbers("--margins", text, "0,12,24,48")
+    if name:
+        raise InputError(f"--margins: a margin holds for every FPSO, so leave out '{name}:'.")
+    if pick is not None and pick not in margins_h:
+        raise InputError(f"--pick: {pick:g} is not among the margins, {text}.")
+    if pick is not None and output is None:
+        raise InputError("--pick needs -o PLAN, the file to save the plan in.")
+    if pick is None and output is not None and (as_json or not sys.stdin.isatty()):
+        raise InputError("-o needs --pick MARGIN, to say which plan to save.")
+    return margins_h
+
+
+def _save_pick(
+    scenario: "Scenario", result: "Robustness", pick: float | None, output: Path, barrels: bool
+) -> None:
+    from fgsp._io.plans import save_plan
+
+    plans = {o.margin_h: o.figures.plan for o in result.options if o.figures and o.figures.valid}
+    if pick is not None and pick not in plans:
+        print(f"A margin of {pick:g} h has no valid plan; nothing is saved.", file=sys.stderr)
+        raise typer.Exit(common.LIMITS_BROKEN)
+    while pick not in plans:
+        choices = ", ".join(f"{margin_h:g}" for margin_h in plans)
+        pick = typer.prompt(f"Save the plan for which margin ({choices})", type=float, err=True)
+    save_plan(plans[pick], output, scenario, barrels=barrels)
+    print(plain(f"Saved the plan for a margin of {pick:g} h to {output}."), file=sys.stderr)

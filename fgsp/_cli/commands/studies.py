@@ -1,0 +1,222 @@
+"""`fgsp compare` and `fgsp sweep`."""
+
+import shutil
+import sys
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from fgsp._cli import common
+from fgsp._cli.commands import robust as studies_robust
+from fgsp._cli.commands.solve import WorkLimitOption
+from fgsp._cli.study_options import (
+    CsvOption,
+    EachTimeLimitOption,
+    ReportOption,
+    SaveDirOption,
+    check_outputs,
+    named_numbers,
+    solved_dir,
+)
+from fgsp._model.errors import InputError
+
+if TYPE_CHECKING:
+    from fgsp._model.scenario import Scenario
+    from fgsp._studies.parameters import Parameter
+
+commands = typer.Typer()
+
+_EXAMPLES = {
+    "carbon_tax": "0,100,200",
+    "variable_cost": "0.8,1,1.6",
+    "fuel_price": "VLSFO:500,600,700",
+    "hire": "0.8,1,1.2",
+    "ships": "Suezmax:2,3,4",
+}
+
+
+@commands.command()
+def compare(
+    scenario_path: common.ScenarioArg,
+    fixed_speed: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="[TYPE:]KNOTS",
+            help="Fix the speed nearest to this. May be repeated.  [default: each type's middle speed]",
+        ),
+    ] = None,
+    time_limit: EachTimeLimitOption = 20,
+    work_limit: WorkLimitOption = None,
+    seed: common.SeedOption = 0,
+    workers: common.WorkersOption = None,
+    scheduler: common.SchedulerOption = None,
+    csv: CsvOption = None,
+    report: ReportOption = None,
+    save_dir: SaveDirOption = None,
+    barrels: common.BarrelsFlag = False,
+    as_json: common.JsonFlag = False,
+) -> None:
+    """Show what optimising is worth, in money and CO2.
+
+    The optimised plan is set beside one fixed speed per type and, under the continuous rules, beside a
+    dispatcher and tankers dedicated to FPSOs.
+    """
+    from fgsp._cli import progress
+    from fgsp._cli import study_output as studies_export
+    from fgsp._io.scenarios import load
+    from fgsp._model.display import Display
+    from fgsp._reporting.terminal import studies as studies_view
+    from fgsp._studies.compare import compare as study
+
+    scenario = load(scenario_path)
+    knots = _fixed_knots(scenario, fixed_speed or [])
+    check_outputs(scenario_path, csv, report, save_dir)
+    with progress.stage_progress() as on_progress:
+        result = study(
+            scenario,
+            fixed_knots=knots,
+            time_limit_s=time_limit,
+            seed=seed,
+            work_limit=work_limit,
+            workers=workers,
+            scheduler=scheduler,
+            on_progress=on_progress,
+        )
+    rows = studies_export.rows_of(result.alternatives)
+    if as_json:
+        common.print_json({"alternatives": rows, "notes": result.notes})
+    else:
+        studies_view.show_comparison(common.console(), Display(scenario, barrels), result)
+    if csv:
+        studies_export.write_rows(csv, rows)
+    if save_dir:
+        studies_export.save_plans(save_dir, scenario, {a.policy: a.figures for a in result.alternatives})
+    if report:
+        from fgsp._reporting.html.pages import compare_report
+
+        compare_report(scenario, result, report, barrels=barrels)
+    if not rows[0]["valid"]:
+        raise typer.Exit(common.LIMITS_BROKEN)
+
+
+def _fixed_knots(scenario: "Scenario", flags: list[str]) -> dict[str, float]:
+    """A speed for one type wins over one for all, whatever their order."""
+    for_all: dict[str, float] = {}
+    by_type: dict[str, float] = {}
+    for text in flags:
+        name, knots = named_numbers("--fixed-speed", text, "Suezmax:12.5")
+        if len(knots) != 1:
+            raise InputError(f"--fixed-speed: '{text}' is more than one speed; the decimal sign is a point.")
+        if name:
+            by_type[name] = knots[0]
+        else:
+            for_all = {tanker.name: knots[0] for tanker in scenario.tankers}
+    return for_all | by_type
+
+
+def _values(metavar: str, meaning: str) -> Any:
+    return typer.Option(metavar=metavar, help=meaning)
+
+
+@commands.command()
+def sweep(
+    scenario_path: common.ScenarioArg,
+    carbon_tax: Annotated[str | None, _values("A,B,...", "Carbon taxes, per tonne of CO2.")] = None,
+    variable_cost: Annotated[
+        str | None,
+        _values("A,B,...", "Multipliers of the speeds' cost per hour, fuel prices and carbon tax."),
+    ] = None,
+    fuel_price: Annotated[str | None, _values("[FUEL:]A,B,...", "Prices of a fuel, per tonne.")] = None,
+    hire: Annotated[
+        str | None, _values("[TYPE:]A,B,...", "Multipliers of hire and fixed cost, for one type or for all.")
+    ] = None,
+    ships: Annotated[str | None, _values("[TYPE:]A,B,...", "Numbers of ships of a type.")] = None,
+    time_limit: EachTimeLimitOption = 20,
+    work_limit: WorkLimitOption = None,
+    seed: common.SeedOption = 0,
+    workers: common.WorkersOption = None,
+    scheduler: common.SchedulerOption = None,
+    csv: CsvOption = None,
+    report: ReportOption = None,
+    save_dir: SaveDirOption = None,
+    as_json: common.JsonFlag = False,
+) -> None:
+    """Solve over a range of carbon tax, fuel price, hire or fleet size.
+
+    Give one range. With none, the variable cost takes the paper's six multipliers, 0.4 to 3.2.
+    An interrupted sweep resumes when the same command is run again.
+    """
+    from fgsp._cli import progress
+    from fgsp._cli import study_output as studies_export
+    from fgsp._io.scenarios import load
+    from fgsp._model.display import Display
+    from fgsp._reporting.terminal import studies as studies_view
+    from fgsp._studies.sweep import sweep as study
+
+    parameter, target, values = _range(
+        {
+            "carbon_tax": carbon_tax,
+            "variable_cost": variable_cost,
+            "fuel_price": fuel_price,
+            "hire": hire,
+            "ships": ships,
+        }
+    )
+    scenario = load(scenario_path)
+    check_outputs(scenario_path, csv, report, save_dir)
+    resume_dir = solved_dir(save_dir, scenario, parameter)
+    try:
+        with progress.stage_progress() as on_progress:
+            result = study(
+                scenario,
+                parameter,
+                values,
+                target=target,
+                time_limit_s=time_limit,
+                seed=seed,
+                work_limit=work_limit,
+                workers=workers,
+                scheduler=scheduler,
+                resume_dir=resume_dir,
+                on_progress=on_progress,
+            )
+    except KeyboardInterrupt:
+        if resume_dir:
+            print("Interrupted. Finished points are saved: run the same command to resume.", file=sys.stderr)
+        raise
+    rows = studies_export.rows_of(result.points)
+    if as_json:
+        voyages = [asdict(voyage) for voyage in result.common_voyages]
+        common.print_json(vars(result) | {"points": rows, "common_voyages": voyages})
+    else:
+        studies_view.show_sweep(common.console(), Display(scenario), result)
+    if csv:
+        studies_export.write_rows(csv, rows)
+    if save_dir:
+        plans = {f"{parameter}-{point.value:.10g}": point.figures for point in result.points}
+        studies_export.save_plans(save_dir, scenario, plans)
+    if report:
+        from fgsp._reporting.html.pages import sweep_report
+
+        sweep_report(scenario, result, report)
+    failed = any(point.error for point in result.points)
+    if resume_dir and not save_dir and not failed:
+        shutil.rmtree(resume_dir, ignore_errors=True)
+    if failed or not all(row["valid"] for row in rows):
+        raise typer.Exit(common.LIMITS_BROKEN)
+
+
+def _range(flags: dict["Parameter", str | None]) -> tuple["Parameter", str | None, list[float]]:
+    from fgsp._studies.parameters import PAPER_MULTIPLIERS
+
+    given = {f"--{name.replace('_', '-')}": (name, text) for name, text in flags.items() if text is not None}
+    if not given:
+        return "variable_cost", None, list(PAPER_MULTIPLIERS)
+    if len(given) > 1:
+        raise InputError(f"A sweep varies one thing at a time; choose between {' and '.join(given)}.")
+    ((flag, (parameter, text)),) = given.items()
+    return parameter, *named_numbers(flag, text, _EXAMPLES[parameter])
+
+
+commands.add_typer(studies_robust.commands)

@@ -1,0 +1,105 @@
+"""The options that say what goes wrong: set disturbances, and the odds of random ones."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from fgsp._model.errors import InputError
+
+if TYPE_CHECKING:
+    from fgsp._model.disturbance import Disturbance
+    from fgsp._model.scenario import Scenario
+    from fgsp._studies.risk.outcome import Uncertainty
+
+Flags = list[str] | None
+
+
+def _option(name: str, metavar: str, text: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=text, show_default=False)
+
+
+DelayOption = Annotated[
+    Flags, _option("--delay", "SHIP:HOURS[@HOUR]", "Hold a ship, from HOUR or its first departure.")
+]
+OutOption = Annotated[Flags, _option("--out", "SHIP:FROM[-TO]", "Take a ship out of service.")]
+SlowOption = Annotated[Flags, _option("--slow", "SHIP:PERCENT%[@FROM[-TO]]", "Make a ship sail slower.")]
+CloseOption = Annotated[Flags, _option("--close", "PLACE:FROM-TO", "Close an FPSO or a port.")]
+PumpingOption = Annotated[
+    Flags, _option("--pumping", "PLACE:-PERCENT%[@FROM[-TO]]", "Change the pumping rate at a place.")
+]
+ProductionOption = Annotated[
+    Flags, _option("--production", "FPSO:+PERCENT%[@FROM[-TO]]", "Change an FPSO's production.")
+]
+DisturbancesOption = Annotated[
+    Path | None, _option("--disturbances", "FILE", "Read disturbances from a file.")
+]
+
+RunsOption = Annotated[int, typer.Option("--runs", metavar="N", min=1, help="Number of replays.")]
+WavesOption = Annotated[
+    Path | None, _option("--waves", "FILE", "Replay against this record of wave heights.")
+]
+SailingOption = Annotated[
+    float | None, _option("--sailing-spread", "PERCENT", "Standard deviation of a leg's time.  [default: 8]")
+]
+PumpingSpreadOption = Annotated[
+    float | None,
+    _option("--pumping-spread", "PERCENT", "Standard deviation of a transfer's time.  [default: 10]"),
+]
+ProductionSpreadOption = Annotated[
+    float | None,
+    _option("--production-spread", "PERCENT", "Standard deviation of a week's production.  [default: 3]"),
+]
+BreakdownsOption = Annotated[
+    float | None, _option("--breakdowns", "N", "Breakdowns of each ship in a year.  [default: 2]")
+]
+RepairOption = Annotated[
+    float | None, _option("--repair-hours", "HOURS", "Mean length of a breakdown.  [default: 24]")
+]
+
+
+def read_disturbances(
+    scenario: "Scenario",
+    delay: Flags,
+    out: Flags,
+    slow: Flags,
+    close: Flags,
+    pumping: Flags,
+    production: Flags,
+    file: Path | None,
+) -> tuple["Disturbance", ...]:
+    """Those of the file and of the flags. All bad flags are reported at once."""
+    from fgsp._io.disturbances import load_disturbances, parse_flag
+
+    flags = {"delay": delay, "out": out, "slow": slow, "close": close, "pumping": pumping}
+    found = list(load_disturbances(file, scenario)) if file else []
+    problems: list[str] = []
+    for kind, texts in (flags | {"production": production}).items():
+        for text in texts or ():
+            try:
+                found.append(parse_flag(kind, text, scenario))
+            except InputError as error:
+                problems += error.problems
+    if problems:
+        raise InputError(*problems)
+    return tuple(found)
+
+
+def read_uncertainty(
+    sailing: float | None,
+    pumping: float | None,
+    production: float | None,
+    breakdowns: float | None,
+    repair_h: float | None,
+) -> "Uncertainty":
+    """The defaults, with what the user has changed."""
+    from fgsp._studies.risk.outcome import Uncertainty
+
+    given = {
+        "sailing_percent": sailing,
+        "pumping_percent": pumping,
+        "production_percent": production,
+        "breakdowns_per_year": breakdowns,
+        "repair_h": repair_h,
+    }
+    return Uncertainty(**{name: figure for name, figure in given.items() if figure is not None})

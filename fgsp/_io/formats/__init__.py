@@ -1,0 +1,1 @@
+"""Bytes to and from text, plain data and grids of cells."""

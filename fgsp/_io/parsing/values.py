@@ -1,0 +1,129 @@
+"""One cell or JSON value, as what its field holds."""
+
+import json
+import math
+import re
+from contextlib import suppress
+from datetime import date, datetime, time, timedelta
+from typing import Any
+
+from fgsp._io.formats.text import clean
+from fgsp._io.parsing.fields import Field
+from fgsp._io.parsing.locale import Locale
+from fgsp._io.parsing.notices import quoted
+from fgsp._io.parsing.numbers import number_readings, parse_number
+from fgsp._io.parsing.times import Clock, looks_like_date, parse_date
+from fgsp._io.parsing.units import converted, parse_unit, words_of
+from fgsp._io.tabular.columns import Column, unit_advice
+from fgsp._model import limits
+from fgsp._model.errors import suggest
+
+_YES = {"true", "yes", "y", "x", "1", "1.0", "pinned", "sim", "verdadeiro", "ja", "sann", "wahr", "vrai"}
+_NO = {"false", "no", "n", "-", "0", "0.0", "não", "falso", "nei", "usann", "falsch", "faux"}
+_WITH_UNIT = re.compile(r"(?P<before>[A-Z]{0,2}[$€£]|[A-Z]{3} )?(?P<number>[-+−]?[\d.,'’ ]*\d)(?P<after>.*)")
+_ALREADY_SO = {"available_h", "earliest_h"}  # a date before the start means at once
+
+
+class CellError(str):
+    """What a spreadsheet shows where it has no value, such as #DIV/0!."""
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return "a list" if isinstance(value, list) else "an object" if isinstance(value, dict) else quoted(value)
+
+
+def read_text(value: Any) -> str:
+    if isinstance(value, str):
+        return clean(value)
+    if isinstance(value, int | float) and not isinstance(value, bool):  # an FPSO called 101
+        return str(value).removesuffix(".0")
+    hint = " Format the cell as text, and type it again." if isinstance(value, date) else ""
+    raise ValueError(f"must be text, but is {_shown(value)}.{hint}")
+
+
+def read_texts(value: Any) -> list[str]:
+    """A list, or one cell with semicolons between the names."""
+    if isinstance(value, str) and re.fullmatch(r'\[".*"\]', value, re.DOTALL):
+        with suppress(ValueError, RecursionError):
+            value = json.loads(value)
+    items = value if isinstance(value, list) else re.split("[;\n]", read_text(value))
+    return [text for text in map(read_text, items) if text]
+
+
+def texts_cell(names: list[str]) -> str:
+    joined = "; ".join(names)
+    is_plain = not joined.startswith('["') and read_texts(joined) == names
+    return joined if is_plain else json.dumps(names, ensure_ascii=False)
+
+
+def read_choice(value: Any, field: Field) -> Any:
+    text = read_text(value)
+    for choice in field.choices:
+        if words_of(str(choice)) == words_of(text) or choice in number_readings(text).values():
+            return choice
+    raise ValueError(f"{quoted(text)} is not known. {suggest(text, map(str, field.choices))}")
+
+
+def read_flag(value: Any) -> bool:
+    word = str(value).strip().casefold()
+    if word not in _YES | _NO:
+        raise ValueError(f"must be yes or no, but is {_shown(value)}.")
+    return word in _YES
+
+
+def read_quantity(value: Any, column: Column, locale: Locale, clock: Clock) -> tuple[float, str | None]:
+    """The number in its field's unit, and the currency that it is said to be in."""
+    field = column.field
+    if field.is_moment and looks_like_date(value):
+        return _hour(parse_date(value, locale), column, clock), None
+    if field.unit and field.unit.dimension == "time" and (hours := _clock_hours(value, field)) is not None:
+        return hours, None
+    if isinstance(value, str):
+        value, column = _number_and_unit(clean(value), column, locale)
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        raise ValueError(f"must be a number, but is {_shown(value)}.")
+    if not -math.inf < value < math.inf or abs(value) > 1e300:
+        raise ValueError(f"must be a finite number, but is {_shown(value)}.")
+    if column.factor is None and value != 0:
+        if field.is_moment:
+            raise ValueError(
+                f"{value:.10g} is not a date. Format the cell as one or, for hours, name it {field.key}."
+            )
+        raise ValueError(f"{value:.10g} has no unit. {unit_advice(field)}")
+    return converted(float(value), column.factor or 1), column.currency
+
+
+def _hour(moment: datetime, column: Column, clock: Clock) -> float:
+    hour = clock.hour(moment, column.zone)
+    return max(hour, 0.0) if column.field.key in _ALREADY_SO else hour
+
+
+def _clock_hours(value: Any, field: Field) -> float | None:
+    """A length of time typed as 2:30."""
+    if isinstance(value, timedelta):
+        return value / timedelta(hours=1)
+    found = (
+        re.fullmatch(r"(\d+):([0-5]\d)(?::([0-5]\d))?", str(value)) if isinstance(value, str | time) else None
+    )
+    if found and field.is_moment:
+        raise ValueError(f"{quoted(value)} is a time of day; give the date too.")
+    return int(found[1]) + int(found[2]) / 60 + int(found[3] or 0) / 3600 if found else None
+
+
+def _number_and_unit(text: str, column: Column, locale: Locale) -> tuple[float, Column]:
+    """'30 days' brings its own unit, and '$1,200' its currency."""
+    field = column.field
+    found = (
+        None if number_readings(text) or len(text) > limits.NAME_CHARACTERS else _WITH_UNIT.fullmatch(text)
+    )
+    unit = found and parse_unit(words_of(f"{found['before'] or ''} {found['after']}"))
+    if found and unit and field.unit:
+        if unit.dimension == field.unit.dimension:
+            text, column = found["number"], Column(field, unit.factor / field.unit.factor, unit.currency)
+        elif unit.currency and unit.dimension == field.unit.dimension.partition("/")[0]:
+            text, column = found["number"], column._replace(currency=unit.currency)
+    if not field.required and not re.search(r"\d", text):
+        raise ValueError(f"{quoted(text)} is not a number. Leave it out if there is none.")
+    return parse_number(text, locale, field.ceiling / (column.factor or 1)), column

@@ -1,0 +1,1 @@
+"""Finding and reading tables in grids of cells."""

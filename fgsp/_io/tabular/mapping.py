@@ -1,0 +1,141 @@
+"""A user's own table as one of a scenario's: its columns mapped, its rows picked, its gaps filled."""
+
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+from fgsp._io.formats.grids import Grid, Numbered, column_letter, is_tabular, read_grids
+from fgsp._io.parsing.fields import Fields
+from fgsp._io.parsing.notices import notice, quoted
+from fgsp._io.parsing.units import words_of
+from fgsp._io.tabular.columns import Column, column_for
+from fgsp._io.tabular.tables import Table, fill, find_header, known_to, new_habits, rows_below
+from fgsp._model.errors import InputError, suggest
+
+_KEYS = {"file": str, "sheet": str, "columns": dict, "where": dict, "defaults": dict}
+
+
+def is_mapping(value: Any) -> bool:
+    return isinstance(value, dict) and "file" in value
+
+
+def mapped_rows(
+    spec: dict[str, Any], fields: Fields, owner: Path, key: str, problems: list[str]
+) -> list[Any]:
+    """The rows that `spec`, found under `key` in the scenario file `owner`, describes."""
+    at = f"{owner}: {key}"
+    _check_spec(spec, at)
+    columns, conditions, defaults = (spec.get(part, {}) for part in ("columns", "where", "defaults"))
+    grid = _grid(owner.parent / spec["file"], spec.get("sheet"), at)
+    wanted = {words_of(heading) for heading in (*columns.values(), *conditions)}
+    _, header_row, theirs = find_header(grid, lambda text: words_of(text) in wanted or known_to(fields)(text))
+    index = _positions([*columns.values(), *conditions], theirs, f"{at}: {grid.where}")
+    table = Table(grid, new_habits(grid))
+    ours = _renamed(theirs, {index[source]: target for target, source in columns.items()}, fields, at, table)
+    for heading in conditions:
+        if column_for(ours[index[heading]], fields) is None:
+            ours[index[heading]] = "#"
+    rows = _picked(
+        rows_below(grid, header_row), {index[h]: words for h, words in conditions.items()}, grid, at
+    )
+    default_fields = {name: found.field for name in defaults if (found := column_for(name, fields))}
+    # A field with a default needs no column; the errors of defaults are found with the rows'.
+    table.unread += default_fields.values()
+    fill(table, header_row, ours, rows, fields, problems)
+    table.unread = table.unread[len(default_fields) :]
+    table.labels |= {name: f"default '{name}' in {owner}" for name in defaults if name not in table.labels}
+    for row in table.rows:
+        given = {found.field for heading in row if (found := column_for(heading, fields))}
+        row.update({name: value for name, value in defaults.items() if default_fields.get(name) not in given})
+    return list(table.rows)
+
+
+def _check_spec(spec: dict[str, Any], at: str) -> None:
+    problems = []
+    for key, value in spec.items():
+        if key not in _KEYS:
+            problems.append(f"{at}.{key}: is not known. {suggest(key, _KEYS)}")
+        elif not isinstance(value, _KEYS[key]):
+            problems.append(f"{at}.{key}: must be {'text' if _KEYS[key] is str else 'keys with values'}.")
+        elif key == "columns" and not all(isinstance(heading, str) for heading in value.values()):
+            problems.append(f'{at}.columns: each must be a heading in quotes, as in name = "Platform".')
+        elif key == "columns" and len(set(value.values())) < len(value):
+            problems.append(f"{at}.columns: a heading is mapped twice; copy the column, or use a default.")
+    if problems:
+        raise InputError(*problems)
+
+
+def _grid(path: Path, sheet: str | None, at: str) -> Grid:
+    if "\0" in str(path) or not is_tabular(path):
+        raise InputError(f"{at}.file: must be a .csv or .xlsx file, but is {quoted(path.name)}.")
+    grids = {grid.name: grid for grid in read_grids(path)}
+    if sheet is None and len(grids) == 1:
+        return next(iter(grids.values()))
+    if sheet not in grids:
+        raise InputError(f"{at}.sheet: name one of the sheets of {path}. {suggest(sheet or '', grids)}")
+    return grids[sheet]
+
+
+def _positions(wanted: list[str], headings: list[str], at: str) -> dict[str, int]:
+    spell_path = [words_of(heading) for heading in headings]
+    problems = [
+        f"{at} has two columns {quoted(name)}."
+        if words_of(name) in spell_path
+        else f"{at} has no column {quoted(name)}. {suggest(name, filter(None, headings))}"
+        for name in wanted
+        if spell_path.count(words_of(name)) != 1
+    ]
+    if problems:
+        raise InputError(*problems)
+    return {name: spell_path.index(words_of(name)) for name in wanted}
+
+
+def _renamed(theirs: list[str], targets: dict[int, str], fields: Fields, at: str, table: Table) -> list[str]:
+    """Our heading for each of theirs. A column that is not mapped still counts if we know its name."""
+    ours, mapped = list(theirs), set()
+    for i, target in targets.items():
+        column = column_for(target, fields)
+        if not isinstance(column, Column):
+            why = column.message if column else f"is not known. {suggest(target, [f.key for f in fields])}"
+            raise InputError(f"{at}.columns.{target}: {why}")
+        ours[i] = _with_their_unit(target, column, theirs[i], fields, at)
+        table.labels[ours[i]] = f"column {column_letter(i)} {quoted(theirs[i])}"
+        mapped.add(column.field)
+    for i, heading in enumerate(theirs):
+        if i not in targets and (found := column_for(heading, fields)) and found.field in mapped:
+            notice(f"{table.grid.where}: ignored column {column_letter(i)} {quoted(heading)}.")
+            ours[i] = "#"
+    return ours
+
+
+def _with_their_unit(target: str, column: Column, heading: str, fields: Fields, at: str) -> str:
+    bracket = re.search(r"[(\[]([^()\[\]]+)[)\]]+$", heading.lstrip("(["))
+    if not bracket or column.field.unit is None:
+        return target
+    united = column.field.heading_in(bracket[1])
+    stated = column_for(united, fields)
+    names_no_unit = words_of(target) in (column.field.stem, *column.field.aliases)
+    if column.factor is None or (names_no_unit and isinstance(stated, Column)):
+        return united
+    if isinstance(stated, Column) and stated.factor and not math.isclose(stated.factor, column.factor):
+        raise InputError(f"{at}.columns.{target}: the column {quoted(heading)} is in another unit.")
+    return target
+
+
+def _picked(rows: Numbered, conditions: dict[int, Any], grid: Grid, at: str) -> Numbered:
+    """The rows whose cells hold the words asked for, or any of a list of them."""
+
+    def phrase(value: Any) -> str:
+        return f" {' '.join(words_of(str(value).removesuffix('.0')))} "
+
+    def passes(row: list[Any], i: int, asked: Any) -> bool:
+        options = asked if isinstance(asked, list) else [asked]
+        return i < len(row) and any(phrase(option) in phrase(row[i]) for option in options)
+
+    picked = [(n, row) for n, row in rows if all(passes(row, i, asked) for i, asked in conditions.items())]
+    if rows and not picked:
+        raise InputError(f"{at}.where: no row of {grid.where} meets it.")
+    if conditions:
+        notice(f"{grid.where}: took {len(picked)} of {len(rows)} rows.")
+    return picked

@@ -1,0 +1,187 @@
+"""Finding the table in a grid: its header, what each column means, and the rows that are data."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
+
+from fgsp._io.formats.grids import Grid, Numbered, column_letter, heading_text, is_blank
+from fgsp._io.parsing.fields import Field, Fields
+from fgsp._io.parsing.locale import Locale
+from fgsp._io.parsing.notices import notice, quoted
+from fgsp._io.parsing.numbers import number_readings
+from fgsp._io.parsing.times import date_readings
+from fgsp._io.parsing.units import words_of
+from fgsp._io.tabular.columns import Column, Unclear, column_for
+from fgsp._io.tabular.unit_and_total_rows import with_units_row, without_totals
+from fgsp._model import limits
+from fgsp._model.errors import InputError
+
+_HEADER_WITHIN_ROWS = 50
+_WIDEST_HEADER = 500
+_ASIDE = "To have a column ignored, start its heading with #."
+
+
+class Row(dict[str, Any]):
+    """Values by heading, like a JSON object, that know where they came from."""
+
+    def __init__(self, values: Mapping[str, Any], where: str, table: "Table") -> None:
+        super().__init__(values)
+        self.where, self.table = where, table
+
+
+@dataclass
+class Table:
+    grid: Grid
+    locale: Locale
+    labels: dict[str, str] = field(default_factory=dict)  # where each heading is, for messages
+    unread: list[Field] = field(default_factory=list)  # those whose error is reported already
+    rows: list[Row] = field(default_factory=list)
+
+
+def find_header(grid: Grid, knows: Callable[[str], bool]) -> tuple[int, int, list[str]]:
+    """(known headings, row number, headings) of the row that has most; what is above it is a title."""
+    best: tuple[int, int, list[str]] = (0, 0, [])
+    for number, row in enumerate(islice(grid.rows(), _HEADER_WITHIN_ROWS), 1):
+        headings = [heading_text(cell) for cell in row[:_WIDEST_HEADER]]
+        known = sum(knows(text) for text in set(headings) if re.search(r"[^\W\d]", text))
+        if known > best[0]:
+            best = known, number, headings
+    return best
+
+
+def known_to(fields: Fields) -> Callable[[str], bool]:
+    return lambda heading: isinstance(column_for(heading, fields), Column)
+
+
+def best_grid(grids: list[Grid], fields: Fields) -> Grid:
+    """The sheet that holds this table, whatever it is called."""
+    if not grids:
+        raise InputError("The workbook has no sheets.")
+    return max(grids, key=lambda grid: find_header(grid, known_to(fields))[0])
+
+
+def is_comment(row: list[Any]) -> bool:
+    filled = [cell for cell in row if not is_blank(cell)]
+    return len(filled) == 1 and str(filled[0]).startswith("# ")
+
+
+def rows_below(grid: Grid, header_row: int) -> Numbered:
+    rows, cells = [], 0
+    for number, row in enumerate(grid.rows(), 1):
+        cells += len(row)
+        if number > limits.ROWS or cells > limits.CELLS:
+            raise InputError(
+                f"{grid.where}: over the limit of {limits.ROWS:,} rows or {limits.CELLS:,} cells."
+            )
+        if number > header_row and not all(map(is_blank, row)) and not is_comment(row):
+            rows.append((number, row))
+    return rows
+
+
+def new_habits(grid: Grid, wider: Locale | None = None) -> Locale:
+    return Locale(frozenset("." if grid.separator == "," else ""), wider=wider)
+
+
+def learn(locale: Locale, cells: Callable[[], Iterable[tuple[Any, Column]]]) -> None:
+    """Let these cells show how the file writes numbers and dates, should the question arise."""
+
+    def witness() -> set[str]:
+        shown: set[str] = set()
+        for cell, column in cells():
+            if isinstance(cell, str) and column.field.kind in ("number", "date"):
+                ceiling = column.field.ceiling / (column.factor or 1)
+                readings = number_readings(cell, ceiling) or date_readings(cell)
+                shown.update(readings if len(readings) == 1 else ())
+        return shown
+
+    for learner in (locale, locale.wider):
+        if learner:
+            learner.witnesses.append(witness)
+
+
+def read_table(
+    grid: Grid,
+    fields: Fields,
+    problems: list[str],
+    *,
+    wider: Locale | None = None,
+    passed: tuple[str, ...] = (),
+) -> Table:
+    """Headings that start with a word in `passed` are ours and for information only."""
+    table = Table(grid, new_habits(grid, wider))
+    known, header_row, headings = find_header(grid, known_to(fields))
+    rows = rows_below(grid, header_row)
+    if not known:
+        if rows:
+            expected = ", ".join(field.key for field in fields if field.required)
+            problems.append(f"{grid.where}: found no header row. It needs the columns {expected}.")
+        return table
+    if rows and (merged := with_units_row(headings, rows[0][1], fields)):
+        headings, rows = merged, rows[1:]
+    headings = ["#" if set(words_of(text)[:1]) & set(passed) else text for text in headings]
+    fill(table, header_row, headings, rows, fields, problems)
+    return table
+
+
+def fill(
+    table: Table, header_row: int, headings: list[str], rows: Numbered, fields: Fields, problems: list[str]
+) -> None:
+    """Give the table its rows, keeping only the columns that mean something."""
+    grid = table.grid
+    columns = _judge_headings(table, f"{grid.where}, row {header_row}", headings, fields, problems)
+    rows = without_totals(grid, rows, problems)
+    _check_unheaded(grid, headings, rows, problems)
+    for number, row in rows:
+        cells = {headings[i]: grid.plain(row[i]) for i in columns if i < len(row) and not is_blank(row[i])}
+        is_header_again = len(cells) > 1 and all(heading_text(cell) == key for key, cell in cells.items())
+        if cells and not is_header_again:
+            table.rows.append(Row(cells, f"{grid.where}, row {number}", table))
+    learn(table.locale, lambda: ((row[i], c) for _, row in rows for i, c in columns.items() if i < len(row)))
+
+
+def _judge_headings(
+    table: Table, where: str, headings: list[str], fields: Fields, problems: list[str]
+) -> dict[int, Column]:
+    found = {i: column_for(text, fields) for i, text in enumerate(headings) if text and text[0] != "#"}
+    label = {i: f"column {column_letter(i)} {quoted(headings[i])}" for i in found}
+    columns: dict[int, Column] = {}
+    taken: dict[Field, int] = {}
+    clear = [(i, column) for i, column in found.items() if isinstance(column, Column)]
+    for i, column in sorted(clear, key=lambda entry: entry[1].by_alias):
+        first = taken.setdefault(column.field, i)
+        if first == i:
+            columns[i] = column
+            table.labels.setdefault(headings[i], label[i])
+        elif column.by_alias == columns[first].by_alias:
+            problems.append(
+                f"{where}, {label[i]}: gives {column.field.key} again, after {label[first]}. {_ASIDE}"
+            )
+    for i, doubt in found.items():
+        if isinstance(doubt, Unclear) and doubt.field not in taken:
+            problems.append(f"{where}, {label[i]}: {doubt.message} {_ASIDE}")
+            table.unread.append(doubt.field)
+        elif i not in columns:
+            notice(f"{table.grid.where}: ignored {label[i]}.")
+    for missing in fields:
+        if missing.required and missing not in taken and missing not in table.unread:
+            problems.append(f"{where}: there is no column for {missing.key}. Add one.")
+            table.unread.append(missing)
+    return columns
+
+
+def _check_unheaded(grid: Grid, headings: list[str], rows: Numbered, problems: list[str]) -> None:
+    unheaded = set()
+    for number, row in rows:
+        stray = [
+            i for i, cell in enumerate(row) if (i >= len(headings) or not headings[i]) and not is_blank(cell)
+        ]
+        unheaded.update(stray)
+        if grid.separator and stray and stray[-1] >= len(headings):
+            problems.append(
+                f"{grid.where}, row {number}: has more cells than the header. "
+                f"Put quotes around a value that holds a {grid.separator!r}."
+            )
+    for i in sorted(unheaded)[:_WIDEST_HEADER]:
+        notice(f"{grid.where}: ignored column {column_letter(i)}, which has no heading.")

@@ -1,0 +1,1 @@
+"""The Plotly charts of the pages and of `fgsp.plotting`."""

@@ -1,0 +1,1 @@
+"""Views for the terminal, within 80 columns."""

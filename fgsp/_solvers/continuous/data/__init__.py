@@ -1,0 +1,1 @@
+"""A scenario as the flat records that the kernels work on."""

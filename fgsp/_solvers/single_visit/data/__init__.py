@@ -1,0 +1,1 @@
+"""The scenario, voyages and columns as the solver sees them."""

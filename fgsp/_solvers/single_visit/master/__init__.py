@@ -1,0 +1,1 @@
+"""The master problem: its relaxation, cuts and branching."""

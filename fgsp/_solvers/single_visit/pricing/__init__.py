@@ -1,0 +1,1 @@
+"""Finding the voyages of least reduced cost."""

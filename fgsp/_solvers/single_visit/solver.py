@@ -1,0 +1,98 @@
+"""The single-visit solver: a first plan, column generation, then closing the integer gap."""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+from fgsp._model.plan import Plan, Stopped
+from fgsp._model.scenario import Scenario
+from fgsp._solvers.common.budget import Budget, OutOfTime
+from fgsp._solvers.common.run import Found, Run, Settings
+from fgsp._solvers.single_visit import infeasibility as reasons
+from fgsp._solvers.single_visit.compiled import KERNELS
+from fgsp._solvers.single_visit.data import margins
+from fgsp._solvers.single_visit.data.columns import Pool
+from fgsp._solvers.single_visit.data.problem import Problem
+from fgsp._solvers.single_visit.data.timetable import ships_of, voyages_of
+from fgsp._solvers.single_visit.data.windows import needs_lift
+from fgsp._solvers.single_visit.heuristic.improver import Improver
+from fgsp._solvers.single_visit.incumbent import Incumbent
+from fgsp._solvers.single_visit.master.generation import Pricers
+from fgsp._solvers.single_visit.master.tree import Tree
+from fgsp._solvers.single_visit.pricing.label_pricer import LabelPricer
+from fgsp._solvers.single_visit.pricing.route_enumeration import MOST_FPSOS, catalogue, under_gap
+
+# Where the fleet cannot keep the whole margin, smaller shares of it are tried. With each goes the share of
+# the time by which it must have given a plan.
+_MARGIN_TRIES = ((1.0, 0.6), (0.75, 0.7), (0.5, 0.8), (0.25, 0.85), (0.0, math.inf))
+
+
+def solve_single_visit(scenario: Scenario, settings: Settings, run: Run, start_from: Plan | None) -> Found:
+    if not any(needs_lift(scenario, fpso) for fpso in scenario.fpsos):
+        return Found((), "finished", lower_bound=0.0, notes=("No FPSO needs a lift.",))
+    problem = Problem(scenario)
+    if notes := reasons.hopeless_fpsos(problem):
+        return Found(None, "finished", infeasible=True, notes=tuple(notes))
+    budget = Budget(run, settings, KERNELS)
+    if not settings.margin_h:
+        return _search(problem, budget, start_from, patience=math.inf)
+    for share, patience in _MARGIN_TRIES:
+        tightened = Problem(scenario, margins.last_starts_h(problem, settings.margin_h, share))
+        found = _search(tightened, budget, start_from, patience)
+        if found.ships is not None or budget.over():
+            break
+    notes = [*found.notes, *margins.shortfalls(scenario, found.ships or (), settings.margin_h)]
+    return replace(found, lower_bound=None, infeasible=False, notes=tuple(notes))
+
+
+def _search(problem: Problem, budget: Budget, start_from: Plan | None, patience: float) -> Found:
+    """It gives up if it has no plan when the share `patience` of the time is gone."""
+    incumbent, pricing = Incumbent(problem, budget.run), budget.settings.pricing
+    if start_from:
+        incumbent.offer(voyages_of(problem, start_from))
+    budget.run.report(phase="first plan")
+    pool = catalogue(problem, budget) if pricing == "auto" else None
+    labelling = pool is None and pricing != "cpsat" and not budget.over()
+    budget.plain = not labelling and problem.fpsos <= MOST_FPSOS
+    improver = Improver(problem, budget, incumbent, annealing=labelling and not problem.small)
+
+    def between_rounds() -> None:
+        improver.take_turn()
+        if incumbent.voyages is None and budget.share_used() > patience:
+            raise OutOfTime
+
+    tree = Tree(problem, budget, incumbent, _pricers(problem, budget, pool), between_rounds)
+    stopped: Stopped = "finished"
+    try:
+        with improver.running():
+            tree.search()
+            if not tree.optimal and tree.bound < incumbent.cutoff:
+                stopped = "stalled"
+                improver.use_the_rest()
+    except OutOfTime:
+        stopped = budget.why_over()
+    return _found(problem, incumbent, tree.bound, stopped)
+
+
+def _found(problem: Problem, incumbent: Incumbent, bound: float, stopped: Stopped) -> Found:
+    if incumbent.voyages is not None:
+        return Found(ships_of(problem, incumbent.voyages), stopped, bound * problem.money_unit)
+    if bound >= incumbent.cutoff:
+        return Found(None, "finished", infeasible=True, notes=(reasons.fleet_reason(problem),))
+    note = "No valid plan was found, nor proof that there is none. Try a longer time limit or more ships."
+    return Found(None, stopped, bound * problem.money_unit, notes=(note,))
+
+
+def _pricers(problem: Problem, budget: Budget, pool: Pool | None) -> Pricers:
+    pricing, last_word = budget.settings.pricing, None
+    if pricing == "cpsat" or (pricing == "auto" and problem.small):
+        from fgsp._solvers.single_visit.pricing.cpsat_pricer import CpSatPricer
+
+        cpsat = CpSatPricer(problem, budget)
+        if pricing == "cpsat":
+            return Pricers(cpsat.price)
+        last_word = cpsat.check
+    if pool is not None:
+        return Pricers(pool.price, partial(under_gap, pool), last_word)
+    labels = LabelPricer(problem, budget)
+    return Pricers(labels.price, labels.every_voyage, last_word)

@@ -1,0 +1,1 @@
+"""Many random replays of a plan."""

@@ -1,0 +1,1 @@
+"""One replay of a plan under set disturbances."""

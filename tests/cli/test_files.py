@@ -1,0 +1,150 @@
+"""`fgsp example`, `init`, `check`, `convert`, `schedule` and `schema`, as a user runs them."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from fgsp._cli.app import main
+from fgsp._io.examples import example_names, load_example
+from fgsp._io.formats.atomic import check_writable, write_atomic
+from fgsp._io.plans import load_plan, save_plan
+from fgsp._io.scenarios import load, save
+from fgsp._studies.plausibility import implausible_figures
+from fgsp._studies.summary import summarise
+from tests.io.cases import problems_of, tiny, tiny_data, tiny_plan
+
+
+@pytest.fixture
+def fgsp(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "80")
+
+    def run(line):
+        monkeypatch.setattr(sys, "argv", ["fgsp", *line.split()])
+        with pytest.raises(SystemExit) as end:
+            main()
+        return end.value.code, "".join(capsys.readouterr())
+
+    return run
+
+
+def test_examples_are_listed_and_written(fgsp):
+    assert all(name in fgsp("example")[1] for name in example_names())
+    assert fgsp("example tiny")[0] == fgsp("example tiny")[0] == fgsp("example tiny -o t.xlsx")[0] == 0
+    assert load("tiny.json") == load("t.xlsx") == tiny()
+    assert fgsp("example santos6") == (2, "error: There is no example 'santos6'. Did you mean 'santos-6'?\n")
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "example tiny -o mine.json",
+        "init mine.toml",
+        "convert s.json mine.xlsx",
+        "schedule s.json p.json -o mine.csv",
+    ],
+)
+def test_nothing_is_overwritten_unasked(fgsp, line):
+    save(tiny(), "s.json")
+    save_plan(tiny_plan(), "p.json")
+    mine = Path(line.split()[-1])
+    mine.write_text("mine")
+    assert (fgsp(line)[0], mine.read_text()) == (2, "mine")
+    assert fgsp(f"{line} --force")[0] == 0
+    assert mine.read_bytes() != b"mine"
+
+
+def test_the_starters_are_one_scenario_with_nothing_to_warn_of(fgsp, caplog):
+    assert fgsp("init")[0] == fgsp("init s.toml")[0] == fgsp("init folder")[0] == 0
+    assert load("scenario.xlsx") == load("s.toml") == load("folder")
+    assert json.loads(fgsp("check scenario.xlsx --json")[1])["warnings"] == []
+    assert caplog.text == ""
+
+
+def test_check_shows_what_it_understood(fgsp):
+    fgsp("example tiny")
+    result = json.loads(fgsp("check tiny.json --json")[1])
+    [alfa] = result["fpsos"]
+    assert (alfa["tank_top_h"], alfa["to_lift_m3"], alfa["lifts"], alfa["first_ship_h"]) == (
+        48,
+        36_000,
+        1,
+        10,
+    )
+    # 0.36 of a round trip of 19.2 h at sea and 4 h mooring, and 10 h pumping, in 120 h.
+    assert result["fleet_load"] == pytest.approx((0.36 * 23.2 + 10) / 120)
+    assert "628,981" in fgsp("check tiny.json --barrels")[1]
+
+
+def test_tank_top_follows_changes_of_rate():
+    data = tiny_data()
+    data["fpsos"][0]["production_changes"] = [{"from_h": 10, "to_h": 30, "production_m3_per_h": 0}]
+    [alfa] = summarise(tiny(**data)).fpsos
+    assert (alfa.tank_top_h, alfa.to_lift_m3) == (68, 26_000)
+
+
+@pytest.mark.parametrize(
+    ("table", "fields", "said"),
+    [
+        ("fpsos", {"capacity_m3": 1_600_000}, "Is it in barrels?"),
+        ("fpsos", {"production_m3_per_h": 12_000}, "Is it per day"),
+        ("fpsos", {"stock_m3": 99_000}, "full at hour 2.0"),
+        ("fpsos", {"x_nm": 3000}, "3,000 nm away"),
+        ("ports", {"closed": [{"from_h": 5, "to_h": 5}]}, "no length"),
+        ("tankers", {"hire_per_h": 55_000}, "Is it per day?"),
+        ("tankers", {"barred": ["Alfa"]}, "no ship may call"),
+        ("tankers", {"capacity_m3": 5_000}, "fleet looks too small"),
+    ],
+)
+def test_unlikely_figures(table, fields, said):
+    data = tiny_data()
+    data[table][0] |= fields
+    assert any(said in doubt for doubt in implausible_figures(tiny(**data), summarise(tiny(**data))))
+
+
+def test_the_examples_raise_no_doubts():
+    scenarios = map(load_example, example_names())
+    assert [
+        doubt for scenario in scenarios for doubt in implausible_figures(scenario, summarise(scenario))
+    ] == []
+
+
+def test_a_schedule_goes_out_and_comes_back_with_its_cost(fgsp):
+    save(tiny(start="2027-01-04"), "s.json")
+    save_plan(tiny_plan(), "p.json")
+    assert fgsp("schedule s.json p.json -o p.xlsx --barrels")[0] == fgsp("audit s.json p.xlsx")[0] == 0
+    assert fgsp("schedule s.json p.xlsx -o back.json")[0] == 0
+    assert load_plan("back.json") == tiny_plan(status="feasible", cost=50_000)
+
+
+def test_the_schema_is_printed(fgsp):
+    assert json.loads(fgsp("schema")[1])["required"] == ["horizon_h", "ports", "fpsos", "tankers"]
+
+
+def test_an_ignored_column_is_named_on_standard_error(tmp_path):
+    save(tiny(), tmp_path)
+    (tmp_path / "fuels.csv").write_text("name,kind,Supplier\x1b[2J\nMGO,MGO,x\n")
+    command = [sys.executable, "-m", "fgsp", "check", tmp_path, "--json"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert json.loads(done.stdout)["valid"]
+    assert done.stderr.endswith("fuels.csv: ignored column C 'Supplier [2J'.\n")
+
+
+def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    write_atomic(path := tmp_path / "plan.json", "old")
+    monkeypatch.setattr(os, "fsync", full)
+    assert "No space left" in problems_of(write_atomic, path, "new")[0]
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
+def test_paths_that_cannot_be_written(tmp_path):
+    assert "does not exist" in problems_of(check_writable, tmp_path / "no/plan.json")[0]
+    assert "is a folder" in problems_of(check_writable, tmp_path)[0]
+    assert "read by this command" in problems_of(check_writable, tmp_path / "s", tmp_path / "s")[0]

@@ -1,0 +1,87 @@
+import csv
+import json
+
+import pytest
+from pytest import approx
+from typer.testing import CliRunner
+
+from fgsp._cli.app import app
+from fgsp._io.plans import load_plan
+from fgsp._io.scenarios import save
+from fgsp._model.errors import InputError
+
+OUTPUTS = ("--csv", "t.csv", "--report", "t.html", "--save-dir", "plans", "--workers", 1)
+
+
+@pytest.fixture
+def fgsp_command(tmp_path, monkeypatch):
+    """Runs the command line in this process, in an empty folder, 80 columns wide."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "80")
+    monkeypatch.setattr("fgsp._solvers.common.kernels.cache_root", lambda: tmp_path / "cache")
+    return lambda *arguments: CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+
+
+def rows(folder):
+    return list(csv.DictReader((folder / "t.csv").read_text(encoding="utf-8-sig").splitlines()))
+
+
+def test_sweep_gives_the_same_figures_in_every_form(fgsp_command, dear_hire, tmp_path):
+    scenario = dear_hire.replace(tankers=[dear_hire.tankers[0].replace(name="[/red]: a")])
+    save(scenario, tmp_path / "s.json")
+    done = fgsp_command("sweep", "s.json", "--carbon-tax", "0, 200", "--json", *OUTPUTS)
+    assert done.exit_code == 0, done.stderr
+    costs = [point["cost"] for point in json.loads(done.stdout)["points"]]
+    assert costs == approx([114_000, 141_388.8], rel=1e-4)
+    assert [float(row["cost"]) for row in rows(tmp_path)] == costs
+    assert [row["fleet.[/red]: a"] for row in rows(tmp_path)] == ["1", "1"]
+    assert load_plan(tmp_path / "plans" / "carbon-tax-200.json").cost == costs[1]
+    assert "Carbon tax" in (tmp_path / "t.html").read_text(encoding="utf-8")
+
+    save(scenario.replace(rules="single-visit"), tmp_path / "s.json")
+    done = fgsp_command("sweep", "s.json", "--ships", "[/red]: a:0,1", "--time-limit", 3, "--workers", 1)
+    assert done.exit_code == 1, done.stderr
+    assert "1 [/red]: a" in done.stdout
+    assert not list((tmp_path / "cache" / "studies").iterdir())
+    assert max(map(len, done.stdout.splitlines())) <= 80
+
+
+def test_compare_prints_its_table_and_writes_its_files(fgsp_command, dear_hire, tmp_path):
+    save(dear_hire, tmp_path / "s.json")
+    done = fgsp_command("compare", "s.json", "--fixed-speed", "Aframax:10", *OUTPUTS)
+    assert done.exit_code == 0, done.stderr
+    assert "9.5%" in done.stdout  # 12,000 of 126,000
+    assert max(map(len, done.stdout.splitlines())) <= 80
+    assert [row["policy"] for row in rows(tmp_path)] == [
+        "optimised",
+        "fixed speed",
+        "dispatcher",
+        "dedicated",
+    ]
+    assert load_plan(tmp_path / "plans" / "fixed-speed.json").cost == approx(126_000, rel=1e-4)
+    assert (tmp_path / "t.html").exists()
+
+
+def test_robust_saves_the_plan_that_it_showed_without_solving_again(fgsp_command, tiny, tmp_path):
+    save(tiny, tmp_path / "s.json")
+    command = ("robust", "s.json", "--margins", "0,12", "--runs", 20, *OUTPUTS)
+    shown = fgsp_command(*command)
+    assert shown.exit_code == 0, shown.stderr
+    assert "12 h" in shown.stdout
+    solved = {path: path.stat().st_mtime_ns for path in (tmp_path / "plans" / "solved").iterdir()}
+    picked = fgsp_command(*command, "--pick", 12, "-o", "plan.json", "--json")
+    assert solved == {path: path.stat().st_mtime_ns for path in (tmp_path / "plans" / "solved").iterdir()}
+    option = json.loads(picked.stdout)["options"][1]
+    plan = load_plan(tmp_path / "plan.json")
+    assert (plan.margin_h, plan.cost) == (12, option["cost"])
+    assert float(rows(tmp_path)[1]["risk.shut_in.probability"]) == option["risk"]["shut_in"]["probability"]
+
+
+def test_bad_flags_are_refused(fgsp_command):
+    for arguments, mend in [
+        (("sweep", "s.json", "--carbon-tax", "0;100"), "--carbon-tax 0,100,200"),
+        (("sweep", "s.json", "--carbon-tax", "0", "--hire", "1"), "one thing at a time"),
+        (("robust", "s.json", "--pick", "5", "-o", "p.json"), "not among the margins"),
+    ]:
+        with pytest.raises(InputError, match=mend):
+            fgsp_command(*arguments)

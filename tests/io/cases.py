@@ -1,0 +1,174 @@
+"""Scenarios, plans and helpers that the tests of files share."""
+
+import csv
+import io
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from fgsp._io.examples import load_example
+from fgsp._io.scenarios import scenario_data
+from fgsp._model.errors import InputError
+from fgsp._model.plan import Plan
+from fgsp._model.scenario import Scenario
+
+SHARED = Path(__file__).resolve().parents[3] / "shared"
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="needs ../shared")
+SCENARIO_FORMATS = (".json", ".toml", ".xlsx", "")
+HOSTILE_NAMES = [
+    "</script>",
+    "=1+1",
+    "[/red]",
+    "'=x",
+    "-5",
+    "@a",
+    "#1",
+    "a;b",
+    'say "hi", twice',
+    "007",
+    "北海",
+    "Total",
+    "a\nb",
+]
+
+
+def tiny_data(**changes):
+    return scenario_data(load_example("tiny")) | changes
+
+
+def tiny(**changes):
+    return Scenario(**tiny_data(**changes))
+
+
+def with_every_field():
+    period = {"from_h": 100, "to_h": 112.5}
+    berth = {
+        "mooring_h": 2.5,
+        "transfer_h": 1,
+        "transfer_m3_per_h": 6400,
+        "call_cost": 8000,
+        "closed": [period],
+    }
+    tanks = {"capacity_m3": 254000, "stock_m3": 141600.5, "min_stock_m3": 18000}
+    fpso = {"production_m3_per_h": 0.1 + 0.2, "min_lift_m3": 30000, "earliest_h": 3, "latest_h": 400}
+    fpso |= {"shut_in_cost_per_m3": 400, "connect_limit_m": 4, "disconnect_limit_m": 5}
+    fpso |= {
+        "production_changes": [
+            {"from_h": 24, "production_m3_per_h": 900},
+            period | {"production_m3_per_h": 0},
+        ]
+    }
+    port = {"berths": 2, "consumption_m3_per_h": 100, "unmet_cost_per_m3": 90}
+    port |= {"consumption_changes": [period | {"consumption_m3_per_h": 50}]}
+    tanker = {
+        "name": "Suezmax",
+        "capacity_m3": 160000,
+        "count": 2,
+        "start_at": "São Sebastião",
+        "available_h": 6,
+    }
+    tanker |= {
+        "cargo_m3": 1000,
+        "fixed_cost": 5e4,
+        "hire_per_h": 2300,
+        "fuel": "VLSFO",
+        "deadweight_t": 154000,
+    }
+    tanker |= {
+        "idle_fuel_t_per_h": 0.39,
+        "transfer_fuel_t_per_h": 1.07,
+        "barred": ["Jetty"],
+        "off_hire": [period],
+    }
+    tanker |= {
+        "speeds": [{"knots": 10.5, "cost_per_h": 7, "fuel_t_per_h": 1.162, "laden_fuel_t_per_h": 1.383}]
+    }
+    return Scenario(
+        name="Every field",
+        notes="Two lines,\nmade up.",
+        rules="continuous",
+        start="2027-01-04T00:00:00-03:00",
+        timezone="America/Sao_Paulo",
+        horizon_h=504,
+        end_cover_h=48,
+        currency="USD",
+        carbon_tax_per_t=100,
+        taxed_share=0.5,
+        oil_density_t_per_m3=0.885,
+        fuels=[{"name": "VLSFO", "price_per_t": 600, "co2_t_per_t": 3.151, "kind": "LFO"}],
+        ports=[
+            {"name": "São Sebastião", "lat": -23.8, "lon": -45.4} | berth | tanks | port,
+            {"name": "Jetty", "x_nm": 1, "y_nm": -2},
+        ],
+        fpsos=[{"name": "Maricá", "lat": -25.449, "lon": -42.753} | berth | tanks | fpso],
+        tankers=[tanker],
+        distances=[
+            {"from": "Jetty", "to": "Maricá", "nm": 150},
+            {"from": "São Sebastião", "to": "Jetty", "nm": 9.5},
+        ],
+    )
+
+
+def tiny_plan(**changes):
+    calls = [
+        {"place": "Alfa", "depart_h": 30, "knots": 10, "start_h": 44, "volume_m3": 36000},
+        {"place": "Port", "depart_h": 50, "knots": 10, "start_h": 64, "volume_m3": 36000},
+    ]
+    return Plan(**{"ships": [{"name": "Aframax-1", "tanker": "Aframax", "calls": calls}]} | changes)
+
+
+def replanned():
+    """A plan for `with_every_field`, with all that a schedule must keep."""
+    calls = [
+        {
+            "place": "Maricá",
+            "depart_h": 30.1234567,
+            "knots": 10.5,
+            "start_h": 54.54321,
+            "volume_m3": 106760.012,
+            "pinned": True,
+        },
+        {
+            "place": "São Sebastião",
+            "depart_h": 280.00001,
+            "knots": 10.5,
+            "start_h": 304.7,
+            "volume_m3": 107760.012,
+        },
+    ]
+    return Plan(
+        ships=[{"name": "Suezmax-1", "tanker": "Suezmax", "calls": calls}],
+        losses=[{"place": "Maricá", "volume_m3": 12.5}],
+        disturbances=[
+            {"kind": "delay", "target": "Suezmax-1", "from_h": 30, "hours": 10},
+            {"kind": "production", "target": "Maricá", "from_h": 24, "to_h": 48, "percent": -12.5},
+        ],
+    )
+
+
+def problems_of(read, *arguments):
+    with pytest.raises(InputError) as refusal:
+        read(*arguments)
+    return list(refusal.value.problems)
+
+
+def write_rows(path, rows, separator=",", encoding="utf-8"):
+    """As a workbook or as CSV, by the extension."""
+    if path.suffix == ".xlsx":
+        book = openpyxl.Workbook()
+        for row in rows:
+            book.active.append(row)
+        book.save(path)
+    else:
+        text = io.StringIO()
+        csv.writer(text, delimiter=separator).writerows(rows)
+        path.write_bytes(text.getvalue().encode(encoding))
+    return path
+
+
+def read_rows(path):
+    if path.suffix == ".xlsx":
+        return [list(row) for row in openpyxl.load_workbook(path).active.values]
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.reader(file))

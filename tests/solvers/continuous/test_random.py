@@ -1,0 +1,61 @@
+import math
+import random
+
+import pytest
+
+from fgsp import Scenario, audit
+from fgsp._auditing.outcome import LOSS_KINDS
+from tests.solvers.continuous.brute_force import optimum
+from tests.solvers.continuous.cases import planted, quick, random_data
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_plan_passes_the_audit_or_breaks_nothing_but_the_tanks(seed):
+    scenario = Scenario.model_validate(random_data(seed))
+    plan = quick(scenario, 0.05)
+    outcome = audit(scenario, plan)
+    assert outcome.valid == (plan.status in ("optimal", "feasible"))
+    if outcome.valid:
+        assert 0 <= plan.lower_bound <= plan.cost == outcome.cost
+    elif plan.status == "unknown":
+        assert {violation.kind for violation in outcome.violations} <= set(LOSS_KINDS)
+
+
+def test_most_random_scenarios_get_a_valid_plan():
+    plans = [quick(Scenario.model_validate(random_data(seed)), 0.02) for seed in range(100, 120)]
+    assert sum(plan.status in ("optimal", "feasible") for plan in plans) >= 16
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_a_scenario_cut_to_fit_a_plan_is_never_called_infeasible(seed):
+    scenario, known = planted(seed)
+    outcome, plan = audit(scenario, known), quick(scenario, 0.05)
+    assert outcome.valid
+    assert plan.status != "infeasible"
+    assert (plan.lower_bound or 0) <= outcome.cost
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_cost_and_bound_bracket_the_optimum(seed):
+    rng = random.Random(seed)
+
+    def place(name, rate):
+        where = {"name": name, "x_nm": rng.uniform(0, 150), "y_nm": rng.uniform(0, 150)}
+        return where | {"mooring_h": 2, "transfer_m3_per_h": rate, "call_cost": rng.choice([0, 9000])}
+
+    def tank():
+        stock = {"capacity_m3": 100e3, "stock_m3": rng.uniform(40e3, 85e3)}
+        return stock | {"production_m3_per_h": rng.uniform(200, 600), "min_lift_m3": rng.choice([0, 20e3])}
+
+    data = {
+        "horizon_h": 200,
+        "ports": [place("Port", 9000)],
+        "fpsos": [place(name, 6000) | tank() for name in ("Alfa", "Bravo")],
+        "tankers": [
+            {"name": "T", "count": 1, "capacity_m3": 80e3, "hire_per_h": 1000, "speeds": [{"knots": 12}]}
+        ],
+    }
+    best, plan = optimum(data), quick(Scenario.model_validate(data), 0.3)
+    assert best < math.inf
+    assert plan.lower_bound <= best <= plan.cost * (1 + 1e-6)
+    assert plan.cost <= best * 1.002
