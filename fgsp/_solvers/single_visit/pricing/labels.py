@@ -215,11 +215,11 @@ def grow_labels(sea: Sea, market: Market, grid: Grid, memory: Memory, search: Se
         label = wide(_pop(search.queue, tally["queued"]))
         if label:
             if tally["mode"] == SAME_FPSOS:
-                budget = _settle_among_twins(memory, search, label)
+                effort = _settle_among_twins(memory, search, label)
             else:
-                budget = _settle(memory, search, label)
-            work += 10 + abs(budget)
-            if budget < 0:
+                effort = _settle(memory, search, label)
+            work += 10 + abs(effort)
+            if effort < 0:
                 continue
             _sail_home(sea, market, search, label)
         _lift_next(sea, market, grid, memory, search, label)
