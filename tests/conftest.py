@@ -1,12 +1,34 @@
-"""Kernels are compiled once, before any test, so that none depends on how far a compiler has got."""
-
 import pytest
 
-from fgsp._solvers.continuous.compiled import KERNELS as CONTINUOUS
-from fgsp._solvers.single_visit.compiled import KERNELS as SINGLE_VISIT
+from fgsp._io.examples import load_example
+from fgsp._solvers.common.kernels import Kernels
 
 
 @pytest.fixture(scope="session", autouse=True)
 def compiled_kernels():
-    CONTINUOUS.compile()
-    SINGLE_VISIT.compile()
+    """Kernels are compiled when first wanted, so that no test depends on how far a compiler has got."""
+    ready, compiled = Kernels.ready, set()
+
+    def compile_first(kernels):
+        if kernels not in compiled:
+            compiled.add(kernels)
+            kernels.compile()
+        return ready(kernels)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Kernels, "ready", compile_first)
+        yield
+
+
+@pytest.fixture
+def tiny():
+    return load_example("tiny")
+
+
+@pytest.fixture
+def dear_hire(tiny):
+    """At 3,000 an hour a leg costs 36,000 at 15 knots (76.944 t of CO2) and 42,000 at 10 (38.472 t).
+
+    With 14 h alongside, the voyage costs 114,000 or 126,000. They break even at a tax of 155.96.
+    """
+    return tiny.replace(tankers=[tiny.tankers[0].replace(hire_per_h=3000)])

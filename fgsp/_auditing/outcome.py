@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from fgsp._model.result import Result
+
 ActivityKind = Literal["ballast", "laden", "waiting", "mooring", "pumping"]
 LOSS_KINDS = ("shut_in", "unmet_demand")  # of violations
 
@@ -14,19 +16,28 @@ class Violation:
     hour: float | None
     message: str
     ship: str | None = None
+    cargo: str | None = None
 
 
 @dataclass(frozen=True)
 class Costs:
-    hire: float  # hourly hire and the fixed cost of each ship used
+    hire: float  # hourly hire, each ship's fixed cost and each voyage's lump sum
     fuel: float  # fuel and the speeds' cost_per_h
     carbon: float
-    fees: float
+    fees: float  # calls and tolls
     losses: float  # priced shut-in and unmet demand
+    lateness: float = 0.0  # of cargoes
+    outside: float = 0.0  # cargoes left to ships outside the fleet
+    sunk_hire: float = 0.0  # the part of `hire` that time charters cost to the horizon, whatever the plan
 
     @property
     def total(self) -> float:
-        return self.hire + self.fuel + self.carbon + self.fees + self.losses
+        return self.hire + self.fuel + self.carbon + self.fees + self.losses + self.lateness + self.outside
+
+    @property
+    def variable(self) -> float:
+        """What a plan can change."""
+        return self.total - self.sunk_hire
 
 
 @dataclass(frozen=True)
@@ -68,6 +79,44 @@ class CallOutcome:
     margin_h: float | None  # to tank-top when pumping starts; none at a port or if it would never fill
     cost: float
     co2_t: float
+    cargoes: tuple[str, ...] = ()  # the named ones lifted or discharged
+    grades: tuple[str, ...] = ()  # the named ones moved
+    stock_before_m3: float | None = None  # in the tanks that it pumps from or into; none if there are none
+    stock_after_m3: float | None = None
+
+
+@dataclass(frozen=True)
+class OutsideLiftOutcome:
+    cargo: str
+    place: str
+    grade: str | None
+    moor_h: float
+    start_h: float
+    end_h: float
+    volume_m3: float
+    margin_h: float | None
+    cost: float
+    stock_before_m3: float
+    stock_after_m3: float
+
+
+@dataclass(frozen=True)
+class CargoOutcome:
+    """What became of a nominated cargo, or of one that was on board at the start."""
+
+    cargo: str
+    fpso: str | None  # none: on board at the start
+    grade: str | None
+    ship: str | None  # none: lifted from outside the fleet, or not at all
+    outside: bool
+    lifted_h: float | None
+    volume_m3: float
+    port: str | None
+    delivered_h: float | None
+    lift_late_h: float  # past its laycan
+    delivery_late_h: float
+    late_cost: float
+    cause: str | None  # of its being late, in a planner's words
 
 
 @dataclass(frozen=True)
@@ -87,6 +136,7 @@ class TankOutcome:
     min_margin_h: float | None  # the smallest at any lift
     lost_m3: float  # shut in, or unmet
     spells: tuple[LossInterval, ...]
+    grade: str | None = None  # an FPSO's, or that of one of a port's `tanks`, each of which has an outcome
 
 
 @dataclass(frozen=True)
@@ -101,8 +151,8 @@ class ShipEmissions:
     cii_rating: str | None
 
 
-@dataclass(frozen=True)
-class Audit:
+@dataclass(frozen=True, repr=False)
+class Audit(Result):
     """The verdict on a plan, with cost and CO2 recomputed from the simulator's events."""
 
     valid: bool
@@ -121,3 +171,5 @@ class Audit:
     activities: tuple[Activity, ...]
     taxed_co2_t: float = 0.0
     remarks: tuple[str, ...] = ()  # worth knowing, but no violation
+    cargoes: tuple[CargoOutcome, ...] = ()
+    outside_lifts: tuple[OutsideLiftOutcome, ...] = ()

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from fgsp import __version__
-from fgsp._cli.commands import files, replan, replay, report, solve, studies
+from fgsp._cli.commands import distances, files, replan, replay, report, roll, solve, studies
 from fgsp._cli.common import BAD_INPUT, INTERRUPTED
 from fgsp._model.errors import InputError, plain
 
@@ -21,7 +21,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for module in (solve, replay, replan, report, studies, files):
+for module in (solve, replay, replan, roll, report, studies, files, distances):
     app.add_typer(module.commands)
 
 

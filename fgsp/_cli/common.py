@@ -28,8 +28,12 @@ TimeLimitOption = Annotated[
 SchedulerOption = Annotated[
     str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 ]
-BarrelsFlag = Annotated[bool, typer.Option("--barrels", help="Show volumes in barrels.")]
-DatesFlag = Annotated[bool, typer.Option("--dates", help="Show times as dates.")]
+BarrelsFlag = Annotated[
+    bool | None, typer.Option("--barrels/--m3", help="Show volumes in barrels.  [default: the scenario's]")
+]
+DatesFlag = Annotated[
+    bool | None, typer.Option("--dates/--hours", help="Show times as dates.  [default: the scenario's]")
+]
 
 
 def time_left_s(time_limit_s: float) -> float:

@@ -26,6 +26,12 @@ def date_of(scenario: Scenario, hour: float) -> datetime | None:
     return (scenario.start.astimezone(UTC) + timedelta(hours=hour)).astimezone(zone_of(scenario))
 
 
+def shown_as(scenario: Scenario, barrels: bool | None, dates: bool | None) -> Scenario:
+    """The scenario with a command's flags as its defaults, so that every message about it heeds them."""
+    display = Display.of(scenario, barrels, dates)
+    return scenario.model_copy(update={"barrels": display.barrels, "dates": display.dates})
+
+
 @dataclass(frozen=True)
 class Display:
     scenario: Scenario
@@ -35,6 +41,15 @@ class Display:
     def __post_init__(self) -> None:
         if self.dates and self.scenario.start is None:
             raise InputError("--dates needs a scenario with a 'start', such as 2027-01-04T00:00:00Z.")
+
+    @classmethod
+    def of(cls, scenario: Scenario, barrels: bool | None = None, dates: bool | None = None) -> "Display":
+        """What is not said is as the scenario has it."""
+        return cls(
+            scenario,
+            scenario.barrels if barrels is None else barrels,
+            scenario.dates and scenario.start is not None if dates is None else dates,
+        )
 
     @property
     def volume_unit(self) -> str:
@@ -49,6 +64,14 @@ class Display:
     def time(self, hour: float) -> str:
         moment = date_of(self.scenario, hour + 1 / 120) if self.dates else None  # to the nearest minute
         return f"{moment:%d %b %H:%M}" if moment else f"{hour:,.1f}"
+
+    def amount(self, m3: float) -> str:
+        """For a sentence: 36,000 m³."""
+        return f"{self.volume(m3)} {self.volume_unit}"
+
+    def moment(self, hour: float) -> str:
+        """For a sentence: hour 44.0, or 09 Mar 14:00."""
+        return self.time(hour) if self.dates else f"hour {self.time(hour)}"
 
     def money(self, amount: float) -> str:
         return f"{amount:,.0f}" if abs(amount) >= 1000 or not amount else f"{amount:.4g}"

@@ -2,12 +2,31 @@
 
 from typing import Literal
 
-from fgsp._model.base import Name, Record, ShipName, Signed, Size
+from fgsp._model.base import Miles, Name, Positive, Record, ShipName, Signed, Size
 from fgsp._model.disturbance import Disturbance
+from fgsp._model.result import Result
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Stopped = Literal["finished", "stalled", "time limit", "work limit", "interrupted"]
 OPTIMAL_GAP = 1e-4
+
+
+class Content(Record):
+    """Part of a discharge: a named cargo, or else oil of a grade."""
+
+    grade: Name | None = None
+    cargo: Name | None = None
+    volume_m3: Signed
+
+
+class Diversion(Record):
+    """A stretch that a ship sailed towards some place before it changed course or speed."""
+
+    towards: Name
+    depart_h: Signed
+    knots: Positive
+    nm: Miles  # sailed
+    onward_nm: Miles  # from there to where it heads next
 
 
 class Call(Record):
@@ -17,6 +36,10 @@ class Call(Record):
     start_h: Signed
     volume_m3: Signed
     pinned: bool = False
+    cargo: Name | None = None  # the nominated cargo that it lifts
+    contents: tuple[Content, ...] = ()  # of a discharge
+    # Sailed first. `depart_h` and `knots` are then those from where the last one ended.
+    diversions: tuple[Diversion, ...] = ()
 
 
 class Ship(Record):
@@ -25,14 +48,24 @@ class Ship(Record):
     calls: tuple[Call, ...]
 
 
+class OutsideLift(Record):
+    """A nominated cargo that a ship outside the fleet lifts."""
+
+    cargo: Name
+    start_h: Signed
+    volume_m3: Signed
+    pinned: bool = False
+
+
 class Loss(Record):
     """Oil that the plan means not to produce at an FPSO, or not to supply at a port."""
 
     place: Name
     volume_m3: Size
+    grade: Name | None = None  # of a port's tank
 
 
-class Plan(Record):
+class Plan(Result, Record):
     """What every ship does. Only `ships` is needed; the rest is the solver's account of it."""
 
     format: Literal[1] = 1
@@ -40,6 +73,8 @@ class Plan(Record):
     cost: float | None = None
     lower_bound: float | None = None
     gap: float | None = None  # (cost - lower_bound) / cost
+    sunk_cost: float | None = None  # time-charter hire to the horizon, which no plan changes
+    variable_gap: float | None = None  # (cost - lower_bound) / (cost - sunk_cost)
     co2_t: float | None = None
     stopped: Stopped | None = None
     margin_h: float | None = None  # the safety margin asked for
@@ -48,3 +83,9 @@ class Plan(Record):
     losses: tuple[Loss, ...] = ()
     disturbances: tuple[Disturbance, ...] = ()  # those it was replanned under; every replay applies them
     ships: tuple[Ship, ...]
+    outside_lifts: tuple[OutsideLift, ...] = ()
+
+    @property
+    def is_valid(self) -> bool:
+        """Whether its status says that it passed the audit."""
+        return self.status in ("optimal", "feasible")

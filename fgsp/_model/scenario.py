@@ -9,13 +9,19 @@ from fgsp._model import limits
 from fgsp._model.base import (
     CONNECT_LIMIT_M,
     DISCONNECT_LIMIT_M,
+    ClockHour,
+    Coordinate,
     Count,
     Duration,
+    Latitude,
+    Longitude,
+    Miles,
     Money,
     Name,
     Number,
     Positive,
     Record,
+    Share,
     Signed,
     Size,
 )
@@ -83,15 +89,17 @@ class Fuel(Record):
 
 class Place(Record):
     name: Name
-    lat: Annotated[Number, Field(ge=-90, le=90)] | None = None
-    lon: Annotated[Number, Field(ge=-180, le=360)] | None = None
-    x_nm: Annotated[Number, Field(ge=-limits.NM, le=limits.NM)] | None = None
-    y_nm: Annotated[Number, Field(ge=-limits.NM, le=limits.NM)] | None = None
+    lat: Latitude | None = None
+    lon: Longitude | None = None
+    x_nm: Coordinate | None = None
+    y_nm: Coordinate | None = None
     mooring_h: Duration = 0
     transfer_h: Duration = 0
     transfer_m3_per_h: Size | None = None  # none or 0: the volume adds no time
     call_cost: Money = 0
     closed: Annotated[tuple[Period, ...], Field(max_length=limits.PERIODS)] = ()
+    mooring_from_hour: ClockHour | None = None  # of the local clock; both or neither
+    mooring_to_hour: ClockHour | None = None
 
 
 class Fpso(Place):
@@ -106,11 +114,34 @@ class Fpso(Place):
     shut_in_cost_per_m3: Money | None = None  # none: a shut-in is not allowed
     connect_limit_m: Positive = CONNECT_LIMIT_M
     disconnect_limit_m: Positive = DISCONNECT_LIMIT_M
+    grade: Name | None = None  # none: the unnamed grade
+    parcels_m3: Annotated[tuple[Positive, ...], Field(max_length=limits.PARCELS)] = ()
+    parcel_tolerance: Share = 0
+    berths: Count = 1
+    end_stock_m3: Size | None = None  # the most at the horizon
 
     def rate_steps(self) -> list[tuple[float, float]]:
         """(hour, production from then on), starting at hour 0."""
         changes = [(c.from_h, c.to_h, c.production_m3_per_h) for c in self.production_changes]
         return _rate_steps(self.production_m3_per_h, changes)
+
+
+class Tank(Record):
+    """A port's tank for one grade."""
+
+    grade: Name
+    capacity_m3: Size
+    stock_m3: Size = 0
+    min_stock_m3: Size = 0
+    consumption_m3_per_h: Size = 0
+    consumption_changes: Annotated[tuple[ConsumptionChange, ...], Field(max_length=limits.PERIODS)] = ()
+    unmet_cost_per_m3: Money | None = None
+    end_stock_m3: Size | None = None  # the least at the horizon
+
+    def rate_steps(self) -> list[tuple[float, float]]:
+        """(hour, consumption from then on), starting at hour 0."""
+        changes = [(c.from_h, c.to_h, c.consumption_m3_per_h) for c in self.consumption_changes]
+        return _rate_steps(self.consumption_m3_per_h, changes)
 
 
 class Port(Place):
@@ -121,6 +152,13 @@ class Port(Place):
     consumption_m3_per_h: Size = 0
     consumption_changes: Annotated[tuple[ConsumptionChange, ...], Field(max_length=limits.PERIODS)] = ()
     unmet_cost_per_m3: Money | None = None  # none: running dry is not allowed
+    end_stock_m3: Size | None = None  # the least at the horizon
+    grades: Annotated[tuple[Name, ...], Field(max_length=limits.GRADES)] = ()
+    tanks: Annotated[tuple[Tank, ...], Field(max_length=limits.GRADES)] = ()
+
+    def takes(self, grade: str | None) -> bool:
+        accepted = self.grades or [tank.grade for tank in self.tanks]
+        return not accepted or grade in accepted
 
     def rate_steps(self) -> list[tuple[float, float]]:
         """(hour, consumption from then on), starting at hour 0."""
@@ -153,12 +191,90 @@ class Tanker(Record):
     barred: Annotated[tuple[Name, ...], Field(max_length=limits.PLACES)] = ()
     off_hire: Annotated[tuple[Period, ...], Field(max_length=limits.PERIODS)] = ()
     deadweight_t: Positive | None = None
+    charter: Literal["voyage", "time"] = "voyage"
+    voyage_cost: Money = 0
+    min_transfer_m3: Size = 0
+    segregations: Annotated[Count, Field(ge=1)] = 1
+    cargo_grade: Name | None = None
+
+
+class OnBoard(Record):
+    """Oil that a ship carries at the start. A named cargo here is lifted already, and is not in `cargoes`."""
+
+    volume_m3: Positive
+    grade: Name | None = None
+    cargo: Name | None = None
+    port: Name | None = None
+    deliver_from_h: Size | None = None
+    deliver_to_h: Signed | None = None
+    late_cost_per_h: Money | None = None
+
+
+class DistanceToGo(Record):
+    """From where a ship starts at sea."""
+
+    to: Name
+    nm: Miles
+
+
+class Vessel(Record):
+    """A ship of the fleet list. What it leaves out is as its type has it."""
+
+    name: Name
+    tanker: Name
+    start_at: Name | None = None
+    lat: Latitude | None = None
+    lon: Longitude | None = None
+    x_nm: Coordinate | None = None
+    y_nm: Coordinate | None = None
+    bound_for: Name | None = None
+    available_h: Size | None = None
+    cargo_m3: Size | None = None
+    cargo_grade: Name | None = None
+    off_hire: Annotated[tuple[Period, ...], Field(max_length=limits.PERIODS)] | None = None
+    on_board: Annotated[tuple[OnBoard, ...], Field(max_length=limits.GRADES)] = ()  # itemises cargo_m3
+    distances_to_go: Annotated[tuple[DistanceToGo, ...], Field(max_length=limits.PLACES)] = ()
+    # Its fixed cost and this voyage's lump sum are paid, and its hours count from `available_h`.
+    on_voyage: bool = False
+    engaged: bool = False  # its fixed cost is paid
+
+    @property
+    def at_sea(self) -> bool:
+        return self.lat is not None or self.x_nm is not None or bool(self.distances_to_go)
+
+
+class Cargo(Record):
+    """A nominated lifting. Pumping starts within its laycan, `from_h` to `to_h`."""
+
+    name: Name
+    fpso: Name
+    volume_m3: Positive
+    tolerance: Share = 0
+    from_h: Signed
+    to_h: Signed
+    tankers: Annotated[tuple[Name, ...], Field(max_length=limits.TANKER_TYPES)] = ()  # none: all
+    port: Name | None = None
+    deliver_from_h: Signed | None = None
+    deliver_to_h: Signed | None = None
+    late_cost_per_h: Money | None = None  # none: it may not be late
+    outside_cost: Money | None = None
+    outside_only: bool = False
+
+
+class Passage(Record):
+    """A toll or a ban on one direction of a leg."""
+
+    origin: Name = Field(alias="from")
+    to: Name
+    tanker: Name | None = None  # none: every type without a row of its own
+    toll: Money = 0
+    barred: bool = False
 
 
 class Distance(Record):
     origin: Name = Field(alias="from")
     to: Name
-    nm: Annotated[Number, Field(ge=0, le=limits.NM)]
+    nm: Miles
 
 
 class Scenario(Record):
@@ -174,13 +290,20 @@ class Scenario(Record):
     end_cover_h: Duration = 0
     currency: Annotated[str, Field(max_length=limits.NAME_CHARACTERS)] = ""
     carbon_tax_per_t: Money = 0
-    taxed_share: Annotated[Number, Field(ge=0, le=1)] = 1
+    taxed_share: Share = 1
     oil_density_t_per_m3: Positive = 0.87
     fuels: Annotated[tuple[Fuel, ...], Field(max_length=limits.FUELS)] = ()
     ports: Annotated[tuple[Port, ...], Field(min_length=1, max_length=limits.PLACES)]
     fpsos: Annotated[tuple[Fpso, ...], Field(max_length=limits.PLACES)]
     tankers: Annotated[tuple[Tanker, ...], Field(max_length=limits.TANKER_TYPES)]
     distances: Annotated[tuple[Distance, ...], Field(max_length=limits.DISTANCES)] = ()
+    ships: Annotated[tuple[Vessel, ...], Field(max_length=limits.SHIPS)] = ()
+    cargoes: Annotated[tuple[Cargo, ...], Field(max_length=limits.CARGOES)] = ()
+    passages: Annotated[tuple[Passage, ...], Field(max_length=limits.PASSAGES)] = ()
+    loss_discount_per_day: Share = 0
+    margin_h: Duration = 0  # kept by solving, replanning and rolling; not a rule of validity
+    barrels: bool = False  # show volumes in barrels, unless told otherwise
+    dates: bool = False  # show times as dates, likewise
 
     @field_validator("timezone")
     @classmethod
@@ -214,6 +337,26 @@ class Scenario(Record):
 
     def home(self, tanker: Tanker) -> str:
         return tanker.start_at or self.ports[0].name
+
+    def particulars(self, tanker: Tanker, name: str = "") -> Vessel:
+        """The ship of this type and name, with all that the fleet list leaves out filled in.
+
+        `on_board` then holds all its oil. `start_at` stays none for a ship at sea.
+        """
+        own = next((ship for ship in self.ships if (ship.name, ship.tanker) == (name, tanker.name)), None)
+        own = own or Vessel.model_construct(name=name, tanker=tanker.name)
+        cargo_m3 = tanker.cargo_m3 if own.cargo_m3 is None else own.cargo_m3
+        grade = own.cargo_grade or tanker.cargo_grade
+        on_board = own.on_board or ((OnBoard(volume_m3=cargo_m3, grade=grade),) if cargo_m3 else ())
+        filled = {
+            "start_at": None if own.at_sea else own.start_at or self.home(tanker),
+            "available_h": tanker.available_h if own.available_h is None else own.available_h,
+            "cargo_m3": sum((part.volume_m3 for part in on_board), 0.0),
+            "cargo_grade": grade,
+            "off_hire": tanker.off_hire if own.off_hire is None else own.off_hire,
+            "on_board": on_board,
+        }
+        return own.model_copy(update=filled)
 
     def fuel_of(self, tanker: Tanker) -> Fuel:
         """The type's fuel; a free and clean one if it names none."""

@@ -7,6 +7,7 @@ from typing import Literal
 
 from fgsp._model.errors import InputError, suggest
 from fgsp._model.plan import Plan
+from fgsp._model.result import Result
 from fgsp._model.scenario import Scenario, Tanker
 from fgsp._solvers import driver
 from fgsp._studies.dedicated import Dedication, dedications
@@ -32,8 +33,8 @@ class Alternative:
     notes: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True)
-class Comparison:
+@dataclass(frozen=True, repr=False)
+class Comparison(Result):
     """The optimised plan first, then the baselines. All are audited against the same scenario."""
 
     alternatives: tuple[Alternative, ...]

@@ -8,6 +8,7 @@ from fgsp._io.formats.atomic import PathLike
 from fgsp._io.waves import WaveRecord
 from fgsp._model.errors import InputError
 from fgsp._model.plan import Plan
+from fgsp._model.result import Result
 from fgsp._model.scenario import Scenario
 from fgsp._studies.jobs import Job, OnProgress, Runner, failure, made
 from fgsp._studies.kpis import Kpis, adopt_proofs, beats, is_valid, replayed
@@ -30,8 +31,8 @@ class MarginOption:
     notes: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True)
-class Robustness:
+@dataclass(frozen=True, repr=False)
+class Robustness(Result):
     """A short list of plans, by rising margin, all replayed under the same draws."""
 
     options: tuple[MarginOption, ...]

@@ -11,6 +11,7 @@ from fgsp._auditing.replay import audit
 from fgsp._io.formats.atomic import PathLike
 from fgsp._model.errors import InputError
 from fgsp._model.plan import Plan
+from fgsp._model.result import Result
 from fgsp._model.scenario import Scenario
 from fgsp._studies.jobs import Job, OnProgress, Runner, failure, made
 from fgsp._studies.kpis import Kpis, adopt_proofs, beats, replayed, voyages_of
@@ -37,8 +38,8 @@ class CommonVoyage:
     times: int  # how often every valid plan sails it, at least
 
 
-@dataclass(frozen=True)
-class Sweep:
+@dataclass(frozen=True, repr=False)
+class Sweep(Result):
     """Each point shows the cheapest, at its prices, of the plans found at all points."""
 
     parameter: Parameter

@@ -40,7 +40,7 @@ def schedule(
     scenario: ScenarioArg,
     plan: PlanArg,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="A .xlsx or .csv file.")],
-    barrels: BarrelsFlag = False,
+    barrels: BarrelsFlag = None,
     force: ForceFlag = False,
 ) -> None:
     """Write a plan as a lifting schedule, a row for each call.
@@ -84,7 +84,7 @@ def init(
 
 @commands.command()
 def check(
-    scenario: ScenarioArg, barrels: BarrelsFlag = False, dates: DatesFlag = False, as_json: JsonFlag = False
+    scenario: ScenarioArg, barrels: BarrelsFlag = None, dates: DatesFlag = None, as_json: JsonFlag = False
 ) -> None:
     """Validate a scenario, and show how it was understood.
 
@@ -105,7 +105,7 @@ def check(
     if as_json:
         print_json({"valid": True, **asdict(ahead), "warnings": warnings})
     else:
-        show_check(console(), Display(loaded, barrels, dates), ahead, warnings)
+        show_check(console(), Display.of(loaded, barrels, dates), ahead, warnings)
 
 
 @commands.command()

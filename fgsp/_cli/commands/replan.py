@@ -45,8 +45,8 @@ def replan(
     seed: common.SeedOption = 0,
     workers: common.WorkersOption = None,
     work_limit: WorkLimitOption = None,
-    barrels: common.BarrelsFlag = False,
-    dates: common.DatesFlag = False,
+    barrels: common.BarrelsFlag = None,
+    dates: common.DatesFlag = None,
     as_json: common.JsonFlag = False,
 ) -> None:
     """Recover from a disturbance, changing as little as will do.
@@ -64,7 +64,7 @@ def replan(
     from fgsp._solvers.common.signals import interruptible
 
     scenario = load(scenario_path)
-    display, plan = Display(scenario, barrels, dates), load_plan(plan_path, scenario)
+    display, plan = Display.of(scenario, barrels, dates), load_plan(plan_path, scenario)
     given = options.read_disturbances(scenario, delay, out, slow, close, pumping, production, file)
     try:
         at_h = parse_hour(at, scenario)

@@ -33,8 +33,8 @@ def audit(
     production: options.ProductionOption = None,
     file: options.DisturbancesOption = None,
     report: ReportOption = None,
-    barrels: common.BarrelsFlag = False,
-    dates: common.DatesFlag = False,
+    barrels: common.BarrelsFlag = None,
+    dates: common.DatesFlag = None,
     as_json: common.JsonFlag = False,
 ) -> None:
     """Replay a plan: its cost, its CO2 and every rule that it breaks.
@@ -79,8 +79,8 @@ def whatif(
     file: options.DisturbancesOption = None,
     workers: common.WorkersOption = None,
     report: ReportOption = None,
-    barrels: common.BarrelsFlag = False,
-    dates: common.DatesFlag = False,
+    barrels: common.BarrelsFlag = None,
+    dates: common.DatesFlag = None,
     as_json: common.JsonFlag = False,
 ) -> None:
     """Show what a delay, a closure or a change in production costs.
@@ -134,8 +134,8 @@ def risk(
     workers: common.WorkersOption = None,
     scheduler: common.SchedulerOption = None,
     report: ReportOption = None,
-    barrels: common.BarrelsFlag = False,
-    dates: common.DatesFlag = False,
+    barrels: common.BarrelsFlag = None,
+    dates: common.DatesFlag = None,
     as_json: common.JsonFlag = False,
 ) -> None:
     """Estimate the chance of a shut-in from many random replays.
@@ -183,7 +183,7 @@ def _read(
     from fgsp._model.display import Display
 
     scenario = load(scenario_path)
-    display, plan = Display(scenario, barrels, dates), load_plan(plan_path, scenario)
+    display, plan = Display.of(scenario, barrels, dates), load_plan(plan_path, scenario)
     if report:
         from fgsp._reporting.html.pages import check_page_path
 

@@ -16,7 +16,7 @@ def report(
     scenario_path: ScenarioArg,
     plan_path: PlanArg,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE.html", help="The page to write.")],
-    barrels: BarrelsFlag = False,
+    barrels: BarrelsFlag = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Write a plan as one HTML page that works offline and prints.

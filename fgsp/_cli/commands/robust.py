@@ -54,7 +54,7 @@ def robust(
     csv: CsvOption = None,
     report: ReportOption = None,
     save_dir: SaveDirOption = None,
-    barrels: common.BarrelsFlag = False,
+    barrels: common.BarrelsFlag = None,
     as_json: common.JsonFlag = False,
 ) -> None:
     """Show what safety margins cost, against the risk of a shut-in.
@@ -99,7 +99,7 @@ def robust(
     if as_json:
         common.print_json({"options": rows})
     else:
-        studies_view.show_robustness(common.console(), Display(scenario, barrels), result)
+        studies_view.show_robustness(common.console(), Display.of(scenario, barrels), result)
     if csv:
         studies_export.write_rows(csv, rows)
     if save_dir:

@@ -62,8 +62,8 @@ def solve(
     search_only: Annotated[
         bool, typer.Option("--search-only", help="Continuous rules: leave out the CP-SAT steps.")
     ] = False,
-    barrels: common.BarrelsFlag = False,
-    dates: common.DatesFlag = False,
+    barrels: common.BarrelsFlag = None,
+    dates: common.DatesFlag = None,
     as_json: common.JsonFlag = False,
 ) -> None:
     """Find the cheapest fleet, voyages and speeds.
@@ -77,7 +77,7 @@ def solve(
     from fgsp._studies.kpis import is_valid
 
     scenario = load(scenario_path)
-    display = Display(scenario, barrels, dates)
+    display = Display.of(scenario, barrels, dates)
     if output:
         check_plan_path(output, scenario_path)
     settings = {

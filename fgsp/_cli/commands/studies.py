@@ -54,7 +54,7 @@ def compare(
     csv: CsvOption = None,
     report: ReportOption = None,
     save_dir: SaveDirOption = None,
-    barrels: common.BarrelsFlag = False,
+    barrels: common.BarrelsFlag = None,
     as_json: common.JsonFlag = False,
 ) -> None:
     """Show what optimising is worth, in money and CO2.
@@ -87,7 +87,7 @@ def compare(
     if as_json:
         common.print_json({"alternatives": rows, "notes": result.notes})
     else:
-        studies_view.show_comparison(common.console(), Display(scenario, barrels), result)
+        studies_view.show_comparison(common.console(), Display.of(scenario, barrels), result)
     if csv:
         studies_export.write_rows(csv, rows)
     if save_dir:
@@ -190,7 +190,7 @@ def sweep(
         voyages = [asdict(voyage) for voyage in result.common_voyages]
         common.print_json(vars(result) | {"points": rows, "common_voyages": voyages})
     else:
-        studies_view.show_sweep(common.console(), Display(scenario), result)
+        studies_view.show_sweep(common.console(), Display.of(scenario), result)
     if csv:
         studies_export.write_rows(csv, rows)
     if save_dir:

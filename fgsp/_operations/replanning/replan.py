@@ -11,6 +11,7 @@ from fgsp._model.base import VOLUME_TOLERANCE_M3
 from fgsp._model.disturbance import Disturbance
 from fgsp._model.errors import InputError
 from fgsp._model.plan import OPTIMAL_GAP, Plan, Ship
+from fgsp._model.result import Result
 from fgsp._model.scenario import Scenario
 from fgsp._operations.replanning import state
 from fgsp._operations.replanning.changes import Change, changes_between
@@ -27,8 +28,8 @@ from fgsp._solvers.common.signals import interruptible
 from fgsp._solvers.continuous.resume import resume
 
 
-@dataclass(frozen=True)
-class Replan:
+@dataclass(frozen=True, repr=False)
+class Replan(Result):
     at_h: float
     plan: Plan  # whole, with the past at its actual times and the disturbances recorded
     outcome: Audit  # of the new plan

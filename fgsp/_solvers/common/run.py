@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from fgsp._model.plan import Ship, Stopped
+from fgsp._model.plan import OutsideLift, Ship, Stopped
 
 Pricing = Literal["auto", "cpsat", "labels"]
 
@@ -42,6 +42,7 @@ class Found:
     lower_bound: float | None = None  # for every valid plan, whatever its margin
     infeasible: bool = False  # proven
     notes: tuple[str, ...] = ()
+    outside_lifts: tuple[OutsideLift, ...] = ()
 
 
 def _figures(progress: Progress) -> dict[str, Any]:

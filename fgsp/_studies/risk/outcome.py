@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from fgsp._auditing.outcome import Audit
+from fgsp._model.result import Result
 
 
 @dataclass(frozen=True)
@@ -68,8 +69,8 @@ class StockBand:
     p90: tuple[float, ...]
 
 
-@dataclass(frozen=True)
-class Risk:
+@dataclass(frozen=True, repr=False)
+class Risk(Result):
     """Many replays of one plan under random times, production, breakdowns and weather."""
 
     runs: int

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from fgsp._auditing.outcome import Audit
 from fgsp._model.disturbance import Disturbance
+from fgsp._model.result import Result
 
 
 @dataclass(frozen=True)
@@ -54,8 +55,8 @@ class CriticalTask:
     first_loss_at: str | None
 
 
-@dataclass(frozen=True)
-class WhatIf:
+@dataclass(frozen=True, repr=False)
+class WhatIf(Result):
     """A plan as it stands and under disturbances. Both replays apply those that the plan records."""
 
     disturbances: tuple[Disturbance, ...]  # those added, with their hours explicit

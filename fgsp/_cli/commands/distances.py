@@ -1,0 +1,5 @@
+"""`fgsp distances`."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,5 @@
+"""`fgsp roll` and `fgsp repair`."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,1 @@
+"""Land, and the sea routes round it."""

@@ -1,0 +1,5 @@
+"""Results as a notebook shows them."""
+
+
+def short_repr(result: object) -> str:
+    return f"<{type(result).__name__}>"

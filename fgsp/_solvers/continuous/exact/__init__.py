@@ -1,0 +1,1 @@
+"""Small scenarios, and small parts of plans, solved exactly with CP-SAT."""

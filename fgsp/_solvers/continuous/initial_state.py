@@ -1,0 +1,60 @@
+"""Where a solve starts from, if not from the scenario's beginning, and the plan to stay close to."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from fgsp._model.plan import Call, OutsideLift
+from fgsp._model.scenario import OnBoard, Period
+
+
+@dataclass(frozen=True)
+class BaselineCall:
+    """A call of an earlier plan. Changing it has a price, which grows with the change and its nearness.
+
+    Only its place, start, volume, cargo and contents need make sense: departures, speeds and missing
+    discharges are filled in. What is kept counts as a rule.
+    """
+
+    call: Call
+    weight: float = 1  # on the price
+    keep_ship: bool = False  # any of these also keeps the call itself, and its place
+    keep_start: bool = False
+    keep_volume: bool = False
+
+
+@dataclass(frozen=True)
+class ShipStart:
+    name: str
+    tanker: str
+    place: str | None  # none: at sea
+    free_h: float
+    nm_to: Mapping[str, float] = field(default_factory=dict)  # every place, for a ship at sea
+    on_board: tuple[OnBoard, ...] = ()
+    off_hire: tuple[Period, ...] = ()
+    bound_for: str | None = None  # its first call must be there
+    engaged: bool = False  # its fixed cost is paid
+    on_voyage: bool = False  # even if empty: its hours count from `free_h`, and it must end at a port
+    slowdown: float = 1  # sailing times are multiplied by it
+    held: tuple[Period, ...] = ()  # it stands still, wherever it is
+    out: tuple[Period, ...] = ()  # likewise, but it first finishes a call at which it is alongside
+    calls: tuple[BaselineCall, ...] = ()  # what an earlier plan has it do from here
+
+
+@dataclass(frozen=True)
+class InitialState:
+    ships: tuple[ShipStart, ...]  # all that may be used
+    now_h: float = 0  # nothing moors earlier
+    # (hour, m³) once the calls in hand are over, by place and grade (none but for a port's `tanks`).
+    stock: Mapping[tuple[str, str | None], tuple[float, float]] = field(default_factory=dict)
+    busy_until_h: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # when each past call ends
+    lifted: frozenset[str] = frozenset()  # cargoes
+    outside_lifts: tuple[OutsideLift, ...] = ()  # still to come, in the earlier plan
+    change_cost: float = 0  # of a new or dropped call, as a share of a typical voyage's cost
+
+
+@dataclass(frozen=True)
+class Remainder:
+    """What is still to be done."""
+
+    calls: Mapping[str, tuple[Call, ...]]  # by ship
+    outside_lifts: tuple[OutsideLift, ...] = ()
