@@ -1,22 +1,46 @@
 """Distances and prices as the solvers use them. The audit works out its own."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
-from fgsp._model.scenario import Scenario, Speed, Tanker
+from fgsp._model.scenario import Place, Scenario, Speed, Tanker, Vessel
 
 EARTH_RADIUS_NM = 6371.0088 / 1.852
+
+
+def _direct_nm(origins: Sequence[Place | Vessel], places: Sequence[Place]) -> NDArray[np.float64]:
+    """Straight lines or great circles; NaN where there are no positions of one kind."""
+
+    def located(points: Sequence[Place | Vessel]) -> tuple[Any, Any]:
+        table = np.array([(p.x_nm, p.y_nm, p.lat, p.lon) for p in points], dtype=float)
+        lat, lon = np.radians(table[:, 2:].T)
+        return table[:, :2], np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], 1)
+
+    flat, chord = (
+        np.linalg.norm(a[:, None] - b[None], axis=2)
+        for a, b in zip(located(origins), located(places), strict=True)
+    )
+    return np.where(np.isnan(flat), 2 * EARTH_RADIUS_NM * np.arcsin(np.minimum(chord / 2, 1)), flat)
+
+
+def start_distances(scenario: Scenario, vessel: Vessel) -> NDArray[np.float64]:
+    """Nautical miles to `scenario.places` from where a ship starts; `vessel` is from `particulars`."""
+    names = [place.name for place in scenario.places]
+    if vessel.start_at is not None:
+        return np.asarray(distance_matrix(scenario)[names.index(vessel.start_at)])
+    nm = _direct_nm([vessel], scenario.places)[0]
+    for listed in vessel.distances_to_go:
+        nm[names.index(listed.to)] = listed.nm
+    return np.asarray(nm)
 
 
 def distance_matrix(scenario: Scenario) -> NDArray[np.float64]:
     """Nautical miles between `scenario.places`, from row to column."""
     places = scenario.places
-    x, y, lat, lon = np.array([(p.x_nm, p.y_nm, p.lat, p.lon) for p in places], dtype=float).T
-    lat, lon = np.radians(lat), np.radians(lon)
-    unit = np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=1)
-    chord = np.linalg.norm(unit[:, None] - unit[None], axis=2)
-    flat = np.hypot(x[:, None] - x, y[:, None] - y)
-    nm = np.where(np.isnan(flat), 2 * EARTH_RADIUS_NM * np.arcsin(np.minimum(chord / 2, 1)), flat)
+    nm = _direct_nm(places, places)
     index = {place.name: i for i, place in enumerate(places)}
     for listed in scenario.distances:
         nm[index[listed.to], index[listed.origin]] = listed.nm
