@@ -14,7 +14,7 @@ from fgsp._studies.dedicated import Dedication, dedications
 from fgsp._studies.jobs import Job, OnProgress, Runner, failure
 from fgsp._studies.kpis import Kpis, adopt_proofs, beats, replayed
 
-Policy = Literal["optimised", "fixed speed", "dispatcher", "dedicated"]
+Policy = Literal["optimised", "fixed speed", "dispatcher", "dedicated", "baseline"]
 _SAME_VOLUME = 0.001
 
 
@@ -31,6 +31,8 @@ class Alternative:
     cost_per_m3_saved: float | None = None
     co2_per_m3_saved: float | None = None
     notes: tuple[str, ...] = ()
+    variable_cost_saved: float | None = None  # of the part that a plan can change
+    variable_cost_per_m3_saved: float | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -39,6 +41,7 @@ class Comparison(Result):
 
     alternatives: tuple[Alternative, ...]
     notes: tuple[str, ...] = ()
+    margin_h: float = 0  # the safety margin that the solves kept
 
 
 def compare(

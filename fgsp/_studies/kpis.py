@@ -32,6 +32,11 @@ class Kpis:
     mean_knots: float | None  # miles over sailing hours
     plan: Plan = field(repr=False)
     audit: Audit = field(repr=False)
+    variable_cost: float = 0.0  # what a plan can change: the cost less the hire that time charters sink
+    variable_gap: float | None = None  # the gap as a share of that
+    outside_lifts: int = 0  # cargoes lifted by ships outside the fleet
+    missed_cargoes: tuple[str, ...] = ()  # those whose terms the plan breaks
+    min_margin_h: float | None = None  # the least time to tank-top at any lift
 
 
 def replayed(scenario: Scenario, found: Plan | Exception, lower_bound: float | None = None) -> Kpis | None:
