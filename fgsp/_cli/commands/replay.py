@@ -60,9 +60,9 @@ def audit(
 
         if given:
             result = compared(_for_pages(display), plan, given)
-            pages.whatif_report(scenario, plan, result, report, barrels=barrels)
+            pages.whatif_report(scenario, plan, result, report, barrels=display.barrels)
         else:
-            pages.report(scenario, plan, report, barrels=barrels)
+            pages.report(scenario, plan, report, barrels=display.barrels)
     _finish(outcome.valid, report)
 
 
@@ -115,7 +115,7 @@ def whatif(
         from fgsp._reporting.html.pages import whatif_report
 
         paged = replace(compared(_for_pages(display), plan, given), critical_tasks=result.critical_tasks)
-        whatif_report(scenario, plan, paged, report, barrels=barrels)
+        whatif_report(scenario, plan, paged, report, barrels=display.barrels)
     _finish(result.outcome.valid, report)
 
 
@@ -171,12 +171,12 @@ def risk(
     if report:
         from fgsp._reporting.html.pages import risk_report
 
-        risk_report(display.scenario, plan, result, report, barrels=barrels)
+        risk_report(display.scenario, plan, result, report, barrels=display.barrels)
     _finish(result.planned.valid, report)
 
 
 def _read(
-    scenario_path: Path, plan_path: Path, report: Path | None, barrels: bool, dates: bool
+    scenario_path: Path, plan_path: Path, report: Path | None, barrels: bool | None, dates: bool | None
 ) -> tuple["Display", "Plan"]:
     from fgsp._io.plans import load_plan
     from fgsp._io.scenarios import load

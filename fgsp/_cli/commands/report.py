@@ -31,6 +31,7 @@ def report(
     pages.check_page_path(output)
     check_writable(output, scenario_path, plan_path)
     scenario = load(scenario_path)
+    barrels = scenario.barrels if barrels is None else barrels
     audit = pages.report(scenario, load_plan(plan_path, scenario), output, barrels=barrels)
     if as_json:
         print_json({"report": str(output), "valid": audit.valid, "cost": audit.cost, "co2_t": audit.co2_t})

@@ -72,6 +72,7 @@ def robust(
 
     margins_h = _margins(margins, pick, output, as_json)
     scenario = load(scenario_path)
+    barrels = scenario.barrels if barrels is None else barrels
     uncertainty = disturbances.read_uncertainty(sailing, pumping, production, breakdowns, repair)
     record = load_waves(waves) if waves else None
     check_outputs(scenario_path, csv, report, save_dir)

@@ -70,6 +70,7 @@ def compare(
     from fgsp._studies.compare import compare as study
 
     scenario = load(scenario_path)
+    barrels = scenario.barrels if barrels is None else barrels
     knots = _fixed_knots(scenario, fixed_speed or [])
     check_outputs(scenario_path, csv, report, save_dir)
     with progress.stage_progress() as on_progress:

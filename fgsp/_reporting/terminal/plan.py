@@ -13,10 +13,11 @@ from fgsp._auditing.wording import moment
 from fgsp._model.display import Display
 from fgsp._model.errors import plain
 from fgsp._model.plan import Plan
-from fgsp._studies.kpis import is_valid, voyages_of
+from fgsp._studies.kpis import voyages_of
 
 _MOST_VIOLATIONS = 30
 _COST_TITLES = {"hire": "Hire", "fuel": "Fuel", "carbon": "Carbon", "fees": "Fees", "losses": "Lost oil"}
+_COST_TITLES |= {"lateness": "Late cargoes", "outside": "Outside liftings"}
 _STOPPED = {
     "stalled": "The search stopped when it no longer improved.",
     "time limit": "The search stopped at the time limit.",
@@ -74,7 +75,7 @@ def _knots(calls: list[CallOutcome]) -> str:
 def show_costs(console: Console, display: Display, audit: Audit) -> None:
     table = new_table("Cost", display.scenario.currency[:20] or "Amount", "Share")
     for part, cost in asdict(audit.costs).items():
-        if cost or part != "losses":
+        if part != "sunk_hire" and (cost or part in ("hire", "fuel", "carbon", "fees")):
             table.add_row(_COST_TITLES[part], display.money(cost), f"{cost / (audit.cost or 1):.0%}")
     table.add_row("Total", display.money(audit.cost), style="bold")
     console.print(table, "")
@@ -145,7 +146,7 @@ def show_status(console: Console, display: Display, plan: Plan) -> None:
     stopped = _STOPPED.get(plan.stopped or "", "")
     if plan.status == "infeasible":
         console.print("Infeasible: no valid plan exists.", style="bold red")
-    elif not is_valid(plan):
+    elif not plan.is_valid:
         console.print("No valid plan was found, though one may exist.", style="bold red")
     elif plan.lower_bound is None or plan.gap is None:
         console.print("Feasible: no lower bound is known.", style="bold")
