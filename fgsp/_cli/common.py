@@ -1,16 +1,19 @@
 """Options, exit statuses and output that the commands share."""
 
 import json
+import sys
 import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from fgsp._model.errors import plain
+
 if TYPE_CHECKING:
     from rich.console import Console
 
-LIMITS_BROKEN, BAD_INPUT, INTERRUPTED = 1, 2, 130
+LIMITS_BROKEN, BAD_INPUT, INTERNAL_ERROR, INTERRUPTED = 1, 2, 3, 130
 _LAUNCHED = time.monotonic()
 
 ScenarioArg = Annotated[
@@ -24,6 +27,15 @@ WorkersOption = Annotated[
 ]
 TimeLimitOption = Annotated[
     float, typer.Option("--time-limit", metavar="S", min=0, help="Seconds that the whole command may take.")
+]
+MarginOption = Annotated[
+    float | None,
+    typer.Option(
+        "--margin",
+        metavar="HOURS",
+        min=0,
+        help="Hours to tank-top to keep at every lift; 0 for none.  [default: the scenario's margin_h]",
+    ),
 ]
 SchedulerOption = Annotated[
     str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
@@ -50,3 +62,7 @@ def console(stderr: bool = False) -> "Console":
 
 def print_json(result: Any) -> None:
     print(json.dumps(result, indent=1, allow_nan=False))
+
+
+def warn(message: str) -> None:
+    print(f"warning: {plain(message)}", file=sys.stderr, flush=True)

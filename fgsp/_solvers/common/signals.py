@@ -1,20 +1,111 @@
-"""Requests to stop, as an event that long work polls."""
+"""Requests to stop: Ctrl-C, SIGTERM, SIGHUP and Ctrl-Break, which all mean the same."""
 
+import _thread
 import signal
 import threading
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+STOP_SIGNALS = [
+    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)
+]
+_GRACE_S = 2.3  # from the request, which leaves time to save the plan within 3 s
+
+
+@dataclass
+class _Request:
+    """What the open `interruptible` blocks of the main thread share."""
+
+    event: threading.Event = field(default_factory=threading.Event)
+    made_at: float | None = None
+    grace_s: float | None = None  # inside `abandonable`
+
+    def overdue(self) -> bool:
+        if self.made_at is None or self.grace_s is None:
+            return False
+        return time.monotonic() >= self.made_at + self.grace_s
+
+    def handle(self, *_: Any) -> None:
+        if self.made_at is None:
+            self.made_at = time.monotonic()
+            self.event.set()
+        if self.overdue():
+            self.grace_s = None
+            raise KeyboardInterrupt
+
+
+_open: _Request | None = None
 
 
 @contextmanager
 def interruptible() -> Iterator[threading.Event]:
-    """Turn Ctrl-C into an event that the search polls."""
-    interrupt = threading.Event()
-    if threading.current_thread() is not threading.main_thread():
-        yield interrupt
-        return
-    previous = signal.signal(signal.SIGINT, lambda *_: interrupt.set())
+    """Turn a request to stop into an event that long work polls. Nested blocks share one event."""
+    global _open
+    if not _on_main_thread():
+        yield threading.Event()
+    elif _open:
+        yield _open.event
+    else:
+        request = _Request()
+        with _handled_by(request.handle):
+            try:
+                _open = request
+                yield request.event
+            finally:
+                _open = None
+
+
+@contextmanager
+def abandonable(grace_s: float = _GRACE_S) -> Iterator[None]:
+    """For work that cannot poll, such as an audit: raise KeyboardInterrupt `grace_s` after a request."""
+    with interruptible():
+        request = _open
+        if request is None or not _on_main_thread():
+            yield
+            return
+        left = threading.Event()
+        watcher = threading.Thread(target=_watch, args=(request, left), daemon=True)
+        outer_s = request.grace_s
+        watcher.start()
+        try:
+            request.grace_s = grace_s
+            yield
+        finally:
+            request.grace_s = None
+            left.set()
+            watcher.join()
+            request.grace_s = outer_s
+
+
+def _watch(request: _Request, left: threading.Event) -> None:
+    # The first wait lets work that takes no time finish, however old the request.
+    while not left.wait(0.1):
+        if request.overdue():
+            _thread.interrupt_main()
+
+
+@contextmanager
+def stopped_like_ctrl_c() -> Iterator[None]:
+    """For a command: outside `interruptible`, every request to stop raises KeyboardInterrupt."""
+    with _handled_by(signal.default_int_handler):
+        yield
+
+
+@contextmanager
+def _handled_by(handler: Callable[..., Any]) -> Iterator[None]:
+    # Leave a signal that is ignored, as under nohup, or that the program around us handles.
+    free = (signal.SIG_DFL, signal.default_int_handler)
+    ours = [n for n in STOP_SIGNALS if n == signal.SIGINT or signal.getsignal(n) in free]
+    previous = {number: signal.signal(number, handler) for number in ours if _on_main_thread()}
     try:
-        yield interrupt
+        yield
     finally:
-        signal.signal(signal.SIGINT, previous)
+        for number, theirs in previous.items():
+            signal.signal(number, signal.SIG_DFL if theirs is None else theirs)
+
+
+def _on_main_thread() -> bool:
+    return threading.current_thread() is threading.main_thread()
