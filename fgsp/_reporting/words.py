@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 NONE = "–"
+ARROW = " → "
 
 
 def count(number: int, noun: str) -> str:

@@ -1,0 +1,88 @@
+"""The record that a table is, wherever it is shown."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from fgsp._reporting import words
+from fgsp._reporting.tables.units import TEXT, Unit
+
+Row = Mapping[str, Any]
+
+
+class Change(float):
+    """A difference, which is shown with its sign."""
+
+
+@dataclass(frozen=True)
+class Column:
+    key: str  # of the rows
+    title: str
+    unit: Unit = TEXT
+    optional: bool = False  # left out if no row has anything in it
+    detail: bool = False  # left out of the terminal
+
+    @property
+    def heading(self) -> str:
+        return words.titled(self.title, self.unit.label)
+
+    def text(self, row: Row) -> str:
+        """Blank if the row lacks the key, and a dash if its value is none."""
+        if self.key not in row:
+            return ""
+        value = row[self.key]
+        if value is None:
+            return self.unit.none
+        if isinstance(value, Change):
+            return words.signed(self.unit.show(round(value, 6) or 0.0))
+        return self.unit.show(value)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table as text."""
+
+    headings: Sequence[str]
+    figures: Sequence[bool]  # for each column, whether it holds figures rather than words
+    rows: Sequence[Sequence[str]]
+    total: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows hold plain values in m³ and hours, as JSON does.
+
+    People are shown the columns. A CSV file or a DataFrame gets every key of the rows.
+    """
+
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Row]
+    total: Row | None = None
+    note: str = ""
+    across: bool = False  # each row is shown as a column, headed by its first cell
+    grouped: bool = False  # in the terminal, the first cell heads each run of rows that share it
+
+    def first(self, rows: int | None) -> "Table":
+        return replace(self, rows=self.rows[:rows])
+
+    def grid(self, details: bool = True) -> Grid:
+        columns = [
+            column
+            for column in self.columns
+            if (details or not column.detail)
+            and (not column.optional or any(_is_something(row.get(column.key)) for row in self.rows))
+        ]
+        if self.across:
+            head, *lines = ([column.heading, *map(column.text, self.rows)] for column in columns)
+            return Grid(head, [False] + [True] * len(self.rows), lines)
+        return Grid(
+            [column.heading for column in columns],
+            [column.unit.figure for column in columns],
+            [[column.text(row) for column in columns] for row in self.rows],
+            [column.text(self.total) for column in columns] if self.total else (),
+        )
+
+
+def _is_something(value: Any) -> bool:
+    return abs(value) > 1e-6 if isinstance(value, float) else bool(value)
