@@ -7,6 +7,9 @@ from fgsp._model.result import Result
 
 ActivityKind = Literal["ballast", "laden", "waiting", "mooring", "pumping"]
 LOSS_KINDS = ("shut_in", "unmet_demand")  # of violations
+MISS_KINDS = ("laycan", "delivery", "not_lifted")  # likewise: a cargo that is not kept
+AT_SEA = "at sea"
+TIGHT_MARGIN_H = 12  # a valid plan that comes nearer to tank-top gets a warning
 
 
 @dataclass(frozen=True)
@@ -17,6 +20,8 @@ class Violation:
     message: str
     ship: str | None = None
     cargo: str | None = None
+    late_h: float = 0.0  # past a laycan, a delivery window or the last hour for a lift
+    short_m3: float = 0.0  # lost, unmet, or off an end stock
 
 
 @dataclass(frozen=True)
@@ -56,6 +61,17 @@ class Activity:
     co2_t: float
     cost: float
     volume_m3: float = 0.0  # pumped, evenly
+    nm: float = 0.0  # sailed, evenly
+    towards: str | None = None  # where it was heading, on a stretch sailed before a diversion
+
+
+@dataclass(frozen=True)
+class Oil:
+    """A named cargo, or else oil of a grade."""
+
+    grade: str | None
+    cargo: str | None
+    volume_m3: float
 
 
 @dataclass(frozen=True)
@@ -65,11 +81,11 @@ class CallOutcome:
     ship: str
     call: int
     voyage: int  # the ship's first is 1
-    origin: str
+    origin: str  # AT_SEA for a ship that starts there
     place: str
-    nm: float
-    knots: float
-    depart_h: float
+    nm: float  # diversions included
+    knots: float  # of the last stretch
+    depart_h: float  # from the origin
     arrive_h: float
     moor_h: float
     start_h: float
@@ -83,6 +99,8 @@ class CallOutcome:
     grades: tuple[str, ...] = ()  # the named ones moved
     stock_before_m3: float | None = None  # in the tanks that it pumps from or into; none if there are none
     stock_after_m3: float | None = None
+    contents: tuple[Oil, ...] = ()  # lifted or discharged
+    on_board: tuple[Oil, ...] = ()  # afterwards
 
 
 @dataclass(frozen=True)

@@ -47,6 +47,28 @@ class PlaceRisk:
 
 
 @dataclass(frozen=True)
+class FpsoRisk:
+    """Shut-in within the horizon."""
+
+    place: str
+    shut_in_in_horizon: Chance
+    lost_in_horizon_m3: Spread
+
+
+@dataclass(frozen=True)
+class CargoRisk:
+    """A cargo is late if it misses its laycan or its delivery window, or is never lifted or delivered."""
+
+    cargo: str
+    fpso: str | None  # none: on board at the start
+    late: Chance
+    lift_probability: float  # of missing the laycan
+    delivery_probability: float
+    late_h: Spread  # at lifting and delivery together, of the calls that are made
+    mean_late_cost: float
+
+
+@dataclass(frozen=True)
 class VoyageRisk:
     """The oil lost while a place waited for this voyage's ship."""
 
@@ -67,6 +89,7 @@ class StockBand:
     p10: tuple[float, ...]
     p50: tuple[float, ...]
     p90: tuple[float, ...]
+    grade: str | None = None  # as in the audit's tanks
 
 
 @dataclass(frozen=True, repr=False)
@@ -91,3 +114,6 @@ class Risk(Result):
     run_lost_m3: tuple[float, ...]  # production, run by run
     run_costs: tuple[float, ...]
     notes: tuple[str, ...]  # on the wave record: the season drawn from, and its gaps
+    fpsos: tuple[FpsoRisk, ...] = ()  # every one, worst first
+    cargoes: tuple[CargoRisk, ...] = ()  # likewise
+    late_cargo: Chance = Chance(0.0, 0.0, 0.0)  # of any

@@ -34,18 +34,24 @@ class Queue:
 
 @dataclass(frozen=True)
 class Chain:
-    """A spell of shut-in or unmet demand, and the steps that led to it, first cause first."""
+    """A shut-in, unmet demand or a late cargo, and the steps that led to it, first cause first.
+
+    A late cargo's runs from the end of its window to when pumping starts, and has no volume.
+    """
 
     place: str
     from_h: float
     to_h: float
     volume_m3: float
     steps: tuple[str, ...]
+    cargo: str | None = None
+    late_cost: float = 0.0
+    grade: str | None = None  # of a port's tank
 
 
 @dataclass(frozen=True)
 class CriticalTask:
-    """How long a voyage's departure can be held before oil is lost; none if for ever."""
+    """How long a voyage's departure can be held before oil is lost or a cargo is late; none if for ever."""
 
     ship: str
     voyage: int
@@ -53,6 +59,7 @@ class CriticalTask:
     places: tuple[str, ...]
     slack_h: float | None
     first_loss_at: str | None
+    late_cargo: str | None = None  # where that is what goes wrong first, at `first_loss_at`
 
 
 @dataclass(frozen=True, repr=False)
