@@ -19,7 +19,13 @@ from fgsp._model.plan import Plan
 from fgsp._model.problems import InputProblem
 from fgsp._model.scenario import Scenario
 
-_BINDING = ("format", "ships", "losses", "disturbances")  # the rest is only the solver's account
+_BINDING = (
+    "format",
+    "ships",
+    "outside_lifts",
+    "losses",
+    "disturbances",
+)  # the rest is only the solver's account
 
 
 def plan_json(plan: Plan) -> dict[str, Any]:
@@ -44,7 +50,7 @@ def load_plan(path: PathLike, scenario: Scenario | None = None) -> Plan:
         return load_schedule(path, scenario)
     document = read_document(path)
     if isinstance(document, dict):
-        if "fpsos" in document and "ships" not in document:
+        if "fpsos" in document and ("ships" not in document or "tankers" in document):
             raise InputError(f"{path}: this is a scenario, not a plan. The plan comes second.")
         document = {key: value for key, value in document.items() if not _is_foreign(key, value)}
     reader = Reader(str(path), Clock.of(scenario), tolerant=True)

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from fgsp._io.descriptions import comments_on
-from fgsp._io.formats.atomic import PathLike, write_atomic
+from fgsp._io.formats.atomic import PathLike, SaveError, write_atomic
 from fgsp._io.formats.csv_out import write_csv
 from fgsp._io.formats.documents import json_text, read_document, tidied
 from fgsp._io.formats.grids import (
@@ -21,7 +21,8 @@ from fgsp._io.parsing.records import Reader
 from fgsp._io.tabular.mapping import is_mapping, mapped_rows
 from fgsp._io.tabular.sheets import LAYOUTS, SETTINGS, scenario_from, table_named, tables_of
 from fgsp._model import limits
-from fgsp._model.consistency import scenario_problems
+from fgsp._model.consistency.references import respell_names
+from fgsp._model.consistency.scenario import scenario_problems
 from fgsp._model.errors import InputError
 from fgsp._model.scenario import Scenario
 
@@ -42,7 +43,7 @@ def load(path: PathLike) -> Scenario:
             reader.finish()
     else:
         raw = _document(path, reader.problems)
-    return reader.build(Scenario, raw, scenario_problems)
+    return reader.build(Scenario, raw, scenario_problems, respell_names)
 
 
 def _csv_files(folder: Path) -> list[Path]:
@@ -65,7 +66,7 @@ def _document(path: Path, problems: list[str]) -> Any:
     document = read_document(path)
     if not isinstance(document, dict):
         return document
-    if "ships" in document and "fpsos" not in document:
+    if "ships" in document and not document.keys() & {"fpsos", "ports", "tankers"}:
         raise InputError(f"{path}: this is a plan, not a scenario. The scenario comes first.")
     document.pop("$schema", None)
     for field in fields_of(Scenario):
@@ -84,7 +85,7 @@ def scenario_data(scenario: Scenario) -> dict[str, Any]:
     return document
 
 
-def save(scenario: Scenario, path: PathLike) -> None:
+def save(scenario: Scenario, path: PathLike, *, semicolons: bool | None = None) -> None:
     """Write .json, .toml or .xlsx, by the extension; with none, or .csv, a folder of CSV files."""
     path, data = Path(path), scenario_data(scenario)
     refuse_other_spreadsheets(path)
@@ -96,7 +97,7 @@ def save(scenario: Scenario, path: PathLike) -> None:
     elif suffix == WORKBOOKS[0]:
         write_atomic(path, scenario_workbook(data))
     elif suffix in ("", ".csv"):
-        save_folder(data, path)
+        save_folder(data, path, semicolons)
     else:
         raise InputError(
             f"{path}: a scenario is saved as .json, .toml, .xlsx or, with no extension, CSV files."
@@ -132,13 +133,13 @@ def scenario_workbook(data: dict[str, Any], titles: dict[str, str] | None = None
     )
 
 
-def save_folder(data: dict[str, Any], folder: Path) -> None:
+def save_folder(data: dict[str, Any], folder: Path, semicolons: bool | None = None) -> None:
     try:
         folder.mkdir(exist_ok=True)
     except OSError as error:
-        raise InputError(f"Cannot make the folder {folder}: {error.strerror}.") from None
+        raise SaveError(folder, f"the folder cannot be made: {error.strerror}.") from None
     # A table left from an earlier scenario would become part of this one, so it is emptied.
     present = {table_named(file.stem): file for file in _csv_files(folder)}
     for name, (header, *rows) in tables_of(data).items():
         if rows or name in present or name in ("fpsos", "tankers", "speeds"):
-            write_csv(present.get(name, folder / f"{name}.csv"), header, rows)
+            write_csv(present.get(name, folder / f"{name}.csv"), header, rows, semicolons)

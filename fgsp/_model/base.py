@@ -2,10 +2,11 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from fgsp._model import limits
 from fgsp._model.errors import InputError
+from fgsp._model.names import composed
 from fgsp._model.problems import problems_in, spell_path
 
 HOURS_TOLERANCE = 1e-4
@@ -19,8 +20,11 @@ def _not_a_boolean(value: Any) -> Any:
     return value
 
 
-Name = Annotated[str, Field(min_length=1, max_length=limits.NAME_CHARACTERS)]
-ShipName = Annotated[str, Field(min_length=1, max_length=limits.NAME_CHARACTERS + 10)]  # type and number
+Name = Annotated[str, Field(min_length=1, max_length=limits.NAME_CHARACTERS), AfterValidator(composed)]
+# Longer by a number, for ships that are named after their type.
+ShipName = Annotated[
+    str, Field(min_length=1, max_length=limits.NAME_CHARACTERS + 10), AfterValidator(composed)
+]
 Number = Annotated[float, Field(strict=True)]  # strict, or True would pass for 1
 Signed = Annotated[Number, Field(ge=-limits.QUANTITY, le=limits.QUANTITY)]
 Size = Annotated[Number, Field(ge=0, le=limits.QUANTITY)]

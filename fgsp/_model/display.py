@@ -29,7 +29,8 @@ def date_of(scenario: Scenario, hour: float) -> datetime | None:
 def shown_as(scenario: Scenario, barrels: bool | None, dates: bool | None) -> Scenario:
     """The scenario with a command's flags as its defaults, so that every message about it heeds them."""
     display = Display.of(scenario, barrels, dates)
-    return scenario.model_copy(update={"barrels": display.barrels, "dates": display.dates})
+    flags = {"barrels": display.barrels, "dates": display.dates}
+    return scenario.model_copy(update={key: on for key, on in flags.items() if on != getattr(scenario, key)})
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """Bad input. Each of `problems` names the place and the mend."""
+    """Bad input. Each of `problems` names the place and the fix."""
 
     def __init__(self, *problems: str) -> None:
         super().__init__(*problems)

@@ -1,4 +1,4 @@
-"""The scenario: places, fleet and prices. Hours count from its start."""
+"""The scenario: places, fleet, cargoes and prices. Hours count from its start."""
 
 from datetime import UTC, date, datetime
 from typing import Annotated, Any, Literal, Self
@@ -6,275 +6,45 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from fgsp._model import limits
-from fgsp._model.base import (
-    CONNECT_LIMIT_M,
-    DISCONNECT_LIMIT_M,
-    ClockHour,
-    Coordinate,
-    Count,
-    Duration,
-    Latitude,
-    Longitude,
-    Miles,
-    Money,
-    Name,
-    Number,
-    Positive,
-    Record,
-    Share,
-    Signed,
-    Size,
+from fgsp._model.base import Duration, Money, Number, Positive, Record, Share
+from fgsp._model.cargoes import Cargo
+from fgsp._model.consistency.scenario import scenario_problems
+from fgsp._model.fleet import CO2_T_PER_T, DistanceToGo, Fuel, FuelKind, OnBoard, Speed, Tanker, Vessel
+from fgsp._model.places import (
+    ConsumptionChange,
+    Distance,
+    Fpso,
+    Passage,
+    Period,
+    Place,
+    Port,
+    ProductionChange,
+    Tank,
 )
-from fgsp._model.consistency import scenario_problems
 from fgsp._model.problems import refuse
 from fgsp._model.zones import localised, zone_named
 
-FuelKind = Literal["HFO", "LFO", "MDO", "MGO", "LNG", "methanol"]
-CO2_T_PER_T: dict[FuelKind, float] = {
-    "HFO": 3.114,
-    "LFO": 3.151,
-    "MDO": 3.206,
-    "MGO": 3.206,
-    "LNG": 2.750,
-    "methanol": 1.375,
-}
-
-
-class Period(Record):
-    from_h: Signed
-    to_h: Signed
-
-
-class ProductionChange(Record):
-    """The rate from `from_h` until `to_h` or, without one, until the next change."""
-
-    from_h: Size
-    to_h: Size | None = None
-    production_m3_per_h: Size
-
-
-class ConsumptionChange(Record):
-    """The rate from `from_h` until `to_h` or, without one, until the next change."""
-
-    from_h: Size
-    to_h: Size | None = None
-    consumption_m3_per_h: Size
-
-
-def _rate_steps(base: float, changes: list[tuple[float, float | None, float]]) -> list[tuple[float, float]]:
-    """(hour, rate from then on). A bounded change lies over the open-ended ones."""
-    # Open-ended changes first, so that the last match wins.
-    ranked = sorted(changes, key=lambda change: (change[1] is not None, change[0]))
-    hours = sorted({0.0, *(hour for change in changes for hour in change[:2] if hour is not None)})
-    steps = []
-    for hour in hours:
-        rates = [rate for start, end, rate in ranked if start <= hour and (end is None or hour < end)]
-        steps.append((hour, rates[-1] if rates else base))
-    return steps
-
-
-class Fuel(Record):
-    name: Name
-    price_per_t: Money = 0
-    co2_t_per_t: Size | None = None
-    kind: FuelKind | None = None
-
-    @property
-    def co2_factor(self) -> float:
-        """Tonnes of CO2 per tonne burnt: as given, else the kind's, else 0."""
-        if self.co2_t_per_t is not None:
-            return self.co2_t_per_t
-        return CO2_T_PER_T[self.kind] if self.kind else 0.0
-
-
-class Place(Record):
-    name: Name
-    lat: Latitude | None = None
-    lon: Longitude | None = None
-    x_nm: Coordinate | None = None
-    y_nm: Coordinate | None = None
-    mooring_h: Duration = 0
-    transfer_h: Duration = 0
-    transfer_m3_per_h: Size | None = None  # none or 0: the volume adds no time
-    call_cost: Money = 0
-    closed: Annotated[tuple[Period, ...], Field(max_length=limits.PERIODS)] = ()
-    mooring_from_hour: ClockHour | None = None  # of the local clock; both or neither
-    mooring_to_hour: ClockHour | None = None
-
-
-class Fpso(Place):
-    capacity_m3: Size
-    stock_m3: Size
-    production_m3_per_h: Size
-    min_stock_m3: Size = 0
-    min_lift_m3: Size = 0
-    earliest_h: Size = 0
-    latest_h: Size | None = None
-    production_changes: Annotated[tuple[ProductionChange, ...], Field(max_length=limits.PERIODS)] = ()
-    shut_in_cost_per_m3: Money | None = None  # none: a shut-in is not allowed
-    connect_limit_m: Positive = CONNECT_LIMIT_M
-    disconnect_limit_m: Positive = DISCONNECT_LIMIT_M
-    grade: Name | None = None  # none: the unnamed grade
-    parcels_m3: Annotated[tuple[Positive, ...], Field(max_length=limits.PARCELS)] = ()
-    parcel_tolerance: Share = 0
-    berths: Count = 1
-    end_stock_m3: Size | None = None  # the most at the horizon
-
-    def rate_steps(self) -> list[tuple[float, float]]:
-        """(hour, production from then on), starting at hour 0."""
-        changes = [(c.from_h, c.to_h, c.production_m3_per_h) for c in self.production_changes]
-        return _rate_steps(self.production_m3_per_h, changes)
-
-
-class Tank(Record):
-    """A port's tank for one grade."""
-
-    grade: Name
-    capacity_m3: Size
-    stock_m3: Size = 0
-    min_stock_m3: Size = 0
-    consumption_m3_per_h: Size = 0
-    consumption_changes: Annotated[tuple[ConsumptionChange, ...], Field(max_length=limits.PERIODS)] = ()
-    unmet_cost_per_m3: Money | None = None
-    end_stock_m3: Size | None = None  # the least at the horizon
-
-    def rate_steps(self) -> list[tuple[float, float]]:
-        """(hour, consumption from then on), starting at hour 0."""
-        changes = [(c.from_h, c.to_h, c.consumption_m3_per_h) for c in self.consumption_changes]
-        return _rate_steps(self.consumption_m3_per_h, changes)
-
-
-class Port(Place):
-    berths: Count | None = None
-    capacity_m3: Size | None = None  # none: the port has no tanks to watch
-    stock_m3: Size = 0
-    min_stock_m3: Size = 0
-    consumption_m3_per_h: Size = 0
-    consumption_changes: Annotated[tuple[ConsumptionChange, ...], Field(max_length=limits.PERIODS)] = ()
-    unmet_cost_per_m3: Money | None = None  # none: running dry is not allowed
-    end_stock_m3: Size | None = None  # the least at the horizon
-    grades: Annotated[tuple[Name, ...], Field(max_length=limits.GRADES)] = ()
-    tanks: Annotated[tuple[Tank, ...], Field(max_length=limits.GRADES)] = ()
-
-    def takes(self, grade: str | None) -> bool:
-        accepted = self.grades or [tank.grade for tank in self.tanks]
-        return not accepted or grade in accepted
-
-    def rate_steps(self) -> list[tuple[float, float]]:
-        """(hour, consumption from then on), starting at hour 0."""
-        changes = [(c.from_h, c.to_h, c.consumption_m3_per_h) for c in self.consumption_changes]
-        return _rate_steps(self.consumption_m3_per_h, changes)
-
-
-class Speed(Record):
-    knots: Annotated[Number, Field(ge=0.01, le=1000)]
-    cost_per_h: Money = 0
-    fuel_t_per_h: Size = 0
-    laden_fuel_t_per_h: Size | None = None
-
-
-class Tanker(Record):
-    """A type of ship."""
-
-    name: Name
-    capacity_m3: Positive
-    speeds: Annotated[tuple[Speed, ...], Field(min_length=1, max_length=limits.SPEEDS)]
-    count: Count | None = None
-    start_at: Name | None = None
-    available_h: Size = 0
-    cargo_m3: Size = 0
-    fixed_cost: Money = 0
-    hire_per_h: Money = 0
-    fuel: Name | None = None
-    idle_fuel_t_per_h: Size = 0
-    transfer_fuel_t_per_h: Size = 0
-    barred: Annotated[tuple[Name, ...], Field(max_length=limits.PLACES)] = ()
-    off_hire: Annotated[tuple[Period, ...], Field(max_length=limits.PERIODS)] = ()
-    deadweight_t: Positive | None = None
-    charter: Literal["voyage", "time"] = "voyage"
-    voyage_cost: Money = 0
-    min_transfer_m3: Size = 0
-    segregations: Annotated[Count, Field(ge=1)] = 1
-    cargo_grade: Name | None = None
-
-
-class OnBoard(Record):
-    """Oil that a ship carries at the start. A named cargo here is lifted already, and is not in `cargoes`."""
-
-    volume_m3: Positive
-    grade: Name | None = None
-    cargo: Name | None = None
-    port: Name | None = None
-    deliver_from_h: Size | None = None
-    deliver_to_h: Signed | None = None
-    late_cost_per_h: Money | None = None
-
-
-class DistanceToGo(Record):
-    """From where a ship starts at sea."""
-
-    to: Name
-    nm: Miles
-
-
-class Vessel(Record):
-    """A ship of the fleet list. What it leaves out is as its type has it."""
-
-    name: Name
-    tanker: Name
-    start_at: Name | None = None
-    lat: Latitude | None = None
-    lon: Longitude | None = None
-    x_nm: Coordinate | None = None
-    y_nm: Coordinate | None = None
-    bound_for: Name | None = None
-    available_h: Size | None = None
-    cargo_m3: Size | None = None
-    cargo_grade: Name | None = None
-    off_hire: Annotated[tuple[Period, ...], Field(max_length=limits.PERIODS)] | None = None
-    on_board: Annotated[tuple[OnBoard, ...], Field(max_length=limits.GRADES)] = ()  # itemises cargo_m3
-    distances_to_go: Annotated[tuple[DistanceToGo, ...], Field(max_length=limits.PLACES)] = ()
-    # Its fixed cost and this voyage's lump sum are paid, and its hours count from `available_h`.
-    on_voyage: bool = False
-    engaged: bool = False  # its fixed cost is paid
-
-    @property
-    def at_sea(self) -> bool:
-        return self.lat is not None or self.x_nm is not None or bool(self.distances_to_go)
-
-
-class Cargo(Record):
-    """A nominated lifting. Pumping starts within its laycan, `from_h` to `to_h`."""
-
-    name: Name
-    fpso: Name
-    volume_m3: Positive
-    tolerance: Share = 0
-    from_h: Signed
-    to_h: Signed
-    tankers: Annotated[tuple[Name, ...], Field(max_length=limits.TANKER_TYPES)] = ()  # none: all
-    port: Name | None = None
-    deliver_from_h: Signed | None = None
-    deliver_to_h: Signed | None = None
-    late_cost_per_h: Money | None = None  # none: it may not be late
-    outside_cost: Money | None = None
-    outside_only: bool = False
-
-
-class Passage(Record):
-    """A toll or a ban on one direction of a leg."""
-
-    origin: Name = Field(alias="from")
-    to: Name
-    tanker: Name | None = None  # none: every type without a row of its own
-    toll: Money = 0
-    barred: bool = False
-
-
-class Distance(Record):
-    origin: Name = Field(alias="from")
-    to: Name
-    nm: Miles
+__all__ = [
+    "CO2_T_PER_T",
+    "Cargo",
+    "ConsumptionChange",
+    "Distance",
+    "DistanceToGo",
+    "Fpso",
+    "Fuel",
+    "FuelKind",
+    "OnBoard",
+    "Passage",
+    "Period",
+    "Place",
+    "Port",
+    "ProductionChange",
+    "Scenario",
+    "Speed",
+    "Tank",
+    "Tanker",
+    "Vessel",
+]
 
 
 class Scenario(Record):

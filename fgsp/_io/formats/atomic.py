@@ -2,12 +2,32 @@
 
 import os
 import shutil
+from contextlib import suppress
 from pathlib import Path
 from uuid import uuid4
 
 from fgsp._model.errors import InputError
 
 PathLike = str | os.PathLike[str]
+
+
+class SaveError(InputError):
+    """The file could not be written, though what was to go in it is sound."""
+
+    def __init__(self, path: PathLike, reason: str) -> None:
+        super().__init__(f"Cannot write {path}: {reason}")
+        self.path, self.reason = Path(path), reason
+
+    def __reduce__(self) -> tuple[type["SaveError"], tuple[Path, str]]:
+        return SaveError, (self.path, self.reason)
+
+
+def open_elsewhere(path: PathLike) -> str | None:
+    """A warning if a spreadsheet program's lock file lies beside it. One may be left over from a crash."""
+    folder, name = Path(path).parent, Path(path).name
+    locks = {"Excel": f"~${name}", "LibreOffice": f".~lock.{name}#"}
+    program = next((program for program, lock in locks.items() if os.path.exists(folder / lock)), None)
+    return program and f"{path} seems to be open in {program}. Close it there, or it may not be saved."
 
 
 def check_writable(path: PathLike, *inputs: PathLike) -> None:
@@ -17,11 +37,13 @@ def check_writable(path: PathLike, *inputs: PathLike) -> None:
         if any(os.path.realpath(source) == str(target) for source in inputs):
             raise InputError(f"{path} is read by this command; give the output another name.")
         if target.is_dir():
-            raise InputError(f"{path} is a folder; give the name of a file.")
+            raise SaveError(path, "it is a folder; give the name of a file.")
         if not target.parent.is_dir():
-            raise InputError(f"Cannot write {path}: the folder {Path(path).parent} does not exist.")
+            raise SaveError(path, f"the folder {Path(path).parent} does not exist.")
         if target.exists() and not os.access(target, os.W_OK):
-            raise InputError(f"Cannot write {path}: the file is read-only.")
+            raise SaveError(path, "the file is read-only.")
+        if target.is_file():
+            target.open("r+b").close()  # Windows refuses this while Excel has it open
         if not _is_stream(path):
             draft = _draft_beside(target)
             draft.touch(exist_ok=False)
@@ -50,7 +72,7 @@ def write_atomic(path: PathLike, data: bytes | str) -> None:
     except OSError as error:
         raise _refusal(path, error) from error
     finally:
-        if draft.exists():
+        with suppress(OSError):
             draft.unlink()
 
 
@@ -63,6 +85,6 @@ def _draft_beside(target: Path) -> Path:
     return target.with_name(f".fgsp-{uuid4().hex[:12]}.tmp")
 
 
-def _refusal(path: PathLike, error: OSError) -> InputError:
+def _refusal(path: PathLike, error: OSError) -> SaveError:
     hint = " Is it open in another program?" if isinstance(error, PermissionError) else ""
-    return InputError(f"Cannot write {path}: {error.strerror or error}.{hint}")
+    return SaveError(path, f"{error.strerror or error}.{hint}")

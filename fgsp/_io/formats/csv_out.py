@@ -2,6 +2,7 @@
 
 import csv
 import io
+import os
 import re
 from collections.abc import Iterable, Sequence
 
@@ -20,16 +21,39 @@ def unguarded(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
-def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+def wants_semicolons(semicolons: bool | None) -> bool:
+    """As asked, or else as FGSP_SEMICOLONS has it."""
+    if semicolons is None:
+        return os.environ.get("FGSP_SEMICOLONS", "").strip().lower() not in ("", "0", "no", "false")
+    return semicolons
+
+
+def _with_decimal_comma(number: float) -> str:
+    """1,234 could be taken for over a thousand, so it gets a fourth decimal."""
+    text = repr(float(number)).removesuffix(".0").replace(".", ",")
+    return f"{text}0" if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", text) else text
+
+
+def _cell(value: object, semicolons: bool) -> object:
+    if isinstance(value, list | tuple):  # of numbers, which must not be guarded as text
+        return "; ".join(str(_cell(item, semicolons)) for item in value)
+    if isinstance(value, float) and semicolons:
+        return _with_decimal_comma(value)
+    return guarded(value) if isinstance(value, str) else value
+
+
+def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]], semicolons: bool | None = None) -> str:
+    semicolons = wants_semicolons(semicolons)
     out = io.StringIO()
-    csv.writer(out).writerows(
-        [guarded(cell) if isinstance(cell, str) else cell for cell in row] for row in (header, *rows)
-    )
+    writer = csv.writer(out, delimiter=";" if semicolons else ",")
+    writer.writerows([_cell(value, semicolons) for value in row] for row in (header, *rows))
     text = out.getvalue()
     # Without the mark, Excel takes UTF-8 for the local code page.
     return text if text.isascii() else f"\ufeff{text}"
 
 
-def write_csv(path: PathLike, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+def write_csv(
+    path: PathLike, header: Sequence[str], rows: Iterable[Sequence[object]], semicolons: bool | None = None
+) -> None:
     """Numbers stay numbers, None is an empty cell, and no text can run as a formula."""
-    write_atomic(path, csv_text(header, rows))
+    write_atomic(path, csv_text(header, rows, semicolons))

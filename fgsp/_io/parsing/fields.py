@@ -11,15 +11,18 @@ from pydantic.fields import FieldInfo
 from fgsp._io.parsing.units import Unit, Words, parse_unit, words_of
 from fgsp._model.base import Record
 
-Kind = Literal["number", "text", "choice", "flag", "date", "texts", "records"]
+Kind = Literal["number", "text", "choice", "flag", "date", "texts", "numbers", "records"]
 
-_MOMENTS = {"from_h", "to_h", "earliest_h", "latest_h", "available_h", "depart_h", "start_h"}
+_MOMENTS = {
+    *("from_h", "to_h", "earliest_h", "latest_h", "available_h", "depart_h", "start_h"),
+    *("deliver_from_h", "deliver_to_h", "at_h", "eta_h"),
+}
+_SHARES = ("taxed_share", "tolerance", "parcel_tolerance", "loss_discount_per_day")
 _IMPLIED_UNITS = {
-    "call_cost": Unit("money", 1),
-    "fixed_cost": Unit("money", 1),
-    "lat": Unit("angle", 1),
-    "lon": Unit("angle", 1),
-    "taxed_share": Unit("share", 1),
+    **dict.fromkeys(("call_cost", "fixed_cost", "voyage_cost", "outside_cost", "toll"), Unit("money", 1)),
+    **dict.fromkeys(("lat", "lon"), Unit("angle", 1)),
+    **dict.fromkeys(_SHARES, Unit("share", 1)),
+    **dict.fromkeys(("mooring_from_hour", "mooring_to_hour"), Unit("time", 1)),
 }
 _UNIT_GOES_WITHOUT_SAYING = {*_IMPLIED_UNITS, "knots", "percent", "co2_t_per_t", "deadweight_t", "hs_m"}
 _ALIASES = {
@@ -54,7 +57,7 @@ _ALIASES = {
 # No real figure is larger, which settles whether 3,206 is three or three thousand.
 _CEILINGS = {
     **dict.fromkeys(("lat", "lon"), 360),
-    **dict.fromkeys(("co2_t_per_t", "oil_density_t_per_m3", "taxed_share"), 10),
+    **dict.fromkeys(("co2_t_per_t", "oil_density_t_per_m3", *_SHARES), 10),
     **dict.fromkeys(("knots", "connect_limit_m", "disconnect_limit_m", "hs_m"), 100),
     **{f"{use}fuel_t_per_h": 40 for use in ("", "laden_", "idle_", "transfer_")},
 }
@@ -103,7 +106,7 @@ def text_field(key: str, required: bool = True) -> Field:
 
 def number_field(key: str, required: bool = True) -> Field:
     words = words_of(key)
-    for cut in range(len(words)):
+    for cut in range(0 if key in _IMPLIED_UNITS else len(words)):
         if unit := parse_unit(words[cut:]):
             return Field(key, "number", required, words[:cut], unit)
     return Field(key, "number", required, words, _IMPLIED_UNITS.get(key))
@@ -123,9 +126,12 @@ def _parts(annotation: Any) -> Iterator[Any]:
 
 def _described(key: str, info: FieldInfo) -> Field:
     parts, required, stem = list(_parts(info.annotation)), info.is_required(), words_of(key)
-    if get_origin(info.annotation) is tuple:
+    if any(get_origin(part) is tuple for part in parts):
         model = next((p for p in parts if isinstance(p, type) and issubclass(p, Record)), None)
-        most = next((rule.max_length for rule in info.metadata if hasattr(rule, "max_length")), None)
+        rules = (rule for part in (info, *parts) if isinstance(part, FieldInfo) for rule in part.metadata)
+        most = next((rule.max_length for rule in rules if hasattr(rule, "max_length")), None)
+        if model is None and float in parts:
+            return replace(number_field(key, required), kind="numbers")
         return Field(key, "records" if model else "texts", required, stem, model=model, most_items=most)
     if choices := next((get_args(part) for part in parts if get_origin(part) is Literal), None):
         return Field(key, "choice", required, stem, choices=choices)

@@ -38,13 +38,18 @@ class Reader:
         self._origins: dict[Path, tuple[Data, Fields]] = {}
         self._reported: set[Path] = set()
         self._currencies: dict[str, str] = {}
-        self._habits = decimal_point()
+        self._locale = decimal_point()
 
     def build(
-        self, model: type[R], raw: Any, checks: Callable[[Data], Iterable[InputProblem]] = lambda _: ()
+        self,
+        model: type[R],
+        raw: Any,
+        checks: Callable[[Data], Iterable[InputProblem]] = lambda _: (),
+        prepare: Callable[[Data], None] = lambda _: None,
     ) -> R:
-        """`checks` are run on what could be read even if some of it could not."""
+        """`prepare` and then `checks` are run on what could be read, even if some of it could not."""
         data = self._record(raw, model, ())
+        prepare(data)
         self._check_currencies(data.get("currency", ""))
         record, faults = None, []
         try:
@@ -163,15 +168,17 @@ class Reader:
 
     def _value(self, raw: Data, key: str, column: Column, path: Path) -> Any:
         value, field = raw[key], column.field
-        locale = raw.table.locale if isinstance(raw, Row) else self._habits
+        locale = raw.table.locale if isinstance(raw, Row) else self._locale
         if isinstance(value, values.CellError):
-            raise ValueError(f"the cell holds {value}. Mend it in the spreadsheet, and save again.")
+            raise ValueError(f"the cell holds {value}. Fix it in the spreadsheet, and save again.")
         match field.kind:
             case "number":
                 number, currency = values.read_quantity(value, column, locale, self.clock)
                 if currency and currency not in self._currencies:
                     self._currencies[currency] = self._where(path, key)
                 return number
+            case "numbers":
+                return values.read_quantities(value, column, locale)
             case "records":
                 return self._records(value, field, path)
             case "texts":
@@ -212,7 +219,7 @@ class Reader:
 
 
 def _in_file_order(problems: list[str]) -> list[str]:
-    """Sheet by sheet and row by row, as the user will mend them."""
+    """Sheet by sheet and row by row, as the user will fix them."""
     places = [re.match(r"(.*?), row (\d+)", problem) for problem in problems]
     sheets = list(dict.fromkeys(place[1] for place in places if place))
     ranks = [(sheets.index(place[1]), int(place[2])) if place else (-1, 0) for place in places]

@@ -95,6 +95,12 @@ def read_quantity(value: Any, column: Column, locale: Locale, clock: Clock) -> t
     return converted(float(value), column.factor or 1), column.currency
 
 
+def read_quantities(value: Any, column: Column, locale: Locale) -> list[float]:
+    """A list, or one cell with semicolons between the numbers."""
+    items = read_texts(value) if isinstance(value, str) else value if isinstance(value, list) else [value]
+    return [read_quantity(item, column, locale, Clock())[0] for item in items]
+
+
 def _hour(moment: datetime, column: Column, clock: Clock) -> float:
     hour = clock.hour(moment, column.zone)
     return max(hour, 0.0) if column.field.key in _ALREADY_SO else hour

@@ -1,0 +1,26 @@
+"""Nominated cargoes."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from fgsp._model import limits
+from fgsp._model.base import Money, Name, Positive, Record, Share, Signed
+
+
+class Cargo(Record):
+    """A nominated lifting. Pumping starts within its laycan, `from_h` to `to_h`."""
+
+    name: Name
+    fpso: Name
+    volume_m3: Positive
+    tolerance: Share = 0
+    from_h: Signed
+    to_h: Signed
+    tankers: Annotated[tuple[Name, ...], Field(max_length=limits.TANKER_TYPES)] = ()  # none: all
+    port: Name | None = None
+    deliver_from_h: Signed | None = None
+    deliver_to_h: Signed | None = None
+    late_cost_per_h: Money | None = None  # none: it may not be late
+    outside_cost: Money | None = None
+    outside_only: bool = False
