@@ -2,7 +2,7 @@
 
 numba optimises each function together with all that it calls, and makes machine code of that, at
 every level of a call tree. Here a callee stays LLVM code, and only the entry point is optimised.
-This leans on numba's internals, which is why pyproject.toml caps numba's version.
+This leans on numba's internals, so jit.py uses it only on the versions that it was tested with.
 """
 
 from collections.abc import Callable
