@@ -1,0 +1,209 @@
+"""Solving the linear program round one timetable: whole speeds, then a choice among equal optima."""
+
+import math
+import time
+from collections.abc import Mapping
+
+from fgsp._solvers.continuous.exact.appraisal import Appraisal
+from fgsp._solvers.continuous.exact.lp.calls import ALLOWED_M3, Calls, Move, SpeedChoice, Stay
+from fgsp._solvers.continuous.exact.lp.levels import EventName, Levels
+from fgsp._solvers.continuous.exact.lp.program import Linear, Program, pressure, total
+from fgsp._solvers.continuous.exact.tables import Tables
+from fgsp._solvers.continuous.exact.timetable import Key, Timetable, Visit
+
+_M3_PER_BBL = 0.158987294928
+_SPEED_NODES = 40  # of branch and bound, and one more for each leg
+_ALLOWANCE_PRICE = 1e-4  # of the cost
+_TOKEN_SHARE = 0.1  # of a ship's capacity
+# Among equal optima, in hours to tank-top.
+_CARRIED_WEIGHT, _TOKEN_WEIGHT, _ROUNDING_WEIGHT, _THINNEST_WEIGHT, _EARLY_WEIGHT = 10.0, 0.1, 1.0, 5.0, 1e-3
+
+Ranges = dict[Key, tuple[int, int]]  # the first and last speed that a leg may have
+
+
+class Timing:
+    def __init__(
+        self,
+        tables: Tables,
+        now: Appraisal,
+        margin_h: float,
+        deadline: float,
+        nudges: Mapping[EventName, float],
+    ) -> None:
+        self._tables, self._deadline, self._now = tables, deadline, now
+        self._program = Program(deadline)
+        self._calls = Calls(self._program, tables, now.timetable)
+        self._levels = Levels(self._calls, now, margin_h, nudges)
+        self._free = {key: choice for key, choice in self._calls.speeds.items() if choice.shares[1:]}
+        self._ranges: Ranges = {}
+        self.nudges: dict[EventName, float] = {}
+        self.ways_round: list[Move] = []  # the rows that bind, the hardest first
+
+    @property
+    def is_exact(self) -> bool:
+        return not self._levels.linearised
+
+    @property
+    def ways_not_to_carry(self) -> list[Move]:
+        return [move for _, move in self._calls.carried]
+
+    def step_m3(self) -> float:
+        """How far the solution is from where the program was linearised."""
+        value = self._program.value
+        return max((abs(value(s.volume) - s.visit.volume_m3) for s in self._levels.linearised), default=0.0)
+
+    def cheapest(self, radius_m3: float) -> Timetable | None:
+        """Keeps the margin as far as it can be kept, and linearised volumes within the radius."""
+        program, short = self._program, self._levels.margin_short
+        for stay in self._levels.linearised if radius_m3 < math.inf else ():
+            program.limit(stay.volume - stay.visit.volume_m3 - radius_m3, ALLOWED_M3)
+            program.limit(stay.visit.volume_m3 - radius_m3 - stay.volume, ALLOWED_M3)
+        allowances = program.allowances_used()
+        if short.terms:
+            program.aim(short + allowances)
+            if program.solve() == math.inf:
+                return None
+            program.require(short, most=program.value(short) + 1e-7)
+        dearest = max(
+            (tank.loss_price or 0 for site in self._tables.sites for tank in site.storages), default=0
+        )
+        price = _ALLOWANCE_PRICE * abs(self._now.cost) + 2 * ALLOWED_M3 * dearest + 1
+        program.aim(self._calls.cost + allowances * price)
+        if (bound := program.solve()) == math.inf:
+            return None
+        self._read_duals()
+        self.nudges = self._levels.nudges()
+        return self._solution() if self._choose_speeds(bound) else None
+
+    def least_violation(self) -> tuple[float, Timetable] | None:
+        self._restrict({key: (len(choice.speeds) - 1,) * 2 for key, choice in self._free.items()})
+        if (violation := self._program.least_violation()) == math.inf:
+            return None
+        self._read_duals()
+        self.nudges = self._levels.nudges()
+        return violation, self._solution()
+
+    def _read_duals(self) -> None:
+        pressed = [(abs(dual), move) for row, move in self._calls.choices if (dual := pressure(row))]
+        self.ways_round = [move for _, move in sorted(pressed, key=lambda pair: -pair[0])]
+
+    def _restrict(self, ranges: Ranges) -> None:
+        for key, choice in self._free.items():
+            if ranges.get(key) != self._ranges.get(key):
+                first, last = ranges.get(key, (0, len(choice.shares)))
+                for at, share in enumerate(choice.shares):
+                    self._program.bound(share, 0, first <= at <= last)
+        self._ranges = ranges
+
+    def _mean_speed(self, choice: SpeedChoice) -> float:
+        return sum(at * self._program.value(share) for at, share in enumerate(choice.shares))
+
+    def _used(self) -> Ranges:
+        """The slowest and fastest speed in each leg's blend."""
+        found = {}
+        for key, choice in self._free.items():
+            used = [at for at, share in enumerate(choice.shares) if self._program.value(share) > 1e-7]
+            found[key] = used[0], used[-1]
+        return found
+
+    def _choose_speeds(self, bound: float) -> bool:
+        """Depth-first branch and bound from the solution in hand, which blends speeds."""
+        program, root = self._program, self._used()
+        best, least = {key: (last, last) for key, (_, last) in root.items()}, bound
+        stack: list[tuple[float, Ranges]] = []
+        if best != root:
+            stack = self._branches(bound, root)
+            self._restrict(best)  # a faster ship can always wait
+            least = program.solve()
+            given = {key: (choice.given, choice.given) for key, choice in self._free.items()}
+            stack.append((bound, given))
+        for _ in range(_SPEED_NODES + len(root)):
+            stack = [node for node in stack if node[0] < least - 1e-6]
+            if not stack or (time.monotonic() > self._deadline and self._ranges is not best):
+                break
+            self._restrict(stack.pop()[1])
+            if (value := program.solve()) < least - 1e-6:
+                used = self._used()
+                if branches := self._branches(value, used):
+                    stack += branches
+                else:
+                    best, least = used, value
+        self._restrict(best)
+        return program.solve() < math.inf
+
+    def _branches(self, value: float, used: Ranges) -> list[tuple[float, Ranges]]:
+        """Two halves of one blended leg's speeds, the nearer last."""
+        means = {
+            key: self._mean_speed(self._free[key]) for key, (first, last) in used.items() if first < last
+        }
+        if not means:
+            return []
+        key = min(means, key=lambda key: abs(means[key] - round(means[key])))
+        first, last = self._ranges.get(key, (0, len(self._free[key].shares) - 1))
+        split = min(max(int(means[key]), used[key][0]), used[key][1] - 1)
+        halves = [(first, split), (split + 1, last)][:: 1 if means[key] - split > 0.5 else -1]
+        return [(value, self._ranges | {key: half}) for half in halves]
+
+    def tidiest(self) -> Timetable | None:
+        """Among the solutions as cheap as `cheapest` gave, the one that a scheduler would choose."""
+        program = self._program
+        program.keep_optimum()
+        for stay in self._levels.linearised:
+            for volume in stay.moved.values():
+                program.bound(volume, program.value(volume), program.value(volume))
+        taste = self._taste() + program.allowances_used() * 1e3
+        program.aim(taste)
+        if program.solve() == math.inf:
+            return None
+        unit_m3 = _M3_PER_BBL if self._tables.scenario.barrels else 1.0
+        uneven = [stay for stay in self._calls.stays.values() if stay.moved]
+        for size in (1000, 1000, 100):
+            uneven = self._round(uneven, size * unit_m3, taste)
+        return self._solution()
+
+    def _taste(self) -> Linear:
+        program, taste = self._program, Linear({})
+        for margins in filter(None, self._levels.to_tank_top):
+            thinnest = program.variable(-math.inf)
+            taste.add(thinnest, -_THINNEST_WEIGHT).add(total(margins), -1.0)
+            for margin in margins:
+                program.require(thinnest - margin, most=0.0)
+        for (number, _), stay in self._calls.stays.items():
+            taste.add(stay.start, _EARLY_WEIGHT)
+            if ships := self._now.timetable[number].ships:
+                taste.add(program.above(_TOKEN_SHARE * ships.tanker.capacity_m3 - stay.volume), _TOKEN_WEIGHT)
+        return taste.add(total(left for left, _ in self._calls.carried), _CARRIED_WEIGHT)
+
+    def _round(self, stays: list[Stay], size_m3: float, taste: Linear) -> list[Stay]:
+        """Draws volumes to whole sizes, and holds those that get there. Returns the others."""
+        program, pull = self._program, Linear({})
+        now = [program.value(stay.volume) for stay in stays]
+        targets = [size_m3 * round(m3 / size_m3) or m3 for m3 in now]
+        if all(abs(m3 - target) < 1e-6 for m3, target in zip(now, targets, strict=True)):
+            return []
+        misses = []
+        for stay, target in zip(stays, targets, strict=True):
+            over, under = program.variable(), program.variable()
+            program.require(stay.volume - over + under, target, target)
+            misses.append((over, under))
+            # Unequal, so that where not all can be round, all but one are.
+            pull.add(over + under, _ROUNDING_WEIGHT * (2 - len(misses) / len(stays)))
+        program.aim(taste + pull)
+        if program.solve() == math.inf:
+            return []
+        hit = [program.value(over + under) < 1e-6 for over, under in misses]
+        for miss in (each for pair, held in zip(misses, hit, strict=True) if held for each in pair):
+            program.bound(miss, 0, 0)
+        return [stay for stay, held in zip(stays, hit, strict=True) if not held]
+
+    def _visit(self, key: Key) -> Visit:
+        stay, choice, value = self._calls.stays[key], self._calls.speeds.get(key), self._program.value
+        speed = choice.speeds[round(self._mean_speed(choice))] if choice else 0
+        moved = {lot: max(0.0, round(value(volume), 6)) for lot, volume in stay.moved.items()}
+        return Visit(stay.visit.site, speed, round(value(stay.start), 9), moved, stay.visit.pinned)
+
+    def _solution(self) -> Timetable:
+        return tuple(
+            route._replace(visits=tuple(self._visit((number, at)) for at in range(len(route.visits))))
+            for number, route in enumerate(self._now.timetable)
+        )
