@@ -87,7 +87,7 @@ class Site:
             tanks += place.tanks
         self.must_call = isinstance(place, Fpso) and place.latest_h is not None
         self.storages = [Storage(scenario, tank) for tank in tanks]
-        self._scenario, self._windows_until_h = scenario, -1.0
+        self._scenario, self._windows_until_h = scenario, -math.inf
 
     def pumping_h(self, volume_m3: float) -> float:
         return self.transfer_h + volume_m3 * self.h_per_m3
