@@ -1,0 +1,1 @@
+"""True lower bounds on the cost of any valid plan."""
