@@ -1,7 +1,11 @@
+import os
+
 import pytest
 
 from fgsp._io.examples import load_example
 from fgsp._solvers.common.kernels import Kernels
+
+os.environ["FGSP_TRACEBACK"] = "1"
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -27,10 +27,10 @@ def check_output(path: Path, *inputs: Path) -> None:
     check_writable(path, *inputs)
     if _is_locked(path):
         raise InputError(f"{path} is open in another program. Close it, or give the output another name.")
-    if marker := _office_marker(path):
+    if _seems_open(path):
         warn(
             f"{path} seems to be open in a spreadsheet program. Close it, or the result will be saved under "
-            f"another name. If it is not open, delete {marker}."
+            "another name. If it is not open, delete the hidden lock file beside it."
         )
 
 
@@ -65,16 +65,19 @@ def save(
     return other
 
 
-def save_plan(plan: "Plan", path: Path, scenario: "Scenario", *, as_json: bool = False) -> Path | None:
+def save_plan(
+    plan: "Plan", path: Path, scenario: "Scenario", *, semicolons: bool | None = None, as_json: bool = False
+) -> Path | None:
     """`save` for a plan, in the scenario's units."""
-    from fgsp._io import plans
     from fgsp._io.formats.documents import json_text
+    from fgsp._io.plans import plan_json
+    from fgsp._reporting import schedule
 
     return save(
         path,
-        lambda to: plans.save_plan(plan, to, scenario, barrels=scenario.barrels),
+        lambda to: schedule.save_plan(plan, to, scenario, semicolons=semicolons),
         "the plan",
-        text=lambda: json_text(plans.plan_json(plan)),
+        text=lambda: json_text(plan_json(plan)),
         as_json=as_json,
     )
 
@@ -101,22 +104,16 @@ def _spare_folders(path: Path) -> Iterator[Path]:
 
 def _try_writing(path: Path, write: Callable[[Path], object]) -> str | None:
     """Why it failed, if it did. Raises if the fault is in the content, which no other name would cure."""
-    from fgsp._io.formats.atomic import check_writable
+    from fgsp._io.formats.atomic import SaveError
 
-    if _is_locked(path) or _office_marker(path):
+    if _is_locked(path) or _seems_open(path):
         return f"{path} is open in another program."
     try:
         write(path)
     except OSError as error:
         return f"Cannot write {path}: {error.strerror or error}."
-    except InputError as error:
-        if isinstance(error.__cause__, OSError):
-            return str(error)
-        try:
-            check_writable(path / "any" if os.path.isdir(path) and not path.suffix else path)
-        except InputError:
-            return str(error)
-        raise
+    except SaveError as error:
+        return str(error)
     return None
 
 
@@ -138,9 +135,8 @@ def _is_locked(path: Path) -> bool:
     return False
 
 
-def _office_marker(path: Path) -> Path | None:
-    """The file that Excel or LibreOffice keeps beside an open one. Windows has real locks to go by."""
-    if sys.platform == "win32" or not os.path.isfile(path):
-        return None
-    markers = (path.with_name(f"~${path.name}"), path.with_name(f".~lock.{path.name}#"))
-    return next(filter(os.path.exists, markers), None)
+def _seems_open(path: Path) -> bool:
+    """Going by a spreadsheet program's lock file, which may be stale. Windows has real locks to go by."""
+    from fgsp._io.formats.atomic import open_elsewhere
+
+    return sys.platform != "win32" and os.path.isfile(path) and bool(open_elsewhere(path))

@@ -10,7 +10,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, TextIO
 
-_LOOKALIKES = {"→": ">", "–": "-", "—": "-", "−": "-", "×": "x", "±": "+/-", "’": "'", "°": " deg", "€": "EUR"}
+_LOOKALIKES = {
+    "→": ">",
+    "–": "-",
+    "—": "-",
+    "−": "-",
+    "×": "x",
+    "±": "+/-",
+    "’": "'",
+    "°": " deg",
+    "€": "EUR",
+}
 _LOOKALIKES |= {"ø": "o", "Ø": "O", "æ": "ae", "Æ": "AE", "ß": "ss", "·": ".", "≤": "<=", "≥": ">="}
 # A reader that has left, as `head` does, wants no more. Windows calls that an invalid argument.
 _READER_LEFT = (errno.EPIPE, errno.EINVAL)

@@ -15,13 +15,16 @@ from fgsp._model.errors import InputError
 from fgsp._model.plan import Plan
 from fgsp._model.scenario import Scenario
 from fgsp._parallel.pool import cores_each, run_tasks, slots
+from fgsp._solvers.common.job_size import check_job_size
+from fgsp._solvers.common.kernels import Kernels
+from fgsp._solvers.common.libraries import check_libraries
 from fgsp._solvers.common.run import Settings
 from fgsp._solvers.driver import check_settings, solve
 
 OnProgress = Callable[[str, int, int], None]  # the stage, how many of its steps are done, and of how many
 
 _COMPILING = "Compiling the fast kernels (once per install)"
-_LONGEST_COMPILE_S = 60
+_LONGEST_COMPILE_S = 300
 _SOLVERS = {"continuous": "fgsp._solvers.continuous", "single-visit": "fgsp._solvers.single_visit"}
 
 
@@ -56,6 +59,8 @@ class Runner:
             index: plan for index, job in enumerate(jobs) if (plan := self._saved(job))
         }
         todo = [index for index in range(len(jobs)) if index not in results]
+        if todo:
+            check_job_size(jobs[todo[0]].scenario)
         if todo and self.scheduler is None:
             self._await_kernels(jobs[0].scenario)
         if jobs:
@@ -75,19 +80,17 @@ class Runner:
 
     def _await_kernels(self, scenario: Scenario) -> None:
         """Let one process compile them, rather than every worker."""
-        if is_compiled(scenario):
-            return
-        self.report(_COMPILING, 0, 1)
-        deadline = time.monotonic() + _LONGEST_COMPILE_S
-        while not is_compiled(scenario) and time.monotonic() < deadline:
-            time.sleep(0.1)
+        if is_compiling(scenario):
+            self.report(_COMPILING, 0, 1)
+            _wait_for(_kernels(scenario.rules))
 
     def _keep(self, job: Job, result: Plan | Exception) -> None:
         if isinstance(result, Plan):
             if result.stopped == "interrupted":
                 raise KeyboardInterrupt
             if self.folder:
-                write_atomic(made(self.folder) / self._name(job), result.model_dump_json())
+                with suppress(InputError):  # a full disk costs the chance to resume, not the study
+                    write_atomic(made(self.folder) / self._name(job), result.model_dump_json())
 
     def _saved(self, job: Job) -> Plan | None:
         if self.folder:
@@ -104,17 +107,30 @@ class Runner:
         return f"{fingerprint(__version__, job.scenario.model_dump_json(), start, self.seed, limits)}.json"
 
 
-def is_compiled(scenario: Scenario) -> bool:
-    """Whether the kernels for the scenario's rules are ready. If not, they are being made."""
-    return bool(import_module(f"{_SOLVERS[scenario.rules]}.compiled").KERNELS.ready())
+def is_compiling(scenario: Scenario) -> bool:
+    """Whether the kernels for the scenario's rules are still being made."""
+    kernels = _kernels(scenario.rules)
+    return not (kernels.ready() or kernels.failure)
+
+
+def _kernels(rules: str) -> Kernels:
+    kernels: Kernels = import_module(f"{_SOLVERS[rules]}.compiled").KERNELS
+    return kernels
+
+
+def _wait_for(kernels: Kernels) -> bool:
+    deadline = time.monotonic() + _LONGEST_COMPILE_S
+    return kernels.wait(lambda: time.monotonic() > deadline)
 
 
 @cache
 def _load_solver(rules: str) -> None:
     """Before the clock starts, or a process's first solve would search for less time than its later ones."""
+    check_libraries()
     import_module("cpsat_models.search")
     import_module(f"{_SOLVERS[rules]}.solver")
-    import_module(f"{_SOLVERS[rules]}.compiled").KERNELS.compile()
+    if _wait_for(_kernels(rules)):
+        _kernels(rules).compile()  # which now only loads them
 
 
 def fingerprint(*parts: object) -> str:

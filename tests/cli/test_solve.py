@@ -96,9 +96,38 @@ def test_bad_usage_exits_2_before_the_search(fgsp_command, tiny, tmp_path, argum
     assert mend in done.stderr
 
 
+def test_the_scenarios_margin_and_units_hold_unless_a_flag_says_otherwise(fgsp_command, tiny, tmp_path):
+    save(tiny.replace(margin_h=10, barrels=True), tmp_path / "s.json")
+    shown = fgsp_command("solve", "s.json", "--workers", 1).stdout
+    assert ("margin of 10 h" in shown, "bbl" in shown) == (True, True)
+    shown = fgsp_command("solve", "s.json", "--workers", 1, "--margin", 0, "--m3", "--search-only").stdout
+    assert ("margin of" in shown, "bbl" in shown, "Valid" in shown) == (False, False, True)
+
+
+def test_a_job_past_the_limit_is_refused_in_the_users_units(fgsp_command, tiny, tmp_path):
+    thimble = tiny.tankers[0].replace(capacity_m3=10, count=None)
+    fpsos = [tiny.fpsos[0].replace(mooring_h=0, transfer_h=0)]
+    save(tiny.replace(horizon_h=8760, tankers=[thimble], fpsos=fpsos), tmp_path / "s.json")
+    done = fgsp_command("solve", "s.json", "--barrels")
+    assert done.returncode == 2
+    assert done.stderr.startswith("error: s.json: This job is too large")
+    assert "holds 63 bbl" in done.stderr
+
+
+def test_a_leg_over_land_is_warned_of(fgsp_command, tiny, tmp_path):
+    def moved(place, lon):
+        return [place.replace(x_nm=None, y_nm=None, lat=28, lon=lon)]
+
+    across_florida = tiny.replace(fpsos=moved(tiny.fpsos[0], -83.2), ports=moved(tiny.ports[0], -80.2))
+    save(across_florida, tmp_path / "s.json")
+    done = fgsp_command("solve", "s.json", "--json", "--workers", 1)
+    assert json.loads(done.stdout)["ships"]
+    assert done.stderr.startswith("warning: 1 leg crosses land")
+
+
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
-@pytest.mark.parametrize("seeds", [1, 2])
-def test_ctrl_c_prints_and_saves_the_best_plan(tmp_path, seeds):
+@pytest.mark.parametrize(("seeds", "request_to_stop"), [(1, "SIGTERM"), (2, "SIGINT")])
+def test_a_request_to_stop_prints_and_saves_the_best_plan(tmp_path, seeds, request_to_stop):
     scenario = load_example("santos-25")
     save(scenario, tmp_path / "s.json")
     command = [sys.executable, "-m", "fgsp", "solve", "s.json", "-o", "plan.json", "--time-limit", "600"]
@@ -111,7 +140,7 @@ def test_ctrl_c_prints_and_saves_the_best_plan(tmp_path, seeds):
             wait_until(lambda: len(psutil.Process(process.pid).children()) == 2)
             workers = psutil.Process(process.pid).children()
             wait_until(lambda: any(worker.cpu_times().user > 3 for worker in workers))
-        process.send_signal(signal.SIGINT)
+        process.send_signal(getattr(signal, request_to_stop))
         printed, _ = process.communicate(timeout=60)
     assert process.returncode == 130
     assert b"interrupted" in printed

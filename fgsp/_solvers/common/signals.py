@@ -13,6 +13,7 @@ STOP_SIGNALS = [
     getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)
 ]
 _GRACE_S = 2.3  # from the request, which leaves time to save the plan within 3 s
+_SHORT_WORK_S = 0.3  # may finish, however old the request
 
 
 @dataclass
@@ -81,8 +82,8 @@ def abandonable(grace_s: float = _GRACE_S) -> Iterator[None]:
 
 
 def _watch(request: _Request, left: threading.Event) -> None:
-    # The first wait lets work that takes no time finish, however old the request.
-    while not left.wait(0.1):
+    left.wait(_SHORT_WORK_S)
+    while not left.wait(0.05):
         if request.overdue():
             _thread.interrupt_main()
 
