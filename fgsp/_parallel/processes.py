@@ -2,10 +2,12 @@
 
 The standard library's pools would not do: they run a user's script again unless it has a
 `__main__` guard, lose every task when one worker dies, and cannot ask a running solve to stop.
+loky cures only the first.
 """
 
 import _thread
 import contextlib
+import functools
 import os
 import pickle
 import queue
@@ -17,9 +19,13 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+from fgsp._solvers.common.signals import STOP_SIGNALS
+from fgsp._solvers.common.spawn import spawn
+
 _POLL_S = 0.1
-_GRACE_S = 5  # for an interrupted task to hand in its result
-_BOOT = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
+_GRACE_S = 2.7  # for an interrupted task to hand in its result
+_LENGTH_BYTES = 8
+_INTERRUPT = b"interrupt"  # every other message is a pickle: the function, then its items
 _Answers = queue.SimpleQueue[tuple["_Worker", Any]]
 
 
@@ -38,7 +44,7 @@ def run(
                     return
                 # Keep asking: a worker that has not begun its solve does not hear.
                 for worker in busy:
-                    worker.send("interrupt")
+                    worker.send(_INTERRUPT)
             else:
                 calm_at = time.monotonic()
                 while waiting and len(busy) < count:
@@ -47,7 +53,7 @@ def run(
                         workers.append(_Worker(function, answers))
                     worker = idle[0] if idle else workers[-1]
                     busy[worker] = waiting.pop()
-                    worker.send("item", items[busy[worker]])
+                    worker.send(pickle.dumps(items[busy[worker]]))
             try:
                 worker, result = answers.get(timeout=_POLL_S)
             except queue.Empty:
@@ -64,20 +70,14 @@ class _Worker:
 
     def __init__(self, function: Callable[[Any], Any], answers: _Answers) -> None:
         self.alive = True
-        # In a session of its own, so that the terminal's Ctrl-C reaches the parent alone.
-        self._process = subprocess.Popen(
-            [sys.executable, "-c", _BOOT, *sys.path],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            start_new_session=True,
-        )
+        self._process = spawn(__name__, "serve", stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         self._outbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         threading.Thread(target=self._write, daemon=True).start()
         threading.Thread(target=self._read, args=(answers,), daemon=True).start()
-        self.send("function", function)
+        self.send(pickle.dumps(function))
 
-    def send(self, kind: str, content: Any = None) -> None:
-        self._outbox.put(pickle.dumps((kind, content)))
+    def send(self, message: bytes) -> None:
+        self._outbox.put(message)
 
     def end(self) -> None:
         self._process.kill()
@@ -89,7 +89,7 @@ class _Worker:
         assert self._process.stdin is not None
         with contextlib.suppress(OSError), self._process.stdin as pipe:
             while message := self._outbox.get():
-                pipe.write(message)
+                pipe.write(len(message).to_bytes(_LENGTH_BYTES) + message)
                 pipe.flush()
 
     def _read(self, answers: _Answers) -> None:
@@ -105,25 +105,57 @@ class _Worker:
 
 def serve() -> None:
     """A worker's life: it ends when its input does, so it cannot outlive the parent."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # A service manager signals every process, but only the parent knows what is worth waiting for.
+    for number in STOP_SIGNALS:
+        signal.signal(number, lambda *_: None)
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a task prints must not get among the answers
-    inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    inbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(inbox,), daemon=True).start()
     function = inbox.get()
-    while True:
-        answers.write(pickle.dumps(function(inbox.get())))
-        answers.flush()
+    with contextlib.suppress(OSError):  # the parent has gone
+        while True:
+            answers.write(_answer(function, inbox.get()))
+            answers.flush()
 
 
-def _listen(inbox: queue.SimpleQueue[Any]) -> None:
+def _answer(function: bytes, item: bytes) -> bytes:
     try:
-        with open(0, "rb", closefd=False) as pipe:
-            while True:
-                kind, content = pickle.load(pipe)
-                if kind == "interrupt":
-                    _thread.interrupt_main()
-                else:
-                    inbox.put(content)
+        return pickle.dumps(_unpickled(function)(pickle.loads(item)))
+    except BaseException as error:  # a worker has nobody to show a traceback to
+        return pickle.dumps(RuntimeError(f"its worker process failed ({type(error).__name__}: {error})"))
+
+
+_unpickled = functools.cache(pickle.loads)
+
+
+def _listen(inbox: queue.SimpleQueue[bytes]) -> None:
+    try:
+        while True:
+            _await_input()
+            message = _received(int.from_bytes(_received(_LENGTH_BYTES)))
+            if message == _INTERRUPT:
+                _thread.interrupt_main()
+            else:
+                inbox.put(message)
     finally:
         os._exit(1)
+
+
+def _await_input() -> None:
+    """On Windows a read that waits on standard input hangs the import of numpy, so look before reading."""
+    if sys.platform == "win32":
+        import _winapi
+        import msvcrt
+
+        while not _winapi.PeekNamedPipe(msvcrt.get_osfhandle(0))[0]:
+            time.sleep(0.01)
+
+
+def _received(size: int) -> bytes:
+    message = bytearray()
+    while len(message) < size:
+        if not (part := os.read(0, min(size - len(message), 1 << 20))):
+            raise EOFError
+        message += part
+    return bytes(message)

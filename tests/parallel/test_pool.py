@@ -76,3 +76,9 @@ def _running(process):
         return process.status() != psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return False
+
+
+def test_a_large_item_arrives_whole_and_an_unsendable_result_is_an_error():
+    assert dict(run_tasks(len, [bytes(3_000_000), b"ab"], workers=2)) == {0: 3_000_000, 1: 2}
+    results = dict(run_tasks(memoryview, [b"a", b"b"], workers=2))
+    assert ["cannot pickle" in str(error) for error in results.values()] == [True, True]
