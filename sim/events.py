@@ -1,5 +1,6 @@
 """The log of a replay, and the tolerances that it is kept to."""
 
+from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
 # The hair on top keeps a plan that is out by exactly the tolerance inside it, in floats.
@@ -17,6 +18,7 @@ CauseKind = Literal[
     "berth",
     "closed",
     "weather",
+    "mooring_hours",
     "stock",  # the oil, or the room ashore, is not there
     "capacity",  # the ship is full
     "cargo",  # the ship is empty
@@ -30,6 +32,16 @@ class Cause(NamedTuple):
     call: int | None = None
 
 
+class Lot(NamedTuple):
+    """A named cargo, or else all the other oil of a grade."""
+
+    grade: str | None = None
+    cargo: str | None = None
+
+
+Lots = Mapping[Lot, float]  # m³ of each
+
+
 class Event(NamedTuple):
     """A stretch of a ship's time. `short` (oil not moved) and `stranded` (its last event) take none."""
 
@@ -41,10 +53,13 @@ class Event(NamedTuple):
     voyage: int  # counted from 1; 0 between voyages
     cause: Cause | None = None  # why it waits, runs off its usual pace, or falls short
     volume_m3: float = 0.0
+    stretch: int = 0  # of the passage, which has more than one if the ship is diverted
+    pace: float = 1.0
+    moved: Lots | None = None  # by the whole transfer, on its last stretch of pumping
 
 
 class Loss(NamedTuple):
-    """A spell of shut-in at an FPSO, or of unmet demand at a port."""
+    """An interval of shut-in at an FPSO, or of unmet demand at a port."""
 
     from_h: float
     to_h: float

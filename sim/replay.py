@@ -5,7 +5,7 @@ from typing import NamedTuple
 import simpy
 
 from sim.events import Event
-from sim.tank import Tank
+from sim.tank import Tank, TankName
 from sim.terminal import Terminal
 from sim.voyages import Master
 from sim.world import World
@@ -13,7 +13,7 @@ from sim.world import World
 
 class Replay(NamedTuple):
     events: list[Event]  # by ship name, then in order of time
-    tanks: dict[str, Tank]
+    tanks: dict[TankName, Tank]
 
 
 def replay(world: World) -> Replay:
@@ -24,7 +24,9 @@ def replay(world: World) -> Replay:
     for master in masters:
         env.process(master.run())
     env.run()
-    tanks = {name: terminal.tank for name, terminal in terminals.items() if terminal.tank}
+    tanks = {
+        TankName(name, tank.grade): tank for name, terminal in terminals.items() for tank in terminal.tanks
+    }
     for tank in tanks.values():
         tank.close(world.end_h)
     return Replay([event for master in masters for event in master.log], tanks)

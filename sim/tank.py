@@ -4,8 +4,11 @@ An FPSO and a port mirror each other, so both are kept as a `level`: what ships 
 it oil above the minimum or room under the top. It drifts up to `span`, and ships draw it down.
 """
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+from itertools import pairwise
 from math import inf
+from typing import NamedTuple
 
 from sim.events import VOLUME_M3, Loss
 from sim.world import Storage
@@ -17,9 +20,15 @@ _State = tuple[float, float, float, bool]  # hour, level, the ships' m³/h, whet
 _INSTANT_H = 1e-9
 
 
+class TankName(NamedTuple):
+    place: str
+    grade: str | None = None  # of one of a port's tanks by grade
+
+
 class Tank:
     def __init__(self, storage: Storage, loads: bool) -> None:
-        self.rate = storage.rate
+        self.rate, self.grade = storage.rate, storage.grade
+        self._brush_m3 = 1e-6 if storage.priced else VOLUME_M3
         self.span = storage.capacity_m3 - storage.min_stock_m3
         self.watched_until_h = storage.watched_until_h
         self._zero, self._sign = (storage.min_stock_m3, 1) if loads else (storage.capacity_m3, -1)
@@ -69,25 +78,46 @@ class Tank:
         """The highest stock. What an FPSO would hold after the watch does not count."""
         return max(m3 for hour, m3 in self.stock() if hour <= self.watched_until_h or self._sign < 0)
 
+    def stock_at(self, hour: float) -> float:
+        """At a settled hour, after what is moved at once then."""
+        return self._zero + self._sign * self._level(
+            bisect_right(self._points, (hour + _INSTANT_H, inf)), hour
+        )
+
+    def stock_before(self, hour: float) -> float:
+        return self._zero + self._sign * self._level_before(hour)
+
+    def lost(self) -> Iterator[Loss]:
+        """Every drop, in stretches over which it is lost evenly."""
+        for before, (hour, _, m3) in pairwise(self._points):
+            if m3:
+                yield Loss(before[0], hour, m3)
+
     def losses(self) -> list[Loss]:
-        spells: list[Loss] = []
-        before = 0.0
-        for hour, _, lost in self._points:
-            if lost and spells and spells[-1].to_h == before:
-                spells[-1] = Loss(spells[-1].from_h, hour, spells[-1].volume_m3 + lost)
-            elif lost:
-                spells.append(Loss(before, hour, lost))
-            before = hour
-        return spells
+        """The unbroken intervals that lose more than the tolerance."""
+        joined: list[Loss] = []
+        for loss in self.lost():
+            if joined and joined[-1].to_h == loss.from_h:
+                joined[-1] = Loss(joined[-1].from_h, loss.to_h, joined[-1].volume_m3 + loss.volume_m3)
+            else:
+                joined.append(loss)
+        return [loss for loss in joined if loss.volume_m3 > VOLUME_M3]
 
     def margin_h(self, hour: float) -> float:
         """How long the tank could have been left alone from a settled hour; infinite if for ever."""
-        index = min(bisect_left(self._points, (hour,)), len(self._points) - 1)
+        return self.rate.hour_of(self.span - self._level_before(hour), hour) - hour
+
+    def _level_before(self, hour: float) -> float:
+        return self._level(bisect_left(self._points, (hour,)), hour)
+
+    def _level(self, index: int, hour: float) -> float:
+        """On the line that leads to this corner."""
+        index = min(index, len(self._points) - 1)
         after, level, _ = self._points[index]
         if index and after > hour:
             before, earlier, _ = self._points[index - 1]
             level += (earlier - level) * (after - hour) / (after - before)
-        return self.rate.hour_of(self.span - level, hour) - hour
+        return level
 
     def _with(self, flows: list[Flow]) -> list[_Change]:
         changes = self._booked.copy()
@@ -117,7 +147,7 @@ class Tank:
                 net = rate - draw
                 after = level + net * (end - hour)
                 # A brush with the limit, within the tolerance, is no loss and takes no oil away.
-                losing = hour < until_h and net > 0 and after > (span if losing else span + VOLUME_M3)
+                losing = hour < until_h and net > 0 and after > (span if losing else span + self._brush_m3)
                 if losing and level < span:
                     points.append((hour + (span - level) / net, span, 0.0))
                 hour, level = end, span if losing else after

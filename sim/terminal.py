@@ -49,7 +49,7 @@ def _precedence(one: Ticket, other: Ticket) -> int:
 class Terminal:
     def __init__(self, env: simpy.Environment, place: Place) -> None:
         self.place = place
-        self.tank = Tank(place.storage, place.loads) if place.storage else None
+        self.tanks = tuple(Tank(storage, place.loads) for storage in place.storages)
         self._env = env
         self._berths = simpy.Resource(env, place.berths) if place.berths else None
         self._queue: list[Ticket] = []
@@ -94,8 +94,8 @@ class Terminal:
         if not pace:
             ticket.ready_h = until_h  # a held ship loses its turn
             return Obstacle(until_h, cause)
-        if self.tank:
-            self.tank.settle(hour - _SETTLED_AFTER_H)
+        for tank in self.tanks:
+            tank.settle(hour - _SETTLED_AFTER_H)
         return ticket.visit.attempt(hour)
 
     def _put_off(self, ticket: Ticket, obstacle: Obstacle) -> None:
@@ -116,8 +116,9 @@ class Terminal:
                 ticket.blocked = True
                 return None
             ticket.berth = Request(self._berths)
-        if self.tank:
-            self.tank.book(stay.flows)
+        for tank in self.tanks:
+            if flows := stay.flows_of(tank):
+                tank.book(flows)
         self._queue.remove(ticket)
         ticket.answer.succeed(stay)
         return None

@@ -16,25 +16,25 @@ class Interval(NamedTuple):
 
 
 class Timeline:
-    """A factor that is 1 outside its spells. Where spells overlap, their factors multiply."""
+    """A factor that is 1 outside its intervals. Where intervals overlap, their factors multiply."""
 
-    __slots__ = ("causes", "edges", "factors", "spells")
+    __slots__ = ("causes", "edges", "factors", "intervals")
 
-    def __init__(self, spells: Iterable[Interval] = ()) -> None:
+    def __init__(self, intervals: Iterable[Interval] = ()) -> None:
         # Sorted on the cause too, so that the order of the input never shows.
-        self.spells = sorted(spells, key=lambda s: (s[:3], s.cause.kind if s.cause else ""))
-        self.edges = sorted({hour for spell in self.spells for hour in spell[:2]} | {inf})
+        self.intervals = sorted(intervals, key=lambda s: (s[:3], s.cause.kind if s.cause else ""))
+        self.edges = sorted({hour for interval in self.intervals for hour in interval[:2]} | {inf})
         self.factors = [1.0] * len(self.edges)  # each holds up to its edge
         self.causes: list[Cause | None] = [None] * len(self.edges)
-        for from_h, to_h, factor, cause in self.spells:
+        for from_h, to_h, factor, cause in self.intervals:
             for step in range(bisect_right(self.edges, from_h), bisect_right(self.edges, to_h)):
                 if self.factors[step] and (not factor or self.causes[step] is None):
                     self.causes[step] = cause
                 self.factors[step] *= factor
 
-    def plus(self, spells: Iterable[Interval]) -> "Timeline":
-        more = list(spells)
-        return Timeline(self.spells + more) if more else self
+    def plus(self, intervals: Iterable[Interval]) -> "Timeline":
+        more = list(intervals)
+        return Timeline(self.intervals + more) if more else self
 
     def at(self, hour: float) -> tuple[float, float, Cause | None]:
         """The factor at a finite hour, until when it holds, and its cause."""
@@ -43,11 +43,11 @@ class Timeline:
 
     def stop_within(self, from_h: float, to_h: float) -> Interval | None:
         """The first stop that a stay overlaps by more than the tolerance."""
-        for spell in self.spells:
-            if spell.from_h >= to_h - HOURS:
+        for interval in self.intervals:
+            if interval.from_h >= to_h - HOURS:
                 break
-            if not spell.factor and spell.to_h > from_h + HOURS:
-                return spell
+            if not interval.factor and interval.to_h > from_h + HOURS:
+                return interval
         return None
 
     def hour_of(self, amount: float, from_h: float) -> float:
@@ -69,7 +69,7 @@ def progress(hour: float, work_h: float, one: Timeline, other: Timeline = STEADY
 
     Work that is never finished ends with a pause that lasts for ever.
     """
-    if not one.spells and not other.spells and hour + work_h < NEVER_H:
+    if not one.intervals and not other.intervals and hour + work_h < NEVER_H:
         return [Interval(hour, hour + work_h, 1.0)]
     stretches: list[Interval] = []
     while True:

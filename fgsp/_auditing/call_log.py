@@ -1,11 +1,16 @@
 """The event log gathered by call."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from fgsp._auditing.itineraries import Itinerary, Leg
 from fgsp._auditing.outcome import ActivityKind
-from fgsp._auditing.simulation_input import Leg, SimulationInput
-from fgsp._model.scenario import Fpso
-from sim.events import VOLUME_M3, Event
+from fgsp._auditing.simulation_input import SimulationInput
+from sim.events import HOURS, VOLUME_M3, Event, Lots
+from sim.hold import after_transfer
+from sim.replay import replay
+from sim.tank import Tank, TankName
+from sim.world import World
 
 
 @dataclass(slots=True)
@@ -15,9 +20,13 @@ class Entry:
     ship: str
     call: int
     leg: Leg
-    carried_m3: float  # on board on the way there
+    hold: Lots  # on the way there
+    hold_after: Lots
     voyage: int  # 0 if the ship never left for it
     hired_from_h: float | None
+    stretch_h: list[float]  # sailed on each of the leg's
+    begins_voyage: bool = False
+    moved: Lots = field(default_factory=dict)
     events: list[Event] = field(default_factory=list)
     depart_h: float | None = None
     arrive_h: float | None = None
@@ -30,16 +39,13 @@ class Entry:
     volume_m3: float = 0.0
 
     @property
-    def lifts(self) -> bool:
-        return isinstance(self.leg.place, Fpso)
+    def carried_m3(self) -> float:
+        return sum(self.hold.values(), 0.0)
 
     @property
     def cargo_m3(self) -> float:
         """On board afterwards."""
-        if self.lifts:
-            return self.carried_m3 + self.volume_m3
-        left = self.carried_m3 - self.volume_m3
-        return left if left > VOLUME_M3 else 0.0
+        return sum(self.hold_after.values(), 0.0)
 
     @property
     def sailing_kind(self) -> ActivityKind:
@@ -50,28 +56,70 @@ class Entry:
         return 0.0 if self.hired_from_h is None else self.end_h - self.hired_from_h
 
     @property
+    def busy_h(self) -> float:
+        """Sailing, or working alongside."""
+        return self.sailing_h + self.mooring_h + self.pumping_h
+
+    @property
     def waiting_h(self) -> float:
-        """On hire, and neither sailing nor working alongside."""
-        return max(self.hired_h - self.sailing_h - self.mooring_h - self.pumping_h, 0.0)
+        """Within a voyage."""
+        return max(self.hired_h - self.busy_h, 0.0)
 
 
-def entries(inputs: SimulationInput, events: list[Event]) -> dict[str, list[Entry]]:
-    """Each ship's calls, as far as it got."""
+@dataclass(frozen=True)
+class Replayed:
+    """A replay before it is judged."""
+
+    inputs: SimulationInput
+    call_log: dict[str, list[Entry]]  # each ship's calls, as far as it got
+    tanks: dict[TankName, Tank]
+
+    @classmethod
+    def of(cls, inputs: SimulationInput, world: World) -> "Replayed":
+        events, tanks = replay(world)
+        return cls(inputs, _entries(inputs, events), tanks)
+
+    def entries(self) -> Iterator[Entry]:
+        for calls in self.call_log.values():
+            yield from calls
+
+    def calls_of(self, ship: Itinerary) -> list[Entry]:
+        return self.call_log[ship.name] if ship.legs else []
+
+    def made(self, ship: str, call: int) -> Entry | None:
+        calls = self.call_log[ship]
+        return calls[call] if call < len(calls) and calls[call].start_h is not None else None
+
+    def since_on_time(self, last: Entry, until_h: float) -> Iterator[tuple[Entry, Event]]:
+        """The events that have a cause, back from this call to where its ship was last on schedule."""
+        for call in range(last.call, -1, -1):
+            entry = self.call_log[last.ship][call]
+            for event in reversed(entry.events):
+                if event.cause and event.from_h < until_h:
+                    if event.cause.kind == "schedule":
+                        return
+                    yield entry, event
+            if entry.depart_h is not None and entry.depart_h <= entry.leg.depart_h + HOURS:
+                return
+
+
+def _entries(inputs: SimulationInput, events: list[Event]) -> dict[str, list[Entry]]:
     call_log: dict[str, list[Entry]] = {name: [] for name in inputs.ships}
     entry = None
     for event in events:
-        ship, call, kind, from_h, to_h, voyage, _, volume_m3 = event
+        ship, call, kind, from_h, to_h, voyage, _, volume_m3, stretch, _, moved = event
         if entry is None or call != entry.call or ship != entry.ship:
-            entry = _opened(inputs, event, entry if call else None)
+            entry = _opened(inputs.ships[ship], event, entry if call else None)
             call_log[ship].append(entry)
         entry.events.append(event)
         entry.end_h = to_h
         if voyage and not entry.voyage:
-            entry.voyage, entry.hired_from_h = voyage, from_h
+            entry.voyage, entry.hired_from_h, entry.begins_voyage = voyage, from_h, True
         if kind == "sail":
             entry.depart_h = from_h if entry.depart_h is None else entry.depart_h
             entry.arrive_h = to_h
             entry.sailing_h += to_h - from_h
+            entry.stretch_h[stretch] += to_h - from_h
         elif kind == "moor":
             entry.moor_h = from_h if entry.moor_h is None else entry.moor_h
             entry.mooring_h += to_h - from_h
@@ -79,15 +127,20 @@ def entries(inputs: SimulationInput, events: list[Event]) -> dict[str, list[Entr
             entry.start_h = from_h if entry.start_h is None else entry.start_h
             entry.pumping_h += to_h - from_h
             entry.volume_m3 += volume_m3
+            if moved:
+                entry.moved, entry.hold_after = moved, after_transfer(entry.hold, moved, entry.leg.lifts)
     return call_log
 
 
-def _opened(inputs: SimulationInput, event: Event, before: Entry | None) -> Entry:
+def _opened(ship: Itinerary, event: Event, before: Entry | None) -> Entry:
     """Within a voyage, the hire of a call runs on from the end of the one before."""
-    tanker, legs = inputs.ships[event.ship]
     if before is None:
-        cargo_m3, free_h, voyage = tanker.cargo_m3, tanker.available_h, int(tanker.cargo_m3 > 0)
+        hold, free_h, voyage = ship.hold, ship.available_h, int(ship.starts_on_voyage)
     else:
-        cargo_m3, free_h = before.cargo_m3, before.end_h
+        hold, free_h = before.hold_after, before.end_h
         voyage = before.voyage if event.voyage == before.voyage else 0
-    return Entry(event.ship, event.call, legs[event.call], cargo_m3, voyage, free_h if voyage else None)
+    leg, hired_from_h = ship.legs[event.call], free_h if voyage else None
+    begins = before is None and bool(hold) and not ship.vessel.on_voyage
+    return Entry(
+        event.ship, event.call, leg, hold, hold, voyage, hired_from_h, [0.0] * len(leg.stretches), begins
+    )

@@ -1,12 +1,16 @@
 """What the hours of a replay burn and cost, worked out apart from the solvers' own costs."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from math import floor
+from typing import NamedTuple, get_args
 
-from fgsp._auditing.call_log import Entry
+from fgsp._auditing.call_log import Entry, Replayed
+from fgsp._auditing.itineraries import Itinerary
 from fgsp._auditing.outcome import ActivityKind, Costs
-from fgsp._auditing.simulation_input import SimulationInput
-from fgsp._model.scenario import Fpso, Port, Scenario, Tanker
+from fgsp._auditing.simulation_input import loss_price as loss_price
+from fgsp._model.scenario import Scenario, Tanker
+from sim.events import Loss
+from sim.tank import TankName
 
 
 class Rate(NamedTuple):
@@ -18,10 +22,10 @@ class Rate(NamedTuple):
 
 
 class Bill(NamedTuple):
-    hire: float
-    running: float
-    fuel_t: float
-    fees: float
+    hire: float = 0.0
+    running: float = 0.0
+    fuel_t: float = 0.0
+    fees: float = 0.0
 
 
 _FREE = Rate(0.0, 0.0, 0.0)
@@ -35,66 +39,121 @@ class CostRates:
         self.co2_per_t = fuel.co2_factor
         self.price_per_t = fuel.price_per_t
         self.tax_per_t = fuel.co2_factor * scenario.taxed_share * scenario.carbon_tax_per_t
-        self._tanker = tanker
+        self._tanker, self._horizon_h = tanker, scenario.horizon_h
         self._single_visit = scenario.rules == "single-visit"
         self._idle = Rate(tanker.hire_per_h, 0.0, tanker.idle_fuel_t_per_h)
         self._transfer = Rate(tanker.hire_per_h, 0.0, tanker.transfer_fuel_t_per_h)
 
-    def rate(self, entry: Entry, kind: ActivityKind) -> Rate:
+    def rate(self, entry: Entry, kind: ActivityKind, stretch: int = -1) -> Rate:
         if kind == "waiting":
             return _FREE if self._single_visit else self._idle
         if kind == "pumping":
             return _FREE if self._single_visit else self._transfer
         if kind == "mooring" and not self._single_visit:
             return self._transfer
-        speed = entry.leg.speed
+        speed = entry.leg.stretches[stretch].speed
         burn = speed.laden_fuel_t_per_h if entry.sailing_kind == "laden" else None
         return Rate(self._tanker.hire_per_h, speed.cost_per_h, speed.fuel_t_per_h if burn is None else burn)
 
     def bill(self, entry: Entry) -> Bill:
         """A call's charges. Hire goes by the clock, as activities may overlap by the tolerance."""
-        hire, running, burn = self.rate(entry, "ballast")
-        fees = 0.0 if entry.start_h is None else entry.leg.place.call_cost
+        leg, tanker = entry.leg, self._tanker
+        fees = 0.0 if entry.start_h is None else leg.place.call_cost
         if self._single_visit:
+            hire, running, burn = self.rate(entry, "ballast")
             hours = entry.sailing_h + entry.mooring_h
             return Bill(hire * hours, running * hours, burn * hours, fees)
-        fuel_t = (
-            burn * entry.sailing_h
-            + self._transfer.fuel_t * (entry.mooring_h + entry.pumping_h)
-            + self._idle.fuel_t * entry.waiting_h
-        )
-        return Bill(hire * entry.hired_h, running * entry.sailing_h, fuel_t, fees)
+        if leg.passage and entry.depart_h is not None:
+            fees += leg.passage.toll
+        running = 0.0
+        fuel_t = self._transfer.fuel_t * (entry.mooring_h + entry.pumping_h)
+        fuel_t += self._idle.fuel_t * entry.waiting_h
+        for stretch, hours in enumerate(entry.stretch_h):
+            rate = self.rate(entry, "ballast", stretch)
+            running, fuel_t = running + rate.running * hours, fuel_t + rate.fuel_t * hours
+        hire = tanker.hire_per_h * entry.hired_h + tanker.voyage_cost * entry.begins_voyage
+        return Bill(hire, running, fuel_t, fees)
+
+    def overheads(self, ship: Itinerary, calls: list[Entry]) -> Bill:
+        """On top of its calls: a ship's fixed cost and, on time charter, its hours between voyages."""
+        paid = ship.vessel.engaged or ship.vessel.on_voyage
+        fixed = self._tanker.fixed_cost if calls and not paid else 0.0
+        if self._tanker.charter != "time":
+            return Bill(fixed)
+        hired_h = _on_hire_h(ship, max(self._horizon_h, calls[-1].end_h if calls else 0.0))
+        idle_h = max(hired_h - sum(entry.busy_h for entry in calls), 0.0)
+        hire = self._idle.hire * (hired_h - sum(entry.hired_h for entry in calls))
+        return Bill(fixed + hire, 0.0, self._idle.fuel_t * (idle_h - sum(e.waiting_h for e in calls)))
+
+    def sunk_hire(self, ship: Itinerary) -> float:
+        return self._idle.hire * _on_hire_h(ship, self._horizon_h) if self._tanker.charter == "time" else 0.0
+
+    def fuel_by_activity(self, ship: Itinerary, calls: list[Entry]) -> dict[ActivityKind, float]:
+        fuel_t: dict[ActivityKind, float] = dict.fromkeys(get_args(ActivityKind), 0.0)
+        for entry in calls:
+            for stretch, hours in enumerate(entry.stretch_h):
+                fuel_t[entry.sailing_kind] += hours * self.rate(entry, "ballast", stretch).fuel_t
+            fuel_t["waiting"] += entry.waiting_h * self.rate(entry, "waiting").fuel_t
+            fuel_t["mooring"] += entry.mooring_h * self.rate(entry, "mooring").fuel_t
+            fuel_t["pumping"] += entry.pumping_h * self.rate(entry, "pumping").fuel_t
+        fuel_t["waiting"] += self.overheads(ship, calls).fuel_t
+        return fuel_t
 
     def total(self, charges: Bill | Rate) -> float:
         fees = charges.fees if isinstance(charges, Bill) else 0.0
         return charges.hire + charges.running + charges.fuel_t * (self.price_per_t + self.tax_per_t) + fees
 
 
-def cost_rates_by_ship(inputs: SimulationInput) -> dict[str, CostRates]:
-    """By ship."""
-    by_type = {tanker.name: CostRates(inputs.scenario, tanker) for tanker in inputs.scenario.tankers}
-    return {name: by_type[itinerary.tanker.name] for name, itinerary in inputs.ships.items()}
+def _on_hire_h(ship: Itinerary, until_h: float) -> float:
+    hour, hired_h = ship.available_h, 0.0
+    for period in sorted(ship.vessel.off_hire or (), key=lambda period: period.from_h):
+        hired_h += max(min(period.from_h, until_h) - hour, 0.0)
+        hour = max(hour, period.to_h)
+    return hired_h + max(until_h - hour, 0.0)
 
 
-def loss_price(place: Fpso | Port) -> float | None:
-    return place.shut_in_cost_per_m3 if isinstance(place, Fpso) else place.unmet_cost_per_m3
+def cost_rates_by_type(scenario: Scenario) -> dict[str, CostRates]:
+    return {tanker.name: CostRates(scenario, tanker) for tanker in scenario.tankers}
 
 
-def account(
-    inputs: SimulationInput,
-    prices: Mapping[str, CostRates],
-    call_log: Mapping[str, list[Entry]],
-    lost_m3: Mapping[str, float],
-) -> tuple[Costs, float]:
+def account(run: Replayed, prices: Mapping[str, CostRates]) -> tuple[Costs, float]:
     """The costs, and the tonnes of CO2."""
-    hire = fuel = carbon = fees = co2_t = 0.0
-    for ship in sorted(call_log):
-        cost_rates = prices[ship]
-        bill = Bill(*map(sum, zip(*map(cost_rates.bill, call_log[ship]), strict=True)))
-        hire += bill.hire + inputs.ships[ship].tanker.fixed_cost
-        fuel += bill.running + bill.fuel_t * cost_rates.price_per_t
-        carbon += bill.fuel_t * cost_rates.tax_per_t
+    hire = fuel = carbon = fees = sunk = co2_t = 0.0
+    for ship in sorted(run.inputs.fleet, key=lambda ship: ship.name):
+        rates, calls = prices[ship.tanker.name], run.calls_of(ship)
+        bill = Bill(*map(sum, zip(*map(rates.bill, calls), rates.overheads(ship, calls), strict=True)))
+        hire += bill.hire
+        fuel += bill.running + bill.fuel_t * rates.price_per_t
+        carbon += bill.fuel_t * rates.tax_per_t
         fees += bill.fees
-        co2_t += bill.fuel_t * cost_rates.co2_per_t
-    losses = sum((lost_m3.get(p.name, 0.0) * (loss_price(p) or 0.0) for p in inputs.scenario.places), 0.0)
-    return Costs(hire, fuel, carbon, fees, losses), co2_t
+        sunk += rates.sunk_hire(ship)
+        co2_t += bill.fuel_t * rates.co2_per_t
+    losses = sum((loss_cost(run, name) for name in sorted(run.tanks, key=str)), 0.0)
+    lateness = outside = 0.0
+    for entry in run.entries():
+        if entry.leg.windows and entry.start_h is not None:
+            lateness += sum(window.late_cost(entry.start_h) for window in entry.leg.windows)
+            outside += outside_cost(run, entry)
+    return Costs(hire, fuel, carbon, fees, losses, lateness, outside, sunk), co2_t
+
+
+def outside_cost(run: Replayed, entry: Entry) -> float:
+    if not (entry.leg.cargo and run.inputs.ships[entry.ship].outside):
+        return 0.0
+    return run.inputs.register.nominated[entry.leg.cargo].outside_cost or 0.0
+
+
+def loss_cost(run: Replayed, name: TankName) -> float:
+    if not (price := loss_price(run.inputs.tanks[name])):
+        return 0.0
+    kept = 1 - run.inputs.scenario.loss_discount_per_day
+    return price * sum(_discounted_m3(loss, kept) for loss in run.tanks[name].lost())
+
+
+def _discounted_m3(loss: Loss, kept_per_day: float) -> float:
+    from_h, to_h, m3 = loss
+    days = range(floor(from_h / 24), floor(to_h / 24) + 1)
+    if kept_per_day == 1 or len(days) == 1:
+        return m3 * kept_per_day ** days[0]
+    weighted_h = sum((min(to_h, 24 * day + 24) - max(from_h, 24 * day)) * kept_per_day**day for day in days)
+    return m3 * weighted_h / (to_h - from_h)

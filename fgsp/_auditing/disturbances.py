@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from fgsp._model.base import HOURS_TOLERANCE
 from fgsp._model.disturbance import Disturbance
 from fgsp._model.errors import InputError, suggest
+from fgsp._model.names import matching
 from fgsp._model.plan import Plan
 from fgsp._model.scenario import Scenario
 
@@ -14,7 +15,7 @@ SHIP_KINDS = ("delay", "out", "slow")
 
 def resolve(scenario: Scenario, plan: Plan, disturbances: Iterable[Disturbance]) -> tuple[Disturbance, ...]:
     """Those that the plan records, then the given ones that it does not, each with its `from_h`."""
-    given = tuple(disturbances)
+    given = tuple(_respelt(scenario, plan, disturbance) for disturbance in disturbances)
     problems = [problem for d in (*plan.disturbances, *given) for problem in _faults(scenario, plan, d)]
     if problems:
         raise InputError(*problems)
@@ -28,12 +29,24 @@ def resolve(scenario: Scenario, plan: Plan, disturbances: Iterable[Disturbance])
     return (*recorded, *added)
 
 
+def _ship_names(scenario: Scenario, plan: Plan) -> list[str]:
+    return list(dict.fromkeys([*(ship.name for ship in plan.ships), *(ship.name for ship in scenario.ships)]))
+
+
+def _respelt(scenario: Scenario, plan: Plan, disturbance: Disturbance) -> Disturbance:
+    of_ship = disturbance.kind in SHIP_KINDS
+    names = _ship_names(scenario, plan) if of_ship else [place.name for place in scenario.places]
+    return disturbance.model_copy(update={"target": matching(disturbance.target, names)})
+
+
 def _dated(plan: Plan, disturbance: Disturbance) -> Disturbance:
     if disturbance.from_h is not None:
         return disturbance
     calls = next((ship.calls for ship in plan.ships if ship.name == disturbance.target), ())
-    from_h = max(calls[0].depart_h, 0.0) if calls and disturbance.kind == "delay" else 0.0
-    return disturbance.replace(from_h=from_h)
+    if not calls or disturbance.kind != "delay":
+        return disturbance.replace(from_h=0.0)
+    first = calls[0].diversions[0] if calls[0].diversions else calls[0]
+    return disturbance.replace(from_h=max(first.depart_h, 0.0))
 
 
 def _same(recorded: Disturbance, given: Disturbance) -> bool:
@@ -52,7 +65,7 @@ def _faults(scenario: Scenario, plan: Plan, disturbance: Disturbance) -> Iterato
     kind, target = disturbance.kind, disturbance.target
     where = f"{kind} '{target}'"
     if kind in SHIP_KINDS:
-        ships = [ship.name for ship in plan.ships]
+        ships = _ship_names(scenario, plan)
         # A replan may have dropped the very ship that it was made for.
         dropped = [d.target for d in plan.disturbances if d.kind in SHIP_KINDS]
         if target not in ships + dropped and not _is_spare(scenario, plan, target):
@@ -67,9 +80,10 @@ def _faults(scenario: Scenario, plan: Plan, disturbance: Disturbance) -> Iterato
 
 def _is_spare(scenario: Scenario, plan: Plan, name: str) -> bool:
     """Whether this is a ship of the fleet that the plan leaves idle, and a replan might call on."""
+    listed_types = {ship.tanker for ship in scenario.ships}
     for tanker in scenario.tankers:
         pattern = re.compile(re.escape(tanker.name) + r"-([1-9][0-9]{0,8})")
-        if match := pattern.fullmatch(name):
+        if tanker.name not in listed_types and (match := pattern.fullmatch(name)):
             # Where the plan names its ships otherwise, this is more likely a slip for one of them.
             usual = all(pattern.fullmatch(ship.name) for ship in plan.ships if ship.tanker == tanker.name)
             return usual and (tanker.count is None or int(match[1]) <= tanker.count)

@@ -1,12 +1,12 @@
 """Fuel and CO2 by ship and activity, with EEOI and an indicative CII."""
 
 from bisect import bisect_right
-from typing import get_args
 
 from fgsp._auditing.call_log import Entry
 from fgsp._auditing.costs import CostRates
-from fgsp._auditing.outcome import ActivityKind, ShipEmissions
-from fgsp._model.scenario import Scenario, Tanker
+from fgsp._auditing.itineraries import Itinerary
+from fgsp._auditing.outcome import ShipEmissions
+from fgsp._model.scenario import Scenario
 
 # Per cent under the 2019 reference line. Years outside the table take its nearest.
 _REDUCTION = {2023: 5, 2024: 7, 2025: 9, 2026: 11, 2027: 13.625, 2028: 16.25, 2029: 18.875, 2030: 21.5}
@@ -39,18 +39,9 @@ def eeoi(co2_t: float, cargo_t_nm: float) -> float | None:
 
 
 def ship_emissions(
-    scenario: Scenario, tanker: Tanker, cost_rates: CostRates, calls: list[Entry]
+    scenario: Scenario, ship: Itinerary, cost_rates: CostRates, calls: list[Entry]
 ) -> ShipEmissions:
-    fuel_t: dict[ActivityKind, float] = dict.fromkeys(get_args(ActivityKind), 0.0)
-    for entry in calls:
-        spent: dict[ActivityKind, float] = {
-            entry.sailing_kind: entry.sailing_h,
-            "waiting": entry.waiting_h,
-            "mooring": entry.mooring_h,
-            "pumping": entry.pumping_h,
-        }
-        for kind, hours in spent.items():
-            fuel_t[kind] += hours * cost_rates.rate(entry, kind).fuel_t
+    tanker, fuel_t = ship.tanker, cost_rates.fuel_by_activity(ship, calls)
     co2_t = {kind: tonnes * cost_rates.co2_per_t for kind, tonnes in fuel_t.items()}
     total_t = sum(co2_t.values())
     nm = sum((entry.leg.nm for entry in calls if entry.start_h is not None), 0.0)
@@ -61,4 +52,4 @@ def ship_emissions(
         required = required_cii(tanker.deadweight_t, scenario.start.year if scenario.start else _UNDATED_YEAR)
         letter = rating(cii, required)
     intensity = eeoi(total_t, tonne_miles(scenario, calls))
-    return ShipEmissions(calls[0].ship, fuel_t, co2_t, nm, intensity, cii, required, letter)
+    return ShipEmissions(ship.name, fuel_t, co2_t, nm, intensity, cii, required, letter)

@@ -1,29 +1,34 @@
 """The one ranking of audited plans."""
 
+from math import ceil
 from typing import NamedTuple
 
-from fgsp._auditing.outcome import LOSS_KINDS, Audit
+from fgsp._auditing.outcome import MISS_KINDS, Audit, Violation
 from fgsp._model.base import VOLUME_TOLERANCE_M3
 from fgsp._model.scenario import Scenario
 
 
 class Rank(NamedTuple):
-    """Lower is better. A valid plan has 0 in all but the last two."""
+    """Lower is better. A plan is valid just when it has 0 in all but the last two."""
 
     broken_rules: int  # that make it no plan at all
-    missed_cargoes: int
-    lost: int  # oil lost that has no price, in steps of the tolerance
+    missed_cargoes: int  # and lifts that an FPSO's `latest_h` calls for, if they are never made
+    lost: int  # oil lost without leave, and short of end stocks, in steps of the tolerance
     late_h: float  # of cargoes and lifts that may not be late
     margin_short_h: float
     cost: float
 
 
 def rank(scenario: Scenario, outcome: Audit, margin_h: float = 0) -> Rank:
-    losing = {v.place for v in outcome.violations if v.kind in LOSS_KINDS}
-    lost_m3 = sum(tank.lost_m3 for tank in outcome.tanks if tank.place in losing)
-    missed = {v.cargo for v in outcome.violations if v.cargo}
-    broken = sum(v.kind not in LOSS_KINDS and not v.cargo for v in outcome.violations)
-    late_h = sum(c.lift_late_h + c.delivery_late_h for c in outcome.cargoes if c.cargo in missed)
-    short_h = sum(max(0.0, margin_h - call.margin_h) for call in outcome.calls if call.margin_h is not None)
-    lost = int(lost_m3 / VOLUME_TOLERANCE_M3)
-    return Rank(broken, len(missed), lost, round(late_h, 2), round(short_h, 2), outcome.cost)
+    faults = outcome.violations
+    missed = {(v.cargo, None if v.cargo else v.place) for v in faults if _is_miss(v)}
+    broken = sum(not (_is_miss(v) or v.late_h or v.short_m3) for v in faults)
+    lost = ceil(round(sum(v.short_m3 for v in faults) / VOLUME_TOLERANCE_M3, 3))
+    late_h = ceil(round(sum(v.late_h for v in faults) * 100, 3)) / 100
+    margins = [call.margin_h for call in outcome.calls] + [lift.margin_h for lift in outcome.outside_lifts]
+    short_h = sum(max(0.0, margin_h - kept_h) for kept_h in margins if kept_h is not None)
+    return Rank(broken, len(missed), lost, late_h, round(short_h, 2), outcome.cost)
+
+
+def _is_miss(violation: Violation) -> bool:
+    return violation.kind in MISS_KINDS or (violation.kind == "window" and violation.ship is None)

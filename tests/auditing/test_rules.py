@@ -103,7 +103,7 @@ def test_what_cannot_be_replayed_is_bad_input():
 
 
 def test_a_wrong_stated_cost_is_only_a_remark():
-    assert audit(tiny(), plan_of(cost=50_000)).remarks == ()
+    assert audit(tiny(), plan_of(cost=50_000)).remarks == audit(tiny(), plan_of()).remarks
     outcome = audit(tiny(), plan_of(cost=1))
     assert outcome.valid
     assert "50,000.00" in outcome.remarks[0]

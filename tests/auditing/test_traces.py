@@ -4,10 +4,10 @@ from math import inf
 
 import pytest
 
-from sim.events import Cause
+from sim.events import Cause, Lot
 from sim.replay import replay
 from sim.timeline import Interval, Timeline
-from sim.world import Call, Place, Ship, Storage, World
+from sim.world import Call, Place, Ship, Storage, Stretch, World
 
 
 def rate(m3_per_h):
@@ -19,12 +19,17 @@ def stops(kind, *periods):
 
 
 def field(stock=500, production=10, capacity=1000, **more):
-    return Place("F", True, 1, 1, Storage(capacity, 0, stock, rate(production), 100), **more)
+    return Place("F", True, 1, 1, (Storage(capacity, 0, stock, rate(production), 100),), **more)
 
 
-def ship(name="A", sail_h=5, moor_h=5, m3=400, place="F", **more):
+def call(place, depart_h, moor_h, sail_h, m3, h_per_m3=0):
+    return Call(place, (Stretch(depart_h, sail_h),), moor_h, m3, {Lot(): m3}, 0, h_per_m3)
+
+
+def ship(name="A", sail_h=5, moor_h=5, m3=400, place="F", cargo_m3=0, **more):
     """Pumps 100 m³ an hour."""
-    return Ship(name, 2000, (Call(place, 0, moor_h, sail_h, m3, 0, 0.01),), **more)
+    hold = {Lot(): cargo_m3} if cargo_m3 else {}
+    return Ship(name, 2000, (call(place, 0, moor_h, sail_h, m3, 0.01),), 0, hold, bool(hold), **more)
 
 
 def trace(place, *ships):
@@ -130,14 +135,14 @@ def test_where_the_oil_never_comes_it_moves_what_it_can(place, moved_m3):
 
 def test_simultaneous_discharges_share_the_room():
     # A leaves 200 m³ of room at hour 10. With 10 m³/h used, B's 400 fit by hour 30.
-    port = Place("P", False, 1, 2, Storage(1000, 0, 500, rate(10), 100))
+    port = Place("P", False, 1, 2, (Storage(1000, 0, 500, rate(10), 100),))
     laden = {"place": "P", "cargo_m3": 400}
     assert starts(port, ship("A", **laden), ship("B", **laden)) == {"A": 6, "B": 26}
     assert starts(port, ship("A", **laden), ship("B", m3=200, **laden)) == {"A": 6, "B": 6}
 
 
 def test_a_ship_that_waits_for_room_does_not_block_the_berth():
-    port = Place("P", False, 1, 1, Storage(1000, 0, 800, rate(10), 100))
+    port = Place("P", False, 1, 1, (Storage(1000, 0, 800, rate(10), 100),))
     ships = ship("A", place="P", cargo_m3=400), ship("B", 6, m3=100, place="P", cargo_m3=100)
     assert starts(port, *ships) == {"B": 7, "A": 26}
 
@@ -150,8 +155,8 @@ def test_a_replay_ends_when_a_place_never_opens():
 
 
 def test_crossings_are_exact_and_the_stock_runs_on_after_the_watch():
-    instant = Ship("A", 2000, (Call("F", 0, 59, 5, 300, 0, 0), Call("F", 60, 109, 0, 50, 0, 0)))
-    tank = replay(World((field(),), (instant,), 100)).tanks["F"]
+    instant = Ship("A", 2000, (call("F", 0, 59, 5, 300), call("F", 60, 109, 0, 50)), 0, {})
+    tank = replay(World((field(),), (instant,), 100)).tanks["F", None]
     assert tank.stock() == [
         *[(0, 500), (50, 1000), (60, 1000), (60, 700)],
         *[(90, 1000), (100, 1000), (110, 1100), (110, 1050)],

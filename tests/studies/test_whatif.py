@@ -85,7 +85,7 @@ def test_the_chain_runs_from_a_late_ship_through_a_berth_to_a_shut_in():
         (upset("production", "Alfa", percent=20), "Alfa produces 20% more throughout."),
         (upset("slow", "Aframax-1", percent=50), "Aframax-1 loses 12.0 h sailing slowly."),
         (upset("close", "Alfa", 40, 55), "Aframax-1 waits at Alfa for 13.0 h from hour 42.0: Alfa closed."),
-        (upset("out", "Aframax-1", 35), "Aframax-1 is out of service for good from hour 35.0."),
+        (upset("out", "Aframax-1", 35), "Aframax-1 is out of service indefinitely from hour 35.0."),
     ],
 )
 def test_a_chain_begins_with_its_root(disturbance, root):

@@ -12,7 +12,7 @@ import numpy as np
 from fgsp._studies.risk.outcome import Uncertainty
 from sim.events import Cause
 from sim.timeline import Interval
-from sim.world import Call, Place, Ship, World
+from sim.world import Call, Place, Ship, Stretch, World
 
 BLOCK = 25  # runs that share their streams, and make one task
 _WEEK_H, _YEAR_H = 168, 8766
@@ -66,18 +66,20 @@ class Draws:
         return runs
 
     def _place(self, place: Place, run: int) -> Place:
-        if place.storage is None or place.name not in self._production:
+        if place.name not in self._production:
             return place
         factors = self._production[place.name][run]
         weeks = [
             Interval(week * _WEEK_H, (week + 1) * _WEEK_H, factor) for week, factor in enumerate(factors)
         ]
-        return place._replace(storage=place.storage._replace(rate=place.storage.rate.plus(weeks)))
+        return place._replace(storages=tuple(s._replace(rate=s.rate.plus(weeks)) for s in place.storages))
 
     def _ship(self, ship: Ship, run: int) -> Ship:
-        luck = zip(ship.calls, self._sailing[ship.name][run], self._pumping[ship.name][run], strict=True)
-        calls = tuple(
-            Call(place, depart_h, moor_h, sail_h * sailing, m3, transfer_h * pumping, h_per_m3 * pumping)
-            for (place, depart_h, moor_h, sail_h, m3, transfer_h, h_per_m3), sailing, pumping in luck
-        )
+        calls = tuple(map(_scaled, ship.calls, self._sailing[ship.name][run], self._pumping[ship.name][run]))
         return ship._replace(calls=calls, under_way=ship.under_way.plus(self._breakdowns[ship.name][run]))
+
+
+def _scaled(call: Call, sailing: float, pumping: float) -> Call:
+    place, passage, moor_h, m3, lots, transfer_h, h_per_m3 = call
+    passage = tuple(Stretch(depart_h, sail_h * sailing) for depart_h, sail_h in passage)
+    return Call(place, passage, moor_h, m3, lots, transfer_h * pumping, h_per_m3 * pumping)

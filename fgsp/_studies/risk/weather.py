@@ -35,16 +35,16 @@ class Weather:
         """The world under the stretch of record that a number from 0 to 1 picks."""
         start_h = self.starts_h[int(share * len(self.starts_h))]
         length_h = world.end_h + _OVERRUN_H
-        spells = {
-            limits: (Timeline(_spells(rough, start_h, length_h)), _spells(storms, start_h, length_h))
+        intervals = {
+            limits: (Timeline(_intervals(rough, start_h, length_h)), _intervals(storms, start_h, length_h))
             for limits, (rough, storms) in self.periods.items()
         }
-        pauses = {limits: Timeline(storms) for limits, (_, storms) in spells.items()}
+        pauses = {limits: Timeline(storms) for limits, (_, storms) in intervals.items()}
         places = list(world.places)
         for index, place in enumerate(places):
             if limits := self.limits.get(place.name):
-                rough, storms = spells[limits]
-                pumping = place.pumping.plus(storms) if place.pumping.spells else pauses[limits]
+                rough, storms = intervals[limits]
+                pumping = place.pumping.plus(storms) if place.pumping.intervals else pauses[limits]
                 places[index] = place._replace(rough=rough, pumping=pumping)
         return world._replace(places=tuple(places))
 
@@ -125,7 +125,7 @@ def _periods(height: NDArray[np.float64], step_h: float, limits: Limits) -> tupl
     return _runs(rough).astype(float) * step_h, np.array(storms, dtype=float).reshape(-1, 2) * step_h
 
 
-def _spells(periods: Periods, start_h: float, length_h: float) -> list[Interval]:
+def _intervals(periods: Periods, start_h: float, length_h: float) -> list[Interval]:
     first = np.searchsorted(periods[:, 1], start_h, side="right")
     past = np.searchsorted(periods[:, 0], start_h + length_h)
     return [

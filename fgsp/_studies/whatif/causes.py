@@ -1,17 +1,19 @@
-"""From a loss, back through the recorded waits, to what set it off."""
+"""From a loss or a late cargo, back through the recorded waits, to what set it off."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from math import inf
 from typing import NamedTuple
 
-from fgsp._auditing.call_log import Entry
-from fgsp._auditing.replay import Replayed
+from fgsp._auditing.call_log import Entry, Replayed
+from fgsp._auditing.cargoes import appointments
+from fgsp._auditing.rules.tanks import loss_in_words
 from fgsp._auditing.simulation_input import SimulationInput
-from fgsp._auditing.wording import described, hours, in_words, moment, volume
+from fgsp._auditing.wording import described, hours, in_words
 from fgsp._model.display import Display
 from fgsp._studies.whatif.outcome import Chain
 from sim.events import HOURS, Event, Loss
+from sim.tank import TankName
 
 _MOST_SETBACKS = 3  # told of one ship
 _LEAST_SHARE = 0.05  # of its largest
@@ -31,49 +33,64 @@ class _Setback(NamedTuple):
     holder: Entry | None = None  # of the berth waited for
 
 
-def bookings(inputs: SimulationInput) -> dict[str, list[Booking]]:
-    """Each place's planned calls, in order."""
-    by_place = defaultdict(list)
+def bookings(inputs: SimulationInput) -> dict[TankName, list[Booking]]:
+    """The planned calls that work each tank, in order."""
+    by_tank = defaultdict(list)
     for ship, itinerary in inputs.ships.items():
         for index, leg in enumerate(itinerary.legs):
-            by_place[leg.place.name].append(Booking(leg.call.start_h, ship, index))
-    return {place.name: sorted(by_place[place.name]) for place in inputs.scenario.places}
+            for grade in {None, *(lot.grade for lot in leg.lots)}:
+                by_tank[TankName(leg.place.name, grade)].append(Booking(leg.call.start_h, ship, index))
+    return {name: sorted(by_tank[name]) for name in inputs.tanks}
 
 
-def made(call_log: Mapping[str, list[Entry]], ship: str, call: int) -> Entry | None:
-    calls = call_log[ship]
-    return calls[call] if call < len(calls) and calls[call].start_h is not None else None
-
-
-def awaited(planned: list[Booking], call_log: Mapping[str, list[Entry]], loss: Loss) -> Booking | None:
-    """The call that a place was waiting for while it lost, if one was due."""
+def awaited(planned: list[Booking], run: Replayed, loss: Loss) -> Booking | None:
+    """The call that a tank was waiting for while it lost, if one was due."""
     for booking in planned:
         if booking.planned_h > loss.to_h + HOURS:
             break
-        entry = made(call_log, booking.ship, booking.call)
+        entry = run.made(booking.ship, booking.call)
         if entry is None or entry.end_h > loss.from_h:
             return booking
     return None
 
 
 def chains(planned: Replayed, run: Replayed, display: Display) -> Iterator[Chain]:
-    """One for each loss that the plan does not have as it stands."""
+    """One for each loss, and each missed laycan or delivery, that the plan does not have as it stands."""
+    yield from _loss_chains(planned, run, display)
+    yield from _cargo_chains(planned, run, display)
+
+
+def _loss_chains(planned: Replayed, run: Replayed, display: Display) -> Iterator[Chain]:
     due = bookings(run.inputs)
-    fpsos = {fpso.name for fpso in run.inputs.scenario.fpsos}
-    for place, tank in run.tanks.items():
-        foreseen = planned.tanks[place].losses()
+    for name, tank in run.tanks.items():
+        place, foreseen = name.place, planned.tanks[name].losses()
         for loss in tank.losses():
             if any(old.from_h <= loss.from_h + HOURS and loss.to_h <= old.to_h + HOURS for old in foreseen):
                 continue
-            steps = [*_surplus(run, due[place], place, loss, display)]
-            if booking := awaited(due[place], run.call_log, loss):
-                steps += _late_call(run, booking, place, loss, display)
+            steps = [*_surplus(run, due[name], place, loss, display)]
+            if booking := awaited(due[name], run, loss):
+                steps += _late_call(run, booking, place, loss.to_h, display)
             steps = steps or [f"{place} is left too little margin by the order or size of earlier calls."]
-            verb, fate = ("shuts in", "lost") if place in fpsos else ("runs dry", "unmet")
-            when = f"at {moment(display, loss.from_h)} for {hours(loss.to_h - loss.from_h)}"
-            yield Chain(
-                place, *loss, (*steps, f"{place} {verb} {when}: {volume(display, loss.volume_m3)} {fate}.")
-            )
+            yield Chain(place, *loss, (*steps, loss_in_words(run, name, loss, display)), grade=name.grade)
+
+
+def _cargo_chains(planned: Replayed, run: Replayed, display: Display) -> Iterator[Chain]:
+    for old, new in zip(appointments(planned), appointments(run), strict=True):
+        if old.entry is None or (new.entry and new.late_h <= old.late_h + HOURS):
+            continue
+        window, end_h = new.window, run.inputs.world.end_h
+        steps = _late_call(
+            run, Booking(old.entry.leg.call.start_h, new.ship, new.call), new.place, 0, display
+        )
+        if new.start_h is None:
+            steps.append(f"{window.cargo} is never {'lifted' if window.kind == 'laycan' else 'delivered'}.")
+        else:
+            what = "laycan" if window.kind == "laycan" else "delivery window"
+            cost = f", at a cost of {display.money(new.late_cost)}" if new.late_cost else ""
+            ends = f"which ends at {display.moment(window.to_h)}"
+            steps.append(f"{window.cargo} misses its {what}, {ends}, by {hours(new.late_h)}{cost}.")
+        from_h = min(window.to_h, end_h)
+        yield Chain(new.place, from_h, new.start_h or end_h, 0.0, tuple(steps), window.cargo, new.late_cost)
 
 
 def _surplus(run: Replayed, due: list[Booking], place: str, loss: Loss, display: Display) -> Iterator[str]:
@@ -87,23 +104,23 @@ def _surplus(run: Replayed, due: list[Booking], place: str, loss: Loss, display:
         ):
             yield described(d, display)
     for _, ship, call in due:
-        entry = made(run.call_log, ship, call)
+        entry = run.made(ship, call)
         if (
             entry
             and entry.end_h <= loss.from_h
             and (event := entry.events[-1]).kind == "short"
             and event.cause
         ):
-            less = volume(display, event.volume_m3)
+            less = display.amount(event.volume_m3)
             yield f"{ship} moves {less} less than planned at {place}: {in_words(event.cause, entry.leg)}."
 
 
-def _late_call(run: Replayed, booking: Booking, place: str, loss: Loss, display: Display) -> list[str]:
-    entry = made(run.call_log, booking.ship, booking.call)
+def _late_call(run: Replayed, booking: Booking, place: str, until_h: float, display: Display) -> list[str]:
+    entry = run.made(booking.ship, booking.call)
     if entry is None or entry.start_h is None:
         last = run.call_log[booking.ship][-1]
         return [*_history(run, last, inf, display), f"{booking.ship} never makes its call at {place}."]
-    steps = _history(run, entry, max(entry.start_h, loss.to_h), display)
+    steps = _history(run, entry, max(entry.start_h, until_h), display)
     if (late_h := entry.start_h - booking.planned_h) > HOURS:
         steps.append(f"{entry.ship} starts at {place} {hours(late_h)} late.")
     return steps
@@ -159,12 +176,13 @@ def _overstay_h(entry: Entry) -> float:
 def _setbacks(run: Replayed, last: Entry, until_h: float, display: Display) -> Iterator[_Setback]:
     """Each loss of time since the ship was last on schedule. Slow going is summed up."""
     slow: defaultdict[str, dict[int, tuple[float, float]]] = defaultdict(dict)
-    for entry, event in _since_on_time(run, last, until_h):
+    for entry, event in run.since_on_time(last, until_h):
         leg = entry.leg
         if event.kind == "wait":
             yield _wait(run, entry, event, display)
         elif event.kind == "sail":
-            slow["sailing slowly"][entry.call] = event.from_h, entry.sailing_h - leg.nm / leg.speed.knots
+            lost_h = entry.sailing_h - sum(stretch.sail_h for stretch in leg.stretches)
+            slow["sailing slowly"][entry.call] = event.from_h, lost_h
         elif event.kind == "pump":
             lost_h = entry.pumping_h - _planned_pumping_h(entry)
             slow[f"pumping slowly at {leg.place.name}"][entry.call] = event.from_h, lost_h
@@ -176,23 +194,11 @@ def _setbacks(run: Replayed, last: Entry, until_h: float, display: Display) -> I
             )
 
 
-def _since_on_time(run: Replayed, last: Entry, until_h: float) -> Iterator[tuple[Entry, Event]]:
-    """The events that have a cause, latest first."""
-    for entry in reversed(run.call_log[last.ship][: last.call + 1]):
-        for event in reversed(entry.events):
-            if event.cause and event.from_h < until_h:
-                if event.cause.kind == "schedule":
-                    return
-                yield entry, event
-        if entry.depart_h is not None and entry.depart_h <= entry.leg.call.depart_h + HOURS:
-            return
-
-
 def _wait(run: Replayed, entry: Entry, event: Event, display: Display) -> _Setback:
     assert event.cause is not None
     cause, lost_h, place = event.cause, event.to_h - event.from_h, entry.leg.place.name
-    for_good = entry.events[-1].kind == "stranded" and event is entry.events[-2]
-    when = f"{'for good' if for_good else 'for ' + hours(lost_h)} from {moment(display, event.from_h)}"
+    endless = entry.events[-1].kind == "stranded" and event is entry.events[-2]
+    when = f"{'indefinitely' if endless else 'for ' + hours(lost_h)} from {display.moment(event.from_h)}"
     if cause.kind in ("delay", "out", "off_hire"):
         text = f"{entry.ship} is {in_words(cause, entry.leg)} {when}."
     else:

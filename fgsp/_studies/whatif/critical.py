@@ -7,17 +7,18 @@ from itertools import groupby
 from math import floor, inf
 from typing import NamedTuple
 
-from fgsp._auditing.call_log import Entry
-from fgsp._auditing.replay import Replayed, replayed
+from fgsp._auditing.call_log import Entry, Replayed
+from fgsp._auditing.replay import replayed
 from fgsp._auditing.simulation_input import disturbed
 from fgsp._model.disturbance import Disturbance
 from fgsp._model.plan import Plan
 from fgsp._model.scenario import Scenario
 from fgsp._parallel.pool import run_tasks
 from fgsp._studies.whatif.causes import Booking, bookings
-from fgsp._studies.whatif.outcome import CriticalTask
+from fgsp._studies.whatif.outcome import CriticalTask, CriticalTasks
 from sim.events import VOLUME_M3
 from sim.replay import replay
+from sim.tank import TankName
 from sim.world import World
 
 _STEP_H = 0.01  # the precision of a slack
@@ -62,7 +63,9 @@ def critical_tasks(
             tasks.append(task)
             if on_progress:
                 on_progress(len(tasks), len(voyages))
-    return tuple(sorted(tasks, key=lambda t: (inf if t.slack_h is None else t.slack_h, t.depart_h, t.ship)))
+    return CriticalTasks(
+        sorted(tasks, key=lambda t: (inf if t.slack_h is None else t.slack_h, t.depart_h, t.ship))
+    )
 
 
 def _voyages(run: Replayed) -> Iterator[_Voyage]:
@@ -90,13 +93,15 @@ def _probes(
         if entry.start_h is None or absorbed_h > own_limit_h:
             break
         place = entry.leg.place.name
-        if tank := run.tanks.get(place):
+        if tank := run.tanks.get(TankName(place)):
             margin_h = max(tank.margin_h(entry.start_h), 0.0)
             if entry.start_h + margin_h < tank.watched_until_h:
                 own_limit_h = min(own_limit_h, absorbed_h + margin_h + _STEP_H)
         if berths[place]:
             rivals_h = [
-                b.planned_h for b in due[place] if b.ship != entry.ship and b.planned_h > entry.start_h
+                b.planned_h
+                for b in due.get(TankName(place), ())
+                if b.ship != entry.ship and b.planned_h > entry.start_h
             ]
             probes += [absorbed_h + rival_h - entry.start_h - _STEP_H for rival_h in rivals_h]
     return (*sorted(delay_h for delay_h in probes if 0 < delay_h < own_limit_h), own_limit_h, longest_h)
@@ -139,5 +144,7 @@ def _harm(world: World, foreseen: dict[str, float], voyage: _Voyage, delay_h: fl
         losses = tank.losses()
         lost_m3 = sum(loss.volume_m3 for loss in losses)
         if (extra_m3 := lost_m3 - foreseen[place]) > VOLUME_M3:
-            harms.append(_Harm(place, sum(loss.to_h - loss.from_h for loss in losses) * extra_m3 / lost_m3))
+            harms.append(
+                _Harm(place.place, sum(loss.to_h - loss.from_h for loss in losses) * extra_m3 / lost_m3)
+            )
     return max(harms, key=lambda harm: harm.overdue_h, default=None)

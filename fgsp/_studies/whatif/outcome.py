@@ -62,6 +62,10 @@ class CriticalTask:
     late_cargo: str | None = None  # where that is what goes wrong first, at `first_loss_at`
 
 
+class CriticalTasks(Result, tuple[CriticalTask, ...]):
+    """Worst first."""
+
+
 @dataclass(frozen=True, repr=False)
 class WhatIf(Result):
     """A plan as it stands and under disturbances. Both replays apply those that the plan records."""

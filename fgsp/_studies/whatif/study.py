@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable, Iterator
 
-from fgsp._auditing.replay import Replayed, judge_replay, replayed
+from fgsp._auditing.call_log import Replayed
+from fgsp._auditing.replay import judge_replay, replayed
 from fgsp._model.display import Display
 from fgsp._model.disturbance import Disturbance
 from fgsp._model.plan import Plan
 from fgsp._model.scenario import Scenario
-from fgsp._studies.whatif.causes import chains, made
+from fgsp._studies.whatif.causes import chains
 from fgsp._studies.whatif.critical import critical_tasks
 from fgsp._studies.whatif.outcome import Queue, Slip, WhatIf
 from sim.events import HOURS, VOLUME_M3
@@ -17,7 +18,7 @@ __all__ = ["WhatIf", "compared", "critical_tasks", "whatif"]
 
 def whatif(scenario: Scenario, plan: Plan, disturbances: Iterable[Disturbance]) -> WhatIf:
     """Replay a plan with and without these disturbances, and trace each new loss to its cause."""
-    return compared(Display(scenario), plan, disturbances)
+    return compared(Display.of(scenario), plan, disturbances)
 
 
 def compared(display: Display, plan: Plan, disturbances: Iterable[Disturbance]) -> WhatIf:
@@ -26,7 +27,7 @@ def compared(display: Display, plan: Plan, disturbances: Iterable[Disturbance]) 
     planned = replayed(display.scenario, plan)
     usual = set(_queues(planned))
     return WhatIf(
-        disturbances=run.inputs.disturbances[len(plan.disturbances) :],
+        disturbances=run.inputs.added,
         planned=judge_replay(planned, display),
         outcome=judge_replay(run, display),
         slips=tuple(sorted(_slips(planned, run), key=lambda slip: (slip.planned_h, slip.ship))),
@@ -40,7 +41,7 @@ def _slips(planned: Replayed, run: Replayed) -> Iterator[Slip]:
         for old in calls:
             if old.start_h is None:
                 continue
-            new = made(run.call_log, ship, old.call)
+            new = run.made(ship, old.call)
             start_h, m3 = (new.start_h, new.volume_m3) if new else (None, 0.0)
             if start_h is None or start_h > old.start_h + HOURS or m3 < old.volume_m3 - VOLUME_M3:
                 place = old.leg.place.name

@@ -1,0 +1,1 @@
+"""The rules of a valid plan, a small function each. `table` lists them."""
