@@ -1,0 +1,61 @@
+"""A short use of every dependency, by the fgsp that is installed beside this Python, in an empty folder."""
+
+import contextlib
+import json
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import fgsp
+
+
+def run(words: str, status: int = 0) -> str:
+    command = [Path(sys.executable).with_name("fgsp"), *words.split()]
+    done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True)
+    if done.returncode != status or "Traceback" in done.stderr:
+        sys.exit(f"fgsp {words}: exit status {done.returncode}\n{done.stdout}{done.stderr}")
+    return done.stdout
+
+
+def check_usage() -> None:
+    assert "--time-limit" in run("solve --help")
+    for mistake in ("solve", "report a.json b.json", "solve a.json --pricing none", "solv"):
+        run(mistake, status=2)
+
+
+def check_files() -> None:
+    run("init fleet.xlsx")
+    run("check fleet.xlsx")
+    json.loads(run("schema"))
+    scenario = fgsp.load_example("operator-8").replace(carbon_tax_per_t=0.1 + 0.2)  # all 17 digits
+    for name in ("s.xlsx", "s.toml", "s.json"):
+        fgsp.save(scenario, name)
+        assert fgsp.load(name) == scenario, name
+
+
+def check_solving() -> None:
+    run("example tiny")
+    plan = json.loads(run("solve tiny.json --time-limit 20 -o plan.xlsx --json"))
+    assert abs(plan["cost"] - 50_000) < 5, plan
+    assert "Valid" in run("audit tiny.json plan.xlsx")
+    run("report tiny.json plan.xlsx -o report.html")
+    run("example table1-10")
+    assert json.loads(run("solve table1-10.json --json"))["status"] == "optimal"
+    run("example santos-6")
+    run("distances santos-6.json -o sea.json")
+
+
+def check_compiling() -> None:
+    from fgsp._solvers.continuous.compiled import KERNELS
+
+    KERNELS.compile()
+    assert fgsp.solve(fgsp.load_example("santos-6"), time_limit_s=3).is_valid
+
+
+if __name__ == "__main__":
+    checks = [check_usage, check_files, check_solving, check_compiling]
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        for check in checks:
+            check()
+    print(f"Python {sys.version.split()[0]}: the installed fgsp works")
