@@ -6,22 +6,54 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from fgsp import plotting as plotting
     from fgsp._auditing.outcome import Audit as Audit
     from fgsp._auditing.replay import audit as audit
+    from fgsp._geo.distances import SeaDistances as SeaDistances
+    from fgsp._geo.distances import sea_distances as sea_distances
+    from fgsp._io.actuals import Actual as Actual
+    from fgsp._io.actuals import load_actuals as load_actuals
+    from fgsp._io.actuals import save_actuals as save_actuals
     from fgsp._io.disturbances import load_disturbances as load_disturbances
     from fgsp._io.examples import load_example as load_example
     from fgsp._io.plans import load_plan as load_plan
-    from fgsp._io.plans import save_plan as save_plan
     from fgsp._io.scenarios import load as load
     from fgsp._io.scenarios import save as save
     from fgsp._io.waves import load_waves as load_waves
     from fgsp._model.disturbance import Disturbance as Disturbance
     from fgsp._model.errors import InputError as InputError
+    from fgsp._model.plan import Call as Call
+    from fgsp._model.plan import Content as Content
+    from fgsp._model.plan import Diversion as Diversion
+    from fgsp._model.plan import Loss as Loss
+    from fgsp._model.plan import OutsideLift as OutsideLift
     from fgsp._model.plan import Plan as Plan
+    from fgsp._model.plan import Ship as Ship
+    from fgsp._model.scenario import Cargo as Cargo
+    from fgsp._model.scenario import ConsumptionChange as ConsumptionChange
+    from fgsp._model.scenario import Distance as Distance
+    from fgsp._model.scenario import DistanceToGo as DistanceToGo
+    from fgsp._model.scenario import Fpso as Fpso
+    from fgsp._model.scenario import Fuel as Fuel
+    from fgsp._model.scenario import OnBoard as OnBoard
+    from fgsp._model.scenario import Passage as Passage
+    from fgsp._model.scenario import Period as Period
+    from fgsp._model.scenario import Port as Port
+    from fgsp._model.scenario import ProductionChange as ProductionChange
     from fgsp._model.scenario import Scenario as Scenario
+    from fgsp._model.scenario import Speed as Speed
+    from fgsp._model.scenario import Tank as Tank
+    from fgsp._model.scenario import Tanker as Tanker
+    from fgsp._model.scenario import Vessel as Vessel
+    from fgsp._operations.repairing.repair import Repair as Repair
+    from fgsp._operations.repairing.repair import repair as repair
     from fgsp._operations.replanning.replan import Replan as Replan
     from fgsp._operations.replanning.replan import replan as replan
+    from fgsp._operations.rolling.roll import Roll as Roll
+    from fgsp._operations.rolling.roll import roll as roll
     from fgsp._reporting.html.pages import report as report
+    from fgsp._reporting.html.pages import study_report as study_report
+    from fgsp._reporting.schedule import save_plan as save_plan
     from fgsp._solvers.common.run import Progress as Progress
     from fgsp._solvers.driver import solve as solve
     from fgsp._studies.compare import Comparison as Comparison
@@ -39,43 +71,46 @@ if TYPE_CHECKING:
     from fgsp._studies.whatif.study import whatif as whatif
 
 # Loaded on first use: the solver's imports alone take a second.
-_HOMES = {
-    "Audit": "_auditing.outcome",
-    "Comparison": "_studies.compare",
-    "Disturbance": "_model.disturbance",
-    "InputError": "_model.errors",
-    "Plan": "_model.plan",
-    "Progress": "_solvers.common.run",
-    "Replan": "_operations.replanning.replan",
-    "Risk": "_studies.risk.outcome",
-    "Robustness": "_studies.robust",
-    "Scenario": "_model.scenario",
-    "Sweep": "_studies.sweep",
-    "Uncertainty": "_studies.risk.outcome",
-    "WhatIf": "_studies.whatif.outcome",
-    "audit": "_auditing.replay",
-    "compare": "_studies.compare",
-    "critical_tasks": "_studies.whatif.study",
-    "load": "_io.scenarios",
-    "load_disturbances": "_io.disturbances",
-    "load_example": "_io.examples",
-    "load_plan": "_io.plans",
-    "load_waves": "_io.waves",
-    "replan": "_operations.replanning.replan",
-    "report": "_reporting.html.pages",
-    "risk": "_studies.risk.study",
-    "robust": "_studies.robust",
-    "save": "_io.scenarios",
-    "save_plan": "_io.plans",
-    "solve": "_solvers.driver",
-    "solve_seeds": "_studies.seeds",
-    "sweep": "_studies.sweep",
-    "whatif": "_studies.whatif.study",
+_MODULES = {
+    "_auditing.outcome": "Audit",
+    "_auditing.replay": "audit",
+    "_geo.distances": "SeaDistances sea_distances",
+    "_io.actuals": "Actual load_actuals save_actuals",
+    "_io.disturbances": "load_disturbances",
+    "_io.examples": "load_example",
+    "_io.plans": "load_plan",
+    "_io.scenarios": "load save",
+    "_io.waves": "load_waves",
+    "_model.disturbance": "Disturbance",
+    "_model.errors": "InputError",
+    "_model.plan": "Call Content Diversion Loss OutsideLift Plan Ship",
+    "_model.scenario": (
+        "Cargo ConsumptionChange Distance DistanceToGo Fpso Fuel OnBoard Passage Period "
+        "Port ProductionChange Scenario Speed Tank Tanker Vessel"
+    ),
+    "_operations.repairing.repair": "Repair repair",
+    "_operations.replanning.replan": "Replan replan",
+    "_operations.rolling.roll": "Roll roll",
+    "_reporting.html.pages": "report study_report",
+    "_reporting.schedule": "save_plan",
+    "_solvers.common.run": "Progress",
+    "_solvers.driver": "solve",
+    "_studies.compare": "Comparison compare",
+    "_studies.risk.outcome": "Risk Uncertainty",
+    "_studies.risk.study": "risk",
+    "_studies.robust": "Robustness robust",
+    "_studies.seeds": "solve_seeds",
+    "_studies.sweep": "Sweep sweep",
+    "_studies.whatif.outcome": "WhatIf",
+    "_studies.whatif.study": "critical_tasks whatif",
 }
-__all__ = list(_HOMES)
+_HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
+__all__ = sorted([*_HOMES, "plotting"])
 
 
 def __getattr__(name: str) -> Any:
+    if name == "plotting":
+        return import_module("fgsp.plotting")
     if name not in _HOMES:
         raise AttributeError(f"module 'fgsp' has no attribute {name!r}")
     return getattr(import_module(f"fgsp.{_HOMES[name]}"), name)

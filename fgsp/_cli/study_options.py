@@ -1,11 +1,11 @@
 """The options that compare, sweep and robust share."""
 
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from fgsp._cli.common import warn
 from fgsp._model.errors import InputError
 
 if TYPE_CHECKING:
@@ -32,24 +32,6 @@ def named_numbers(flag: str, text: str, example: str) -> tuple[str | None, list[
         raise InputError(f"{flag}: cannot read '{text}'. Write it like {flag} {example}") from None
 
 
-def check_outputs(scenario_path: Path, csv: Path | None, report: Path | None, save_dir: Path | None) -> None:
-    """Refuse before a long run what would fail after it."""
-    from fgsp._io.formats.atomic import check_writable
-    from fgsp._studies.jobs import made
-
-    if csv and report and csv.resolve() == report.resolve():
-        raise InputError(f"--csv and --report both name {csv}; give each its own file.")
-    if save_dir:
-        check_writable(made(save_dir) / "plan.json")
-    for path in (csv, report):
-        if path:
-            check_writable(path, scenario_path)
-    if report:
-        from fgsp._reporting.html.pages import check_page_path
-
-        check_page_path(report)
-
-
 def solved_dir(save_dir: Path | None, scenario: "Scenario", study: str) -> Path | None:
     """Where a study keeps its finished solves; none if that would be a cache that cannot be written."""
     from fgsp._io.formats.atomic import check_writable
@@ -58,10 +40,12 @@ def solved_dir(save_dir: Path | None, scenario: "Scenario", study: str) -> Path 
 
     if save_dir:
         return save_dir / "solved"
-    folder = cache_root() / "studies" / fingerprint(scenario.model_dump_json(), study)
+    folder = (
+        cache_root() / "studies" / fingerprint(scenario.model_dump_json(exclude={"barrels", "dates"}), study)
+    )
     try:
         check_writable(made(folder) / "plan.json")
     except InputError as error:
-        print(f"warning: finished solves are not kept without --save-dir. {error}", file=sys.stderr)
+        warn(f"finished solves are not kept without --save-dir. {error}")
         return None
     return folder

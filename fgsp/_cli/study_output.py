@@ -1,69 +1,89 @@
-"""The studies' results as JSON objects, CSV tables and plan files."""
+"""The files that a study writes: its table, its page and its plans."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import asdict, fields
+from __future__ import annotations
+
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from fgsp._io.formats.csv_out import write_csv
-from fgsp._io.plans import save_plan
-from fgsp._model.scenario import Scenario
-from fgsp._studies.kpis import Kpis
+from fgsp._cli import saving
+from fgsp._model.errors import InputError, plain
 
 if TYPE_CHECKING:
-    from fgsp._studies.robust import Robustness
-
-Row = dict[str, Any]
-_RISK = ("shut_in", "shut_in_in_horizon", "unmet_demand", "lost_production_m3", "cost")
-
-
-def _row(record: Any) -> Row:
-    """An alternative, a point or an option, with its figures laid flat. Every row has the same keys."""
-    row: Row = {}
-    for field in fields(record):
-        value = getattr(record, field.name)
-        row |= _figures_row(value) if field.name == "figures" else {field.name: value}
-    return row
+    from fgsp._model.display import Display
+    from fgsp._model.plan import Plan
+    from fgsp._model.scenario import Scenario
+    from fgsp._reporting.html.blocks import Page
+    from fgsp._reporting.html.pages import Study
+    from fgsp._reporting.tables.table import Table
+    from fgsp._studies.kpis import Kpis
 
 
-def _figures_row(figures: Kpis | None) -> Row:
-    names = [field.name for field in fields(Kpis) if field.name not in ("plan", "audit")]
-    if figures is None:
-        return dict.fromkeys([*names, "costs"]) | {"valid": False}
-    return {name: getattr(figures, name) for name in names} | {"costs": asdict(figures.audit.costs)}
+def check_page(path: Path, *inputs: Path) -> None:
+    from fgsp._reporting.html.pages import check_page_path
+
+    check_page_path(path)
+    saving.check_output(path, *inputs)
 
 
-def write_rows(path: Path, rows: list[Row]) -> None:
-    columns = dict(column for key in rows[0] for column in _columns(key, [row[key] for row in rows]))
-    write_csv(path, list(columns), zip(*columns.values(), strict=True))
+def save_page(path: Path, page: Page) -> None:
+    from fgsp._reporting.html.render import write_page
+
+    if saved := saving.save(path, lambda to: write_page(page, to), "the page"):
+        print(plain(f"Wrote {saved}."), file=sys.stderr)
 
 
-def _columns(title: str, cells: list[Any]) -> Iterator[tuple[str, list[Any]]]:
-    """Nested figures get a column each, such as `costs.fuel` and `fleet.Suezmax`."""
-    nested = [cell for cell in cells if isinstance(cell, dict)]
-    if not nested:
-        yield title, [" ".join(cell) if isinstance(cell, tuple) else cell for cell in cells]
-    for key in dict.fromkeys(key for cell in nested for key in cell):
-        yield from _columns(f"{title}.{key}", [None if cell is None else cell.get(key, 0) for cell in cells])
+def save_study_page(path: Path, display: Display, result: Study, plan: Plan | None = None) -> None:
+    from fgsp._reporting.html.pages import study_page
+
+    save_page(path, study_page(display, result, plan))
 
 
-def save_plans(folder: Path, scenario: Scenario, plans: Mapping[str, Kpis | None]) -> None:
-    for name, figures in plans.items():
-        if figures:
-            save_plan(figures.plan, folder / f"{name.replace('_', '-').replace(' ', '-')}.json", scenario)
+@dataclass(frozen=True)
+class Outputs:
+    """What compare, sweep or robust was asked to write."""
 
+    csv: Path | None
+    report: Path | None
+    save_dir: Path | None
+    semicolons: bool | None
+    as_json: bool
 
-def rows_of(records: Iterable[Any]) -> list[Row]:
-    return [_row(record) for record in records]
+    def check(self, *inputs: Path) -> None:
+        """Refuse before a long run what would fail after it."""
+        from fgsp._io.formats.atomic import check_writable
+        from fgsp._studies.jobs import made
 
+        if self.csv and self.report and self.csv.resolve() == self.report.resolve():
+            raise InputError(f"--csv and --report both name {self.csv}; give each its own file.")
+        if self.save_dir:
+            check_writable(made(self.save_dir) / "plan.json")
+        if self.csv:
+            saving.check_output(self.csv, *inputs)
+        if self.report:
+            check_page(self.report, *inputs)
 
-def robust_rows(result: "Robustness") -> list[Row]:
-    """With the headline figures of each risk study; `fgsp risk` gives the rest."""
-    return [
-        _row(option)
-        | {
-            "risk": option.risk
-            and {"runs": option.risk.runs} | {k: asdict(getattr(option.risk, k)) for k in _RISK}
-        }
-        for option in result.options
-    ]
+    def save(self, display: Display, result: Study, table: Table, plans: Mapping[str, Kpis | None]) -> None:
+        from fgsp._io.formats.atomic import write_atomic
+        from fgsp._reporting.tables.export import to_csv
+
+        for name, figures in plans.items():
+            if self.save_dir and figures:
+                stem = name.replace("_", "-").replace(" ", "-")
+                self.save_plan(figures.plan, self.save_dir / f"{stem}.json", display.scenario)
+        if self.csv:
+            text = to_csv(table, self.semicolons)
+            saving.save(
+                self.csv,
+                lambda to: write_atomic(to, text),
+                "the table",
+                text=lambda: text,
+                as_json=self.as_json,
+            )
+        if self.report:
+            save_study_page(self.report, display, result)
+
+    def save_plan(self, plan: Plan, path: Path, scenario: Scenario) -> Path | None:
+        return saving.save_plan(plan, path, scenario, semicolons=self.semicolons, as_json=self.as_json)

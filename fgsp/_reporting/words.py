@@ -1,5 +1,6 @@
 """Figures as they read on a page."""
 
+import re
 from collections.abc import Sequence
 
 NONE = "–"
@@ -7,7 +8,8 @@ ARROW = " → "
 
 
 def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    ending = "es" if noun.endswith("cargo") else "s"
+    return f"{number:,} {noun}{'' if number == 1 else ending}"
 
 
 def figure(value: float | None, decimals: int = 0, unit: str = "") -> str:
@@ -47,3 +49,8 @@ def chance(share: float) -> str:
     if 1e-9 < share < 0.0005:
         return "<0.1%"
     return ">99.9%" if 0.9995 <= share < 1 - 1e-9 else percent(share).replace(".0%", "%")
+
+
+def in_order(name: str) -> list[str]:
+    """A sort key by which Aframax-2 comes before Aframax-10."""
+    return [part.zfill(20) if part.isdigit() else part.casefold() for part in re.split(r"(\d+)", name)]

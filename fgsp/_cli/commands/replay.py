@@ -1,18 +1,18 @@
 """`fgsp audit`, `whatif` and `risk`."""
 
-import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
-from fgsp._cli import common
+from fgsp._cli import common, study_output
 from fgsp._cli import disturbance_options as options
-from fgsp._model.errors import plain
 
 if TYPE_CHECKING:
+    from fgsp._auditing.outcome import Audit
     from fgsp._model.display import Display
     from fgsp._model.plan import Plan
+    from fgsp._model.scenario import Scenario
 
 commands = typer.Typer()
 
@@ -43,27 +43,28 @@ def audit(
     """
     from fgsp._auditing.replay import judge_replay, replayed
     from fgsp._reporting import json_output
-    from fgsp._reporting.terminal import audit as replay_view
+    from fgsp._reporting.terminal import audit as view
 
-    display, plan = _read(scenario_path, plan_path, report, barrels, dates)
+    display, page_display, plan = _read(scenario_path, plan_path, report, barrels, dates, as_json)
     scenario = display.scenario
     given = options.read_disturbances(scenario, delay, out, slow, close, pumping, production, file)
     run = replayed(scenario, plan, given)
-    outcome = judge_replay(run, _for_messages(display, as_json))
+    outcome = judge_replay(run, display)
     if as_json:
         common.print_json(json_output.audit_json(outcome))
     else:
-        replay_view.show_audit(common.console(), display, outcome, run.inputs.disturbances)
+        view.show_audit(common.console(), display, outcome, run.inputs.disturbances)
+        if not (outcome.valid or given):
+            _offer_repair(scenario, plan, outcome)
     if report:
         from fgsp._reporting.html import pages
         from fgsp._studies.whatif.study import compared
 
         if given:
-            result = compared(_for_pages(display), plan, given)
-            pages.whatif_report(scenario, plan, result, report, barrels=display.barrels)
+            study_output.save_study_page(report, page_display, compared(display, plan, given), plan)
         else:
-            pages.report(scenario, plan, report, barrels=display.barrels)
-    _finish(outcome.valid, report)
+            study_output.save_page(report, pages.audited_page(page_display, plan)[0])
+    _finish(outcome.valid)
 
 
 @commands.command()
@@ -86,19 +87,19 @@ def whatif(
     """Show what a delay, a closure or a change in production costs.
 
     Disturbance options repeat and combine, and their hours may be dates. With none, it lists how long
-    each voyage can be delayed before oil is lost.
+    each voyage can be delayed before oil is lost or a cargo is late.
     """
     from dataclasses import replace
 
     from fgsp._cli.progress import stage_progress
     from fgsp._reporting import json_output
-    from fgsp._reporting.terminal import whatif as replay_whatif_view
+    from fgsp._reporting.terminal import whatif as view
     from fgsp._studies.whatif.study import compared, critical_tasks
 
-    display, plan = _read(scenario_path, plan_path, report, barrels, dates)
+    display, page_display, plan = _read(scenario_path, plan_path, report, barrels, dates, as_json)
     scenario = display.scenario
     given = options.read_disturbances(scenario, delay, out, slow, close, pumping, production, file)
-    result = compared(_for_messages(display, as_json), plan, given)
+    result = compared(display, plan, given)
     if not given:
         with stage_progress() as show:
             tasks = critical_tasks(
@@ -108,15 +109,12 @@ def whatif(
     if as_json:
         common.print_json(json_output.whatif_json(result))
     elif given:
-        replay_whatif_view.show_whatif(common.console(), display, result)
+        view.show_whatif(common.console(), display, result)
     else:
-        replay_whatif_view.show_critical_tasks(common.console(), display, result)
+        view.show_critical_tasks(common.console(), display, result)
     if report:
-        from fgsp._reporting.html.pages import whatif_report
-
-        paged = replace(compared(_for_pages(display), plan, given), critical_tasks=result.critical_tasks)
-        whatif_report(scenario, plan, paged, report, barrels=display.barrels)
-    _finish(result.outcome.valid, report)
+        study_output.save_study_page(report, page_display, result, plan)
+    _finish(result.outcome.valid)
 
 
 @commands.command()
@@ -138,7 +136,7 @@ def risk(
     dates: common.DatesFlag = None,
     as_json: common.JsonFlag = False,
 ) -> None:
-    """Estimate the chance of a shut-in from many random replays.
+    """Estimate the chance of a shut-in, or of a late cargo, from many random replays.
 
     Sailing and pumping times, production and breakdowns are random, and so is the weather with --waves.
     One seed gives one answer, whatever the number of workers.
@@ -146,10 +144,10 @@ def risk(
     from fgsp._cli.progress import count_progress
     from fgsp._io.waves import load_waves
     from fgsp._reporting import json_output
-    from fgsp._reporting.terminal import risk as replay_risk_view
+    from fgsp._reporting.terminal import risk as view
     from fgsp._studies.risk import study
 
-    display, plan = _read(scenario_path, plan_path, report, barrels, dates)
+    display, page_display, plan = _read(scenario_path, plan_path, report, barrels, dates, as_json)
     uncertainty = options.read_uncertainty(sailing, pumping, production, breakdowns, repair_h)
     record = load_waves(waves) if waves else None
     with count_progress("Replays", runs) as on_progress:
@@ -167,42 +165,48 @@ def risk(
     if as_json:
         common.print_json(json_output.risk_json(result))
     else:
-        replay_risk_view.show_risk(common.console(), display, result)
+        view.show_risk(common.console(), display, result)
     if report:
-        from fgsp._reporting.html.pages import risk_report
+        study_output.save_study_page(report, page_display, result, plan)
+    _finish(result.planned.valid)
 
-        risk_report(display.scenario, plan, result, report, barrels=display.barrels)
-    _finish(result.planned.valid, report)
+
+class _Inputs(NamedTuple):
+    display: "Display"  # of the terminal or, under --json, m³ and hours throughout
+    page_display: "Display"
+    plan: "Plan"
 
 
 def _read(
-    scenario_path: Path, plan_path: Path, report: Path | None, barrels: bool | None, dates: bool | None
-) -> tuple["Display", "Plan"]:
+    scenario_path: Path,
+    plan_path: Path,
+    report: Path | None,
+    barrels: bool | None,
+    dates: bool | None,
+    as_json: bool,
+) -> _Inputs:
     from fgsp._io.plans import load_plan
     from fgsp._io.scenarios import load
-    from fgsp._model.display import Display
+    from fgsp._model.display import Display, shown_as
+    from fgsp._reporting.charts.timeline import page_display
 
-    scenario = load(scenario_path)
-    display, plan = Display.of(scenario, barrels, dates), load_plan(plan_path, scenario)
+    loaded = load(scenario_path)
+    scenario = shown_as(loaded, barrels, dates)
+    plan = load_plan(plan_path, scenario)
     if report:
-        from fgsp._reporting.html.pages import check_page_path
-
-        check_page_path(report)
-    return display, plan
-
-
-def _for_messages(display: "Display", as_json: bool) -> "Display":
-    """JSON is in m³ and hours throughout."""
-    return type(display)(display.scenario) if as_json else display
+        study_output.check_page(report, scenario_path, plan_path)
+    display = Display.of(shown_as(scenario, False, False) if as_json else scenario)
+    return _Inputs(display, page_display(loaded, barrels, dates), plan)
 
 
-def _for_pages(display: "Display") -> "Display":
-    """A page shows dates wherever the scenario has them."""
-    return type(display)(display.scenario, display.barrels, display.scenario.start is not None)
+def _offer_repair(scenario: "Scenario", plan: "Plan", outcome: "Audit") -> None:
+    from fgsp._operations.repairing.hint import repair_hint
+    from fgsp._reporting.terminal.table import show_text
+
+    if hint := repair_hint(scenario, plan, outcome):
+        show_text(common.console(), hint)
 
 
-def _finish(valid: bool, report: Path | None) -> None:
-    if report:
-        print(plain(f"Wrote {report}."), file=sys.stderr)
+def _finish(valid: bool) -> None:
     if not valid:
         raise typer.Exit(common.LIMITS_BROKEN)

@@ -7,18 +7,19 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fgsp._cli import common
+from fgsp._cli import common, saving
 from fgsp._cli import disturbance_options as disturbances
-from fgsp._cli.commands.solve import WorkLimitOption, check_plan_path
+from fgsp._cli.commands.solve import WorkLimitOption
+from fgsp._cli.csv_options import SemicolonsFlag
 from fgsp._cli.study_options import (
     CsvOption,
     EachTimeLimitOption,
     ReportOption,
     SaveDirOption,
-    check_outputs,
     named_numbers,
     solved_dir,
 )
+from fgsp._cli.study_output import Outputs
 from fgsp._model.errors import InputError, plain
 
 if TYPE_CHECKING:
@@ -27,11 +28,18 @@ if TYPE_CHECKING:
 
 commands = typer.Typer()
 
+_USUAL_MARGINS_H = (0.0, 12.0, 24.0, 48.0)
+
 
 @commands.command()
 def robust(
     scenario_path: common.ScenarioArg,
-    margins: Annotated[str, typer.Option(metavar="A,B,...", help="Safety margins, in hours.")] = "0,12,24,48",
+    margins: Annotated[
+        str | None,
+        typer.Option(
+            metavar="A,B,...", help="Safety margins, in hours.  [default: 0,12,24,48 and the scenario's]"
+        ),
+    ] = None,
     pick: Annotated[
         float | None, typer.Option(metavar="MARGIN", help="The margin whose plan -o saves.")
     ] = None,
@@ -54,7 +62,9 @@ def robust(
     csv: CsvOption = None,
     report: ReportOption = None,
     save_dir: SaveDirOption = None,
+    semicolons: SemicolonsFlag = None,
     barrels: common.BarrelsFlag = None,
+    dates: common.DatesFlag = None,
     as_json: common.JsonFlag = False,
 ) -> None:
     """Show what safety margins cost, against the risk of a shut-in.
@@ -63,21 +73,25 @@ def robust(
     with --pick and -o: it saves the plan that was shown, and does not solve again.
     """
     from fgsp._cli import progress
-    from fgsp._cli import study_output as studies_export
     from fgsp._io.scenarios import load
     from fgsp._io.waves import load_waves
-    from fgsp._model.display import Display
+    from fgsp._model.display import Display, shown_as
+    from fgsp._reporting.json_output import study_rows
+    from fgsp._reporting.tables import studies as tables
     from fgsp._reporting.terminal import studies as studies_view
     from fgsp._studies.robust import robust as study
 
     margins_h = _margins(margins, pick, output, as_json)
-    scenario = load(scenario_path)
-    barrels = scenario.barrels if barrels is None else barrels
+    scenario = shown_as(load(scenario_path), barrels, dates)
+    if margins_h is None:
+        margins_h = sorted({*_USUAL_MARGINS_H, scenario.margin_h})
+        _check_pick(pick, margins_h)
     uncertainty = disturbances.read_uncertainty(sailing, pumping, production, breakdowns, repair)
     record = load_waves(waves) if waves else None
-    check_outputs(scenario_path, csv, report, save_dir)
+    display, outputs = Display.of(scenario), Outputs(csv, report, save_dir, semicolons, as_json)
+    outputs.check(scenario_path)
     if output:
-        check_plan_path(output, scenario_path)
+        saving.check_plan_path(output, scenario_path)
     resume_dir = solved_dir(save_dir, scenario, "robust")
     if resume_dir and not save_dir and pick is None:
         shutil.rmtree(resume_dir, ignore_errors=True)  # the plans of the last list
@@ -96,46 +110,44 @@ def robust(
             resume_dir=resume_dir,
             on_progress=on_progress,
         )
-    rows = studies_export.robust_rows(result)
     if as_json:
-        common.print_json({"options": rows})
+        common.print_json({"options": study_rows(result.options)})
     else:
-        studies_view.show_robustness(common.console(), Display.of(scenario, barrels), result)
-    if csv:
-        studies_export.write_rows(csv, rows)
-    if save_dir:
-        plans = {f"margin-{option.margin_h:.10g}": option.figures for option in result.options}
-        studies_export.save_plans(save_dir, scenario, plans)
-    if report:
-        from fgsp._reporting.html.pages import robust_report
-
-        robust_report(scenario, result, report, barrels=barrels)
+        studies_view.show_robustness(common.console(), display, result)
+    plans = {f"margin-{option.margin_h:.10g}": option.figures for option in result.options}
+    outputs.save(display, result, tables.robustness(display, result), plans)
     if not any(option.risk for option in result.options):
         raise typer.Exit(common.LIMITS_BROKEN)
     if output:
-        _save_pick(scenario, result, pick, output, barrels)
+        _save_pick(scenario, result, pick, output, outputs)
     elif not as_json:
         print("To keep a plan, run the same command with --pick MARGIN -o PLAN.", file=sys.stderr)
 
 
-def _margins(text: str, pick: float | None, output: Path | None, as_json: bool) -> list[float]:
-    name, margins_h = named_numbers("--margins", text, "0,12,24,48")
-    if name:
-        raise InputError(f"--margins: a margin holds for every FPSO, so leave out '{name}:'.")
-    if pick is not None and pick not in margins_h:
-        raise InputError(f"--pick: {pick:g} is not among the margins, {text}.")
+def _margins(text: str | None, pick: float | None, output: Path | None, as_json: bool) -> list[float] | None:
     if pick is not None and output is None:
         raise InputError("--pick needs -o PLAN, the file to save the plan in.")
     if pick is None and output is not None and (as_json or not sys.stdin.isatty()):
         raise InputError("-o needs --pick MARGIN, to say which plan to save.")
+    if text is None:
+        return None
+    name, margins_h = named_numbers("--margins", text, "0,12,24,48")
+    if name:
+        raise InputError(f"--margins: a margin holds for every FPSO, so leave out '{name}:'.")
+    _check_pick(pick, margins_h)
     return margins_h
 
 
-def _save_pick(
-    scenario: "Scenario", result: "Robustness", pick: float | None, output: Path, barrels: bool
-) -> None:
-    from fgsp._io.plans import save_plan
+def _check_pick(pick: float | None, margins_h: list[float]) -> None:
+    if pick is not None and pick not in margins_h:
+        raise InputError(
+            f"--pick: {pick:g} is not among the margins, {','.join(f'{h:g}' for h in margins_h)}."
+        )
 
+
+def _save_pick(
+    scenario: "Scenario", result: "Robustness", pick: float | None, output: Path, outputs: Outputs
+) -> None:
     plans = {o.margin_h: o.figures.plan for o in result.options if o.figures and o.figures.valid}
     if pick is not None and pick not in plans:
         print(f"A margin of {pick:g} h has no valid plan; nothing is saved.", file=sys.stderr)
@@ -143,5 +155,5 @@ def _save_pick(
     while pick not in plans:
         choices = ", ".join(f"{margin_h:g}" for margin_h in plans)
         pick = typer.prompt(f"Save the plan for which margin ({choices})", type=float, err=True)
-    save_plan(plans[pick], output, scenario, barrels=barrels)
-    print(plain(f"Saved the plan for a margin of {pick:g} h to {output}."), file=sys.stderr)
+    if saved := outputs.save_plan(plans[pick], output, scenario):
+        print(plain(f"Saved the plan for a margin of {pick:g} h to {saved}."), file=sys.stderr)

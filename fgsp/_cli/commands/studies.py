@@ -3,22 +3,24 @@
 import shutil
 import sys
 from dataclasses import asdict
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fgsp._cli import common
+from fgsp._cli import common, saving
 from fgsp._cli.commands import robust as studies_robust
 from fgsp._cli.commands.solve import WorkLimitOption
+from fgsp._cli.csv_options import SemicolonsFlag
 from fgsp._cli.study_options import (
     CsvOption,
     EachTimeLimitOption,
     ReportOption,
     SaveDirOption,
-    check_outputs,
     named_numbers,
     solved_dir,
 )
+from fgsp._cli.study_output import Outputs
 from fgsp._model.errors import InputError
 
 if TYPE_CHECKING:
@@ -39,6 +41,10 @@ _EXAMPLES = {
 @commands.command()
 def compare(
     scenario_path: common.ScenarioArg,
+    baseline: Annotated[
+        Path | None,
+        typer.Option(metavar="PLAN", help="Set your own plan or schedule beside the optimised one."),
+    ] = None,
     fixed_speed: Annotated[
         list[str] | None,
         typer.Option(
@@ -46,6 +52,7 @@ def compare(
             help="Fix the speed nearest to this. May be repeated.  [default: each type's middle speed]",
         ),
     ] = None,
+    margin: common.MarginOption = None,
     time_limit: EachTimeLimitOption = 20,
     work_limit: WorkLimitOption = None,
     seed: common.SeedOption = 0,
@@ -54,28 +61,35 @@ def compare(
     csv: CsvOption = None,
     report: ReportOption = None,
     save_dir: SaveDirOption = None,
+    semicolons: SemicolonsFlag = None,
     barrels: common.BarrelsFlag = None,
+    dates: common.DatesFlag = None,
     as_json: common.JsonFlag = False,
 ) -> None:
     """Show what optimising is worth, in money and CO2.
 
     The optimised plan is set beside one fixed speed per type and, under the continuous rules, beside a
-    dispatcher and tankers dedicated to FPSOs.
+    dispatcher and tankers dedicated to FPSOs. With --baseline, it is set beside your own plan too.
     """
     from fgsp._cli import progress
-    from fgsp._cli import study_output as studies_export
+    from fgsp._io.plans import load_plan
     from fgsp._io.scenarios import load
-    from fgsp._model.display import Display
+    from fgsp._model.display import Display, shown_as
+    from fgsp._reporting.json_output import study_rows
+    from fgsp._reporting.tables import studies as tables
     from fgsp._reporting.terminal import studies as studies_view
     from fgsp._studies.compare import compare as study
 
-    scenario = load(scenario_path)
-    barrels = scenario.barrels if barrels is None else barrels
+    scenario = shown_as(load(scenario_path), barrels, dates)
+    own = load_plan(baseline, scenario) if baseline else None
     knots = _fixed_knots(scenario, fixed_speed or [])
-    check_outputs(scenario_path, csv, report, save_dir)
+    display, outputs = Display.of(scenario), Outputs(csv, report, save_dir, semicolons, as_json)
+    outputs.check(scenario_path, *filter(None, [baseline]))
     with progress.stage_progress() as on_progress:
         result = study(
             scenario,
+            baseline=own,
+            margin_h=margin,
             fixed_knots=knots,
             time_limit_s=time_limit,
             seed=seed,
@@ -84,19 +98,13 @@ def compare(
             scheduler=scheduler,
             on_progress=on_progress,
         )
-    rows = studies_export.rows_of(result.alternatives)
+    rows = study_rows(result.alternatives)
     if as_json:
-        common.print_json({"alternatives": rows, "notes": result.notes})
+        common.print_json({"alternatives": rows, "notes": result.notes, "margin_h": result.margin_h})
     else:
-        studies_view.show_comparison(common.console(), Display.of(scenario, barrels), result)
-    if csv:
-        studies_export.write_rows(csv, rows)
-    if save_dir:
-        studies_export.save_plans(save_dir, scenario, {a.policy: a.figures for a in result.alternatives})
-    if report:
-        from fgsp._reporting.html.pages import compare_report
-
-        compare_report(scenario, result, report, barrels=barrels)
+        studies_view.show_comparison(common.console(), display, result)
+    plans = {one.policy: one.figures for one in result.alternatives}
+    outputs.save(display, result, tables.comparison(display, result), plans)
     if not rows[0]["valid"]:
         raise typer.Exit(common.LIMITS_BROKEN)
 
@@ -133,6 +141,7 @@ def sweep(
         str | None, _values("[TYPE:]A,B,...", "Multipliers of hire and fixed cost, for one type or for all.")
     ] = None,
     ships: Annotated[str | None, _values("[TYPE:]A,B,...", "Numbers of ships of a type.")] = None,
+    margin: common.MarginOption = None,
     time_limit: EachTimeLimitOption = 20,
     work_limit: WorkLimitOption = None,
     seed: common.SeedOption = 0,
@@ -141,6 +150,9 @@ def sweep(
     csv: CsvOption = None,
     report: ReportOption = None,
     save_dir: SaveDirOption = None,
+    semicolons: SemicolonsFlag = None,
+    barrels: common.BarrelsFlag = None,
+    dates: common.DatesFlag = None,
     as_json: common.JsonFlag = False,
 ) -> None:
     """Solve over a range of carbon tax, fuel price, hire or fleet size.
@@ -149,9 +161,10 @@ def sweep(
     An interrupted sweep resumes when the same command is run again.
     """
     from fgsp._cli import progress
-    from fgsp._cli import study_output as studies_export
     from fgsp._io.scenarios import load
-    from fgsp._model.display import Display
+    from fgsp._model.display import Display, shown_as
+    from fgsp._reporting.json_output import study_rows
+    from fgsp._reporting.tables import studies as tables
     from fgsp._reporting.terminal import studies as studies_view
     from fgsp._studies.sweep import sweep as study
 
@@ -164,8 +177,9 @@ def sweep(
             "ships": ships,
         }
     )
-    scenario = load(scenario_path)
-    check_outputs(scenario_path, csv, report, save_dir)
+    scenario = shown_as(load(scenario_path), barrels, dates)
+    display, outputs = Display.of(scenario), Outputs(csv, report, save_dir, semicolons, as_json)
+    outputs.check(scenario_path)
     resume_dir = solved_dir(save_dir, scenario, parameter)
     try:
         with progress.stage_progress() as on_progress:
@@ -174,6 +188,7 @@ def sweep(
                 parameter,
                 values,
                 target=target,
+                margin_h=margin,
                 time_limit_s=time_limit,
                 seed=seed,
                 work_limit=work_limit,
@@ -186,23 +201,16 @@ def sweep(
         if resume_dir:
             print("Interrupted. Finished points are saved: run the same command to resume.", file=sys.stderr)
         raise
-    rows = studies_export.rows_of(result.points)
+    rows = study_rows(result.points)
     if as_json:
         voyages = [asdict(voyage) for voyage in result.common_voyages]
         common.print_json(vars(result) | {"points": rows, "common_voyages": voyages})
     else:
-        studies_view.show_sweep(common.console(), Display.of(scenario), result)
-    if csv:
-        studies_export.write_rows(csv, rows)
-    if save_dir:
-        plans = {f"{parameter}-{point.value:.10g}": point.figures for point in result.points}
-        studies_export.save_plans(save_dir, scenario, plans)
-    if report:
-        from fgsp._reporting.html.pages import sweep_report
-
-        sweep_report(scenario, result, report)
+        studies_view.show_sweep(common.console(), display, result)
+    plans = {f"{parameter}-{point.value:.10g}": point.figures for point in result.points}
+    outputs.save(display, result, tables.sweep(display, result), plans)
     failed = any(point.error for point in result.points)
-    if resume_dir and not save_dir and not failed:
+    if resume_dir and not (save_dir or failed or saving.failures):
         shutil.rmtree(resume_dir, ignore_errors=True)
     if failed or not all(row["valid"] for row in rows):
         raise typer.Exit(common.LIMITS_BROKEN)

@@ -1,44 +1,72 @@
-"""The words on a Gantt chart: names where they have room, and codes where they have not."""
+"""The words on a Gantt chart. Each caption has several wordings, and shows the fullest that fits."""
 
-from collections.abc import Sequence
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Literal, NamedTuple
 
-from fgsp._auditing.outcome import CallOutcome
-from fgsp._model.base import HOURS_TOLERANCE
-from fgsp._reporting.charts.gantt import LABEL_PX, Lane, Mark, px_per_h
-from fgsp._reporting.charts.style import shorten, text_px
+from fgsp._model.display import Display
+from fgsp._reporting.charts import style
 from fgsp._reporting.charts.timeline import Timeline
+from fgsp._reporting.html.blocks import Json
+
+SIZE_PX = 10
+Position = Literal["above", "below", "inside", "beside"]
 
 
-def fits(timeline: Timeline, text: str, duration_h: float) -> bool:
-    return text_px(text, LABEL_PX) <= duration_h * px_per_h(timeline) + 3
+class Caption(NamedTuple):
+    position: Position
+    from_h: float
+    to_h: float  # where its room ends
+    wordings: Sequence[str]  # the fullest first
 
 
-def above(timeline: Timeline, calls: Sequence[CallOutcome]) -> dict[str, list[Mark]]:
-    """Each ship's places, to write above its calls; none unless most names have room there."""
-    marks: dict[str, list[Mark]] = {}
-    legible = 0
-    for call in sorted(calls, key=lambda call: -call.moor_h):
-        later = marks.setdefault(call.ship, [])
-        room_px = ((later[-1].hour if later else timeline.end_h) - call.moor_h) * px_per_h(timeline) - 4
-        later.append(Mark(call.moor_h, shorten(call.place, room_px, LABEL_PX) if room_px > 15 else ""))
-        legible += later[-1].text == call.place or room_px > 70
-    return marks if legible >= 0.75 * len(calls) else {}
+def short_names(names: Iterable[str]) -> dict[str, str]:
+    """The longest word that only this name has: Cidade de Paraty is Paraty."""
+    parts = {name: re.findall(r"[^\s,()]+", name) for name in names}
+    uses = Counter(word for words in parts.values() for word in set(words))
+    return {
+        name: max((word for word in words if uses[word] == 1 and len(word) > 3), key=len, default=name)
+        for name, words in parts.items()
+    }
 
 
-def inside(timeline: Timeline, calls: Sequence[CallOutcome]) -> dict[str, str]:
-    """What to write on each place's bars: its name if nearly all fit, else a letter or a number."""
-    if sum(fits(timeline, call.place, call.end_h - call.start_h) for call in calls) >= 0.9 * len(calls):
-        return {call.place: call.place for call in calls}
-    ports, fpsos = timeline.scenario.ports, timeline.scenario.fpsos
-    codes = {port.name: chr(ord("A") + n % 26) + str(n // 26 or "") for n, port in enumerate(ports)}
-    codes |= {fpso.name: str(n) for n, fpso in enumerate(fpsos, 1)}
-    called = {call.place for call in calls}
-    return {place: code for place, code in codes.items() if place in called}
+def of_call(name: str, short: str, cargoes: Sequence[str]) -> list[str]:
+    """A place or a ship, with the cargoes that it moves."""
+    named = [f"{who} · {', '.join(cargoes)}" for who in (name, short) if cargoes]
+    cut = (style.shorten(short, room_px, SIZE_PX) for room_px in (90, 60, 42))
+    return list(dict.fromkeys([*named, name, short, *cut]))
 
 
-def after(timeline: Timeline, call: CallOutcome, lane: Lane) -> None:
-    """Write the call's ship after it, if nothing else is drawn there."""
-    later = (bar.from_h for bar in lane.bars if bar.to_h > call.end_h + HOURS_TOLERANCE)
-    gap_h = 3 / px_per_h(timeline)
-    if fits(timeline, call.ship, min(later, default=timeline.end_h) - call.end_h - 3 * gap_h):
-        lane.labels.append(Mark(call.end_h + gap_h, call.ship))
+def of_volume(display: Display, m3: float) -> list[str]:
+    size = display.in_unit(m3)
+    rounded = f"{size / 1000:,.0f}k" if abs(size) >= 10_000 else display.volume(m3)
+    return [display.amount(m3), display.volume(m3), rounded]
+
+
+def trace(timeline: Timeline, placed: Sequence[tuple[float, Caption]], centred: bool, plot_px: float) -> Json:
+    """Worded for the whole plan at this width. A page words them again, from `meta`, at every zoom."""
+    px_per_unit = plot_px / timeline.length(0, timeline.end_h)
+    rooms = [timeline.length(caption.from_h, caption.to_h) for _, caption in placed]
+    choices = [
+        [
+            (style.literal(text), round(style.text_px(text, SIZE_PX) + (0 if centred else 5)))
+            for text in c.wordings
+        ]
+        for _, c in placed
+    ]
+    middles = ((timeline.clipped(c.from_h) + timeline.clipped(c.to_h)) / 2 for _, c in placed)
+    return {
+        "type": "scatter",
+        "mode": "text",
+        "x": [timeline.x(hour) for hour in (middles if centred else (c.from_h for _, c in placed))],
+        "y": [round(y, 3) for y, _ in placed],
+        "text": [
+            next((text for text, px in wordings if px <= room * px_per_unit), "")
+            for room, wordings in zip(rooms, choices, strict=True)
+        ],
+        "textposition": "middle center" if centred else "middle right",
+        "textfont": {"size": SIZE_PX, "color": style.INK},
+        "hoverinfo": "skip",
+        "meta": {"rooms": rooms, "wordings": choices},
+    }

@@ -1,6 +1,7 @@
 """Plain bar and line charts."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from fgsp._reporting.charts import style
 from fgsp._reporting.html.blocks import Chart, Json, Key
@@ -30,15 +31,19 @@ def bars(
         "hoverinfo": "text",
     }
     right_px = max((style.text_px(text, 12) for text in texts), default=0) + 12
-    layout = style.layout(
-        width,
-        34 + (28 if len(names) <= 8 else 20) * len(names),
-        (28, right_px, 6, style.label_room_px(names)),
-        title=style.heading(title),
-        xaxis=style.axis(range=[0, max(values, default=0) or 1], visible=False),
-        yaxis=style.name_axis(names),
-    )
-    return Chart(title, [trace], layout)
+
+    def layout(narrow: bool) -> Json:
+        return style.layout(
+            style.NARROW_PX if narrow else width,
+            34 + (28 if len(names) <= 8 or narrow else 20) * len(names),
+            (28, right_px, 6, style.label_room_px(names, narrow)),
+            title=style.heading(title),
+            xaxis=style.axis(range=[0, max(0, *values) or 1] if values else None, visible=False),
+            yaxis=style.name_axis(names, narrow),
+            barmode="overlay",
+        )
+
+    return Chart(title, [trace], layout(False), narrow=Chart(title, [], layout(True)))
 
 
 def stacked(
@@ -59,8 +64,7 @@ def stacked(
         part = {"x": list(values), "base": base, "marker": marker, "hovertext": told, "hoverinfo": "text"}
         chart.data.append(chart.data[0] | part | {"text": None})
         base = [start + value for start, value in zip(base, values, strict=True)]
-    chart.layout["barmode"] = "overlay"
-    return chart
+    return replace(chart, keys=[key for key, _ in parts])
 
 
 def curve(x: Sequence[float], y: Sequence[float | None], hovers: Sequence[str], colour: str) -> Json:
@@ -80,6 +84,6 @@ def curve(x: Sequence[float], y: Sequence[float | None], hovers: Sequence[str], 
 def plot(title: str, data: list[Json], xaxis: Json, yaxis: Json, **more: object) -> Chart:
     """Half a page wide."""
     layout = style.layout(
-        style.HALF_PX, 270, (34, 20, 46, 66), title=style.heading(title), xaxis=xaxis, yaxis=yaxis
+        style.HALF_PX, 270, (34, 24, 46, 56), title=style.heading(title), xaxis=xaxis, yaxis=yaxis
     )
     return Chart(title, data, layout | more)

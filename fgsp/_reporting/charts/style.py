@@ -6,17 +6,20 @@ from collections.abc import Sequence
 
 from fgsp._reporting.html.blocks import Json, Key
 
-# Charts have a fixed size, so that labels can be placed ahead and paper shows what the screen does.
+# Charts are laid out, and printed, at these widths. On a screen they stretch to the room that they have.
 WIDTH_PX = 1200
 HALF_PX = 588
-NAME_PX = 196
+NARROW_PX = 358
+NAME_PX, NARROW_NAME_PX = 196, 76
 FONT = "Arial, 'Liberation Sans', Helvetica, sans-serif"
 
 INK, MUTED, GRID, PALE = "#14232f", "#55646f", "#e2e7eb", "#e6e9ec"
 # Told apart by lightness as well as hue, for colour-blind readers. Shape or a label backs them up.
 NAVY, BLUE, SKY = "#0b3c66", "#0072b2", "#8cc4ea"
 ORANGE, YELLOW, GREEN, GREY, RED = "#e68a00", "#f2dd52", "#00846a", "#9aa5ad", "#b3173c"
-SILVER = "#c9d0d5"
+SILVER, MINT, LILAC = "#c9d0d5", "#86d3bb", "#dccff0"
+# Dark text reads on each.
+GRADES = ("#eaa921", "#56aae0", "#d585b2", "#45b898", "#e8825a", "#a294dc", "#adb640", "#b9977a")
 HATCHING = {"hatched": "/", "barred": "\\"}
 
 
@@ -60,6 +63,7 @@ def layout(width: float, height: float, margin: tuple[float, float, float, float
         "margin": dict(zip("trbl", margin, strict=True)) | {"autoexpand": False},
         "font": {"family": FONT, "size": 12, "color": INK},
         "showlegend": False,
+        "plot_bgcolor": "white",
         "hovermode": "closest",
         "hoverlabel": {"bgcolor": "white", "bordercolor": MUTED, "font": {"color": INK}, "align": "left"},
         **more,
@@ -80,19 +84,29 @@ def axis(title: str = "", /, **more: object) -> Json:
     }
 
 
-def label_room_px(names: Sequence[str]) -> float:
+def label_room_px(names: Sequence[str], narrow: bool = False) -> float:
     """The left margin that `name_axis` needs."""
-    return min(max((text_px(name, 12) for name in names), default=0), NAME_PX) + 14
+    longest = max((text_px(name, 12) for name in names), default=0)
+    return min(longest, NARROW_NAME_PX) + 8 if narrow else min(longest, NAME_PX) + 14
 
 
-def name_axis(names: Sequence[str]) -> Json:
+def _two_lines(name: str) -> str:
+    words = name.split(" ")
+    splits = [(" ".join(words[:n]), " ".join(words[n:])) for n in range(1, len(words))]
+    lines: Sequence[str] = [name]
+    if splits and text_px(name, 10) > NARROW_NAME_PX:
+        lines = min(splits, key=lambda pair: max(map(text_px, pair)))
+    return "<br>".join(literal(shorten(line, NARROW_NAME_PX, 10)) for line in lines)
+
+
+def name_axis(names: Sequence[str], narrow: bool = False) -> Json:
     """Rows from the top down. They go by number, so that no name is taken for a number or a date."""
     return axis(
         range=[len(names) - 0.5, -0.5],
         tickvals=list(range(len(names))),
-        ticktext=[literal(shorten(name, NAME_PX, 12)) for name in names],
-        tickfont={"size": 12, "color": INK},
-        ticklabelstandoff=6,
+        ticktext=[_two_lines(name) if narrow else literal(shorten(name, NAME_PX, 12)) for name in names],
+        tickfont={"size": 10 if narrow else 12, "color": INK},
+        ticklabelstandoff=3 if narrow else 6,
         showgrid=False,
     )
 
@@ -111,3 +125,8 @@ def fill(key: Key) -> Json:
         "color": key.colour,
         "pattern": {"shape": HATCHING[key.shape], "bgcolor": key.colour, "fgcolor": MUTED, "size": 5},
     }
+
+
+def faded(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour.removeprefix("#"))
+    return f"rgba({red},{green},{blue},{opacity})"

@@ -1,33 +1,49 @@
-"""The time axis that a page's charts share: dates where the scenario has a start, else hours."""
+"""The time axis that a page's charts share, in dates or in hours."""
 
 from dataclasses import dataclass
 from datetime import datetime
 
 from fgsp._auditing.outcome import Audit
-from fgsp._auditing.wording import volume
-from fgsp._model.display import Display, date_of
+from fgsp._model.display import Display, date_of, shown_as
+from fgsp._model.plan import Plan
 from fgsp._model.scenario import Scenario
 from fgsp._reporting.charts.style import INK, axis, label_room_px
 from fgsp._reporting.html.blocks import Json
+from fgsp._reporting.tables import units
+from fgsp._reporting.tables.plan import OUTSIDE
+
+
+def page_display(scenario: Scenario, barrels: bool | None = None, dates: bool | None = None) -> Display:
+    """Pages and charts show dates wherever the scenario has a start, unless told otherwise."""
+    return Display.of(shown_as(scenario, barrels, scenario.start is not None if dates is None else dates))
 
 
 @dataclass(frozen=True)
 class Timeline:
     display: Display
+    plan: Plan
     end_h: float
     left_px: float  # one margin for all Gantt charts, so that their hours line up
 
     @classmethod
-    def of(cls, scenario: Scenario, *audits: Audit, barrels: bool = False) -> "Timeline":
-        last_h = max((call.end_h for audit in audits for call in audit.calls), default=0)
+    def of(
+        cls,
+        scenario: Scenario,
+        *audits: Audit,
+        plan: Plan | None = None,
+        barrels: bool | None = None,
+        dates: bool | None = None,
+    ) -> "Timeline":
+        ends_h = [call.end_h for audit in audits for call in audit.calls]
+        ends_h += (lift.end_h for audit in audits for lift in audit.outside_lifts)
         covered_h = scenario.horizon_h + scenario.end_cover_h
         # One call far past the horizon must not squeeze all the others out of sight.
-        end_h = min(max(covered_h, last_h), 2 * covered_h + 240) * 1.01
+        end_h = min(max([covered_h, *ends_h]), 2 * covered_h + 240) * 1.01
         names = [ship.ship for audit in audits for ship in audit.emissions]
-        names += [fpso.name for fpso in scenario.fpsos] + [
-            f"{port.name}, berth 00" for port in scenario.ports
-        ]
-        return cls(Display(scenario, barrels, dates=scenario.start is not None), end_h, label_room_px(names))
+        names += [one.name for one in scenario.ships] + [fpso.name for fpso in scenario.fpsos]
+        names += [f"{port.name}, berth 00" for port in scenario.ports] + [OUTSIDE] * bool(scenario.cargoes)
+        display = page_display(scenario, barrels, dates)
+        return cls(display, plan or Plan(ships=()), end_h, label_room_px(names))
 
     @property
     def scenario(self) -> Scenario:
@@ -50,15 +66,8 @@ class Timeline:
             return round(max((end - start).total_seconds(), 0) * 1000)
         return round(to_h - from_h, 3)
 
-    def time(self, hour: float) -> str:
-        """A date, with its year where that could be in doubt, or else the bare hour."""
-        moment = date_of(self.scenario, hour + 1 / 120)  # to the nearest minute
-        if moment and max(self.end_h, abs(hour)) > 300 * 24:
-            return f"{moment:%d %b %Y %H:%M}"
-        return self.display.time(hour)
-
     def when(self, hour: float) -> str:
-        return self.time(hour) if self.display.dates else f"hour {self.time(hour)}"
+        return units.time(self.display).show(hour) if self.display.dates else self.display.moment(hour)
 
     def span(self, from_h: float, to_h: float) -> str:
         if to_h == float("inf"):
@@ -66,7 +75,7 @@ class Timeline:
         return f"{self.when(from_h)} to {self.when(to_h)} ({to_h - from_h:,.1f} h)"
 
     def volume(self, m3: float) -> str:
-        return volume(self.display, m3)
+        return self.display.amount(m3)
 
     def axis(self, **more: object) -> Json:
         ends = [self.x(0), self.x(self.end_h)]
@@ -80,12 +89,16 @@ class Timeline:
         ]
         return axis(**common, type="date", tickformatstops=formats) | more
 
-    def horizon_line(self, panel: str = "") -> Json:
+    def band(self, from_h: float, to_h: float, colour: str) -> Json:
+        where = {"xref": "x", "yref": "y domain", "x0": self.x(from_h), "x1": self.x(to_h), "y0": 0, "y1": 1}
+        return {"type": "rect", "layer": "below", "line": {"width": 0}, "fillcolor": colour, **where}
+
+    def horizon_line(self) -> Json:
         x = self.x(self.scenario.horizon_h)
-        where = {"xref": f"x{panel}", "yref": f"y{panel} domain", "x0": x, "x1": x, "y0": 0, "y1": 1}
+        where = {"xref": "x", "yref": "y domain", "x0": x, "x1": x, "y0": 0, "y1": 1}
         return {"type": "line", "line": {"color": INK, "width": 1, "dash": "dot"}, **where}
 
     def _wall_clock(self, hour: float) -> datetime | None:
         # Plotly knows no time zones: it is given the scenario's local time, and shows that anywhere.
-        moment = date_of(self.scenario, hour)
+        moment = date_of(self.scenario, hour) if self.display.dates else None
         return moment and moment.replace(tzinfo=None)

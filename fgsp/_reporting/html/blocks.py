@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from fgsp._model.scenario import Scenario
+from fgsp._model.display import Display
+from fgsp._reporting.tables.table import Table
+from fgsp._reporting.verdicts import Verdict
 
 Json = dict[str, Any]
 
@@ -26,14 +28,9 @@ class Chart:
     data: list[Json]
     layout: Json
     timed: bool = False  # zooms together with the page's other time charts
-
-
-@dataclass(frozen=True)
-class Table:
-    columns: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    text_columns: int = 1  # the others hold figures
-    total: Sequence[str] = ()
+    fluid: bool = True  # stretches to the room it has; otherwise it keeps its proportions
+    narrow: "Chart | None" = None  # drawn instead on a phone; if it has no data, with this one's
+    keys: Sequence[Key] = ()
 
 
 @dataclass(frozen=True)
@@ -49,20 +46,21 @@ class Note:
 
 
 @dataclass(frozen=True)
-class Codes:
-    """The short codes that a chart uses, each with the name it stands for."""
-
-    names: Sequence[tuple[str, str]]
-
-
-@dataclass(frozen=True)
 class Row:
-    """Blocks side by side."""
+    """Blocks side by side or, on a phone, one under another."""
 
     blocks: Sequence[Chart | Table]
 
 
-Block = Chart | Table | Items | Note | Codes | Row
+@dataclass(frozen=True)
+class Panels:
+    """Small charts of one size, in as many columns as fit."""
+
+    charts: Sequence[Chart]
+    columns: int  # at the page's full width
+
+
+Block = Chart | Table | Items | Note | Row | Panels
 
 
 @dataclass(frozen=True)
@@ -71,6 +69,11 @@ class Section:
     blocks: Sequence[Block]
     lead: str = ""
     keys: Sequence[Key] = ()
+    grade_keys: Sequence[Key] = ()  # the legend instead, while the bars are coloured by grade
+
+    @classmethod
+    def of(cls, table: Table) -> "Section":
+        return cls(table.title, [table] if table.rows else [])
 
 
 @dataclass(frozen=True)
@@ -82,16 +85,20 @@ class Tile:
 
 
 @dataclass(frozen=True)
-class Verdict:
-    tone: Literal["good", "warn", "bad", "neutral"]
-    headline: str
-    detail: str = ""
+class Sheets:
+    """Tables that are sent out, each on a sheet of paper of its own."""
+
+    title: str
+    kind: str  # of one
+    tables: Sequence[Table]
 
 
 @dataclass(frozen=True)
 class Page:
     kind: str
-    scenario: Scenario
+    display: Display
     verdict: Verdict
     tiles: Sequence[Tile]
     sections: Sequence[Section]  # those with no blocks are left out
+    warnings: Sequence[str] = ()
+    sheets: Sequence[Sheets] = ()

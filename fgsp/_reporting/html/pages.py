@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,20 +14,23 @@ from fgsp._model.display import Display
 from fgsp._model.errors import InputError
 from fgsp._model.plan import Plan
 from fgsp._model.scenario import Scenario
-from fgsp._reporting.html.compare import compare_page
+from fgsp._reporting.charts.timeline import Timeline, page_display
+from fgsp._reporting.html import studies
+from fgsp._reporting.html.blocks import Page
 from fgsp._reporting.html.plan import plan_page
 from fgsp._reporting.html.render import write_page
 from fgsp._reporting.html.risk import risk_page
-from fgsp._reporting.html.robust import robust_page
-from fgsp._reporting.html.sweep import sweep_page
 from fgsp._reporting.html.whatif import whatif_page
 from fgsp._studies.risk.outcome import Risk
-from fgsp._studies.whatif.outcome import WhatIf
+from fgsp._studies.whatif.outcome import CriticalTask, WhatIf
+from fgsp._studies.whatif.study import compared
 
 if TYPE_CHECKING:  # the studies import the solvers, which take a second to load
     from fgsp._studies.compare import Comparison
     from fgsp._studies.robust import Robustness
     from fgsp._studies.sweep import Sweep
+
+    Study = WhatIf | Sequence[CriticalTask] | Risk | Comparison | Sweep | Robustness
 
 
 def check_page_path(path: PathLike) -> None:
@@ -35,37 +40,59 @@ def check_page_path(path: PathLike) -> None:
         raise InputError(f"{path}: a report is an HTML page; name it {Path(path).with_suffix('.html')}.")
 
 
-def report(scenario: Scenario, plan: Plan, path: PathLike, *, barrels: bool = False) -> Audit:
-    """Audit the plan, write its page whatever the verdict, and return the audit."""
-    outcome = judge_replay(replayed(scenario, plan), Display(scenario, barrels, scenario.start is not None))
-    write_page(plan_page(scenario, plan, outcome, barrels), path)
+def report(
+    scenario: Scenario, plan: Plan, path: PathLike, *, barrels: bool | None = None, dates: bool | None = None
+) -> Audit:
+    """Audit the plan, write its page whatever the verdict, and return the audit.
+
+    Volumes are as the scenario has them, and times are dates if it has a start, unless you say otherwise.
+    """
+    page, outcome = audited_page(page_display(scenario, barrels, dates), plan)
+    write_page(page, path)
     return outcome
 
 
-def whatif_report(
-    scenario: Scenario, plan: Plan, result: WhatIf, path: PathLike, *, barrels: bool = False
+def study_report(
+    scenario: Scenario,
+    result: Study,
+    path: PathLike,
+    *,
+    plan: Plan | None = None,
+    barrels: bool | None = None,
+    dates: bool | None = None,
 ) -> None:
-    """Write the page of a what-if or, where it has no disturbances, of the critical tasks."""
-    write_page(whatif_page(scenario, plan, result, barrels), path)
+    """Write the page of what `whatif`, `critical_tasks`, `risk`, `compare`, `sweep` or `robust` returned.
+
+    The first three need the `plan` that they were given.
+    """
+    write_page(study_page(page_display(scenario, barrels, dates), result, plan), path)
 
 
-def risk_report(
-    scenario: Scenario, plan: Plan, result: Risk, path: PathLike, *, barrels: bool = False
-) -> None:
-    """Write the page of a risk study."""
-    write_page(risk_page(scenario, plan, result, barrels), path)
+def _timeline(display: Display, plan: Plan, *audits: Audit) -> Timeline:
+    return Timeline.of(display.scenario, *audits, plan=plan, dates=display.dates)
 
 
-def compare_report(scenario: Scenario, result: Comparison, path: PathLike, *, barrels: bool = False) -> None:
-    """Write the page of a comparison."""
-    write_page(compare_page(scenario, result, barrels), path)
+def audited_page(display: Display, plan: Plan) -> tuple[Page, Audit]:
+    outcome = judge_replay(replayed(display.scenario, plan), display)
+    return plan_page(_timeline(display, plan, outcome), outcome), outcome
 
 
-def sweep_report(scenario: Scenario, result: Sweep, path: PathLike) -> None:
-    """Write the page of a sweep."""
-    write_page(sweep_page(scenario, result), path)
-
-
-def robust_report(scenario: Scenario, result: Robustness, path: PathLike, *, barrels: bool = False) -> None:
-    """Write the page of cost against risk."""
-    write_page(robust_page(scenario, result, barrels), path)
+def study_page(display: Display, result: Study, plan: Plan | None = None) -> Page:
+    if hasattr(result, "alternatives"):
+        return studies.compare_page(display, result)
+    if hasattr(result, "points"):
+        return studies.sweep_page(display, result)
+    if hasattr(result, "options"):
+        return studies.robust_page(display, result)
+    if not isinstance(result, Risk | WhatIf | tuple | list):
+        raise InputError(f"a {type(result).__name__} is not a study; report() writes the page of a plan.")
+    if plan is None:
+        raise InputError("this page also shows the plan that was studied; give it as plan=.")
+    if isinstance(result, Risk):
+        return risk_page(_timeline(display, plan, result.planned), result)
+    added, tasks = (
+        (result.disturbances, result.critical_tasks) if isinstance(result, WhatIf) else ((), result)
+    )
+    # Replayed again, so that its messages are in the page's units.
+    whatif = replace(compared(display, plan, added), critical_tasks=tuple(tasks))
+    return whatif_page(_timeline(display, plan, whatif.planned, whatif.outcome), whatif)

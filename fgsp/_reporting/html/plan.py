@@ -3,31 +3,41 @@
 from fgsp._auditing.disturbances import resolve
 from fgsp._auditing.outcome import Audit
 from fgsp._auditing.wording import described
-from fgsp._model.plan import Plan
-from fgsp._model.scenario import Scenario
-from fgsp._reporting.charts import schedule, stocks, voyage_map
+from fgsp._reporting import verdicts
+from fgsp._reporting.charts import voyage_map
 from fgsp._reporting.charts.timeline import Timeline
-from fgsp._reporting.html import costs, liftings, summary
-from fgsp._reporting.html.blocks import Page
-from fgsp._reporting.html.study_parts import notes_section
+from fgsp._reporting.html import costs, sections, summary
+from fgsp._reporting.html.blocks import Page, Section, Sheets
+from fgsp._reporting.tables import plan as tables
+from fgsp._reporting.tables import programme
 
-MOST_VIOLATIONS = 8  # above the charts
+_MOST_VIOLATIONS = 8  # above the charts
 
 
-def plan_page(scenario: Scenario, plan: Plan, audit: Audit, barrels: bool) -> Page:
-    timeline = Timeline.of(scenario, audit, barrels=barrels)
-    recorded = [described(event, timeline.display) for event in resolve(scenario, plan, ())]
-    sections = [
-        summary.violations_section(timeline, audit.violations[:MOST_VIOLATIONS]),
-        notes_section([("", plan.notes), ("", audit.remarks), ("Replanned for", recorded)]),
-        schedule.by_ship(timeline, plan, audit),
-        schedule.by_berth(timeline, audit, plan.disturbances),
-        stocks.stock_section(timeline, audit),
-        voyage_map.map_section(timeline, audit),
-        costs.cost_section(timeline.display, audit),
-        costs.emissions_section(audit),
-        summary.violations_section(timeline, audit.violations[MOST_VIOLATIONS:], "Later violations"),
-        liftings.lifting_section(timeline, audit),
+def plan_page(timeline: Timeline, audit: Audit) -> Page:
+    display, plan = timeline.display, timeline.plan
+    recorded = [
+        f"Replanned for: {described(event, display)}" for event in resolve(display.scenario, plan, ())
     ]
-    verdict, tiles = summary.verdict(timeline, plan, audit), summary.tiles(timeline, plan, audit)
-    return Page("Lifting plan", scenario, verdict, tiles, sections)
+    first, later = audit.violations[:_MOST_VIOLATIONS], audit.violations[_MOST_VIOLATIONS:]
+    shown = [
+        Section.of(tables.violations(display, first)),
+        Section.of(programme.late_cargoes(display, audit)),
+        sections.notes([*plan.notes, *verdicts.other_remarks(audit), *recorded]),
+        sections.ships(timeline, audit),
+        sections.berths(timeline, audit, plan.disturbances),
+        sections.stock(timeline, audit),
+        Section.of(programme.cargoes(display, audit)),
+        voyage_map.map_section(timeline, audit),
+        costs.cost_section(display, audit),
+        costs.emissions_section(audit),
+        Section.of(tables.violations(display, later, "Later violations")),
+        Section.of(tables.calls(display, audit)),
+    ]
+    sheets = [
+        Sheets("Lifting programmes", "Lifting programme", programme.lifting_programmes(display, audit)),
+        Sheets("Ships’ orders", "Orders", programme.ship_orders(display, plan, audit)),
+    ]
+    verdict = verdicts.of_audit(display, audit, len(plan.disturbances))
+    tiles = summary.tiles(display, plan, audit)
+    return Page("Lifting plan", display, verdict, tiles, shown, verdicts.warnings(audit), sheets)

@@ -1,49 +1,22 @@
-"""The top of a plan's page: the verdict, the key figures and what is wrong."""
+"""The key figures at the top of a plan's page."""
 
-import math
 from collections import Counter
-from collections.abc import Sequence
 
-from fgsp._auditing.outcome import Audit, Violation
-from fgsp._model.base import VOLUME_TOLERANCE_M3
+from fgsp._auditing.outcome import Audit
 from fgsp._model.display import Display
 from fgsp._model.plan import Plan
-from fgsp._reporting import words
-from fgsp._reporting.charts.timeline import Timeline
-from fgsp._reporting.html.blocks import Section, Table, Tile, Verdict
+from fgsp._reporting import verdicts, words
+from fgsp._reporting.html.blocks import Tile
 
 
-def losses(timeline: Timeline, audit: Audit) -> str:
-    """A sentence on the oil lost; empty if none is."""
-    amounts = (
-        (audit.lost_production_m3, "of production is shut in"),
-        (audit.unmet_demand_m3, "of demand is unmet"),
-    )
-    told = [f"{timeline.volume(m3)} {what}" for m3, what in amounts if m3 > VOLUME_TOLERANCE_M3]
-    return f"{' and '.join(told)}." if told else ""
-
-
-def verdict(timeline: Timeline, plan: Plan, audit: Audit) -> Verdict:
-    lost = losses(timeline, audit)
-    if not audit.valid:
-        broken = f"The audit finds {words.count(len(audit.violations), 'violation')}."
-        return Verdict("bad", "This plan fails the audit", f"{broken} {lost}".strip())
-    replayed = "Replayed by simulation"
-    if plan.disturbances:
-        replayed += f" under the {words.count(len(plan.disturbances), 'disturbance')} it was replanned for"
-    kept = (
-        f"{replayed}: no rule is broken. {lost} The plan declares and pays for that."
-        if lost
-        else (f"{replayed}: no rule is broken and no oil is lost.")
-    )
-    return Verdict("good", "This plan passes the audit", kept)
-
-
-def tiles(timeline: Timeline, plan: Plan, audit: Audit) -> list[Tile]:
-    display, scenario = timeline.display, timeline.scenario
-    fpsos = {fpso.name for fpso in scenario.fpsos}
-    lifts = words.count(sum(call.place in fpsos for call in audit.calls), "lift")
+def tiles(display: Display, plan: Plan, audit: Audit) -> list[Tile]:
+    fpsos = {fpso.name for fpso in display.scenario.fpsos}
+    lifts = [call for call in audit.calls if call.place in fpsos]
+    lifted_m3 = sum(call.volume_m3 for call in lifts)
     voyages = words.count(len({(call.ship, call.voyage) for call in audit.calls}), "voyage")
+    how = f"{words.count(len(lifts), 'lift')} on {voyages}"
+    if audit.outside_lifts:
+        how += f"; {display.amount(sum(lift.volume_m3 for lift in audit.outside_lifts))} more from outside"
     fleet = Counter(ship.tanker for ship in plan.ships if ship.calls)
     mix = words.some([f"{ships} × {tanker}" for tanker, ships in fleet.most_common()], 3)
     eeoi = f"EEOI {audit.eeoi_g_per_t_nm:,.2f} g/t·nm" if audit.eeoi_g_per_t_nm else ""
@@ -51,31 +24,35 @@ def tiles(timeline: Timeline, plan: Plan, audit: Audit) -> list[Tile]:
     margins = [(tank.min_margin_h, tank.place) for tank in audit.tanks if tank.min_margin_h is not None]
     margin_h, tightest = min(margins, default=(None, ""))
     return [
-        Tile("Cost", display.money(audit.cost), scenario.currency, _proof(plan, audit)),
-        Tile("Oil lifted", display.volume(audit.lifted_m3), display.volume_unit, f"{lifts} on {voyages}"),
+        *_costs(display, plan, audit),
+        Tile("Lifted by the fleet", display.volume(lifted_m3), display.volume_unit, how),
         Tile("Freight", *_freight(display, audit)),
         Tile("CO₂", words.NONE, detail="no fuel figures")
         if uncounted
         else Tile("CO₂", words.tonnes(audit.co2_t), "t", eeoi),
         Tile("Ships used", str(fleet.total()), detail=mix),
-        Tile("Least margin to tank-top", words.figure(margin_h, 1), "h" if margins else "", tightest),
+        Tile(
+            "Least margin",
+            words.figure(margin_h, 1),
+            "h" if margins else "",
+            tightest and f"to tank-top, at {tightest}",
+        ),
     ]
 
 
-def violations_section(
-    timeline: Timeline, violations: Sequence[Violation], title: str = "Violations"
-) -> Section:
-    rows = [
-        [
-            words.NONE if fault.hour is None else timeline.when(fault.hour),
-            fault.place or words.NONE,
-            fault.ship or words.NONE,
-            fault.message,
-        ]
-        for fault in violations
+def _costs(display: Display, plan: Plan, audit: Audit) -> list[Tile]:
+    currency, costs = display.scenario.currency, audit.costs
+    total = Tile("Cost", display.money(audit.cost), currency, verdicts.proof(plan, audit, audit.cost))
+    if not costs.sunk_hire:
+        return [total]
+    told = (
+        f"without {display.money(costs.sunk_hire)} of sunk hire",
+        verdicts.proof(plan, audit, costs.variable),
+    )
+    return [
+        total,
+        Tile("The plan can change", display.money(costs.variable), currency, "; ".join(filter(None, told))),
     ]
-    table = Table(["When", "Place", "Ship", "What is wrong"], rows, text_columns=4)
-    return Section(title, [table] if rows else [])
 
 
 def _freight(display: Display, audit: Audit) -> tuple[str, str, str]:
@@ -85,14 +62,3 @@ def _freight(display: Display, audit: Audit) -> tuple[str, str, str]:
     hours = sum(hours for hours, _ in sailing)
     speed = f"mean speed {sum(h * (knots or 0) for h, knots in sailing) / hours:.1f} kn" if hours else ""
     return words.precise(each), "" if each is None else unit, speed
-
-
-def _proof(plan: Plan, audit: Audit) -> str:
-    """What the solver proved. A plan that no longer costs what it says was edited, so its claims lapse."""
-    if not audit.valid or plan.cost is None or not math.isclose(plan.cost, audit.cost, rel_tol=1e-6):
-        return ""
-    if plan.status == "optimal":
-        return "proven optimal"
-    if plan.lower_bound is None or not audit.cost:
-        return ""
-    return f"{words.percent(1 - plan.lower_bound / audit.cost)} gap to the lower bound"

@@ -4,12 +4,18 @@ from collections.abc import Iterator
 from importlib import import_module
 from typing import Any
 
+from fgsp._io.formats.csv_out import csv_text
 from fgsp._reporting.tables.table import Table
 
 
 def columns_of(table: Table) -> dict[str, list[Any]]:
-    keys = dict.fromkeys(key for row in table.rows for key in row) or {c.key: None for c in table.columns}
-    return {key: [_scalar(row.get(key)) for row in table.rows] for key in keys}
+    keys = [key for row in table.rows for key in row] or [key for c in table.columns for key in c.keys]
+    return {key: [_scalar(row.get(key)) for row in table.rows] for key in dict.fromkeys(keys)}
+
+
+def to_csv(table: Table, semicolons: bool | None = None) -> str:
+    columns = columns_of(table)
+    return csv_text(list(columns), zip(*columns.values(), strict=True), semicolons)
 
 
 def to_frame(table: Table) -> Any:

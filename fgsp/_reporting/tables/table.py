@@ -16,7 +16,7 @@ class Change(float):
 
 @dataclass(frozen=True)
 class Column:
-    key: str  # of the rows
+    key: str | tuple[str, str]  # of the rows; of two, the unit shows the pair
     title: str
     unit: Unit = TEXT
     optional: bool = False  # left out if no row has anything in it
@@ -26,11 +26,19 @@ class Column:
     def heading(self) -> str:
         return words.titled(self.title, self.unit.label)
 
+    @property
+    def keys(self) -> tuple[str, ...]:
+        return (self.key,) if isinstance(self.key, str) else self.key
+
+    def value(self, row: Row) -> Any:
+        values = tuple(map(row.get, self.keys))
+        return values[0] if len(values) == 1 or values[0] is None else values
+
     def text(self, row: Row) -> str:
         """Blank if the row lacks the key, and a dash if its value is none."""
-        if self.key not in row:
+        if self.keys[0] not in row:
             return ""
-        value = row[self.key]
+        value = self.value(row)
         if value is None:
             return self.unit.none
         if isinstance(value, Change):
@@ -71,7 +79,7 @@ class Table:
             column
             for column in self.columns
             if (details or not column.detail)
-            and (not column.optional or any(_is_something(row.get(column.key)) for row in self.rows))
+            and (not column.optional or any(_is_something(column.value(row)) for row in self.rows))
         ]
         if self.across:
             head, *lines = ([column.heading, *map(column.text, self.rows)] for column in columns)

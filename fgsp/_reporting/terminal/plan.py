@@ -1,23 +1,25 @@
-"""A replayed plan on the terminal: voyages, costs and the verdict, within 80 columns."""
+"""A replayed plan on the terminal: voyages, cargoes, costs and the verdict."""
 
-from dataclasses import asdict
+from collections.abc import Iterable
 
 from rich import box
 from rich.console import Console
-from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from fgsp._auditing.outcome import Audit, CallOutcome, Violation
-from fgsp._auditing.wording import moment
+from fgsp._auditing.outcome import Audit, Violation
 from fgsp._model.display import Display
 from fgsp._model.errors import plain
 from fgsp._model.plan import Plan
-from fgsp._studies.kpis import voyages_of
+from fgsp._reporting import verdicts, words
+from fgsp._reporting.tables import costs, programme
+from fgsp._reporting.tables import plan as plan_tables
+from fgsp._reporting.terminal.table import show_table, show_text
 
+counted = words.count
 _MOST_VIOLATIONS = 30
-_COST_TITLES = {"hire": "Hire", "fuel": "Fuel", "carbon": "Carbon", "fees": "Fees", "losses": "Lost oil"}
-_COST_TITLES |= {"lateness": "Late cargoes", "outside": "Outside liftings"}
+_MOST_CARGOES, _MOST_VOYAGES = 100, 400
+_STYLES = {"good": "bold green", "warn": "bold yellow", "bad": "bold red", "neutral": "bold"}
 _STOPPED = {
     "stalled": "The search stopped when it no longer improved.",
     "time limit": "The search stopped at the time limit.",
@@ -39,52 +41,30 @@ def amount(display: Display, money: float) -> str:
     return plain(f"{display.money(money)} {display.scenario.currency}").strip()
 
 
-def arrow(console: Console) -> str:
-    return " → " if console.encoding.startswith("utf") else " > "
+def show_headline(console: Console, verdict: verdicts.Verdict) -> None:
+    show_text(console, f"{verdict.headline}.", _STYLES[verdict.tone])
+    show_text(console, f"{verdict.detail}\n".lstrip())
 
 
 def show_voyages(console: Console, display: Display, audit: Audit) -> None:
     if not audit.calls:
         console.print("No ship sails.\n")
-        return
-    departs = "Departs" if display.dates else "Departs h"
-    table = new_table("Ship and voyages", departs, "Hours", "Knots", display.volume_unit, "Cost")
-    fpsos = {fpso.name for fpso in display.scenario.fpsos}
-    ship = None
-    for calls in voyages_of(audit):
-        first, last = calls[0], calls[-1]
-        if first.ship != ship:
-            ship = first.ship
-            table.add_row(Text(plain(ship), style="bold"))
-        table.add_row(
-            Padding(Text(plain(arrow(console).join(call.place for call in calls))), (0, 0, 0, 2)),
-            display.time(first.depart_h),
-            f"{last.end_h - first.depart_h:,.1f}",
-            _knots(calls),
-            display.volume(sum(call.volume_m3 for call in calls if call.place not in fpsos)),
-            display.money(sum(call.cost for call in calls)),
-        )
-    console.print(table, "")
-
-
-def _knots(calls: list[CallOutcome]) -> str:
-    speeds = sorted({call.knots for call in calls if call.nm})
-    return "-".join(f"{knots:.3g}" for knots in speeds[:1] + speeds[1:][-1:]) or "-"
+    show_table(console, plan_tables.voyages(display, audit), _MOST_VOYAGES)
+    show_table(console, programme.cargoes(display, audit), _MOST_CARGOES)
 
 
 def show_costs(console: Console, display: Display, audit: Audit) -> None:
-    table = new_table("Cost", display.scenario.currency[:20] or "Amount", "Share")
-    for part, cost in asdict(audit.costs).items():
-        if part != "sunk_hire" and (cost or part in ("hire", "fuel", "carbon", "fees")):
-            table.add_row(_COST_TITLES[part], display.money(cost), f"{cost / (audit.cost or 1):.0%}")
-    table.add_row("Total", display.money(audit.cost), style="bold")
-    console.print(table, "")
-    voyages = voyages_of(audit)
-    ships = len({calls[0].ship for calls in voyages})
-    console.print(
-        f"Lifted {display.volume(audit.lifted_m3)} {display.volume_unit} on "
-        f"{counted(len(voyages), 'voyage')} by {counted(ships, 'ship')}."
-    )
+    show_table(console, costs.costs(display, audit))
+    voyages = words.count(len({(call.ship, call.voyage) for call in audit.calls}), "voyage")
+    ships = words.count(len({call.ship for call in audit.calls}), "ship")
+    fpsos = {fpso.name for fpso in display.scenario.fpsos}
+    own_m3 = sum(call.volume_m3 for call in audit.calls if call.place in fpsos)
+    console.print(f"Lifted {display.amount(own_m3)} on {voyages} by {ships}.")
+    if lifts := audit.outside_lifts:
+        outside_m3 = display.amount(sum(lift.volume_m3 for lift in lifts))
+        console.print(
+            f"Ships outside the fleet lift {outside_m3} more, in {words.count(len(lifts), 'lift')}."
+        )
     eeoi = f"; EEOI {audit.eeoi_g_per_t_nm:,.1f} g/t-nm" if audit.eeoi_g_per_t_nm else ""
     if audit.fuel_t or not audit.calls:
         console.print(f"CO2 {audit.co2_t:,.1f} t from {audit.fuel_t:,.1f} t of fuel{eeoi}.")
@@ -92,33 +72,36 @@ def show_costs(console: Console, display: Display, audit: Audit) -> None:
         console.print("CO2 0.0 t: the scenario gives these ships no fuel use.")
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def show_verdict(console: Console, display: Display, audit: Audit) -> None:
+    show_table(console, programme.late_cargoes(display, audit), _MOST_VIOLATIONS)
     for title, m3 in (("Shut in", audit.lost_production_m3), ("Unmet demand", audit.unmet_demand_m3)):
         if m3 >= 0.5:
-            console.print(f"{title}: {display.volume(m3)} {display.volume_unit}.")
+            console.print(f"{title}: {display.amount(m3)}.")
     if audit.valid:
         console.print("Valid: the replay breaks no rule.", style="bold green")
-        return
+    else:
+        _show_violations(console, display, audit.violations)
+    for warning in verdicts.warnings(audit):
+        show_text(console, warning, "bold yellow")
+
+
+def _show_violations(console: Console, display: Display, violations: tuple[Violation, ...]) -> None:
     console.print(
-        f"NOT VALID: the replay shows {counted(len(audit.violations), 'violation')}.", style="bold red"
+        f"NOT VALID: the replay shows {words.count(len(violations), 'violation')}.", style="bold red"
     )
     table = Table.grid(padding=(0, 1))
     table.add_column(no_wrap=True)
     table.add_column(overflow="fold")
-    for violation in audit.violations[:_MOST_VIOLATIONS]:
+    for violation in violations[:_MOST_VIOLATIONS]:
         table.add_row(" -", Text(_located(display, violation)))
-    if (more := len(audit.violations) - _MOST_VIOLATIONS) > 0:
+    if (more := len(violations) - _MOST_VIOLATIONS) > 0:
         table.add_row("", f"and {more:,} more, which --json on audit or whatif lists")
     console.print(table)
 
 
 def _located(display: Display, violation: Violation) -> str:
     """The message, led by the place and the hour unless it names them itself."""
-    when = None if violation.hour is None else moment(display, violation.hour)
+    when = None if violation.hour is None else display.moment(violation.hour)
     lead = ", ".join(part for part in (violation.place, when) if part and part not in violation.message)
     return plain(f"{lead}: {violation.message}" if lead else violation.message)
 
@@ -127,7 +110,7 @@ def show_margin(console: Console, display: Display, plan: Plan, audit: Audit) ->
     margins = [(tank.min_margin_h, tank.place) for tank in audit.tanks if tank.min_margin_h is not None]
     if margins and audit.valid:
         hours, place = min(margins)
-        console.print(plain(f"Smallest margin to tank-top at a lift: {max(hours, 0):,.1f} h, at {place}."))
+        show_text(console, f"Smallest margin to tank-top at a lift: {max(hours, 0):,.1f} h, at {place}.")
     if plan.margin_h and plan.margin_cost is not None:
         share = plan.margin_cost / ((audit.cost - plan.margin_cost) or 1)
         console.print(
@@ -136,9 +119,9 @@ def show_margin(console: Console, display: Display, plan: Plan, audit: Audit) ->
         )
 
 
-def show_notes(console: Console, notes: tuple[str, ...]) -> None:
+def show_notes(console: Console, notes: Iterable[str]) -> None:
     for note in notes:
-        console.print(plain(note))
+        show_text(console, note)
 
 
 def show_status(console: Console, display: Display, plan: Plan) -> None:
@@ -153,5 +136,9 @@ def show_status(console: Console, display: Display, plan: Plan) -> None:
     else:
         proof = f"no valid plan costs less than {amount(display, plan.lower_bound)} (gap {plan.gap:.2%})"
         console.print(f"{'Optimal' if plan.status == 'optimal' else 'Feasible'}: {proof}.", style="bold")
+        if plan.sunk_cost and plan.variable_gap is not None:
+            console.print(
+                f"On what the plan can change, sunk hire apart, the gap is {plan.variable_gap:.2%}."
+            )
     if stopped and plan.status != "optimal":
         console.print(stopped)

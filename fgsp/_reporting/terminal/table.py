@@ -19,13 +19,17 @@ _GAP = 2
 _ASCII = str.maketrans({"₂": "2", "–": "-", "−": "-"})
 
 
+def show_text(console: Console, text: str, style: str = "") -> None:
+    console.print(Text(plain(text).replace("CO₂", "CO2"), style=style))
+
+
 def show_table(console: Console, table: Table, most: int | None = None) -> None:
     """With its title and note, and a blank line after. A table with no rows shows nothing."""
     if not table.rows:
         return
     grid = table.first(most).grid(details=False)
     if table.title:
-        console.print(Text(plain(table.title).translate(_ASCII), style="bold"))
+        show_text(console, table.title, "bold")
     for number, part in enumerate(_parts(grid, console.width, table.grouped)):
         if number:
             console.print()
@@ -33,13 +37,14 @@ def show_table(console: Console, table: Table, most: int | None = None) -> None:
     if most is not None and len(table.rows) > most:
         console.print(f"and {len(table.rows) - most:,} more, which --json lists")
     if table.note:
-        console.print(Text(plain(table.note).translate(_ASCII)))
+        show_text(console, table.note)
     console.print()
 
 
 def _least_width(grid: Grid, column: int) -> int:
     longest = max((cell_len(row[column]) for row in (*grid.rows, grid.total) if row), default=0)
-    heading = max(map(cell_len, grid.headings[column].split()), default=0)
+    title = grid.headings[column]
+    heading = len(title) if len(title) <= 9 else max(map(cell_len, title.split()), default=0)
     return max(longest if grid.figures[column] else min(longest, _LEAST_WORDS), min(heading, 22))
 
 

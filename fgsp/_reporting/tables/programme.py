@@ -1,0 +1,150 @@
+"""The lifting programme: what became of each cargo, and the sheets that are sent out."""
+
+from fgsp._auditing.outcome import Audit, CargoOutcome
+from fgsp._auditing.wording import hours
+from fgsp._model.base import HOURS_TOLERANCE
+from fgsp._model.display import Display
+from fgsp._model.plan import Plan
+from fgsp._model.scenario import Tanker
+from fgsp._reporting import words
+from fgsp._reporting.tables import units
+from fgsp._reporting.tables.plan import CARGO, GRADE, OUTSIDE, call_rows
+from fgsp._reporting.tables.table import Column, Row, Table
+
+ON_TIME = "on time"
+
+
+def cargo_rows(display: Display, audit: Audit) -> list[Row]:
+    laycans = {cargo.name: (cargo.from_h, cargo.to_h) for cargo in display.scenario.cargoes}
+    fees = {lift.cargo: lift.cost for lift in audit.outside_lifts}
+    broken = {violation.cargo: violation.message for violation in reversed(audit.violations)}
+    return [
+        vars(cargo)
+        | {
+            "lifted_by": OUTSIDE if cargo.outside else cargo.ship,
+            "laycan": laycans.get(cargo.cargo),
+            "outside_cost": fees.get(cargo.cargo),
+            "state": _state(cargo, cargo.cargo in broken),
+            "cause": cargo.cause or broken.get(cargo.cargo),
+        }
+        for cargo in audit.cargoes
+    ]
+
+
+def _state(cargo: CargoOutcome, broken: bool) -> str:
+    if cargo.fpso and cargo.lifted_h is None:
+        return "NOT LIFTED"
+    delays = (("lifted", cargo.lift_late_h), ("delivered", cargo.delivery_late_h))
+    told = [f"{done} {hours(late_h)} late" for done, late_h in delays if late_h > HOURS_TOLERANCE]
+    if not cargo.outside and cargo.delivered_h is None:
+        told.append("NOT DELIVERED")
+    return ", ".join(told) or ("TERMS BROKEN" if broken else ON_TIME)
+
+
+def cargoes(display: Display, audit: Audit) -> Table:
+    time = units.time(display)
+    columns = [
+        Column("cargo", "Cargo"),
+        Column("fpso", "FPSO"),
+        Column("grade", "Grade", optional=True, detail=True),
+        Column("laycan", "Laycan", units.window(display), optional=True, detail=True),
+        Column("lifted_by", "Lifted by"),
+        Column("lifted_h", "Starts", time),
+        Column("volume_m3", "Volume", units.volume(display)),
+        Column("port", "Port", optional=True, detail=True),
+        Column("delivered_h", "Delivered", time, optional=True, detail=True),
+        Column("outside_cost", "Outside cost", units.money(display), optional=True, detail=True),
+        Column("state", "State"),
+    ]
+    return Table("Cargoes", columns, cargo_rows(display, audit))
+
+
+def late_cargoes(display: Display, audit: Audit) -> Table:
+    columns = [
+        Column("cargo", "Cargo"),
+        Column("state", "State"),
+        Column("late_cost", "Cost", units.money(display), optional=True),
+        Column("cause", "Cause", optional=True),
+    ]
+    rows = [row for row in cargo_rows(display, audit) if row["state"] != ON_TIME]
+    return Table("Late or missed cargoes", columns, rows)
+
+
+def lifting_programmes(display: Display, audit: Audit) -> list[Table]:
+    """One for each FPSO. They go to other firms, so they hold no money."""
+    scenario, time, volume = display.scenario, units.time(display), units.volume(display)
+    laycans = {cargo.name: (cargo.from_h, cargo.to_h) for cargo in scenario.cargoes}
+    columns = [
+        Column("ship", "Ship"),
+        CARGO,
+        Column("laycan", "Laycan", units.window(display), optional=True),
+        Column("moor_h", "Moors", time),
+        Column("start_h", "Pumping starts", time),
+        Column("end_h", "Pumping ends", time),
+        Column("volume_m3", "Volume", volume),
+        Column("stock_before_m3", "Stock before", volume, optional=True),
+        Column("stock_after_m3", "Stock after", volume, optional=True),
+        Column("margin_h", "To tank-top", units.HOURS),
+    ]
+    lifts, tables = call_rows(scenario, audit), []
+    for fpso in scenario.fpsos:
+        rows: list[Row] = [
+            {**row, "laycan": next(map(laycans.get, row["cargoes"]), None)}
+            for row in lifts
+            if row["place"] == fpso.name
+        ]
+        total = {"ship": "Total", "volume_m3": sum(row["volume_m3"] for row in rows)}
+        rows += (
+            {"ship": "NOT LIFTED", "cargoes": (cargo.cargo,), "laycan": laycans.get(cargo.cargo)}
+            for cargo in audit.cargoes
+            if cargo.fpso == fpso.name and cargo.lifted_h is None
+        )
+        note = f"Grade {fpso.grade}. " * bool(fpso.grade) + f"Tank-top {display.amount(fpso.capacity_m3)}."
+        tables.append(Table(fpso.name, columns, rows, total if len(rows) > 1 else None, note))
+    return tables
+
+
+def ship_orders(display: Display, plan: Plan, audit: Audit) -> list[Table]:
+    """One for each ship that is used or listed."""
+    time, volume = units.time(display), units.volume(display)
+    columns = [
+        Column("place", "To"),
+        Column("kind", "Call"),
+        Column("voyage", "Voyage", units.COUNT),
+        CARGO,
+        GRADE,
+        Column("depart_h", "Depart", time),
+        Column("nm", "Distance", units.number("nm")),
+        Column("knots", "Speed", units.KNOTS),
+        Column("arrive_h", "Arrive", time),
+        Column("moor_h", "Moor", time),
+        Column("start_h", "Pumping starts", time),
+        Column("end_h", "Pumping ends", time),
+        Column("volume_m3", "Volume", volume),
+        Column("cargo_m3", "On board after", volume),
+    ]
+    made = [row for row in call_rows(display.scenario, audit) if "call" in row]
+    made.sort(key=lambda row: row["call"])
+    tankers = {tanker.name: tanker for tanker in display.scenario.tankers}
+    fleet = {ship.name: ship.tanker for ship in display.scenario.ships}
+    fleet |= {ship.name: ship.tanker for ship in plan.ships if ship.calls}
+    return [
+        Table(
+            name,
+            columns,
+            [r for r in made if r["ship"] == name],
+            note=_start(display, tankers[fleet[name]], name),
+        )
+        for name in sorted(fleet, key=words.in_order)
+    ]
+
+
+def _start(display: Display, tanker: Tanker, name: str) -> str:
+    ship = display.scenario.particulars(tanker, name)
+    where = f"at {ship.start_at}" if ship.start_at else "at sea"
+    oil = [words.titled(display.amount(o.volume_m3), o.cargo or o.grade or "") for o in ship.on_board]
+    told = f"{tanker.name}. Starts {where}, {display.moment(ship.available_h or 0)}, "
+    told += f"with {' and '.join(oil)}." if oil else "empty."
+    for period in ship.off_hire or ():
+        told += f" Off hire from {display.moment(period.from_h)} to {display.moment(period.to_h)}."
+    return told
