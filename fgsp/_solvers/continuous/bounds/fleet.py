@@ -9,10 +9,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from fgsp._model.base import VOLUME_TOLERANCE_M3
+from fgsp._model.base import HOURS_TOLERANCE, VOLUME_TOLERANCE_M3
 from fgsp._model.scenario import Period, Scenario, Tanker, Vessel
 from fgsp._solvers.common.costs import distance_matrix, fuel_cost_per_t, sailing_cost_per_h, start_distances
-from fgsp._solvers.continuous.bounds.tanks import SLACK_H, SLACK_M3, Size
+from fgsp._solvers.continuous.bounds.tanks import SLACK_H, SLACK_M3, Size, h_per_m3
 
 Vector = NDArray[np.float64]
 
@@ -50,7 +50,7 @@ def shortest(legs: Vector, initial: Vector) -> Vector:
     return best
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Start:
     """Ships that start alike: a listed ship, or all those of a type."""
 
@@ -95,6 +95,7 @@ class VesselClass:
 
     scenario: Scenario
     tanker: Tanker
+    all_oil_m3: float
     starts: list[Start] = field(default_factory=list)
 
     @cached_property
@@ -104,8 +105,10 @@ class VesselClass:
 
     @cached_property
     def size(self) -> Size:
-        least_m3 = max(self.tanker.min_transfer_m3 - VOLUME_TOLERANCE_M3, 0.0)
-        return Size(least_m3, self.tanker.capacity_m3 + SLACK_M3)
+        """A capacity beyond all the oil there is would only spoil the scale."""
+        on_board_m3 = max(start.vessel.cargo_m3 or 0 for start in self.starts)
+        most_m3 = min(self.tanker.capacity_m3, self.all_oil_m3 + on_board_m3)
+        return Size(max(self.tanker.min_transfer_m3 - SLACK_M3, 0.0), most_m3 + SLACK_M3)
 
     @cached_property
     def knots(self) -> Vector:
@@ -146,13 +149,18 @@ class VesselClass:
 
 
 class Fleet:
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, all_oil_m3: float = math.inf) -> None:
         self.scenario = scenario
         self.index = {place.name: index for index, place in enumerate(scenario.places)}
         self.nm = distance_matrix(scenario)
-        self.classes = _vessel_classes(scenario)
+        self.classes = _vessel_classes(scenario, all_oil_m3)
         self.starts = [start for vessels in self.classes for start in vessels.starts]
         self.stay_h = np.array([place.mooring_h + place.transfer_h for place in scenario.places], float)
+        self.h_per_m3 = np.array([h_per_m3(place) for place in scenario.places])
+        # What the tolerances can save of a call's hours.
+        saved_h = 2 * HOURS_TOLERANCE + VOLUME_TOLERANCE_M3 * self.h_per_m3
+        self.least_stay_h = np.maximum(self.stay_h - saved_h, 0)
+        self._call_cost = np.array([place.call_cost for place in scenario.places], float)
         rows = defaultdict(list)
         for passage in scenario.passages:
             toll = np.inf if passage.barred else passage.toll
@@ -170,6 +178,10 @@ class Fleet:
                     start.owned * vessels.sunk_per_h * start.hours_until(self.scenario.horizon_h, off_hire)
                 )
         return total
+
+    def stay_cost(self, vessels: VesselClass) -> Vector:
+        """Of a call at each place, whatever its volume."""
+        return self._call_cost + self.least_stay_h * vessels.alongside_per_h
 
     def tolls(self, vessels: VesselClass) -> Vector:
         """From row to column; infinite where the passage or its end is barred."""
@@ -215,7 +227,7 @@ class Fleet:
         return shortest(sailing_h + self.stay_h[:, None], arrivals_h)
 
 
-def _vessel_classes(scenario: Scenario) -> list[VesselClass]:
+def _vessel_classes(scenario: Scenario, all_oil_m3: float) -> list[VesselClass]:
     singled_out = {passage.tanker for passage in scenario.passages}
     singled_out |= {name for cargo in scenario.cargoes for name in cargo.tankers}
     listed = defaultdict(list)
@@ -226,7 +238,7 @@ def _vessel_classes(scenario: Scenario) -> list[VesselClass]:
         if tanker.count == 0:
             continue
         key = tanker.name if tanker.name in singled_out else tanker.model_dump_json(exclude=_OF_THE_START)
-        starts = classes.setdefault(key, VesselClass(scenario, tanker)).starts
+        starts = classes.setdefault(key, VesselClass(scenario, tanker, all_oil_m3)).starts
         for ship in listed[tanker.name]:
             alone = scenario.model_copy(update={"ships": (ship,)})  # spares a search of the fleet list
             starts.append(Start(tanker, alone.particulars(tanker, ship.name), 1))

@@ -76,7 +76,7 @@ class TankLevel:
         self.limit_m3 = self.capacity_m3 - tank.min_stock_m3
         self.horizon_h = scenario.horizon_h
         self.until_h = scenario.horizon_h + scenario.end_cover_h * self.is_fpso
-        self.end_stock_m3 = tank.end_stock_m3
+        self.end_stock_m3, self._kept = tank.end_stock_m3, 1 - scenario.loss_discount_per_day
         steps = tank.rate_steps()
         self.hours, self.rates = [hour for hour, _ in steps], [rate for _, rate in steps]
         self.top_rate = max(self.rates)
@@ -103,6 +103,10 @@ class TankLevel:
         rate = self.rates[step]
         return self.hours[step] + (level_m3 - self._levels[step]) / rate if rate else math.inf
 
+    def loss_price(self, by_h: float) -> float:
+        """The least that a m³ lost before this hour can cost."""
+        return math.inf if self.price is None else self.price * self._kept ** max(math.ceil(by_h / 24) - 1, 0)
+
     def overflow_m3(self, hour: float) -> float:
         """What must be moved by then, or be lost."""
         return self.at(min(hour, self.until_h)) - self.limit_m3 - SLACK_M3
@@ -126,10 +130,18 @@ class TankLevel:
 
     @property
     def most_transfer_m3(self) -> float:
-        """In one call that starts by the horizon: the whole tank, and what it gains meanwhile."""
+        """In one call that starts by the horizon."""
+        return self._with_gain_m3(self.limit_m3)
+
+    @property
+    def most_total_m3(self) -> float:
+        """In all the calls that start by the horizon."""
+        return self._with_gain_m3(self.at(self.horizon_h + SLACK_H))
+
+    def _with_gain_m3(self, m3: float) -> float:
+        """This, and what the tank gains while all of it is pumped."""
         kept = 1 - self.top_rate * h_per_m3(self.place)
-        whole_m3 = self.limit_m3 + 2 * SLACK_M3 + self.top_rate * self.place.transfer_h
-        return whole_m3 / kept if kept > 0 else math.inf
+        return (m3 + 2 * SLACK_M3 + self.top_rate * self.place.transfer_h) / kept if kept > 0 else math.inf
 
 
 def tank_levels(scenario: Scenario) -> list[TankLevel]:

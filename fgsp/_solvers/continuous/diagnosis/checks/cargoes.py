@@ -46,7 +46,7 @@ def cargo_reasons(access: Access) -> Iterator[str]:
             )
             laycan = _Laycan(cargo, max(cargo.from_h, fpso.earliest_h), last_h)
             reason = _time_reason(access, index, laycan) or _oil_reason(access, tank, laycan)
-            if not reason and affordable and not may_go_outside(cargo):
+            if not reason and affordable and not may_go_outside(cargo) and laycan.least_m3 > SLACK_M3:
                 reason = _ship_reason(access, index, laycan)
             if reason:
                 yield reason
@@ -117,7 +117,7 @@ def _ship_reason(access: Access, index: int, laycan: _Laycan) -> str | None:
         axis=0,
     )
     arrivals_h += pumping_h(fpso, laycan.least_m3)
-    why = delivery_obstacle(access, cargo, fpso.grade, max(laycan.least_m3 - SLACK_M3, 0), arrivals_h)
+    why = delivery_obstacle(access, cargo, fpso.grade, laycan.least_m3 - SLACK_M3, arrivals_h)
     return f"{cargo.name} cannot be delivered: {why}." if why else None
 
 
