@@ -1,5 +1,207 @@
 """`fgsp roll` and `fgsp repair`."""
 
+import sys
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
 import typer
 
+from fgsp._cli import common, saving
+from fgsp._cli.commands.replan import (
+    MarginOption,
+    exit_by,
+    read_hour,
+    read_scenario,
+    search_time_s,
+    tell_saved,
+)
+from fgsp._cli.commands.solve import OutputOption, WorkLimitOption
+from fgsp._cli.csv_options import SemicolonsFlag
+from fgsp._model.errors import InputError
+
+if TYPE_CHECKING:
+    from fgsp._model.scenario import Scenario
+
 commands = typer.Typer()
+
+
+def _file(text: str, *names: str) -> Any:
+    return typer.Option(*names, metavar="FILE", help=text, show_default=False)
+
+
+@commands.command()
+def roll(
+    scenario_path: common.ScenarioArg,
+    plan_path: common.PlanArg,
+    to: Annotated[str, typer.Option("--to", metavar="TIME", help="The hour or date of the new start.")],
+    output: Annotated[Path | None, _file("Save the new scenario, in any format.", "--output", "-o")] = None,
+    actuals: Annotated[Path | None, _file("What was measured or reported.", "--actuals")] = None,
+    blank: Annotated[
+        Path | None,
+        _file("Write a sheet of actuals with what the plan expects, to type over.", "--blank-actuals"),
+    ] = None,
+    extend: Annotated[
+        str, typer.Option("--extend", metavar="HOURS", help="Move the horizon on, as in 24 or 1d.")
+    ] = "0",
+    plan_out: Annotated[Path | None, _file("Also make and save the new plan.", "--plan-out")] = None,
+    margin: MarginOption = None,
+    time_limit: common.TimeLimitOption = 10,
+    seed: common.SeedOption = 0,
+    workers: common.WorkersOption = None,
+    work_limit: WorkLimitOption = None,
+    barrels: common.BarrelsFlag = None,
+    dates: common.DatesFlag = None,
+    semicolons: SemicolonsFlag = None,
+    as_json: common.JsonFlag = False,
+) -> None:
+    """Make today's scenario from yesterday's, its plan and this morning's actuals.
+
+    The plan is replayed to --to, and actuals override the result. The new scenario starts there. With
+    --plan-out you also get the new plan, as close to the old as will do, and the changes to send out.
+    """
+    from fgsp._cli.progress import solve_progress
+    from fgsp._io.actuals import load_actuals, save_actuals
+    from fgsp._io.plans import load_plan
+    from fgsp._io.scenarios import load
+    from fgsp._model.display import Display, shown_as
+    from fgsp._operations.rolling.roll import roll as rolled
+    from fgsp._reporting.terminal import roll as roll_view
+    from fgsp._solvers.common.signals import interruptible
+
+    _check_outputs(output, plan_out, blank, scenario_path, plan_path, *filter(None, [actuals]))
+    given = load(scenario_path)
+    scenario = shown_as(given, barrels, dates)
+    plan, to_h, extend_h = load_plan(plan_path, scenario), read_hour("--to", to, scenario), _hours(extend)
+    reports = load_actuals(actuals, scenario, plan) if actuals else ()
+    with interruptible():
+        with solve_progress() as on_progress:
+            result = rolled(
+                scenario,
+                plan,
+                to_h,
+                reports,
+                extend_h=extend_h if output else max(extend_h, 1),  # a sheet can be had at the horizon too
+                new_plan=plan_out is not None,
+                margin_h=margin,
+                time_limit_s=search_time_s(time_limit),
+                seed=seed,
+                workers=workers,
+                work_limit=work_limit,
+                on_progress=on_progress,
+            )
+        saved = {}
+        if output:
+            saved["the new scenario"] = _save(result.scenario, given, output, semicolons, as_json)
+        if plan_out and result.plan:
+            new = partial(saving.save_plan, semicolons=semicolons, as_json=as_json)
+            saved["the new plan"] = new(result.plan, plan_out, result.scenario)
+        if blank:
+            write = partial(save_actuals, result.expected, scenario=scenario, semicolons=semicolons)
+            saved["the sheet of actuals"] = saving.save(blank, write, "the sheet of actuals")
+    if as_json:
+        common.print_json(roll_view.roll_json(result))
+    elif output:
+        roll_view.show_roll(common.console(), Display.of(scenario), result)
+    for what, path in saved.items():
+        tell_saved(what, path)
+    if result.plan:
+        exit_by(result.plan)
+
+
+def _check_outputs(output: Path | None, plan_out: Path | None, blank: Path | None, *inputs: Path) -> None:
+    if not output and (plan_out or not blank):
+        raise InputError("give the new scenario a name with -o, or ask only for --blank-actuals.")
+    paths = [path for path in (output, plan_out, blank) if path]
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise InputError("-o, --plan-out and --blank-actuals each need a file of their own.")
+    if blank and blank.suffix.lower() not in (".json", ".xlsx", ".csv"):
+        raise InputError(f"{blank}: actuals are saved as .json, .xlsx or .csv; change the name's ending.")
+    if plan_out:
+        saving.check_plan_path(plan_out, *inputs)
+    for path in filter(None, (output, blank)):
+        if not path.is_dir():  # a scenario may be a folder of CSV files
+            saving.check_output(path, *inputs)
+        elif any(path.resolve() == given.resolve() for given in inputs):
+            raise InputError(f"{path} is one of the inputs. Give the output another name.")
+
+
+def _hours(text: str) -> float:
+    from fgsp._io.parsing.times import parse_duration
+
+    try:
+        return parse_duration(text)
+    except ValueError as error:
+        raise InputError(f"--extend: {error} Give hours, as in 24 or 1d.") from None
+
+
+def _save(
+    rolled: "Scenario", given: "Scenario", path: Path, semicolons: bool | None, as_json: bool
+) -> Path | None:
+    """--barrels and --dates are for this once: the new scenario keeps the old one's defaults."""
+    from fgsp._io.formats.documents import json_text
+    from fgsp._io.scenarios import save, scenario_data
+
+    fields = {name: getattr(rolled, name) for name in rolled.model_fields_set - {"barrels", "dates"}}
+    fields |= {name: getattr(given, name) for name in given.model_fields_set & {"barrels", "dates"}}
+    scenario = type(rolled)(**fields)
+    return saving.save(
+        path,
+        partial(save, scenario, semicolons=semicolons),
+        "the new scenario",
+        text=lambda: json_text(scenario_data(scenario)),
+        as_json=as_json,
+    )
+
+
+@commands.command()
+def repair(
+    scenario_path: common.ScenarioArg,
+    plan_path: common.PlanArg,
+    output: OutputOption = None,
+    margin: MarginOption = None,
+    time_limit: common.TimeLimitOption = 10,
+    seed: common.SeedOption = 0,
+    workers: common.WorkersOption = None,
+    work_limit: WorkLimitOption = None,
+    barrels: common.BarrelsFlag = None,
+    dates: common.DatesFlag = None,
+    semicolons: SemicolonsFlag = None,
+    as_json: common.JsonFlag = False,
+) -> None:
+    """Finish a hand edit of a schedule.
+
+    What was edited or pinned is kept. Departures, speeds and discharges are filled in, and little else is
+    changed. If the edit cannot be kept, it says why and saves nothing.
+    """
+    from fgsp._cli.progress import solve_progress
+    from fgsp._model.display import Display
+    from fgsp._operations.repairing.repair import repair as repaired
+    from fgsp._reporting.terminal import replan as view
+    from fgsp._solvers.common.signals import interruptible
+
+    scenario, saved = read_scenario(scenario_path, barrels, dates), None
+    if output:
+        saving.check_plan_path(output, scenario_path)
+    with interruptible():
+        with solve_progress() as on_progress:
+            result = repaired(
+                scenario,
+                plan_path,
+                margin_h=margin,
+                time_limit_s=search_time_s(time_limit),
+                seed=seed,
+                workers=workers,
+                work_limit=work_limit,
+                on_progress=on_progress,
+            )
+        if output and result.valid:
+            saved = saving.save_plan(result.plan, output, scenario, semicolons=semicolons, as_json=as_json)
+    if as_json:
+        common.print_json(view.repair_json(result))
+    else:
+        view.show_repair(common.console(), Display.of(scenario), result)
+    tell_saved("the repaired plan", saved)
+    if output and not result.valid:
+        print("Nothing was saved.", file=sys.stderr)
+    exit_by(result.plan)

@@ -3,29 +3,29 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from fgsp._auditing.outcome import Audit
+from fgsp._auditing.replay import audit
 from fgsp._model.plan import Plan, Ship
 from fgsp._model.scenario import Fpso, Scenario
-from fgsp._operations.replanning.ships import INDEFINITE_H, Split
-from fgsp._operations.replanning.state import disturbed
+from fgsp._operations.revising.kept import Kept
+from fgsp._operations.revising.outlook import INDEFINITE_H, disturbed
+from fgsp._operations.revising.search import split_fleet
+from fgsp._operations.revising.splits import Split
+from fgsp._operations.tracking.navigation import Navigator
 from fgsp._solvers.common.run import Run, Settings
 from fgsp._solvers.single_visit.solver import solve_single_visit
 
 
 def single_visit_plans(
-    scenario: Scenario,
-    plan: Plan,
-    outcome: Audit,
-    splits: list[Split],
-    at_h: float,
-    settings: Settings,
-    run: Run,
-) -> Iterator[tuple[Ship, ...]]:
+    scenario: Scenario, plan: Plan, at_h: float, settings: Settings, run: Run
+) -> Iterator[Plan]:
     """The rest keep their voyages. If not all can be saved, the most pressed is left as it was, and so on."""
-    fixed = {call.place for split in splits for call in split.past} | {s.leg.place for s in splits if s.leg}
+    outcome = audit(scenario, plan)
+    splits = split_fleet(Navigator(scenario), plan, outcome, at_h, Kept())
+    fixed = {call.place for split in splits for call in (*split.past, split.heading) if call}
     fixed |= {call.place for ship in plan.ships for call in ship.calls if call.pinned}
+    gone = [split.start for split in splits if split.start.free_h == INDEFINITE_H]
     harmed = dict.fromkeys(violation.place for violation in outcome.violations)
-    harmed |= {call.place: None for s in splits if s.start.free_h == INDEFINITE_H for call in s.start.calls}
+    harmed |= {baseline.call.place: None for ship in gone for baseline in ship.calls}
     ahead = disturbed(scenario, plan, at_h, wary=True)
     fpsos = {fpso.name: _steady(fpso, at_h) for fpso in ahead.fpsos}
     open_ = [name for name in harmed if name is not None and name in fpsos and name not in fixed]
@@ -47,7 +47,8 @@ def single_visit_plans(
         found = solve_single_visit(rest, settings, run, None)
         if found.ships is not None:
             names = {tanker: [ship.name for ship in spare if ship.tanker == tanker] for tanker in counts}
-            yield (*kept, *(ship.replace(name=names[ship.tanker].pop(0)) for ship in found.ships))
+            added = (ship.replace(name=names[ship.tanker].pop(0)) for ship in found.ships)
+            yield plan.replace(ships=(*kept, *added))
             return
         open_.pop(0)
 
@@ -69,10 +70,10 @@ def _steady(fpso: Fpso, at_h: float) -> Fpso:
 
 
 def _without(split: Split, dropped: set[str], fpsos: set[str]) -> Ship:
-    ahead = split.start.calls if split.start.free_h < INDEFINITE_H else ()
+    ahead = [baseline.call for baseline in split.start.calls if split.start.free_h < INDEFINITE_H]
     calls = [*split.past, *(call for call in ahead if call.place not in dropped)]
     cargo_m3 = sum(call.volume_m3 for call in calls if call.place in fpsos)
-    if not any(call.place in fpsos for call in calls):
+    if not any(call.place in fpsos or call.diversions for call in calls):
         calls = []
     elif len(calls) < len(split.past) + len(split.start.calls):
         calls[-1] = calls[-1].replace(volume_m3=cargo_m3)

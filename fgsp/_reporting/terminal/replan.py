@@ -1,96 +1,88 @@
-"""A replan on the terminal and as JSON."""
+"""A replan and a repair, on the terminal and as JSON."""
 
 from collections import Counter
 from typing import Any
 
 from rich.console import Console
-from rich.text import Text
 
-from fgsp._auditing.replay import judge_replay, replayed
-from fgsp._auditing.wording import moment
+from fgsp._auditing.outcome import Audit
 from fgsp._io.plans import plan_json
-from fgsp._model.base import VOLUME_TOLERANCE_M3
 from fgsp._model.display import Display
-from fgsp._model.errors import plain
-from fgsp._operations.replanning.changes import Change
+from fgsp._model.plan import Plan
+from fgsp._operations.repairing.repair import Repair
 from fgsp._operations.replanning.replan import Replan
+from fgsp._operations.revising.changes import Change
 from fgsp._reporting.json_output import TOTALS, picked
-from fgsp._reporting.terminal import audit as replay_view
+from fgsp._reporting.tables import operations as tables
+from fgsp._reporting.terminal import audit as audit_view
 from fgsp._reporting.terminal import plan as plan_view
+from fgsp._reporting.terminal.table import show_table, show_text
 from fgsp._solvers.driver import violation_notes
 
 _MOST_CHANGES = 60
 
 
-def replan_json(result: Replan) -> dict[str, Any]:
-    """The new plan, which can be read back as one, with the comparison beside it."""
-    changes = [
+def changes_json(changes: tuple[Change, ...]) -> list[dict[str, Any]]:
+    return [
         {
             "kind": change.kind,
             "old": change.old and {"ship": change.old_ship} | change.old.model_dump(),
             "new": change.new and {"ship": change.new_ship} | change.new.model_dump(),
         }
-        for change in result.changes
+        for change in changes
     ]
-    extra = {"at_h": result.at_h, "doing_nothing": picked(result.doing_nothing, TOTALS), "changes": changes}
+
+
+def replan_json(result: Replan) -> dict[str, Any]:
+    """The new plan, which can be read back as one, with the comparison beside it."""
+    extra = {"at_h": result.at_h, "doing_nothing": picked(result.doing_nothing, TOTALS)}
+    return (
+        plan_json(result.plan)
+        | picked(result.outcome, TOTALS)
+        | extra
+        | {"changes": changes_json(result.changes)}
+    )
+
+
+def repair_json(result: Repair) -> dict[str, Any]:
+    kept = [{"ship": ship} | call.model_dump() for ship, call in result.kept]
+    extra = {
+        "valid": result.valid,
+        "kept": kept,
+        "reasons": result.reasons,
+        "changes": changes_json(result.changes),
+    }
     return plan_json(result.plan) | picked(result.outcome, TOTALS) | extra
 
 
 def show_replan(console: Console, display: Display, result: Replan) -> None:
-    replay_view.show_disturbances(console, display, result.plan.disturbances)
-    _show_changes(console, display, result)
-    _show_comparison(console, display, result)
-    plan_view.show_notes(
-        console, tuple(note for note in result.plan.notes if note not in violation_notes(result.outcome))
-    )
-    plan_view.show_verdict(console, display, judge_replay(replayed(display.scenario, result.plan), display))
+    audit_view.show_disturbances(console, display, result.plan.disturbances)
+    show_changes(console, display, result.changes, f" from {display.moment(result.at_h)} on")
+    show_table(console, tables.comparison(display, result.doing_nothing, result.outcome))
+    show_ending(console, display, result.plan, result.outcome)
 
 
-def _show_changes(console: Console, display: Display, result: Replan) -> None:
-    since = moment(display, result.at_h)
-    if not result.changes:
-        console.print(f"No call changes from {since} on.\n")
+def show_repair(console: Console, display: Display, result: Repair) -> None:
+    show_table(console, tables.kept(display, result.kept), _MOST_CHANGES)
+    if not result.valid:
+        wanted = " that keeps what was edited or pinned" if result.kept else ""
+        show_text(console, f"NOT REPAIRED: no valid plan was found{wanted}.", "bold red")
+        plan_view.show_notes(console, (f" - {reason}" for reason in result.reasons))
         return
-    table = plan_view.new_table("Call", "Starts" if display.dates else "Starts h")
-    table.add_column("Change", overflow="fold")
-    for change in result.changes[:_MOST_CHANGES]:
-        call = Text(plain(f"{change.new_ship or change.old_ship} at {change.call.place}"))
-        table.add_row(call, display.time(change.call.start_h), Text(plain(_in_words(display, change))))
-    console.print(table)
-    replay_view.show_rest(console, result.changes, _MOST_CHANGES)
-    kinds = Counter(change.kind for change in result.changes)
-    console.print(
-        f"Calls from {since} on: {', '.join(f'{n} {kind}' for kind, n in sorted(kinds.items()))}.\n"
+    show_changes(console, display, result.changes, " in the repair")
+    show_text(
+        console, f"Cost {plan_view.amount(display, result.outcome.cost)}; CO2 {result.outcome.co2_t:,.1f} t."
     )
+    show_ending(console, display, result.plan, result.outcome)
 
 
-def _in_words(display: Display, change: Change) -> str:
-    old, new = change.old, change.new
-    if old is None or new is None:
-        return f"{change.kind}, {display.volume(change.call.volume_m3)} {display.volume_unit}"
-    later_h, more_m3 = new.start_h - old.start_h, new.volume_m3 - old.volume_m3
-    parts = [
-        (change.old_ship != change.new_ship, f"was {change.old_ship}"),
-        (old.place != new.place, f"was at {old.place}"),
-        (abs(later_h) >= 0.05, f"{abs(later_h):,.1f} h {'later' if later_h > 0 else 'earlier'}"),
-        (
-            abs(more_m3) > VOLUME_TOLERANCE_M3,
-            f"{display.volume(abs(more_m3))} {display.volume_unit} {'more' if more_m3 > 0 else 'less'}",
-        ),
-        (old.knots != new.knots, f"{new.knots:g} kn, was {old.knots:g}"),
-    ]
-    return "; ".join(text for differs, text in parts if differs)
+def show_changes(console: Console, display: Display, changes: tuple[Change, ...], when: str) -> None:
+    show_table(console, tables.changes(display, changes), _MOST_CHANGES)
+    kinds = ", ".join(f"{n} {kind}" for kind, n in sorted(Counter(change.kind for change in changes).items()))
+    show_text(console, f"Calls{when}: {kinds}.\n" if changes else f"No call changes{when}.\n")
 
 
-def _show_comparison(console: Console, display: Display, result: Replan) -> None:
-    table = plan_view.new_table("", "Doing nothing", "Replanned")
-    both = (result.doing_nothing, result.outcome)
-    table.add_row(f"Shut in, {display.volume_unit}", *(display.volume(o.lost_production_m3) for o in both))
-    if any(outcome.unmet_demand_m3 for outcome in both):
-        table.add_row(
-            f"Unmet demand, {display.volume_unit}", *(display.volume(o.unmet_demand_m3) for o in both)
-        )
-    table.add_row(Text(plain(f"Cost {display.scenario.currency}")), *(display.money(o.cost) for o in both))
-    table.add_row("CO2, t", *(f"{outcome.co2_t:,.1f}" for outcome in both))
-    table.add_row("Violations", *(str(len(outcome.violations)) for outcome in both))
-    console.print(table, "")
+def show_ending(console: Console, display: Display, plan: Plan, outcome: Audit) -> None:
+    told = violation_notes(outcome)  # by the verdict
+    plan_view.show_notes(console, [note for note in plan.notes if note not in told])
+    plan_view.show_verdict(console, display, outcome)

@@ -1,0 +1,15 @@
+"""Finishing an edit without a search: every lift stays, and the rest is made to fit."""
+
+from fgsp._operations.revising.choice import Candidate, Judge
+from fgsp._operations.revising.restowing import restowed
+from fgsp._operations.revising.retiming import retimed
+
+
+def finished(judge: Judge) -> list[Candidate]:
+    stowed = restowed(judge.scenario, judge.old, judge.kept)
+    plans = [retimed(judge.scenario, stowed, judge.kept, hurry=True, prompt=p) for p in (False, True)]
+    return [judge.audited(plan) for plan in plans[: 1 if plans[0] == plans[1] else 2]]
+
+
+def is_done(candidate: Candidate) -> bool:
+    return candidate.outcome.valid and not candidate.breaches

@@ -1,0 +1,142 @@
+"""`repair`: keep what a scheduler edited or pinned, and make the rest of the plan fit."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+from fgsp._auditing.outcome import Audit
+from fgsp._auditing.replay import audit
+from fgsp._io.formats.atomic import PathLike
+from fgsp._io.plans import load_edited
+from fgsp._model.display import Display
+from fgsp._model.errors import InputError
+from fgsp._model.plan import Call, Plan
+from fgsp._model.result import Result
+from fgsp._model.scenario import Scenario
+from fgsp._operations.repairing.edits import intended
+from fgsp._operations.repairing.finishing import finished, is_done
+from fgsp._operations.revising.changes import OUTSIDE, Booking, Change, bookings, paired
+from fgsp._operations.revising.choice import Candidate, Judge, margin_for, settings_for
+from fgsp._operations.revising.kept import Breach
+from fgsp._operations.revising.restowing import restowed
+from fgsp._operations.revising.search import searched_plans
+from fgsp._solvers.common.run import Progress, Run, Settings
+from fgsp._solvers.common.signals import interruptible
+
+_MOST_REASONS = 12
+
+
+@dataclass(frozen=True, repr=False)
+class Repair(Result):
+    plan: Plan  # if not `valid`, the nearest that was found
+    outcome: Audit
+    kept: tuple[Booking, ...]  # the ship and the call of each edit or pin
+    changes: tuple[Change, ...]  # from the plan as it was handed in
+    reasons: tuple[str, ...]  # why it cannot be done
+
+    @property
+    def valid(self) -> bool:
+        """Whether the plan passes the audit, and keeps every edit and pin."""
+        return self.plan.is_valid
+
+
+def repair(
+    scenario: Scenario,
+    plan: Plan | PathLike,
+    *,
+    margin_h: float | None = None,
+    time_limit_s: float = 10,
+    seed: int = 0,
+    workers: int | None = None,
+    work_limit: float | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> Repair:
+    """Finish a hand edit. Give a schedule by its path: it may have unfinished rows, and shows its edits."""
+    if scenario.rules != "continuous":
+        raise InputError("repairing needs the continuous rules: under single-visit an hour sets the volume.")
+    given = plan if isinstance(plan, Plan) else load_edited(plan, scenario)
+    written = given if isinstance(given, Plan) else given.plan
+    settings = settings_for(margin_for(scenario, written, margin_h), time_limit_s, seed, workers, work_limit)
+    with interruptible() as interrupt:
+        run = Run(time_limit_s, interrupt, on_progress)
+        as_written = audit(scenario, written)
+        old, kept = intended(scenario, given)
+        # An edit may eat into the margin: other calls are not moved to win it back, unless that is asked for.
+        judge = Judge(scenario, old, 0, margin_h or 0, kept)
+        direct = [judge.audited(old)] if as_written.valid else finished(judge)
+        candidates, best = direct, judge.best(direct)
+        if not judge.holds(best, best.outcome.cost):
+            run.time_limit_s -= run.elapsed_s()  # each new plan is replayed as these were
+            candidates = [*direct, *map(judge.audited, _searched(judge, settings, run))]
+    best = judge.best([c for c in candidates if is_done(c)] or candidates)
+    stopped = "interrupted" if interrupt.is_set() else candidates[-1].plan.stopped or "finished"
+    new, reasons = replace(judge, margin_h=settings.margin_h).handed_over(best, stopped), tuple[str, ...]()
+    if not is_done(best):
+        reasons = tuple(dict.fromkeys(_reasons(judge, best, direct[0])))[:_MOST_REASONS]
+        new = new.replace(status="unknown", notes=reasons)
+    edits = tuple(booking for booking in bookings(scenario, old) if kept.of(*booking))
+    return Repair(new, best.outcome, edits, best.changes, reasons)
+
+
+def _searched(judge: Judge, settings: Settings, run: Run) -> Iterator[Plan]:
+    scenario, stowed = judge.scenario, restowed(judge.scenario, judge.old, judge.kept)
+    # A diversion is history, and so is all before it.
+    at_h = max([0.0, *(call.depart_h for ship in stowed.ships for call in ship.calls if call.diversions)])
+    for plan in searched_plans(scenario, stowed, at_h, judge.kept, settings, run):
+        yield _with_passages_as_edited(judge, plan)
+
+
+def _with_passages_as_edited(judge: Judge, plan: Plan) -> Plan:
+    """The search sets departures and speeds for itself."""
+    typed = {
+        new: {key: getattr(old.call, key) for key in judge.kept.of(*old) & {"depart_h", "knots"}}
+        for old, new in paired(judge.scenario, judge.old, plan)
+        if old and new
+    }
+    ships = (
+        ship.replace(
+            calls=tuple(call.replace(**typed.get(Booking(ship.name, call), {})) for call in ship.calls)
+        )
+        for ship in plan.ships
+    )
+    return plan.replace(ships=tuple(ships))
+
+
+def _reasons(judge: Judge, best: Candidate, direct: Candidate) -> Iterator[str]:
+    """`direct` holds every edit as far as ships can carry it out, so its replay shows what is in the way."""
+    display = Display.of(judge.scenario)
+    for breach in best.breaches:
+        yield f"{_named(display, breach.wanted)} cannot be kept: {_obstacle(display, breach, direct)}."
+    yield from (violation.message for violation in best.outcome.violations)
+    if best.outcome.valid:
+        yield from (f"As edited: {violation.message}" for violation in direct.outcome.violations)
+
+
+def _named(display: Display, booking: Booking) -> str:
+    ship, call = booking
+    who = f"The outside lift of {call.cargo}" if ship == OUTSIDE else f"The call of {ship} at {call.place}"
+    return f"{who}, {display.amount(call.volume_m3)} at {display.moment(call.start_h)},"
+
+
+def _obstacle(display: Display, breach: Breach, direct: Candidate) -> str:
+    own = next((other for other in direct.breaches if other.wanted == breach.wanted), None)
+    if own is None or own.given is None:
+        return "no valid plan was found that has it"
+    (ship, wanted), call = own.wanted, own.given.call
+    if "volume_m3" in own.fields:
+        return f"only {display.amount(call.volume_m3)} can be moved"
+    waits = [
+        activity.cause
+        for activity in direct.outcome.activities
+        if (activity.ship, activity.place, activity.kind) == (ship, call.place, "waiting")
+        and wanted.start_h - _mooring_h(display.scenario, call) < activity.to_h <= call.start_h
+    ]
+    if "start_h" not in own.fields and "depart_h" in own.fields:
+        return f"the ship is not free until {display.moment(call.depart_h)}"
+    cause = waits[-1] if waits else None if ship == OUTSIDE else "the ship cannot be there sooner"
+    return f"it could start at {display.moment(call.start_h)} at the soonest" + (
+        f" ({cause})" if cause else ""
+    )
+
+
+def _mooring_h(scenario: Scenario, call: Call) -> float:
+    return next(place.mooring_h for place in scenario.places if place.name == call.place)

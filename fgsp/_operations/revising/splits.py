@@ -1,0 +1,130 @@
+"""Each ship's calls divided at an hour: those that stay, and what it is free to do from there."""
+
+from dataclasses import dataclass, replace
+from math import inf
+
+import numpy as np
+
+from fgsp._auditing.distances import Chart
+from fgsp._model.base import VOLUME_TOLERANCE_M3
+from fgsp._model.plan import Call, Plan, Ship
+from fgsp._operations.revising.kept import Kept
+from fgsp._operations.revising.outlook import INDEFINITE_H, periods
+from fgsp._operations.tracking.logbook import Log, Whereabouts, whereabouts
+from fgsp._operations.tracking.navigation import Navigator
+from fgsp._operations.tracking.stowage import Stowage, total_m3
+from fgsp._solvers.continuous.initial_state import BaselineCall, ShipStart
+
+
+@dataclass(frozen=True)
+class Split:
+    past: tuple[Call, ...]  # over or in hand
+    start: ShipStart
+    where: Whereabouts
+    heading: Call | None  # the call that it has left for
+
+    def whole(self, navigator: Navigator, rest: tuple[Call, ...]) -> Ship:
+        """The ship with these calls to follow. What it has sailed already stays."""
+        if self.heading and not rest:
+            rest = (_empty_call(navigator, self),)
+        if self.heading:
+            rest = (self._continued(navigator, self.heading, rest[0]), *rest[1:])
+        return Ship(name=self.start.name, tanker=self.start.tanker, calls=(*self.past, *rest))
+
+    def _continued(self, navigator: Navigator, old: Call, new: Call) -> Call:
+        *earlier, last = self.where.sailed
+        is_there = self.where.fix.place == new.place
+        if last.towards == new.place and (is_there or last.knots == new.knots):
+            return new.replace(depart_h=last.depart_h, knots=last.knots, diversions=tuple(earlier))
+        last = last.replace(onward_nm=navigator.nm(self.where.fix, new.place))
+        return new.replace(diversions=(*earlier, last))
+
+
+def split_at(navigator: Navigator, stowage: Stowage, log: Log, plan: Plan, at_h: float, kept: Kept) -> Split:
+    vessel, where = log.vessel, _provable(navigator, log, whereabouts(navigator, log, at_h))
+    begun, ahead, hold = log.visits[: where.done], log.visits[where.done :], vessel.on_board
+    for visit in begun:
+        hold = stowage.after(hold, visit.call.replace(volume_m3=visit.volume_m3))
+    was_under_way = stowage.lifts(begun[-1].call) if begun else vessel.on_voyage
+    has_sailed = bool(begun or where.sailed)
+    start = ShipStart(
+        name=vessel.name,
+        tanker=vessel.tanker,
+        place=where.fix.place,
+        free_h=where.free_h,
+        nm_to={} if where.fix.place else navigator.nm_by_place(where.fix),
+        on_board=hold,
+        off_hire=vessel.off_hire or (),
+        bound_for=None if begun else vessel.bound_for,
+        engaged=has_sailed or vessel.engaged or vessel.on_voyage,
+        on_voyage=bool(where.sailed or was_under_way or (hold and begun)),
+        held=periods(plan.disturbances, "delay", vessel.name),
+        out=periods(plan.disturbances, "out", vessel.name),
+        # A call that its ship will never make cannot stay pinned to it.
+        calls=tuple(
+            _baseline(stowage, vessel.name, visit.call, kept)
+            if visit.moor_h < inf
+            else BaselineCall(visit.call.replace(pinned=False, diversions=()))
+            for visit in ahead
+        ),
+    )
+    split = Split(tuple(v.call for v in begun), start, where, ahead[0].call if where.sailed else None)
+    gone_h = min((period.from_h for period in start.out if period.to_h >= INDEFINITE_H), default=None)
+    if gone_h is not None and ahead and (start.on_voyage or hold):
+        end = next((i for i, visit in enumerate(ahead) if visit.empties or visit.moor_h == inf), None)
+        if end is not None and ahead[end].moor_h == inf:
+            return _cut_short(navigator, stowage, log, split, gone_h)
+    return split
+
+
+def _provable(navigator: Navigator, log: Log, where: Whereabouts) -> Whereabouts:
+    """With no distance to go shorter than the audit would accept after a diversion."""
+    if not where.sailed or where.fix.place:
+        return where
+    chart = Chart(navigator.scenario)
+    origin = log.visits[where.done - 1].call.place if where.done else log.vessel.start_at or log.vessel
+    least = [chart.least_onward_nm(origin, where.sailed, place) for place in navigator.places]
+    return replace(where, fix=replace(where.fix, miles=np.maximum(where.fix.miles, least)))
+
+
+def _baseline(stowage: Stowage, ship: str, call: Call, kept: Kept) -> BaselineCall:
+    fields = kept.of(ship, call)
+    return BaselineCall(
+        call.replace(diversions=()),
+        weight=kept.lift_weight if stowage.lifts(call) or fields else 1,
+        keep_ship="ship" in fields or bool(fields and not fields & {"start_h", "volume_m3"}),
+        keep_start="start_h" in fields,
+        keep_volume="volume_m3" in fields,
+    )
+
+
+def _empty_call(navigator: Navigator, split: Split) -> Call:
+    """At the nearest port, where a voyage with nothing to lift ends."""
+    scenario = navigator.scenario
+    tanker = next(tanker for tanker in scenario.tankers if tanker.name == split.start.tanker)
+    ports = [port for port in scenario.ports if port.name not in tanker.barred] or scenario.ports
+    port = min(ports, key=lambda port: navigator.nm(split.where.fix, port.name))
+    knots = split.heading.knots if split.heading else tanker.speeds[0].knots
+    start_h = split.where.free_h + navigator.nm(split.where.fix, port.name) / knots + port.mooring_h
+    return Call(place=port.name, depart_h=split.where.free_h, knots=knots, start_h=start_h, volume_m3=0)
+
+
+def _cut_short(navigator: Navigator, stowage: Stowage, log: Log, split: Split, gone_h: float) -> Split:
+    """It would go out for good on this voyage: it makes for the nearest port, and others get its lifts."""
+    start, hold = split.start, split.start.on_board
+    lifts = [i for i, baseline in enumerate(start.calls) if stowage.lifts(baseline.call)]
+    others = start.calls[lifts[0] :] if lifts else ()
+    last = _empty_call(navigator, split)
+    ports = [name for name in stowage.ports if all(stowage.takes(name, part) for part in hold)]
+    if total_m3(hold) > VOLUME_TOLERANCE_M3:
+        usable = [name for name in ports if name not in log.tanker.barred] or [last.place]
+        port = min(usable, key=lambda name: navigator.nm(split.where.fix, name))
+        knots = max(speed.knots for speed in log.tanker.speeds)
+        arrive_h = start.free_h + navigator.nm(split.where.fix, port) / knots
+        start_h = arrive_h + stowage.ports[port].mooring_h
+        last = last.replace(place=port, knots=knots, start_h=start_h, volume_m3=total_m3(hold))
+        if arrive_h < gone_h:
+            return replace(split, start=replace(start, calls=(BaselineCall(last), *others)))
+    # If it never gets there, the call stays in the plan all the same: with its miles, and for the audit.
+    gone = replace(start, on_board=(), on_voyage=False, bound_for=None, free_h=INDEFINITE_H, calls=others)
+    return Split(split.whole(navigator, (last,)).calls, gone, split.where, None)

@@ -1,0 +1,1 @@
+"""Making today's scenario from yesterday's."""

@@ -1,0 +1,174 @@
+"""The fleet at the new start, and the calls that it has left to make."""
+
+import re
+from collections.abc import Iterator
+from itertools import count
+from typing import Any
+
+from fgsp._model.disturbance import Disturbance
+from fgsp._model.plan import Call, OutsideLift, Plan, Ship
+from fgsp._model.scenario import DistanceToGo, OnBoard, Period, Scenario, Tanker, Vessel
+from fgsp._operations.revising.outlook import INDEFINITE_H, period_of, periods
+from fgsp._operations.rolling.history import History
+from fgsp._operations.rolling.places import periods_ahead, shifted, updated
+from fgsp._operations.tracking.logbook import Log, idle_ships, whereabouts
+from fgsp._operations.tracking.navigation import SAME_NM, Fix, Navigator
+from fgsp._operations.tracking.stowage import Hold, total_m3
+
+_MOST_IDLE = 20  # of one type that are listed; more stay a number
+
+
+def with_fleet(history: History, scenario: Scenario, plan: Plan) -> Scenario:
+    """`scenario` with every ship listed that is no longer as its type starts."""
+    to_h, old = history.to_h, history.scenario
+    tankers = {t.name: _tanker_ahead(t, to_h) for t in old.tankers}
+    ships = [_vessel(history, log, tankers[log.tanker.name], plan) for log in history.logs.values()]
+    listed = {ship.tanker for ship in old.ships}
+    moved = {ship.tanker for ship in ships if ship.model_fields_set - {"name", "tanker"}} - listed
+    ships = [ship for ship in ships if ship.tanker in listed | moved]
+    twins = {}
+    for tanker in [tanker for tanker in tankers.values() if tanker.name in moved]:
+        # A type with listed ships has only those: the rest are listed too or, if many, get a new type.
+        used = sum(ship.tanker == tanker.name for ship in ships)
+        idle = None if tanker.count is None else tanker.count - used
+        if idle is not None and idle <= _MOST_IDLE:
+            spares = idle_ships(old, plan, {tanker.name: idle})
+            ships += [Vessel(name=s.name, tanker=s.tanker) for s in spares if s.tanker == tanker.name]
+        else:
+            twins[tanker.name] = name = _spare_name(tanker.name, tankers)
+            tankers[name] = updated(tanker, name=name, count=idle, cargo_m3=tanker.cargo_m3 if idle else 0)
+        if tanker.count is not None:
+            tankers[tanker.name] = updated(tanker, count=sum(ship.tanker == tanker.name for ship in ships))
+    cargoes = (
+        updated(c, tankers=(*c.tankers, *(twins[t] for t in c.tankers if t in twins)))
+        for c in scenario.cargoes
+    )
+    passages = [p.replace(tanker=twins[p.tanker]) for p in scenario.passages if p.tanker in twins]
+    return updated(
+        scenario,
+        tankers=tuple(tankers.values()),
+        ships=tuple(ships),
+        cargoes=tuple(cargoes),
+        passages=(*scenario.passages, *passages),
+    )
+
+
+def _spare_name(name: str, taken: dict[str, Tanker]) -> str:
+    stem = re.sub(r" \(spare( \d+)?\)$", "", name)[:180]
+    names = (f"{stem} (spare{f' {n}' if n > 1 else ''})" for n in count(1))
+    return next(name for name in names if name not in taken)
+
+
+def _tanker_ahead(tanker: Tanker, by_h: float) -> Tanker:
+    tanker = shifted(tanker, by_h, "available_h", least_h=0.0)
+    return updated(tanker, off_hire=periods_ahead(tanker.off_hire, by_h))
+
+
+def _vessel(history: History, log: Log, tanker: Tanker, plan: Plan) -> Vessel:
+    """It says only what its type, as rolled, does not."""
+    to_h, old, hold = history.to_h, log.vessel, history.ledgers[log.vessel.name].hold
+    where = whereabouts(history.navigator, log, to_h)
+    last = log.visits[where.done - 1] if where.done else None
+    is_laden_since = bool(hold) and (last is not None or (old.available_h or 0) < to_h)
+    on_voyage = (
+        bool(where.sailed) or is_laden_since or (history.stowage.lifts(last.call) if last else old.on_voyage)
+    )
+    free_h, off_hire = _free_h(plan, old.name, where.free_h), periods_ahead(old.off_hire or (), to_h)
+    if (
+        free_h >= INDEFINITE_H
+    ):  # a laden ship is left to the plan's disturbance, so that the audit tells of it
+        free_h = where.free_h
+        if not hold:
+            on_voyage, off_hire = False, (Period(from_h=0, to_h=INDEFINITE_H),)
+    fields = {
+        "available_h": round(free_h - to_h, 7),
+        "off_hire": off_hire,
+        "bound_for": log.bound_for or (None if last or where.fix.place == old.bound_for else old.bound_for),
+        "on_voyage": on_voyage,
+        "engaged": bool(tanker.fixed_cost and (last or old.engaged or old.on_voyage) and not on_voyage),
+    }
+    usual = {"available_h": tanker.available_h, "off_hire": tanker.off_hire, "bound_for": None}
+    given = {key: value for key, value in fields.items() if value != usual.get(key, False)}
+    given |= _start(history.navigator, where.fix)
+    if (
+        given.get("start_at") == history.scenario.home(tanker)
+        and not where.done
+        and not history.scenario.ships
+    ):
+        del given["start_at"]
+    return Vessel(name=old.name, tanker=old.tanker, **given, **_cargo(hold, tanker, to_h))
+
+
+def _free_h(plan: Plan, ship: str, free_h: float) -> float:
+    stops = (*periods(plan.disturbances, "delay", ship), *periods(plan.disturbances, "out", ship))
+    for period in sorted(stops, key=lambda period: period.from_h):
+        if period.from_h <= free_h < period.to_h:
+            free_h = period.to_h
+    return free_h
+
+
+def _start(navigator: Navigator, fix: Fix) -> dict[str, Any]:
+    if fix.place:
+        return {"start_at": fix.place}
+    position = {key: round(value, 10) for key, value in fix.position.items()}
+    legs = zip(navigator.places, fix.miles.tolist(), navigator.direct(position).tolist(), strict=True)
+    to_go = tuple(
+        DistanceToGo(to=to, nm=round(nm, 7)) for to, nm, direct in legs if not abs(nm - direct) <= SAME_NM
+    )
+    return position | ({"distances_to_go": to_go} if to_go else {})
+
+
+def _cargo(hold: Hold, tanker: Tanker, by_h: float) -> dict[str, Any]:
+    grades = {part.grade for part in hold}
+    given: dict[str, Any] = {"cargo_m3": round(total_m3(hold), 7)} if hold or tanker.cargo_m3 else {}
+    if len(grades) == 1 and (grade := next(iter(grades))):
+        given["cargo_grade"] = grade
+    if len(hold) > 1 or any(part.cargo for part in hold) or (None in grades and tanker.cargo_grade):
+        parts = (shifted(shifted(p, by_h, "deliver_to_h"), by_h, "deliver_from_h", least_h=0.0) for p in hold)
+        given["on_board"] = tuple(OnBoard(**part.model_dump(exclude_none=True)) for part in parts)
+    return given
+
+
+def plan_ahead(history: History, scenario: Scenario, plan: Plan) -> Plan:
+    """The calls not yet begun, as planned, in the hours of the rolled `scenario`."""
+    to_h, lifted = history.to_h, history.lifted_cargoes
+    tankers, ships = {tanker.name: tanker for tanker in scenario.tankers}, []
+    for name, log in history.logs.items():
+        done = log.begun(to_h)
+        calls = [
+            _call_ahead(visit.call, to_h) for visit in log.visits[done:] if visit.call.cargo not in lifted
+        ]
+        if calls and (log.visits[done].depart_h < to_h or calls[0].depart_h < 0):
+            free_h = scenario.particulars(tankers[log.tanker.name], name).available_h
+            calls[0] = calls[0].replace(depart_h=free_h, diversions=())
+        if calls or any(ship.name == name for ship in scenario.ships):
+            ships.append(Ship(name=name, tanker=log.tanker.name, calls=tuple(calls)))
+    outside = (
+        OutsideLift(cargo=name, start_h=call.start_h, volume_m3=call.volume_m3, pinned=call.pinned)
+        for name, visit in history.outside.items()
+        if name not in lifted
+        for call in [_call_ahead(visit.call, to_h)]
+    )
+    return Plan(ships=tuple(ships), outside_lifts=tuple(outside), disturbances=tuple(_pending(history, plan)))
+
+
+def _call_ahead(call: Call, by_h: float) -> Call:
+    diversions = tuple(shifted(diversion, by_h, "depart_h") for diversion in call.diversions)
+    return updated(shifted(call, by_h, "depart_h", "start_h"), diversions=diversions)
+
+
+def _pending(history: History, plan: Plan) -> Iterator[Disturbance]:
+    """The recorded disturbances that the new scenario has no field for."""
+    for disturbance in plan.disturbances:
+        period, log = period_of(disturbance), history.logs.get(disturbance.target)
+        if disturbance.kind in ("close", "production") or period.to_h <= history.to_h:
+            continue
+        if disturbance.kind in ("delay", "out") and log:
+            is_for_good = period.to_h >= INDEFINITE_H
+            free_h = whereabouts(history.navigator, log, history.to_h).free_h
+            if period.from_h <= free_h and not (is_for_good and history.ledgers[disturbance.target].hold):
+                continue
+        hours = (
+            {"hours": period.to_h - max(period.from_h, history.to_h)} if disturbance.kind == "delay" else {}
+        )
+        yield shifted(disturbance, history.to_h, "from_h", "to_h", least_h=0.0).replace(**hours)

@@ -1,0 +1,217 @@
+"""Correcting a ship's log by a report, with what follows from it for the calls after."""
+
+from dataclasses import replace
+from math import inf
+
+from fgsp._io.actuals import Actual
+from fgsp._model.plan import Call, Content
+from fgsp._operations.revising.retiming import pumping_h
+from fgsp._operations.rolling.history import History
+from fgsp._operations.tracking.logbook import Log, Span, Visit, whereabouts
+from fgsp._operations.tracking.navigation import Fix, apart_nm, position_of
+from fgsp._solvers.common.clock import mooring_windows
+
+_SAME_CALL_H = 96  # a report further than this from the planned hour is of another call
+_THERE_NM = 2  # a ship this near a place is at it
+_JUST_H = 2e-4  # before an hour, by more than rounding
+
+
+def reported_call(history: History, log: Log, actual: Actual) -> int | None:
+    """The planned call that a lift or a discharge stands for. A ship is taken to skip none."""
+    hour = history.to_h if actual.at_h is None else actual.at_h
+    begun, found = log.begun(max(hour, history.to_h)), []
+    for index, visit in enumerate(log.visits[: begun + 1]):
+        call, lifts = visit.call, history.stowage.lifts(visit.call)
+        if lifts != (actual.kind == "lift") or actual.place not in (None, call.place) or visit.reported:
+            continue
+        if lifts and actual.cargo and call.cargo == actual.cargo:
+            return index
+        apart_h = abs(min(visit.start_h, max(call.start_h, hour)) - hour)
+        if actual.at_h is None or apart_h <= _SAME_CALL_H:
+            found.append((actual.at_h is None and index == begun, apart_h, index))
+    return min(found)[2] if found else None
+
+
+def as_reported(history: History, visit: Visit, actual: Actual) -> Visit:
+    if actual.volume_m3 == 0:
+        return _moored(history, visit, max(history.to_h, visit.arrive_h))
+    call, place = visit.call, history.navigator.places[visit.call.place]
+    if actual.kind == "lift" and actual.cargo:
+        call = call.replace(cargo=actual.cargo)
+    elif actual.kind == "discharge" and (actual.cargo or actual.grade) and not visit.empties:
+        grade = None if actual.cargo else actual.grade
+        call = call.replace(contents=[Content(cargo=actual.cargo, grade=grade, volume_m3=call.volume_m3)])
+    volume_m3 = visit.volume_m3 if actual.volume_m3 is None else actual.volume_m3
+    start_h = visit.start_h if actual.at_h is None else actual.at_h
+    if start_h == inf:
+        start_h = call.start_h
+    if actual.at_h is None:  # it is reported, so it has happened
+        start_h = min(start_h, history.to_h - _JUST_H)
+    elif start_h - place.mooring_h >= history.to_h:  # it is still to come, and now planned so
+        call = call.replace(start_h=start_h, volume_m3=volume_m3)
+    moor_h = start_h - place.mooring_h
+    early_h = max(visit.arrive_h - moor_h, 0) if visit.arrive_h < inf else 0
+    return replace(
+        _sailing_later(visit, -early_h),
+        call=call,
+        volume_m3=volume_m3,
+        moor_h=moor_h,
+        start_h=start_h,
+        end_h=start_h + pumping_h(place, volume_m3),
+        pumping=(),
+        reported=True,
+    )
+
+
+def with_transfer(history: History, log: Log, actual: Actual, index: int) -> Log:
+    visits = list(log.visits)
+    visits[index] = as_reported(history, visits[index], actual)
+    for i in reversed(range(index)):  # the calls before it were over by then
+        if visits[i].reported or (over_h := visits[i].end_h - visits[i + 1].depart_h) <= 0:
+            break
+        visits[i] = later(visits[i], -over_h) if over_h < inf else visits[i]
+    return knocked_on(history, replace(log, visits=tuple(visits)), index + 1)
+
+
+def with_unplanned(history: History, log: Log, actual: Actual) -> tuple[Log, int]:
+    """With a call for a report that the plan has none for, and its index."""
+    assert actual.place and actual.volume_m3
+    hour = history.to_h if actual.at_h is None else actual.at_h
+    index = sum(visit.start_h < hour for visit in log.visits)
+    knots = log.visits[max(index - 1, 0)].call.knots if log.visits else log.tanker.speeds[0].knots
+    call = Call(place=actual.place, depart_h=hour, knots=knots, start_h=hour, volume_m3=actual.volume_m3)
+    added = Visit(call, actual.volume_m3, hour, hour, hour, hour, hour, empties=actual.kind == "discharge")
+    log = replace(log, visits=(*log.visits[:index], added, *log.visits[index:]))
+    nm = history.navigator.nm(log.origin(history.navigator, index), call.place)
+    log = _resailed(history, log, index, hour - nm / knots)
+    return _resailed(history, log, index + 1, None), index
+
+
+def without_cargo(history: History, log: Log, cargo: str) -> Log:
+    """Another ship has lifted it."""
+    index = next((i for i, visit in enumerate(log.visits) if visit.call.cargo == cargo), None)
+    if index is None:
+        return log
+    return _resailed(history, replace(log, visits=log.visits[:index] + log.visits[index + 1 :]), index, None)
+
+
+def next_call(log: Log, actual: Actual, hour: float) -> int:
+    """The call that a ship is still on its way to, if it has an ETA then."""
+    done = log.begun(hour)
+    last, ahead = log.visits[done - 1] if done else None, log.visits[done : done + 1]
+    if last is None or last.reported:
+        return done
+    if actual.place is None:
+        return done - (last.end_h > hour)
+    return done - (actual.place == last.call.place and not (ahead and ahead[0].call.place == actual.place))
+
+
+def with_eta(history: History, log: Log, actual: Actual, hour: float, eta_h: float) -> Log:
+    """The ship is as far off as its planned speed would need, or else it leaves late."""
+    navigator, index = history.navigator, next_call(log, actual, hour)
+    visit = log.visits[index] if index < len(log.visits) else None
+    if visit is None or actual.place not in (None, visit.call.place):
+        assert actual.place
+        knots, fix = (
+            visit.call.knots if visit else log.tanker.speeds[0].knots,
+            whereabouts(navigator, log, hour).fix,
+        )
+        spare_nm = navigator.nm(fix, actual.place) - (eta_h - hour) * knots
+        log = _sighted(history, log, index, navigator.sailed(fix, actual.place, max(spare_nm, 0)), hour)
+        return replace(log, bound_for=actual.place, ready_h=hour + max(-spare_nm, 0) / knots)
+    origin = log.origin(navigator, index)
+    if visit.call.diversions:
+        origin = whereabouts(navigator, log, hour).fix
+        log = replace(log, sightings={**log.sightings, index: origin})
+    depart_h = eta_h - navigator.nm(origin, visit.call.place) / visit.call.knots
+    if index in log.sightings:
+        depart_h = max(depart_h, hour)
+    log = replace(log, ready_h=depart_h)
+    return knocked_on(history, _resailed(history, log, index, depart_h), index + 1)
+
+
+def with_position(history: History, log: Log, actual: Actual, hour: float) -> Log:
+    navigator, done = history.navigator, log.begun(hour)
+    expected, position = whereabouts(navigator, log, hour).fix, position_of(actual)
+    fix = navigator.sighted(position, expected) if position else navigator.at(actual.place or "")
+    heading = actual.place if position else None
+    if expected.place and (fix.place == expected.place or _is_near(position, expected)):
+        return log
+    if done and (last := log.visits[done - 1]).end_h > hour:  # it should be alongside, and is not
+        is_early = hour > (last.start_h + last.end_h) / 2 if heading is None else heading != last.call.place
+        if last.reported or is_early:
+            over = (*log.visits[: done - 1], later(last, hour - last.end_h), *log.visits[done:])
+            log = replace(log, visits=over)
+        else:
+            done -= 1
+    known = {visit.call.place for visit in log.visits[max(done - 1, 0) : done + 1]}
+    return replace(_sighted(history, log, done, fix, hour), bound_for=None if heading in known else heading)
+
+
+def _is_near(position: dict[str, float], fix: Fix) -> bool:
+    return (
+        bool(position)
+        and position.keys() == fix.position.keys()
+        and apart_nm(position, fix.position) < _THERE_NM
+    )
+
+
+def _sighted(history: History, log: Log, index: int, fix: Fix, hour: float) -> Log:
+    log = replace(log, sightings={**log.sightings, index: fix})
+    if index == len(log.visits):
+        return log
+    lies_still = fix.place is not None and fix.place != log.visits[index].call.place
+    depart_h = max(hour, log.visits[index].call.depart_h) if lies_still else hour
+    log = knocked_on(history, _resailed(history, log, index, depart_h), index + 1)
+    if lies_still:
+        return log
+    under_way = replace(log.visits[index], depart_h=hour - _JUST_H)
+    return replace(log, visits=(*log.visits[:index], under_way, *log.visits[index + 1 :]))
+
+
+def _resailed(history: History, log: Log, index: int, depart_h: float | None) -> Log:
+    """With that call's leg sailed afresh from its origin; by default from the hour that it left."""
+    if index >= len(log.visits):
+        return log
+    visit, navigator = log.visits[index], history.navigator
+    depart_h = visit.depart_h if depart_h is None else depart_h
+    nm = navigator.nm(log.origin(navigator, index), visit.call.place)
+    arrive_h = depart_h + nm / visit.call.knots
+    sailing, call = (Span(depart_h, arrive_h, nm),), visit.call.replace(diversions=())
+    visit = replace(visit, call=call, depart_h=depart_h, arrive_h=arrive_h, sailing=sailing)
+    visit = visit if visit.reported else _moored(history, visit, arrive_h)
+    return replace(log, visits=(*log.visits[:index], visit, *log.visits[index + 1 :]))
+
+
+def knocked_on(history: History, log: Log, first: int) -> Log:
+    """Calls from `first` on, put off for as long as the one before each holds it up."""
+    visits = list(log.visits)
+    for i in range(first, len(visits)):
+        if visits[i].reported or not 0 < (late_h := visits[i - 1].end_h - visits[i].depart_h) < inf:
+            break
+        sailed = _sailing_later(visits[i], late_h)
+        visits[i] = _moored(history, sailed, sailed.arrive_h)
+    return replace(log, visits=tuple(visits))
+
+
+def _moored(history: History, visit: Visit, ready_h: float) -> Visit:
+    """No sooner than it was, nor than this hour, and within the mooring hours."""
+    if not visit.moor_h < ready_h < inf:
+        return visit
+    windows = mooring_windows(history.scenario, history.navigator.places[visit.call.place], ready_h)
+    moor_h = next(max(from_h, ready_h) for from_h, to_h in windows if to_h >= ready_h)
+    return _stay_later(visit, moor_h - visit.moor_h)
+
+
+def later(visit: Visit, hours: float) -> Visit:
+    return _stay_later(_sailing_later(visit, hours), hours)
+
+
+def _sailing_later(visit: Visit, hours: float) -> Visit:
+    sailing = tuple(span.later(hours) for span in visit.sailing)
+    return replace(visit, depart_h=visit.depart_h + hours, arrive_h=visit.arrive_h + hours, sailing=sailing)
+
+
+def _stay_later(visit: Visit, hours: float) -> Visit:
+    times = {key: getattr(visit, key) + hours for key in ("moor_h", "start_h", "end_h")}
+    return replace(visit, pumping=tuple(span.later(hours) for span in visit.pumping), **times)

@@ -1,0 +1,212 @@
+"""Letting actuals override a replay."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from math import inf
+
+from fgsp._io.actuals import Actual, name_problems
+from fgsp._model.base import HOURS_TOLERANCE, VOLUME_TOLERANCE_M3
+from fgsp._model.display import M3_PER_BBL, Display
+from fgsp._model.errors import InputError
+from fgsp._model.plan import Call, Plan
+from fgsp._operations.rolling import log_edits
+from fgsp._operations.rolling.differences import Difference, difference, tank_meant
+from fgsp._operations.rolling.history import History, parts_meant
+from fgsp._operations.tracking.logbook import Log, Visit
+from fgsp._operations.tracking.navigation import position_of
+from fgsp._operations.tracking.stowage import total_m3
+
+_ORDER = {"lift": 0, "discharge": 0, "position": 1, "eta": 2, "cargo": 3, "stock": 4}
+_GAUGE_SHARE = 0.02  # a tank that reads no more than this over its capacity is full
+_ROUNDING_H = 1 / 60
+
+
+def corrected(planned: History, plan: Plan, actuals: Iterable[Actual]) -> tuple[History, list[Difference]]:
+    """An actual that is as expected tells nothing, so the rest of a blank sheet never undoes a correction."""
+    news = [(a, found) for a in _checked(planned, plan, actuals) if (found := difference(planned, a))]
+    history = planned
+    for actual, _ in sorted(news, key=lambda new: (_ORDER[new[0].kind], _hour(planned, new[0]))):
+        history = _applied(history, actual)
+    if problems := list(_impossible(history)):
+        raise InputError(*problems, *(found.doubt for _, found in news if found.doubt))
+    return history, [found for _, found in news]
+
+
+def _hour(history: History, actual: Actual) -> float:
+    return history.to_h if actual.at_h is None else actual.at_h
+
+
+def _named(actual: Actual) -> str:
+    return f"Actuals, {actual.kind} of '{actual.target}'"
+
+
+def _checked(history: History, plan: Plan, actuals: Iterable[Actual]) -> list[Actual]:
+    checked, problems, seen = [], [], dict[object, Actual]()
+    for actual in actuals:
+        data = actual.model_dump(exclude_none=True)
+        wrong = [f"{key}: {message}" for key, message in name_problems(history.scenario, plan, data)]
+        if not wrong:
+            actual = _explicit(history, Actual(**data))
+            wrong = list(_problems(history, actual))
+            key = actual.kind, actual.target, actual.at_h, actual.place, actual.grade, actual.cargo
+            if key in seen and seen[key] != actual:
+                wrong.append("it is given twice, with different figures. Keep one.")
+            checked += [] if key in seen else [actual]
+            seen[key] = actual
+        problems += [f"{_named(actual)}: {message}" for message in wrong]
+    if problems:
+        raise InputError(*problems)
+    return checked
+
+
+def _explicit(history: History, actual: Actual) -> Actual:
+    if actual.kind == "eta" and actual.eta_h is None:
+        return actual.replace(at_h=history.to_h, eta_h=actual.at_h)
+    if actual.kind == "lift":
+        cargo = history.stowage.cargoes.get(
+            actual.cargo or "" if actual.target in history.logs else actual.target
+        )
+        if cargo is None:
+            return actual
+        carriers = (
+            n for n, log in history.logs.items() if any(v.call.cargo == cargo.name for v in log.visits)
+        )
+        target = actual.target if actual.target in history.logs else next(carriers, cargo.name)
+        return actual.replace(target=target, cargo=cargo.name, place=actual.place or cargo.fpso)
+    if actual.kind == "discharge":
+        return actual
+    hour = _hour(history, actual)
+    return actual.replace(at_h=history.to_h if abs(hour - history.to_h) <= _ROUNDING_H else hour)
+
+
+def _problems(history: History, actual: Actual) -> Iterator[str]:
+    display, hour = Display.of(history.scenario), _hour(history, actual)
+    is_transfer, log = actual.kind in ("lift", "discharge"), history.logs.get(actual.target)
+    if hour < -HOURS_TOLERANCE:
+        yield f"{display.moment(hour)} is before the scenario's start. Report the stock or cargo now."
+    elif hour > history.to_h and not is_transfer:
+        yield f"{display.moment(hour)} is after the time rolled to, {display.moment(history.to_h)}."
+    most_m3 = history.storages[tank_meant(history, actual)].capacity_m3 if actual.kind == "stock" else inf
+    most_m3 = log.tanker.capacity_m3 if log and actual.kind != "stock" else most_m3
+    if (volume_m3 := actual.volume_m3 or 0) > most_m3 * (1 + _GAUGE_SHARE):
+        hint = (
+            "It looks like barrels read as m³."
+            if volume_m3 * M3_PER_BBL <= most_m3 < volume_m3 / 2
+            else "Check it."
+        )
+        yield f"{display.amount(volume_m3)} is over its capacity, {display.amount(most_m3)}. {hint}"
+    cargo = history.stowage.cargoes.get(actual.cargo or "")
+    if actual.kind == "lift" and actual.cargo and (cargo is None or cargo.fpso != actual.place):
+        yield f"{actual.cargo} is not a cargo to be lifted at {actual.place or 'any FPSO'}."
+    kinds = {tuple(position_of(place)) for place in history.scenario.places}
+    if (position := position_of(actual)) and tuple(position) not in kinds:
+        yield f"no place has {' and '.join(position)}. Give the position as theirs are given, or an ETA."
+    if (
+        actual.kind == "eta"
+        and log
+        and not actual.place
+        and log_edits.next_call(log, actual, hour) == len(log.visits)
+    ):
+        yield "the plan has no further call for it. Give the place."
+
+
+def _applied(history: History, actual: Actual) -> History:
+    hour, name = _hour(history, actual), actual.target
+    if actual.kind == "stock":
+        key = tank_meant(history, actual)
+        readings = (*history.readings.get(key, ()), (hour, actual.volume_m3 or 0.0))
+        return replace(history, readings={**history.readings, key: readings})
+    if actual.kind == "cargo":
+        return _with_sounding(history, actual, hour)
+    if actual.kind == "position":
+        log = log_edits.with_position(history, history.logs[name], actual, hour)
+    elif actual.kind == "eta":
+        log = log_edits.with_eta(history, history.logs[name], actual, hour, actual.eta_h or 0.0)
+    elif name not in history.logs:
+        return _with_outside_lift(history, actual)
+    else:
+        history = _taken_over(history, actual)
+        log = _with_transfer(history, history.logs[name], actual)
+    return replace(history, logs={**history.logs, name: log})
+
+
+def _with_transfer(history: History, log: Log, actual: Actual) -> Log:
+    if (index := log_edits.reported_call(history, log, actual)) is None:
+        if actual.volume_m3 == 0:
+            return log
+        if not (actual.place and actual.volume_m3):
+            raise InputError(f"{_named(actual)}: the plan has no such call. Give its place and its volume.")
+        log, index = log_edits.with_unplanned(history, log, actual)
+    return log_edits.with_transfer(history, log, actual, index)
+
+
+def _taken_over(history: History, actual: Actual) -> History:
+    """A cargo that one ship has lifted is no longer any other's to lift."""
+    if actual.kind != "lift" or not actual.cargo or actual.volume_m3 == 0:
+        return history
+    logs = {
+        name: log if name == actual.target else log_edits.without_cargo(history, log, actual.cargo)
+        for name, log in history.logs.items()
+    }
+    return replace(
+        history, logs=logs, outside={n: v for n, v in history.outside.items() if n != actual.cargo}
+    )
+
+
+def _with_outside_lift(history: History, actual: Actual) -> History:
+    cargo = history.stowage.cargoes[actual.target]
+    call = Call(
+        place=cargo.fpso,
+        depart_h=0,
+        knots=0,
+        start_h=cargo.from_h,
+        volume_m3=cargo.volume_m3,
+        cargo=cargo.name,
+    )
+    visit = log_edits.as_reported(
+        history, history.outside.get(cargo.name, Visit(call, call.volume_m3)), actual
+    )
+    return replace(history, outside={**history.outside, cargo.name: visit})
+
+
+def _with_sounding(history: History, actual: Actual, hour: float) -> History:
+    """In mid-transfer, what is on board tells how far the pumping has got."""
+    log, hold = history.logs[actual.target], history.on_board(actual.target, hour)
+    own, volume_m3 = parts_meant(hold, actual), actual.volume_m3 or 0.0
+    more_m3, done = volume_m3 - total_m3(own), log.begun(hour)
+    if done and (visit := log.visits[done - 1]).start_h < hour < visit.end_h and visit.volume_m3:
+        ahead_h = more_m3 * (visit.end_h - visit.start_h) / visit.volume_m3
+        ahead_h *= 1 if history.stowage.lifts(visit.call) else -1
+        if visit.start_h <= hour + ahead_h <= visit.end_h + HOURS_TOLERANCE:
+            visits = (*log.visits[: done - 1], log_edits.later(visit, -ahead_h), *log.visits[done:])
+            log = log_edits.knocked_on(history, replace(log, visits=visits), done)
+            return replace(history, logs={**history.logs, actual.target: log})
+    if not volume_m3 and (named := [part.cargo for part in own if part.cargo]):
+        fix = "Report its discharge or, with a volume of 0, that it is yet to be lifted."
+        raise InputError(f"{_named(actual)}: {named[0]} would be neither on board nor delivered. {fix}")
+    if not (own or actual.grade or actual.cargo):
+        grades = {fpso.grade for fpso in history.scenario.fpsos}
+        if len(grades) > 1 and volume_m3:
+            raise InputError(f"{_named(actual)}: it was expected to be empty. Give the grade.")
+        actual = actual.replace(grade=next(iter(grades), None))
+    # The ledger counts the calls in hand as done.
+    is_pumping = any(
+        p.ship == actual.target and p.spans[0].from_h < hour and p.left_m3(hour) > 0 for p in history.pumpings
+    )
+    if is_pumping:
+        booked = history.ledger_at(actual.target, hour).hold
+        volume_m3 = max(total_m3(parts_meant(booked, actual)) + more_m3, 0)
+    return replace(history, soundings=(*history.soundings, actual.replace(volume_m3=volume_m3)))
+
+
+def _impossible(history: History) -> Iterator[str]:
+    display = Display.of(history.scenario)
+    for name, (hold, _, _) in history.ledgers.items():
+        tanker, grades = history.logs[name].tanker, {part.grade for part in hold}
+        if total_m3(hold) > tanker.capacity_m3 + VOLUME_TOLERANCE_M3:
+            volumes = (
+                f"{display.amount(total_m3(hold))} on board, and holds {display.amount(tanker.capacity_m3)}"
+            )
+            yield f"{name} would have {volumes}. Report its discharge, or correct the volumes."
+        elif len(grades) > tanker.segregations:
+            yield f"{name} would have {len(grades)} grades on board. Report its discharge, or correct them."

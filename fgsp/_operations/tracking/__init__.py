@@ -1,0 +1,1 @@
+"""Where ships are and what they carry, at any hour of a replay."""

@@ -1,0 +1,130 @@
+"""Where a ship is, and how far it then has to every place."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fgsp._geo import sphere
+from fgsp._model.base import Record
+from fgsp._model.scenario import Scenario, Vessel
+from fgsp._solvers.common.costs import distance_matrix, start_distances
+
+if TYPE_CHECKING:
+    from fgsp._geo.tracks import Tracks
+
+Position = dict[str, float]  # lat and lon, or x_nm and y_nm; empty if it is not known
+Miles = NDArray[np.float64]  # to each of the scenario's places
+SAME_NM = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Fix:
+    place: str | None  # none: at sea
+    position: Position
+    miles: Miles
+
+
+def position_of(record: Record) -> Position:
+    """The flat chart comes first, as it does for distances."""
+    for keys in (("x_nm", "y_nm"), ("lat", "lon")):
+        if getattr(record, keys[0]) is not None:
+            return {key: getattr(record, key) for key in keys}
+    return {}
+
+
+def apart_nm(one: Position, other: Position) -> float:
+    if "lat" in one:
+        return sphere.length_nm([_lat_lon(one), _lat_lon(other)])
+    return float(np.hypot(one["x_nm"] - other["x_nm"], one["y_nm"] - other["y_nm"]))
+
+
+class Navigator:
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.places = {place.name: place for place in scenario.places}
+        self._index = {name: i for i, name in enumerate(self.places)}
+        self._miles = distance_matrix(scenario)
+
+    def at(self, place: str) -> Fix:
+        return Fix(place, position_of(self.places[place]), self._miles[self._index[place]])
+
+    def start(self, vessel: Vessel) -> Fix:
+        if vessel.start_at is not None:
+            return self.at(vessel.start_at)
+        return Fix(None, position_of(vessel), start_distances(self.scenario, vessel))
+
+    def nm(self, fix: Fix, place: str) -> float:
+        return float(fix.miles[self._index[place]])
+
+    def nm_by_place(self, fix: Fix) -> dict[str, float]:
+        return dict(zip(self.places, fix.miles.tolist(), strict=True))
+
+    def direct(self, position: Position) -> Miles:
+        """Straight lines or great circles; NaN where the positions do not tell."""
+        return start_distances(self.scenario, Vessel.model_construct(None, **position))
+
+    def sailed(self, fix: Fix, towards: str, nm: float) -> Fix:
+        """Where a ship is after `nm` miles from `fix`."""
+        end, leg_nm = self.at(towards), self.nm(fix, towards)
+        if nm >= leg_nm - SAME_NM:
+            return end
+        if nm <= SAME_NM:
+            return fix
+        position = self._between(fix.position, end.position, leg_nm, nm / leg_nm)
+        plain = self._is_direct(fix) & self._is_direct(end)
+        plain &= plain[self._index[towards]]
+        estimates = _from_leg(fix.miles, end.miles, nm, leg_nm - nm, self._by_sea(position, ~plain))
+        miles = np.where(plain, self.direct(position), estimates)
+        miles[self._index[towards]] = leg_nm - nm
+        return Fix(None, position, miles)
+
+    def sighted(self, position: Position, expected: Fix) -> Fix:
+        """A reported position. The detours that listed distances imply are as from the expected one."""
+        direct = self.direct(position)
+        detours = np.nan_to_num(expected.miles - self.direct(expected.position))
+        return Fix(
+            None, position, np.where(np.isnan(direct), expected.miles, np.maximum(direct + detours, 0))
+        )
+
+    def _is_direct(self, fix: Fix) -> NDArray[np.bool_]:
+        return np.asarray(abs(fix.miles - self.direct(fix.position)) <= SAME_NM)
+
+    @cached_property
+    def _tracks(self) -> "Tracks":
+        from fgsp._geo.tracks import Tracks
+
+        return Tracks()
+
+    def _between(self, start: Position, end: Position, leg_nm: float, share: float) -> Position:
+        if start.keys() != end.keys():
+            return {}
+        if "lat" not in start:
+            return {key: start[key] + share * (end[key] - start[key]) for key in start}
+        lat, lon = self._tracks.along(_lat_lon(start), _lat_lon(end), leg_nm, share)
+        return {"lat": lat, "lon": lon}
+
+    def _by_sea(self, position: Position, wanted: NDArray[np.bool_]) -> Miles:
+        """Round the land to the places wanted; 0 where positions do not tell."""
+        miles, ends = np.zeros(len(self.places)), [position_of(place) for place in self.places.values()]
+        if "lat" in position and (known := [i for i in np.flatnonzero(wanted) if "lat" in ends[i]]):
+            miles[known] = self._tracks.sea_nm(_lat_lon(position), [_lat_lon(ends[i]) for i in known])
+        return miles
+
+
+def _lat_lon(position: Position) -> tuple[float, float]:
+    return position["lat"], position["lon"]
+
+
+def _from_leg(from_start: Miles, from_end: Miles, behind_nm: float, ahead_nm: float, by_sea: Miles) -> Miles:
+    """Miles from a point of a leg, as if listed distances made flat triangles (Stewart's theorem).
+
+    They are never more than by way of either end, nor fewer than by sea, nor so few as to make a short cut.
+    """
+    leg_nm = behind_nm + ahead_nm
+    squared = (ahead_nm * from_start**2 + behind_nm * from_end**2) / leg_nm - behind_nm * ahead_nm
+    least = np.maximum.reduce([from_start - behind_nm, from_end - ahead_nm, by_sea])
+    most = np.minimum(from_start + behind_nm, from_end + ahead_nm)
+    return np.asarray(np.minimum(np.maximum(np.sqrt(np.maximum(squared, 0)), least), most))

@@ -1,0 +1,125 @@
+import csv
+import random
+
+import pytest
+
+from fgsp import audit, save_plan
+from fgsp._operations.repairing.hint import repair_hint
+from tests.operations.cases import CALLS, PLAN, calls_of, plan_of, repaired, tiny
+from tests.planted import make
+
+LIFT, DISCHARGE = CALLS
+
+
+def edited(folder, scenario, edit, plan=PLAN):
+    """The schedule as CSV, with `edit` applied to its list of rows."""
+    path = folder / "schedule.csv"
+    save_plan(plan, path, scenario)
+    with path.open(encoding="utf-8-sig") as file:
+        reader = csv.DictReader(file)
+        rows = list(reader)
+    edit(rows)
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, reader.fieldnames)
+        writer.writeheader()
+        writer.writerows(rows)
+    return path
+
+
+def first_row(**cells):
+    names = {"start": "Start (h)", "volume": "Volume (m3)", "ship": "Ship", "knots": "Speed (kn)"}
+    return lambda rows: rows[0].update({names[key]: value for key, value in cells.items()})
+
+
+@pytest.mark.parametrize(
+    ("cells", "calls"),
+    [
+        ({"start": 47}, [("Alfa", 33, 10, 47, 36_000), ("Port", 53, 10, 67, 36_000)]),
+        ({"start": 20}, [("Alfa", 6, 10, 20, 36_000), ("Port", 26, 10, 40, 36_000)]),
+        ({"start": 11}, [("Alfa", 1, 15, 11, 36_000), ("Port", 17, 10, 31, 36_000)]),
+        ({"volume": 48_000}, [("Alfa", 30, 10, 44, 48_000), ("Port", 52, 10, 66, 48_000)]),
+        ({"knots": 15}, [("Alfa", 34, 15, 44, 36_000), ("Port", 50, 10, 64, 36_000)]),
+    ],
+)
+def test_one_cell_is_kept_and_the_rest_made_to_fit(tmp_path, cells, calls):
+    result = repaired(tiny(), edited(tmp_path, tiny(), first_row(**cells)))
+    assert (result.valid, calls_of(result.plan)) == (True, calls)
+
+
+def test_a_lift_given_to_another_ship_takes_its_discharge_along(tmp_path):
+    scenario = tiny(tanker={"count": 2})
+    result = repaired(scenario, edited(tmp_path, scenario, first_row(ship="Aframax-2")))
+    assert (result.valid, [ship.name for ship in result.plan.ships]) == (True, ["Aframax-2"])
+    assert result.plan.cost == pytest.approx(50_000)
+
+
+def test_an_added_row_needs_only_ship_place_start_and_volume(tmp_path):
+    row = {"Ship": "Aframax-1", "Place": "Alfa", "Start (h)": 100, "Volume (m3)": 18_000}
+    result = repaired(tiny(), edited(tmp_path, tiny(), lambda rows: rows.append(row)))
+    assert result.valid
+    assert calls_of(result.plan)[2:] == [("Alfa", 86, 10, 100, 18_000), ("Port", 103, 10, 117, 18_000)]
+
+
+def test_a_smaller_volume_brings_a_second_lift(tmp_path):
+    result = repaired(tiny(), edited(tmp_path, tiny(), first_row(volume=24_000)))
+    lifts = [call[4] for call in calls_of(result.plan) if call[0] == "Alfa"]
+    assert (result.valid, len(lifts), 24_000 in lifts) == (True, 2, True)
+
+
+def test_a_pinned_lift_with_no_discharge_gets_one():
+    result = repaired(tiny(), plan_of(LIFT | {"pinned": True}))
+    assert (result.valid, calls_of(result.plan)) == (True, calls_of(PLAN))
+    assert result.plan.ships[0].calls[0].pinned
+
+
+@pytest.mark.parametrize(
+    ("cells", "reason"),
+    [
+        ({"start": 5}, "could start at hour 10.0 at the soonest"),
+        ({"volume": 120_000}, "120,000"),
+        ({"start": 130}, "horizon"),
+        ({"knots": 12}, "its speeds are 10, 15"),
+    ],
+)
+def test_an_edit_that_cannot_be_kept_is_explained(tmp_path, cells, reason):
+    result = repaired(tiny(), edited(tmp_path, tiny(), first_row(**cells)))
+    assert (result.valid, result.plan.status) == (False, "unknown")
+    assert reason in " ".join(result.reasons)
+
+
+def test_in_a_plan_with_no_record_of_edits_a_lift_out_of_step_is_the_edit():
+    assert calls_of(repaired(tiny(), plan_of(LIFT | {"start_h": 47}, DISCHARGE)).plan)[0][3] == 47
+    assert not repaired(tiny(), plan_of(LIFT | {"start_h": 5}, DISCHARGE)).valid
+
+
+def test_a_valid_plan_is_left_alone():
+    slack = plan_of(LIFT | {"depart_h": 10}, DISCHARGE)
+    result = repaired(tiny(), slack)
+    assert (result.valid, result.changes, result.plan.ships) == (True, (), slack.ships)
+
+
+def test_the_audit_promises_only_a_repair_that_works():
+    def hint(*calls):
+        return repair_hint(tiny(), plan_of(*calls), audit(tiny(), plan_of(*calls)))
+
+    assert "fixes this" in hint(LIFT)
+    assert "says why it cannot" in hint(LIFT | {"start_h": 5}, DISCHARGE)
+    assert (hint(*CALLS), hint()) == (None, None)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_pinned_edit_of_a_random_plan_is_kept_or_refused(seed):
+    rng, (scenario, plan) = random.Random(seed), make(seed)
+    fpsos, data = {fpso.name for fpso in scenario.fpsos}, plan.model_dump()
+    ship, lift = rng.choice([(s, c) for s in data["ships"] for c in s["calls"] if c["place"] in fpsos])
+    lift.update(start_h=lift["start_h"] + rng.uniform(-3, 3), pinned=True)
+    result = repaired(scenario, type(plan).model_validate(data), work_limit=0.02)
+    outcome = audit(scenario, result.plan)
+    wanted = (
+        ship["name"],
+        lift["place"],
+        pytest.approx(lift["start_h"], abs=0.01),
+        pytest.approx(lift["volume_m3"]),
+    )
+    is_kept = wanted in [(c.ship, c.place, c.start_h, c.volume_m3) for c in outcome.calls]
+    assert (outcome.valid and is_kept) if result.valid else result.reasons
