@@ -1,5 +1,6 @@
 """The `fgsp` command: its subcommands and exit statuses."""
 
+import errno
 import os
 import sys
 import traceback
@@ -60,6 +61,7 @@ def _options(
 
 def main() -> None:
     saving.failures.clear()
+    saving.saved.clear()
     with guarded_streams() as output, stopped_like_ctrl_c():
         status = _run()
         with interruptible():  # the work is done; nothing must cut short the word on where it went
@@ -109,6 +111,8 @@ def _was_interrupted(error: BaseException | None) -> bool:
 def _rescue(printed: str, error: OSError) -> None:
     from fgsp._io.formats.atomic import write_atomic
 
+    if not printed or (error.errno == errno.EIO and saving.saved):  # a closed terminal, but nothing is lost
+        return
     name = Path("fgsp-output.json" if printed.startswith("{") else "fgsp-output.txt")
     if path := saving.save_elsewhere(name, lambda to: write_atomic(to, printed)):
         outcome = f"Saved the output to {path} instead."

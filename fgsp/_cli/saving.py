@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 # What could not be saved as asked, and where it went. The command ends by telling these, with status 2.
 failures: list[str] = []
+saved: list[Path] = []
 
 
 def check_output(path: Path, *inputs: Path) -> None:
@@ -114,6 +115,7 @@ def _try_writing(path: Path, write: Callable[[Path], object]) -> str | None:
         return f"Cannot write {path}: {error.strerror or error}."
     except SaveError as error:
         return str(error)
+    saved.append(path)
     return None
 
 

@@ -28,13 +28,18 @@ def connected(address: str) -> Iterator[Any]:
         from distributed import Client
     except ImportError:
         raise InputError("--scheduler needs Dask: install fgsp with its 'cluster' extra.") from None
+
+    class OurClient(Client):
+        def __del__(self) -> None:
+            """Dask's would hang, and then print a traceback, for a client that never connected."""
+
     if not address.strip():
         raise InputError("--scheduler needs an address, such as tcp://HOST:8786.")
     with _quiet(), ExitStack() as closing:
         with abandonable(grace_s=0):
             differences = _differences(_scheduler_versions(address))
             try:
-                client = Client(address, timeout=CONNECT_S, set_as_default=False)
+                client = OurClient(address, timeout=CONNECT_S, set_as_default=False)
                 closing.callback(_close, client)
                 _check_workers(client, address)
                 if differences:  # near versions often work together, so try
@@ -122,8 +127,10 @@ async def _greet(address: str, security: dict[str, Any]) -> dict[str, str]:
 
 
 def _tls_refusal(error: BaseException | None) -> str | None:
-    if error is None or isinstance(error, ssl.SSLError):
-        return error and str(getattr(error, "verify_message", None) or error.reason or error)
+    if error is None:
+        return None
+    if isinstance(error, ssl.SSLError):
+        return str(getattr(error, "verify_message", None) or getattr(error, "reason", None) or error)
     return _tls_refusal(getattr(error, "real_error", None) or error.__cause__ or error.__context__)
 
 

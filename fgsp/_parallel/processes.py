@@ -23,7 +23,8 @@ from fgsp._solvers.common.signals import STOP_SIGNALS
 from fgsp._solvers.common.spawn import spawn
 
 _POLL_S = 0.1
-_GRACE_S = 2.7  # for an interrupted task to hand in its result
+# For interrupted tasks to hand in their results: once there is one, and while there is none.
+_GRACE_S, _LONGEST_GRACE_S = 2.5, 15
 _LENGTH_BYTES = 8
 _INTERRUPT = b"interrupt"  # every other message is a pickle: the function, then its items
 _Answers = queue.SimpleQueue[tuple["_Worker", Any]]
@@ -36,11 +37,11 @@ def run(
     waiting = list(range(len(items)))[::-1]
     busy: dict[_Worker, int] = {}
     workers: list[_Worker] = []
-    calm_at = time.monotonic()
+    calm_at, grace_s = time.monotonic(), float(_LONGEST_GRACE_S)
     try:
         while busy or (waiting and not interrupt.is_set()):
             if interrupt.is_set():
-                if time.monotonic() - calm_at > _GRACE_S:
+                if time.monotonic() - calm_at > grace_s:
                     return
                 # Keep asking: a worker that has not begun its solve does not hear.
                 for worker in busy:
@@ -59,6 +60,7 @@ def run(
             except queue.Empty:
                 continue
             if worker in busy:
+                grace_s = _GRACE_S
                 yield busy.pop(worker), result
     finally:
         for worker in workers:

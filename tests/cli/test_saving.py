@@ -108,6 +108,14 @@ def test_standard_output_is_rescued_from_a_full_disk_but_not_from_a_reader_that_
     assert load_plan("fgsp-output-2.json") == PLAN
 
 
+def test_a_closed_terminal_leaves_the_output_in_a_file_unless_the_plan_was_saved(solve, monkeypatch):
+    monkeypatch.setattr(sys, "stdout", Failing(errno.EIO))
+    solve("-o", "plan.json")
+    assert sorted(os.listdir()) == ["plan.json", "tiny.json"]
+    solve()
+    assert "Aframax-1" in Path("fgsp-output-2.txt").read_text(encoding="utf-8")
+
+
 def test_a_legacy_code_page_gets_plain_letters(solve, monkeypatch):
     monkeypatch.setattr(sys, "stdout", stream := io.TextIOWrapper(io.BytesIO(), encoding="cp1251"))
     solve(meanwhile=lambda: print("Búzios Åsgard Snøhvit 海"))

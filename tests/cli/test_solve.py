@@ -120,7 +120,7 @@ def test_a_leg_over_land_is_warned_of(fgsp_command, tiny, tmp_path):
 
     across_florida = tiny.replace(fpsos=moved(tiny.fpsos[0], -83.2), ports=moved(tiny.ports[0], -80.2))
     save(across_florida, tmp_path / "s.json")
-    done = fgsp_command("solve", "s.json", "--json", "--workers", 1)
+    done = fgsp_command("solve", "s.json", "--json", "--workers", 1, "--work-limit", 0.05)
     assert json.loads(done.stdout)["ships"]
     assert done.stderr.startswith("warning: 1 leg crosses land")
 

@@ -92,7 +92,7 @@ def test_a_scheduler_of_another_version_that_fails_is_named_as_such(monkeypatch)
         ours = distributed.versions.get_versions()
         older = ours | {"packages": ours["packages"] | {"distributed": "2023.1.0"}}
         dask.scheduler.handlers["versions"] = lambda: older
-        monkeypatch.setattr(distributed, "Client", refuse)
+        monkeypatch.setattr(distributed.Client, "__init__", refuse)
         with pytest.raises(
             InputError, match=r"answers, but .* distributed 2023\.1\.0 where this machine has"
         ):

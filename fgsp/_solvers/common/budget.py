@@ -75,8 +75,9 @@ class Budget:
         if self.plain:
             return function
         chosen = self.kernels.get(function)
-        if self._compiling != (chosen is function):
-            self._compiling = chosen is function
+        compiling = chosen is function and not self.kernels.failure
+        if self._compiling != compiling:
+            self._compiling = compiling
             self.run.report(compiling=self._compiling)
         return chosen
 

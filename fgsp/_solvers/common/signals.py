@@ -12,8 +12,23 @@ from typing import Any
 STOP_SIGNALS = [
     getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)
 ]
-_GRACE_S = 2.3  # from the request, which leaves time to save the plan within 3 s
-_SHORT_WORK_S = 0.3  # may finish, however old the request
+_GRACE_S = 2.0  # from the request, which leaves time to save the plan within 3 s
+_SHORT_WORK_S = 0.4  # may finish, however old the request
+_BUSIEST = 10  # seconds on the clock for one of work
+
+
+@dataclass(frozen=True)
+class _Grace:
+    seconds: float
+    began_at: float = field(default_factory=time.monotonic)
+    began_cpu_s: float = field(default_factory=time.process_time)
+
+    def is_over(self, requested_at: float) -> bool:
+        # Counted in CPU time, or a busy machine would cost a small plan its audit.
+        worked_s = max(time.process_time() - self.began_cpu_s, (time.monotonic() - self.began_at) / _BUSIEST)
+        return time.monotonic() >= requested_at + self.seconds and worked_s >= min(
+            self.seconds, _SHORT_WORK_S
+        )
 
 
 @dataclass
@@ -22,19 +37,18 @@ class _Request:
 
     event: threading.Event = field(default_factory=threading.Event)
     made_at: float | None = None
-    grace_s: float | None = None  # inside `abandonable`
+    grace: _Grace | None = None  # inside `abandonable`
 
     def overdue(self) -> bool:
-        if self.made_at is None or self.grace_s is None:
-            return False
-        return time.monotonic() >= self.made_at + self.grace_s
+        grace = self.grace
+        return self.made_at is not None and grace is not None and grace.is_over(self.made_at)
 
     def handle(self, *_: Any) -> None:
         if self.made_at is None:
             self.made_at = time.monotonic()
             self.event.set()
         if self.overdue():
-            self.grace_s = None
+            self.grace = None
             raise KeyboardInterrupt
 
 
@@ -69,20 +83,19 @@ def abandonable(grace_s: float = _GRACE_S) -> Iterator[None]:
             return
         left = threading.Event()
         watcher = threading.Thread(target=_watch, args=(request, left), daemon=True)
-        outer_s = request.grace_s
+        outer = request.grace
         watcher.start()
         try:
-            request.grace_s = grace_s
+            request.grace = _Grace(grace_s)
             yield
         finally:
-            request.grace_s = None
+            request.grace = None
             left.set()
             watcher.join()
-            request.grace_s = outer_s
+            request.grace = outer
 
 
 def _watch(request: _Request, left: threading.Event) -> None:
-    left.wait(_SHORT_WORK_S)
     while not left.wait(0.05):
         if request.overdue():
             _thread.interrupt_main()
