@@ -1,10 +1,5 @@
 """What each field of a scenario means, for the comments in workbooks and for the JSON Schema."""
 
-from fgsp._io.parsing.fields import fields_of
-from fgsp._io.tabular.columns import Column, column_for
-from fgsp._io.tabular.sheets import LAYOUTS
-from fgsp._model.scenario import Scenario
-
 MEANINGS = {
     "format": "Version of the file format.",
     "name": "A name of its own. Ports and FPSOs may not share one.",
@@ -27,8 +22,8 @@ MEANINGS = {
     "price_per_t": "Price of a tonne.",
     "co2_t_per_t": "Tonnes of CO2 from a tonne burnt. Left out: that of the kind, or else 0.",
     "kind": "HFO, LFO, MDO, MGO, LNG or methanol, for a built-in CO2 factor.",
-    "lat": "Latitude in decimal degrees; south is negative.",
-    "lon": "Longitude in decimal degrees; west is negative.",
+    "lat": "Latitude in degrees, south negative, or as 25°12'S.",
+    "lon": "Longitude in degrees, west negative, or as 42°30'W.",
     "x_nm": "Position on a flat chart, in place of lat and lon.",
     "y_nm": "Position on a flat chart, in place of lat and lon.",
     "mooring_h": "Time at the berth before pumping starts.",
@@ -53,12 +48,12 @@ MEANINGS = {
     "consumption_changes": "Other rates of consumption, each from a given time.",
     "unmet_cost_per_m3": "Cost of demand not met. Left out: running dry is not allowed.",
     "speeds": "The speeds that the type can sail at.",
-    "count": "Ships of this type. Left out: no limit.",
+    "count": "Ships of this type. Left out: those in the fleet list, else no limit.",
     "start_at": "Where the ships are at first. Left out: the first port.",
     "available_h": "When the ships are first free.",
     "cargo_m3": "On board each ship at the start.",
     "fixed_cost": "Paid once for each ship that is used.",
-    "hire_per_h": "Paid while a ship is on a voyage.",
+    "hire_per_h": "Paid while a ship is on a voyage or, on time charter, all the time.",
     "fuel": "The name of one of the fuels.",
     "idle_fuel_t_per_h": "Fuel burnt while waiting on a voyage.",
     "transfer_fuel_t_per_h": "Fuel burnt while mooring and pumping.",
@@ -78,16 +73,64 @@ MEANINGS = {
     "fpso": "The name of an FPSO.",
     "port": "The name of a port.",
     "tanker": "The name of a type of ship.",
+    "ship": "The name of a ship in the fleet list.",
+    "ships": "The fleet list. A type with listed ships has exactly those.",
+    "cargoes": "Nominated liftings.",
+    "passages": "Tolls and bans, each on one direction of a leg.",
+    "transfers": "Pumping under way at the start, as fgsp roll records it. The stocks count it as done.",
+    "loss_discount_per_day": "The share by which a priced loss is cheaper for each day that it lies ahead.",
+    "margin_h": "Plans start each lift at least this long before tank-top, where they can.",
+    "barrels": "Show volumes in barrels.",
+    "dates": "Show times as dates.",
+    "mooring_from_hour": "Mooring may begin from this hour of the local clock, such as 06:00.",
+    "mooring_to_hour": "Mooring may begin until this hour of the local clock. The stay may run on.",
+    "grade": "The name of a crude.",
+    "Fpso.grade": "Its crude. FPSOs without one share an unnamed grade.",
+    "ConsumptionChange.grade": "Which of the port's tanks, if it has them by grade.",
+    "Fpso.berths": "Ships alongside at once. Left out: 1.",
+    "parcels_m3": "The sizes of a lift that is no named cargo; in a cell, with semicolons between.",
+    "parcel_tolerance": "How far a lift may be from a parcel size, such as 5%.",
+    "Fpso.end_stock_m3": "The most that it may hold at the horizon.",
+    "end_stock_m3": "The least that the tank must hold at the horizon.",
+    "grades": "Those it takes; in a cell, with semicolons between. Left out: its tanks', else all.",
+    "tanks": "A tank for each grade, in place of the port's own.",
+    "charter": "voyage: hire is paid on a voyage. time: it is paid to the horizon, sailing or not.",
+    "voyage_cost": "A lump sum for each voyage, as in a spot fixture.",
+    "min_transfer_m3": "The least that any call moves. At the ship's capacity: full cargoes only.",
+    "segregations": "The most grades on board at once. Left out: 1.",
+    "cargo_grade": "The grade of what is on board at the start.",
+    "Vessel.name": "Its name, as plans use it.",
+    "Vessel.start_at": "Where it is at first. Left out: at its position, or as its type has it.",
+    "Vessel.available_h": "When it is first free. Left out: as its type has it.",
+    "Vessel.cargo_m3": "On board at the start. Left out: as its type has it.",
+    "Vessel.off_hire": "Periods in which it may not be on a voyage. They replace its type's.",
+    "bound_for": "The place of its first call.",
+    "on_board": "What it carries at the start, item by item.",
+    "distances_to_go": "Sailing distances from where it starts at sea.",
+    "on_voyage": "It is on a voyage at the start, whose lump sum and fixed cost are paid.",
+    "engaged": "Its fixed cost is paid.",
+    "volume_m3": "The amount of oil.",
+    "cargo": "The name of a cargo.",
+    "OnBoard.cargo": "Its name, if it is a cargo that must be discharged whole.",
+    "Cargo.name": "A name of its own.",
+    "tolerance": "How far the lift may be from the volume, such as 5%.",
+    "Cargo.from_h": "The laycan opens: pumping starts no sooner. A date with no time means 00:00.",
+    "Cargo.to_h": "The laycan ends: pumping starts no later. A date with no time means 00:00.",
+    "Cargo.tankers": "The types that may carry it; in a cell, with semicolons between. Left out: all.",
+    "Cargo.port": "Where it must be discharged. Left out: any port that takes its grade.",
+    "deliver_from_h": "Its discharge starts no sooner.",
+    "deliver_to_h": "Its discharge starts no later. A date with no time means 00:00.",
+    "late_cost_per_h": "Cost of missing the laycan or the delivery. Left out: it may not be late.",
+    "outside_cost": "Cost of leaving it to a ship outside the fleet. Left out: the fleet must carry it.",
+    "outside_only": "A partner or a buyer lifts it, with a ship outside the fleet.",
+    "Passage.tanker": "The type that it holds for. Left out: every type without a row of its own.",
+    "toll": "Paid each time that the leg is sailed in this direction.",
+    "Passage.barred": "The leg may not be sailed in this direction.",
+    "Transfer.ship": "The ship alongside. Left out: one from outside the fleet.",
+    "Transfer.volume_m3": "Still to pump.",
+    "advanced_m3": "Production or consumption that the stock counts early, to stay within its limits.",
 }
 
 
 def meaning(model_name: str, key: str) -> str:
     return MEANINGS.get(f"{model_name}.{key}") or MEANINGS[key]
-
-
-def comments_on(headings: list[str], table: str) -> dict[int, str]:
-    """The meaning of each heading, in whatever unit it is."""
-    layout = LAYOUTS.get(table)
-    model, fields = (layout.model, layout.fields) if layout else (Scenario, fields_of(Scenario))
-    columns = {i: column_for(heading, fields) for i, heading in enumerate(headings)}
-    return {i: meaning(model.__name__, c.field.key) for i, c in columns.items() if isinstance(c, Column)}

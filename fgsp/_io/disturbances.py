@@ -8,6 +8,7 @@ from typing import Annotated, Any
 from pydantic import Field, ValidationError
 
 from fgsp._io.formats.atomic import PathLike
+from fgsp._io.formats.cells import Percentage
 from fgsp._io.formats.documents import read_document
 from fgsp._io.formats.grids import is_tabular, read_grids
 from fgsp._io.formats.text import clean
@@ -22,6 +23,7 @@ from fgsp._model import limits
 from fgsp._model.base import Record
 from fgsp._model.disturbance import Disturbance
 from fgsp._model.errors import InputError, suggest
+from fgsp._model.names import matching
 from fgsp._model.problems import InputProblem, problems_in
 from fgsp._model.scenario import Scenario
 
@@ -47,7 +49,8 @@ def parse_flag(kind: str, text: str, scenario: Scenario) -> Disturbance:
     reasons = []
     for target, rest in _cuts(text, scenario):
         try:
-            return Disturbance.model_validate({"kind": kind, "target": target} | _terms(kind, rest, scenario))
+            named = {"kind": kind, "target": _respelt(kind, target, scenario)}
+            return Disturbance.model_validate(named | _terms(kind, rest, scenario))
         except ValidationError as error:
             reasons.append(" ".join(f"{fault.path[0]}: {fault.message}" for fault in problems_in(error)))
             break
@@ -64,8 +67,12 @@ def _cuts(text: str, scenario: Scenario) -> list[tuple[str, str]]:
     """Names and dates both hold colons, so try each: first those after a known name, the longest first."""
     colons = [found.start() for found in re.finditer(":", text)] if len(text) <= _LONGEST_FLAG else []
     cuts = [(text[:at].strip(), text[at + 1 :].strip()) for at in colons]
-    names = {item.name for item in (*scenario.places, *scenario.tankers)}
-    known = [cut for cut in cuts if cut[0] in names or re.sub(r"[- ]\d+$", "", cut[0]) in names]
+    names = {
+        item.name.casefold()
+        for group in (scenario.places, scenario.tankers, scenario.ships)
+        for item in group
+    }
+    known = [cut for cut in cuts if {cut[0].casefold(), re.sub(r"[- ]\d+$", "", cut[0].casefold())} & names]
     return known[::-1] or cuts
 
 
@@ -114,17 +121,28 @@ def load_disturbances(path: PathLike, scenario: Scenario) -> tuple[Disturbance, 
     else:
         raw = read_document(path)
     raw = {"disturbances": raw} if isinstance(raw, list) else raw
-    return reader.build(_File, raw, lambda data: _unknown_places(data, scenario)).disturbances
+
+    def respell(data: Data) -> None:
+        for item in data.get("disturbances", ()):
+            if "target" in item:
+                item["target"] = _respelt(item.get("kind", ""), item["target"], scenario)
+
+    return reader.build(_File, raw, lambda data: _unknown_places(data, scenario), respell).disturbances
+
+
+def _respelt(kind: str, target: str, scenario: Scenario) -> str:
+    """Ships that only the plan names are matched later, against it."""
+    group = scenario.ships if kind in ("delay", "out", "slow") else scenario.places
+    return matching(target, [item.name for item in group])
 
 
 def _fraction_for_percent(row: Row) -> Iterator[str]:
-    """A cell that shows 20% holds 0.2."""
+    """A cell that has lost its percentage format holds 0.2 for 20%."""
     for heading, cell in row.items():
-        if "percent" in words_of(heading) and isinstance(cell, float) and 0 < abs(cell) <= 1:
-            yield (
-                f"{row.where}, {row.table.labels[heading]}: {cell:g} is ambiguous. Write {cell * 100:g} for "
-                f"{cell:.0%}, in a cell that is not formatted as a percentage, or the text '{cell:g} %'."
-            )
+        is_bare = isinstance(cell, float) and not isinstance(cell, Percentage)
+        if "percent" in words_of(heading) and is_bare and 0 < abs(cell) <= 1:
+            where = f"{row.where}, {row.table.labels[heading]}"
+            yield f"{where}: {cell:g} is ambiguous. Write {cell * 100:g} for {cell:.0%}, or else {cell:g}%."
 
 
 def _unknown_places(data: Data, scenario: Scenario) -> Iterator[InputProblem]:

@@ -13,19 +13,19 @@ from fgsp._io.formats.grids import is_tabular
 from fgsp._io.names import Names
 from fgsp._io.parsing.records import Data, Reader
 from fgsp._io.parsing.times import Clock
-from fgsp._io.schedule import load_schedule, save_schedule
+from fgsp._io.schedule.edits import CELLS, Edit, EditedPlan
+from fgsp._io.schedule.reading import load_schedule
+from fgsp._io.schedule.stand_ins import stand_ins
+from fgsp._io.schedule.writing import Replay, Style, save_schedule
+from fgsp._model import problems
 from fgsp._model.errors import InputError
+from fgsp._model.names import matching
 from fgsp._model.plan import Plan
-from fgsp._model.problems import InputProblem
+from fgsp._model.problems import InputProblem, spell_path
 from fgsp._model.scenario import Scenario
 
-_BINDING = (
-    "format",
-    "ships",
-    "outside_lifts",
-    "losses",
-    "disturbances",
-)  # the rest is only the solver's account
+_BINDING = ("format", "ships", "outside_lifts", "losses", "disturbances")  # the rest is the solver's account
+_INNER = ("ships", "calls", "contents", "diversions", "outside_lifts", "losses")
 
 
 def plan_json(plan: Plan) -> dict[str, Any]:
@@ -33,28 +33,74 @@ def plan_json(plan: Plan) -> dict[str, Any]:
     return always | plan.model_dump(mode="json", exclude_defaults=True)
 
 
-def save_plan(plan: Plan, path: PathLike, scenario: Scenario | None = None, *, barrels: bool = False) -> None:
-    """Write a .xlsx or .csv schedule, in dates if the scenario has a start; under any other name, JSON."""
+def is_schedule(path: PathLike) -> bool:
+    """Whether a plan saved under this name is a table."""
     if Path(path).suffix.lower() in (".toml", ".xlsm", ".tsv", ".txt"):
         raise InputError(f"{path}: a plan is saved as .json, .xlsx or .csv.")
-    if is_tabular(Path(path)):
-        save_schedule(plan, Path(path), scenario, barrels)
-    else:
+    return is_tabular(Path(path))
+
+
+def save_plan(
+    plan: Plan,
+    path: PathLike,
+    scenario: Scenario | None = None,
+    *,
+    barrels: bool | None = None,
+    dates: bool | None = None,
+    semicolons: bool | None = None,
+    replay: Replay | None = None,
+) -> None:
+    """The public function of this name also works out `replay`, without which some columns stay empty."""
+    if not is_schedule(path):
         write_atomic(path, json_text(plan_json(plan)))
+        return
+    barrels = bool(scenario and scenario.barrels) if barrels is None else barrels
+    style = Style(barrels, bool(scenario and scenario.start) and dates is not False, semicolons)
+    save_schedule(plan, Path(path), scenario, style, replay or {})
 
 
 def load_plan(path: PathLike, scenario: Scenario | None = None) -> Plan:
     """Read a plan or a schedule. The scenario, needed for dates, also has the plan's names checked."""
     path = Path(path)
-    if is_tabular(path):
-        return load_schedule(path, scenario)
+    return (load_schedule if is_tabular(path) else _load_json)(path, scenario, False).plan
+
+
+def load_edited(path: PathLike, scenario: Scenario) -> EditedPlan:
+    """Read a plan or a schedule whose calls may be unfinished, and tell what was edited."""
+    path = Path(path)
+    return (load_schedule if is_tabular(path) else _load_json)(path, scenario, True)
+
+
+def _load_json(path: Path, scenario: Scenario | None, lenient: bool) -> EditedPlan:
     document = read_document(path)
     if isinstance(document, dict):
         if "fpsos" in document and ("ships" not in document or "tankers" in document):
             raise InputError(f"{path}: this is a scenario, not a plan. The plan comes second.")
         document = {key: value for key, value in document.items() if not _is_foreign(key, value)}
+    names = Names(scenario)
+    calls: dict[tuple[str, int], Edit] = {}
+    outside: dict[str, Edit] = {}
+
+    def finished(where: problems.Path, call: Data, tanker: str | None) -> Edit:
+        filled = stand_ins(call, tanker, scenario) if lenient else {}
+        given = frozenset(key for key in CELLS if filled and (key in call or key == "ship"))
+        call |= filled
+        return Edit(f"{path}: {spell_path(where)}", given, frozenset(filled))
+
+    def prepare(plan: Data) -> None:
+        for _, record in _records((), plan):
+            names.respell(record)
+        for i, ship in enumerate(plan.get("ships", ())):
+            listed = [name for name, tanker in names.fleet_list.items() if tanker == ship.get("tanker")]
+            if "name" in ship:
+                ship["name"] = matching(ship["name"], listed)
+            for j, call in enumerate(ship.get("calls", ())):
+                calls[ship.get("name"), j] = finished(("ships", i, "calls", j), call, ship.get("tanker"))
+        for i, lift in enumerate(plan.get("outside_lifts", ())):
+            outside[lift.get("cargo")] = finished(("outside_lifts", i), lift, None)
+
     reader = Reader(str(path), Clock.of(scenario), tolerant=True)
-    return reader.build(Plan, document, partial(_faults, Names(scenario)))
+    return EditedPlan(reader.build(Plan, document, partial(_problems, names), prepare), calls, outside)
 
 
 def _is_foreign(key: str, value: Any) -> bool:
@@ -68,16 +114,19 @@ def _is_foreign(key: str, value: Any) -> bool:
     return False
 
 
-def _faults(names: Names, plan: Data) -> Iterator[InputProblem]:
+def _records(path: problems.Path, record: Data) -> Iterator[tuple[problems.Path, Data]]:
+    yield path, record
+    for key in _INNER:
+        for i, inner in enumerate(record.get(key, ())):
+            yield from _records((*path, key, i), inner)
+
+
+def _problems(names: Names, plan: Data) -> Iterator[InputProblem]:
     seen = set()
     for i, ship in enumerate(plan.get("ships", ())):
         if "name" in ship and ship["name"] in seen:
-            yield InputProblem(
-                ("ships", i, "name"), f"the name '{ship['name']}' is used twice; give each its own."
-            )
+            twice = f"the name '{ship['name']}' is used twice; give each its own."
+            yield InputProblem(("ships", i, "name"), twice)
         seen.add(ship.get("name"))
-        yield from names.faults(("ships", i), ship)
-        for j, call in enumerate(ship.get("calls", ())):
-            yield from names.faults(("ships", i, "calls", j), call)
-    for i, loss in enumerate(plan.get("losses", ())):
-        yield from names.faults(("losses", i), loss)
+    for path, record in _records((), plan):
+        yield from names.problems(path, record)

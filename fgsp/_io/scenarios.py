@@ -1,11 +1,9 @@
 """Scenarios to and from JSON, TOML, a workbook or a folder of CSV files."""
 
-from functools import partial
 from pathlib import Path
 from typing import Any
 
-from fgsp._io.descriptions import comments_on
-from fgsp._io.formats.atomic import PathLike, SaveError, write_atomic
+from fgsp._io.formats.atomic import PathLike, SaveError, check_writable, write_atomic
 from fgsp._io.formats.csv_out import write_csv
 from fgsp._io.formats.documents import json_text, read_document, tidied
 from fgsp._io.formats.grids import (
@@ -18,13 +16,17 @@ from fgsp._io.formats.grids import (
 )
 from fgsp._io.parsing.fields import fields_of
 from fgsp._io.parsing.records import Reader
+from fgsp._io.tabular.flatten import Rows, tables_of
+from fgsp._io.tabular.layouts import LAYOUTS, table_named
 from fgsp._io.tabular.mapping import is_mapping, mapped_rows
-from fgsp._io.tabular.sheets import LAYOUTS, SETTINGS, scenario_from, table_named, tables_of
+from fgsp._io.tabular.sheets import scenario_from
 from fgsp._model import limits
 from fgsp._model.consistency.references import respell_names
 from fgsp._model.consistency.scenario import scenario_problems
 from fgsp._model.errors import InputError
 from fgsp._model.scenario import Scenario
+
+_ALWAYS = ("fpsos", "tankers", "speeds")  # of a folder, even when empty
 
 
 def load(path: PathLike) -> Scenario:
@@ -58,8 +60,12 @@ def _folder_grids(folder: Path) -> list[Grid]:
     files = _csv_files(folder)
     if not files:
         raise InputError(f"{folder}: the folder holds no CSV files. Give a scenario's file or folder.")
-    unopened = partial(iter, ())
-    return [read_grids(f)[0] if table_named(f.stem) else Grid(str(f), f.stem, unopened) for f in files]
+    return [read_grids(file)[0] if table_named(file.stem) else _unopened(file) for file in files]
+
+
+def _unopened(file: Path) -> Grid:
+    """A file that is no table of ours is looked into only if its name seems misspelt."""
+    return Grid(str(file), file.stem, lambda: read_grids(file)[0].rows())
 
 
 def _document(path: Path, problems: list[str]) -> Any:
@@ -71,7 +77,8 @@ def _document(path: Path, problems: list[str]) -> Any:
     document.pop("$schema", None)
     for field in fields_of(Scenario):
         if field.model and is_mapping(spec := document.get(field.key, {})):
-            document[field.key] = mapped_rows(spec, LAYOUTS[field.key].fields, path, field.key, problems)
+            fields = tuple(own for own in fields_of(field.model) if own.kind != "records")
+            document[field.key] = mapped_rows(spec, fields, path, field.key, problems)
     return document
 
 
@@ -86,7 +93,10 @@ def scenario_data(scenario: Scenario) -> dict[str, Any]:
 
 
 def save(scenario: Scenario, path: PathLike, *, semicolons: bool | None = None) -> None:
-    """Write .json, .toml or .xlsx, by the extension; with none, or .csv, a folder of CSV files."""
+    """Write .json, .toml or .xlsx, by the extension; with none, or .csv, a folder of CSV files.
+
+    Tables follow the scenario's `barrels` and `dates`, in each column where that loses no digit.
+    """
     path, data = Path(path), scenario_data(scenario)
     refuse_other_spreadsheets(path)
     suffix = "" if path.is_dir() else path.suffix.lower()
@@ -95,9 +105,9 @@ def save(scenario: Scenario, path: PathLike, *, semicolons: bool | None = None) 
     elif suffix == ".toml":
         write_atomic(path, _toml_text(data, path))
     elif suffix == WORKBOOKS[0]:
-        write_atomic(path, scenario_workbook(data))
+        write_atomic(path, _workbook(tables_of(data, scenario)))
     elif suffix in ("", ".csv"):
-        save_folder(data, path, semicolons)
+        save_folder(tables_of(data, scenario), path, semicolons)
     else:
         raise InputError(
             f"{path}: a scenario is saved as .json, .toml, .xlsx or, with no extension, CSV files."
@@ -113,33 +123,26 @@ def _toml_text(data: dict[str, Any], path: Path) -> str:
     return text
 
 
-def scenario_workbook(data: dict[str, Any], titles: dict[str, str] | None = None) -> bytes:
-    from fgsp._io.formats.xlsx_out import Sheet, workbook_bytes
+def _workbook(tables: dict[str, Rows]) -> bytes:
+    from fgsp._io.formats.xlsx_out import workbook_bytes
+    from fgsp._io.workbook import scenario_sheets
 
-    tables = tables_of(data)
-    header, *settings = tables[SETTINGS]
-    meanings = comments_on([key for key, _ in settings], SETTINGS)
-    tables[SETTINGS] = [[*header, "# meaning"], *([*row, meanings[i]] for i, row in enumerate(settings))]
-    return workbook_bytes(
-        [
-            Sheet(
-                name,
-                rows,
-                (titles or {}).get(name, ""),
-                {} if name == SETTINGS else comments_on(rows[0], name),
-            )
-            for name, rows in tables.items()
-        ]
-    )
+    wanted = {name: rows for name, rows in tables.items() if rows[1:] or not LAYOUTS[name].of_programme}
+    return workbook_bytes(scenario_sheets(wanted, {}))
 
 
-def save_folder(data: dict[str, Any], folder: Path, semicolons: bool | None = None) -> None:
+def save_folder(tables: dict[str, Rows], folder: Path, semicolons: bool | None) -> None:
     try:
         folder.mkdir(exist_ok=True)
     except OSError as error:
         raise SaveError(folder, f"the folder cannot be made: {error.strerror}.") from None
     # A table left from an earlier scenario would become part of this one, so it is emptied.
     present = {table_named(file.stem): file for file in _csv_files(folder)}
-    for name, (header, *rows) in tables_of(data).items():
-        if rows or name in present or name in ("fpsos", "tankers", "speeds"):
-            write_csv(present.get(name, folder / f"{name}.csv"), header, rows, semicolons)
+    blank = tables_of({})
+    paths = {name: present.get(name, folder / f"{name}.csv") for name in blank}
+    wanted = [name for name in blank if tables.get(name, [])[1:] or name in (*present, *_ALWAYS)]
+    for name in wanted:  # so that one locked file does not leave half of each scenario
+        check_writable(paths[name])
+    for name in wanted:
+        header, *rows = tables.get(name, blank[name])
+        write_csv(paths[name], header, rows, semicolons)

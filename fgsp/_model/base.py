@@ -9,6 +9,7 @@ from fgsp._model.errors import InputError
 from fgsp._model.names import composed
 from fgsp._model.problems import problems_in, spell_path
 
+M3_PER_BBL = 0.158987294928
 HOURS_TOLERANCE = 1e-4
 VOLUME_TOLERANCE_M3 = 0.5
 CONNECT_LIMIT_M, DISCONNECT_LIMIT_M = 4.5, 5.5  # as on the Norwegian shelf

@@ -1,11 +1,11 @@
-"""Nominated cargoes."""
+"""Nominated cargoes, and pumping that is under way."""
 
 from typing import Annotated
 
 from pydantic import Field
 
 from fgsp._model import limits
-from fgsp._model.base import Money, Name, Positive, Record, Share, Signed
+from fgsp._model.base import Money, Name, Positive, Record, Share, ShipName, Signed, Size
 
 
 class Cargo(Record):
@@ -24,3 +24,19 @@ class Cargo(Record):
     late_cost_per_h: Money | None = None  # none: it may not be late
     outside_cost: Money | None = None
     outside_only: bool = False
+
+
+class Transfer(Record):
+    """Pumping that is under way at the start. The tank's stock and the ship's cargo count it as done already.
+
+    Only rolling forward reads and writes these.
+    """
+
+    place: Name
+    ship: ShipName | None = None  # none: an outside lift
+    cargo: Name | None = None
+    grade: Name | None = None
+    volume_m3: Size  # still to pump
+    from_h: Size = 0
+    to_h: Size
+    advanced_m3: Size = 0  # production or consumption counted early, to keep that stock within its limits

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
 from zoneinfo import ZoneInfo
 
+from fgsp._model.base import M3_PER_BBL as M3_PER_BBL
 from fgsp._model.errors import InputError
 from fgsp._model.scenario import Scenario
 
-M3_PER_BBL = 0.158987294928
 _CALENDAR_H = 8.76e6  # a thousand years; an hour written to mean "never" would overflow a date
 
 

@@ -12,7 +12,7 @@ _MOST_PERCENT = 10_000
 
 
 class Disturbance(Record):
-    """One event, in force from `from_h` (default 0) to `to_h` (default: for good).
+    """One event, in force from `from_h` (default 0) to `to_h` (default: indefinitely).
 
     delay       ship `target` is held for `hours`, from `from_h` or its first planned departure
     out         ship `target` is out of service; a call at which it is alongside is finished first

@@ -61,7 +61,8 @@ def _reworded(detail: ErrorDetails) -> str:
             given, int | float
         ):
             words = {"greater_than_equal": "at least", "greater_than": "more than"}.get(kind, "at most")
-            return f"must be {words} {figure(float(str(limit)))}, but is {figure(given)}."
+            hint = f" For a percentage, write {given:g}%." if limit == 1 and 1 < given <= 100 else ""
+            return f"must be {words} {figure(float(str(limit)))}, but is {figure(given)}.{hint}"
         case "int_from_float":
             return f"must be a whole number, but is {figure(given)}."
         case "too_short":

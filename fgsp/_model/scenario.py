@@ -7,7 +7,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from fgsp._model import limits
 from fgsp._model.base import Duration, Money, Number, Positive, Record, Share
-from fgsp._model.cargoes import Cargo
+from fgsp._model.cargoes import Cargo, Transfer
 from fgsp._model.consistency.scenario import scenario_problems
 from fgsp._model.fleet import CO2_T_PER_T, DistanceToGo, Fuel, FuelKind, OnBoard, Speed, Tanker, Vessel
 from fgsp._model.places import (
@@ -43,6 +43,7 @@ __all__ = [
     "Speed",
     "Tank",
     "Tanker",
+    "Transfer",
     "Vessel",
 ]
 
@@ -70,6 +71,7 @@ class Scenario(Record):
     ships: Annotated[tuple[Vessel, ...], Field(max_length=limits.SHIPS)] = ()
     cargoes: Annotated[tuple[Cargo, ...], Field(max_length=limits.CARGOES)] = ()
     passages: Annotated[tuple[Passage, ...], Field(max_length=limits.PASSAGES)] = ()
+    transfers: Annotated[tuple[Transfer, ...], Field(max_length=limits.SHIPS)] = ()
     loss_discount_per_day: Share = 0
     margin_h: Duration = 0  # kept by solving, replanning and rolling; not a rule of validity
     barrels: bool = False  # show volumes in barrels, unless told otherwise
@@ -113,7 +115,7 @@ class Scenario(Record):
 
         `on_board` then holds all its oil. `start_at` stays none for a ship at sea.
         """
-        own = next((ship for ship in self.ships if (ship.name, ship.tanker) == (name, tanker.name)), None)
+        own = next((ship for ship in self.ships if ship.name == name and ship.tanker == tanker.name), None)
         own = own or Vessel.model_construct(name=name, tanker=tanker.name)
         cargo_m3 = tanker.cargo_m3 if own.cargo_m3 is None else own.cargo_m3
         grade = own.cargo_grade or tanker.cargo_grade

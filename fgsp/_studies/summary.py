@@ -1,21 +1,34 @@
 """What a scenario asks for, roughly and without solving it."""
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass
 from statistics import fmean, median
+from typing import NamedTuple
 
-from fgsp._model.scenario import Fpso, Place, Scenario, Tanker
-from fgsp._solvers.common.costs import distance_matrix
+import numpy as np
+from numpy.typing import NDArray
+
+from fgsp._model.scenario import Cargo, Fpso, Place, Scenario, Tanker, Vessel
+from fgsp._solvers.common.costs import distance_matrix, start_distances
 
 
 @dataclass(frozen=True)
 class FpsoSummary:
     name: str
     tank_top_h: float | None  # if it is never lifted; none if it never fills
-    to_lift_m3: float  # the least that keeps it within its capacity
-    lifts: int | None  # of the largest parcel; none if no ship may call
-    nearest_port_nm: float
-    first_ship_h: float | None  # the soonest that pumping could start
+    to_lift_m3: float  # the least that keeps it within its capacity and end stock, and lifts its cargoes
+    lifts: int | None  # its cargoes, and the rest in the largest parcel; none if no ship may call
+    nearest_port_nm: float  # of those that take its grade, if any does
+    first_ship_h: float | None  # the soonest that one of the fleet could start pumping
+
+
+@dataclass(frozen=True)
+class GradeSummary:
+    name: str | None
+    fpsos: tuple[str, ...]
+    ports: tuple[str, ...]  # that take it
+    to_lift_m3: float
 
 
 @dataclass(frozen=True)
@@ -24,82 +37,136 @@ class Summary:
     ships_busy: float  # on average, if each parcel went straight to the nearest port
     ships: int | None  # none: no limit
     fleet_load: float | None  # the share of the fleet's hours that this takes
+    grades: tuple[GradeSummary, ...] = ()  # none if no FPSO names one
+    cargoes: int = 0
+    nominated_m3: float = 0.0
+
+
+class _Class(NamedTuple):
+    """A type, with its ships."""
+
+    tanker: Tanker
+    count: int | None
+    hours_on_hand: float  # of all its ships
+    arrival_h: NDArray[np.float64]  # the soonest, at each place
 
 
 def summarise(scenario: Scenario) -> Summary:
-    nm = distance_matrix(scenario).tolist()
-    rows = {place.name: row for place, row in zip(scenario.places, nm, strict=True)}
+    nm = distance_matrix(scenario)
+    classes = _classes(scenario, nm)
+    cargoes = defaultdict(list)
+    for cargo in scenario.cargoes:
+        cargoes[cargo.fpso].append(cargo)
     fpsos, busy_h = [], 0.0
     for i, fpso in enumerate(scenario.fpsos):
-        fleet = [
-            tanker for tanker in scenario.tankers if tanker.count != 0 and fpso.name not in tanker.barred
-        ]
-        port_nm, port = min(
-            zip(nm[i][len(scenario.fpsos) :], scenario.ports, strict=True), key=lambda p: p[0]
-        )
-        to_lift = max(
-            fpso.stock_m3 + _produced_m3(fpso, scenario.horizon_h + scenario.end_cover_h) - fpso.capacity_m3,
-            0,
-        )
-        arrivals = [t.available_h + rows[scenario.home(t)][i] / max(s.knots for s in t.speeds) for t in fleet]
-        first_ship_h = max(min(arrivals) + fpso.mooring_h, fpso.earliest_h) if fleet else None
-        fpsos.append(
-            FpsoSummary(
-                fpso.name, _tank_top_h(fpso), to_lift, _lifts(fpso, to_lift, fleet), port_nm, first_ship_h
-            )
-        )
+        fleet = [own for own in classes if own.count != 0 and fpso.name not in own.tanker.barred]
+        ports = zip(nm[i, len(scenario.fpsos) :].tolist(), scenario.ports, strict=True)
+        port_nm, port = min(ports, key=lambda entry: (not entry[1].takes(fpso.grade), entry[0]))
+        to_lift_m3 = max(_surplus_m3(scenario, fpso), sum(cargo.volume_m3 for cargo in cargoes[fpso.name]))
+        arrival_h = min((float(own.arrival_h[i]) for own in fleet), default=None)
+        first_ship_h = None if arrival_h is None else max(arrival_h + fpso.mooring_h, fpso.earliest_h)
+        lifts = _lifts(fpso, to_lift_m3, cargoes[fpso.name], fleet)
+        fpsos.append(FpsoSummary(fpso.name, _tank_top_h(fpso), to_lift_m3, lifts, port_nm, first_ship_h))
         if fleet:
-            busy_h += _ship_hours(fpso, port, port_nm, to_lift, fleet)
-    counts = [tanker.count for tanker in scenario.tankers if tanker.count is not None]
-    ships = sum(counts) if len(counts) == len(scenario.tankers) else None
-    fleet_h = sum(
-        (tanker.count or 0) * _hours_on_hand(tanker, scenario.horizon_h) for tanker in scenario.tankers
-    )
+            outside_m3 = sum(cargo.volume_m3 for cargo in cargoes[fpso.name] if cargo.outside_only)
+            busy_h += _ship_hours(fpso, port, port_nm, to_lift_m3 - outside_m3, fleet)
+    counts = [own.count for own in classes if own.count is not None]
+    ships = sum(counts) if len(counts) == len(classes) else None
+    fleet_h = sum(own.hours_on_hand for own in classes)
     return Summary(
-        tuple(fpsos), busy_h / scenario.horizon_h, ships, busy_h / fleet_h if ships and fleet_h else None
+        tuple(fpsos),
+        busy_h / scenario.horizon_h,
+        ships,
+        busy_h / fleet_h if ships and fleet_h else None,
+        _grades(scenario, fpsos),
+        len(scenario.cargoes),
+        sum((cargo.volume_m3 for cargo in scenario.cargoes), 0.0),
     )
 
 
-def _spells(fpso: Fpso) -> list[tuple[float, float, float]]:
+def _classes(scenario: Scenario, nm: NDArray[np.float64]) -> list[_Class]:
+    rows = {place.name: row for place, row in zip(scenario.places, nm, strict=True)}
+    classes = []
+    for tanker in scenario.tankers:
+        listed = [scenario.particulars(tanker, s.name) for s in scenario.ships if s.tanker == tanker.name]
+        ships, knots = listed or [scenario.particulars(tanker)], max(speed.knots for speed in tanker.speeds)
+        arrivals = [
+            (ship.available_h or 0)
+            + (rows[ship.start_at] if ship.start_at else start_distances(scenario, ship)) / knots
+            for ship in ships
+        ]
+        hours = sum(_hours_on_hand(ship, scenario.horizon_h) for ship in ships)
+        hours *= 1 if listed else tanker.count or 0
+        classes.append(_Class(tanker, len(listed) or tanker.count, hours, np.min(arrivals, axis=0)))
+    return classes
+
+
+def _grades(scenario: Scenario, summaries: list[FpsoSummary]) -> tuple[GradeSummary, ...]:
+    by_grade: dict[str | None, list[FpsoSummary]] = defaultdict(list)
+    for fpso, own in zip(scenario.fpsos, summaries, strict=True):
+        by_grade[fpso.grade].append(own)
+    return tuple(
+        GradeSummary(
+            grade,
+            tuple(own.name for own in group),
+            tuple(port.name for port in scenario.ports if port.takes(grade)),
+            sum(own.to_lift_m3 for own in group),
+        )
+        for grade, group in by_grade.items()
+        if any(by_grade)
+    )
+
+
+def _intervals(fpso: Fpso) -> list[tuple[float, float, float]]:
     """(from, to, rate)."""
     steps = fpso.rate_steps()
     ends = [hour for hour, _ in steps[1:]] + [math.inf]
     return [(start, end, rate) for (start, rate), end in zip(steps, ends, strict=True)]
 
 
-def _produced_m3(fpso: Fpso, until_h: float) -> float:
-    return sum(rate * max(min(end, until_h) - start, 0) for start, end, rate in _spells(fpso))
+def _surplus_m3(scenario: Scenario, fpso: Fpso) -> float:
+    def stock_m3(hour: float) -> float:
+        return fpso.stock_m3 + sum(
+            rate * max(min(end, hour) - start, 0) for start, end, rate in _intervals(fpso)
+        )
+
+    over_end_stock = 0 if fpso.end_stock_m3 is None else stock_m3(scenario.horizon_h) - fpso.end_stock_m3
+    return max(stock_m3(scenario.horizon_h + scenario.end_cover_h) - fpso.capacity_m3, over_end_stock, 0)
 
 
 def _tank_top_h(fpso: Fpso) -> float | None:
-    room = max(fpso.capacity_m3 - fpso.stock_m3, 0)
-    for start, end, rate in _spells(fpso):
-        if rate and start + room / rate < end:
-            return start + room / rate
-        room -= rate * (end - start) if rate else 0
+    ullage = max(fpso.capacity_m3 - fpso.stock_m3, 0)
+    for start, end, rate in _intervals(fpso):
+        if rate and start + ullage / rate < end:
+            return start + ullage / rate
+        ullage -= rate * (end - start) if rate else 0
     return None
 
 
 def _parcel_m3(fpso: Fpso, ship_m3: float) -> float:
-    return max(min(ship_m3, fpso.capacity_m3 - fpso.min_stock_m3), 1)
+    largest = max(fpso.parcels_m3, default=math.inf) * (1 + fpso.parcel_tolerance)
+    return max(min(ship_m3, fpso.capacity_m3 - fpso.min_stock_m3, largest), 1)
 
 
-def _lifts(fpso: Fpso, to_lift_m3: float, fleet: list[Tanker]) -> int | None:
-    least = int(fpso.latest_h is not None)
+def _lifts(fpso: Fpso, to_lift_m3: float, cargoes: list[Cargo], fleet: list[_Class]) -> int | None:
+    rest_m3 = max(to_lift_m3 - sum(cargo.volume_m3 * (1 + cargo.tolerance) for cargo in cargoes), 0)
+    least = int(fpso.latest_h is not None and not cargoes)
     if not fleet:
-        return None if to_lift_m3 or least else 0
-    return max(math.ceil(to_lift_m3 / _parcel_m3(fpso, max(tanker.capacity_m3 for tanker in fleet))), least)
+        return None if rest_m3 or least else len(cargoes)
+    parcel_m3 = _parcel_m3(fpso, max(own.tanker.capacity_m3 for own in fleet))
+    return len(cargoes) + max(math.ceil(rest_m3 / parcel_m3), least)
 
 
-def _ship_hours(fpso: Fpso, port: Place, nm: float, volume_m3: float, fleet: list[Tanker]) -> float:
+def _ship_hours(fpso: Fpso, port: Place, nm: float, volume_m3: float, fleet: list[_Class]) -> float:
     """Round trips by the average ship at its middle speed."""
-    weights = [tanker.count or 1 for tanker in fleet]
-    knots = fmean([median(speed.knots for speed in tanker.speeds) for tanker in fleet], weights)
-    trips = volume_m3 / _parcel_m3(fpso, fmean([tanker.capacity_m3 for tanker in fleet], weights))
+    weights = [own.count or 1 for own in fleet]
+    knots = fmean([median(speed.knots for speed in own.tanker.speeds) for own in fleet], weights)
+    trips = volume_m3 / _parcel_m3(fpso, fmean([own.tanker.capacity_m3 for own in fleet], weights))
     fixed_h = 2 * nm / knots + sum(place.mooring_h + place.transfer_h for place in (fpso, port))
     return trips * fixed_h + sum(volume_m3 / p.transfer_m3_per_h for p in (fpso, port) if p.transfer_m3_per_h)
 
 
-def _hours_on_hand(tanker: Tanker, horizon_h: float) -> float:
-    away_h = sum(max(min(p.to_h, horizon_h) - max(p.from_h, tanker.available_h), 0) for p in tanker.off_hire)
-    return max(horizon_h - tanker.available_h - away_h, 0)
+def _hours_on_hand(ship: Vessel, horizon_h: float) -> float:
+    free_h = ship.available_h or 0
+    away_h = sum(max(min(p.to_h, horizon_h) - max(p.from_h, free_h), 0) for p in ship.off_hire or ())
+    return max(horizon_h - free_h - away_h, 0)

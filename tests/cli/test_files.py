@@ -10,9 +10,10 @@ import pytest
 
 from fgsp._cli.app import main
 from fgsp._io.examples import example_names, load_example
-from fgsp._io.formats.atomic import check_writable, write_atomic
-from fgsp._io.plans import load_plan, save_plan
+from fgsp._io.formats.atomic import SaveError, check_writable, open_elsewhere, write_atomic
+from fgsp._io.plans import load_plan
 from fgsp._io.scenarios import load, save
+from fgsp._reporting.schedule import save_plan
 from fgsp._studies.plausibility import implausible_figures
 from fgsp._studies.summary import summarise
 from tests.io.cases import problems_of, tiny, tiny_data, tiny_plan
@@ -80,6 +81,60 @@ def test_check_shows_what_it_understood(fgsp):
     assert "628,981" in fgsp("check tiny.json --barrels")[1]
 
 
+def test_check_shows_the_programme_in_the_scenarios_units(fgsp):
+    fgsp("init s.toml")
+    shown = " ".join(fgsp("check s.toml")[1].split())
+    assert "L001 Alfa 950,000 5% 06 Jan 00:00 08 Jan 00:00" in shown
+    assert "Light Alfa, Bravo Terminal 3,530,000" in shown
+    assert "Fragata Suezmax Terminal 04 Jan 12:00 480,000 bbl Heavy" in shown
+    assert "L001 Alfa 151,038 5% 48.0 96.0" in " ".join(fgsp("check s.toml --m3 --hours")[1].split())
+
+
+def test_check_names_a_programme_that_cannot_work(fgsp):
+    cargo = {"name": "L012", "fpso": "Alfa", "volume_m3": 99_000, "from_h": 20, "to_h": 24}
+    save(tiny(start="2027-03-08", cargoes=[cargo]), "s.json")
+    result = json.loads(fgsp("check s.json --barrels --dates --json")[1])
+    assert result["valid"]
+    assert all(words in result["infeasibility_reasons"][0] for words in ("L012", "bbl", "09 Mar"))
+    status, shown = fgsp("check s.json")
+    assert (status, "cannot work: " in shown, "no plan can keep" in shown) == (0, True, True)
+
+
+def test_check_warns_of_a_leg_over_land(fgsp):
+    data = tiny_data()
+    for place, (lat, lon) in zip((*data["ports"], *data["fpsos"]), [(56, 7.5), (56.5, 11.5)], strict=True):
+        del place["x_nm"], place["y_nm"]
+        place |= {"lat": lat, "lon": lon}  # either side of Jutland
+    save(tiny(**data), "s.json")
+    assert any("fgsp distances" in text for text in json.loads(fgsp("check s.json --json")[1])["warnings"])
+
+
+def test_the_summary_follows_the_fleet_list_and_the_end_stock():
+    data = tiny_data()
+    data["fpsos"][0] |= {"end_stock_m3": 50_000, "parcels_m3": [30_000]}
+    del data["tankers"][0]["count"]
+    data["ships"] = [
+        {"name": "A", "tanker": "Aframax", "x_nm": 90, "y_nm": 0, "available_h": 1},
+        {"name": "B", "tanker": "Aframax"},
+    ]
+    ahead = summarise(tiny(**data))
+    # 76,000 + 60,000 - 50,000 in parcels of 30,000; A has 30 nm to go at 15 knots, and 2 h to moor.
+    assert (ahead.ships, ahead.fpsos[0].to_lift_m3, ahead.fpsos[0].lifts) == (2, 86_000, 3)
+    assert ahead.fpsos[0].first_ship_h == 5
+
+
+def test_every_csv_can_have_semicolons(fgsp, monkeypatch):
+    save(tiny(), "s.json")
+    save_plan(tiny_plan(), "p.json")
+    for line in ("init a", "convert s.json b", "example tiny -o c", "schedule s.json p.json -o fuels.csv"):
+        assert fgsp(f"{line} --semicolons")[0] == 0
+    monkeypatch.setenv("FGSP_SEMICOLONS", "1")
+    fgsp("convert s.json d")
+    assert all(";" in Path(folder, "fuels.csv").read_text() for folder in "abcd.")
+    assert "MGO;500;3,2060" in Path("b/fuels.csv").read_text()
+    assert (load("b"), load_plan("fuels.csv", tiny())) == (tiny(), tiny_plan())
+
+
 def test_tank_top_follows_changes_of_rate():
     data = tiny_data()
     data["fpsos"][0]["production_changes"] = [{"from_h": 10, "to_h": 30, "production_m3_per_h": 0}]
@@ -96,6 +151,9 @@ def test_tank_top_follows_changes_of_rate():
         ("fpsos", {"x_nm": 3000}, "3,000 nm away"),
         ("ports", {"closed": [{"from_h": 5, "to_h": 5}]}, "no length"),
         ("tankers", {"hire_per_h": 55_000}, "Is it per day?"),
+        ("tankers", {"min_transfer_m3": 200_000}, "more than it holds"),
+        ("fpsos", {"parcel_tolerance": 1}, "For 1%, write the % sign"),
+        ("fpsos", {"mooring_from_hour": 0.25, "mooring_to_hour": 0.75}, "Write them as 06:00"),
         ("tankers", {"barred": ["Alfa"]}, "no ship may call"),
         ("tankers", {"capacity_m3": 5_000}, "fleet looks too small"),
     ],
@@ -140,7 +198,9 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
 
     write_atomic(path := tmp_path / "plan.json", "old")
     monkeypatch.setattr(os, "fsync", full)
-    assert "No space left" in problems_of(write_atomic, path, "new")[0]
+    with pytest.raises(SaveError, match="No space left") as refusal:
+        write_atomic(path, "new")
+    assert refusal.value.path == path
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
 
 
@@ -148,3 +208,9 @@ def test_paths_that_cannot_be_written(tmp_path):
     assert "does not exist" in problems_of(check_writable, tmp_path / "no/plan.json")[0]
     assert "is a folder" in problems_of(check_writable, tmp_path)[0]
     assert "read by this command" in problems_of(check_writable, tmp_path / "s", tmp_path / "s")[0]
+
+
+def test_a_file_that_a_spreadsheet_has_open(tmp_path):
+    assert open_elsewhere(tmp_path / "plan.xlsx") is None
+    (tmp_path / "~$plan.xlsx").touch()
+    assert "open in Excel" in open_elsewhere(tmp_path / "plan.xlsx")

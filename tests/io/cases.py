@@ -172,3 +172,100 @@ def read_rows(path):
         return [list(row) for row in openpyxl.load_workbook(path).active.values]
     with path.open(encoding="utf-8-sig", newline="") as file:
         return list(csv.reader(file))
+
+
+def with_programme():
+    """All that `with_every_field` lacks."""
+    data = scenario_data(with_every_field()) | {"name": "Programme", "loss_discount_per_day": 0.001}
+    data |= {"margin_h": 24, "barrels": True, "dates": True}
+    period, tank = {"from_h": 48, "to_h": 60.5}, {"capacity_m3": 3e5, "stock_m3": 1e5, "end_stock_m3": 5e4}
+    light = {"grade": "Light", "min_stock_m3": 1e3, "consumption_m3_per_h": 10, "unmet_cost_per_m3": 9}
+    light |= {"consumption_changes": [period | {"consumption_m3_per_h": 5}]}
+    data["ports"][0] |= {"grades": ["Light", "Heavy"], "end_stock_m3": 2e4}
+    data["ports"][1] |= {"tanks": [tank | light, tank | {"grade": "Heavy"}]}
+    data["fpsos"][0] |= {"grade": "Light", "parcels_m3": [80000, 123.456], "parcel_tolerance": 0.05}
+    data["fpsos"][0] |= {"berths": 2, "mooring_from_hour": 18, "mooring_to_hour": 6.5, "end_stock_m3": 2e5}
+    data["tankers"][0] |= {"charter": "time", "segregations": 2, "cargo_grade": "Light"}
+    data["tankers"].append(
+        {
+            "name": "Spot",
+            "capacity_m3": 1e5,
+            "voyage_cost": 3e5,
+            "min_transfer_m3": 1e4,
+            "speeds": [{"knots": 12}],
+        }
+    )
+    delivery = {"port": "Jetty", "deliver_from_h": 0, "deliver_to_h": 90, "late_cost_per_h": 500}
+    on_board = [
+        {"volume_m3": 6e4, "grade": "Heavy", "cargo": "L000"} | delivery,
+        {"volume_m3": 3e4, "grade": "Light"},
+    ]
+    at_sea = {"lat": -24, "lon": -44, "bound_for": "Jetty", "distances_to_go": [{"to": "Jetty", "nm": 40}]}
+    data["ships"] = [
+        {"name": "Albatroz", "tanker": "Suezmax", "start_at": "Jetty", "available_h": 8, "off_hire": [period]}
+        | {"cargo_m3": 0, "engaged": True},
+        {"name": "Biguá", "tanker": "Suezmax", "off_hire": [], "on_voyage": True, "on_board": on_board}
+        | at_sea,
+    ]
+    laycan = {"fpso": "Maricá", "volume_m3": 8e4, "from_h": -12, "to_h": 72}
+    data["cargoes"] = [
+        {"name": "L001", "tolerance": 0.05, "tankers": ["Suezmax", "Spot"], "outside_cost": 4e5}
+        | laycan
+        | delivery,
+        {"name": "P001", "outside_only": True} | laycan,
+    ]
+    data["passages"] = [
+        {"from": "Jetty", "to": "Maricá", "tanker": "Spot", "barred": True},
+        {"from": "Jetty", "to": "Maricá", "toll": 1234.5},
+    ]
+    data["transfers"] = [
+        {
+            "place": "Maricá",
+            "ship": "Albatroz",
+            "cargo": "L",
+            "grade": "Light",
+            "volume_m3": 9,
+            "advanced_m3": 1,
+        }
+        | period
+    ]
+    return Scenario(**data)
+
+
+def programme_plan():
+    """A plan for `with_programme`, with all that a schedule must keep. It is not valid."""
+
+    def call(place, hour, volume_m3, **more):
+        return {
+            "place": place,
+            "depart_h": hour,
+            "knots": 10.5,
+            "start_h": hour + 20.123456,
+            "volume_m3": volume_m3,
+        } | more
+
+    diversion = {"towards": "São Sebastião", "depart_h": 0.25, "knots": 10.5, "nm": 12.5, "onward_nm": 30}
+    parts = [{"cargo": "L000", "volume_m3": 6e4}, {"grade": "Light", "volume_m3": 1000.0 / 3}]
+    albatroz = [call("Maricá", 8, 80000.123, cargo="L001", pinned=True), call("Jetty", 60, 80000.123)]
+    bigua = [
+        call("Jetty", 2, 6e4 + 1000 / 3, contents=parts, diversions=[diversion]),
+        call("São Sebastião", 50, 3e4 - 1000 / 3),
+    ]
+    return Plan(
+        ships=[
+            {"name": "Albatroz", "tanker": "Suezmax", "calls": albatroz},
+            {"name": "Biguá", "tanker": "Suezmax", "calls": bigua},
+            {"name": "Spot-1", "tanker": "Spot", "calls": []},
+        ],
+        outside_lifts=[{"cargo": "P001", "start_h": 70.00001, "volume_m3": 8e4, "pinned": True}],
+        losses=[{"place": "Jetty", "grade": "Light", "volume_m3": 5}],
+        disturbances=[
+            {"kind": "close", "target": "Jetty", "from_h": 30, "to_h": 40},
+            {"kind": "delay", "target": "Biguá", "from_h": 1, "hours": 1},
+        ],
+        margin_h=12,
+    )
+
+
+def column(header, word):
+    return next(i for i, heading in enumerate(header) if heading.startswith(word))

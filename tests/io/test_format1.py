@@ -9,7 +9,7 @@ from fgsp._io.disturbances import load_disturbances
 from fgsp._io.plans import load_plan
 from fgsp._io.scenarios import load
 from fgsp._io.waves import load_waves
-from tests.io.cases import replanned, with_every_field
+from tests.io.cases import programme_plan, replanned, with_every_field, with_programme
 
 SAMPLES = Path(__file__).parent / "format1"
 
@@ -29,6 +29,16 @@ def test_disturbances(suffix):
     assert (
         load_disturbances(SAMPLES / f"disturbances.{suffix}", with_every_field()) == replanned().disturbances
     )
+
+
+@pytest.mark.parametrize("name", ["programme.json", "programme.toml", "programme.xlsx", "programme"])
+def test_lifting_programmes(name):
+    assert load(SAMPLES / name) == with_programme()
+
+
+@pytest.mark.parametrize("name", ["programme-plan.json", "programme-schedule.xlsx", "programme-schedule.csv"])
+def test_their_plans(name):
+    assert load_plan(SAMPLES / name, with_programme()) == programme_plan()
 
 
 def test_waves():

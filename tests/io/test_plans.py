@@ -9,9 +9,9 @@ import openpyxl
 import pytest
 
 from fgsp._auditing.replay import audit
-from fgsp._io.examples import load_example
-from fgsp._io.plans import load_plan, plan_json, save_plan
-from fgsp._io.scenarios import save
+from fgsp._io.plans import load_plan, plan_json
+from fgsp._io.scenarios import load, save
+from fgsp._reporting.schedule import save_plan
 from tests.io.cases import (
     HOSTILE_NAMES,
     SHARED,
@@ -25,7 +25,7 @@ from tests.io.cases import (
     write_rows,
 )
 
-DEPART, START, VOLUME, PINNED, EXACT = 5, 7, 9, 10, 11
+OPERATION, DEPART, SPEED, START, END, VOLUME, PINNED, EXACT = 5, 8, 9, 11, 12, 13, 16, 17
 DATED = {"start": "2027-01-04T00:00:00Z"}
 
 
@@ -81,7 +81,7 @@ def test_the_schedule_shows_local_dates(sheet):
     save_plan(tiny_plan(), sheet, tiny(**DATED, timezone="America/Sao_Paulo"))
     header, lift, _ = read_rows(sheet)
     assert header[START] == "Start (America/Sao_Paulo)"
-    assert [str(cell) for cell in (lift[4], lift[START], lift[8])] == [
+    assert [str(cell) for cell in (lift[OPERATION], lift[START], lift[END])] == [
         "lift",
         "2027-01-05 17:00:00",
         "2027-01-05 23:00:00",
@@ -117,7 +117,7 @@ def test_csv_saved_by_a_spreadsheet_that_drops_the_seconds(tmp_path):
     header, *rows = read_rows(path)
     for row in rows[:2]:
         row[DEPART], row[START] = (f"{moved(row[at]):%d/%m/%Y %H:%M}" for at in (DEPART, START))
-        row[6], row[VOLUME] = (row[at].replace(".", ",") for at in (6, VOLUME))
+        row[SPEED], row[VOLUME] = (row[at].replace(".", ",") for at in (SPEED, VOLUME))
     plan = load_plan(write_rows(path, [header, *reversed(rows)], ";", "cp1252"), with_every_field())
     assert (plan.ships, plan.losses) == (replanned().ships, replanned().losses)
     assert set(plan.disturbances) == set(replanned().disturbances)
@@ -147,10 +147,11 @@ def test_hostile_names_stay_text_and_survive(sheet):
 
 
 @needs_shared
-@pytest.mark.parametrize("name", ["supply-10", "table1-10"])
+@pytest.mark.parametrize("name", ["scenarios/supply-10", "scenarios/table1-10", "programme/operator-8"])
 def test_a_reference_plan_stays_valid_through_a_schedule(sheet, tmp_path, name):
-    scenario = load_example(name)
-    save_plan(load_plan(SHARED / f"plans/{name}.json"), sheet, scenario, barrels=True)
+    scenario = load(SHARED / f"{name}.json")
+    reference = f"{name}.plan.json" if name.startswith("programme") else f"plans/{name.split('/')[1]}.json"
+    save_plan(load_plan(SHARED / reference), sheet, scenario, barrels=True)
     plan = load_plan(sheet, scenario)
     outcome = audit(scenario, plan)
     assert outcome.valid

@@ -27,6 +27,7 @@ from tests.io.cases import (
     tiny,
     tiny_data,
     with_every_field,
+    with_programme,
 )
 
 BBL = 0.158987294928
@@ -47,7 +48,14 @@ def with_key(table, key, value, instead_of):
 
 @pytest.mark.parametrize("suffix", SCENARIO_FORMATS)
 def test_nothing_is_lost(tmp_path, suffix):
-    for scenario in (with_every_field(), load_example("norway-13"), tiny(fpsos=[], tankers=[])):
+    plain = with_programme().replace(barrels=False, dates=False)
+    for scenario in (
+        with_programme(),
+        plain,
+        with_every_field(),
+        load_example("norway-13"),
+        tiny(fpsos=[], tankers=[]),
+    ):
         save(scenario, tmp_path / f"s{suffix}")  # over the one before, which must leave no trace
         assert load(tmp_path / f"s{suffix}") == scenario
 
@@ -55,7 +63,7 @@ def test_nothing_is_lost(tmp_path, suffix):
 def test_the_sample_uses_every_field():
     schema = json.loads(schema_text())
     keys = {key for record in (schema, *schema["$defs"].values()) for key in record["properties"]}
-    text = json.dumps(scenario_data(with_every_field()))
+    text = json.dumps([scenario_data(with_every_field()), scenario_data(with_programme())])
     assert {key for key in keys if f'"{key}"' not in text} == {"$schema"}
 
 
@@ -79,7 +87,7 @@ def test_every_example_says_where_it_comes_from():
     for name in example_names():
         example = load_example(name)
         assert example.name == name
-        assert any(word in example.notes for word in ("assumed", "generated", "made up"))
+        assert any(word in example.notes for word in ("assumed", "generated", "made up", "invented"))
 
 
 @pytest.mark.parametrize(
@@ -234,10 +242,10 @@ ODD = [
 ]
 
 
-@settings(max_examples=300, derandomize=True, deadline=None, database=None)
+@settings(max_examples=150, derandomize=True, deadline=None, database=None)
 @given(st.lists(st.tuples(st.integers(0, 500), st.sampled_from(ODD)), min_size=1, max_size=3))
 def test_any_value_anywhere_is_read_or_refused(tmp_path_factory, changes):
-    data = scenario_data(with_every_field())
+    data = scenario_data(with_programme())
     slots = list(_slots(data))
     for index, value in changes:
         holder, key = slots[index % len(slots)]

@@ -33,12 +33,36 @@ def test_gaps_and_fill_values(read):
         "Date;Time;SWH (m)\n13/01/2000;00:00;1,524\n13/01/2000;03:00;3,048\n",
         "Time (UTC-03:00),Wave height (ft)\n2000-01-12 21:00,5\n\n2000-01-13 00:00,10\n",
         "time,Hs\n,cm\n2000-01-13 00:00,152.4\n2000-01-13 03:00,304.8\n",
+        "time,wvht\nUTC,m\n2000-01-13T00:00:00Z,1.524\n2000-01-13T03:00:00Z,3.048\n",
+        "time,hs\nEurope/Oslo,m\n2000-01-13 01:00,1.524\n2000-01-13 04:00,3.048\n",
+        "datetime,waveheight\n2000-01-13T00:00:00Z,1.524\n2000-01-13T03:00:00Z,3.048\n",
+        "Year,Month,Day,Hour,Hs\n2000,1,12,24,1.524\n2000,1,13,3,3.048\n",
+        "time  Hs (m)\n2000-01-13 00:00  1.524\n2000-01-13 03:00  3.048\n",
+        # As NDBC and NORA10 lay theirs out.
+        "#YY  MM DD hh mm WSPD WVHT\n#yr  mo dy hr mn m/s m\n"
+        "2000 01 13 03 00 9 3.048\n2000 01 13 00 00 MM 1.524\n",
+        " WAM WIND AND WAVES\n LATITUDE: 56.5, LONGITUDE: 3.2\n YEAR M D H W10 HS TP HS TP HS TP\n"
+        " 2000 1 13 0 8.1 1.524 6 0.5 4 1.4 9\n 2000 1 13 3 8.3 3.048 6 0.6 4 2.9 9\n",
     ],
 )
 def test_forms(read, text):
     record = read(text)
     assert (record.start, record.step_h) == (datetime(2000, 1, 13, tzinfo=UTC), 3)
     assert record.height_m == pytest.approx([1.524, 3.048])
+
+
+def test_a_buoy_that_logs_waves_less_often_than_wind(read):
+    rows = [f"98 08 01 {step // 6} {step % 6 * 10} {99.0 if step % 6 != 1 else step}\n" for step in range(30)]
+    rows += [f"98 08 01 {hour} 10 2\n" for hour in (5, 6)]
+    record = read("YY MM DD hh mm WVHT\n" + "".join(rows))
+    assert (record.start, record.step_h) == (datetime(1998, 8, 1, 0, 10, tzinfo=UTC), 1)
+    assert list(record.height_m) == [1, 7, 13, 19, 25, 2, 2]
+
+
+@needs_shared
+def test_a_public_buoy_record():
+    heights = load_waves(SHARED / "public/waves/ndbc-46097.txt").height_m
+    assert list(heights[~np.isnan(heights)]) == [1.07, 0.95, 1.01]
 
 
 def test_a_workbook(tmp_path):

@@ -3,7 +3,7 @@
 import os
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -16,7 +16,11 @@ from fgsp._cli.common import (
     console,
     print_json,
 )
+from fgsp._cli.csv_options import SemicolonsFlag
 from fgsp._model.errors import InputError, plain
+
+if TYPE_CHECKING:
+    from fgsp._model.scenario import Scenario
 
 commands = typer.Typer()
 
@@ -41,6 +45,11 @@ def schedule(
     plan: PlanArg,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="A .xlsx or .csv file.")],
     barrels: BarrelsFlag = None,
+    dates: Annotated[
+        bool | None,
+        typer.Option("--dates/--hours", help="Show times as dates.  [default: if it has a start]"),
+    ] = None,
+    semicolons: SemicolonsFlag = None,
     force: ForceFlag = False,
 ) -> None:
     """Write a plan as a lifting schedule, a row for each call.
@@ -49,21 +58,23 @@ def schedule(
     schedule back into a plan file.
     """
     from fgsp._io.formats.atomic import check_writable
-    from fgsp._io.plans import load_plan, save_plan
+    from fgsp._io.plans import load_plan
     from fgsp._io.scenarios import load
+    from fgsp._model.display import shown_as
+    from fgsp._reporting.schedule import save_plan
 
     if output.suffix.lower() not in (".xlsx", ".csv", ".json"):
         raise InputError(f"{output}: end the name in .xlsx or .csv.")
     check_writable(output, scenario)
     _check_free(output, force)
-    loaded = load(scenario)
+    loaded = shown_as(load(scenario), barrels, dates)
     calls = load_plan(plan, loaded)
     if output.suffix.lower() == ".json" and calls.cost is None:
         from fgsp._auditing.replay import audit
 
         outcome = audit(loaded, calls)
         calls = calls.replace(status="feasible" if outcome.valid else "unknown", cost=outcome.cost)
-    save_plan(calls, output, loaded, barrels=barrels)
+    save_plan(calls, output, loaded, dates=dates, semicolons=semicolons)
     _say_written(output)
 
 
@@ -72,13 +83,14 @@ def init(
     path: Annotated[
         Path, typer.Argument(metavar="[FILE]", help="A .xlsx or .toml file, or a folder for CSV.")
     ] = Path("scenario.xlsx"),
+    semicolons: SemicolonsFlag = None,
     force: ForceFlag = False,
 ) -> None:
     """Write a commented, filled-in scenario to start from."""
     from fgsp._io.starter import write_starter
 
     _check_free(path, force)
-    write_starter(path)
+    write_starter(path, semicolons)
     _say_written(path, " Put in your own figures, then run fgsp check on it.")
 
 
@@ -88,24 +100,38 @@ def check(
 ) -> None:
     """Validate a scenario, and show how it was understood.
 
-    Without solving, it gives the days to tank-top, the lifts needed and a rough fleet load, and warns of
-    figures that are unlikely.
+    Without solving, it gives the days to tank-top, the lifts needed and a rough fleet load. It warns of
+    unlikely figures and of legs over land, and names what no plan can keep.
     """
     from dataclasses import asdict
 
+    from fgsp._geo.crossings import land_warnings
     from fgsp._io.scenarios import load
-    from fgsp._model.display import Display
+    from fgsp._model.display import Display, shown_as
     from fgsp._reporting.terminal.check import show_check
     from fgsp._studies.plausibility import implausible_figures
     from fgsp._studies.summary import summarise
 
-    loaded = load(scenario)
+    loaded = shown_as(load(scenario), barrels, dates)
     ahead = summarise(loaded)
-    warnings = implausible_figures(loaded, ahead)
+    too_large, reasons = _obstacles(loaded)
+    warnings = too_large + land_warnings(loaded) + implausible_figures(loaded, ahead)
     if as_json:
-        print_json({"valid": True, **asdict(ahead), "warnings": warnings})
+        print_json({"valid": True, **asdict(ahead), "warnings": warnings, "infeasibility_reasons": reasons})
     else:
-        show_check(console(), Display.of(loaded, barrels, dates), ahead, warnings)
+        show_check(console(), Display.of(loaded), ahead, warnings, reasons)
+
+
+def _obstacles(scenario: "Scenario") -> tuple[list[str], list[str]]:
+    """Why it is too large to solve, or else why no plan can be valid."""
+    from fgsp._solvers.common.job_size import check_job_size
+    from fgsp._solvers.continuous.diagnosis.checks import infeasibility_reasons
+
+    try:
+        check_job_size(scenario)
+    except InputError as error:
+        return list(error.problems), []
+    return [], infeasibility_reasons(scenario)
 
 
 @commands.command()
@@ -117,11 +143,15 @@ def convert(
             metavar="OUT", help="A .json, .toml or .xlsx file; with no extension, a folder for CSV."
         ),
     ],
+    barrels: BarrelsFlag = None,
+    dates: DatesFlag = None,
+    semicolons: SemicolonsFlag = None,
     force: ForceFlag = False,
 ) -> None:
     """Write a scenario in another format.
 
-    OUT is in m³ and hours. To take in a table of your own, map its columns in a TOML scenario:
+    JSON and TOML are in m³ and hours. Tables follow --barrels and --dates, which become OUT's defaults.
+    To take in a table of your own, map its columns in a TOML scenario:
 
     \b
       [fpsos]
@@ -131,10 +161,11 @@ def convert(
       defaults = { capacity_kbbl = 1600, stock_kbbl = 500 }
     """
     from fgsp._io.scenarios import load, save
+    from fgsp._model.display import shown_as
 
-    scenario = load(source)
+    scenario = shown_as(load(source), barrels, dates)
     _check_free(target, force)
-    save(scenario, target)
+    save(scenario, target, semicolons=semicolons)
     _say_written(target)
 
 
@@ -145,6 +176,7 @@ def example(
         Path | None,
         typer.Option("--output", "-o", metavar="FILE", help="In any format.  [default: NAME.json]"),
     ] = None,
+    semicolons: SemicolonsFlag = None,
     force: ForceFlag = False,
     as_json: JsonFlag = False,
 ) -> None:
@@ -163,7 +195,7 @@ def example(
     with suppress(OSError):  # a copy that nobody has changed may be written again
         force = force or (path.is_file() and path.read_bytes() == json_text(scenario_data(scenario)).encode())
     _check_free(path, force)
-    save(scenario, path)
+    save(scenario, path, semicolons=semicolons)
     if as_json:
         print_json({"name": scenario.name, "path": str(path)})
     else:
@@ -172,7 +204,9 @@ def example(
 
 def _list_examples(as_json: bool) -> None:
     from fgsp._io.examples import example_names, load_example
-    from fgsp._reporting.terminal.plan import new_table
+    from fgsp._reporting.tables import units
+    from fgsp._reporting.tables.table import Column, Table
+    from fgsp._reporting.terminal.table import show_table
 
     examples = [load_example(name) for name in example_names()]
     if as_json:
@@ -180,16 +214,14 @@ def _list_examples(as_json: bool) -> None:
             {"examples": [s.model_dump(include={"name", "rules", "horizon_h", "notes"}) for s in examples]}
         )
         return
-    table = new_table("Name", "Rules", "FPSOs", "Days")
-    table.columns[0].no_wrap = True
-    table.add_column("About")
-    for s in examples:
-        table.add_row(
-            s.name, s.rules, str(len(s.fpsos)), f"{s.horizon_h / 24:.0f}", s.notes.partition(". ")[0]
-        )
-    console().print(
-        table, "\nfgsp example NAME writes NAME.json, whose notes give its sources and assumptions."
-    )
+    columns = [Column("name", "Name"), Column("rules", "Rules"), Column("fpsos", "FPSOs", units.COUNT)]
+    columns += [Column("days", "Days", units.COUNT), Column("about", "About")]
+    rows = [
+        vars(s) | {"fpsos": len(s.fpsos), "days": s.horizon_h / 24, "about": s.notes.partition(". ")[0]}
+        for s in examples
+    ]
+    show_table(console(), Table("", columns, rows))
+    print("fgsp example NAME writes NAME.json, whose notes give its sources and assumptions.")
 
 
 @commands.command()

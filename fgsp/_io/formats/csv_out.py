@@ -5,8 +5,10 @@ import io
 import os
 import re
 from collections.abc import Iterable, Sequence
+from datetime import datetime
 
 from fgsp._io.formats.atomic import PathLike, write_atomic
+from fgsp._io.parsing.numbers import unambiguous
 
 # Apostrophes before the sign are counted in, so that guarding can be undone exactly.
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
@@ -28,24 +30,20 @@ def wants_semicolons(semicolons: bool | None) -> bool:
     return semicolons
 
 
-def _with_decimal_comma(number: float) -> str:
-    """1,234 could be taken for over a thousand, so it gets a fourth decimal."""
-    text = repr(float(number)).removesuffix(".0").replace(".", ",")
-    return f"{text}0" if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", text) else text
-
-
 def _cell(value: object, semicolons: bool) -> object:
-    if isinstance(value, list | tuple):  # of numbers, which must not be guarded as text
-        return "; ".join(str(_cell(item, semicolons)) for item in value)
+    if isinstance(value, datetime):
+        return value.isoformat(" ", "seconds")
     if isinstance(value, float) and semicolons:
-        return _with_decimal_comma(value)
+        return unambiguous(value, ",")
     return guarded(value) if isinstance(value, str) else value
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]], semicolons: bool | None = None) -> str:
     semicolons = wants_semicolons(semicolons)
     out = io.StringIO()
-    writer = csv.writer(out, delimiter=";" if semicolons else ",")
+    # A single column has no separator to show, so one in its text could be taken for it.
+    quoting = csv.QUOTE_ALL if len(header) == 1 else csv.QUOTE_MINIMAL
+    writer = csv.writer(out, delimiter=";" if semicolons else ",", quoting=quoting)
     writer.writerows([_cell(value, semicolons) for value in row] for row in (header, *rows))
     text = out.getvalue()
     # Without the mark, Excel takes UTF-8 for the local code page.

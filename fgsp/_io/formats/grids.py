@@ -19,6 +19,7 @@ Numbered = list[tuple[int, list[Any]]]  # rows with their numbers
 WORKBOOKS = (".xlsx", ".xlsm")
 DELIMITED = (".csv", ".tsv", ".txt")
 _LINE = re.compile(r"[^\r\n]*+(?:\r\n?|\n)|[^\r\n]+")
+_WORD = re.compile(r"(?:# +)?\S+(?: [(\[]\S*[)\]])?")  # with its unit, if it is a heading
 _LONGEST_LINE = 1_000_000
 
 
@@ -56,8 +57,8 @@ def is_tabular(path: Path) -> bool:
     return path.suffix.lower() in (*WORKBOOKS, *DELIMITED)
 
 
-def read_grids(path: Path, limit_mb: int = limits.FILE_MB) -> list[Grid]:
-    """A workbook's sheets, or else the file as CSV."""
+def read_grids(path: Path, limit_mb: int = limits.FILE_MB, spaces: bool = False) -> list[Grid]:
+    """A workbook's sheets, or else the file as CSV. With `spaces`, those may be what parts its cells."""
     refuse_other_spreadsheets(path)
     if path.suffix.lower() in WORKBOOKS:
         from fgsp._io.formats.xlsx_in import sheets_of
@@ -66,10 +67,10 @@ def read_grids(path: Path, limit_mb: int = limits.FILE_MB) -> list[Grid]:
     text = read_text(path, limit_mb)
     if text.lstrip().startswith("```"):
         text = re.sub(r"(?m)^```\w*", "", text)
-    declare_losses = re.match(r'"?sep=(.)', text)
-    separator = (
-        declare_losses[1] if declare_losses and declare_losses[1] in ",;\t|" else _separator(path, text)
-    )
+    declared = re.match(r'"?sep=([,;\t|])', text)
+    separator = declared[1] if declared else _separator(path, text)
+    if spaces and sum(separator in line for line in _sample(path, text)) * 2 < len(_sample(path, text)):
+        return [Grid(str(path), path.stem, lambda: map(_WORD.findall, _lines(path, text)), " ")]
     return [Grid(str(path), path.stem, lambda: _csv_rows(path, text, separator), separator)]
 
 
@@ -80,9 +81,13 @@ def _lines(path: Path, text: str) -> Iterator[str]:
         yield line[0]
 
 
+def _sample(path: Path, text: str) -> list[str]:
+    return [line for line in islice(_lines(path, text), 100) if line.strip() and not line.startswith("#")]
+
+
 def _separator(path: Path, text: str) -> str:
     """The one that cuts most lines into the same number of cells."""
-    sample = [line for line in islice(_lines(path, text), 100) if not line.startswith("#")]
+    sample = _sample(path, text)
 
     def regularity(separator: str) -> tuple[int, int]:
         try:

@@ -1,13 +1,34 @@
 """Writing workbooks in which text stays text and numbers keep every digit."""
 
 import io
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from datetime import date
-from typing import Any
+from datetime import date, time
+from functools import cache
+from typing import Any, NamedTuple
 
 import xlsxwriter
 
-_WIDEST = 48
+DATE, CLOCK, THOUSANDS, PERCENT = "yyyy-mm-dd hh:mm", "hh:mm", "#,##0", "0.0%"
+SPARE_ROWS = 300  # under a table, in which dropdowns still work
+_WIDEST, _DATE_WIDTH, _HEADING_LINE = 48, 16, 30
+
+
+@dataclass(frozen=True)
+class Look:
+    """Of a column, or of one cell."""
+
+    comment: str = ""  # on the heading
+    number_format: str = ""
+    choices: tuple[str, ...] | str = ()  # for a dropdown: words, or a range of cells
+    greyed: bool = False  # not for editing
+    hidden: bool = False
+    takes_dates: bool = False  # so it must be wide enough for one
+
+
+class Formula(NamedTuple):
+    text: str
+    result: str
 
 
 @dataclass(frozen=True)
@@ -15,9 +36,14 @@ class Sheet:
     name: str
     rows: list[list[Any]]  # the header first
     title: str = ""
-    comments: dict[int, str] = field(default_factory=dict)  # on the header, by column
-    number_formats: dict[int, str] = field(default_factory=dict)
-    greyed: frozenset[int] = frozenset()  # columns that are not for editing
+    columns: Sequence[Look] = ()
+    cells: dict[tuple[int, int], Look] = field(default_factory=dict)  # by index into `rows`, and column
+    filters: bool = False
+    hidden: bool = False
+
+    @property
+    def header_row(self) -> int:
+        return 2 if self.title else 0
 
 
 class _Exact(float):
@@ -30,38 +56,74 @@ class _Exact(float):
 def workbook_bytes(sheets: list[Sheet]) -> bytes:
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+        style = cache(lambda **properties: book.add_format(properties))
         for sheet in sheets:
-            _write_sheet(book, sheet)
+            _write_sheet(book.add_worksheet(sheet.name), sheet, style)
     return buffer.getvalue()
 
 
-def _write_sheet(book: Any, sheet: Sheet) -> None:
-    page = book.add_worksheet(sheet.name)
-    top = 2 if sheet.title else 0
+def _write_sheet(page: Any, sheet: Sheet, style: Callable[..., Any]) -> None:
+    top, width = sheet.header_row, len(sheet.rows[0])
     if sheet.title:
-        page.write_string(0, 0, sheet.title, book.add_format({"italic": True}))
-    heading = book.add_format({"bold": True, "bg_color": "#DDE7F0", "bottom": 1})
-    for column, text in enumerate(sheet.rows[0]):
-        page.write_string(top, column, text, heading)
-        if column in sheet.comments:
-            page.write_comment(top, column, sheet.comments[column], {"width": 280, "height": 90})
-        style = {"font_color": "#666666"} if column in sheet.greyed else {}
-        plain = book.add_format(style | {"num_format": sheet.number_formats.get(column, "General")})
-        dated = book.add_format(style | {"num_format": "yyyy-mm-dd hh:mm", "align": "left"})
-        cells = [row[column] for row in sheet.rows[1:]]
-        for row, cell in enumerate(cells, top + 1):
-            if isinstance(cell, date):
-                page.write_datetime(row, column, cell, dated)
-            elif isinstance(cell, int | float):
-                page.write_number(row, column, _Exact(cell) if isinstance(cell, float) else cell, plain)
-            elif cell:
-                page.write_string(row, column, cell, plain)
-        page.set_column(column, column, min(max(map(_width, [text, *cells])), _WIDEST) + 3)
+        page.write_string(0, 0, sheet.title, style(italic=True))
+    for column in range(width):
+        _write_column(page, sheet, column, style)
+    page.set_row(top, 31)  # room for a heading of two lines
+    if sheet.filters:
+        page.autofilter(top, 0, top + len(sheet.rows) - 1, width - 1)
+    if sheet.hidden:
+        page.hide()
     page.freeze_panes(top + 1, 1)
     page.set_landscape()
     page.fit_to_pages(1, 0)
     page.repeat_rows(top)
 
 
+def _write_column(page: Any, sheet: Sheet, column: int, style: Callable[..., Any]) -> None:
+    top, look = sheet.header_row, sheet.columns[column] if sheet.columns else Look()
+    heading, *cells = (row[column] for row in sheet.rows)
+
+    def styled(look: Look, cell: Any = None) -> Any:
+        usual = DATE if isinstance(cell, date) else CLOCK if isinstance(cell, time) else ""
+        colour = {"font_color": "#666666"} if look.greyed else {}
+        return style(num_format=usual or look.number_format or "General", **colour)
+
+    header = style(bold=True, bg_color="#DDE7F0", bottom=1, text_wrap=True, valign="top")
+    page.write_string(top, column, heading, header)
+    if look.comment:
+        page.write_comment(top, column, look.comment, {"width": 280, "height": 90})
+    _add_dropdown(page, (top + 1, column, top + len(cells) + SPARE_ROWS, column), look)
+    for index, cell in enumerate(cells, 1):
+        if own := sheet.cells.get((index, column)):
+            _add_dropdown(page, (top + index, column) * 2, own)
+        _write_cell(page, top + index, column, cell, styled(own or look, cell))
+    # A heading may break before its bracket.
+    widths = [min(len(line) + 2 * sheet.filters, _HEADING_LINE) for line in heading.split(" (")]
+    widths += [*map(_width, cells), _DATE_WIDTH if look.takes_dates or look.number_format == DATE else 0]
+    page.set_column(column, column, min(max(widths), _WIDEST) + 2, styled(look), {"hidden": look.hidden})
+
+
+def _write_cell(page: Any, row: int, column: int, cell: Any, style: Any) -> None:
+    if isinstance(cell, Formula):
+        page.write_formula(row, column, cell.text, style, cell.result)
+    elif isinstance(cell, date | time):
+        page.write_datetime(row, column, cell, style)
+    elif isinstance(cell, int | float):
+        page.write_number(row, column, _Exact(cell) if isinstance(cell, float) else cell, style)
+    elif cell:
+        page.write_string(row, column, cell, style)
+
+
+def _add_dropdown(page: Any, area: tuple[int, ...], look: Look) -> None:
+    """It offers, and does not insist: a name may be typed before the row that defines it."""
+    if look.choices:
+        source = look.choices if isinstance(look.choices, str) else list(look.choices)
+        page.data_validation(*area, {"validate": "list", "source": source, "error_type": "warning"})
+
+
 def _width(cell: Any) -> int:
-    return 16 if isinstance(cell, date) else len(cell) if isinstance(cell, str) else 8
+    if isinstance(cell, date):
+        return _DATE_WIDTH
+    if isinstance(cell, int | float):
+        return max(len(f"{cell:,.0f}") + 3 * bool(cell % 1), 5)
+    return len(cell) if isinstance(cell, str) else 5

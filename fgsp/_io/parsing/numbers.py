@@ -30,6 +30,12 @@ def number_readings(text: str, ceiling: float = math.inf) -> dict[str, float]:
     return {mark: value for mark, value in readings.items() if abs(value) <= ceiling} or readings
 
 
+def unambiguous(number: float, mark: str = ".") -> str:
+    """Text that reads back exactly in any locale: 1.234 could be over a thousand, so it is 1.2340."""
+    text = repr(float(number)).removesuffix(".0")
+    return (f"{text}0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) else text).replace(".", mark)
+
+
 def parse_number(text: str, locale: Locale, ceiling: float = math.inf) -> float:
     readings = number_readings(text, ceiling)
     if not readings:

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
+from fgsp._io.formats.cells import CellError
 from fgsp._io.parsing import values
 from fgsp._io.parsing.fields import Field, Fields, fields_of
 from fgsp._io.parsing.locale import Locale, decimal_point
@@ -99,8 +100,9 @@ class Reader:
         raw, fields = self._origins.get(path[:depth], ({}, ()))
         rest = path[depth:]
         if key is None and rest:
+            keys = [*raw, *raw.table.labels] if isinstance(raw, Row) else raw
             key = next(
-                (k for k in raw if (c := column_for(k, fields)) and c.field.key == rest[0]), str(rest[0])
+                (k for k in keys if (c := column_for(k, fields)) and c.field.key == rest[0]), str(rest[0])
             )
         if isinstance(raw, Row):
             return raw.where if key is None else f"{raw.where}, {raw.table.labels.get(key, key)}"
@@ -169,8 +171,8 @@ class Reader:
     def _value(self, raw: Data, key: str, column: Column, path: Path) -> Any:
         value, field = raw[key], column.field
         locale = raw.table.locale if isinstance(raw, Row) else self._locale
-        if isinstance(value, values.CellError):
-            raise ValueError(f"the cell holds {value}. Fix it in the spreadsheet, and save again.")
+        if isinstance(value, CellError):
+            raise ValueError(value.advice)
         match field.kind:
             case "number":
                 number, currency = values.read_quantity(value, column, locale, self.clock)

@@ -5,15 +5,16 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
+from zoneinfo import ZoneInfo
 
 from fgsp._io.parsing.locale import Locale, decimal_point
 from fgsp._io.parsing.notices import quoted
 from fgsp._io.parsing.numbers import number_readings, parse_number
 from fgsp._io.parsing.units import parse_unit, words_of
-from fgsp._model.display import zone_of
+from fgsp._model.display import date_of, zone_of
 from fgsp._model.errors import InputError
 from fgsp._model.scenario import Scenario
-from fgsp._model.zones import localised, zone_named
+from fgsp._model.zones import is_unclear, localised, zone_named
 
 _MONTHS = "january february march april may june july august september october november december"
 _OFFSET = r"(?:UTC|GMT) ?[+-]\d\d?(?::?\d\d)?|Z|UTC|GMT|[+-]\d\d:?\d\d"
@@ -30,6 +31,7 @@ _ZONE_IN_HEADING = re.compile(
     r"|(?-i:[A-Z][a-z]+|US)/(?-i:[A-Z])[\w/+-]{2,})[)\]]?$",
     re.IGNORECASE,
 )
+_NAME_IN_BRACKETS = re.compile(r" *[(\[]([A-Z][\w/+-]+|localtime|posixrules)[)\]]$", re.ASCII)  # CET, Japan
 
 
 def _fixed_zone(text: str) -> tzinfo:
@@ -41,15 +43,17 @@ def _fixed_zone(text: str) -> tzinfo:
 
 def zone_in_heading(heading: str) -> tuple[str, tzinfo | None]:
     """'Start (Europe/Oslo)' as 'Start' and the zone."""
-    if not (found := _ZONE_IN_HEADING.search(heading)):
-        return heading, None
-    bare, name = heading[: found.start()], found[1]
     try:
-        return bare, zone_named(name) if "/" in name else None if name.lower() == "local" else _fixed_zone(
-            name
-        )
-    except ValueError:
-        return heading, None
+        if found := _ZONE_IN_HEADING.search(heading):
+            bare, name = heading[: found.start()], found[1]
+            if name.lower() == "local":
+                return bare, None
+            return bare, zone_named(name) if "/" in name else _fixed_zone(name)
+        if found := _NAME_IN_BRACKETS.search(heading):
+            return heading[: found.start()], ZoneInfo(found[1])
+    except (ValueError, KeyError, OSError):
+        pass
+    return heading, None
 
 
 def date_readings(text: str) -> dict[str, datetime]:
@@ -126,6 +130,14 @@ class Clock:
         if self.start is None:
             raise ValueError("a date needs a scenario with a 'start'. Add one, or give hours.")
         return (localised(moment, zone or self.zone) - self.start) / timedelta(hours=1)
+
+
+def date_cell(scenario: Scenario, hour: float) -> datetime | str:
+    """The local time. A cell holds no offset, so in the hour that the clocks repeat it is text with one."""
+    moment = date_of(scenario, hour)
+    assert moment is not None and moment.tzinfo is not None
+    clock = moment.replace(tzinfo=None)
+    return moment.isoformat(" ", "seconds") if is_unclear(clock, moment.tzinfo) else clock
 
 
 def parse_duration(text: str) -> float:

@@ -7,11 +7,13 @@ from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
+from fgsp._io.formats.cells import Percentage
 from fgsp._io.formats.text import clean
 from fgsp._io.parsing.fields import Field
 from fgsp._io.parsing.locale import Locale
 from fgsp._io.parsing.notices import quoted
 from fgsp._io.parsing.numbers import number_readings, parse_number
+from fgsp._io.parsing.positions import parse_angle
 from fgsp._io.parsing.times import Clock, looks_like_date, parse_date
 from fgsp._io.parsing.units import converted, parse_unit, words_of
 from fgsp._io.tabular.columns import Column, unit_advice
@@ -22,10 +24,10 @@ _YES = {"true", "yes", "y", "x", "1", "1.0", "pinned", "sim", "verdadeiro", "ja"
 _NO = {"false", "no", "n", "-", "0", "0.0", "não", "falso", "nei", "usann", "falsch", "faux"}
 _WITH_UNIT = re.compile(r"(?P<before>[A-Z]{0,2}[$€£]|[A-Z]{3} )?(?P<number>[-+−]?[\d.,'’ ]*\d)(?P<after>.*)")
 _ALREADY_SO = {"available_h", "earliest_h"}  # a date before the start means at once
-
-
-class CellError(str):
-    """What a spreadsheet shows where it has no value, such as #DIV/0!."""
+_CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?", re.ASCII)
+_TIME_OF_DAY = re.compile(r"(\d\d?)(?:[:h]([0-5]\d)(?::00)?)? ?([ap]m)?", re.ASCII | re.IGNORECASE)
+_PARCEL_M3 = (1_000, 999_999)
+_SAME_AS = {"time charter": "time", "tc": "time", "voyage charter": "voyage", "spot": "voyage"}
 
 
 def _shown(value: Any) -> str:
@@ -60,8 +62,9 @@ def texts_cell(names: list[str]) -> str:
 
 def read_choice(value: Any, field: Field) -> Any:
     text = read_text(value)
+    words = words_of(_SAME_AS.get(" ".join(words_of(text)), text))
     for choice in field.choices:
-        if words_of(str(choice)) == words_of(text) or choice in number_readings(text).values():
+        if words_of(str(choice)) == words or choice in number_readings(text).values():
             return choice
     raise ValueError(f"{quoted(text)} is not known. {suggest(text, map(str, field.choices))}")
 
@@ -80,6 +83,10 @@ def read_quantity(value: Any, column: Column, locale: Locale, clock: Clock) -> t
         return _hour(parse_date(value, locale), column, clock), None
     if field.unit and field.unit.dimension == "time" and (hours := _clock_hours(value, field)) is not None:
         return hours, None
+    if isinstance(value, Percentage):
+        return _shown_as_percentage(value, column), None
+    if field.key in ("lat", "lon") and (degrees := parse_angle(value, field.key)) is not None:
+        return degrees, None
     if isinstance(value, str):
         value, column = _number_and_unit(clean(value), column, locale)
     if isinstance(value, bool) or not isinstance(value, int | float):
@@ -97,8 +104,29 @@ def read_quantity(value: Any, column: Column, locale: Locale, clock: Clock) -> t
 
 def read_quantities(value: Any, column: Column, locale: Locale) -> list[float]:
     """A list, or one cell with semicolons between the numbers."""
-    items = read_texts(value) if isinstance(value, str) else value if isinstance(value, list) else [value]
-    return [read_quantity(item, column, locale, Clock())[0] for item in items]
+    items = value if isinstance(value, list) else [value]
+    if isinstance(value, str):
+        items = [text for text in re.split(r"[;/\n]|, | or ", value) if clean(text)]
+        if re.search(r"\d{4},\d+00\b", value):
+            raise ValueError(f"{quoted(value)} is ambiguous. Put semicolons between the numbers.")
+    return [read_quantity(_as_parcel(item, column), column, locale, Clock())[0] for item in items]
+
+
+def _as_parcel(item: Any, column: Column) -> Any:
+    """600,000 is not six hundred, where only the one could be a parcel."""
+    readings = number_readings(item).values() if isinstance(item, str) else ()
+    likely = {size for size in readings if _PARCEL_M3[0] <= size * (column.factor or 1) <= _PARCEL_M3[1]}
+    return likely.pop() if len(likely) == 1 else item
+
+
+def _shown_as_percentage(share: float, column: Column) -> float:
+    """A cell that shows 50% holds 0.5, whatever its heading says."""
+    unit = column.field.unit
+    if unit and unit.dimension == "share":
+        return converted(float(share), 1 / unit.factor)
+    if 0 < abs(share) <= 1:
+        raise ValueError(f"the cell shows {share:.0%}, and this is no share. Format it as a number.")
+    return read_quantity(float(share), column, Locale(), Clock())[0]
 
 
 def _hour(moment: datetime, column: Column, clock: Clock) -> float:
@@ -107,20 +135,31 @@ def _hour(moment: datetime, column: Column, clock: Clock) -> float:
 
 
 def _clock_hours(value: Any, field: Field) -> float | None:
-    """A length of time typed as 2:30."""
+    """A length of time typed as 2:30, or an hour of the day as 06:00 or 6 pm."""
+    if isinstance(value, date) and value.year <= 1900:  # how a spreadsheet holds 24:00 and more
+        value = parse_date(value, Locale()).replace(tzinfo=None) - datetime(1899, 12, 31)
     if isinstance(value, timedelta):
         return value / timedelta(hours=1)
-    found = (
-        re.fullmatch(r"(\d+):([0-5]\d)(?::([0-5]\d))?", str(value)) if isinstance(value, str | time) else None
-    )
-    if found and field.is_moment:
+    text = clean(str(value)) if isinstance(value, str | time) else ""
+    if field.key.endswith("_hour") and (found := _TIME_OF_DAY.fullmatch(text)):
+        hour, half = int(found[1]), (found[3] or "").lower()
+        if half and hour > 12:
+            raise ValueError(f"{quoted(value)} is not a time of day.")
+        return (hour % 12 + 12 * (half == "pm") if half else hour) + int(found[2] or 0) / 60
+    if not (found := _CLOCK.fullmatch(text)):
+        return None
+    if field.is_moment:
         raise ValueError(f"{quoted(value)} is a time of day; give the date too.")
-    return int(found[1]) + int(found[2]) / 60 + int(found[3] or 0) / 3600 if found else None
+    return (
+        int(found[1]) * 3600 + int(found[2]) * 60 + round(float((found[3] or "0").replace(",", ".")))
+    ) / 3600
 
 
 def _number_and_unit(text: str, column: Column, locale: Locale) -> tuple[float, Column]:
     """'30 days' brings its own unit, and '$1,200' its currency."""
     field = column.field
+    if field.key.endswith("tolerance"):
+        text = re.sub(r"^(±|\+/?-) ?", "", text)
     found = (
         None if number_readings(text) or len(text) > limits.NAME_CHARACTERS else _WITH_UNIT.fullmatch(text)
     )

@@ -14,7 +14,10 @@ from fgsp._io.parsing.units import Words, is_unit_word, parse_unit, words_of
 from fgsp._model import limits
 
 _MISSPELT = 0.8  # likeness from which an unknown heading is taken for a slip
-_NOT_SLIPS = {"country", "account", "last", "late", "shift", "shop", "plate", "total", "stop", "chart"}
+_NOT_SLIPS = {
+    *("country", "account", "last", "late", "shift", "shop", "plate", "total", "stop"),
+    *("chart", "charterer", "trade"),
+}
 _UNIT_EXAMPLES = {
     "volume": "m3 bbl",
     "volume/time": "m3_per_h bbl_per_day",
@@ -52,16 +55,16 @@ def column_for(heading: str, fields: Fields) -> Column | Unclear | None:
     bare, zone = zone_in_heading(unicodedata.normalize("NFKC", heading))
     words = words_of(bare)
     before_bracket = words_of(re.split(r"[(\[]", bare.lstrip("(["))[0])
-    implausible_figures = []
+    unclear = []
     for field, stem in _stems(fields):
         if words and words[: len(stem)] == stem:
             found = _with_unit(field, stem, words[len(stem) :], bracketed=before_bracket == stem)
             if isinstance(found, Column):
                 return found._replace(zone=zone, by_alias=stem != field.stem)
-            implausible_figures += [found] if found else []
+            unclear += [found] if found else []
     # 'Transfer' is a time and a rate: blame the one that the unit is like.
-    implausible_figures.sort(key=lambda doubt: ("_per_" in doubt.field.key) != ("per" in words))
-    return implausible_figures[0] if implausible_figures else _misspelling(words, fields)
+    unclear.sort(key=lambda found: ("_per_" in found.field.key) != ("per" in words))
+    return unclear[0] if unclear else _misspelling(words, fields)
 
 
 @lru_cache(maxsize=64)

@@ -10,7 +10,7 @@ from fgsp._io.parsing.fields import Fields
 from fgsp._io.parsing.notices import notice, quoted
 from fgsp._io.parsing.units import words_of
 from fgsp._io.tabular.columns import Column, column_for
-from fgsp._io.tabular.tables import Table, fill, find_header, known_to, new_habits, rows_below
+from fgsp._io.tabular.tables import Table, fill, find_header, known_to, new_locale, rows_below
 from fgsp._model.errors import InputError, suggest
 
 _KEYS = {"file": str, "sheet": str, "columns": dict, "where": dict, "defaults": dict}
@@ -31,7 +31,7 @@ def mapped_rows(
     wanted = {words_of(heading) for heading in (*columns.values(), *conditions)}
     _, header_row, theirs = find_header(grid, lambda text: words_of(text) in wanted or known_to(fields)(text))
     index = _positions([*columns.values(), *conditions], theirs, f"{at}: {grid.where}")
-    table = Table(grid, new_habits(grid))
+    table = Table(grid, new_locale(grid))
     ours = _renamed(theirs, {index[source]: target for target, source in columns.items()}, fields, at, table)
     for heading in conditions:
         if column_for(ours[index[heading]], fields) is None:
@@ -78,17 +78,17 @@ def _grid(path: Path, sheet: str | None, at: str) -> Grid:
 
 
 def _positions(wanted: list[str], headings: list[str], at: str) -> dict[str, int]:
-    spell_path = [words_of(heading) for heading in headings]
+    spelt = [words_of(heading) for heading in headings]
     problems = [
         f"{at} has two columns {quoted(name)}."
-        if words_of(name) in spell_path
+        if words_of(name) in spelt
         else f"{at} has no column {quoted(name)}. {suggest(name, filter(None, headings))}"
         for name in wanted
-        if spell_path.count(words_of(name)) != 1
+        if spelt.count(words_of(name)) != 1
     ]
     if problems:
         raise InputError(*problems)
-    return {name: spell_path.index(words_of(name)) for name in wanted}
+    return {name: spelt.index(words_of(name)) for name in wanted}
 
 
 def _renamed(theirs: list[str], targets: dict[int, str], fields: Fields, at: str, table: Table) -> list[str]:

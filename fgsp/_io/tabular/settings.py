@@ -15,7 +15,7 @@ from fgsp._io.tabular.tables import (
     find_header,
     known_to,
     learn,
-    new_habits,
+    new_locale,
     read_table,
     rows_below,
 )
@@ -29,7 +29,7 @@ def read_settings(grid: Grid, problems: list[str], wider: Locale) -> Row:
     header_row, key_at, value_at, unit_at = _header(grid)
     if not header_row and find_header(grid, known_to(_FIELDS))[0] > 1:
         return _across(grid, problems, wider)
-    table = Table(grid, new_habits(grid, wider))
+    table = Table(grid, new_locale(grid, wider))
     root = Row({}, grid.where, table)
     for number, row in rows_below(grid, header_row):
         if not header_row:

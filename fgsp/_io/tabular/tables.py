@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
+from fgsp._io.formats.cells import Covered
 from fgsp._io.formats.grids import Grid, Numbered, column_letter, heading_text, is_blank
 from fgsp._io.parsing.fields import Field, Fields
 from fgsp._io.parsing.locale import Locale
@@ -80,7 +81,7 @@ def rows_below(grid: Grid, header_row: int) -> Numbered:
     return rows
 
 
-def new_habits(grid: Grid, wider: Locale | None = None) -> Locale:
+def new_locale(grid: Grid, wider: Locale | None = None) -> Locale:
     return Locale(frozenset("." if grid.separator == "," else ""), wider=wider)
 
 
@@ -90,10 +91,11 @@ def learn(locale: Locale, cells: Callable[[], Iterable[tuple[Any, Column]]]) -> 
     def witness() -> set[str]:
         shown: set[str] = set()
         for cell, column in cells():
-            if isinstance(cell, str) and column.field.kind in ("number", "date"):
+            if isinstance(cell, str) and column.field.kind in ("number", "numbers", "date"):
                 ceiling = column.field.ceiling / (column.factor or 1)
-                readings = number_readings(cell, ceiling) or date_readings(cell)
-                shown.update(readings if len(readings) == 1 else ())
+                for text in cell.split(";"):
+                    readings = number_readings(text, ceiling) or date_readings(text)
+                    shown.update(readings if len(readings) == 1 else ())
         return shown
 
     for learner in (locale, locale.wider):
@@ -110,7 +112,7 @@ def read_table(
     passed: tuple[str, ...] = (),
 ) -> Table:
     """Headings that start with a word in `passed` are ours and for information only."""
-    table = Table(grid, new_habits(grid, wider))
+    table = Table(grid, new_locale(grid, wider))
     known, header_row, headings = find_header(grid, known_to(fields))
     rows = rows_below(grid, header_row)
     if not known:
@@ -134,11 +136,19 @@ def fill(
     rows = without_totals(grid, rows, problems)
     _check_unheaded(grid, headings, rows, problems)
     for number, row in rows:
-        cells = {headings[i]: grid.plain(row[i]) for i in columns if i < len(row) and not is_blank(row[i])}
+        shown = ((headings[i], _shown(row[i], columns)) for i in columns if i < len(row))
+        cells = {heading: grid.plain(cell) for heading, cell in shown if not is_blank(cell)}
         is_header_again = len(cells) > 1 and all(heading_text(cell) == key for key, cell in cells.items())
         if cells and not is_header_again:
             table.rows.append(Row(cells, f"{grid.where}, row {number}", table))
     learn(table.locale, lambda: ((row[i], c) for _, row in rows for i, c in columns.items() if i < len(row)))
+
+
+def _shown(cell: Any, columns: dict[int, Column]) -> Any:
+    """A cell merged across columns holds for each, unless it is a remark from a column that is not read."""
+    if isinstance(cell, Covered) and (cell.column in columns or not isinstance(cell.value, str)):
+        return cell.value
+    return cell
 
 
 def _judge_headings(
@@ -158,10 +168,10 @@ def _judge_headings(
             problems.append(
                 f"{where}, {label[i]}: gives {column.field.key} again, after {label[first]}. {_ASIDE}"
             )
-    for i, doubt in found.items():
-        if isinstance(doubt, Unclear) and doubt.field not in taken:
-            problems.append(f"{where}, {label[i]}: {doubt.message} {_ASIDE}")
-            table.unread.append(doubt.field)
+    for i, unclear in found.items():
+        if isinstance(unclear, Unclear) and unclear.field not in taken:
+            problems.append(f"{where}, {label[i]}: {unclear.message} {_ASIDE}")
+            table.unread.append(unclear.field)
         elif i not in columns:
             notice(f"{table.grid.where}: ignored {label[i]}.")
     for missing in fields:

@@ -9,10 +9,12 @@ from fgsp._io.formats.grids import Grid, Numbered, heading_text, is_blank
 from fgsp._io.parsing.fields import Fields
 from fgsp._io.parsing.notices import notice
 from fgsp._io.parsing.numbers import number_readings
+from fgsp._io.parsing.times import zone_in_heading
 from fgsp._io.parsing.units import parse_unit, words_of
 from fgsp._io.tabular.columns import Column, column_for
 
 TOTAL = re.compile(r"(grand )?totals?:?|sum:?", re.IGNORECASE)
+_DATE_FORM = re.compile(r"[(\[]?(date|yyyy-mm-dd.*|hh:mm(:ss)?|iso ?8601)[)\]]?", re.IGNORECASE)
 
 
 def with_units_row(headings: list[str], row: list[Any], fields: Fields) -> list[str] | None:
@@ -29,6 +31,11 @@ def with_units_row(headings: list[str], row: list[Any], fields: Fields) -> list[
             heading.lower(),
         ):
             continue
+        if isinstance(cell, str) and (column.field.is_moment or column.field.kind == "date"):
+            named = f"{heading} ({text.strip('()[]')})"
+            if zone_in_heading(named)[0] == heading or _DATE_FORM.fullmatch(text):
+                merged[i] = heading if _DATE_FORM.fullmatch(text) or column.zone else named
+                continue
         if column.field.unit is None or not isinstance(cell, str) or not _is_unit(text):
             return None
         bare = column.field.heading_in(text)
@@ -43,7 +50,7 @@ def with_units_row(headings: list[str], row: list[Any], fields: Fields) -> list[
 
 def _is_unit(text: str) -> bool:
     try:
-        return parse_unit(words_of(text)) is not None or text.strip("()[]").upper() in ("UTC", "DATE")
+        return parse_unit(words_of(text)) is not None
     except ValueError:
         return True
 

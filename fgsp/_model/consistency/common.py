@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Iterable, Iterator
 from typing import Any
 
+from fgsp._model.base import M3_PER_BBL
 from fgsp._model.problems import InputProblem, Path, figure
 
 Data = dict[str, Any]
@@ -24,14 +25,20 @@ def repeated(keyed: Iterable[tuple[Path, Hashable]]) -> Iterator[tuple[Path, Has
         seen.add(key)
 
 
+def amount(m3: float) -> str:
+    """In both units, since a file that is refused has no default to go by."""
+    return f"{figure(round(m3, 1))} m³ ({m3 / M3_PER_BBL:,.0f} bbl)"
+
+
 def is_over(item: Data, key: str, limit: str, tolerance: float = 0) -> bool:
     return key in item and limit in item and item[key] > item[limit] + tolerance
 
 
 def backward(path: Path, item: Data, noun: str, opens: str = "from_h", closes: str = "to_h") -> Problems:
     if is_over(item, opens, closes):
-        hours = f"at hour {figure(item[closes])}, before it starts at {figure(item[opens])}"
-        yield InputProblem((*path, closes), f"the {noun} ends {hours}.")
+        yield InputProblem(
+            (*path, closes), f"the {noun} ends {figure(item[opens] - item[closes])} h before it starts."
+        )
 
 
 def backward_periods(path: Path, owner: Data) -> Problems:

@@ -4,12 +4,13 @@ import math
 import re
 from collections import Counter
 
-from fgsp._model.base import VOLUME_TOLERANCE_M3
+from fgsp._model.base import HOURS_TOLERANCE, VOLUME_TOLERANCE_M3
 from fgsp._model.consistency.common import (
     POSITIONS,
     Data,
     Items,
     Problems,
+    amount,
     backward_delivery,
     backward_periods,
     half_pairs,
@@ -31,6 +32,7 @@ def fleet_problems(data: Data, places: Items) -> Problems:
             yield from _count_problems(path, tanker, listed[tanker.get("name")])
     for path, ship in ships:
         yield from backward_periods(path, ship)
+        yield from _off_hire_problems(path, ship, types.get(ship.get("tanker"), {}))
         yield from _start_problems(path, ship, places)
         yield from _cargo_problems(path, ship, types.get(ship.get("tanker"), {}))
         numbered = re.fullmatch(r"(.*)-([1-9][0-9]{0,8})", ship.get("name", ""))
@@ -43,11 +45,22 @@ def fleet_problems(data: Data, places: Items) -> Problems:
 
 def _tanker_problems(path: Path, tanker: Data) -> Problems:
     yield from backward_periods(path, tanker)
+    yield from _off_hire_problems(path, tanker, tanker)
     if is_over(tanker, "cargo_m3", "capacity_m3", VOLUME_TOLERANCE_M3):
-        yield InputProblem((*path, "cargo_m3"), f"is over capacity_m3, {figure(tanker['capacity_m3'])} m³.")
+        yield InputProblem((*path, "cargo_m3"), f"is over capacity_m3, {amount(tanker['capacity_m3'])}.")
     for at, knots in repeated((at, speed.get("knots")) for at, speed in items(tanker, "speeds", path)):
         if knots == knots:  # not NaN
             yield InputProblem((*at, "knots"), f"{knots:g} knots is listed twice for this type.")
+
+
+def _off_hire_problems(path: Path, owner: Data, tanker: Data) -> Problems:
+    """On time charter these hours come off the hire, so none may be listed twice."""
+    periods = items(owner, "off_hire", path) if tanker.get("charter") == "time" else []
+    back_h = -math.inf
+    for at, period in sorted(periods, key=lambda entry: entry[1].get("from_h", 0)):
+        if min(period.get("to_h", math.nan), back_h) > period.get("from_h", math.nan) + HOURS_TOLERANCE:
+            yield InputProblem((*at, "from_h"), "overlaps another period off hire. Make one of the two.")
+        back_h = max(back_h, period.get("to_h", back_h))
 
 
 def _count_problems(path: Path, tanker: Data, listed: int) -> Problems:
@@ -86,10 +99,10 @@ def _cargo_problems(path: Path, ship: Data, tanker: Data) -> Problems:
     parts = items(ship, "on_board", path)
     total = sum(part.get("volume_m3", math.nan) for _, part in parts) if parts else ship.get("cargo_m3", 0)
     if total > tanker.get("capacity_m3", math.inf) + VOLUME_TOLERANCE_M3:
-        volumes = f"{figure(total)} m³ is over its type's capacity_m3, {figure(tanker['capacity_m3'])} m³."
+        volumes = f"{amount(total)} is over its type's capacity_m3, {amount(tanker['capacity_m3'])}."
         yield InputProblem((*path, "on_board" if parts else "cargo_m3"), volumes)
     if abs(ship.get("cargo_m3", total) - total) > VOLUME_TOLERANCE_M3:
-        volumes = f"is {figure(ship['cargo_m3'])} m³, but on_board adds up to {figure(total)} m³."
+        volumes = f"is {amount(ship['cargo_m3'])}, but on_board adds up to {amount(total)}."
         yield InputProblem((*path, "cargo_m3"), f"{volumes} Leave it out.")
     grades = {part.get("grade") for _, part in parts}
     if None in grades and "cargo_grade" in ship:

@@ -8,6 +8,7 @@ from fgsp._model.consistency.common import (
     Data,
     Items,
     Problems,
+    amount,
     backward_periods,
     half_pairs,
     is_over,
@@ -27,7 +28,9 @@ def place_problems(path: Path, place: Data) -> Problems:
     if 0 < place.get("transfer_m3_per_h", 0) < _SLOWEST_PUMP_M3_PER_H:
         yield InputProblem((*path, "transfer_m3_per_h"), f"must be 0, or at least {_SLOWEST_PUMP_M3_PER_H}.")
     if is_over(place, "earliest_h", "latest_h"):
-        yield InputProblem((*path, "latest_h"), f"is before earliest_h, hour {figure(place['earliest_h'])}.")
+        yield InputProblem(
+            (*path, "latest_h"), f"is {figure(place['earliest_h'] - place['latest_h'])} h before earliest_h."
+        )
     yield from _port_problems(path, place) if path[0] == "ports" else _fpso_problems(path, place)
 
 
@@ -58,12 +61,12 @@ def _port_problems(path: Path, port: Data) -> Problems:
 
 def _stock_problems(path: Path, tank: Data) -> Problems:
     if is_over(tank, "stock_m3", "capacity_m3", VOLUME_TOLERANCE_M3):
-        where = f"over capacity_m3, {figure(tank['capacity_m3'])}"
+        where = f"over capacity_m3, {amount(tank['capacity_m3'])}"
     elif is_over(tank, "min_stock_m3", "stock_m3", VOLUME_TOLERANCE_M3):
-        where = f"under min_stock_m3, {figure(tank['min_stock_m3'])}"
+        where = f"under min_stock_m3, {amount(tank['min_stock_m3'])}"
     else:
         return
-    yield InputProblem((*path, "stock_m3"), f"the stock, {figure(tank['stock_m3'])} m³, is {where} m³.")
+    yield InputProblem((*path, "stock_m3"), f"the stock, {amount(tank['stock_m3'])}, is {where}.")
 
 
 def leg_problems(data: Data) -> Problems:

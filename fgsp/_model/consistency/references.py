@@ -20,6 +20,7 @@ _REFERENCES = {
     "ships.distances_to_go": {"to": "place"},
     "cargoes": {"fpso": "FPSO", "tankers": "tanker", "port": "port"},
     "passages": {"from": "place", "to": "place", "tanker": "tanker"},
+    "transfers": {"place": "place", "grade": "grade"},
 }
 _DEFINED_IN = {
     "place": ("ports", "fpsos"),
@@ -65,9 +66,16 @@ def respell_names(data: Data) -> None:
             spelt[name, kind] = matching(name, known[kind])
         return spelt[name, kind]
 
+    def listed(text: str, kind: str) -> list[str]:
+        """People put commas between names too."""
+        whole, parts = respelt(text, kind), [respelt(part.strip(), kind) for part in text.split(",")]
+        return parts if whole not in known[kind] and any(part in known[kind] for part in parts) else [whole]
+
     for _, record, key, kind in _uses(data):
-        names = record[key]
-        record[key] = respelt(names, kind) if isinstance(names, str) else [respelt(n, kind) for n in names]
+        if isinstance(names := record[key], str):
+            record[key] = respelt(names, kind)
+        else:
+            record[key] = [name for text in names for name in listed(text, kind) if name]
 
 
 def unknown_names(data: Data) -> Problems:

@@ -12,7 +12,9 @@ _ABSENT = (None,)  # a tank, a price or a clock hour of 0 still means something
 _OF_PLACES = {"mooring_from_hour": _ABSENT, "end_stock_m3": _ABSENT}
 # The fields that the single-visit rules refuse, with the values that ask for nothing.
 _CONTINUOUS_ONLY: dict[str, dict[str, tuple[object, ...]]] = {
-    "": dict.fromkeys(("ships", "cargoes", "passages", "loss_discount_per_day", "margin_h"), _EMPTY),
+    "": dict.fromkeys(
+        ("ships", "cargoes", "passages", "transfers", "loss_discount_per_day", "margin_h"), _EMPTY
+    ),
     "fpsos": {
         **dict.fromkeys(("production_changes", "grade", "parcels_m3", "parcel_tolerance"), _EMPTY),
         **_OF_PLACES,
@@ -58,6 +60,8 @@ def _cargo_problems(data: Data) -> Problems:
     for path, cargo in cargoes:
         yield from backward(path, cargo, "laycan")
         yield from backward_delivery(path, cargo)
+    for path, transfer in items(data, "transfers"):
+        yield from backward(path, transfer, "transfer")
     on_board = [part for path, ship in items(data, "ships") for part in items(ship, "on_board", path)]
     names = [((*path, "name"), cargo.get("name")) for path, cargo in cargoes]
     names += [((*path, "cargo"), part.get("cargo")) for path, part in on_board]

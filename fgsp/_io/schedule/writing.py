@@ -1,0 +1,152 @@
+"""A plan as rows."""
+
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from fgsp._io.formats.atomic import write_atomic
+from fgsp._io.formats.csv_out import write_csv
+from fgsp._io.parsing.times import date_cell
+from fgsp._io.schedule.contents import contents_cell
+from fgsp._io.schedule.edits import Written
+from fgsp._io.schedule.exact import exact_cell
+from fgsp._io.schedule.recorded import recorded_rows
+from fgsp._model.display import M3_PER_BBL, zone_of
+from fgsp._model.plan import Call, Plan
+from fgsp._model.scenario import Fpso, Scenario
+
+OUTSIDE = "outside"  # in place of a ship's name
+NOWHERE = "?"  # the place of an outside lift, when there is no scenario to tell
+
+
+class Replayed(NamedTuple):
+    """What only a replay can tell of a call."""
+
+    voyage: int | None = None
+    arrive_h: float | None = None
+    cargoes: tuple[str, ...] = ()
+    grades: tuple[str, ...] = ()
+    stock_before_m3: float | None = None
+    stock_after_m3: float | None = None
+
+
+Replay = Mapping[tuple[str | None, int], Replayed]  # by ship (none: outside lifts) and index
+
+
+class Style(NamedTuple):
+    barrels: bool = False
+    dates: bool = False
+    semicolons: bool | None = None
+
+
+_SHOWN = "For information; changing it does nothing."
+_COLUMNS = {
+    "Ship": f"Write '{OUTSIDE}' to leave a cargo to a ship outside the fleet.",
+    "Tanker": "",
+    "Voyage": _SHOWN,
+    "Call": "The order of a ship's calls. If it is not 1, 2, 3 and so on, they go by their start.",
+    "Place": "",
+    "Operation (for information)": _SHOWN,
+    "Cargo": "The nominated cargo that a lift takes. At a port it is for information.",
+    "Grade": _SHOWN,
+    "Depart ({time})": "When the ship leaves its previous place.",
+    "Speed (kn)": "",
+    "Arrival (for information)": _SHOWN,
+    "Start ({time})": "When pumping starts.",
+    "End (for information)": _SHOWN,
+    "Volume ({volume})": "",
+    "Stock before ({volume})": f"In the place's tanks as pumping starts. {_SHOWN}",
+    "Stock after ({volume})": f"In the place's tanks as pumping ends. {_SHOWN}",
+    "Pinned": "Write yes to have replan and repair keep this lift as it is.",
+    "Contents": "What a discharge moves, where the ship keeps some of a mixed cargo on board.",
+    "Diverted from": f"Where the ship was heading before it changed course or speed. {_SHOWN}",
+    "Exact (do not edit)": "The row as it was written, unrounded. It is how an edit is told.",
+}
+_RARE = ("Contents", "Diverted from")
+FOR_INFORMATION = tuple(name.split()[0].lower() for name, note in _COLUMNS.items() if _SHOWN in note)
+
+
+def save_schedule(plan: Plan, path: Path, scenario: Scenario | None, style: Style, replay: Replay) -> None:
+    rows = list(_Rows(scenario, style, replay).of(plan))
+    kept = [i for i, name in enumerate(_COLUMNS) if name not in _RARE or any(row[i] for row in rows)]
+    names, rows = [list(_COLUMNS)[i] for i in kept], [[row[i] for i in kept] for row in rows]
+    time = zone_of(scenario) if scenario and style.dates else "h"
+    header = [name.format(time=time, volume="bbl" if style.barrels else "m3") for name in names]
+    start = scenario.start if scenario and style.dates else None
+    recorded = recorded_rows(plan, start, scenario.margin_h if scenario else 0)
+    if path.suffix.lower() == ".csv":
+        padded = [row + [None] * (len(header) - len(row)) for row in recorded]
+        write_csv(path, header, rows + padded, style.semicolons)
+        return
+    from fgsp._io.formats.xlsx_out import Sheet, workbook_bytes
+
+    sheets = [
+        Sheet("Schedule", [header, *rows], columns=[_look(name, style) for name in names], filters=True)
+    ]
+    if recorded:
+        sheets.append(Sheet("Recorded", [["Part of the plan", "Do not edit"], *recorded]))
+    write_atomic(path, workbook_bytes(sheets))
+
+
+def _look(name: str, style: Style) -> Any:
+    from fgsp._io.formats.xlsx_out import DATE, THOUSANDS, Look
+
+    is_time = name.startswith(("Depart", "Arrival", "Start", "End"))
+    return Look(
+        comment=_COLUMNS[name],
+        number_format=THOUSANDS
+        if "{volume}" in name
+        else (DATE if style.dates else "0.00")
+        if is_time
+        else "",
+        choices=("yes", "no") if name == "Pinned" else (),
+        greyed=_SHOWN in _COLUMNS[name],
+        hidden=name.startswith("Exact"),
+    )
+
+
+class _Rows:
+    def __init__(self, scenario: Scenario | None, style: Style, replay: Replay) -> None:
+        self.scenario, self.style, self.replay = scenario, style, replay
+        self.places = {place.name: place for place in scenario.places} if scenario else {}
+        self.start = scenario.start if scenario and style.dates else None
+
+    def of(self, plan: Plan) -> Iterator[list[Any]]:
+        for ship in plan.ships:
+            for number, call in enumerate(ship.calls, 1):
+                yield self._row(Written(ship.name, number, call), ship.tanker)
+        fpsos = {cargo.name: cargo.fpso for cargo in self.scenario.cargoes} if self.scenario else {}
+        for number, lift in enumerate(plan.outside_lifts, 1):
+            call = Call(place=fpsos.get(lift.cargo, NOWHERE), depart_h=0, knots=0, **lift.model_dump())
+            yield self._row(Written(None, number, call), None)
+
+    def _row(self, written: Written, tanker: str | None) -> list[Any]:
+        ship, number, call = written
+        seen = self.replay.get((ship, number - 1), Replayed())
+        operation = end_h = None
+        if place := self.places.get(call.place):
+            operation = ("lift" if ship else "outside lift") if isinstance(place, Fpso) else "discharge"
+            pumping_h = call.volume_m3 / place.transfer_m3_per_h if place.transfer_m3_per_h else 0
+            end_h = call.start_h + place.transfer_h + pumping_h
+        return [
+            *(ship or OUTSIDE, tanker, seen.voyage, ship and number, call.place, operation),
+            "; ".join(seen.cargoes) if operation == "discharge" else call.cargo,
+            "; ".join(seen.grades),
+            *((self._time(call.depart_h), call.knots) if ship else (None, None)),
+            *map(self._time, (seen.arrive_h, call.start_h, end_h)),
+            self._volume(call.volume_m3, 2),
+            *(self._volume(m3, 0) for m3 in (seen.stock_before_m3, seen.stock_after_m3)),
+            "yes" if call.pinned else None,
+            contents_cell(call.contents, self.style.barrels),
+            "; ".join(leg.towards for leg in call.diversions),
+            exact_cell(written, self.start),
+        ]
+
+    def _volume(self, m3: float | None, digits: int) -> float | None:
+        return None if m3 is None else round(m3 / (M3_PER_BBL if self.style.barrels else 1), digits or None)
+
+    def _time(self, hour: float | None) -> datetime | str | float | None:
+        if hour is None:
+            return None
+        return date_cell(self.scenario, hour) if self.scenario and self.start else round(hour, 6)
