@@ -1,4 +1,4 @@
-"""Time and size of brazil-40's report. With --picture, remake docs/report.png instead."""
+"""Time and size of brazil-40's report. With --picture PLAN, remake docs/report.png from operator-8."""
 
 import argparse
 import os
@@ -39,12 +39,12 @@ def measure(folder: Path) -> None:
     )
 
 
-def take_picture(folder: Path) -> None:
-    """The top of supply-10's page, down to the first row of stocks."""
+def take_picture(folder: Path, plan: Path) -> None:
+    """The top of operator-8's page, down to the first row of stocks."""
     from playwright.sync_api import sync_playwright
 
     report = folder / "report.html"
-    passed(harness.fgsp("report", *solved("supply-10", folder), "-o", report))
+    passed(harness.fgsp("report", harness.EXAMPLES / "operator-8.json", plan, "-o", report))
     with sync_playwright() as playwright:
         chromium = os.environ.get("FGSP_CHROMIUM") or shutil.which("chromium")
         page = playwright.chromium.launch(executable_path=chromium).new_page(
@@ -61,6 +61,12 @@ def take_picture(folder: Path) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--picture", action="store_true")
+    parser.add_argument(
+        "--picture", metavar="PLAN", type=Path, help="a valid plan for examples/operator-8.json"
+    )
+    plan = parser.parse_args().picture
     with tempfile.TemporaryDirectory() as scratch:
-        (take_picture if parser.parse_args().picture else measure)(Path(scratch))
+        if plan:
+            take_picture(Path(scratch), plan.resolve())
+        else:
+            measure(Path(scratch))

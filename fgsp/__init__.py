@@ -44,6 +44,7 @@ if TYPE_CHECKING:
     from fgsp._model.scenario import Speed as Speed
     from fgsp._model.scenario import Tank as Tank
     from fgsp._model.scenario import Tanker as Tanker
+    from fgsp._model.scenario import Transfer as Transfer
     from fgsp._model.scenario import Vessel as Vessel
     from fgsp._operations.repairing.repair import Repair as Repair
     from fgsp._operations.repairing.repair import repair as repair
@@ -86,7 +87,7 @@ _MODULES = {
     "_model.plan": "Call Content Diversion Loss OutsideLift Plan Ship",
     "_model.scenario": (
         "Cargo ConsumptionChange Distance DistanceToGo Fpso Fuel OnBoard Passage Period "
-        "Port ProductionChange Scenario Speed Tank Tanker Vessel"
+        "Port ProductionChange Scenario Speed Tank Tanker Transfer Vessel"
     ),
     "_operations.repairing.repair": "Repair repair",
     "_operations.replanning.replan": "Replan replan",

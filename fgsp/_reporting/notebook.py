@@ -110,6 +110,12 @@ def _changes(result: Replan | Repair | Roll) -> Table:
     return operations.changes(_PLAIN, result.changes)
 
 
+def _roll_tables(result: Roll) -> list[Table]:
+    from fgsp._reporting.tables import operations
+
+    return [operations.differences(_PLAIN, result.differences), _changes(result)]
+
+
 def _told(verdict: verdicts.Verdict) -> str:
     return f"{verdict.headline}. {verdict.detail}".strip().rstrip(".")
 
@@ -134,7 +140,7 @@ _VIEWS = {
     ),
     "Replan": _View(_revised, _changes),
     "Repair": _View(_revised, _changes),
-    "Roll": _View(lambda r: f"to hour {r.to_h:,.1f}, {_revised(r)}", _changes),
+    "Roll": _View(lambda r: f"to hour {r.to_h:,.1f}, {_revised(r)}", _changes, _roll_tables),
     "Comparison": _View(
         lambda r: _told(verdicts.of_comparison(r)),
         partial(studies.comparison, _PLAIN),

@@ -120,8 +120,10 @@ def of_risk(risk: Risk) -> Verdict:
     told = [f"{interval(chance)}.", *(f"{what} in {words.chance(p)}." for what, p in others.items() if p)]
     if not risk.planned.valid:
         told.append("The plan is NOT VALID even undisturbed; fgsp audit says why.")
-    share = words.chance(chance.probability) if chance.probability else "none"
-    headline = f"Production is shut in within the horizon in {share} of {words.count(risk.runs, 'run')}"
+    runs = words.count(risk.runs, "run")
+    headline = f"No shut-in within the horizon in {runs}"
+    if chance.probability:
+        headline = f"A shut-in within the horizon in {words.chance(chance.probability)} of {runs}"
     calm = not (chance.probability or any(others.values()))
     return Verdict("bad" if not risk.planned.valid else "good" if calm else "warn", headline, _joined(*told))
 

@@ -79,7 +79,7 @@ def test_the_help_states_the_true_defaults(fgsp):
         (["whatif"], "05 Jan 06:00"),
         (["whatif", "--delay", "Aframax-1:10"], "18,869 bbl lost"),
         (["whatif", "--out", "Aframax-1:35"], "never"),
-        (["risk", "--runs", "30"], "Any shut-in"),
+        (["risk", "--runs", "30"], "Shut-in within the horizon"),
     ],
 )
 def test_the_terminal_and_the_page(fgsp, tmp_path, arguments, shown):
@@ -103,3 +103,37 @@ def test_bad_input_exits_with_2(fgsp, arguments, hint):
     status, out, err = fgsp(*arguments)
     assert (status, out) == (2, "")
     assert hint in err
+
+
+def test_the_scenarios_units_hold_unless_a_flag_says_otherwise(fgsp):
+    save(tiny(start="2027-01-04T00:00:00Z", barrels=True, dates=True), "tiny.json")
+    out = fgsp("whatif", "--delay", "Aframax-1:10")[1]
+    assert "18,869 bbl" in out and "06 Jan 00:00" in out and "m³" not in out
+    out = fgsp("whatif", "--delay", "Aframax-1:10", "--m3", "--hours")[1]
+    assert "3,000 m³" in out and "Jan" not in out and "bbl" not in out
+
+
+def test_a_tight_plan_is_valid_with_a_warning(fgsp):
+    status, out, _ = fgsp("audit")
+    assert status == 0
+    assert out.count("Warning: Alfa") == 1
+    assert "fgsp repair" not in out
+
+
+def test_audit_offers_repair_for_a_lift_with_no_discharge(fgsp):
+    plan = plan_of()
+    save_plan(plan.replace(ships=[plan.ships[0].replace(calls=plan.ships[0].calls[:1])]), "plan.json")
+    status, out, _ = fgsp("audit")
+    assert status == 1
+    assert "fgsp repair" in " ".join(out.split())
+
+
+def test_risk_leads_with_the_horizon(fgsp):
+    # The plan leaves Alfa full at hour 120, so a day of cover is always lost.
+    save(tiny(end_cover_h=24), "tiny.json")
+    result = json.loads(fgsp("risk", "--runs", "20", "--json")[1])
+    within = result["shut_in_in_horizon"]["probability"]
+    assert 0 < within < result["shut_in"]["probability"]
+    assert fgsp("risk", "--runs", "20")[1].startswith(
+        f"A shut-in within the horizon in {within:.0%} of 20 runs"
+    )

@@ -6,9 +6,10 @@ from pytest import approx
 from typer.testing import CliRunner
 
 from fgsp._cli.app import app
-from fgsp._io.plans import load_plan
+from fgsp._io.plans import load_plan, save_plan
 from fgsp._io.scenarios import save
 from fgsp._model.errors import InputError
+from tests.auditing.cases import plan_of
 
 OUTPUTS = ("--csv", "t.csv", "--report", "t.html", "--save-dir", "plans", "--workers", 1)
 
@@ -39,9 +40,11 @@ def test_sweep_gives_the_same_figures_in_every_form(fgsp_command, dear_hire, tmp
     assert "Carbon tax" in (tmp_path / "t.html").read_text(encoding="utf-8")
 
     save(scenario.replace(rules="single-visit"), tmp_path / "s.json")
-    done = fgsp_command("sweep", "s.json", "--ships", "[/red]: a:0,1", "--time-limit", 3, "--workers", 1)
+    done = fgsp_command(
+        "sweep", "s.json", "--ships", "[/red]: a:0,1", "--time-limit", 3, "--workers", 1, "--barrels"
+    )
     assert done.exit_code == 1, done.stderr
-    assert "1 [/red]: a" in done.stdout
+    assert "1 × [/red]: a" in done.stdout
     assert not list((tmp_path / "cache" / "studies").iterdir())
     assert max(map(len, done.stdout.splitlines())) <= 80
 
@@ -62,6 +65,17 @@ def test_compare_prints_its_table_and_writes_its_files(fgsp_command, dear_hire, 
     assert (tmp_path / "t.html").exists()
 
 
+def test_compare_sets_the_schedulers_own_plan_beside_the_optimised(fgsp_command, dear_hire, tmp_path):
+    save(dear_hire, tmp_path / "s.json")
+    save_plan(plan_of(), tmp_path / "own.json")  # at 10 knots
+    done = fgsp_command("compare", "s.json", "--baseline", "own.json", "--semicolons", *OUTPUTS)
+    assert done.exit_code == 0, done.stderr
+    assert done.stdout.startswith("The optimised plan costs 9.5% less than your own.")
+    assert max(map(len, done.stdout.splitlines())) <= 80
+    own = list(csv.DictReader((tmp_path / "t.csv").read_text("utf-8-sig").splitlines(), delimiter=";"))[1]
+    assert (own["policy"], own["cost"], own["cost_saved"][:5]) == ("baseline", "126000", "0,095")
+
+
 def test_robust_saves_the_plan_that_it_showed_without_solving_again(fgsp_command, tiny, tmp_path):
     save(tiny, tmp_path / "s.json")
     command = ("robust", "s.json", "--margins", "0,12", "--runs", 20, *OUTPUTS)
@@ -69,7 +83,7 @@ def test_robust_saves_the_plan_that_it_showed_without_solving_again(fgsp_command
     assert shown.exit_code == 0, shown.stderr
     assert "12 h" in shown.stdout
     solved = {path: path.stat().st_mtime_ns for path in (tmp_path / "plans" / "solved").iterdir()}
-    picked = fgsp_command(*command, "--pick", 12, "-o", "plan.json", "--json")
+    picked = fgsp_command(*command, "--pick", 12, "-o", "plan.json", "--json", "--barrels")
     assert solved == {path: path.stat().st_mtime_ns for path in (tmp_path / "plans" / "solved").iterdir()}
     option = json.loads(picked.stdout)["options"][1]
     plan = load_plan(tmp_path / "plan.json")
@@ -78,10 +92,10 @@ def test_robust_saves_the_plan_that_it_showed_without_solving_again(fgsp_command
 
 
 def test_bad_flags_are_refused(fgsp_command):
-    for arguments, mend in [
+    for arguments, fix in [
         (("sweep", "s.json", "--carbon-tax", "0;100"), "--carbon-tax 0,100,200"),
         (("sweep", "s.json", "--carbon-tax", "0", "--hire", "1"), "one thing at a time"),
         (("robust", "s.json", "--pick", "5", "-o", "p.json"), "not among the margins"),
     ]:
-        with pytest.raises(InputError, match=mend):
+        with pytest.raises(InputError, match=fix):
             fgsp_command(*arguments)

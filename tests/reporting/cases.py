@@ -45,3 +45,27 @@ def hostile():
         fpsos=fpsos, name="</title>{{ 7 * 7 }}", currency="<s>$", notes="<img src=x>"
     )
     return scenario, Plan(ships=tuple(plan.ships[0] for _, plan in copies))
+
+
+def programme(late_h=0):
+    """`tiny` with grades. Fragata, on time charter, lifts L1 at Alfa, and a partner lifts L2 at Bravo."""
+    scenario, plan = tiny(ship="Fragata", start_h=24 + late_h)
+    alfa = scenario.fpsos[0].replace(grade="Light")
+    bravo = alfa.replace(name="Cidade de Bravo", grade="Heavy", y_nm=50)
+    tanks = [{"grade": grade, "capacity_m3": m3} for grade, m3 in (("Light", 50_000), ("Heavy", 70_000))]
+    terms = {"volume_m3": 36_000, "from_h": 12, "to_h": 30}
+    scenario = scenario.replace(
+        start="2027-01-04T00:00:00Z",
+        fpsos=[alfa, bravo],
+        ports=[scenario.ports[0].replace(tanks=tanks)],
+        tankers=[scenario.tankers[0].replace(charter="time")],
+        ships=[{"name": "Fragata", "tanker": "Aframax"}, {"name": "Spare", "tanker": "Aframax"}],
+        cargoes=[
+            {"name": "L1", "fpso": "Alfa", "late_cost_per_h": 500} | terms,
+            {"name": "L2", "fpso": bravo.name, "outside_only": True} | terms,
+        ],
+    )
+    ship = plan.ships[0]
+    calls = [ship.calls[0].replace(cargo="L1"), ship.calls[1]]
+    outside = [{"cargo": "L2", "start_h": 20, "volume_m3": 36_000}]
+    return scenario, plan.replace(ships=[ship.replace(calls=calls)], outside_lifts=outside)

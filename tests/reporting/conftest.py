@@ -26,6 +26,9 @@ class Shown:
     def texts(self, title, selector="svg text"):
         return self.section(title).locator(selector).all_text_contents()
 
+    def captions(self, title):
+        return [text.strip() for text in self.texts(title, ".textpoint text") if text.strip()]
+
     def bars(self, title, kind):
         """The bars drawn for one entry of a Gantt chart's legend, plan strips included."""
         script = """(charts, kind) => charts.flatMap(chart => [...chart.querySelectorAll('.trace.bars')]
@@ -59,13 +62,12 @@ def browser():
 def show(browser):
     """Opens a page. Every chart must draw, with nothing fetched and nothing on the console."""
     # A reader far from the scenario's time zone must see the same dates.
-    context = browser.new_context(
-        viewport={"width": 1280, "height": 900}, timezone_id="Asia/Tokyo", offline=True
-    )
+    context = browser.new_context(timezone_id="Asia/Tokyo", offline=True)
     opened = []
 
-    def open_page(path):
+    def open_page(path, width=1280):
         shown = Shown(page := context.new_page())
+        page.set_viewport_size({"width": width, "height": 900})
         opened.append((shown, path))
         context.route(lambda url: not url.startswith("file:"), lambda route: route.abort())
         page.on("request", lambda request: shown.requests.append(request.url))
@@ -74,7 +76,7 @@ def show(browser):
         page.goto(path.as_uri())
         page.wait_for_selector("body[data-drawn]", timeout=90_000)
         assert page.locator(".chart:not(:has(.trace path))").count() == 0
-        assert page.evaluate("document.documentElement.scrollWidth") <= 1280
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
         return shown
 
     yield open_page

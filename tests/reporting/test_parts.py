@@ -1,46 +1,22 @@
 """What needs no browser."""
 
-import math
-
 import pytest
 
-from fgsp._auditing.replay import audit
 from fgsp._model.plan import Plan
 from fgsp._reporting import words
-from fgsp._reporting.charts.positions import positions
+from fgsp._reporting.charts.captions import of_call, short_names
 from fgsp._reporting.charts.style import shorten
-from fgsp._reporting.charts.timeline import Timeline
-from fgsp._reporting.html.pages import report
-from fgsp._reporting.html.plan import plan_page
-from tests.reporting.cases import hostile, tiny
+from fgsp._reporting.charts.timeline import Timeline, page_display
+from fgsp._reporting.html.pages import audited_page, report
+from tests.reporting.cases import hostile, programme, tiny
 
 
 def page_of(scenario, plan):
-    return plan_page(scenario, plan, audit(scenario, plan), barrels=False)
+    return audited_page(page_display(scenario), plan)[0]
 
 
 def chart_of(page, title):
     return next(section for section in page.sections if section.title == title).blocks[0]
-
-
-def moved(scenario, fpso, port, **changes):
-    flat = {"x_nm": None, "y_nm": None}
-    places = {
-        "fpsos": [scenario.fpsos[0].replace(**flat, **fpso)],
-        "ports": [scenario.ports[0].replace(**flat, **port)],
-    }
-    return scenario.replace(**places, **changes)
-
-
-def test_without_positions_the_map_keeps_the_distances():
-    where = positions(moved(tiny()[0], {}, {}, distances=[{"from": "Port", "to": "Alfa", "nm": 120}]))
-    assert where.kind == "sketch"
-    assert math.dist(*where.at.values()) == pytest.approx(120)
-
-
-def test_the_map_is_unbroken_across_the_date_line():
-    where = positions(moved(tiny()[0], {"lat": 60, "lon": 179}, {"lat": 60, "lon": -179}))
-    assert math.dist(*where.at.values()) == pytest.approx(60)  # 2 degrees of 30 nm
 
 
 @pytest.mark.parametrize(
@@ -103,3 +79,26 @@ def test_long_names_keep_the_end_that_tells_them_apart():
 
 def test_a_chance_is_not_rounded_to_a_certainty():
     assert [words.chance(p) for p in (0, 1e-4, 0.25, 0.9999, 1)] == ["0%", "<0.1%", "25%", ">99.9%", "100%"]
+
+
+def test_the_gap_is_also_given_on_what_the_plan_can_change():
+    # Two ships for 120 h at 1,000 are sunk; 24 t of fuel at 500 are not.
+    scenario, plan = programme()
+    cost, variable = page_of(scenario, plan.replace(cost=252_000, lower_bound=249_000)).tiles[:2]
+    assert (cost.value, cost.detail) == ("252,000", "1.2% gap to the lower bound")
+    assert (variable.value, variable.detail) == (
+        "12,000",
+        "without 240,000 of sunk hire; 25.0% gap to the lower bound",
+    )
+
+
+def test_only_a_tight_plan_gets_a_warning():
+    (warning,) = page_of(*tiny()).warnings
+    assert "Alfa" in warning and "4.0 h" in warning
+    assert not page_of(*programme()).warnings
+
+
+def test_short_names_are_words_and_keep_their_numbers():
+    names = ["Rio de Janeiro", "Cidade de Paraty", "Cidade de Maricá", "Aframax laden 1"]
+    assert list(short_names(names).values()) == ["Rio", "Paraty", "Maricá", "Aframax laden 1"]
+    assert of_call("Suezmax 12", "Suezmax 12", ()) == ["Suezmax 12"]

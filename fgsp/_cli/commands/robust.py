@@ -28,8 +28,6 @@ if TYPE_CHECKING:
 
 commands = typer.Typer()
 
-_USUAL_MARGINS_H = (0.0, 12.0, 24.0, 48.0)
-
 
 @commands.command()
 def robust(
@@ -79,12 +77,13 @@ def robust(
     from fgsp._reporting.json_output import study_rows
     from fgsp._reporting.tables import studies as tables
     from fgsp._reporting.terminal import studies as studies_view
+    from fgsp._studies.robust import USUAL_MARGINS_H
     from fgsp._studies.robust import robust as study
 
     margins_h = _margins(margins, pick, output, as_json)
     scenario = shown_as(load(scenario_path), barrels, dates)
     if margins_h is None:
-        margins_h = sorted({*_USUAL_MARGINS_H, scenario.margin_h})
+        margins_h = sorted({*USUAL_MARGINS_H, scenario.margin_h})
         _check_pick(pick, margins_h)
     uncertainty = disturbances.read_uncertainty(sailing, pumping, production, breakdowns, repair)
     record = load_waves(waves) if waves else None

@@ -22,20 +22,29 @@ class Caption(NamedTuple):
 
 
 def short_names(names: Iterable[str]) -> dict[str, str]:
-    """The longest word that only this name has: Cidade de Paraty is Paraty."""
+    """A word that only this name has: Rio de Janeiro is Rio, and Cidade de Paraty is Paraty."""
     parts = {name: re.findall(r"[^\s,()]+", name) for name in names}
     uses = Counter(word for words in parts.values() for word in set(words))
-    return {
-        name: max((word for word in words if uses[word] == 1 and len(word) > 3), key=len, default=name)
-        for name, words in parts.items()
-    }
+
+    def short(name: str, words: list[str]) -> str:
+        own = [word for word in words if uses[word] == 1 and len(word) > 2 and not word.islower()]
+        if not own or name[-1].isdigit():
+            return name
+        leads = own[0] == words[0] and all(word.islower() for word in words[1:2])
+        return own[0] if leads else max(own, key=len)
+
+    return {name: short(name, words) for name, words in parts.items()}
 
 
 def of_call(name: str, short: str, cargoes: Sequence[str]) -> list[str]:
-    """A place or a ship, with the cargoes that it moves."""
+    """A place or a ship, with the cargoes that it moves. A name that ends in a number is never cut."""
     named = [f"{who} · {', '.join(cargoes)}" for who in (name, short) if cargoes]
-    cut = (style.shorten(short, room_px, SIZE_PX) for room_px in (90, 60, 42))
-    return list(dict.fromkeys([*named, name, short, *cut]))
+    cut = [
+        f"{short[:letters]}…"
+        for letters in (12, 7, 4)
+        if len(short) > letters + 1 and not short[-1].isdigit()
+    ]
+    return list(dict.fromkeys([*named, name, short, *cut, *cargoes[:1]]))
 
 
 def of_volume(display: Display, m3: float) -> list[str]:

@@ -123,7 +123,7 @@ def _chart(description: str, timeline: Timeline, lanes: Sequence[Lane], rows: _R
             style.NARROW_PX if narrow else style.WIDTH_PX,
             max(len(lanes), 1) * max(rows.total, 27 * narrow) + 28,
             (22, *margins),
-            xaxis=timeline.axis(side="top", nticks=5 if narrow else 14 if timeline.end_h > 168 else 10),
+            xaxis=timeline.axis(side="top", nticks=5 if narrow else 12),
             yaxis=style.name_axis(names, narrow),
             barmode="overlay",
             shapes=[*_stripes(len(lanes)), timeline.horizon_line()],

@@ -55,8 +55,8 @@ def _cargoes(stay: Stay) -> tuple[str, ...]:
 def _caption_stays(timeline: Timeline, lane: Lane, stays: Sequence[Stay]) -> None:
     """Lifts are named above the bars and discharges below, which gives each a whole voyage of room."""
     scenario = timeline.scenario
-    short = captions.short_names(place.name for place in scenario.places)
     ports, cargoes = {port.name for port in scenario.ports}, {cargo.name: cargo for cargo in scenario.cargoes}
+    short = captions.short_names(ports) | captions.short_names(fpso.name for fpso in scenario.fpsos)
     next_h: dict[Position, float] = {"above": timeline.end_h, "below": timeline.end_h}
     for stay in sorted(stays, key=lambda stay: -stay.moor_h):
         side: Position = "below" if stay.place in ports else "above"
@@ -110,7 +110,10 @@ def by_berth(
         beside = Caption(
             "beside", stay.end_h, min(later, default=timeline.end_h), [f" {w}" for w in wordings]
         )
-        lane.captions += [beside, _volume(timeline, stay)]
+        queue = (
+            b for b in lane.bars if b.kind == "queuing" and b.from_h < stay.end_h and b.to_h > stay.start_h
+        )
+        lane.captions += [beside] if any(queue) else [beside, _volume(timeline, stay)]
     return [lane for lanes in berths.values() for lane in lanes]
 
 

@@ -40,16 +40,14 @@ def distributions(display: Display, risk: Risk) -> list[Chart]:
     marks = {"P50": display.in_unit(m3.p50), "P90": display.in_unit(m3.p90)}
     cost_marks = {"Plan": risk.planned.cost, "P50": cost.p50, "P90": cost.p90}
     title = "Oil lost, end cover included" if display.scenario.end_cover_h else "Oil lost"
-    return [
-        _histogram(title, display.volume_unit, lost, marks, style.ORANGE),
-        _histogram("Cost", display.scenario.currency, risk.run_costs, cost_marks, style.BLUE),
-    ]
+    losses = [_histogram(title, display.volume_unit, lost, marks, style.ORANGE)] if any(lost) else []
+    return [*losses, _histogram("Cost", display.scenario.currency, risk.run_costs, cost_marks, style.BLUE)]
 
 
 def _histogram(title: str, unit: str, values: Sequence[float], marks: dict[str, float], colour: str) -> Chart:
     low, high = min(values), max(values)
     # Runs that all come out alike still need a bar with some width.
-    counts, edges = np.histogram(values, 30, (low, max(high, low + 0.01 * abs(low) or 30)))
+    counts, edges = np.histogram(values, 30, (low, max(high, low + (1e-4 * abs(low) or 30))))
     trace = {
         "type": "bar",
         "x": ((edges[:-1] + edges[1:]) / 2).tolist(),

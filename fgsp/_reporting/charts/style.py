@@ -38,7 +38,7 @@ def text_px(text: str, size_px: float = 11) -> float:
 
 
 def _em(letter: str) -> float:
-    if letter in "MWmw@%" or unicodedata.east_asian_width(letter) in "WF":
+    if letter in "MWmw@%…" or unicodedata.east_asian_width(letter) in "WF":
         return 1.0
     if letter in " .,:;'-()/fijlrtIí":
         return 0.3

@@ -28,7 +28,10 @@ def risk_page(timeline: Timeline, result: Risk) -> Page:
     shown = [
         sections.in_pairs("Most at risk", charts.chances(result)),
         Section("Outcomes", outcomes, "Nine runs in ten come out at or under P90."),
-        *(Section.of(table(display, result)) for table in (tables.fpsos, tables.ports, tables.cargoes)),
+        *(
+            Section.of(table(display, result))
+            for table in (tables.fpsos_at_risk, tables.ports, tables.cargoes)
+        ),
         Section.of(voyages),
         sections.in_panels("Stock bands", stocks.bands(timeline, result), band),
         sections.ships(timeline, result.planned),

@@ -20,7 +20,7 @@ def in_pairs(title: str, charts: Sequence[Chart], lead: str = "") -> Section:
 
 
 def in_panels(title: str, panels: Panels, lead: str) -> Section:
-    keys = sorted(keys_of(panels.charts), key=lambda key: key.shape != "block")
+    keys = sorted(keys_of(panels.charts), key=lambda key: (key.shape != "block", key == gantt.LAYCAN))
     return Section(title, [panels] if panels.charts else [], lead, keys)
 
 

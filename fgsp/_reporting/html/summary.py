@@ -12,20 +12,19 @@ from fgsp._reporting.html.blocks import Tile
 def tiles(display: Display, plan: Plan, audit: Audit) -> list[Tile]:
     fpsos = {fpso.name for fpso in display.scenario.fpsos}
     lifts = [call for call in audit.calls if call.place in fpsos]
-    lifted_m3 = sum(call.volume_m3 for call in lifts)
     voyages = words.count(len({(call.ship, call.voyage) for call in audit.calls}), "voyage")
     how = f"{words.count(len(lifts), 'lift')} on {voyages}"
     if audit.outside_lifts:
-        how += f"; {display.amount(sum(lift.volume_m3 for lift in audit.outside_lifts))} more from outside"
+        how += f", and {words.count(len(audit.outside_lifts), 'outside lifting')}"
     fleet = Counter(ship.tanker for ship in plan.ships if ship.calls)
-    mix = words.some([f"{ships} × {tanker}" for tanker, ships in fleet.most_common()], 3)
+    mix = words.some([f"{ships}\N{NBSP}×\N{NBSP}{tanker}" for tanker, ships in fleet.most_common()], 3)
     eeoi = f"EEOI {audit.eeoi_g_per_t_nm:,.2f} g/t·nm" if audit.eeoi_g_per_t_nm else ""
     uncounted = audit.calls and not audit.co2_t
     margins = [(tank.min_margin_h, tank.place) for tank in audit.tanks if tank.min_margin_h is not None]
     margin_h, tightest = min(margins, default=(None, ""))
     return [
         *_costs(display, plan, audit),
-        Tile("Lifted by the fleet", display.volume(lifted_m3), display.volume_unit, how),
+        Tile("Lifted by the fleet", display.volume(audit.lifted_m3), display.volume_unit, how),
         Tile("Freight", *_freight(display, audit)),
         Tile("CO₂", words.NONE, detail="no fuel figures")
         if uncounted

@@ -63,10 +63,11 @@ def late_cargoes(display: Display, audit: Audit) -> Table:
     columns = [
         Column("cargo", "Cargo"),
         Column("state", "State"),
-        Column("late_cost", "Cost", units.money(display), optional=True),
+        Column("late_cost", "Cost", units.money(display)._replace(none="unpriced")),
         Column("cause", "Cause", optional=True),
     ]
-    rows = [row for row in cargo_rows(display, audit) if row["state"] != ON_TIME]
+    late = (row for row in cargo_rows(display, audit) if row["state"] != ON_TIME)
+    rows = [{**row, "late_cost": row["late_cost"] or None} for row in late]
     return Table("Late or missed cargoes", columns, rows)
 
 

@@ -1,5 +1,7 @@
 """The tables of a risk study. What happens within the horizon comes first: that is the figure to act on."""
 
+from dataclasses import replace
+
 from fgsp._model.display import Display
 from fgsp._reporting import words
 from fgsp._reporting.tables import units
@@ -40,7 +42,7 @@ def spreads(display: Display, risk: Risk) -> Table:
     columns = [
         Column("case", ""),
         Column("lost_in_horizon_m3", "Shut in within the horizon", volume),
-        *[Column("lost_production_m3", "  with end cover", volume)] * _has_cover(display, risk),
+        *[Column("lost_production_m3", "Shut in, end cover included", volume)] * _has_cover(display, risk),
         Column("unmet_demand_m3", "Unmet demand", volume, optional=True),
         Column("cost", "Cost", units.money(display)),
         Column("co2_t", "CO₂", units.TONNES),
@@ -76,6 +78,14 @@ def fpsos(display: Display, risk: Risk) -> Table:
         for fpso in risk.fpsos
     ]
     return Table("Shut-in within the horizon, by FPSO", columns, rows)
+
+
+def fpsos_at_risk(display: Display, risk: Risk) -> Table:
+    every = fpsos(display, risk)
+    rows = [row for row in every.rows if row["probability_with_cover"]]
+    return replace(
+        every, rows=rows, note="No other FPSO loses oil in any run." * (len(rows) < len(every.rows))
+    )
 
 
 def ports(display: Display, risk: Risk) -> Table:

@@ -4,10 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from rich.cells import cell_len
+
 from fgsp._reporting import words
 from fgsp._reporting.tables.units import TEXT, Unit
 
 Row = Mapping[str, Any]
+GAP = 2  # between columns
+_LEAST_WORDS = 12
 
 
 class Change(float):
@@ -54,6 +58,21 @@ class Grid:
     figures: Sequence[bool]  # for each column, whether it holds figures rather than words
     rows: Sequence[Sequence[str]]
     total: Sequence[str] = ()
+
+    def longest(self, column: int) -> int:
+        """In characters, of which a Chinese one counts two."""
+        return max((cell_len(row[column]) for row in (*self.rows, self.total) if row), default=0)
+
+    def least(self, column: int) -> int:
+        """The narrowest that a column can be: words and headings wrap, and figures do not."""
+        heading = self.headings[column]
+        top = cell_len(heading) if len(heading) <= 9 else max(map(cell_len, heading.split()), default=0)
+        cells = self.longest(column) if self.figures[column] else min(self.longest(column), _LEAST_WORDS)
+        return max(cells, min(top, 22))
+
+    @property
+    def least_width(self) -> int:
+        return sum(self.least(column) + GAP for column in range(len(self.headings))) - GAP
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,5 @@
 """An audit on the terminal."""
 
-from collections.abc import Sized
-
 from rich.console import Console
 from rich.padding import Padding
 from rich.text import Text
@@ -39,10 +37,3 @@ def show_disturbances(console: Console, display: Display, disturbances: tuple[Di
         for disturbance in disturbances:
             console.print(Padding(Text(plain(described(disturbance, display))), (0, 0, 0, 2), expand=False))
         console.print()
-
-
-def show_rest(console: Console, rows: Sized, shown: int) -> None:
-    """Ends a table that shows only its first rows."""
-    if len(rows) > shown:
-        console.print(f"and {len(rows) - shown:,} more, which --json lists")
-    console.print()

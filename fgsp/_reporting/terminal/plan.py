@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 
-from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
@@ -16,7 +15,6 @@ from fgsp._reporting.tables import costs, programme
 from fgsp._reporting.tables import plan as plan_tables
 from fgsp._reporting.terminal.table import show_table, show_text
 
-counted = words.count
 _MOST_VIOLATIONS = 30
 _MOST_CARGOES, _MOST_VOYAGES = 100, 400
 _STYLES = {"good": "bold green", "warn": "bold yellow", "bad": "bold red", "neutral": "bold"}
@@ -26,15 +24,6 @@ _STOPPED = {
     "work limit": "The search stopped at the work limit.",
     "interrupted": "The search was interrupted.",
 }
-
-
-def new_table(first: str, *figures: str) -> Table:
-    """A table of one column of names, which wrap, and columns of figures, which do not."""
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
-    table.add_column(first, overflow="fold")
-    for title in figures:
-        table.add_column(plain(title), justify="right", no_wrap=True)
-    return table
 
 
 def amount(display: Display, money: float) -> str:
@@ -57,9 +46,7 @@ def show_costs(console: Console, display: Display, audit: Audit) -> None:
     show_table(console, costs.costs(display, audit))
     voyages = words.count(len({(call.ship, call.voyage) for call in audit.calls}), "voyage")
     ships = words.count(len({call.ship for call in audit.calls}), "ship")
-    fpsos = {fpso.name for fpso in display.scenario.fpsos}
-    own_m3 = sum(call.volume_m3 for call in audit.calls if call.place in fpsos)
-    console.print(f"Lifted {display.amount(own_m3)} on {voyages} by {ships}.")
+    console.print(f"Lifted {display.amount(audit.lifted_m3)} on {voyages} by {ships}.")
     if lifts := audit.outside_lifts:
         outside_m3 = display.amount(sum(lift.volume_m3 for lift in lifts))
         console.print(

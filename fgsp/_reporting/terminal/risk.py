@@ -1,7 +1,5 @@
 """A risk study on the terminal."""
 
-from dataclasses import replace
-
 from rich.console import Console
 
 from fgsp._model.display import Display
@@ -12,18 +10,15 @@ from fgsp._reporting.terminal.table import show_table
 from fgsp._studies.risk.outcome import Risk
 
 _MOST_ROWS = 10
-_MOST_CARGOES = 40
+_MOST_NAMES = 40
 
 
 def show_risk(console: Console, display: Display, risk: Risk) -> None:
     show_headline(console, verdicts.of_risk(risk))
     show_table(console, tables.chances(display, risk))
     show_table(console, tables.spreads(display, risk))
-    fpsos = tables.fpsos(display, risk)
-    at_risk = [row for row in fpsos.rows if row["probability_with_cover"]]
-    note = "No other FPSO shuts in in any run." if len(at_risk) < len(fpsos.rows) else ""
-    show_table(console, replace(fpsos, rows=at_risk, note=note), 2 * _MOST_ROWS)
+    show_table(console, tables.fpsos_at_risk(display, risk), _MOST_NAMES)
     show_table(console, tables.ports(display, risk), _MOST_ROWS)
-    show_table(console, tables.cargoes(display, risk), _MOST_CARGOES)
+    show_table(console, tables.cargoes(display, risk), _MOST_NAMES)
     show_table(console, tables.voyages(display, risk), _MOST_ROWS)
     show_notes(console, (verdicts.assumptions(risk), *risk.notes))

@@ -12,10 +12,8 @@ from rich.text import Text
 
 from fgsp._model.errors import plain
 from fgsp._reporting import words
-from fgsp._reporting.tables.table import Grid, Table
+from fgsp._reporting.tables.table import GAP, Grid, Table
 
-_LEAST_WORDS = 12  # the narrowest that a column of words is squeezed
-_GAP = 2
 _ASCII = str.maketrans({"₂": "2", "–": "-", "−": "-"})
 
 
@@ -41,20 +39,13 @@ def show_table(console: Console, table: Table, most: int | None = None) -> None:
     console.print()
 
 
-def _least_width(grid: Grid, column: int) -> int:
-    longest = max((cell_len(row[column]) for row in (*grid.rows, grid.total) if row), default=0)
-    title = grid.headings[column]
-    heading = len(title) if len(title) <= 9 else max(map(cell_len, title.split()), default=0)
-    return max(longest if grid.figures[column] else min(longest, _LEAST_WORDS), min(heading, 22))
-
-
 def _parts(grid: Grid, width: int, grouped: bool) -> Iterator[Grid]:
     """The grid or, if it cannot be squeezed into the width, runs of its columns, each led by the first."""
     lead = [0, 1] if grouped else [0]
-    room = width - _least_width(grid, lead[-1]) - 2 * grouped
+    room = width - grid.least(lead[-1]) - 2 * grouped
     runs: list[list[int]] = [[]]
     for column in range(len(lead), len(grid.headings)):
-        if runs[-1] and sum(_least_width(grid, c) + _GAP for c in (*runs[-1], column)) > room:
+        if runs[-1] and sum(grid.least(c) + GAP for c in (*runs[-1], column)) > room:
             runs.append([])
         runs[-1].append(column)
     for run in runs:
@@ -87,14 +78,12 @@ def _drawn(console: Console, grid: Grid, grouped: bool) -> RichTable:
 def _widths(grid: Grid, room: int, grouped: bool) -> list[int]:
     """From the least that each column needs: words get room first, then headings."""
     columns = range(int(grouped), len(grid.headings))
-    cells = {
-        c: max((cell_len(row[c]) for row in (*grid.rows, grid.total) if row), default=0) for c in columns
-    }
-    widths = {c: _least_width(grid, c) for c in columns}
+    cells = {c: grid.longest(c) for c in columns}
+    widths = {c: grid.least(c) for c in columns}
     if grouped:
         cells[1] = max(cells[1] + 2, *(cell_len(row[0]) for row in grid.rows))
         widths[1] += 2
-    spare = room - sum(widths.values()) - _GAP * (len(widths) - 1)
+    spare = room - sum(widths.values()) - GAP * (len(widths) - 1)
     while spare > 0 and (short := [c for c in columns if widths[c] < cells[c]]):
         widths[min(short, key=widths.__getitem__)] += 1
         spare -= 1

@@ -30,11 +30,14 @@ function stretch(isGantt = true) {
 }
 
 // Each caption gets the fullest of its wordings that fits at this zoom.
-function dressed(trace, pxPerUnit) {
+function dressed(trace, pxPerUnit, end) {
   const { rooms, wordings, byGrade } = trace.meta ?? {};
   if (byGrade && document.body.classList.contains("graded")) return { ...trace, marker: byGrade };
   if (!rooms) return trace;
-  return { ...trace, text: wordings.map((texts, n) => texts.find(([, px]) => px <= rooms[n] * pxPerUnit)?.[0] ?? "") };
+  const sides = trace.textposition === "middle center" ? 2 : 1;
+  const roomPx = (n) => Math.min(rooms[n], sides * (end - toNumber(trace.x[n]))) * pxPerUnit;
+  // Not an empty text, which Plotly would remove and fail to bring back.
+  return { ...trace, text: wordings.map((texts, n) => texts.find(([, px]) => px <= roomPx(n))?.[0] ?? " ") };
 }
 
 function draw(chart) {
@@ -49,7 +52,7 @@ function draw(chart) {
     const [from, to] = stretch(layout.barmode === "overlay");
     layout.xaxis.range = [from, to].map(toAxis);
     layout.dragmode = phone.matches ? false : "zoom"; // a finger must scroll the page
-    data = data.map((trace) => dressed(trace, (width - layout.margin.l - layout.margin.r) / (to - from)));
+    data = data.map((trace) => dressed(trace, (width - layout.margin.l - layout.margin.r) / (to - from), to));
   }
   chart.style.minHeight = "";
   return Plotly.react(chart, data, layout, config);
