@@ -2,13 +2,13 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
-from fgsp._geo.coastline import coastline, crude_coastline
+from fgsp._geo.coastline import Resolution, coastline
 from fgsp._geo.sphere import Indices, LatLon, apart_nm, in_steps, lat_lon, vectors
 from fgsp._geo.visibility import VisibilityGraph
 
@@ -16,11 +16,11 @@ Leg = tuple[LatLon, LatLon]
 Route = list[LatLon]  # both ends, and the turning points between
 
 INLAND_NM = 50  # a position farther than this from the sea has no route
-_MOST_EDGES = 8_000  # searched in full detail; a leg with more about it is first routed on the crude coast
-_MOST_EDGES_OF_A_PIECE = 60_000
-_FIRST_DETOUR_NM, _GROWTH = 8, 3
-_PIECE_NM = 80
-_CLEAR_NM = 4  # of land, where pieces meet
+# The work of a search grows with the square of the edges about it. Past these, a coarser coast is the guide.
+_MOST_EDGES, _MOST_EDGES_OF_A_PIECE, _MOST_EDGES_AT_ALL = 5_000, 1_200, 12_000
+_FIRST_DETOUR_NM, _GROWTH = 8, 2.5
+# For the guide on each coast: how far apart it is cut, and how clear of land a cut must be.
+_CUTS_NM: dict[Resolution, tuple[float, float]] = {"c": (80, 4), "l": (15, 0.3)}
 _WORK_OF_A_LOOK = 2_500  # its overhead, in edges
 
 
@@ -35,7 +35,7 @@ class Router:
         self._work_left = work_limit
         self._afloat: dict[LatLon, LatLon | None] = {}
         self._pieces: dict[Leg, Route | None] = {}
-        self._graph: tuple[Indices, VisibilityGraph] | None = None
+        self._graphs: dict[Resolution, tuple[Indices, VisibilityGraph]] = {}
 
     def afloat(self, position: LatLon) -> LatLon | None:
         """The position if it is at sea, else the nearest that is."""
@@ -63,13 +63,18 @@ class Router:
             start, *ends = (self.afloat(end) or end for end in (hub, *(other for _, other in spokes)))
             exact = self._exact(start, ends, _MOST_EDGES)
             for (leg, other), end in zip(spokes, ends, strict=True):
-                route = exact.get(end) or self._in_pieces(start, end)
+                route = exact.get(end) or self._long(start, end)
                 if route:
                     route = [hub] * (hub != start) + route + [other] * (other != end)
                 yield leg, route and (route if leg[0] == hub else route[::-1])
 
     def _exact(
-        self, start: LatLon, ends: Sequence[LatLon], most_edges: int, detour_nm: float = _FIRST_DETOUR_NM
+        self,
+        start: LatLon,
+        ends: Sequence[LatLon],
+        most_edges: int,
+        detour_nm: float = _FIRST_DETOUR_NM,
+        resolution: Resolution = "i",
     ) -> dict[LatLon, Route]:
         """The shortest routes, but for ends with too much coast about them.
 
@@ -78,35 +83,57 @@ class Router:
         """
         origin, targets = vectors(start), vectors(ends)
         longest_nm = apart_nm(targets, origin) + detour_nm
-        edges = coastline().edges_between(origin, targets, longest_nm)
+        edges = coastline(resolution).edges_between(origin, targets, longest_nm)
         if len(edges) > most_edges:
             ends = [ends[n] for n in np.argsort(longest_nm)]
             halves = (ends[: len(ends) // 2], ends[len(ends) // 2 :]) if len(ends) > 1 else ()
             return {
-                e: r for half in halves for e, r in self._exact(start, half, most_edges, detour_nm).items()
+                e: r
+                for half in halves
+                for e, r in self._exact(start, half, most_edges, detour_nm, resolution).items()
             }
-        paths = self._graph_of(edges).shortest(origin, targets, longest_nm)
+        paths = self._graph_of(edges, resolution).shortest(origin, targets, longest_nm)
         found = {
             end: [start, *map(lat_lon, turns), end]
             for end, turns in zip(ends, paths, strict=True)
             if turns is not None
         }
         left = [end for end in ends if end not in found]
-        return found | (self._exact(start, left, most_edges, detour_nm * _GROWTH) if left else {})
+        return found | (self._exact(start, left, most_edges, detour_nm * _GROWTH, resolution) if left else {})
 
-    def _in_pieces(self, start: LatLon, end: LatLon) -> Route | None:
-        """A long route: found on the crude coast, cut in open sea, and each piece found again in detail."""
-        first, last = (crude_coastline().nearest_water(at, 4 * INLAND_NM) for at in (start, end))
+    def _long(self, start: LatLon, end: LatLon) -> Route | None:
+        """Guided by the route on the crude coast."""
+        first, last = (coastline("c").nearest_water(at, 4 * INLAND_NM) for at in (start, end))
         if first is None or last is None:
             return None
         (turns,) = self._crude.shortest(vectors(first), vectors([last]), np.array([np.inf]))
         if turns is None:
             return None
-        steps = in_steps([first, *map(lat_lon, turns), last], _PIECE_NM)[1:-1]
-        cuts = [at for at in steps if coastline().is_open_sea(at, _CLEAR_NM)]
-        route = [start]
-        for leg in pairwise([start, *cuts, end]):
-            if (piece := self._piece(leg)) is None:
+        return self._following([start, *map(lat_lon, turns), end], "c", self._piece)
+
+    def _piece(self, start: LatLon, end: LatLon) -> Route | None:
+        """Of a long route. Among many islands, it has a guide of its own."""
+        if (start, end) not in self._pieces:
+            route = self._between(start, end, _MOST_EDGES_OF_A_PIECE)
+            if route is None:
+                first, last = (coastline("l").nearest_water(at, INLAND_NM) or at for at in (start, end))
+                guide = self._exact(first, [last], _MOST_EDGES_AT_ALL, resolution="l").get(last)
+                route = guide and self._following([start, *guide[1:-1], end], "l", self._between)
+            self._pieces[start, end] = route
+        return self._pieces[start, end]
+
+    def _between(self, start: LatLon, end: LatLon, most_edges: int = _MOST_EDGES_AT_ALL) -> Route | None:
+        return self._exact(start, [end], most_edges, detour_nm=1).get(end)
+
+    def _following(
+        self, guide: Route, resolution: Resolution, piece_of: Callable[[LatLon, LatLon], Route | None]
+    ) -> Route | None:
+        """The guide is cut in open water, and each piece found again in detail."""
+        apart, clear = _CUTS_NM[resolution]
+        cuts = [at for at in in_steps(guide, apart)[1:-1] if coastline().is_open_sea(at, clear)]
+        route = guide[:1]
+        for start, end in pairwise([guide[0], *cuts, guide[-1]]):
+            if (piece := piece_of(start, end)) is None:
                 return None
             route += piece[1:]
         return self._pulled_taut(route, set(cuts))
@@ -115,29 +142,25 @@ class Router:
         """Without the kinks where the pieces meet."""
         taut, n = route[:1], 1
         while n < len(route):
-            after = next(k for k in range(n, len(route)) if route[k] not in cuts)
-            shortcut = self._piece((taut[-1], route[after])) if after > n else None
+            after = next((k for k in range(n, len(route)) if route[k] not in cuts), len(route) - 1)
+            shortcut = self._between(taut[-1], route[after], _MOST_EDGES_OF_A_PIECE) if after > n else None
             taut += shortcut[1:] if shortcut else route[n : after + 1]
             n = after + 1
         return taut
 
-    def _piece(self, leg: Leg) -> Route | None:
-        if leg not in self._pieces:
-            self._pieces[leg] = self._exact(leg[0], leg[1:], _MOST_EDGES_OF_A_PIECE, 1).get(leg[1])
-        return self._pieces[leg]
-
-    def _graph_of(self, edges: Indices) -> VisibilityGraph:
+    def _graph_of(self, edges: Indices, resolution: Resolution) -> VisibilityGraph:
         """The last one, with the sight lines that it has found, if it will do."""
-        if self._graph:
-            known, graph = self._graph
-            if len(known) <= 3 * len(edges) + _WORK_OF_A_LOOK and np.isin(edges, known, kind="table").all():
+        if resolution in self._graphs:
+            known, graph = self._graphs[resolution]
+            if len(known) <= 2 * len(edges) + _WORK_OF_A_LOOK / 2 and np.isin(edges, known).all():
                 return graph
-        self._graph = edges, VisibilityGraph(coastline().shore(edges), self._count)
-        return self._graph[1]
+        graph = VisibilityGraph(coastline(resolution).shore(edges), self._count)
+        self._graphs[resolution] = edges, graph
+        return graph
 
     @cached_property
     def _crude(self) -> VisibilityGraph:
-        return VisibilityGraph(crude_coastline().shore(crude_coastline().all_edges()), self._count)
+        return VisibilityGraph(coastline("c").shore(coastline("c").all_edges()), self._count)
 
     def _count(self, edges: int) -> None:
         self._work_left -= edges + _WORK_OF_A_LOOK

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fgsp._geo.coastline import Shore
+from fgsp._geo.coastline import Mask, Shore
 from fgsp._geo.sphere import RADIUS_NM, Floats, Indices, apart_nm, dot, unit
 
 _CLEARANCE = 1e-8  # radians, or 6 cm: enough that no path touches the shore, and no test is a tie
@@ -61,7 +61,7 @@ class VisibilityGraph:
         self._headlands = unit(corner + _CLEARANCE * self._outward)
         self._sights: dict[int | bytes, tuple[Indices, Floats]] = {}
 
-    def in_sight(self, point: Floats, targets: Floats) -> np.typing.NDArray[np.bool_]:
+    def in_sight(self, point: Floats, targets: Floats) -> Mask:
         self._on_work(len(self._shore.start))
         facing = np.flatnonzero(self._shore.seaward @ point > 0)  # the first shore on any bearing does
         seen = np.ones(len(targets), bool)

@@ -1,8 +1,9 @@
 """What optimising is worth: the optimised plan beside simpler ways to run the fleet."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal
 
 from fgsp._model.errors import InputError, suggest
@@ -10,11 +11,13 @@ from fgsp._model.plan import Plan
 from fgsp._model.result import Result
 from fgsp._model.scenario import Scenario, Tanker
 from fgsp._solvers import driver
-from fgsp._studies.dedicated import Dedication, dedications
+from fgsp._studies.dedicated.dedications import Dedication, dedications
 from fgsp._studies.jobs import Job, OnProgress, Runner, failure
-from fgsp._studies.kpis import Kpis, adopt_proofs, beats, replayed
+from fgsp._studies.kpis import SHORT_H, Kpis, adopt_proofs, judged, ranks_above, replayed
+from fgsp._studies.parameters import margin_to_keep
 
 Policy = Literal["optimised", "fixed speed", "dispatcher", "dedicated", "baseline"]
+_Better = Callable[[Kpis | None, Kpis | None], bool]
 _SAME_VOLUME = 0.001
 
 
@@ -47,6 +50,8 @@ class Comparison(Result):
 def compare(
     scenario: Scenario,
     *,
+    baseline: Plan | None = None,
+    margin_h: float | None = None,
     fixed_knots: float | Mapping[str, float] | None = None,
     time_limit_s: float = 20,
     seed: int = 0,
@@ -58,23 +63,31 @@ def compare(
     """Solve the scenario freely and at one speed per type; under the continuous rules also by dispatching
     and with dedicated tankers. The limits hold for each solve.
 
+    `baseline` is a plan of your own, to set beside them; the free search starts from it if it is valid.
+    Every solve keeps `margin_h`, which is the scenario's unless given.
     The fixed speed is each type's middle one, or its nearest to `fixed_knots`, which may be given by type.
     """
     runner = Runner(time_limit_s, seed, work_limit, workers, scheduler, on_progress)
+    margin_h = margin_to_keep(scenario, margin_h)
     fixed = at_fixed_speed(scenario, fixed_knots)
+    baselines = [_given(scenario, baseline)] if baseline else []
     shared_out = dedications(scenario) if scenario.rules == "continuous" else []
-    variants = [scenario, fixed, *(dedication.scenario for dedication in shared_out)]
-    own, at_fixed, *dedicated = runner.run("Plans solved", [Job(variant) for variant in variants])
+    jobs = [Job(scenario, margin_h, _start(baselines[0].figures) if baseline else None)]
+    jobs += [Job(variant, margin_h) for variant in (fixed, *(one.scenario for one in shared_out))]
+    own, at_fixed, *dedicated = runner.run("Plans solved", jobs)
     if isinstance(own, InputError):
         raise own
     free = replayed(scenario, own)
-    baselines = [_or_free(_fixed_speed(scenario, fixed, at_fixed), free, _keeps_speeds(free, fixed))]
+    better = partial(ranks_above, scenario, margin_h=margin_h)
+    baselines.append(
+        _or_free(_fixed_speed(scenario, fixed, at_fixed), free, _keeps_speeds(free, fixed), better)
+    )
     if scenario.rules == "continuous":
-        apart = _or_free(_dedicated(scenario, shared_out, dedicated), free, _is_dedicated(free, scenario))
-        baselines += [_dispatcher(scenario), apart]
-    best = _optimised(scenario, own, free, baselines)
-    alternatives = [_beside(best.figures, alternative) for alternative in (best, *baselines)]
-    return Comparison(tuple(alternatives), _stock_notes(alternatives))
+        apart = _dedicated(scenario, shared_out, dedicated, better)
+        baselines += [_dispatcher(scenario), _or_free(apart, free, _is_dedicated(free, scenario), better)]
+    best = _optimised(scenario, own, free, baselines, margin_h)
+    alternatives = [_beside(best.figures, _with_margin_note(one, margin_h)) for one in (best, *baselines)]
+    return Comparison(tuple(alternatives), _stock_notes(alternatives), margin_h)
 
 
 def at_fixed_speed(scenario: Scenario, knots: float | Mapping[str, float] | None = None) -> Scenario:
@@ -92,6 +105,28 @@ def at_fixed_speed(scenario: Scenario, knots: float | Mapping[str, float] | None
         return tanker.replace(speeds=(min(speeds, key=lambda speed: abs(speed.knots - aim)),))
 
     return scenario.replace(tankers=tuple(map(with_one_speed, scenario.tankers)))
+
+
+def _given(scenario: Scenario, plan: Plan) -> Alternative:
+    notes = ["Your own plan."]
+    if plan.disturbances:
+        notes.append(
+            "The disturbances that it records are left out, so that all plans face the same scenario."
+        )
+    return _alternative("baseline", judged(scenario, plan), None, *notes)
+
+
+def _start(given: Kpis | None) -> Plan | None:
+    """A valid baseline, without the pins that would tie the search to it."""
+    if given is None or not given.valid:
+        return None
+    plan = given.plan
+    return plan.replace(
+        ships=[
+            ship.replace(calls=[call.replace(pinned=False) for call in ship.calls]) for ship in plan.ships
+        ],
+        outside_lifts=[lift.replace(pinned=False) for lift in plan.outside_lifts],
+    )
 
 
 def _fixed_speed(scenario: Scenario, fixed: Scenario, found: Plan | Exception) -> Alternative:
@@ -114,14 +149,16 @@ def _dispatcher(scenario: Scenario) -> Alternative:
 
 
 def _dedicated(
-    scenario: Scenario, shared_out: list[Dedication], found: list[Plan | Exception]
+    scenario: Scenario, shared_out: list[Dedication], found: list[Plan | Exception], better: _Better
 ) -> Alternative:
     best = None
     for dedication, plan in zip(shared_out, found, strict=True):
         figures = replayed(scenario, dedication.restored(plan)) if isinstance(plan, Plan) else None
-        if beats(figures, best):
+        if better(figures, best):
             best = figures
     rule = "Each FPSO is lifted only by its own ship or ships, given to it by load and position."
+    if any(tanker.charter == "time" for tanker in scenario.tankers):
+        rule += " Time-chartered ships are paid for, used or not."
     failed = next((plan for plan in found if isinstance(plan, Exception)), None)
     return _alternative("dedicated", best, failed, rule)
 
@@ -141,23 +178,27 @@ def _is_dedicated(figures: Kpis | None, scenario: Scenario) -> bool:
     return len(pairs) == len({place for place, _ in pairs})
 
 
-def _or_free(baseline: Alternative, free: Kpis | None, keeps_rule: bool) -> Alternative:
+def _or_free(baseline: Alternative, free: Kpis | None, keeps_rule: bool, better: _Better) -> Alternative:
     """Where the free plan happens to keep a baseline's rule, a saving over it would be mere search noise."""
-    if not (keeps_rule and beats(free, baseline.figures)):
+    if not (keeps_rule and better(free, baseline.figures)):
         return baseline
     note = "The optimised plan keeps this rule too, so it is used."
     return _alternative(baseline.policy, free, None, baseline.notes[0], note)
 
 
 def _optimised(
-    scenario: Scenario, own: Plan | Exception, best: Kpis | None, baselines: list[Alternative]
+    scenario: Scenario,
+    own: Plan | Exception,
+    best: Kpis | None,
+    baselines: list[Alternative],
+    margin_h: float,
 ) -> Alternative:
     notes = own.notes if isinstance(own, Plan) else ()
     for baseline in baselines:
-        if beats(baseline.figures, best):
+        if ranks_above(scenario, baseline.figures, best, margin_h):
             best = baseline.figures
             notes = (f"This is the {baseline.policy} plan: the free search found none better in its time.",)
-    return _alternative("optimised", best and adopt_proofs(scenario, best, own), own, *notes)
+    return _alternative("optimised", best and adopt_proofs(scenario, best, own, margin_h), own, *notes)
 
 
 def _alternative(
@@ -168,13 +209,23 @@ def _alternative(
     if figures is None:
         return Alternative(policy, None, notes=(*notes, "No plan was found."))
     if not figures.valid:
-        notes += (
-            f"The best plan found is not valid, so no saving is given. {figures.audit.violations[0].message}",
-        )
+        first, *others = figures.audit.violations
+        whose = "It" if policy == "baseline" else "The best plan found"
+        more = f" The audit lists {len(others)} more." if others else ""
+        notes += (f"{whose} is not valid, so no saving is given. {first.message}{more}",)
     if not figures.lifted_m3:
         return Alternative(policy, figures, notes=notes)
     per_m3 = figures.cost / figures.lifted_m3, 1000 * figures.co2_t / figures.lifted_m3
     return Alternative(policy, figures, *per_m3, notes=notes)
+
+
+def _with_margin_note(alternative: Alternative, margin_h: float) -> Alternative:
+    """A plan that skimps on the margin can be cheaper than the optimised one, and still be worse."""
+    kept_h = alternative.figures.min_margin_h if alternative.figures and alternative.figures.valid else None
+    if kept_h is None or kept_h >= margin_h - SHORT_H:
+        return alternative
+    note = f"It keeps only {kept_h:.1f} h of the {margin_h:g} h margin to tank-top."
+    return replace(alternative, notes=(*alternative.notes, note))
 
 
 def _beside(best: Kpis | None, alternative: Alternative) -> Alternative:
@@ -192,6 +243,10 @@ def _beside(best: Kpis | None, alternative: Alternative) -> Alternative:
         co2_saved=saved(best.co2_t, figures.co2_t),
         cost_per_m3_saved=saved(best.cost, figures.cost / scale) if scale else None,
         co2_per_m3_saved=saved(best.co2_t, figures.co2_t / scale) if scale else None,
+        variable_cost_saved=saved(best.variable_cost, figures.variable_cost),
+        variable_cost_per_m3_saved=saved(best.variable_cost, figures.variable_cost / scale)
+        if scale
+        else None,
     )
 
 

@@ -1,17 +1,20 @@
 """The figures by which the studies set plans side by side. All come from the audit."""
 
-import math
 from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from fgsp._auditing.outcome import LOSS_KINDS, Audit, CallOutcome
+from fgsp._auditing.outcome import Audit, CallOutcome, OutsideLiftOutcome
+from fgsp._auditing.ranking import rank
 from fgsp._auditing.replay import audit
-from fgsp._model.base import VOLUME_TOLERANCE_M3
 from fgsp._model.plan import Plan, Status
 from fgsp._model.scenario import Scenario
 from fgsp._solvers.driver import grade_plan
+
+SHORT_H = 0.05  # a margin missed by less than this shows as kept
+_SAILING = ("ballast", "laden")
+_ROUNDING = 1e-9  # of a cost
 
 
 @dataclass(frozen=True)
@@ -44,19 +47,32 @@ def replayed(scenario: Scenario, found: Plan | Exception, lower_bound: float | N
 
     What was proven of the variant is dropped. `lower_bound` must be one for `scenario`.
     """
-    if isinstance(found, Exception) or not (found.ships or is_valid(found)):
+    if isinstance(found, Exception) or not has_calls_or_needs_none(found):
         return None
-    plan = Plan(ships=found.ships, losses=found.losses, stopped=found.stopped, status="unknown")
+    return judged(scenario, found, lower_bound)
+
+
+def has_calls_or_needs_none(plan: Plan) -> bool:
+    """As against a solve that found nothing."""
+    return bool(plan.ships or plan.outside_lifts or plan.is_valid)
+
+
+def judged(scenario: Scenario, found: Plan, lower_bound: float | None = None) -> Kpis:
+    """What the plan does, on `scenario` as it stands, whatever the plan claims."""
+    does = {
+        name: getattr(found, name) for name in ("ships", "outside_lifts", "losses", "stopped", "margin_h")
+    }
+    plan = Plan(**does, status="unknown")
     outcome = audit(scenario, plan)
-    plan = plan.replace(cost=outcome.cost, co2_t=outcome.co2_t)
+    plan = plan.replace(cost=outcome.cost, co2_t=outcome.co2_t, sunk_cost=outcome.costs.sunk_hire or None)
     return _figures(scenario, grade_plan(plan, outcome.cost, lower_bound) if outcome.valid else plan, outcome)
 
 
-def adopt_proofs(scenario: Scenario, figures: Kpis, own: Plan | Exception) -> Kpis:
+def adopt_proofs(scenario: Scenario, figures: Kpis, own: Plan | Exception, margin_h: float = 0) -> Kpis:
     """`figures` with what the solve of `scenario` itself has proven: its bound, or that no plan is valid."""
     if isinstance(own, Exception):
         return figures
-    plan = figures.plan
+    plan = figures.plan.replace(margin_h=margin_h or None)
     if figures.valid:
         plan = grade_plan(plan, figures.cost, own.lower_bound)
     elif own.status == "infeasible":
@@ -64,24 +80,20 @@ def adopt_proofs(scenario: Scenario, figures: Kpis, own: Plan | Exception) -> Kp
     return _figures(scenario, plan, figures.audit)
 
 
-def beats(rival: Kpis | None, holder: Kpis | None) -> bool:
-    """Whether `rival` is valid and cheaper by more than rounding or, where neither is valid, loses less."""
+def ranks_above(scenario: Scenario, rival: Kpis | None, holder: Kpis | None, margin_h: float = 0) -> bool:
+    """Whether `rival` is the better plan by more than rounding. Any plan is better than none."""
     if rival is None or holder is None:
-        return rival is not None and (rival.valid or _only_loses_oil(rival))
-    if rival.valid or holder.valid:
-        return rival.valid and (not holder.valid or rival.cost < holder.cost * (1 - 1e-9))
-    lost_m3 = [f.lost_production_m3 + f.unmet_demand_m3 for f in (rival, holder)]
-    return _only_loses_oil(rival) and lost_m3[0] < lost_m3[1] - VOLUME_TOLERANCE_M3
-
-
-def _only_loses_oil(figures: Kpis) -> bool:
-    """As against a plan that cannot be sailed at all, such as one with more ships than there are."""
-    return all(violation.kind in LOSS_KINDS for violation in figures.audit.violations)
+        return rival is not None
+    held = rank(scenario, holder.audit, margin_h)
+    return rank(scenario, rival.audit, margin_h) < held._replace(cost=held.cost * (1 - _ROUNDING))
 
 
 def _figures(scenario: Scenario, plan: Plan, outcome: Audit) -> Kpis:
     used = Counter(ship.tanker for ship in plan.ships if ship.calls)
-    sailing_h = sum(call.nm / call.knots for call in outcome.calls if call.nm)
+    sailed = [(one.to_h - one.from_h, one.knots or 0) for one in outcome.activities if one.kind in _SAILING]
+    sailing_h = sum(hours for hours, _ in sailed)
+    variable, bound = outcome.costs.variable, plan.lower_bound
+    margins_h = [tank.min_margin_h for tank in outcome.tanks if tank.min_margin_h is not None]
     return Kpis(
         valid=outcome.valid,
         status=plan.status,
@@ -94,18 +106,24 @@ def _figures(scenario: Scenario, plan: Plan, outcome: Audit) -> Kpis:
         end_stock_m3=_end_stock_m3(scenario, outcome),
         fleet={tanker.name: used[tanker.name] for tanker in scenario.tankers if used[tanker.name]},
         voyages=len(voyages_of(outcome)),
-        mean_knots=sum(call.nm for call in outcome.calls) / sailing_h if sailing_h else None,
+        mean_knots=sum(hours * knots for hours, knots in sailed) / sailing_h if sailing_h else None,
         plan=plan,
         audit=outcome,
+        variable_cost=variable,
+        variable_gap=(outcome.cost - bound) / variable if bound is not None and variable > 0 else plan.gap,
+        outside_lifts=len(outcome.outside_lifts),
+        missed_cargoes=tuple(dict.fromkeys(v.cargo for v in outcome.violations if v.cargo)),
+        min_margin_h=max(min(margins_h), 0.0) if margins_h else None,
     )
 
 
 def _end_stock_m3(scenario: Scenario, outcome: Audit) -> float:
     fpsos, horizon_h = {fpso.name for fpso in scenario.fpsos}, scenario.horizon_h
     stocks = [np.array(tank.stock).T for tank in outcome.tanks if tank.place in fpsos]
+    stays: list[CallOutcome | OutsideLiftOutcome] = [*outcome.calls, *outcome.outside_lifts]
     to_pump_m3 = sum(
         call.volume_m3 * (call.end_h - horizon_h) / (call.end_h - call.start_h)
-        for call in outcome.calls
+        for call in stays
         if call.place in fpsos and call.start_h <= horizon_h < call.end_h
     )
     return sum(float(np.interp(horizon_h, hours, m3)) for hours, m3 in stocks) - to_pump_m3
@@ -117,15 +135,3 @@ def voyages_of(outcome: Audit) -> list[list[CallOutcome]]:
     for call in outcome.calls:
         by_ship.setdefault(call.ship, {}).setdefault(call.voyage, []).append(call)
     return [calls for voyages in by_ship.values() for calls in voyages.values()]
-
-
-def is_valid(plan: Plan) -> bool:
-    return plan.status in ("optimal", "feasible")
-
-
-def shortfall_m3(scenario: Scenario, plan: Plan) -> float:
-    """The oil that a plan fails to produce or supply; infinite if it is no plan at all."""
-    if not plan.ships:
-        return math.inf
-    outcome = audit(scenario, plan)
-    return outcome.lost_production_m3 + outcome.unmet_demand_m3

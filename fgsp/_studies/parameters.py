@@ -3,15 +3,21 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import count, islice
 from typing import Literal, get_args
 
+from fgsp._model import limits
 from fgsp._model.errors import InputError, suggest
-from fgsp._model.scenario import Scenario, Tanker
+from fgsp._model.scenario import Scenario, Tanker, Vessel
 
 Parameter = Literal["carbon_tax", "variable_cost", "fuel_price", "hire", "ships"]
 PAPER_MULTIPLIERS = (0.4, 0.8, 1.0, 1.6, 2.4, 3.2)  # S1 to S6
 MOST_VALUES = 100
 _LARGEST_MULTIPLIER = 100
+
+
+def margin_to_keep(scenario: Scenario, margin_h: float | None) -> float:
+    return scenario.margin_h if margin_h is None else distinct_values("margin", [margin_h])[0]
 
 
 def distinct_values(what: str, values: Iterable[float]) -> list[float]:
@@ -67,6 +73,8 @@ class Axis:
         distinct = distinct_values(what, values)
         if self.parameter == "ships" and not all(value.is_integer() for value in distinct):
             raise InputError("ships: give whole numbers.")
+        if self.parameter == "ships" and distinct[-1] > limits.SHIPS_OF_A_TYPE:
+            raise InputError(f"ships: a type may have at most {limits.SHIPS_OF_A_TYPE:,}.")
         if self.parameter in ("hire", "variable_cost") and distinct[-1] > _LARGEST_MULTIPLIER:
             raise InputError(
                 f"{what}: give multipliers, such as 0.8,1,1.2, not amounts like {distinct[-1]:g}."
@@ -77,6 +85,10 @@ class Axis:
         scenario = self.scenario
         if self.parameter == "carbon_tax":
             return scenario.replace(carbon_tax_per_t=value)
+        if self.parameter == "ships":
+            return _with_ships(
+                scenario, next(t for t in scenario.tankers if t.name == self.target), int(value)
+            )
         if self.parameter == "fuel_price":
             fuels = [f.replace(price_per_t=value) if f.name == self.target else f for f in scenario.fuels]
             return scenario.replace(fuels=fuels)
@@ -93,6 +105,25 @@ class Axis:
             return tanker.replace(speeds=[s.replace(cost_per_h=s.cost_per_h * value) for s in tanker.speeds])
         if self.target not in (None, tanker.name):
             return tanker
-        if self.parameter == "ships":
-            return tanker.replace(count=int(value))
-        return tanker.replace(hire_per_h=tanker.hire_per_h * value, fixed_cost=tanker.fixed_cost * value)
+        parts = ("hire_per_h", "fixed_cost", "voyage_cost")
+        return tanker.replace(**{part: getattr(tanker, part) * value for part in parts})
+
+
+def _with_ships(scenario: Scenario, tanker: Tanker, size: int) -> Scenario:
+    """A fleet list loses its last ships, those with work in hand last of all, or gains empty ones."""
+    tankers = [tanker.replace(count=size) if one is tanker else one for one in scenario.tankers]
+    listed = [ship for ship in scenario.ships if ship.tanker == tanker.name]
+    if not listed:
+        return scenario.replace(tankers=tankers)
+    listed.sort(key=lambda ship: not (ship.on_voyage or scenario.particulars(tanker, ship.name).on_board))
+    dropped, taken = {ship.name for ship in listed[size:]}, {ship.name for ship in scenario.ships}
+    names = (name for number in count(len(listed) + 1) if (name := f"{tanker.name}-{number}") not in taken)
+    added = [
+        Vessel(name=name, tanker=tanker.name, cargo_m3=0)
+        for name in islice(names, max(size - len(listed), 0))
+    ]
+    return scenario.replace(
+        tankers=tankers,
+        ships=[*(ship for ship in scenario.ships if ship.name not in dropped), *added],
+        transfers=[transfer for transfer in scenario.transfers if transfer.ship not in dropped],
+    )

@@ -7,6 +7,7 @@ from functools import reduce
 from operator import and_
 from pathlib import Path
 
+from fgsp._auditing.ranking import rank
 from fgsp._auditing.replay import audit
 from fgsp._io.formats.atomic import PathLike
 from fgsp._model.errors import InputError
@@ -14,8 +15,8 @@ from fgsp._model.plan import Plan
 from fgsp._model.result import Result
 from fgsp._model.scenario import Scenario
 from fgsp._studies.jobs import Job, OnProgress, Runner, failure, made
-from fgsp._studies.kpis import Kpis, adopt_proofs, beats, replayed, voyages_of
-from fgsp._studies.parameters import Axis, Parameter
+from fgsp._studies.kpis import Kpis, adopt_proofs, ranks_above, replayed, voyages_of
+from fgsp._studies.parameters import Axis, Parameter, margin_to_keep
 
 _RESTART_SHARE = 0.5  # of a point's limits, for its search from a better plan of another point
 _LEAST_AVOIDED = 1e-6  # of the first point's CO2; less is rounding
@@ -56,6 +57,7 @@ def sweep(
     values: Iterable[float],
     *,
     target: str | None = None,
+    margin_h: float | None = None,
     time_limit_s: float = 20,
     seed: int = 0,
     work_limit: float | None = None,
@@ -68,26 +70,27 @@ def sweep(
 
     `variable_cost` and `hire` take multipliers. `target` names the fuel or the tanker type. Finished
     solves are saved in `resume_dir`, and a later call takes from there those that it would repeat.
+    Every solve keeps `margin_h`, which is the scenario's unless given.
     """
     axis = Axis.of(scenario, parameter, target)
-    points = [_Search(value, axis.at(value)) for value in axis.checked(values)]
+    margin_h = margin_to_keep(scenario, margin_h)
+    points = [_Search(value, axis.at(value), margin_h) for value in axis.checked(values)]
     folder = None if resume_dir is None else made(Path(resume_dir))
     runner = Runner(time_limit_s, seed, work_limit, workers, scheduler, on_progress, folder)
     # Two rounds, so that no start depends on which solve happened to finish first.
-    _share(points, points, runner.run("Points solved", [Job(point.scenario) for point in points]))
+    _share(points, points, runner.run("Points solved", [Job(point.scenario, margin_h) for point in points]))
     if all(isinstance(point.own, InputError) for point in points):
         raise InputError(str(points[0].own))
     trouble: tuple[str, ...] = ()
     behind = [point for point in points if point.is_behind()]
-    jobs = [Job(p.scenario, start_from=p.best.plan, share=_RESTART_SHARE) for p in behind if p.best]
+    jobs = [Job(p.scenario, margin_h, start_from=p.best.plan, share=_RESTART_SHARE) for p in behind if p.best]
     try:
         _share(points, behind, runner.run("Points solved again from a better plan", jobs))
     except InputError as error:  # the cluster is gone, but what it has solved stands
         trouble = (f"The second round of solves did not finish. {error}",)
-    results = _with_abatement(points)
-    return Sweep(
-        parameter, axis.target, axis.title, results, _common_voyages(results), _notes(axis, results) + trouble
-    )
+    results = _with_abatement(points, same_prices=parameter == "ships")
+    notes = (*_notes(axis, results), *_oil_left_out(scenario, points), *trouble)
+    return Sweep(parameter, axis.target, axis.title, results, _common_voyages(results), notes)
 
 
 @dataclass
@@ -96,6 +99,7 @@ class _Search:
 
     value: float
     scenario: Scenario
+    margin_h: float
     own: Plan | Exception | None = None  # of its own solves, the one that proved most
     best: Kpis | None = None
     best_from: float | None = None
@@ -108,8 +112,13 @@ class _Search:
         self.offer(found, None)
 
     def offer(self, found: Plan | Exception, origin: float | None) -> None:
-        figures = replayed(self.scenario, found)
-        if beats(figures, self.best):
+        try:
+            figures = replayed(self.scenario, found)
+        except InputError:  # it names a ship that this point lacks
+            return
+        if figures and origin is not None and rank(self.scenario, figures.audit).broken_rules:
+            return
+        if ranks_above(self.scenario, figures, self.best, self.margin_h):
             self.best, self.best_from = figures, origin
 
     def is_behind(self) -> bool:
@@ -119,7 +128,7 @@ class _Search:
 
     def result(self) -> Point:
         assert self.own is not None
-        figures = self.best and adopt_proofs(self.scenario, self.best, self.own)
+        figures = self.best and adopt_proofs(self.scenario, self.best, self.own, self.margin_h)
         if isinstance(self.own, Exception):
             return Point(self.value, figures, plan_from=self.best_from, error=failure(self.own))
         notes = () if figures and figures.valid else self.own.notes
@@ -136,7 +145,7 @@ def _share(points: list[_Search], solved: list[_Search], plans: list[Plan | Exce
                 point.offer(found, origin.value)
 
 
-def _with_abatement(searches: list[_Search]) -> tuple[Point, ...]:
+def _with_abatement(searches: list[_Search], same_prices: bool) -> tuple[Point, ...]:
     points = [search.result() for search in searches]
     valid = [(i, point.figures) for i, point in enumerate(points) if point.figures and point.figures.valid]
     if not valid:
@@ -146,11 +155,7 @@ def _with_abatement(searches: list[_Search]) -> tuple[Point, ...]:
         avoided_t = first.co2_t - figures.co2_t
         points[i] = replace(points[i], co2_avoided_t=avoided_t)
         if avoided_t > _LEAST_AVOIDED * first.co2_t:
-            # The fleet is this point's, so that a plan with more ships can be priced too.
-            counts = [tanker.count for tanker in searches[i].scenario.tankers]
-            base = searches[start].scenario
-            fleet = [tanker.replace(count=count) for tanker, count in zip(base.tankers, counts, strict=True)]
-            repriced = audit(base.replace(tankers=fleet), figures.plan)
+            repriced = figures.audit if same_prices else audit(searches[start].scenario, figures.plan)
             extra = (repriced.cost - repriced.costs.carbon) - (first.cost - first.audit.costs.carbon)
             points[i] = replace(points[i], cost_per_t_avoided=extra / avoided_t)
     return tuple(points)
@@ -172,3 +177,18 @@ def _notes(axis: Axis, points: tuple[Point, ...]) -> tuple[str, ...]:
         return ()
     note = "These plans emit no CO2: the scenario gives their ships no fuel use, or the fuel no CO2 factor."
     return (f"{note} So a carbon tax changes nothing." if axis.parameter == "carbon_tax" else note,)
+
+
+def _oil_left_out(scenario: Scenario, points: list[_Search]) -> tuple[str, ...]:
+    """A listed ship that leaves the fleet takes its cargo along, which flatters the smaller fleet."""
+    types = {tanker.name: tanker for tanker in scenario.tankers}
+    kept = {ship.name for ship in points[0].scenario.ships}
+    gone = [ship for ship in scenario.ships if ship.name not in kept]
+    laden = [
+        f"'{ship.name}'" for ship in gone if scenario.particulars(types[ship.tanker], ship.name).on_board
+    ]
+    if not laden:
+        return ()
+    return (
+        f"The smallest fleet leaves out {', '.join(laden)}, and with that the oil on board at the start.",
+    )

@@ -7,7 +7,8 @@ from fgsp._model.errors import InputError
 from fgsp._model.plan import Plan
 from fgsp._studies import jobs
 from fgsp._studies.compare import at_fixed_speed, compare
-from fgsp._studies.dedicated import dedications
+from fgsp._studies.dedicated.dedications import dedications
+from tests.studies.plans import feasible
 
 
 def by_policy(result):
@@ -117,3 +118,35 @@ def test_an_fpso_too_big_for_one_ship_gets_two(tiny):
         tankers=[tiny.tankers[0].replace(count=None)],
     )
     assert own_fpsos(dedications(busy)[0]) == {"Aframax-1": {"Alfa"}, "Aframax-2": {"Alfa"}}
+
+
+def test_the_search_starts_from_a_valid_baseline_and_is_never_worse(tiny, monkeypatch):
+    starts = []
+
+    def poor_search(scenario, start_from, **options):
+        starts.append(start_from)
+        return feasible(15)
+
+    monkeypatch.setattr(jobs, "solve", poor_search)
+    own = feasible(10)
+    pinned = own.ships[0].replace(calls=[call.replace(pinned=True) for call in own.ships[0].calls])
+    best, given, *_ = compare(tiny, baseline=own.replace(ships=[pinned], cost=1), workers=1).alternatives
+    assert starts[0].ships == own.ships
+    assert (given.policy, given.figures.cost, best.figures.cost) == ("baseline", 50_000, approx(50_000))
+    assert given.cost_saved == approx(0, abs=1e-4)
+
+
+def test_a_baseline_that_is_not_valid_is_shown_and_said_to_be(tiny):
+    for plan, lost_m3 in ((feasible(10, 54), 3000), (Plan(ships=()), 36_000)):
+        best, given, *_ = compare(tiny, baseline=plan, workers=1).alternatives
+        assert best.figures.valid and not given.figures.valid
+        assert (given.figures.lost_production_m3, given.cost_saved) == (approx(lost_m3), None)
+        assert "It is not valid" in given.notes[-1]
+
+
+def test_the_scenarios_margin_is_kept_and_a_plan_short_of_it_is_named(tiny):
+    result = compare(tiny.replace(margin_h=12), baseline=feasible(10), workers=1)
+    best, given, *_ = result.alternatives
+    assert result.margin_h == best.figures.plan.margin_h == 12
+    assert best.figures.min_margin_h > 11.99
+    assert "only 4.0 h of the 12 h margin" in given.notes[-1]

@@ -1,8 +1,10 @@
 from pytest import approx
 
 from fgsp._auditing.replay import audit
+from fgsp._studies import jobs
 from fgsp._studies.risk.study import risk
 from fgsp._studies.robust import robust
+from tests.studies.plans import feasible
 
 
 def test_a_margin_buys_safety_at_the_cost_worked_out(tiny):
@@ -28,3 +30,23 @@ def test_a_margin_that_cannot_be_kept_is_named(tiny):
     (option,) = robust(tiny, [60], runs=5, workers=1, time_limit_s=5).options
     assert option.kept_margin_h == approx(38, abs=0.1)
     assert "A lift at Alfa keeps only 38.0 h." in option.notes
+
+
+def test_the_scenarios_own_margin_is_among_those_tried(tiny, monkeypatch):
+    monkeypatch.setattr(jobs, "solve", lambda scenario, **options: feasible(10))
+    options = robust(tiny.replace(margin_h=18), runs=1, workers=1).options
+    assert [option.margin_h for option in options] == [0, 12, 18, 24, 48]
+
+
+def test_a_price_within_the_noise_of_the_search_is_not_given(tiny, monkeypatch):
+    def priced(first_knots):
+        def solve(scenario, margin_h, start_from, **options):
+            return feasible(15, 30) if margin_h else feasible(10 if start_from else first_knots)
+
+        monkeypatch.setattr(jobs, "solve", solve)
+        return robust(tiny, [0, 12], runs=1, workers=1).options[1]
+
+    assert priced(10).extra_cost == approx(4000)
+    # A second search saved as much as the margin seems to cost.
+    assert priced(15).extra_cost is None
+    assert "noise of the search" in priced(15).notes[-1]

@@ -1,13 +1,16 @@
-"""The stretch of sea that a map shows, with its grid and scale."""
+"""The stretch of sea that a map shows, with its land, grid and scale."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from fgsp._geo.outline import outlines
 from fgsp._reporting.charts import style
 from fgsp._reporting.charts.labels import Label
 from fgsp._reporting.charts.positions import Point, Positions
 from fgsp._reporting.html.blocks import Json
+
+SEA, LAND, COAST = "#eaf4fb", "#e9e3d3", "#b0a88f"
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,21 @@ class Window:
         return all(0 <= px <= side for px, side in zip(self.px(point), self.frame, strict=True))
 
 
+def land(where: Positions, window: Window) -> list[Json]:
+    if where.kind != "degrees":
+        return []
+    south_west, north_east = map(where.position, window.corners())
+    rings = list(outlines(south_west, north_east, window.frame))
+    traces = []
+    for is_land, colour in ((True, LAND), (False, SEA)):
+        drawn = [ring.points.astype(int) for ring in rings if ring.is_land == is_land]
+        x, y = ([px for points in drawn for px in (*points[:, n].tolist(), None)] for n in (0, 1))
+        look = {"fill": "toself", "fillcolor": colour, "line": {"color": COAST, "width": 0.6}}
+        if drawn:
+            traces.append({"type": "scatter", "mode": "lines", "x": x, "y": y, "hoverinfo": "skip"} | look)
+    return traces
+
+
 def _round_step(most: float) -> float:
     """The largest of 1, 2, 5, 10, 20, ... (or 0.5, 0.2, ...) within `most`."""
     power: float = 10 ** math.floor(math.log10(most))
@@ -53,7 +71,7 @@ def _round_step(most: float) -> float:
 
 
 def scale_bar(window: Window) -> tuple[Json, Json]:
-    nm = _round_step(110 / window.px_per_nm)
+    nm = _round_step(min(110, window.frame[0] / 4) / window.px_per_nm)
     bar = {"type": "line", "x0": 12, "x1": 12 + nm * window.px_per_nm, "y0": 10, "y1": 10}
     text = {"text": f"{nm:g} nm", "x": 10, "y": 20, "xanchor": "left", "showarrow": False}
     return bar | {"line": {"color": style.INK, "width": 2}}, text | {"font": {"size": 10}}
@@ -63,7 +81,7 @@ def graticule(where: Positions, window: Window, direction: int) -> Json:
     """The axis to the east (0) or north (1)."""
     nm_per_unit = (where.nm_per_degree_east, 60)[direction] if where.kind == "degrees" else 1
     low, high = (corner[direction] / nm_per_unit for corner in window.corners())
-    step = _round_step(170 / window.px_per_nm / nm_per_unit)
+    step = _round_step(min(170, window.frame[direction] / 2.2) / window.px_per_nm / nm_per_unit)
     ticks = [n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
     if where.kind == "degrees":
         ticks = [tick for tick in ticks if not direction or abs(tick) <= 90]
@@ -76,5 +94,5 @@ def graticule(where: Positions, window: Window, direction: int) -> Json:
         tickvals=[(tick - low) * nm_per_unit * window.px_per_nm for tick in ticks],
         ticktext=texts,
         visible=where.kind != "sketch",
-        gridcolor="#dbe7ef",
+        gridcolor="#d3e2ec",
     )
