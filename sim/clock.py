@@ -17,7 +17,7 @@ class MooringHours(NamedTuple):
         length_h = self.closes - self.opens + (24 if self.closes < self.opens else 0)
         while True:
             now = self._local(hour)
-            clock = now.hour + now.minute / 60 + (now.second + now.microsecond / 1e6) / 3600
+            clock = _time_of_day(now)
             if (clock - self.opens + HOURS) % 24 <= length_h + 2 * HOURS:
                 return hour
             opens_h = hour + (self.opens - clock) % 24
@@ -25,6 +25,10 @@ class MooringHours(NamedTuple):
             if self._local(opens_h + 1e-7).utcoffset() == now.utcoffset():
                 return opens_h
             hour = self._change_of_clocks(hour, opens_h + 1e-7)
+
+    def last_from(self, hour: float) -> float:
+        """The next hour at which they end, if the clocks do not change."""
+        return hour + (self.closes - _time_of_day(self._local(hour)) + HOURS) % 24 - HOURS
 
     def _local(self, hour: float) -> datetime:
         return (self.start + timedelta(hours=hour)).astimezone(self.zone)
@@ -36,3 +40,7 @@ class MooringHours(NamedTuple):
             unchanged = self._local(middle).utcoffset() == offset
             before_h, after_h = (middle, after_h) if unchanged else (before_h, middle)
         return after_h
+
+
+def _time_of_day(moment: datetime) -> float:
+    return moment.hour + moment.minute / 60 + (moment.second + moment.microsecond / 1e6) / 3600

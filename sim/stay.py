@@ -54,13 +54,13 @@ class Visit(NamedTuple):
                 return Obstacle(until_h, cause)
         if self.place.mooring_hours and (until_h := self.place.mooring_hours.next_from(hour)) > hour:
             return Obstacle(until_h, Cause("mooring_hours"))
-        stay = self._stay(hour)
+        stay = self.stay_from(hour)
         if stay.end_h == inf:
             return Obstacle(inf, (stay.pumping or stay.mooring)[-1].cause)
         if short := [tank for tank in self.tanks if _spare_m3(tank, stay) < -VOLUME_M3]:
             if (until_h := max(self._stock_comes(tank, hour) for tank in short)) < NEVER_H:
                 return Obstacle(until_h, Cause("stock"))
-            stay = self._cut_to_fit(hour)._stay(hour)
+            stay = self._cut_to_fit(hour).stay_from(hour)
         if closure := self.place.closed.stop_within(hour, stay.end_h):
             return Obstacle(closure.to_h, closure.cause)
         return stay
@@ -78,12 +78,12 @@ class Visit(NamedTuple):
 
     def _most_m3(self, lot: Lot, wanted_m3: float, hour: float) -> float:
         def fits(m3: float) -> bool:
-            stay = self._adding(lot, m3)._stay(hour)
+            stay = self._adding(lot, m3).stay_from(hour)
             return all(_spare_m3(tank, stay) >= 0 for tank in self.tanks if tank.grade in (None, lot.grade))
 
         return wanted_m3 if fits(wanted_m3) else _boundary(fits, 0.0, wanted_m3)
 
-    def _stay(self, hour: float) -> Stay:
+    def stay_from(self, hour: float) -> Stay:
         volume_m3 = self.volume_m3
         mooring = progress(hour, self.place.mooring_h, self.ship.alongside)
         if (hour := mooring[-1].to_h) == inf:
@@ -103,15 +103,15 @@ class Visit(NamedTuple):
         """The first hour of mooring with oil or room for the whole volume; infinite if there is none."""
         too_early = hour
         for _ in range(_MAX_TRIES):
-            if hour >= NEVER_H or (stay := self._stay(hour)).end_h == inf:
+            if hour >= NEVER_H or (stay := self.stay_from(hour)).end_h == inf:
                 break
             spare, worst_h = tank.lowest(stay.flows_of(tank))
             start_h = stay.flows[0][0]
             shared = tank.busy_after(start_h)
             if spare >= -_EXACT_M3:
                 if spare > _EXACT_M3 or tank.busy_after(too_early):
-                    hour = _boundary(lambda h: _spare_m3(tank, self._stay(h)) >= 0, hour, too_early)
-                    start_h = self._stay(hour).flows[0][0]
+                    hour = _boundary(lambda h: _spare_m3(tank, self.stay_from(h)) >= 0, hour, too_early)
+                    start_h = self.stay_from(hour).flows[0][0]
                 # Past the end of the watch the stock runs on, but no real tank would have held it.
                 return hour if tank.level_at(start_h) <= tank.span + VOLUME_M3 else inf
             if not shared and tank.level_at(start_h) >= tank.span:

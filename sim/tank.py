@@ -6,6 +6,7 @@ it oil above the minimum or room under the top. It drifts up to `span`, and ship
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
+from copy import copy
 from itertools import pairwise
 from math import inf
 from typing import NamedTuple
@@ -106,6 +107,42 @@ class Tank:
     def margin_h(self, hour: float) -> float:
         """How long the tank could have been left alone from a settled hour; infinite if for ever."""
         return self.rate.hour_of(self.span - self._level_before(hour), hour) - hour
+
+    def rerun(self, from_h: float, to_h: float, flows: list[Flow]) -> "Tank":
+        """A settled tank over these hours alone, had these been all its flows."""
+        tank, level, within = copy(self), self._level_before(from_h), []
+        tank._points, tank._state = [(from_h, level, 0.0)], (from_h, level, 0.0, False)
+        for begin, end, m3 in flows:
+            first, last = max(begin, from_h), min(end, to_h)
+            if first <= last:
+                within.append((first, last, m3 * (last - first) / (end - begin) if end > begin else m3))
+        tank.book(within)
+        tank.close(to_h)
+        return tank
+
+    def is_overdrawn(self) -> bool:
+        return any(level < -VOLUME_M3 for _, level, _ in self._points)
+
+    def lost_m3(self, from_h: float, to_h: float) -> float:
+        return sum(lost for _, lost in self._between(from_h, to_h))
+
+    def after_losing(self, m3: float, hour: float) -> tuple[float, bool]:
+        """Of so much more lost by a settled hour: what later losses do not offset, and if it overdraws."""
+        overdrawn = False
+        for level, lost in self._between(hour, inf):
+            if (m3 := m3 - lost) <= 0:
+                break
+            overdrawn |= level - m3 < -VOLUME_M3
+        return m3, overdrawn
+
+    def _between(self, from_h: float, to_h: float) -> Iterator[tuple[float, float]]:
+        """The level at each corner from one hour on, and what is lost on the way there by the other."""
+        for index in range(max(bisect_left(self._points, (from_h,)), 1), len(self._points)):
+            before, (after, level, lost) = self._points[index - 1][0], self._points[index]
+            if before >= to_h:
+                return
+            share = (min(after, to_h) - max(before, from_h)) / (after - before) if after > before else 1.0
+            yield level, lost * share
 
     def _level_before(self, hour: float) -> float:
         return self._level(bisect_left(self._points, (hour,)), hour)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from functools import cmp_to_key
 from math import inf
+from typing import Protocol
 
 import simpy
 from simpy.resources.resource import Request
@@ -15,8 +16,8 @@ from sim.world import Place
 
 # Each of two stays may be out by the tolerance. The queue is looked at this long after an hour, when
 # all that counts as simultaneous has happened, and the outcome is dated back to the hour itself.
-_OVERLAP_H = 2 * HOURS
-_LOOK_AFTER_H = _OVERLAP_H + 1e-8
+OVERLAP_H = 2 * HOURS
+_LOOK_AFTER_H = OVERLAP_H + 1e-8
 _SETTLED_AFTER_H = 0.01
 
 
@@ -38,7 +39,14 @@ class Ticket:
         self.next_h = until_h
 
 
-def _precedence(one: Ticket, other: Ticket) -> int:
+class Queuing(Protocol):
+    @property
+    def visit(self) -> Visit: ...
+    @property
+    def ready_h(self) -> float: ...
+
+
+def precedence(one: Queuing, other: Queuing) -> int:
     """Whoever was ready first, then by planned start, then by name."""
     for lead in (one.ready_h - other.ready_h, one.visit.call.moor_h - other.visit.call.moor_h):
         if abs(lead) > HOURS:
@@ -68,7 +76,7 @@ class Terminal:
         if blocked := [other for other in self._queue if other.blocked]:
             for other in blocked:
                 other.blocked = False
-                if hour > other.next_h + _OVERLAP_H:
+                if hour > other.next_h + OVERLAP_H:
                     other.wait(hour, Cause("berth", ticket.visit.ship.name, ticket.call))
             self._look_at(hour)
 
@@ -80,7 +88,7 @@ class Terminal:
         due_h = self._env.now - HOURS
         due = [ticket for ticket in self._queue if ticket.next_h <= due_h and not ticket.blocked]
         if len(due) > 1:
-            due.sort(key=cmp_to_key(_precedence))
+            due.sort(key=cmp_to_key(precedence))
         for ticket in due:
             outcome = self._attempt(ticket)
             if isinstance(outcome, Obstacle):
@@ -109,7 +117,7 @@ class Terminal:
 
     def _admit(self, ticket: Ticket, stay: Stay) -> None:
         # A call that takes no time needs no berth.
-        if self.place.berths is not None and stay.end_h - ticket.next_h > _OVERLAP_H:
+        if self.place.berths is not None and stay.end_h - ticket.next_h > OVERLAP_H:
             if self._berths is None:
                 return self._put_off(ticket, Obstacle(inf, Cause("berth")))
             if self._berths.count == self.place.berths:

@@ -7,7 +7,7 @@ from typing import NamedTuple, get_args
 from fgsp._auditing.call_log import Entry, Replayed
 from fgsp._auditing.itineraries import Itinerary
 from fgsp._auditing.outcome import ActivityKind, Costs
-from fgsp._auditing.simulation_input import loss_price as loss_price
+from fgsp._auditing.simulation_input import loss_price
 from fgsp._model.scenario import Scenario, Tanker
 from sim.events import Loss
 from sim.tank import TankName

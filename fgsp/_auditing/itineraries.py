@@ -93,6 +93,11 @@ class Itinerary(NamedTuple):
     def starts_on_voyage(self) -> bool:
         return bool(self.hold) or self.vessel.on_voyage
 
+    def turns_back(self, leg: Leg) -> bool:
+        """Whether the call only brings an empty ship to a port, from a voyage that it has given up."""
+        given_up = bool(leg.call.diversions) or (leg is self.legs[0] and self.vessel.on_voyage)
+        return given_up and not leg.hold and not leg.lifts
+
 
 def itineraries(register: Register, plan: Plan) -> Iterator[Itinerary]:
     """The ships that have calls, in the plan's order, then the outside lifts."""

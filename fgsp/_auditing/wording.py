@@ -42,14 +42,6 @@ def grade_in_words(grade: str | None) -> str:
     return grade or "oil of no named grade"
 
 
-def moment(display: Display, hour: float) -> str:
-    return display.time(hour) if display.dates else f"hour {display.time(hour)}"
-
-
-def volume(display: Display, m3: float) -> str:
-    return f"{display.volume(m3)} {display.volume_unit}"
-
-
 def described(disturbance: Disturbance, display: Display) -> str:
     percent = disturbance.percent or 0.0
     what = {

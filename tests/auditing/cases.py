@@ -14,6 +14,7 @@ SHARED = ROOT.parent / "shared"
 TINY = json.loads((ROOT / "examples" / "tiny.json").read_text(encoding="utf-8"))
 LIFT = ("Alfa", 30, 10, 44, 36_000)
 DISCHARGE = ("Port", 50, 10, 64, 36_000)
+NAMED_LIFT = (*LIFT, {"cargo": "L1"})
 BRAVO = TINY["fpsos"][0] | {"name": "Bravo", "x_nm": -120}
 
 
@@ -26,17 +27,28 @@ def tiny(fpso=(), port=(), tanker=(), more_fpsos=(), **top):
 
 
 def plan_of(*ships, **top):
-    """Each ship is a list of (place, depart_h, knots, start_h, volume_m3); by default, the worked example."""
+    """Each ship is a list of (place, depart_h, knots, start_h, volume_m3), with any other fields last.
+
+    By default it is the worked example.
+    """
     keys = ("place", "depart_h", "knots", "start_h", "volume_m3")
     rows = [
         {
             "name": f"Aframax-{n}",
             "tanker": "Aframax",
-            "calls": [dict(zip(keys, c, strict=True)) for c in calls],
+            "calls": [dict(zip(keys, c[:5], strict=True), **dict(*c[5:])) for c in calls],
         }
         for n, calls in enumerate(ships or ([LIFT, DISCHARGE],), 1)
     ]
     return Plan.model_validate({"ships": rows} | top)
+
+
+def cargo(**terms):
+    return {"name": "L1", "fpso": "Alfa", "volume_m3": 36_000, "from_h": 40, "to_h": 48} | terms
+
+
+def outside_plan(calls=(), start_h=44):
+    return plan_of(calls, outside_lifts=[{"cargo": "L1", "start_h": start_h, "volume_m3": 36_000}])
 
 
 def two_ships(bravo_m3=56_000, **port):

@@ -1,6 +1,6 @@
 """What holds in every replay, on seeded random plans and disturbances."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from itertools import pairwise
 from random import Random
 
@@ -11,6 +11,7 @@ from fgsp._auditing.replay import audit
 from fgsp._model.plan import Plan
 from fgsp._model.scenario import Scenario
 from fgsp._studies.whatif.study import whatif
+from tests import planted
 from tests.auditing.random_cases import random_case, random_disturbances
 
 SEEDS = range(200)
@@ -143,3 +144,28 @@ def test_every_new_loss_is_explained(cases):
             lost_m3 = outcome.lost_production_m3 + outcome.unmet_demand_m3
             assert sum(chain.volume_m3 for chain in result.chains) == pytest.approx(lost_m3)
         assert all(len(chain.steps) >= 2 for chain in result.chains)
+
+
+def test_disturbed_programmes_keep_each_grade_and_explain_each_late_cargo(seeds=range(60)):
+    late = 0
+    for seed in seeds:
+        random, (scenario, plan) = Random(seed), planted.make(seed)
+        result = whatif(scenario, plan, list(random_disturbances(random, scenario, plan, 3)))
+        outcome, fpsos = result.outcome, {fpso.name for fpso in scenario.fpsos}
+        for ship in plan.ships:
+            tanker = next(tanker for tanker in scenario.tankers if tanker.name == ship.tanker)
+            hold = Counter(
+                {(o.grade, None): o.volume_m3 for o in scenario.particulars(tanker, ship.name).on_board}
+            )
+            for call in (call for call in outcome.calls if call.ship == ship.name):
+                for oil in call.contents:
+                    hold[oil.grade, oil.cargo] += oil.volume_m3 if call.place in fpsos else -oil.volume_m3
+                left = {lot: m3 for lot, m3 in hold.items() if abs(m3) > 1}
+                assert left == pytest.approx({(o.grade, o.cargo): o.volume_m3 for o in call.on_board}, abs=1)
+        for old, new in zip(result.planned.cargoes, outcome.cargoes, strict=True):
+            if new.lift_late_h + new.delivery_late_h > old.lift_late_h + old.delivery_late_h + 0.001:
+                late += 1
+                assert new.cause
+                assert any(chain.cargo == new.cargo and len(chain.steps) > 2 for chain in result.chains)
+        assert sum(cargo.late_cost for cargo in outcome.cargoes) == pytest.approx(outcome.costs.lateness)
+    assert late > 10

@@ -12,7 +12,7 @@ from fgsp._io.waves import WaveRecord, load_waves
 from fgsp._model.errors import InputError
 from fgsp._studies.risk.study import Uncertainty, risk
 from fgsp._studies.risk.weather import weather
-from tests.auditing.cases import BRAVO, DISCHARGE, LIFT, SHARED, plan_of, tiny, two_ships
+from tests.auditing.cases import BRAVO, DISCHARGE, LIFT, NAMED_LIFT, SHARED, cargo, plan_of, tiny, two_ships
 
 CALM = Uncertainty(0, 0, 0, 0, 0)
 NEW_YEAR = datetime(2001, 1, 1, tzinfo=UTC)
@@ -159,3 +159,21 @@ def test_real_hindcasts(path):
     ((rough, _),) = weather(scenario, record).periods.values()
     assert (rough[:, 1] - rough[:, 0]).sum() == (record.height_m >= 1.5).sum()
     assert 0 < risk(scenario, plan_of(), runs=200, uncertainty=CALM, waves=record).shut_in.probability < 0.7
+
+
+def test_the_chances_of_a_late_cargo_and_of_each_fpso_against_their_closed_forms():
+    # The 12 h leg may take 14 h for the laycan and 16 h for Alfa's tank. Nobody lifts L2.
+    cargoes = [cargo(to_h=46, late_cost_per_h=100), cargo(name="L2")]
+    scenario = tiny(cargoes=cargoes, more_fpsos=[BRAVO | {"production_m3_per_h": 0}])
+    plan, uncertainty = plan_of([NAMED_LIFT, DISCHARGE]), replace(CALM, sailing_percent=25)
+    result = risk(scenario, plan, runs=600, uncertainty=uncertainty, workers=1)
+    sigma = sqrt(log1p(0.25**2))
+    late, shut_in = (1 - NormalDist(-(sigma**2) / 2, sigma).cdf(log(hours / 12)) for hours in (14, 16))
+    left_out, lifted = result.cargoes
+    assert (left_out.cargo, left_out.late.probability, result.late_cargo.probability) == ("L2", 1, 1)
+    assert lifted.late.low < late < lifted.late.high
+    assert (lifted.lift_probability, lifted.delivery_probability) == (lifted.late.probability, 0)
+    assert lifted.mean_late_cost == pytest.approx(100 * lifted.late_h.mean)
+    alfa, bravo = (fpso.shut_in_in_horizon for fpso in result.fpsos)
+    assert alfa.low < shut_in < alfa.high
+    assert bravo.probability == 0

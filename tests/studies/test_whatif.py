@@ -6,7 +6,21 @@ from fgsp._auditing.disturbances import resolve
 from fgsp._auditing.replay import audit
 from fgsp._model.errors import InputError
 from fgsp._studies.whatif.study import critical_tasks, whatif
-from tests.auditing.cases import BRAVO, DISCHARGE, LIFT, delay, kinds, plan_of, tiny, two_ships, upset
+from tests import planted
+from tests.auditing.cases import (
+    BRAVO,
+    DISCHARGE,
+    LIFT,
+    NAMED_LIFT,
+    cargo,
+    delay,
+    kinds,
+    outside_plan,
+    plan_of,
+    tiny,
+    two_ships,
+    upset,
+)
 
 # Disturbances: (hour that the lift starts, m³ lost, cost). Undisturbed: 44, 0 and 50,000.
 CASES = {
@@ -149,3 +163,104 @@ def test_an_idle_ship_of_the_fleet_may_be_disturbed():
     outcome = audit(tiny(tanker={"count": 2}), plan_of(), [delay(9, ship="Aframax-2")])
     assert outcome.valid
     assert "changes nothing" in outcome.remarks[0]
+
+
+DAYLIGHT = {"mooring_from_hour": 6, "mooring_to_hour": 19, "capacity_m3": 200_000}  # it moors at 18:00
+NAMED = plan_of([NAMED_LIFT, DISCHARGE])
+
+
+def test_a_ship_that_misses_the_mooring_hours_waits_and_its_cargo_is_late():
+    scenario = tiny(fpso=DAYLIGHT, cargoes=[cargo(late_cost_per_h=100)])
+    result = whatif(scenario, NAMED, [delay(2)])
+    (late,), (chain,) = result.outcome.cargoes, result.chains
+    assert (result.outcome.valid, late.lifted_h, late.late_cost) == (True, 56, 800)
+    assert late.cause == "held, then outside the mooring hours of Alfa"
+    assert (chain.cargo, chain.from_h, chain.to_h, chain.late_cost) == ("L1", 48, 56, 800)
+    assert chain.steps == (
+        "Aframax-1 is held for 2.0 h from hour 30.0.",
+        "Aframax-1 waits at Alfa for 10.0 h from hour 44.0: outside the mooring hours of Alfa.",
+        "Aframax-1 starts at Alfa 12.0 h late.",
+        "L1 misses its laycan, which ends at hour 48.0, by 8.0 h, at a cost of 800.",
+    )
+    assert whatif(scenario, NAMED, [delay(1)]).chains == ()
+
+
+@pytest.mark.parametrize(
+    ("start", "opens", "closes", "moor_h"),
+    [
+        ("2027-03-26T00:00", 6, 19, 53),  # the night is an hour shorter
+        ("2027-10-29T00:00", 6, 19, 55),
+        ("2027-03-26T00:00", 2.5, 19, 50),  # 02:30 never comes, and 03:00 will do
+        ("2027-03-26T00:00", 2.2, 2.5, 73.2),
+    ],
+)
+def test_the_next_mooring_hours_over_a_change_of_clocks(start, opens, closes, moor_h):
+    fpso = {"mooring_from_hour": opens, "mooring_to_hour": closes}
+    outcome = audit(tiny(fpso=fpso, start=start, timezone="Europe/Oslo"), plan_of(), [delay(2)])
+    assert outcome.calls[0].moor_h == pytest.approx(moor_h)
+
+
+def test_a_missed_delivery_without_a_price_is_a_violation_with_its_cause():
+    scenario = tiny(cargoes=[cargo(deliver_to_h=66)])
+    (violation,) = audit(scenario, NAMED, [upset("close", "Port", 60, 70)]).violations
+    assert (violation.kind, violation.cargo, violation.late_h) == ("delivery", "L1", 6)
+    assert violation.message.endswith("6.0 h after its delivery window ends at hour 66.0: Port closed.")
+    result = whatif(scenario, NAMED, [upset("out", "Aframax-1", 55)])
+    assert (result.chains[0].steps[-1], result.outcome.cargoes[0].cause) == (
+        "L1 is never delivered.",
+        "out of service",
+    )
+
+
+def test_an_outside_ship_queues_and_waits_for_oil():
+    scenario = tiny(fpso={"min_stock_m3": 33_000}, cargoes=[cargo(to_h=52, outside_only=True)])
+    plan = outside_plan([LIFT, DISCHARGE], start_h=52)
+    queued = whatif(scenario, plan, [delay(3)])
+    assert queued.planned.valid
+    assert [(q.ship, q.behind) for q in queued.queues] == [("L1's outside ship", "Aframax-1")]
+    assert [chain.cargo for chain in queued.chains] == ["L1"]
+    dry = audit(scenario, plan, [upset("production", "Alfa", 0, 10, -100)])
+    assert (dry.outside_lifts[0].start_h, dry.cargoes[0].cause) == (pytest.approx(62), "not enough oil")
+
+
+def test_ships_of_the_fleet_list_go_by_their_names_in_any_case():
+    ships = [{"name": name, "tanker": "Aframax"} for name in ("Biguá", "Gannet")]
+    scenario, plan = tiny(tanker={"count": 2}, ships=ships), plan_of()
+    plan = plan.replace(ships=[plan.ships[0].replace(name="Biguá")])
+    assert audit(scenario, plan, [delay(10, ship="BIGUÁ")]).lost_production_m3 == 3000
+    assert "changes nothing" in audit(scenario, plan, [delay(10, ship="Gannet")]).remarks[0]
+    with pytest.raises(InputError, match="no such ship"):
+        audit(scenario, plan, [delay(1, ship="Aframax-2")])
+
+
+@pytest.mark.parametrize(
+    ("fpso", "terms", "expected"),
+    [
+        ({}, {"to_h": 47}, (3, "Alfa", "L1")),
+        ({}, {"to_h": 60}, (4, "Alfa", None)),
+        ({}, {"deliver_to_h": 66}, (2, "Port", "L1")),
+        (DAYLIGHT, {"to_h": 55}, (1, "Alfa", "L1")),
+        (DAYLIGHT, {"to_h": 58}, (14, "Alfa", "L1")),
+    ],
+)
+def test_critical_tasks_heed_cargoes_and_mooring_hours(fpso, terms, expected):
+    (task,) = critical_tasks(tiny(fpso=fpso, cargoes=[cargo(**terms)]), NAMED)
+    assert (task.slack_h, task.first_loss_at, task.late_cargo) == (
+        pytest.approx(expected[0], abs=0.02),
+        *expected[1:],
+    )
+
+
+def test_a_hold_of_the_slack_does_no_harm_and_a_longer_one_does(seeds=range(12)):
+    def harms(task, hours):
+        result = whatif(scenario, plan, [delay(hours, task.depart_h, task.ship)])
+        tanks = zip(result.planned.tanks, result.outcome.tanks, strict=True)
+        return any(new.lost_m3 > old.lost_m3 + 0.5 for old, new in tanks) or any(
+            c.cargo for c in result.chains
+        )
+
+    for seed in seeds:
+        scenario, plan = planted.make(seed)
+        for task in critical_tasks(scenario, plan):
+            if task.slack_h is not None:
+                assert (harms(task, task.slack_h), harms(task, task.slack_h + 0.03)) == (False, True)

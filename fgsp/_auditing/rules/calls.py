@@ -63,9 +63,7 @@ def min_lift(ship: Itinerary, leg: Leg, display: Display) -> str | None:
 @for_each_call("min_transfer")
 def min_transfer(ship: Itinerary, leg: Leg, display: Display) -> str | None:
     m3, least_m3 = leg.call.volume_m3, ship.tanker.min_transfer_m3
-    # A ship that is turned back empty has to get to a port somehow.
-    turned_back = (leg.call.diversions or (leg is ship.legs[0] and ship.vessel.on_voyage)) and not leg.hold
-    if 0 <= m3 < least_m3 - VOLUME_M3 and (leg.lifts or not turned_back):
+    if 0 <= m3 < least_m3 - VOLUME_M3 and not ship.turns_back(leg):
         return f"moves {display.amount(m3)} at {leg.place.name}; its least is {display.volume(least_m3)}"
     return None
 

@@ -89,6 +89,8 @@ def stranded(run: Replayed, display: Display) -> Iterator[Violation]:
         laden = last.cargo_m3 > VOLUME_M3 and not ship.outside
         cargo = f"{display.amount(last.cargo_m3)} on board"
         if event.kind == "stranded" and event.cause:
+            if event.cause.kind == "out" and last.leg is ship.legs[-1] and ship.turns_back(last.leg):
+                continue
             stuck = (
                 last.events[-2] if len(last.events) > 1 and last.events[-2].cause == event.cause else event
             )

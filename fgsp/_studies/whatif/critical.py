@@ -1,5 +1,7 @@
-"""Critical tasks: how long each voyage can be held before oil is lost."""
+"""Critical tasks: how long each voyage can be held before oil is lost or a cargo is late."""
 
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from functools import partial
@@ -8,35 +10,42 @@ from math import floor, inf
 from typing import NamedTuple
 
 from fgsp._auditing.call_log import Entry, Replayed
+from fgsp._auditing.cargoes import appointments
 from fgsp._auditing.replay import replayed
-from fgsp._auditing.simulation_input import disturbed
-from fgsp._model.disturbance import Disturbance
 from fgsp._model.plan import Plan
 from fgsp._model.scenario import Scenario
 from fgsp._parallel.pool import run_tasks
-from fgsp._studies.whatif.causes import Booking, bookings
 from fgsp._studies.whatif.outcome import CriticalTask, CriticalTasks
-from sim.events import VOLUME_M3
-from sim.replay import replay
+from sim.events import HOURS
+from sim.knock_on import KnockOn
+from sim.ripple import CallName
 from sim.tank import TankName
-from sim.world import World
 
 _STEP_H = 0.01  # the precision of a slack
 _GUESSES = 6  # before the search falls back on halving
-_CALLS_WORTH_A_POOL = 100
+_CALLS_WORTH_A_POOL = 1000
 
 
 class _Voyage(NamedTuple):
-    ship: str
+    first: CallName
     number: int
     depart_h: float
     places: tuple[str, ...]
-    probes_h: tuple[float, ...]  # the delays most likely to lose oil, rising
+    probes_h: tuple[float, ...]  # the delays most likely to do harm, rising
+
+
+class _Deadline(NamedTuple):
+    """The end of a cargo's window or, if the plan misses that, the hour that it makes."""
+
+    hour: float
+    cargo: str
+    place: str
 
 
 class _Harm(NamedTuple):
+    overdue_h: float  # how long the new loss lasts, or how late the cargo is
     place: str
-    overdue_h: float  # how long the new loss lasts
+    cargo: str | None = None
 
 
 def critical_tasks(
@@ -45,18 +54,19 @@ def critical_tasks(
     *,
     workers: int | None = 1,
     on_progress: Callable[[int, int], None] | None = None,
-) -> tuple[CriticalTask, ...]:
-    """For each voyage, the longest hold at departure that loses no more oil than planned; worst first.
+) -> CriticalTasks:
+    """For each voyage, the longest hold at departure that does no harm; worst first.
 
+    Harm is more oil lost, or a cargo later for its laycan or delivery, than in the plan as it stands.
     `on_progress` is given the number of voyages done, and of all voyages.
     """
     run = replayed(scenario, plan)
-    voyages = list(_voyages(run))
-    foreseen = {place: sum(loss.volume_m3 for loss in tank.losses()) for place, tank in run.tanks.items()}
+    deadlines = _deadlines(run)
+    voyages, work = list(_voyages(run, deadlines)), partial(_task, KnockOn(run.inputs.world), deadlines)
     if sum(map(len, run.call_log.values())) < _CALLS_WORTH_A_POOL:
         workers = 1
     tasks = []
-    with closing(run_tasks(partial(_task, run.inputs.world, foreseen), voyages, workers=workers)) as results:
+    with closing(run_tasks(work, voyages, workers=workers)) as results:
         for _, task in results:
             if isinstance(task, Exception):
                 raise task
@@ -68,60 +78,102 @@ def critical_tasks(
     )
 
 
-def _voyages(run: Replayed) -> Iterator[_Voyage]:
-    due = bookings(run.inputs)
-    for ship, calls in run.call_log.items():
+def _deadlines(run: Replayed) -> dict[CallName, _Deadline]:
+    deadlines: dict[CallName, _Deadline] = {}
+    for one in appointments(run):
+        if one.start_h is not None and one.window.to_h < inf:
+            deadline = _Deadline(max(one.window.to_h, one.start_h), one.window.cargo, one.place)
+            deadlines[one.ship, one.call] = min(deadline, deadlines.get((one.ship, one.call), deadline))
+    return deadlines
+
+
+def _voyages(run: Replayed, deadlines: dict[CallName, _Deadline]) -> Iterator[_Voyage]:
+    prober = _Prober(run, deadlines)
+    for ship in run.inputs.fleet:
+        calls = run.calls_of(ship)
         for number, group in groupby(calls, key=lambda entry: entry.voyage):
             entries = list(group)
             if (depart_h := entries[0].depart_h) is not None:
-                places = tuple(entry.leg.place.name for entry in entries)
-                probes = _probes(run, due, calls[entries[0].call :], depart_h)
-                yield _Voyage(ship, number, depart_h, places, probes)
+                places, first = tuple(entry.leg.place.name for entry in entries), entries[0].call
+                yield _Voyage(
+                    (ship.name, first), number, depart_h, places, prober.probes(calls[first:], depart_h)
+                )
 
 
-def _probes(
-    run: Replayed, due: dict[str, list[Booking]], calls: list[Entry], depart_h: float
-) -> tuple[float, ...]:
-    """Loss does not grow steadily with a delay: it peaks where the ship just beats another to a berth."""
-    berths = {place.name: place.berths for place in run.inputs.world.places}
-    longest_h = max(run.inputs.world.end_h - depart_h, 0.0) + 1
-    own_limit_h, absorbed_h, probes = longest_h, 0.0, []
-    for entry in calls:
-        for event in entry.events:
-            if event.kind == "wait" and event.from_h >= depart_h:
-                absorbed_h += event.to_h - event.from_h
-        if entry.start_h is None or absorbed_h > own_limit_h:
-            break
-        place = entry.leg.place.name
-        if tank := run.tanks.get(TankName(place)):
-            margin_h = max(tank.margin_h(entry.start_h), 0.0)
-            if entry.start_h + margin_h < tank.watched_until_h:
-                own_limit_h = min(own_limit_h, absorbed_h + margin_h + _STEP_H)
-        if berths[place]:
-            rivals_h = [
-                b.planned_h
-                for b in due.get(TankName(place), ())
-                if b.ship != entry.ship and b.planned_h > entry.start_h
-            ]
-            probes += [absorbed_h + rival_h - entry.start_h - _STEP_H for rival_h in rivals_h]
-    return (*sorted(delay_h for delay_h in probes if 0 < delay_h < own_limit_h), own_limit_h, longest_h)
+class _Prober:
+    """Harm does not grow steadily with a delay: it peaks where the ship just beats another to a berth."""
+
+    def __init__(self, run: Replayed, deadlines: dict[CallName, _Deadline]) -> None:
+        self._run, self._deadlines = run, deadlines
+        self._places = {place.name: place for place in run.inputs.world.places}
+        self._due: defaultdict[str, list[tuple[float, str]]] = defaultdict(list)
+        for name, ship in run.inputs.ships.items():
+            for leg in ship.legs:
+                self._due[leg.place.name].append((leg.call.start_h, name))
+        for due in self._due.values():
+            due.sort()
+
+    def probes(self, calls: list[Entry], depart_h: float) -> tuple[float, ...]:
+        """`calls` are the ship's, from this departure on."""
+        longest_h = max(self._run.inputs.world.end_h - depart_h, 0.0) + 1
+        limit_h, absorbed_h, reached = longest_h, 0.0, []
+        for entry in calls:
+            absorbed_h += sum(
+                e.to_h - e.from_h for e in entry.events if e.kind == "wait" and e.from_h >= depart_h
+            )
+            if entry.start_h is None or absorbed_h > limit_h:
+                break
+            limit_h = min(limit_h, absorbed_h + self._own_slack_h(entry, entry.start_h) + _STEP_H)
+            reached.append((entry, entry.start_h, absorbed_h))
+        probes = [
+            absorbed_h + peak_h - start_h
+            for entry, start_h, absorbed_h in reached
+            for peak_h in self._peaks_h(entry, start_h, start_h + limit_h - absorbed_h + _STEP_H)
+        ]
+        return (
+            *sorted(delay_h for delay_h in probes if 0 < delay_h < limit_h),
+            limit_h,
+            max(limit_h, longest_h),
+        )
+
+    def _own_slack_h(self, entry: Entry, start_h: float) -> float:
+        """How much later the call could start, as far as its own tanks and cargoes go."""
+        deadline = self._deadlines.get((entry.ship, entry.call))
+        slack_h = deadline.hour - start_h if deadline else inf
+        for grade in {None, *(lot.grade for lot in entry.moved)}:
+            if tank := self._run.tanks.get(TankName(entry.leg.place.name, grade)):
+                margin_h = max(tank.margin_h(start_h), 0.0)
+                if start_h + margin_h < tank.watched_until_h:
+                    slack_h = min(slack_h, margin_h)
+        return slack_h
+
+    def _peaks_h(self, entry: Entry, start_h: float, until_h: float) -> Iterator[float]:
+        """The starts at which the ship just beats another, or just misses its mooring hours."""
+        place, due = self._places[entry.leg.place.name], self._due[entry.leg.place.name]
+        if place.berths:
+            first = bisect_right(due, start_h, key=lambda call: call[0])
+            rivals = due[first : bisect_left(due, (until_h,))]
+            yield from (rival_h - _STEP_H for rival_h, ship in rivals if ship != entry.ship)
+        if place.mooring_hours:
+            yield place.mooring_hours.last_from(start_h - place.mooring_h) + place.mooring_h + _STEP_H
 
 
-def _task(world: World, foreseen: dict[str, float], voyage: _Voyage) -> CriticalTask:
-    harm_of = partial(_harm, world, foreseen, voyage)
-    safe_h, slack_h, place = 0.0, None, None
+def _task(knock_on: KnockOn, deadlines: dict[CallName, _Deadline], voyage: _Voyage) -> CriticalTask:
+    harm_of = partial(_harm, knock_on, deadlines, voyage)
+    task = partial(CriticalTask, voyage.first[0], voyage.number, voyage.depart_h, voyage.places)
+    safe_h = 0.0
     for delay_h in voyage.probes_h:
         if delay_h > safe_h and (harm := harm_of(delay_h)):
-            slack_h, place = _threshold(harm_of, safe_h, delay_h, harm)
-            break
+            slack_h, harm = _threshold(harm_of, safe_h, delay_h, harm)
+            return task(slack_h, harm.place, harm.cargo)
         safe_h = delay_h
-    return CriticalTask(voyage.ship, voyage.number, voyage.depart_h, voyage.places, slack_h, place)
+    return task(None, None)
 
 
 def _threshold(
     harm_of: Callable[[float], _Harm | None], safe_h: float, harmful_h: float, harm: _Harm
-) -> tuple[float, str]:
-    """A loss that lasts n hours is most often mended by coming n hours sooner, so that is tried first."""
+) -> tuple[float, _Harm]:
+    """A loss that lasts n hours is most often fixed by coming n hours sooner, so that is tried first."""
     tries = 0
     while harmful_h - safe_h > _STEP_H * 1.5:
         tries += 1
@@ -132,19 +184,16 @@ def _threshold(
             harmful_h, harm = delay_h, found
         else:
             safe_h = delay_h
-    return floor(safe_h * 100 + 1e-6) / 100, harm.place
+    return floor(safe_h * 100 + 1e-6) / 100, harm
 
 
-def _harm(world: World, foreseen: dict[str, float], voyage: _Voyage, delay_h: float) -> _Harm | None:
-    hold = Disturbance.model_construct(
-        kind="delay", target=voyage.ship, from_h=voyage.depart_h, hours=delay_h
-    )
-    harms = []
-    for place, tank in replay(disturbed(world, [hold])).tanks.items():
-        losses = tank.losses()
-        lost_m3 = sum(loss.volume_m3 for loss in losses)
-        if (extra_m3 := lost_m3 - foreseen[place]) > VOLUME_M3:
-            harms.append(
-                _Harm(place.place, sum(loss.to_h - loss.from_h for loss in losses) * extra_m3 / lost_m3)
-            )
-    return max(harms, key=lambda harm: harm.overdue_h, default=None)
+def _harm(
+    knock_on: KnockOn, deadlines: dict[CallName, _Deadline], voyage: _Voyage, delay_h: float
+) -> _Harm | None:
+    effects = knock_on.held(voyage.first, voyage.depart_h, delay_h)
+    harms = [_Harm(hours, tank.place) for tank, hours in effects.overdue_h.items()]
+    for call in effects.start_h.keys() & deadlines.keys():
+        deadline = deadlines[call]
+        if (late_h := effects.start_h[call] - deadline.hour) > HOURS:
+            harms.append(_Harm(late_h, deadline.place, deadline.cargo))
+    return max(harms, key=lambda harm: (harm.overdue_h, harm.place, harm.cargo or ""), default=None)
