@@ -29,7 +29,7 @@ Limits = dict[Side, float]
 def count_families(table: Table) -> Any:
     """For each family, a label for each column; the columns with one label sum to a whole number."""
     origin, to, vessels, sails = table.from_place, table.to_place, table.vessels, table.origin != NONE
-    starts, voyages = sails & (origin == NONE), table.from_fpso & ~table.to_fpso
+    starts, voyages = table.starts, table.from_fpso & ~table.to_fpso
     between = table.from_fpso & table.to_fpso
     families: list[tuple[Any, tuple[Any, ...]]] = [
         (starts, ()),

@@ -53,7 +53,7 @@ class Table:
             "from_fpso": lifts[origin],
             "to_fpso": lifts[to],
         }
-        return cls(arrays | ends)
+        return cls(arrays | ends | {"starts": (origin != NONE) & (place[origin] == NONE)})
 
     def __getattr__(self, name: str) -> Any:
         return self._arrays[name]

@@ -181,7 +181,7 @@ class Fleet:
 
     def stay_cost(self, vessels: VesselClass) -> Vector:
         """Of a call at each place, whatever its volume."""
-        return self._call_cost + self.least_stay_h * vessels.alongside_per_h
+        return np.asarray(self._call_cost + self.least_stay_h * vessels.alongside_per_h)
 
     def tolls(self, vessels: VesselClass) -> Vector:
         """From row to column; infinite where the passage or its end is barred."""

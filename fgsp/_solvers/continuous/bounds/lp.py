@@ -189,7 +189,8 @@ class Program:
     def _run(self) -> tuple[Vector, Vector, float]:
         """The values, the duals and the objective. It goes on from its last basis, a few pivots at a time."""
         self._solver.SetSolverSpecificParametersAsString(
-            f"use_dual_simplex: {str(self._dual_simplex).lower()} max_number_of_iterations: {_PIVOTS_BETWEEN_POLLS} "
+            f"use_dual_simplex: {str(self._dual_simplex).lower()} "
+            f"max_number_of_iterations: {_PIVOTS_BETWEEN_POLLS} "
             "use_preprocessing: false use_scaling: false change_status_to_imprecise: false"
         )
         for _ in range(_MOST_POLLS):

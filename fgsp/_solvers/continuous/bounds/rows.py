@@ -101,12 +101,12 @@ def _hours_rows(network: Network, nodes: list[Node], table: Table) -> Iterator[R
     has_h = np.zeros(len(nodes) + 1)
     for number, node in enumerate(nodes):
         if node.start:
-            has_h[number] = node.start.hours_until(network.scenario.horizon_h, node.start.off_hire) + SLACK_H
+            has_h[number] = node.start.hours_until(network.scenario.horizon_h, node.start.off_hire)
     for number, vessels in enumerate(network.fleet.classes):
         near = np.flatnonzero(table.vessels == number)
         own = table.at(near)
         spare_h = has_h[own.origin] - own.hours
-        yield Row.of(spare_h, 0, math.inf, near)
+        yield Row.of(spare_h + SLACK_H * own.starts, 0, math.inf, near)
         if vessels.sunk_per_h:
             yield Row.of(spare_h - own.tail_h, 0, math.inf, near)
         for nm in (own.ballast_nm, own.laden_nm):

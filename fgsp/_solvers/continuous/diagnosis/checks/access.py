@@ -10,7 +10,7 @@ from fgsp._model.display import Display
 from fgsp._model.scenario import Cargo, Scenario
 from fgsp._solvers.common.clock import mooring_windows
 from fgsp._solvers.continuous.bounds.fleet import Fleet, Vector, VesselClass, merged
-from fgsp._solvers.continuous.bounds.tanks import SLACK_H, SLACK_M3, pumping_h, tank_levels
+from fgsp._solvers.continuous.bounds.tanks import SLACK_H, pumping_h, tank_levels
 
 _MOST_WINDOWS = 100_000  # past them, further mooring hours are left out
 _TO_H = itemgetter(1)
@@ -37,10 +37,10 @@ class Access:
         """The most of each grade that can be ashore by the horizon."""
         supply: dict[str | None, float] = defaultdict(float)
         for tank in self.tanks[: len(self.scenario.fpsos)]:
-            supply[tank.grade] += tank.at(tank.horizon_h) + SLACK_M3
+            supply[tank.grade] += tank.at(tank.horizon_h)
         for start in self.fleet.starts:
             for oil in start.vessel.on_board:
-                supply[oil.grade] += start.count * (oil.volume_m3 + SLACK_M3)
+                supply[oil.grade] += start.count * oil.volume_m3
         return supply
 
     def outlets(self, grade: str | None) -> list[int]:

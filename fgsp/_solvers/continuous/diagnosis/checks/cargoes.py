@@ -77,18 +77,26 @@ def _time_reason(access: Access, index: int, laycan: _Laycan) -> str | None:
     return None
 
 
+def _least_typed_m3(cargo: Cargo) -> float:
+    """For messages: without the audit's half m³."""
+    return cargo.volume_m3 * (1 - cargo.tolerance)
+
+
 def _end_h(tank: TankLevel, laycan: _Laycan) -> float:
     return laycan.last_h + SLACK_H + pumping_h(tank.place, cargo_size(laycan.cargo).most_m3)
 
 
 def _oil_reason(access: Access, tank: TankLevel, laycan: _Laycan) -> str | None:
     cargo, show = laycan.cargo, access.show
-    wants = f"{cargo.name} wants {show.amount(cargo.volume_m3 * (1 - cargo.tolerance))}"
+    wants = f"{cargo.name} wants {show.amount(_least_typed_m3(cargo))}"
     if laycan.least_m3 > tank.most_transfer_m3:
         return f"{wants}, and {tank.name} can give {show.amount(tank.most_transfer_m3)} at most in one lift."
     there_m3 = tank.at(_end_h(tank, laycan))
     if laycan.least_m3 > there_m3 + SLACK_M3:
-        return f"{wants} by {show.moment(laycan.last_h)}, and {tank.name} will hold {show.amount(there_m3)} to lift."
+        holds = (
+            f"{tank.name} will hold {show.amount(there_m3)}{' above its minimum' * bool(tank.min_stock_m3)}"
+        )
+        return f"{wants} by {show.moment(laycan.last_h)}, and {holds}."
     return None
 
 
@@ -138,12 +146,15 @@ def _clash_reason(access: Access, fpso: Fpso, tank: TankLevel, laycans: list[_La
             pumped_h, free_h = max(pumped_h, _end_h(tank, laycan)), max(free_h, laycan.last_h + least_h)
             there_m3, span_h = tank.at(pumped_h) - gone_m3, free_h - first_h + fpso.mooring_h
             if wanted_m3 > there_m3 + SLACK_M3:
-                wanted = f"{show.amount(wanted_m3)} by {show.moment(laycan.last_h)}"
-                return f"{_names(inside)} together want {wanted}, and {fpso.name} can give {show.amount(there_m3)}."
+                wanted = show.amount(sum(_least_typed_m3(one.cargo) for one in inside))
+                gives = f"{fpso.name} can give {show.amount(there_m3)}"
+                return (
+                    f"{_names(inside)} together want {wanted} by {show.moment(laycan.last_h)}, and {gives}."
+                )
             if berth_h > fpso.berths * (span_h + 2 * SLACK_H):
                 berths = "one berth" if fpso.berths == 1 else f"{fpso.berths} berths"
-                hours = f"they need {berth_h:,.1f} h alongside, and their laycans leave {fpso.berths * span_h:,.1f} h"
-                return f"{_names(inside)} clash at {fpso.name}'s {berths}: {hours}."
+                hours = f"{berth_h:,.1f} h alongside, and their laycans leave {fpso.berths * span_h:,.1f} h"
+                return f"{_names(inside)} clash at {fpso.name}'s {berths}: they need {hours}."
     return None
 
 

@@ -32,8 +32,8 @@ def delivery_obstacle(
         first_h = min(first_h, access.open_h(port, ready_h, m3))
         if first_h <= oil.deliver_to_h + SLACK_H:
             return _ullage_obstacle(access, oil.port, grade, m3, oil.deliver_to_h)
-    where = f" at {oil.port}" if oil.port else ""
-    return f"it is due{where} by {show.moment(oil.deliver_to_h)} and cannot be discharged before {show.moment(first_h)}"
+    due = f"it is due{f' at {oil.port}' if oil.port else ''} by {show.moment(oil.deliver_to_h)}"
+    return f"{due} and cannot be discharged before {show.moment(first_h)}"
 
 
 def _ullage_obstacle(
@@ -67,4 +67,5 @@ def _laden_ship_reasons(access: Access, vessels: VesselClass, start: Start) -> I
         if oil.volume_m3 <= SLACK_M3:
             continue
         if why := delivery_obstacle(access, oil, oil.grade, oil.volume_m3 - SLACK_M3, arrivals_h):
-            yield f"{start.name} starts with {oil.cargo or access.show.amount(oil.volume_m3)} on board, but {why}."
+            what = oil.cargo or access.show.amount(oil.volume_m3)
+            yield f"{start.name} starts with {what} on board, but {why}."

@@ -20,6 +20,7 @@ from fgsp._solvers.continuous.bounds.tanks import (
     pumping_h,
 )
 from fgsp._solvers.continuous.diagnosis.checks.access import Access, oil_name
+from fgsp._solvers.continuous.diagnosis.checks.balances import balance_reasons
 
 _MOST_STEPS = 100_000  # over classes of ship, tanks and parcel sizes
 
@@ -41,11 +42,15 @@ def stock_reasons(access: Access) -> Iterator[str]:
         else:
             first = _first_delivery_h(access, tank, supplies)
         why = first if isinstance(first, str) else _too_late(access, tank, first, due_h)
-        if reason := f"{due}, but {why}." if why else _gap_reason(access, tank):
+        if (
+            reason := f"{due}, but {why}."
+            if why
+            else _gap_reason(access, tank) or _limit_reason(access, tank)
+        ):
             short = True
             yield reason
     if not short:
-        yield from _balance_reasons(access)
+        yield from balance_reasons(access)
 
 
 def _need(access: Access, tank: TankLevel) -> tuple[float, str] | None:
@@ -65,45 +70,45 @@ def _need(access: Access, tank: TankLevel) -> tuple[float, str] | None:
 
 def _first_lift_h(access: Access, tank: TankLevel, fpso: Fpso) -> float | str:
     """No lift starts sooner; or why there can be none."""
-    cargoes, show = access.cargoes.get(tank.index, []), access.show
-    outside_h = min((cargo.from_h for cargo in cargoes if may_go_outside(cargo)), default=math.inf)
-    sizes = lift_sizes(fpso)
-    if cargoes:
-        sizes.append(Size(min(cargo_size(cargo).least_m3 for cargo in cargoes), math.inf))
-    what = "its smallest parcel" if fpso.parcels_m3 else "its minimum lift"
+    first = _first_fleet_lift_h(access, tank, fpso)
+    hours = [cargo.from_h for cargo in access.cargoes.get(tank.index, []) if may_go_outside(cargo)]
+    if not isinstance(first, str):
+        hours.append(first)
+    return max(min(hours), fpso.earliest_h) if hours else first
+
+
+def _first_fleet_lift_h(access: Access, tank: TankLevel, fpso: Fpso) -> float | str:
     classes = [vessels for vessels in access.fleet.classes if access.reach_h(vessels, tank.index) < math.inf]
-    outlets = access.outlets(fpso.grade)
-    why = None if classes else "no ship may sail there"
+    if not classes:
+        return "no ship may sail there"
     if tank.firm_need_m3 > 0:  # else a call that lifts nothing may do
-        classes = [vessels for vessels in classes if vessels.allowed[outlets].any()]
-        if not outlets:
-            why = f"no port takes {oil_name(fpso.grade)}"
-        elif not classes:
-            why = why or "no ship that may call there may enter a port that takes its oil"
-    fits = [(v, fit.least_m3) for v in classes for size in sizes if (fit := size.within(v.size)).possible]
+        if not (outlets := access.outlets(fpso.grade)):
+            return f"no port takes {oil_name(fpso.grade)}"
+        if not (classes := [vessels for vessels in classes if vessels.allowed[outlets].any()]):
+            return "no ship that may call there may enter a port that takes its oil"
+    sizes = lift_sizes(fpso)
+    if cargoes := access.cargoes.get(tank.index):
+        sizes.append(Size(min(cargo_size(cargo).least_m3 for cargo in cargoes), math.inf))
     if not sizes:
-        why = why or "all its parcels are under its minimum lift"
-    elif not fits:
-        why = (
-            why
-            or f"{'its parcels fit' if fpso.parcels_m3 else 'its minimum lift fits'} no ship that may call there"
-        )
-    first_h, last_h = math.inf, last_lift_h(access.scenario, fpso)
-    for vessels, least_m3 in fits:
-        if least_m3 <= tank.most_transfer_m3:
-            slowest_h = pumping_h(fpso, least_m3 if tank.top_rate * h_per_m3(fpso) < 1 else math.inf)
-            oil_h = tank.hour_past(least_m3 - SLACK_M3) - slowest_h if slowest_h < math.inf else 0.0
-            first_h = min(first_h, max(access.reach_h(vessels, tank.index), oil_h))
-    if fits and first_h == math.inf:
-        least_m3 = min(least_m3 for _, least_m3 in fits)
-        what = what if least_m3 == min(sizes).least_m3 else "the least that a ship may load"
-        why = why or f"it never holds {what}, {show.amount(least_m3 + SLACK_M3 / 2)}"
-    if why and outside_h == math.inf:
-        return why
-    first_h = max(min(first_h, outside_h), fpso.earliest_h)
-    if first_h > last_h + SLACK_H:
-        return f"no lift can start before {show.moment(first_h)}, and none may after {show.moment(last_h)}"
+        return "all its parcels are under its minimum lift"
+    fits = [(v, fit.least_m3) for v in classes for size in sizes if (fit := size.within(v.size)).possible]
+    if not fits:
+        what = "its parcels fit" if fpso.parcels_m3 else "its minimum lift fits"
+        return f"{what} no ship that may call there"
+    first_h = min(max(access.reach_h(vessels, tank.index), _oil_there_h(tank, m3)) for vessels, m3 in fits)
+    if first_h == math.inf:
+        least = access.show.amount(min(m3 for _, m3 in fits) + SLACK_M3 / 2)
+        return f"it never holds the {least} of the smallest lift allowed"
     return first_h
+
+
+def _oil_there_h(tank: TankLevel, m3: float) -> float:
+    """No lift of this much or more starts sooner."""
+    if m3 > tank.most_transfer_m3:
+        return math.inf
+    if tank.top_rate * h_per_m3(tank.place) >= 1:  # it can produce as fast as it pumps
+        return 0.0
+    return tank.hour_past(m3 - SLACK_M3) - pumping_h(tank.place, m3)
 
 
 def _first_delivery_h(
@@ -135,6 +140,8 @@ def _laden_arrivals_h(access: Access, grades: frozenset[str | None]) -> Vector:
 
 def _too_late(access: Access, tank: TankLevel, first_h: float, due_h: float) -> str | None:
     place, moment = tank.place, access.show.moment
+    if isinstance(place, Fpso) and due_h + SLACK_H >= first_h > last_lift_h(access.scenario, place) + SLACK_H:
+        return f"no lift can start before {moment(first_h)}, and that is too late for one"
     if first_h > due_h + SLACK_H:
         if isinstance(place, Fpso) and first_h == place.earliest_h:
             return f"it may not be lifted before {moment(first_h)}"
@@ -150,7 +157,7 @@ def _too_late(access: Access, tank: TankLevel, first_h: float, due_h: float) -> 
 
 
 def _gap_reason(access: Access, tank: TankLevel) -> str | None:
-    """Stretches without pumping that are too long, and pumps that are too slow."""
+    """Stretches without pumping that are too long."""
     show, place = access.show, tank.place
     gaps = [(from_h, to_h + place.mooring_h, "it is closed") for from_h, to_h in access.closures[tank.index]]
     if isinstance(place, Fpso):
@@ -166,40 +173,24 @@ def _gap_reason(access: Access, tank: TankLevel) -> str | None:
             return f"{tank.name} cannot last from {show.moment(from_h)} to {show.moment(to_h)}, while {why}."
         gained_m3 = min(tank.at(tank.horizon_h - SLACK_H) - empty_m3, tank.limit_m3)
         if from_h < tank.horizon_h <= to_h and gained_m3 > tank.end_level_m3:
-            return f"{tank.name} cannot end at {show.amount(tank.end_stock_m3 or 0)}: from {show.moment(from_h)} {why}."
-    if tank.end_level_m3 < -SLACK_M3:
-        limit = "under its minimum" if tank.is_fpso else "over its capacity"
-        return f"{tank.name} cannot end at {show.amount(tank.end_stock_m3 or 0)}, which is {limit}."
-    if place.transfer_m3_per_h and place.berths is not None:
-        most_m3 = place.berths * place.transfer_m3_per_h * (tank.until_h + SLACK_H)
-        if tank.firm_need_m3 > most_m3 * (1 + SLACK_H):
-            needs = f"{tank.name} must {'give up' if tank.is_fpso else 'receive'} {show.amount(tank.firm_need_m3 + SLACK_M3)}"
-            return f"{needs} by {show.moment(tank.until_h)}, and its pumps can move {show.amount(most_m3)}."
+            return f"{_misses_end_stock(access, tank)}: from {show.moment(from_h)} {why}."
     return None
 
 
-def _balance_reasons(access: Access) -> Iterator[str]:
-    """Ports that need more than there is, and FPSOs that must give up more than the ports can ever take."""
-    show, supply, fpsos = access.show, access.supply_m3, len(access.scenario.fpsos)
-    ashore = access.tanks[fpsos:]
-    groups = [
-        (f" of {g}", m3, [t for t in ashore if t.grade == g]) for g, m3 in supply.items() if g is not None
-    ]
-    for what, there_m3, tanks in [*groups, ("", sum(supply.values()), ashore)]:
-        need_m3 = sum(tank.firm_need_m3 for tank in tanks)
-        if need_m3 > there_m3 * (1 + 1e-4):
-            need = f"{show.amount(need_m3 + SLACK_M3 * len(tanks))}{what}"
-            yield f"The ports need {need} by the horizon, and the FPSOs and ships will have {show.amount(there_m3)}."
-            return
-    for grade in supply:
-        tanks = [tank for tank in ashore if tank.takes(grade)]
-        if not tanks or {tank.index for tank in tanks} != set(access.outlets(grade)):
-            continue
-        sources = [tank for tank in access.tanks[:fpsos] if tank.grade == grade]
-        cargoes = (cargo for tank in sources for cargo in access.cargoes.get(tank.index, []))
-        need_m3 = sum(tank.firm_need_m3 for tank in sources)
-        need_m3 -= sum(cargo_size(cargo).most_m3 for cargo in cargoes if may_go_outside(cargo))
-        ullage_m3 = sum(tank.at(math.inf) + SLACK_M3 for tank in tanks)
-        if need_m3 > ullage_m3 * (1 + 1e-4):
-            oil = f"{show.amount(need_m3)}{f' of {grade}' if grade else ''}"
-            yield f"The fleet must lift {oil}, and the ports will only ever have room for {show.amount(ullage_m3)}."
+def _limit_reason(access: Access, tank: TankLevel) -> str | None:
+    """An end stock beyond the tank's limits, and pumps that are too slow."""
+    show, place = access.show, tank.place
+    if tank.end_level_m3 < -SLACK_M3:
+        limit = "under its minimum" if tank.is_fpso else "over its capacity"
+        return f"{_misses_end_stock(access, tank)}, which is {limit}."
+    if place.transfer_m3_per_h and place.berths is not None:
+        most_m3 = place.berths * place.transfer_m3_per_h * tank.until_h
+        if tank.firm_need_m3 > most_m3 + place.berths * place.transfer_m3_per_h * SLACK_H:
+            needs = f"{'give up' if tank.is_fpso else 'receive'} {show.amount(tank.firm_need_m3 + SLACK_M3)}"
+            pumps = f"its pumps can move {show.amount(most_m3)}"
+            return f"{tank.name} must {needs} by {show.moment(tank.until_h)}, and {pumps}."
+    return None
+
+
+def _misses_end_stock(access: Access, tank: TankLevel) -> str:
+    return f"{tank.name} cannot end at {access.show.amount(tank.end_stock_m3 or 0)}"
