@@ -23,7 +23,7 @@ from fgsp._model.errors import InputError, suggest
 from fgsp._model.names import matching
 from fgsp._model.plan import Plan
 from fgsp._model.problems import InputProblem, refuse
-from fgsp._model.scenario import Scenario
+from fgsp._model.scenario import OnBoard, Scenario, Transfer
 
 _POSITIONS = (("lat", "lon"), ("x_nm", "y_nm"))
 _MAY_HAVE = {
@@ -124,7 +124,8 @@ def name_problems(scenario: Scenario, plan: Plan | None, item: Data) -> Iterator
 
 
 def _known(scenario: Scenario, plan: Plan | None, kind: str | None) -> dict[str, tuple[str, list[str]]]:
-    on_board = [part for ship in scenario.ships for part in ship.on_board]
+    on_board: list[OnBoard | Transfer] = [part for ship in scenario.ships for part in ship.on_board]
+    on_board += scenario.transfers
     cargoes = [cargo.name for cargo in scenario.cargoes] + [part.cargo for part in on_board if part.cargo]
     grades = [fpso.grade for fpso in scenario.fpsos] + [part.grade for part in on_board]
     grades += [own.cargo_grade for group in (scenario.tankers, scenario.ships) for own in group]

@@ -72,7 +72,7 @@ def test_an_actual_overrides_the_replay(to_h, actuals, expected):
 
 def test_a_lift_that_was_not_planned():
     lift = of_ship("lift", place="Alfa", at_h=100, volume_m3=30_000)
-    result = rolled(tiny(), PLAN, 110, lift)
+    result = rolled(tiny(), PLAN, 110, lift, of_ship("lift", at_h=44))
     assert (result.scenario.fpsos[0].stock_m3, result.scenario.ships[0].cargo_m3) == (65_000, 30_000)
     assert (result.outcome.valid, [change.kind for change in result.changes]) == (True, ["added"])
 

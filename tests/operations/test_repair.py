@@ -38,7 +38,7 @@ def first_row(**cells):
         ({"start": 20}, [("Alfa", 6, 10, 20, 36_000), ("Port", 26, 10, 40, 36_000)]),
         ({"start": 11}, [("Alfa", 1, 15, 11, 36_000), ("Port", 17, 10, 31, 36_000)]),
         ({"volume": 48_000}, [("Alfa", 30, 10, 44, 48_000), ("Port", 52, 10, 66, 48_000)]),
-        ({"knots": 15}, [("Alfa", 34, 15, 44, 36_000), ("Port", 50, 10, 64, 36_000)]),
+        ({"knots": 15}, [("Alfa", 30, 15, 44, 36_000), ("Port", 50, 10, 64, 36_000)]),
     ],
 )
 def test_one_cell_is_kept_and_the_rest_made_to_fit(tmp_path, cells, calls):

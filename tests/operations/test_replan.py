@@ -1,27 +1,26 @@
-import json
 import random
-import subprocess
-import sys
+from pathlib import Path
 
 import pytest
 
-from fgsp import Disturbance, InputError, Plan, Scenario, audit, load_example, replan, save, save_plan, solve
-from fgsp._auditing.outcome import LOSS_KINDS
-from tests.solvers.continuous.cases import quick, random_data, tiny
-
-CALLS = [
-    {"place": "Alfa", "depart_h": 30, "knots": 10, "start_h": 44, "volume_m3": 36_000},
-    {"place": "Port", "depart_h": 50, "knots": 10, "start_h": 64, "volume_m3": 36_000},
-]
-PLAN = Plan.model_validate({"ships": [{"name": "Aframax-1", "tanker": "Aframax", "calls": CALLS}]})
+from fgsp import Disturbance, InputError, Plan, audit, load, load_example, load_plan, replan, solve
+from fgsp._auditing.ranking import rank
+from tests.operations.cases import CALLS, PLAN, calls_of, plan_of, tiny
+from tests.planted import make
 
 
 def held(hours, from_h=None, ship="Aframax-1"):
     return [Disturbance(kind="delay", target=ship, hours=hours, from_h=from_h)]
 
 
-def replanned(scenario, plan, at_h, disturbances, work_limit=0.1):
-    return replan(scenario, plan, at_h, disturbances, workers=1, work_limit=work_limit)
+def replanned(scenario, plan, at_h, disturbances, work_limit=0.05, **options):
+    return replan(scenario, plan, at_h, disturbances, workers=1, work_limit=work_limit, **options)
+
+
+def case(name):
+    folder = Path(__file__).parent / name
+    scenario = load(folder / "scenario.json")
+    return scenario, load_plan(folder / "plan.json", scenario)
 
 
 def test_a_held_ship_makes_up_time_at_speed():
@@ -50,11 +49,58 @@ def test_a_spare_ship_takes_over():
     assert [(ship.name, ship.calls[0].start_h) for ship in result.plan.ships] == [("Aframax-2", 44)]
 
 
-def test_a_ship_under_way_keeps_its_leg_and_the_loss_that_cannot_be_helped_is_shown():
-    result = replanned(tiny(), PLAN, 36, held(10, from_h=35))
+def test_a_ship_at_sea_speeds_up_from_where_it_is():
+    # Held from 35 to 41 with 70 nm to go: at 10 kn it would pump from 50, at 15 kn from 47:40.
+    result = replanned(tiny(), PLAN, 41, held(6, from_h=35))
     first = result.plan.ships[0].calls[0]
-    assert (first.depart_h, first.knots, first.start_h) == (30, 10, 54)
-    assert (result.plan.status, result.outcome.lost_production_m3) == ("unknown", pytest.approx(3000))
+    [sailed] = first.diversions
+    assert (sailed.depart_h, sailed.knots, sailed.nm, sailed.onward_nm) == pytest.approx((30, 10, 50, 70))
+    assert (first.knots, result.outcome.valid) == (15, True)
+
+
+def test_the_miles_sailed_for_a_lift_that_is_given_up_keep_their_cost():
+    result = replanned(tiny(), PLAN, 41, [Disturbance(kind="close", target="Alfa", from_h=41, to_h=200)])
+    [sailed, *_] = [activity for activity in result.outcome.activities if activity.kind == "ballast"]
+    assert (sailed.from_h, sailed.to_h, sailed.cost) == pytest.approx((30, 41, 16_500))
+    assert [(call[0], call[4]) for call in calls_of(result.plan)] == [("Port", 0)]
+    assert result.plan.cost == pytest.approx(2 * 16_500 + 2000)
+
+
+def test_a_late_lift_is_kept_rather_than_its_oil_lost():
+    out = Disturbance(kind="out", target="T0-1", from_h=19.1, to_h=99.1)
+    result = replanned(*case("late-lift"), 22.1, [out])
+    assert result.outcome.lost_production_m3 == 0
+    assert any("after the horizon" in note for note in result.plan.notes)
+
+
+def test_the_margin_holds_and_nothing_moves_far():
+    scenario, plan = case("margin")
+    result = replanned(scenario, plan, 49, held(9, ship="Fragata-1"), work_limit=0.2)
+    assert (result.outcome.valid, result.plan.margin_h) == (True, 24)
+    assert min(call.margin_h for call in result.outcome.calls if call.margin_h is not None) >= 24 - 0.05
+    assert all(c.old and c.new and abs(c.new.start_h - c.old.start_h) < 24 for c in result.changes)
+
+
+@pytest.mark.parametrize("source", ["flag", "plan", "scenario"])
+def test_a_delay_that_eats_into_the_margin_is_made_up(source):
+    scenario = tiny(margin_h=4 * (source == "scenario"))
+    plan = PLAN.replace(margin_h=4 if source == "plan" else None)
+    result = replanned(scenario, plan, 30, held(3), margin_h=4 if source == "flag" else None)
+    assert (result.outcome.calls[0].knots, result.plan.margin_h) == (15, 4)
+    assert result.outcome.calls[0].margin_h >= 4 - 1e-3
+
+
+def test_a_named_cargo_and_an_outside_lift_come_through_a_replan():
+    cargo = {"fpso": "Alfa", "volume_m3": 18_000}
+    cargoes = [
+        cargo | {"name": "L1", "from_h": 40, "to_h": 48},
+        cargo | {"name": "P1", "from_h": 60, "to_h": 80, "outside_only": True},
+    ]
+    calls = CALLS[0] | {"cargo": "L1", "volume_m3": 18_000}, CALLS[1] | {"volume_m3": 18_000}
+    plan = plan_of(*calls, outside_lifts=[{"cargo": "P1", "start_h": 70, "volume_m3": 18_000}])
+    result = replanned(tiny(cargoes=cargoes), plan, 30, held(8))
+    assert (result.doing_nothing.valid, result.outcome.valid) == (False, True)
+    assert (result.plan.ships[0].calls[0].cargo, result.plan.outside_lifts) == ("L1", plan.outside_lifts)
 
 
 def test_more_production_means_a_larger_lift():
@@ -115,49 +161,27 @@ def random_disturbances(rng, scenario, plan, at_h):
     return rng.sample(options, 2)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(20))
 def test_the_past_stays_and_the_outcome_is_never_worse(seed):
-    rng, scenario = random.Random(seed), Scenario.model_validate(random_data(seed) | {"horizon_h": 500})
-    plan, at_h = quick(scenario, 0.02, search_only=True), rng.uniform(0, 250)
-    disturbances = random_disturbances(rng, scenario, plan, at_h) if plan.ships else []
-    result = replanned(scenario, plan, at_h, disturbances, work_limit=0.05)
+    rng, (scenario, plan) = random.Random(seed), make(seed)
+    at_h = rng.uniform(0, scenario.horizon_h / 2)
+    disturbances = random_disturbances(rng, scenario, plan, at_h)
+    result = replanned(scenario, plan, at_h, disturbances, work_limit=0.02)
+    new, old = result.outcome, result.doing_nothing
 
     def past(outcome):
         calls = [call for call in outcome.calls if call.moor_h < at_h - 1e-4]
         return sorted((c.ship, c.place, round(c.start_h, 3), round(c.volume_m3)) for c in calls)
 
-    def broken(outcome):
-        return sum(violation.kind not in LOSS_KINDS for violation in outcome.violations)
+    def sailed_nm(outcome):
+        legs = [a for a in outcome.activities if a.nm and a.from_h < at_h]
+        return sum(a.nm * min((at_h - a.from_h) / (a.to_h - a.from_h), 1) for a in legs)
 
-    assert past(result.outcome) == past(result.doing_nothing)
-    assert broken(result.outcome) <= broken(result.doing_nothing)
-    assert result.outcome.valid >= result.doing_nothing.valid
-    assert audit(scenario, result.plan, disturbances).cost == pytest.approx(result.outcome.cost)
-
-
-def run(folder, *arguments):
-    save(tiny(), folder / "s.json")
-    save_plan(PLAN, folder / "p.json")
-    command = [sys.executable, "-m", "fgsp", "replan", "s.json", "p.json", "--work-limit", "0.1", *arguments]
-    return subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
-
-
-def test_the_command_prints_a_plan_with_the_comparison(tmp_path):
-    done = run(tmp_path, "--at", "30", "--delay", "Aframax-1:8", "--json", "-o", "new.json")
-    result = json.loads(done.stdout)
-    assert (done.returncode, result["lost_production_m3"]) == (0, 0)
-    assert result["doing_nothing"]["lost_production_m3"] == 2000
-    assert result["ships"] == json.loads((tmp_path / "new.json").read_text())["ships"]
-
-
-def test_the_command_says_when_a_pin_cannot_be_kept(tmp_path):
-    done = run(tmp_path, "--at", "30", "--delay", "Aframax-1:8", "--pin", "Alfa@40")
-    assert "The pinned call of Aframax-1 at Alfa, hour 44.0, could not be kept" in done.stdout
-
-
-def test_the_command_suggests_a_name_for_a_misspelt_pin(tmp_path):
-    done = run(tmp_path, "--at", "30", "--pin", "Alpha")
-    assert (done.returncode, "Did you mean 'Alfa'?" in done.stderr) == (2, True)
+    assert (past(new), sailed_nm(new)) == (past(old), pytest.approx(sailed_nm(old), abs=0.01))
+    assert new.lost_production_m3 <= old.lost_production_m3 + 0.5
+    assert rank(scenario, new).broken_rules <= rank(scenario, old).broken_rules
+    assert new.valid >= old.valid
+    assert audit(scenario, result.plan, disturbances).cost == pytest.approx(new.cost)
 
 
 def test_a_voyage_may_span_an_outage_to_save_oil():
@@ -187,11 +211,11 @@ def test_a_stranded_cargo_is_reported_whatever_else_befalls_the_ship():
     assert [violation.kind for violation in result.outcome.violations] == ["stranded"]
 
 
-def test_a_leg_that_is_left_out_is_noted():
+def test_a_ship_that_breaks_down_for_good_at_sea_keeps_the_cost_of_its_miles():
     gone = [Disturbance(kind="out", target="Aframax-1", from_h=33)]
     result = replanned(tiny(tanker={"count": 2}), PLAN, 33, gone)
     assert result.outcome.valid
-    assert result.plan.notes[0].startswith("Aframax-1 had left for Alfa but cannot complete that voyage.")
+    assert [a.nm for a in result.outcome.activities if a.ship == "Aframax-1" and a.nm] == [30]
 
 
 def test_single_visit_calls_that_only_slip_stay_valid():

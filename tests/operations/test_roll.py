@@ -57,7 +57,8 @@ def test_a_lift_in_hand_counts_as_done_and_holds_its_berth():
 
 def test_a_second_roll_within_one_lift_still_knows_the_true_stock():
     first = rolled(tiny(), PLAN, 46)
-    second = rolled(first.scenario, first.plan, 2, {"kind": "stock", "target": "Alfa", "volume_m3": 77_000})
+    measured = {"kind": "stock", "target": "Alfa", "volume_m3": 77_000}
+    second = rolled(first.scenario, first.plan, 2, measured, new_plan=False)
     [found] = second.differences
     assert (found.expected_m3, second.scenario.fpsos[0].stock_m3) == (76_000, 77_000 - 12_000)
 
@@ -118,6 +119,20 @@ def test_a_cargo_on_board_takes_its_terms_along():
     [part] = result.scenario.ships[0].on_board
     assert (result.scenario.cargoes, result.elapsed.cargoes) == ((), ("L1",))
     assert (part.cargo, part.deliver_to_h, result.outcome.costs.lateness) == ("L1", 7, pytest.approx(200))
+
+
+def test_an_overdue_cargo_on_board_can_still_be_rolled():
+    terms = {"deliver_from_h": 50, "deliver_to_h": 52, "late_cost_per_h": 100}
+    cargo = {"name": "L1", "fpso": "Alfa", "volume_m3": 36_000, "from_h": 20, "to_h": 60} | terms
+    result = rolled(tiny(cargoes=[cargo]), plan_of(CALLS[0] | {"cargo": "L1"}, CALLS[1]), 55)
+    assert result.outcome.costs.lateness == pytest.approx(1200)
+
+
+def test_a_ship_that_is_out_for_good_stays_out():
+    gone = [Disturbance(kind="out", target="Aframax-1", from_h=10)]
+    result = rolled(tiny(tanker={"count": 2}), PLAN.replace(disturbances=gone), 20)
+    assert (result.outcome.valid, [ship.name for ship in result.plan.ships]) == (True, ["Aframax-2"])
+    assert result.scenario.ships[0].off_hire[0].to_h > 1e5
 
 
 def test_an_fpso_that_had_to_be_lifted_need_not_be_again():

@@ -1,14 +1,15 @@
 """Telling what a scheduler means to keep."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from statistics import mode
 
-from fgsp._io.schedule.edits import EditedPlan
+from fgsp._io.schedule.edits import Edit, EditedPlan
 from fgsp._model.base import HOURS_TOLERANCE
 from fgsp._model.plan import Call, Plan, Ship
 from fgsp._model.scenario import Scenario
 from fgsp._operations.revising.changes import OUTSIDE, outside_call
 from fgsp._operations.revising.choice import bare
-from fgsp._operations.revising.kept import PINNED, Kept
+from fgsp._operations.revising.kept import PINNED, Fields, Kept
 from fgsp._operations.revising.restowing import misfits
 from fgsp._operations.revising.retiming import legs_of, pumping_h
 from fgsp._operations.tracking.navigation import Navigator
@@ -28,34 +29,51 @@ def intended(scenario: Scenario, given: Plan | EditedPlan) -> tuple[Plan, Kept]:
     for ship in plan.ships:
         for index, call in enumerate(ship.calls):
             if (edit := edits.get((ship.name, index))) and edit.changed:
-                edited[ship.name, call.place, call.start_h] = edit.changed | {"place"}
+                edited[ship.name, call.place, call.start_h] = _meant(edit, stowage.lifts(call))
     for lift in plan.outside_lifts:
         if (edit := outside.get(lift.cargo)) and edit.changed:
             call = outside_call(scenario, lift)
-            edited[OUTSIDE, call.place, call.start_h] = (edit.changed & PINNED) | {"place"}
+            edited[OUTSIDE, call.place, call.start_h] = PINNED - edit.missing
     if not edited and not any(edit.was for edit in edits.values()):
         for ship in plan.ships:
-            edited |= {
-                (ship.name, c.place, c.start_h): PINNED for c in _out_of_step(navigator, stowage, ship)
-            }
-    ships = tuple(_in_order(stowage, ship) for ship in plan.ships)
+            suspects = _out_of_step(navigator, stowage, ship)
+            edited |= {(ship.name, call.place, call.start_h): PINNED for call in suspects}
+    ships = tuple(_in_order(stowage, _at_usual_speed(plan, ship, edits)) for ship in plan.ships)
     return bare(plan).replace(ships=ships), Kept(edited, _LIFT_WEIGHT)
+
+
+def _meant(edit: Edit, lifts: bool) -> Fields:
+    """Whoever changes one of a lift's terms means the others to stand. A discharge follows from its lifts."""
+    terms = PINNED if lifts and edit.changed - {"depart_h", "knots"} else {"ship", "place"}
+    return (edit.changed | terms) - (edit.missing - {"place"})
+
+
+def _at_usual_speed(plan: Plan, ship: Ship, edits: Mapping[tuple[str, int], Edit]) -> Ship:
+    """A row with no speed gets the one that the plan uses most for that type of ship."""
+    blank = {key for key, edit in edits.items() if "knots" in edit.missing}
+    fleet = (other for other in plan.ships if other.tanker == ship.tanker)
+    speeds = [c.knots for other in fleet for i, c in enumerate(other.calls) if (other.name, i) not in blank]
+    calls = (
+        call.replace(knots=mode(speeds)) if speeds and (ship.name, i) in blank else call
+        for i, call in enumerate(ship.calls)
+    )
+    return ship.replace(calls=tuple(calls))
 
 
 def _out_of_step(navigator: Navigator, stowage: Stowage, ship: Ship) -> Iterator[Call]:
     scenario, legs = navigator.scenario, legs_of(navigator, ship, Kept())
     tanker = next(tanker for tanker in scenario.tankers if tanker.name == ship.tanker)
-    wrong = set(misfits(stowage, tanker, scenario.particulars(tanker, ship.name).on_board, ship.calls))
+    hold = scenario.particulars(tanker, ship.name).on_board
     for index, (call, place, _, _) in enumerate(legs):
         end_h = call.start_h + pumping_h(place, call.volume_m3)
         is_early = call.start_h < call.depart_h + legs[index].needs_h(call.knots) - HOURS_TOLERANCE
         is_late = any(later.call.depart_h < end_h - HOURS_TOLERANCE for later in legs[index + 1 : index + 2])
         if stowage.lifts(call) and (is_early or is_late):
             yield call
-    if wrong:  # one voyage that does not add up upsets all those after it
+    if list(misfits(stowage, tanker, hold, ship.calls)):  # a voyage that is wrong upsets those after it
         voyages = _voyages(stowage, ship)
         for voyage in voyages[1 if voyages and not stowage.lifts(voyages[0][0]) else 0 :]:
-            if any(True for _ in misfits(stowage, tanker, (), voyage)):
+            if list(misfits(stowage, tanker, (), voyage)):
                 yield from (call for call in voyage if stowage.lifts(call))
 
 
@@ -70,7 +88,7 @@ def _voyages(stowage: Stowage, ship: Ship) -> list[list[Call]]:
 
 
 def _in_order(stowage: Stowage, ship: Ship) -> Ship:
-    """A lift that was moved past others takes its discharge along, if that is its alone."""
+    """A lift that was moved past others takes along the discharges that follow it."""
     starts = [call.start_h for call in ship.calls if stowage.lifts(call)]
     if starts == sorted(starts):
         return ship

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from math import exp
 from typing import TypeVar
 
-from fgsp._auditing.outcome import Audit, CallOutcome
+from fgsp._auditing.outcome import Audit, CallOutcome, OutsideLiftOutcome
 from fgsp._auditing.ranking import rank
 from fgsp._auditing.replay import audit
 from fgsp._model.base import HOURS_TOLERANCE, VOLUME_TOLERANCE_M3
@@ -13,6 +13,7 @@ from fgsp._model.plan import Call, Content, OutsideLift, Plan, Stopped
 from fgsp._model.scenario import Scenario
 from fgsp._operations.revising.changes import NOTICEABLE_H, Change, changes_between
 from fgsp._operations.revising.kept import Breach, Kept, breaches
+from fgsp._operations.revising.outlook import is_never
 from fgsp._solvers import driver
 from fgsp._solvers.common.run import Settings
 
@@ -47,7 +48,7 @@ class Judge:
 
     def short_of_margin_h(self, outcome: Audit) -> float:
         """Of the lift still to come that falls shortest."""
-        lifts = [*outcome.calls, *outcome.outside_lifts]
+        lifts: list[CallOutcome | OutsideLiftOutcome] = [*outcome.calls, *outcome.outside_lifts]
         margins = [c.margin_h for c in lifts if c.margin_h is not None and c.moor_h >= self.now_h]
         short_h = self.margin_h - min(margins, default=self.margin_h)
         return short_h if short_h > NOTICEABLE_H else 0.0
@@ -145,7 +146,9 @@ def settled(scenario: Scenario, plan: Plan) -> tuple[Plan, Audit]:
     )
     outside = {lift.cargo: lift for lift in outcome.outside_lifts}
     lifts = tuple(
-        _at_figures(lift, start_h=went.start_h, volume_m3=went.volume_m3) if went else lift
+        _at_figures(lift, start_h=went.start_h, volume_m3=went.volume_m3)
+        if went and not is_never(went.start_h)
+        else lift
         for lift in plan.outside_lifts
         for went in [outside.get(lift.cargo)]
     )
@@ -160,7 +163,7 @@ def _at_figures(record: R, **figures: float) -> R:
 
 
 def _as_made(call: Call, made: CallOutcome | None, cargoes: set[str]) -> Call:
-    if made is None:
+    if made is None or is_never(made.start_h):
         return call
     if not made.on_board and any(part.cargo not in {None, *cargoes} for part in call.contents):
         call = call.replace(contents=())  # other programs know no cargo that was on board at the start

@@ -10,6 +10,11 @@ from fgsp._model.scenario import Fpso, Period, Port, ProductionChange, Scenario
 INDEFINITE_H = 1e6
 
 
+def is_never(hour: float) -> bool:
+    """The end of an indefinite period comes nearer with every roll, and is still never."""
+    return hour >= INDEFINITE_H / 2
+
+
 def period_of(disturbance: Disturbance) -> Period:
     from_h = disturbance.from_h or 0.0
     to_h = from_h + (disturbance.hours or 0) if disturbance.kind == "delay" else disturbance.to_h

@@ -26,12 +26,15 @@ def restowed(scenario: Scenario, plan: Plan, kept: Kept) -> Plan:
 def misfits(stowage: Stowage, tanker: Tanker, hold: Hold, calls: Sequence[Call]) -> Iterator[int]:
     """The calls at which the oil does not add up, as they are written."""
     for index, call in enumerate(calls):
-        moved, hold = stowage.moved(hold, call), stowage.after(hold, call)
+        is_mixed, moved, hold = len(hold) > 1, stowage.moved(hold, call), stowage.after(hold, call)
         if stowage.lifts(call):
             is_sound = fits(tanker, hold)
         else:
             is_there = abs(total_m3(moved) - call.volume_m3) <= VOLUME_TOLERANCE_M3
-            is_sound = is_there and all(stowage.takes(call.place, part) for part in moved)
+            is_split = any(part.cargo and part.cargo == left.cargo for part in moved for left in hold)
+            is_unclear = is_mixed and hold and call.volume_m3 and not call.contents
+            is_taken = all(stowage.takes(call.place, part) for part in moved)
+            is_sound = is_there and is_taken and not (is_split or is_unclear)
         if not is_sound or (hold and index == len(calls) - 1):
             yield index
 

@@ -60,7 +60,7 @@ def searched_plans(
         )
         share, ahead = run.part(run.left_s() / (len(outlooks) - index)), replace(state, ships=ships)
         rest, stopped = resume(outlook.disturbed(scenario, plan, at_h, wary), ahead, settings, share)
-        if rest and all(call.start_h < outlook.INDEFINITE_H for own in rest.calls.values() for call in own):
+        if rest and not any(outlook.is_never(call.start_h) for own in rest.calls.values() for call in own):
             lifts = (lift.replace(pinned=lift.cargo in pinned) for lift in rest.outside_lifts)
             yield plan.replace(
                 ships=tuple(s.whole(navigator, tuple(rest.calls.get(s.start.name, ()))) for s in splits),

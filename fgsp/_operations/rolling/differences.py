@@ -62,7 +62,9 @@ def expected_actuals(history: History) -> Iterator[Actual]:
         if ahead and ahead.arrive_h < inf:
             yield Actual(kind="eta", target=name, at_h=hour, place=ahead.call.place, eta_h=ahead.arrive_h)
         hold = history.on_board(name, hour)
-        parts = [(part.volume_m3, part.grade, part.cargo) for part in hold] or [(0.0, None, None)]
+        parts = [(part.volume_m3, part.grade, part.cargo) for part in hold]
+        if not hold or not all(part.grade or part.cargo for part in hold):  # a row with no name is the total
+            parts = [(total_m3(hold), None, None)]
         for volume_m3, grade, cargo in parts:
             yield Actual(kind="cargo", target=name, at_h=hour, volume_m3=volume_m3, grade=grade, cargo=cargo)
     yield from (_transfer(history, name, v) for name, v in history.outside.items() if v.has_begun(hour))

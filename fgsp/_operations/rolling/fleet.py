@@ -10,10 +10,10 @@ from fgsp._model.plan import Call, OutsideLift, Plan, Ship
 from fgsp._model.scenario import DistanceToGo, OnBoard, Period, Scenario, Tanker, Vessel
 from fgsp._operations.revising.outlook import INDEFINITE_H, period_of, periods
 from fgsp._operations.rolling.history import History
-from fgsp._operations.rolling.places import periods_ahead, shifted, updated
+from fgsp._operations.rolling.shifting import M3_DIGITS, periods_ahead, shifted, updated, whole_seconds
 from fgsp._operations.tracking.logbook import Log, idle_ships, whereabouts
 from fgsp._operations.tracking.navigation import SAME_NM, Fix, Navigator
-from fgsp._operations.tracking.stowage import Hold, total_m3
+from fgsp._operations.tracking.stowage import Hold, resized, total_m3
 
 _MOST_IDLE = 20  # of one type that are listed; more stay a number
 
@@ -74,14 +74,12 @@ def _vessel(history: History, log: Log, tanker: Tanker, plan: Plan) -> Vessel:
         bool(where.sailed) or is_laden_since or (history.stowage.lifts(last.call) if last else old.on_voyage)
     )
     free_h, off_hire = _free_h(plan, old.name, where.free_h), periods_ahead(old.off_hire or (), to_h)
-    if (
-        free_h >= INDEFINITE_H
-    ):  # a laden ship is left to the plan's disturbance, so that the audit tells of it
+    if free_h >= INDEFINITE_H:  # out for good: the plan goes on recording that
         free_h = where.free_h
         if not hold:
             on_voyage, off_hire = False, (Period(from_h=0, to_h=INDEFINITE_H),)
     fields = {
-        "available_h": round(free_h - to_h, 7),
+        "available_h": whole_seconds(free_h - to_h),
         "off_hire": off_hire,
         "bound_for": log.bound_for or (None if last or where.fix.place == old.bound_for else old.bound_for),
         "on_voyage": on_voyage,
@@ -120,13 +118,18 @@ def _start(navigator: Navigator, fix: Fix) -> dict[str, Any]:
 
 def _cargo(hold: Hold, tanker: Tanker, by_h: float) -> dict[str, Any]:
     grades = {part.grade for part in hold}
-    given: dict[str, Any] = {"cargo_m3": round(total_m3(hold), 7)} if hold or tanker.cargo_m3 else {}
+    given: dict[str, Any] = {"cargo_m3": round(total_m3(hold), M3_DIGITS)} if hold or tanker.cargo_m3 else {}
     if len(grades) == 1 and (grade := next(iter(grades))):
         given["cargo_grade"] = grade
     if len(hold) > 1 or any(part.cargo for part in hold) or (None in grades and tanker.cargo_grade):
-        parts = (shifted(shifted(p, by_h, "deliver_to_h"), by_h, "deliver_from_h", least_h=0.0) for p in hold)
-        given["on_board"] = tuple(OnBoard(**part.model_dump(exclude_none=True)) for part in parts)
+        given["on_board"] = tuple(_part_ahead(part, by_h) for part in hold)
     return given
+
+
+def _part_ahead(part: OnBoard, by_h: float) -> OnBoard:
+    part = shifted(resized(part, round(part.volume_m3, M3_DIGITS)), by_h, "deliver_from_h", "deliver_to_h")
+    is_open = (part.deliver_from_h or 0) <= 0
+    return OnBoard(**part.model_dump(exclude_none=True, exclude={"deliver_from_h"} if is_open else None))
 
 
 def plan_ahead(history: History, scenario: Scenario, plan: Plan) -> Plan:
@@ -164,9 +167,8 @@ def _pending(history: History, plan: Plan) -> Iterator[Disturbance]:
         if disturbance.kind in ("close", "production") or period.to_h <= history.to_h:
             continue
         if disturbance.kind in ("delay", "out") and log:
-            is_for_good = period.to_h >= INDEFINITE_H
             free_h = whereabouts(history.navigator, log, history.to_h).free_h
-            if period.from_h <= free_h and not (is_for_good and history.ledgers[disturbance.target].hold):
+            if period.from_h <= free_h and period.to_h < INDEFINITE_H:
                 continue
         hours = (
             {"hours": period.to_h - max(period.from_h, history.to_h)} if disturbance.kind == "delay" else {}

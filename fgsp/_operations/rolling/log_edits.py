@@ -22,7 +22,9 @@ def reported_call(history: History, log: Log, actual: Actual) -> int | None:
     begun, found = log.begun(max(hour, history.to_h)), []
     for index, visit in enumerate(log.visits[: begun + 1]):
         call, lifts = visit.call, history.stowage.lifts(visit.call)
-        if lifts != (actual.kind == "lift") or actual.place not in (None, call.place) or visit.reported:
+        if lifts != (actual.kind == "lift") or actual.place not in (None, call.place):
+            continue
+        if visit.reported or visit.confirmed:
             continue
         if lifts and actual.cargo and call.cargo == actual.cargo:
             return index
@@ -30,6 +32,12 @@ def reported_call(history: History, log: Log, actual: Actual) -> int | None:
         if actual.at_h is None or apart_h <= _SAME_CALL_H:
             found.append((actual.at_h is None and index == begun, apart_h, index))
     return min(found)[2] if found else None
+
+
+def confirmed(history: History, log: Log, actual: Actual) -> Log:
+    index = reported_call(history, log, actual)
+    visits = (replace(visit, confirmed=True) if i == index else visit for i, visit in enumerate(log.visits))
+    return replace(log, visits=tuple(visits))
 
 
 def as_reported(history: History, visit: Visit, actual: Actual) -> Visit:

@@ -1,41 +1,28 @@
 """FPSOs and ports at the new start."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from math import inf
-from typing import Any, TypeVar
+from typing import TypeVar
 
-from fgsp._model.base import HOURS_TOLERANCE, VOLUME_TOLERANCE_M3, Record
+from fgsp._model.base import HOURS_TOLERANCE, VOLUME_TOLERANCE_M3
 from fgsp._model.display import Display
 from fgsp._model.scenario import Fpso, Period, Port, Scenario, Transfer
 from fgsp._operations.revising.outlook import INDEFINITE_H
 from fgsp._operations.rolling.history import History
+from fgsp._operations.rolling.shifting import (
+    M3_DIGITS,
+    periods_ahead,
+    shifted,
+    tidy_h,
+    updated,
+    whole_seconds,
+)
 from fgsp._operations.rolling.tanks import Storage, is_of, with_storages
 from fgsp._operations.tracking.logbook import done_by
 
-R = TypeVar("R", bound=Record)
 P = TypeVar("P", Fpso, Port)
-_DIGITS = 7  # of an hour or a volume: enough to keep every tolerance, and to hide the noise of subtraction
-
-
-def shifted(record: R, by_h: float, *keys: str, least_h: float = -inf) -> R:
-    """These hours of it keep their dates when the start moves on."""
-    hours = {key: getattr(record, key) for key in keys}
-    moved = {
-        key: max(round(hour - by_h, _DIGITS), least_h) for key, hour in hours.items() if hour is not None
-    }
-    return record.model_copy(update={key: hour for key, hour in moved.items() if hour != hours[key]})
-
-
-def periods_ahead(periods: Iterable[R], by_h: float) -> tuple[R, ...]:
-    """Those that have not ended. One that is under way now begins at the start."""
-    ahead = (p for p in periods if (to_h := dict(p)["to_h"]) is None or to_h > by_h)
-    return tuple(shifted(period, by_h, "from_h", "to_h", least_h=0.0) for period in ahead)
-
-
-def updated(record: R, **fields: Any) -> R:
-    """Fields that do not change stay unset, and so out of the file."""
-    return record.model_copy(update={key: new for key, new in fields.items() if new != getattr(record, key)})
+_SECOND_H = 1.5 / 3600  # with room for rounding
 
 
 def rolled_places(history: History, notes: list[str]) -> Scenario:
@@ -60,11 +47,10 @@ def rolled_places(history: History, notes: list[str]) -> Scenario:
 def _in_hand(history: History) -> Iterator[Transfer]:
     for pumping in history.pumpings:
         place, ship, part, spans, _ = pumping
-        if (left_m3 := round(pumping.left_m3(history.to_h), _DIGITS)) > 0:
-            given = {"place": place, "ship": ship, "cargo": part.cargo, "grade": part.grade}
-            hours = {"from_h": spans[0].from_h, "to_h": spans[-1].to_h}
-            transfer = Transfer.model_construct(None, volume_m3=left_m3, **given, **hours)
-            yield shifted(transfer, history.to_h, *hours, least_h=0.0)
+        if (left_m3 := round(pumping.left_m3(history.to_h), M3_DIGITS)) > 0:
+            from_h, to_h = (max(tidy_h(h - history.to_h), 0) for h in (spans[0].from_h, spans[-1].to_h))
+            names = {"place": place, "ship": ship, "cargo": part.cargo, "grade": part.grade}
+            yield Transfer.model_validate(names | {"volume_m3": left_m3, "from_h": from_h, "to_h": to_h})
 
 
 def _rolled_storage(history: History, old: Storage, notes: list[str]) -> tuple[Storage, float]:
@@ -82,13 +68,12 @@ def _rolled_storage(history: History, old: Storage, notes: list[str]) -> tuple[S
         limit = "under its minimum" if old.loads else "over its capacity"
         notes.append(f"{name} {state} {display.amount(-after_m3)} {limit}, which it must make up.")
     if any(old.level(m3) > old.top_m3 + VOLUME_TOLERANCE_M3 for _, m3 in history.readings.get(old.key, ())):
-        notes.append(
-            f"{name} reads {'over its capacity' if old.loads else 'under its minimum'}, and is taken to be at it."
-        )
-    booked_m3 = round(level_m3 - lost_m3 - done_by(flows, inf) + done_by(flows, to_h), _DIGITS)
-    advanced_m3 = -booked_m3 if booked_m3 < -1e-3 else 0.0
-    new = _rates_ahead(old, to_h).with_fields(stock_m3=round(old.stock(max(booked_m3, 0)), _DIGITS))
-    return new.paused(advanced_m3), advanced_m3
+        limit = "over its capacity" if old.loads else "under its minimum"
+        notes.append(f"{name} reads {limit}, and is taken to be at it.")
+    booked_m3 = round(level_m3 - lost_m3 - done_by(flows, inf) + done_by(flows, to_h), M3_DIGITS)
+    new, advanced_m3 = _rates_ahead(old, to_h).paused(max(-booked_m3, 0))
+    stock_m3 = round(old.stock(max(booked_m3 + advanced_m3, 0)), M3_DIGITS)
+    return new.with_fields(stock_m3=stock_m3), round(advanced_m3, M3_DIGITS)
 
 
 def _rates_ahead(storage: Storage, by_h: float) -> Storage:
@@ -113,22 +98,22 @@ def _busy_until_h(history: History) -> dict[str, list[float]]:
     busy = defaultdict(list)
     for (place, _), end_h in stays.items():
         if end_h > history.to_h + HOURS_TOLERANCE:
-            busy[place].append(round(end_h - history.to_h, _DIGITS))
+            busy[place].append(whole_seconds(end_h - history.to_h))
     return busy
 
 
 def _rolled_place(history: History, place: P, busy_until_h: list[float]) -> P:
-    closed, berths = periods_ahead(place.closed, history.to_h), place.berths
-    if berths and len(busy_until_h) >= berths:
+    closed: tuple[Period, ...] = periods_ahead(place.closed, history.to_h)
+    if (berths := place.berths) and len(busy_until_h) >= berths:
         until_h = sorted(busy_until_h)[-berths]
-        if not any(period.from_h == 0 and period.to_h >= until_h - HOURS_TOLERANCE for period in closed):
+        if not any(period.from_h == 0 and period.to_h >= until_h - _SECOND_H for period in closed):
             closed = (Period(from_h=0, to_h=until_h), *closed)
     place = updated(place, closed=closed)
     opens, closes = place.mooring_from_hour, place.mooring_to_hour
     if history.scenario.start or opens is None or closes is None or closes - opens >= 24:
         return place
     # With no start, hour 0 is midnight by definition: so the clock itself is turned.
-    opens, closes = (round(hour - history.to_h, _DIGITS) % 24 for hour in (opens, closes))
+    opens, closes = (tidy_h((hour - history.to_h) % 24) for hour in (opens, closes))
     return updated(place, mooring_from_hour=opens, mooring_to_hour=closes)
 
 

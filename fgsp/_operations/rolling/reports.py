@@ -23,7 +23,14 @@ _ROUNDING_H = 1 / 60
 
 def corrected(planned: History, plan: Plan, actuals: Iterable[Actual]) -> tuple[History, list[Difference]]:
     """An actual that is as expected tells nothing, so the rest of a blank sheet never undoes a correction."""
-    news = [(a, found) for a in _checked(planned, plan, actuals) if (found := difference(planned, a))]
+    differing = []
+    for actual in _checked(planned, plan, actuals):
+        if difference(planned, actual):
+            differing.append(actual)
+        elif actual.kind in ("lift", "discharge") and actual.target in planned.logs:
+            log = log_edits.confirmed(planned, planned.logs[actual.target], actual)
+            planned = replace(planned, logs={**planned.logs, actual.target: log})
+    news = [(actual, found) for actual in differing if (found := difference(planned, actual))]
     history = planned
     for actual, _ in sorted(news, key=lambda new: (_ORDER[new[0].kind], _hour(planned, new[0]))):
         history = _applied(history, actual)

@@ -22,8 +22,9 @@ from fgsp._operations.revising.search import searched_plans
 from fgsp._operations.rolling.differences import Difference, expected_actuals
 from fgsp._operations.rolling.fleet import plan_ahead, with_fleet
 from fgsp._operations.rolling.history import History, replayed_history
-from fgsp._operations.rolling.places import rolled_places, shifted, updated
+from fgsp._operations.rolling.places import rolled_places
 from fgsp._operations.rolling.reports import corrected
+from fgsp._operations.rolling.shifting import shifted, tidy_h, updated
 from fgsp._solvers.common.run import Progress, Run, Settings
 from fgsp._solvers.common.signals import interruptible
 
@@ -95,8 +96,8 @@ def roll(
         candidates = _candidates(judge, has_news, settings, run)
     best = judge.best(candidates)
     stopped = "interrupted" if interrupt.is_set() else candidates[-1].plan.stopped or "finished"
-    new = {"outcome": best.outcome, "doing_nothing": candidates[0].outcome}
-    return replace(result, plan=judge.handed_over(best, stopped), changes=best.changes, **new)
+    new, unchanged = judge.handed_over(best, stopped), candidates[0].outcome
+    return replace(result, plan=new, outcome=best.outcome, doing_nothing=unchanged, changes=best.changes)
 
 
 def _check(scenario: Scenario, to_h: float, extend_h: float) -> None:
@@ -118,7 +119,7 @@ def _rolled(history: History, plan: Plan, extend_h: float, notes: list[str]) -> 
         for cargo in scenario.cargoes
         if cargo.name not in history.lifted_cargoes
     )
-    horizon_h = round(scenario.horizon_h + extend_h - to_h, 7)
+    horizon_h = tidy_h(scenario.horizon_h + extend_h - to_h)
     scenario = updated(scenario, start=date_of(scenario, to_h), horizon_h=horizon_h, cargoes=cargoes)
     scenario = with_fleet(history, scenario, plan)
     try:
@@ -136,7 +137,8 @@ def _elapsed(history: History) -> Elapsed:
     for place, ship, part, _, is_new in history.pumpings:
         kind = "delivered" if place in history.stowage.ports else "lifted" if ship else "outside"
         moved_m3[kind] += part.volume_m3 * is_new
-    return Elapsed(*moved_m3.values(), *lost_m3.values(), tuple(sorted(history.lifted_cargoes)))
+    (lifted, outside, delivered), cargoes = moved_m3.values(), tuple(sorted(history.lifted_cargoes))
+    return Elapsed(lifted, outside, delivered, lost_m3[True], lost_m3[False], cargoes)
 
 
 def _notes(history: History, rolled: Scenario, left: Plan) -> Iterator[str]:
@@ -157,10 +159,18 @@ def _notes(history: History, rolled: Scenario, left: Plan) -> Iterator[str]:
             yield f"The ships in use are now listed by name. Further ones are of the type '{tanker.name}'."
 
 
+def _with_outside_lifts_ahead(scenario: Scenario, plan: Plan) -> Plan:
+    """One that is overdue begins to moor at the start, at the soonest."""
+    mooring_h = {fpso.name: fpso.mooring_h for fpso in scenario.fpsos}
+    soonest_h = {cargo.name: mooring_h[cargo.fpso] for cargo in scenario.cargoes}
+    lifts = (lift.replace(start_h=max(lift.start_h, soonest_h[lift.cargo])) for lift in plan.outside_lifts)
+    return plan.replace(outside_lifts=tuple(lifts))
+
+
 def _candidates(judge: Judge, has_news: bool, settings: Settings, run: Run) -> list[Candidate]:
     """Letting calls slip comes first, then making up time, then a search."""
     scenario, kept = judge.scenario, judge.kept
-    stowed = restowed(scenario, judge.old, kept)
+    stowed = restowed(scenario, _with_outside_lifts_ahead(scenario, judge.old), kept)
     candidates = [judge.audited(stowed)]
     if candidates[0].outcome.valid and not has_news:
         return candidates

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from math import inf
+from math import ceil, inf
 from typing import Any
 
 from fgsp._model.scenario import ConsumptionChange, Fpso, Port, ProductionChange, Scenario, Tank
@@ -82,18 +82,25 @@ class Storage:
         level_m3, last_m3 = self.follow(level_m3, flows, from_h, hour)
         return level_m3, lost_m3 + last_m3
 
-    def paused(self, volume_m3: float) -> "Storage":
-        """With its rate at 0 from the start, until it would have risen by this much."""
+    def paused(self, volume_m3: float) -> tuple["Storage", float]:
+        """With its rate at 0 from the start, for the whole seconds in which it would rise this much.
+
+        Also returns just how much that is.
+        """
         starts, until_h = [], 0.0
         for from_h, to_h, rate in self._steps:
             if volume_m3 > 0 and rate:
                 starts.append(from_h)
-                until_h = min(to_h, from_h + volume_m3 / rate)
+                until_h = min(to_h, ceil((from_h + volume_m3 / rate) * 3600) / 3600)
                 volume_m3 -= rate * (to_h - from_h)
+        if not starts:
+            return self, 0.0
         # Of changes that overlap, the one that starts last holds: so there is one for each step.
         kind = ProductionChange if self.loads else ConsumptionChange
         pauses = [kind(from_h=hour, to_h=until_h, **{f"{self.flow}_m3_per_h": 0}) for hour in starts]
-        return self.with_fields(**{f"{self.flow}_changes": (*self.changes, *pauses)}) if pauses else self
+        return self.with_fields(**{f"{self.flow}_changes": (*self.changes, *pauses)}), self.rise_m3(
+            0, until_h
+        )
 
     def unpaused(self) -> "Storage":
         changes = list(self.changes)

@@ -51,6 +51,7 @@ class Visit:
     pumping: tuple[Span, ...] = ()
     empties: bool = False  # the ship is empty afterwards
     reported: bool = False  # its hour and volume are actuals
+    confirmed: bool = False  # an actual has it as planned, so no other is about it
 
     def has_begun(self, hour: float) -> bool:
         """Rounding in a plan may put what begins now just before now."""

@@ -64,7 +64,7 @@ class Navigator:
 
     def direct(self, position: Position) -> Miles:
         """Straight lines or great circles; NaN where the positions do not tell."""
-        return start_distances(self.scenario, Vessel.model_construct(None, **position))
+        return start_distances(self.scenario, Vessel(name="-", tanker="-").model_copy(update=position))
 
     def sailed(self, fix: Fix, towards: str, nm: float) -> Fix:
         """Where a ship is after `nm` miles from `fix`."""

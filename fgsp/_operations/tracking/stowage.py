@@ -59,7 +59,7 @@ class Stowage:
             return (self.lifted(call.place, call.volume_m3, call.cargo),)
         if not call.contents:
             share = min(call.volume_m3 / total_m3(hold), 1) if hold else 0
-            return tuple(resized(part, part.volume_m3 * share) for part in hold)
+            return tuple(resized(part, part.volume_m3 * share) for part in hold if share > 0)
         return tuple(
             resized(part, min(part.volume_m3, content.volume_m3))
             for content in call.contents

@@ -11,6 +11,7 @@ from fgsp._operations.revising.changes import NOTICEABLE_H, Booking, Change
 from fgsp._operations.rolling.differences import Difference
 from fgsp._operations.rolling.tanks import storages, with_true_stocks
 from fgsp._operations.tracking.navigation import Navigator
+from fgsp._reporting.json_output import TOTALS, picked
 from fgsp._reporting.tables import units
 from fgsp._reporting.tables.table import Column, Row, Table
 
@@ -28,7 +29,7 @@ def _call_columns(display: Display) -> list[Column]:
 def _call_row(booking: Booking) -> dict[str, object]:
     ship, call = booking
     figures = {"start_h": call.start_h, "volume_m3": call.volume_m3}
-    return {"ship": ship, "place": call.place, "cargo": call.cargo or ""} | figures
+    return {"ship": ship, "place": call.place, "cargo": call.cargo or "", **figures}
 
 
 def kept(display: Display, bookings: Iterable[Booking]) -> Table:
@@ -72,8 +73,7 @@ def comparison(display: Display, doing_nothing: Audit, outcome: Audit) -> Table:
         Column("violations", "Violations", units.COUNT),
     ]
     rows = [
-        {column.key: getattr(audit, column.key) for column in columns[1:-1]}
-        | {"plan": title, "violations": len(audit.violations)}
+        picked(audit, TOTALS) | {"plan": title, "violations": len(audit.violations)}
         for title, audit in (("Doing nothing", doing_nothing), ("New plan", outcome))
     ]
     return Table("", columns, rows, across=True)
