@@ -1,4 +1,4 @@
-"""The studies: `python -m benchmarks.studies [compare] [sweep] [speed-up] [robust] [paper]`."""
+"""The studies: `python -m benchmarks.studies [distances] [compare] [sweep] [speed-up] [robust] [paper]`."""
 
 import argparse
 import json
@@ -8,9 +8,11 @@ import tempfile
 import time
 from pathlib import Path
 
-from benchmarks.harness import EXAMPLES, accepted, fgsp, header, row
+from benchmarks.harness import EXAMPLES, SHARED, accepted, fgsp, header, row
 
-SANTOS = EXAMPLES / "santos-25.json"
+SCENARIOS = SHARED / "scenarios"
+SANTOS = SCENARIOS / "santos-25.json"
+OPERATOR = SHARED / "programme" / "operator-8.json"
 
 
 def share(value: float | None) -> str:
@@ -29,19 +31,32 @@ def checked(scenario: Path, plan: Path) -> str:
     return "accepted" if plan.exists() and accepted(scenario, plan) else "REJECTED"
 
 
+def distances(folder: Path, seconds: float) -> None:
+    print("\n`fgsp distances SCENARIO -o NEW` (goal for brazil-40: 15 s and 1 GB)")
+    header("scenario", "time, s", "memory, MB", "legs listed", "longest detour, nm")
+    for name in ("norway-13", "brazil-40"):
+        run = fgsp("distances", SCENARIOS / f"{name}.json", "-o", folder / "new.json", "--json")
+        detours = [leg["nm"] - leg["great_circle_nm"] for leg in run.json["legs"]]
+        row(name, f"{run.seconds:.1f}", amount(run.peak_mb), len(detours), f"{max(detours):.1f}")
+
+
 def compare(folder: Path, seconds: float) -> None:
-    for name in ("santos-25", "norway-13"):
-        scenario, plans = EXAMPLES / f"{name}.json", folder / name
-        run = fgsp("compare", scenario, "--time-limit", seconds, "--save-dir", plans, "--json")
+    for scenario in (SANTOS, SCENARIOS / "norway-13.json", OPERATOR):
+        name, plans = scenario.stem, folder / scenario.stem
+        own = ("--baseline", OPERATOR.with_suffix(".plan.json")) if scenario == OPERATOR else ()
+        run = fgsp("compare", scenario, *own, "--time-limit", seconds, "--save-dir", plans, "--json")
         print(f"\n`fgsp compare {name}.json --time-limit {seconds:g}`: {run.seconds:.0f} s")
-        saved = ("cost saved", "CO2 saved", "cost saved per m³", "CO2 saved per m³")
+        saved = ("cost saved", "variable cost saved", "CO2 saved", "cost saved per m³", "CO2 saved per m³")
         header("plan", "cost, USD", "CO2, t", "lifted, m³", "shut in, m³", "ships", *saved, "checker")
         for plan in run.json["alternatives"]:
             row(
                 plan["policy"],
                 *(amount(plan[key]) for key in ("cost", "co2_t", "lifted_m3", "lost_production_m3")),
                 sum((plan["fleet"] or {}).values()),
-                *(share(plan[f"{key}_saved"]) for key in ("cost", "co2", "cost_per_m3", "co2_per_m3")),
+                *(
+                    share(plan[f"{key}_saved"])
+                    for key in ("cost", "variable_cost", "co2", "cost_per_m3", "co2_per_m3")
+                ),
                 checked(scenario, plans / f"{plan['policy'].replace(' ', '-')}.json"),
             )
 
@@ -92,11 +107,11 @@ def robust(folder: Path, seconds: float) -> None:
             continue
         plan = folder / f"margin-{option['margin_h']:g}.json"
         fresh = fgsp("risk", SANTOS, plan, "--runs", 1000, "--seed", 1, "--json").json
-        chance, lost = fresh["shut_in"], fresh["lost_production_m3"]
+        chance, lost, extra = fresh["shut_in"], fresh["lost_production_m3"], option["extra_cost"]
         row(
             amount(option["margin_h"]),
             amount(option["cost"]),
-            share(option["extra_cost"] / (option["cost"] - option["extra_cost"])),
+            "noise" if extra is None else share(extra / (option["cost"] - extra)),
             amount(option["co2_t"]),
             share(option["risk"]["shut_in"]["probability"]),
             f"{share(chance['probability'])} ({share(chance['low'])} to {share(chance['high'])})",
@@ -113,7 +128,14 @@ def paper(folder: Path, seconds: float) -> None:
     row("`python examples/paper_experiments.py`", f"{time.monotonic() - began:.1f}", 20)
 
 
-PARTS = {"compare": compare, "sweep": sweep, "speed-up": speed_up, "robust": robust, "paper": paper}
+PARTS = {
+    "distances": distances,
+    "compare": compare,
+    "sweep": sweep,
+    "speed-up": speed_up,
+    "robust": robust,
+    "paper": paper,
+}
 
 
 def main() -> None:

@@ -72,7 +72,10 @@ class Coastline:
         ]
         coasts = points.view("<c8")[np.repeat(land, sizes), 0].view("<f4").reshape(-1, 2)
         # All rings run clockwise, so an inland sea's is turned round to have its water on the left.
-        others = [*(sea[::-1, ::-1] for sea in seas), *(np.float32([a, b, a]) for a, b in _BARRIERS.values())]
+        others = [
+            *(sea[::-1, ::-1] for sea in seas),
+            *(np.array([a, b, a], np.float32) for a, b in _BARRIERS.values()),
+        ]
         self.points = np.concatenate([coasts[:, ::-1], *others])  # latitude, longitude
         self._lat, self._lon = self.points.T.copy()
         ring_sizes = np.concatenate([sizes[land], [len(ring) for ring in others]])

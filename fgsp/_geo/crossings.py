@@ -88,7 +88,7 @@ def _shore_about(points: Floats) -> Shore | None:
 
 
 def _sites(scenario: Scenario) -> list[Site]:
-    records = (*scenario.ports, *scenario.ships, *scenario.fpsos)
+    records: tuple[Place | Vessel, ...] = (*scenario.ports, *scenario.ships, *scenario.fpsos)
     return [Site(one.name, at, isinstance(one, Vessel)) for one in records if (at := position_of(one))]
 
 

@@ -77,7 +77,7 @@ class VisibilityGraph:
         clear = self.in_sight(start, ends)
         best_nm, last = np.where(clear, direct_nm, longest_nm), np.full(len(ends), -1)
         finishes: dict[int, list[tuple[int, float]]] = {}
-        for end in np.flatnonzero(~clear):
+        for end in np.flatnonzero(~clear).tolist():
             for headland, nm in zip(*self._seen_from(ends[end]), strict=True):
                 finishes.setdefault(headland, []).append((end, nm))
         sailed_nm, previous = np.full(len(self._headlands), np.inf), np.full(len(self._headlands), -1)

@@ -139,9 +139,7 @@ def _searched(scenario: Scenario, margins: list[float], runner: Runner) -> list[
     for search in searches:
         search.first_cost = search.cost
     unsure = [search for search in searches if not search.is_proven and len(searches) > 1]
-    jobs = [
-        Job(s.covered, s.margin_h, s.best_covered and s.best_covered.plan, _RESTART_SHARE) for s in unsure
-    ]
+    jobs = [Job(s.covered, s.margin_h, s.best.plan if s.best else None, _RESTART_SHARE) for s in unsure]
     with suppress(InputError):  # the cluster is gone, but what it has solved stands
         _share(searches, unsure, replace(runner, seed=runner.seed + 1).run("Margins solved again", jobs))
     return searches

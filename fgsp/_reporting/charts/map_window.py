@@ -29,7 +29,9 @@ class Window:
             (min(v), max(v)) for v in zip(*(one.point for one in labels), strict=True)
         )
         widest = min((frame[0] - 60) / max(east - west, 1), (frame[1] - 80) / max(north - south, 1))
-        reaches = [(point[0], side * (style.text_px(text) + 10)) for text, point, side in labels]
+        # On a phone, room for whole names would leave little map: they go above or below instead.
+        most_px = 45 if frame[0] < style.NARROW_PX else math.inf
+        reaches = [(point[0], side * min(style.text_px(text) + 10, most_px)) for text, point, side in labels]
         for step in range(12):
             scale = widest * 0.95**step
             ends = [x * scale + px for x, reach in reaches for px in (0, reach)]
