@@ -106,7 +106,7 @@ def comparison(scenario: Scenario, result: Comparison, *, barrels: bool | None =
 
 def sweep(scenario: Scenario, result: Sweep) -> Figure:
     """Cost, CO2, speed and fleet against the swept value."""
-    return figure(_studies.sweep(Display.of(scenario), result), 2)
+    return figure([*_studies.sweep(Display.of(scenario), result), *_studies.fleets(result)], 2)
 
 
 def robustness(scenario: Scenario, result: Robustness, *, barrels: bool | None = None) -> Figure:

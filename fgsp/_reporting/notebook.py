@@ -127,7 +127,9 @@ def _of(*tables: Callable[[Display, Any], Table]) -> Callable[[Any], list[Table]
 # By name, since most of these classes are slow to import.
 _VIEWS = {
     "Scenario": _View(_scenario, _fpsos),
-    "Plan": _View(_plan, partial(plans.planned_calls, _PLAIN)),
+    "Plan": _View(
+        _plan, partial(plans.planned_calls, _PLAIN), _of(plans.planned_calls, plans.planned_outside_lifts)
+    ),
     "Audit": _View(_audit, partial(plans.calls, _PLAIN), _audit_tables),
     "WhatIf": _View(
         lambda r: _told(verdicts.of_whatif(_PLAIN, r)), partial(whatif.slips, _PLAIN), _whatif_tables

@@ -80,10 +80,8 @@ def test_sweep_leaves_out_the_points_that_failed(show, path):
     pages.study_report(tiny()[0], result, path)
     shown = show(path)
     assert "2 of 4" in shown.page.inner_text(".verdict")
-    assert (
-        shown.section("Cost, CO₂, speed and fleet").locator(".chart").first.locator("path.point").count() == 2
-    )
-    assert f"Hire of {NAME}" in shown.texts("Cost, CO₂, speed and fleet")
+    assert shown.section("Cost, CO₂ and speed").locator(".chart").first.locator("path.point").count() == 2
+    assert f"Hire of {NAME}" in shown.texts("Cost, CO₂ and speed")
     assert [row[1] for row in shown.rows("Points")] == ["valid", "failed", "valid", "NOT VALID"]
     assert [row[2] for row in shown.rows("Points")][:3] == ["50,000", "–", "57,694"]
     assert shown.texts("Notes", ".items li") == [

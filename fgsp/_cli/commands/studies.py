@@ -103,7 +103,7 @@ def compare(
         common.print_json({"alternatives": rows, "notes": result.notes, "margin_h": result.margin_h})
     else:
         studies_view.show_comparison(common.console(), display, result)
-    plans = {one.policy: one.figures for one in result.alternatives}
+    plans = {str(one.policy): one.figures for one in result.alternatives}
     outputs.save(display, result, tables.comparison(display, result), plans)
     if not rows[0]["valid"]:
         raise typer.Exit(common.LIMITS_BROKEN)

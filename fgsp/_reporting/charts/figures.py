@@ -15,7 +15,7 @@ _SYMBOLS = {"dot": "circle", "cross": "x"}
 
 def figure(charts: Sequence[Chart], columns: int = 1) -> Figure:
     """The charts in rows of `columns`, each at its own size. Time charts zoom together."""
-    keys = dict.fromkeys(key for chart in charts for key in chart.keys)
+    keys = style.legend(charts)
     rows = [charts[n : n + columns] for n in range(0, len(charts), columns)]
     tops = [0, *accumulate(max(chart.layout["height"] for chart in row) for row in rows)]
     cell_px = max((chart.layout["width"] for chart in charts), default=style.HALF_PX)

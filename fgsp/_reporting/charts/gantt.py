@@ -116,13 +116,13 @@ def _chart(description: str, timeline: Timeline, lanes: Sequence[Lane], rows: _R
     names = [lane.name for lane in lanes]
 
     def layout(narrow: bool) -> Json:
-        margins = (
-            (_NARROW_RIGHT_PX, 6, style.NARROW_NAME_PX + 8) if narrow else (_RIGHT_PX, 6, timeline.left_px)
+        right, left = (
+            (_NARROW_RIGHT_PX, style.NARROW_NAME_PX + 8) if narrow else (_RIGHT_PX, timeline.left_px)
         )
         return style.layout(
             style.NARROW_PX if narrow else style.WIDTH_PX,
             max(len(lanes), 1) * max(rows.total, 27 * narrow) + 28,
-            (22, *margins),
+            (22, right, 6, left),
             xaxis=timeline.axis(side="top", nticks=5 if narrow else 12),
             yaxis=style.name_axis(names, narrow),
             barmode="overlay",

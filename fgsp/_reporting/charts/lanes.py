@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from typing import TypeVar
 
 from fgsp._auditing.outcome import Audit, CallOutcome, OutsideLiftOutcome
 from fgsp._model.base import HOURS_TOLERANCE
@@ -17,6 +18,7 @@ from fgsp._reporting.charts.timeline import Timeline
 from fgsp._reporting.tables.plan import OUTSIDE
 
 Stay = CallOutcome | OutsideLiftOutcome
+_S = TypeVar("_S", bound=Stay)
 _BACKGROUND = ("laycan", "closed", "off hire")  # a caption may run over these
 
 
@@ -72,9 +74,9 @@ def _volume(timeline: Timeline, stay: Stay) -> Caption:
     return Caption("inside", stay.start_h, stay.end_h, captions.of_volume(timeline.display, stay.volume_m3))
 
 
-def _side_by_side(stays: Iterable[Stay]) -> list[list[Stay]]:
+def _side_by_side(stays: Iterable[_S]) -> list[list[_S]]:
     """Each stay in the first row that is free."""
-    rows: list[list[Stay]] = []
+    rows: list[list[_S]] = []
     for stay in sorted(stays, key=lambda stay: stay.moor_h):
         row = next((row for row in rows if row[-1].end_h <= stay.moor_h + HOURS_TOLERANCE), None)
         if row is None:

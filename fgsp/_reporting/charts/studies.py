@@ -98,20 +98,20 @@ def sweep(display: Display, result: Sweep) -> list[Chart]:
         charts.append(
             chart(words.titled("Cost of a tonne of CO₂ avoided", currency), each, style.ORANGE, True)
         )
-    return charts + _fleet(result)
+    return charts
 
 
-def _fleet(result: Sweep) -> list[Chart]:
-    fleets = {f"{point.value:,.10g}": f.fleet for point in result.points if (f := valid(point.figures))}
-    used = dict.fromkeys(name for fleet in fleets.values() for name in fleet)
+def fleets(result: Sweep) -> list[Chart]:
+    sizes = {f"{point.value:,.10g}": f.fleet for point in result.points if (f := valid(point.figures))}
+    used = dict.fromkeys(name for fleet in sizes.values() for name in fleet)
     parts = [
         (
             Key(name, colour, "block" if n < len(_COLOURS) else "hatched"),
-            [f.get(name, 0) for f in fleets.values()],
+            [f.get(name, 0) for f in sizes.values()],
         )
         for n, (name, colour) in enumerate(zip(used, cycle(_COLOURS)))
     ]
-    return [plots.stacked("Ships used at each value", list(fleets), parts, "{:.0f}".format)] if parts else []
+    return [plots.stacked("Ships used at each value", list(sizes), parts, "{:.0f}".format)] if parts else []
 
 
 def robustness(display: Display, result: Robustness) -> list[Chart]:

@@ -2,9 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-from fgsp._reporting.html.blocks import Json, Key
+from fgsp._reporting.html.blocks import Chart, Json, Key
 
 # Charts are laid out, and printed, at these widths. On a screen they stretch to the room that they have.
 WIDTH_PX = 1200
@@ -79,6 +79,7 @@ def axis(title: str = "", /, **more: object) -> Json:
         "gridcolor": GRID,
         "zeroline": False,
         "exponentformat": "SI",
+        "separatethousands": True,
         "fixedrange": True,
         **more,
     }
@@ -125,6 +126,12 @@ def fill(key: Key) -> Json:
         "color": key.colour,
         "pattern": {"shape": HATCHING[key.shape], "bgcolor": key.colour, "fgcolor": MUTED, "size": 5},
     }
+
+
+def legend(charts: Iterable[Chart]) -> list[Key]:
+    """What the charts fill in comes before their lines and marks."""
+    keys = dict.fromkeys(key for chart in charts for key in chart.keys)
+    return sorted(keys, key=lambda key: (key.shape not in ("block", "bar", *HATCHING), key.colour == LILAC))
 
 
 def faded(colour: str, opacity: float) -> str:

@@ -78,14 +78,8 @@ def audited_page(display: Display, plan: Plan) -> tuple[Page, Audit]:
 
 
 def study_page(display: Display, result: Study, plan: Plan | None = None) -> Page:
-    if hasattr(result, "alternatives"):
-        return studies.compare_page(display, result)
-    if hasattr(result, "points"):
-        return studies.sweep_page(display, result)
-    if hasattr(result, "options"):
-        return studies.robust_page(display, result)
-    if not isinstance(result, Risk | WhatIf | tuple | list):
-        raise InputError(f"a {type(result).__name__} is not a study; report() writes the page of a plan.")
+    if not isinstance(result, Risk | WhatIf | Sequence):
+        return studies.page_of(display, result)
     if plan is None:
         raise InputError("this page also shows the plan that was studied; give it as plan=.")
     if isinstance(result, Risk):

@@ -4,24 +4,21 @@ from collections.abc import Iterable, Sequence
 
 from fgsp._auditing.outcome import Audit
 from fgsp._model.disturbance import Disturbance
-from fgsp._reporting.charts import gantt, lanes, stocks
+from fgsp._reporting.charts import gantt, lanes, stocks, style
 from fgsp._reporting.charts.timeline import Timeline
-from fgsp._reporting.html.blocks import Chart, Items, Key, Panels, Row, Section
+from fgsp._reporting.html.blocks import Chart, Items, Panels, Row, Section
 
 _STRIPS = "A pale strip shows the plan, where the outcome differs."
 
 
-def keys_of(charts: Iterable[Chart]) -> list[Key]:
-    return list(dict.fromkeys(key for chart in charts for key in chart.keys))
-
-
 def in_pairs(title: str, charts: Sequence[Chart], lead: str = "") -> Section:
-    return Section(title, [Row(charts[n : n + 2]) for n in range(0, len(charts), 2)], lead, keys_of(charts))
+    return Section(
+        title, [Row(charts[n : n + 2]) for n in range(0, len(charts), 2)], lead, style.legend(charts)
+    )
 
 
 def in_panels(title: str, panels: Panels, lead: str) -> Section:
-    keys = sorted(keys_of(panels.charts), key=lambda key: (key.shape != "block", key == gantt.LAYCAN))
-    return Section(title, [panels] if panels.charts else [], lead, keys)
+    return Section(title, [panels] if panels.charts else [], lead, style.legend(panels.charts))
 
 
 def notes(said: Iterable[str], title: str = "Notes") -> Section:

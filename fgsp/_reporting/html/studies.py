@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from fgsp._model.display import Display
+from fgsp._model.errors import InputError
 from fgsp._reporting import verdicts, words
 from fgsp._reporting.charts import studies as charts
 from fgsp._reporting.charts.studies import valid
@@ -19,11 +20,24 @@ if TYPE_CHECKING:  # the studies import the solvers, which take a second to load
     from fgsp._studies.sweep import Sweep
 
 
+def page_of(display: Display, result: Comparison | Sweep | Robustness) -> Page:
+    pages: dict[str, Callable[[Display, Any], Page]] = {
+        "Comparison": _compare_page,
+        "Sweep": _sweep_page,
+        "Robustness": _robust_page,
+    }
+    if (kind := type(result).__name__) not in pages:
+        raise InputError(
+            f"study_report() takes the result of a study, not this {kind}. For a plan, use report()."
+        )
+    return pages[kind](display, result)
+
+
 def _notes(display: Display, result: Comparison | Sweep | Robustness, general: Iterable[str]) -> Section:
     return sections.notes([*general, *(f"{row}: {text}" for row, text in tables.remarks(display, result))])
 
 
-def compare_page(display: Display, result: Comparison) -> Page:
+def _compare_page(display: Display, result: Comparison) -> Page:
     lead = f"Plans that lift different volumes are best compared per {display.volume_unit}."
     if not all(valid(one.figures) for one in result.alternatives):
         lead += " Only valid plans are charted."
@@ -46,9 +60,10 @@ def _alternative(display: Display, one: Alternative) -> Tile:
     return Tile(name, display.money(figures.cost), display.scenario.currency, detail)
 
 
-def sweep_page(display: Display, result: Sweep) -> Page:
+def _sweep_page(display: Display, result: Sweep) -> Page:
     shown = [
-        sections.in_pairs("Cost, CO₂, speed and fleet", charts.sweep(display, result)),
+        sections.in_pairs("Cost, CO₂ and speed", charts.sweep(display, result)),
+        sections.in_pairs("Fleet", charts.fleets(result)),
         Section("Points", [tables.sweep(display, result)]),
         Section.of(tables.common_voyages(result)),
         _notes(display, result, result.notes),
@@ -78,7 +93,7 @@ def _end_to_end(display: Display, result: Sweep) -> list[Tile]:
     ]
 
 
-def robust_page(display: Display, result: Robustness) -> Page:
+def _robust_page(display: Display, result: Robustness) -> Page:
     risk = next((option.risk for option in result.options if option.risk), None)
     lead = "Each point is labelled with its margin. Whiskers are 95% intervals."
     shown = [

@@ -99,22 +99,29 @@ def planned_calls(display: Display, plan: Plan) -> Table:
     rows: list[Row] = [
         {"ship": ship.name, "tanker": ship.tanker, "call": index}
         | call.model_dump(exclude={"contents", "diversions"})
-        | {"contents": tuple(part.cargo or part.grade for part in call.contents) or None, "outside": False}
+        | {"contents": tuple(part.cargo or part.grade for part in call.contents) or None}
         for ship in plan.ships
         for index, call in enumerate(ship.calls)
     ]
-    rows += (lift.model_dump() | {"outside": True} for lift in plan.outside_lifts)
     columns = [
         Column("ship", "Ship"),
         Column("place", "Place"),
         Column("cargo", "Cargo", optional=True),
-        Column("outside", OUTSIDE, units.Unit("", lambda yes: "yes" if yes else "", False), optional=True),
         Column("depart_h", "Departs", units.time(display)),
         Column("knots", "Speed", units.KNOTS),
         Column("start_h", "Pumping starts", units.time(display)),
         Column("volume_m3", "Volume", units.volume(display)),
     ]
     return Table("Calls", columns, rows)
+
+
+def planned_outside_lifts(display: Display, plan: Plan) -> Table:
+    columns = [
+        Column("cargo", "Cargo"),
+        Column("start_h", "Pumping starts", units.time(display)),
+        Column("volume_m3", "Volume", units.volume(display)),
+    ]
+    return Table(OUTSIDE, columns, [lift.model_dump() for lift in plan.outside_lifts])
 
 
 def tank_of(scenario: Scenario, place: str, grade: str | None) -> Fpso | Port | Tank:

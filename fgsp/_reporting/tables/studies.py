@@ -66,10 +66,10 @@ def comparison(display: Display, result: Comparison) -> Table:
         Column("policy", "", units.Unit("", policy_name)),
         Column("audit", "Audit"),
         Column("cost", "Cost", money),
-        *[Column("costs.sunk_hire", "  sunk hire", bare), Column("variable_cost", "  changeable", bare)]
+        *[Column("costs.sunk_hire", "Sunk hire", bare), Column("variable_cost", "Changeable cost", bare)]
         * sunk,
         Column("gap", "Gap", _GAP),
-        *[Column("variable_gap", "  on changeable", _GAP)] * sunk,
+        *[Column("variable_gap", "Changeable gap", _GAP)] * sunk,
         Column("co2_t", "CO₂", units.TONNES),
         Column("ships", "Ships", units.COUNT),
         Column("fleet_mix", "Fleet", detail=True),
@@ -108,7 +108,7 @@ def sweep(display: Display, result: Sweep) -> Table:
         Column("value", "Value", _VALUE),
         *_audit(rows),
         Column("cost", "Cost", money),
-        *[Column("variable_cost", "Without sunk hire", money, detail=True)] * _sunk(rows),
+        *[Column("variable_cost", "Changeable cost", money, detail=True)] * _sunk(rows),
         Column("gap", "Gap", _GAP),
         Column("co2_t", "CO₂", units.TONNES),
         Column("co2_avoided_t", "CO₂ avoided", units.TONNES, optional=True, detail=True),
@@ -139,16 +139,16 @@ def robustness(display: Display, result: Robustness) -> Table:
         Column("kept_margin_h", "Margin kept", units.HOURS, detail=True),
         Column("cost", "Cost", units.money(display)),
         Column("extra_cost", "Extra", units.Unit("", lambda cost: display.money(round(cost, 6) or 0))),
-        Column("co2_t", "CO₂", units.TONNES, detail=True),
+        Column("co2_t", "CO₂", units.number("t")),
         Column("risk.shut_in_in_horizon.probability", "Shut-in within horizon", units.CHANCE),
         interval("risk.shut_in_in_horizon."),
-        Column("risk.shut_in.probability", "Any shut-in", units.CHANCE),
+        Column("risk.shut_in.probability", "With end cover", units.CHANCE, detail=True),
         Column("risk.late_cargo.probability", "Late cargo", units.CHANCE, optional=True),
         Column("risk.lost_production_m3.mean", "Mean loss", volume),
         Column("risk.lost_production_m3.p90", "P90 loss", volume, detail=True),
     ]
     cover_h = display.scenario.end_cover_h
-    note = f"“Any shut-in” and the losses include {cover_h:g} h of end cover." if cover_h else ""
+    note = f"Losses include the {cover_h:g} h of end cover." if cover_h else ""
     return Table("", columns, rows, note=note)
 
 
