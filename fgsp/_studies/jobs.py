@@ -104,7 +104,8 @@ class Runner:
             float(number or 0) for number in (self.time_limit_s, self.work_limit, job.margin_h, job.share)
         ]
         start = job.start_from and job.start_from.model_dump_json()
-        return f"{fingerprint(__version__, job.scenario.model_dump_json(), start, self.seed, limits)}.json"
+        scenario = job.scenario.model_dump_json(exclude={"barrels", "dates"})
+        return f"{fingerprint(__version__, scenario, start, self.seed, limits)}.json"
 
 
 def is_compiling(scenario: Scenario) -> bool:

@@ -9,7 +9,6 @@ import typer
 
 from fgsp._cli import common, saving
 from fgsp._cli.csv_options import SemicolonsFlag
-from fgsp._cli.saving import check_plan_path as check_plan_path
 from fgsp._model.errors import InputError, plain
 from fgsp._solvers.common.signals import abandonable, interruptible
 
@@ -76,7 +75,7 @@ def solve(
 
     scenario = shown_as(load(scenario_path), barrels, dates)
     if output:
-        check_plan_path(output, scenario_path)
+        saving.check_plan_path(output, scenario_path)
     _check(scenario, scenario_path)
     settings = {
         "seed": seed,
