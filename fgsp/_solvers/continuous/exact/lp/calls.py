@@ -218,6 +218,9 @@ class Calls:
                 ahead, start_h = self.stays[other], max(start_h, free_h + site.mooring_h)
                 if other[0] != key[0] or other[1] > key[1] or not self.timetable[key[0]].ships:
                     row = self.program.limit(ahead.end - stay.start + site.mooring_h, ALLOWED_H)
+                    if site.h_per_m3 and not site.mooring_h + site.transfer_h:
+                        # An empty call takes no time here, so only its start shows that it is first.
+                        self.program.limit(ahead.start + 10 * ALLOWED_H - stay.start, ALLOWED_H)
                     stay_h = pumping_h + site.mooring_h
                     self.choices.append((row, partial(shift, other, stay.visit.start_h + stay_h)))
                     self.choices.append((row, partial(shift, key, ahead.visit.start_h - stay_h)))

@@ -1,0 +1,1 @@
+"""Ships' calls, with their times, volumes and speeds, under the continuous rules."""

@@ -1,0 +1,248 @@
+"""The CP-SAT model on part of a plan: a few voyages round its trouble are planned anew.
+
+The other calls keep their ship and order, and may change in time and volume.
+"""
+
+import math
+import random
+from collections import Counter, defaultdict
+from dataclasses import replace
+from itertools import product
+from statistics import median
+from typing import NamedTuple
+
+from cpsat_models.schedule import data
+from cpsat_models.search import Limits
+from fgsp._model.plan import OPTIMAL_GAP, Plan
+from fgsp._model.scenario import Scenario
+from fgsp._solvers.continuous.exact.appraisal import Appraisal, Trouble
+from fgsp._solvers.continuous.exact.attempt import Attempts, Kept
+from fgsp._solvers.continuous.exact.scaling import Purpose, Scaling
+from fgsp._solvers.continuous.exact.tables import START, Lot, Tables
+from fgsp._solvers.continuous.exact.timetable import Key, Leg, Visit, legs, timetable_of
+
+_FREED_CALLS = (3, 4, 5, 6, 8)  # at least; one is drawn
+_OTHER_SHIPS = 3  # that may take over a freed call
+_LENIENT_SHARE = 0.25  # of the parts: those in which the trouble need only shrink
+_NEAR_CALLS = 30  # the others keep their speed, and move little
+_PART_S, _CALL_S = 0.25, 0.01  # computing for one part, and more for each call of the plan
+
+
+def improve_part(scenario: Scenario, plan: Plan, limits: Limits, *, margin_h: float = 0) -> Plan | None:
+    """A plan that breaks fewer rules or, if `plan` is valid, costs less; None if none was found.
+
+    Tries one part after another until the limits, or until an invalid plan has become valid.
+    """
+    if any(call.diversions for ship in plan.ships for call in ship.calls):
+        return None
+    tables = Tables.of(scenario)
+    attempts, rng = Attempts(tables, limits, margin_h, timetable_of(tables, plan)), random.Random(limits.seed)
+    was_valid = bool(attempts.valid)
+    while not attempts.over() and was_valid == bool(attempts.valid):
+        replan_part(attempts, rng)
+    return attempts.improvement()
+
+
+def replan_part(attempts: Attempts, rng: random.Random) -> None:
+    now = attempts.best or Appraisal(attempts.tables, ())
+    part = _Part(attempts.tables, now, rng)
+    calls = sum(len(route.visits) for route in now.timetable)
+    purpose = Purpose(
+        slots=calls + len(part.room),
+        to_beat=now.cost * (1 - OPTIMAL_GAP) if now.valid else None,
+        margin_h=attempts.margin_h if now.valid and now.margin_short_h < 1e-3 else 0,
+        soft=part.soft_places(),
+        legs=part.legs(),
+        until_h=max((voyage.to_h for voyage in part.voyages), default=0),
+    )
+    scaling = Scaling(attempts.tables, purpose)
+    slots, kept = part.slots(scaling)
+    share = attempts.part_for(_PART_S + _CALL_S * calls)
+    attempts.run(scaling, scaling.problem(), slots, share, kept=kept)
+
+
+class _Voyage(NamedTuple):
+    route: int
+    first: int  # the position of its first call
+    legs: list[Leg]
+
+    @property
+    def from_h(self) -> float:
+        return self.legs[0].depart_h
+
+    @property
+    def to_h(self) -> float:
+        return self.legs[-1].end_h
+
+    @property
+    def lots(self) -> set[Lot]:
+        return {lot for leg in self.legs for lot in (*leg.before, *leg.visit.moved)}
+
+
+def _voyages(tables: Tables, now: Appraisal) -> list[_Voyage]:
+    voyages: list[_Voyage] = []
+    for number, (_, ships, visits) in enumerate(now.timetable):
+        for position, leg in enumerate(legs(tables, ships, visits) if ships else ()):
+            if leg.fresh or not position:
+                voyages.append(_Voyage(number, position, []))
+            voyages[-1].legs.append(leg)
+    return voyages
+
+
+class _Part:
+    def __init__(self, tables: Tables, now: Appraisal, rng: random.Random) -> None:
+        self._tables, self._now, self._rng = tables, now, rng
+        self.voyages = _voyages(tables, now)
+        self._reach_h = max(median([v.to_h - v.from_h for v in self.voyages] or [tables.horizon_h]), 24.0)
+        self._focus = self._choose_focus()
+        self._freed = self._choose_voyages()
+        hours = [self._focus.hour, *(hour for voyage in self._freed for hour in (voyage.from_h, voyage.to_h))]
+        self._from_h, self._to_h = min(hours) - self._reach_h, max(hours) + self._reach_h
+        self._kept = [voyage for voyage in self.voyages if voyage not in self._freed]
+        self._outside = [visit for route in now.timetable if not route.ships for visit in route.visits]
+        self._taken_back = [visit for visit in self._outside if self._is_near(visit) and not visit.pinned]
+        self.room = self._choose_room()  # (site, hour) of each free slot
+        self._open_routes = self._choose_routes()
+
+    def _choose_focus(self) -> Trouble:
+        now, rng = self._now, self._rng
+        if troubles := now.violations or (now.losses if rng.random() < 0.7 else []):
+            return rng.choices(troubles, [math.sqrt(trouble.size_m3) for trouble in troubles])[0]
+        return Trouble(rng.randrange(len(self._tables.sites)), rng.uniform(0, self._tables.horizon_h), 0)
+
+    def _is_near(self, visit: Visit) -> bool:
+        return visit.site == self._focus.site and self._from_h <= visit.start_h <= self._to_h
+
+    def _choose_voyages(self) -> list[_Voyage]:
+        site, hour, _ = self._focus
+
+        def remoteness(voyage: _Voyage) -> float:
+            # What is done after the trouble helps less than what is done before.
+            hours = max(2 * (voyage.from_h - hour), hour - voyage.to_h, 0)
+            elsewhere = all(leg.visit.site != site for leg in voyage.legs)
+            return (math.sqrt(hours / self._reach_h) + elsewhere + 0.5) * self._rng.uniform(0.3, 1)
+
+        freed, calls = [], self._rng.choice(_FREED_CALLS)
+        for voyage in sorted(self.voyages, key=remoteness):
+            if calls > 0 and not any(leg.visit.pinned for leg in voyage.legs):
+                freed.append(voyage)
+                calls -= len(voyage.legs)
+        return freed
+
+    def _choose_room(self) -> list[tuple[int, float]]:
+        """A slot for each freed call, and a few more: at the trouble, at ports and at some other FPSO."""
+        rng, sites, (focus, hour, _) = self._rng, self._tables.sites, self._focus
+        visits = [*self._taken_back, *(leg.visit for voyage in self._freed for leg in voyage.legs)]
+        ports = [number for number, site in enumerate(sites) if not site.fpso]
+        fpsos = [number for number, site in enumerate(sites) if site.fpso]
+        others = [*rng.sample(ports, min(len(ports), 2)), *rng.sample(fpsos, min(len(fpsos), 1))]
+        return [
+            *((visit.site, visit.start_h) for visit in visits),
+            (focus, hour - rng.expovariate(1 / self._reach_h)),
+            *((site, rng.uniform(self._from_h, self._to_h)) for site in others if site != focus),
+        ]
+
+    def _choose_routes(self) -> set[int]:
+        freed = {voyage.route for voyage in self._freed}
+        others = sorted({voyage.route for voyage in self.voyages} - freed)
+        return freed | set(self._rng.sample(others, min(len(others), _OTHER_SHIPS)))
+
+    def _is_open(self, route: int, before: _Voyage | None, after: _Voyage | None) -> bool:
+        """Whether new calls may come between these two of a ship's kept voyages."""
+        from_h, to_h = before.to_h if before else -math.inf, after.from_h if after else math.inf
+        return route in self._open_routes and from_h <= self._to_h and to_h >= self._from_h
+
+    def _links(self) -> list[tuple[_Voyage, bool, bool]]:
+        """Each kept voyage, and whether new calls may come before it and after it."""
+        by_route: dict[int, list[_Voyage]] = defaultdict(list)
+        for voyage in self._kept:
+            by_route[voyage.route].append(voyage)
+        return [
+            (voyage, self._is_open(route, before, voyage), self._is_open(route, voyage, after))
+            for route, own in by_route.items()
+            for before, voyage, after in zip([None, *own[:-1]], own, [*own[1:], None], strict=True)
+        ]
+
+    def soft_places(self) -> frozenset[str]:
+        """Those whose trouble may stay. To forbid it at the focus makes the search far quicker."""
+        site, lenient = self._focus.site, self._rng.random() < _LENIENT_SHARE
+        return frozenset(
+            self._tables.sites[trouble.site].name
+            for trouble in self._now.violations
+            if lenient or trouble.site != site or not self._from_h <= trouble.hour <= self._to_h
+        )
+
+    def legs(self) -> frozenset[tuple[int, int]]:
+        ends = {site for site, _ in self.room}
+        for voyage, open_before, open_after in self._links():
+            ends |= {voyage.legs[0].visit.site} if open_before else set()
+            ends |= {voyage.legs[-1].visit.site} if open_after else set()
+        kept = ((leg.origin, leg.visit.site) for voyage in self._kept for leg in voyage.legs)
+        return frozenset((*kept, *product((START, *ends), ends)))
+
+    def _free_slot(self, scaling: Scaling, site: int) -> data.Slot:
+        timetable, tables = self._now.timetable, self._tables
+        closed = Counter(route.ships for at, route in enumerate(timetable) if at not in self._open_routes)
+        fleets = frozenset(at for at, ships in enumerate(scaling.classes) if closed[ships] < ships.count)
+        spoken_for = {lot for voyage in self._kept for lot in voyage.lots}
+        spoken_for |= {lot for visit in self._outside if visit not in self._taken_back for lot in visit.moved}
+        lifted_at = {tables.sites[number].name for number, _ in self.room}
+        lots = frozenset(
+            number
+            for number, lot in enumerate(scaling.lots)
+            if not lot.cargo
+            or (
+                lot not in spoken_for
+                and (lot.cargo not in tables.cargoes or tables.cargoes[lot.cargo].fpso in lifted_at)
+            )
+        )
+        to_h = self._to_h + self._reach_h if self._to_h < tables.horizon_h else math.inf
+        return data.Slot(site, scaling.span(self._from_h - self._reach_h, to_h), lots, fleets)
+
+    def _kept_slot(self, scaling: Scaling, visit: Visit, lots: set[Lot], near_h: float) -> data.Slot:
+        near = abs(visit.start_h - self._focus.hour) <= near_h
+        play_h = 0 if visit.pinned else self._reach_h * (2 if near else 0.25)
+        return data.Slot(
+            place=visit.site,
+            starts=scaling.span(visit.start_h - play_h, visit.start_h + play_h),
+            lots=frozenset(
+                at for at, lot in enumerate(scaling.lots) if lot in lots or (near and not lot.cargo)
+            ),
+            fleets=frozenset(),
+            kept=True,
+            speed=None if near else visit.speed,
+        )
+
+    def slots(self, scaling: Scaling) -> tuple[list[data.Slot], Kept]:
+        timetable = self._now.timetable
+        hours = sorted(abs(visit.start_h - self._focus.hour) for route in timetable for visit in route.visits)
+        near_h = hours[_NEAR_CALLS] if len(hours) > _NEAR_CALLS else math.inf
+        # Free slots and outside lifts go by keys that no ship has.
+        slots: dict[Key, data.Slot] = {}
+        order: dict[Key, float] = {}
+        kept: dict[Key, tuple[str, Visit]] = {}
+        previous: dict[Key, Key | None] = {}
+        for number, (site, hour) in enumerate(self.room):
+            slots[-1, number] = self._free_slot(scaling, site)
+            order[-1, number] = hour if self._tables.sites[site].storages else -math.inf
+        for number, visit in enumerate(visit for visit in self._outside if visit not in self._taken_back):
+            slots[-2, number], kept[-2, number] = (
+                self._kept_slot(scaling, visit, set(visit.moved), near_h),
+                ("", visit),
+            )
+        for voyage, open_before, open_after in self._links():
+            name, ships, visits = timetable[voyage.route]
+            fleets = frozenset(at for at, each in enumerate(scaling.classes) if each is ships)
+            for position, leg in enumerate(voyage.legs, voyage.first):
+                key, final = (voyage.route, position), position + 1 == len(visits) and not open_after
+                slots[key] = replace(
+                    self._kept_slot(scaling, leg.visit, voyage.lots, near_h), fleets=fleets, final=final
+                )
+                kept[key] = name, leg.visit
+                if position > voyage.first or not open_before:
+                    previous[key] = (voyage.route, position - 1) if position else None
+        order |= {key: visit.start_h for key, (_, visit) in kept.items()}
+        number_of = {key: number for number, key in enumerate(sorted(order, key=order.__getitem__))}
+        for key, source in previous.items():
+            slots[key] = replace(slots[key], previous=START if source is None else number_of[source])
+        return [slots[key] for key in number_of], {number_of[key]: each for key, each in kept.items()}
