@@ -18,11 +18,12 @@ from fgsp._solvers.continuous.bounds.fleet import Vector
 
 _MOST_USES = 1e6  # of any column; no plan that can be written or read has as many calls
 _PENALTY = 1e4  # on a unit of an elastic row, in typical voyages
+_MOST_COST = 1e3 * _PENALTY  # that GLOP is shown
 _TOLERANCE = 1e-8
 _ROUNDING = 1e-13  # of a sum of products, as a share of their sizes
 _PIVOTS_BETWEEN_POLLS = 200
 _WORK_BETWEEN_POLLS = 0.002
-_MOST_POLLS = 500
+_MOST_POLLS = 100
 
 
 class StoppedError(Exception):
@@ -75,7 +76,7 @@ class Program:
     def __init__(self, costs: Vector, upper: Vector, work: Work) -> None:
         self.costs, self.upper, self.work = costs, upper, work
         self._last_priced = np.full(len(costs), -np.inf)
-        self.solves = 0
+        self._objective, self._penalty, self.solves = costs, _PENALTY, 0
         self.restart([], np.zeros(0, np.intp))
 
     def restart(self, rows: Iterable[Row], columns: NDArray[np.intp]) -> None:
@@ -88,15 +89,16 @@ class Program:
         self._column_of: list[int] = []  # of each variable; -1 for an elastic one
         self._variable_of = np.full(len(self.costs), -1)
         self.entries, self._dual_simplex = 0, True
-        self._objective = self.costs
         self._add_columns(columns)
         for row in rows:
-            self._add(row, self._new_variable(-1, _PENALTY, math.inf) if row.lower > 0 else None)
+            self._add(row, self._new_variable(-1, self._penalty, math.inf) if row.lower > 0 else None)
+        self._first_rows = len(self.rows)
         # GLOP keeps its basis over new rows or new columns, but not over both: later rows share this one.
-        self._elastic = self._new_variable(-1, _PENALTY, math.inf)
+        self._elastic = self._new_variable(-1, self._penalty, math.inf)
         self._dual_simplex = True
 
     def add(self, row: Row) -> None:
+        """A row with only a lower or only an upper limit, which `set_limits` may change."""
         self._add(row, self._elastic if row.upper == math.inf else None)
 
     def _add(self, row: Row, elastic: Any) -> None:
@@ -150,9 +152,10 @@ class Program:
             self._set_objective(self.costs, _PENALTY)
 
     def _set_objective(self, costs: Vector, penalty: float) -> None:
-        self._objective, self._dual_simplex, objective = costs, False, self._solver.Objective()
+        self._objective, self._penalty, self._dual_simplex = costs, penalty, False
+        objective = self._solver.Objective()
         for variable, column in zip(self._variables, self._column_of, strict=True):
-            objective.SetCoefficient(variable, min(costs[column], 1e3 * _PENALTY) if column >= 0 else penalty)
+            objective.SetCoefficient(variable, min(costs[column], _MOST_COST) if column >= 0 else penalty)
 
     def _new_variable(self, column: int, cost: float, upper: float) -> Any:
         variable = self._solver.NumVar(0, upper, "")
@@ -172,7 +175,9 @@ class Program:
         first = len(self._variables)
         self._variable_of[columns] = first + np.arange(len(columns))
         for column in columns.tolist():
-            self._new_variable(column, float(self._objective[column]), float(self.upper[column]))
+            self._new_variable(
+                column, min(float(self._objective[column]), _MOST_COST), float(self.upper[column])
+            )
         fresh = self._variable_of >= first
         for row, constraint in zip(self.rows, self._constraints, strict=True):
             if (chosen := fresh[row.columns]).any():
@@ -187,7 +192,26 @@ class Program:
         return len(attractive) > 0
 
     def _run(self) -> tuple[Vector, Vector, float]:
-        """The values, the duals and the objective. It goes on from its last basis, a few pivots at a time."""
+        """The values, the duals and the objective."""
+        if not self._simplex():
+            self._forget_basis()
+            if not self._simplex():
+                raise StoppedError
+        self._dual_simplex = True
+        response = linear_solver_pb2.MPSolutionResponse()
+        self._solver.FillSolutionResponseProto(response)
+        return np.array(response.variable_value), np.array(response.dual_value), response.objective_value
+
+    def _forget_basis(self) -> None:
+        """GLOP does not recover from one that has become singular."""
+        rows, limits, first = list(self.rows), self._limits, self._first_rows
+        self.restart(rows[:first], np.flatnonzero(self._variable_of >= 0))
+        for row, (lower, upper) in zip(rows[first:], limits[first:], strict=True):
+            self.add(row)
+            self.set_limits(row, lower, upper)
+
+    def _simplex(self) -> bool:
+        """Goes on from the last basis, a few pivots at a time. Returns whether it reached the optimum."""
         self._solver.SetSolverSpecificParametersAsString(
             f"use_dual_simplex: {str(self._dual_simplex).lower()} "
             f"max_number_of_iterations: {_PIVOTS_BETWEEN_POLLS} "
@@ -195,19 +219,10 @@ class Program:
         )
         for _ in range(_MOST_POLLS):
             status, pivots = self._solver.Solve(), self._solver.iterations()
-            self.work.spend(2e-4 + self.entries * (1.2e-7 + 3e-9 * pivots) + 1e-6 * len(self.rows))
-            if status == pywraplp.Solver.OPTIMAL:
-                self._dual_simplex = True
-                response = linear_solver_pb2.MPSolutionResponse()
-                self._solver.FillSolutionResponseProto(response)
-                return (
-                    np.array(response.variable_value),
-                    np.array(response.dual_value),
-                    response.objective_value,
-                )
-            if pivots < _PIVOTS_BETWEEN_POLLS:
+            self.work.spend(3e-4 + self.entries * (1.5e-7 + 3e-9 * pivots) + 2e-6 * len(self.rows))
+            if status == pywraplp.Solver.OPTIMAL or pivots < _PIVOTS_BETWEEN_POLLS:
                 break
-        raise StoppedError
+        return bool(status == pywraplp.Solver.OPTIMAL)
 
     def _lagrangian(self, duals: Vector) -> tuple[Vector, float]:
         """The reduced costs and the constant term, each rounded down."""

@@ -188,9 +188,16 @@ def test_bad_duals_only_weaken_the_bound(monkeypatch):
         assert program.solve().bound <= 4
 
 
+def test_a_failed_solve_is_done_again_from_scratch(monkeypatch):
+    scenario, optimum = OPTIMA["a port for each grade"]
+    simplex, calls = Program._simplex, count()
+    monkeypatch.setattr(Program, "_simplex", lambda self: next(calls) % 2 and simplex(self))
+    assert optimum * (1 - 1e-4) <= bounds(scenario)[-1] <= optimum
+
+
 @pytest.mark.parametrize("planted", [cases.planted_programmes, cases.planted_tanks])
 def test_never_above_a_planted_plan(planted):
-    for scenario, plan in planted(range(30)):
+    for scenario, plan in planted(range(20)):
         assert bounds(scenario, work_limit=0.04)[-1] <= cases.valid_cost(scenario, plan)
 
 

@@ -155,5 +155,6 @@ def test_none_for_a_known_plan(scenario, plan):
 
 
 def test_no_solver_is_imported():
-    code = f"import sys, {infeasibility_reasons.__module__}; assert not {{'ortools', 'numba'}} & {{*sys.modules}}"
+    heavy = "{'ortools', 'numba'} & set(sys.modules)"
+    code = f"import sys, {infeasibility_reasons.__module__}; assert not {heavy}"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
