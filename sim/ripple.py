@@ -108,17 +108,19 @@ class Ripple:
             return first
         self._contest(place.name, first.next_h - HOURS, due_h)
         due = [t for t in self._tickets.values() if t.next_h <= due_h and t.visit.place is place]
-        return min(due, key=cmp_to_key(precedence))
+        return min(due, key=cmp_to_key(precedence)) if len(due) > 1 else due[0]
 
     def _attempt(self, ticket: _Ticket) -> None:
         hour, name, _, visit = ticket
+        old = self._timetable.calls[name]
+        as_before = hour == old.moor_h and visit is old.visit
         pace, until_h, _ = visit.ship.under_way.at(hour + HOURS)
         if not pace:
             self._tickets[name[0]] = ticket._replace(next_h=until_h, ready_h=until_h)
-        elif isinstance(stay := visit.attempt(hour), Obstacle):
+        elif isinstance(stay := old.stay if as_before else visit.attempt(hour), Obstacle):
             self._tickets[name[0]] = ticket._replace(next_h=stay.until_h)
         elif (free_h := self._berth_free_h(ticket, stay)) > hour:
-            self._tickets[name[0]] = ticket._replace(next_h=free_h)
+            self._tickets[name[0]] = _Ticket(free_h, name, ticket.ready_h, visit)
         else:
             self._admit(ticket, stay)
 
@@ -133,7 +135,7 @@ class Ripple:
 
     def _admit(self, ticket: _Ticket, stay: Stay) -> None:
         (ship, call), place, old = ticket.name, ticket.visit.place, self._timetable.calls[ticket.name]
-        self._done[ticket.name] = old._replace(moor_h=ticket.next_h, stay=stay)
+        self._done[ticket.name] = Berthing(ticket.next_h, ticket.name, old.visit, stay, old.begins_voyage)
         self._contested[ship].discard(call)
         if place.berths is not None:
             self._moored[place.name].append(stay.end_h)

@@ -18,12 +18,13 @@ class Interval(NamedTuple):
 class Timeline:
     """A factor that is 1 outside its intervals. Where intervals overlap, their factors multiply."""
 
-    __slots__ = ("causes", "edges", "factors", "intervals")
+    __slots__ = ("causes", "edges", "factors", "intervals", "steady_from_h")
 
     def __init__(self, intervals: Iterable[Interval] = ()) -> None:
         # Sorted on the cause too, so that the order of the input never shows.
         self.intervals = sorted(intervals, key=lambda s: (s[:3], s.cause.kind if s.cause else ""))
         self.edges = sorted({hour for interval in self.intervals for hour in interval[:2]} | {inf})
+        self.steady_from_h = max((interval.to_h for interval in self.intervals), default=-inf)
         self.factors = [1.0] * len(self.edges)  # each holds up to its edge
         self.causes: list[Cause | None] = [None] * len(self.edges)
         for from_h, to_h, factor, cause in self.intervals:
@@ -69,7 +70,7 @@ def progress(hour: float, work_h: float, one: Timeline, other: Timeline = STEADY
 
     Work that is never finished ends with a pause that lasts for ever.
     """
-    if not one.intervals and not other.intervals and hour + work_h < NEVER_H:
+    if one.steady_from_h <= hour and other.steady_from_h <= hour and hour + work_h < NEVER_H:
         return [Interval(hour, hour + work_h, 1.0)]
     stretches: list[Interval] = []
     while True:

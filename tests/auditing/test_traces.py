@@ -162,3 +162,12 @@ def test_crossings_are_exact_and_the_stock_runs_on_after_the_watch():
         *[(90, 1000), (100, 1000), (110, 1100), (110, 1050)],
     ]
     assert tank.losses() == [(50, 60, 100), (90, 100, 100)]
+
+
+def test_ctrl_c_inside_a_ships_process_ends_the_replay(monkeypatch):
+    def interrupted(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("sim.voyages.after_transfer", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        trace(field(), ship())
