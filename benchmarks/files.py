@@ -36,14 +36,28 @@ def oversized(folder: Path) -> Iterator[tuple[str, Path]]:
     yield "a workbook that unpacks to 200 MB", path
 
 
+def with_daily_rates(folder: Path) -> Path:
+    """brazil-40 over a year, with some 14,000 changes of rate."""
+    data = json.loads((EXAMPLES / "brazil-40.json").read_text(encoding="utf-8")) | {"horizon_h": 24 * 360}
+    for fpso in data["fpsos"]:
+        rates = (fpso["production_m3_per_h"] * (1 - day / 3600) for day in range(360))
+        fpso["production_changes"] = [
+            {"from_h": 24 * day, "production_m3_per_h": rate} for day, rate in enumerate(rates)
+        ]
+    (folder / "daily.json").write_text(json.dumps(data))
+    return folder / "daily.json"
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        header("`fgsp check` of brazil-40 as", "seconds", "peak MB", "exit status")
-        for suffix in (".json", ".toml", ".xlsx", ""):
-            fgsp("convert", EXAMPLES / "brazil-40.json", folder / f"brazil{suffix}")
-            run = fgsp("check", folder / f"brazil{suffix}")
-            row(suffix or "CSV files", f"{run.seconds:.2f}", f"{run.peak_mb:.0f}", run.status)
+        sources = {name: EXAMPLES / f"{name}.json" for name in ("operator-8", "brazil-40")}
+        for label, source in (sources | {"a year of daily rates": with_daily_rates(folder)}).items():
+            header(f"`fgsp check` of {label} as", "seconds", "peak MB", "exit status")
+            for suffix in (".json", ".toml", ".xlsx", ""):
+                fgsp("convert", source, folder / f"{label}{suffix}")
+                run = fgsp("check", folder / f"{label}{suffix}")
+                row(suffix or "CSV files", f"{run.seconds:.2f}", f"{run.peak_mb:.0f}", run.status)
         header("`fgsp check` of", "seconds", "peak MB", "exit status")
         for label, path in oversized(folder):
             run = fgsp("check", path)

@@ -10,7 +10,7 @@ def composed(name: str) -> str:
 
 
 def _folded(name: str) -> str:
-    return composed(name).casefold()
+    return unicodedata.normalize("NFKC", name).casefold()
 
 
 def matching(name: str, known: Collection[str]) -> str:

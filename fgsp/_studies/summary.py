@@ -46,7 +46,7 @@ class _Class(NamedTuple):
     """A type, with its ships."""
 
     tanker: Tanker
-    count: int | None
+    ships: int | None
     hours_on_hand: float  # of all its ships
     arrival_h: NDArray[np.float64]  # the soonest, at each place
 
@@ -59,7 +59,7 @@ def summarise(scenario: Scenario) -> Summary:
         cargoes[cargo.fpso].append(cargo)
     fpsos, busy_h = [], 0.0
     for i, fpso in enumerate(scenario.fpsos):
-        fleet = [own for own in classes if own.count != 0 and fpso.name not in own.tanker.barred]
+        fleet = [own for own in classes if own.ships != 0 and fpso.name not in own.tanker.barred]
         ports = zip(nm[i, len(scenario.fpsos) :].tolist(), scenario.ports, strict=True)
         port_nm, port = min(ports, key=lambda entry: (not entry[1].takes(fpso.grade), entry[0]))
         to_lift_m3 = max(_surplus_m3(scenario, fpso), sum(cargo.volume_m3 for cargo in cargoes[fpso.name]))
@@ -70,7 +70,7 @@ def summarise(scenario: Scenario) -> Summary:
         if fleet:
             outside_m3 = sum(cargo.volume_m3 for cargo in cargoes[fpso.name] if cargo.outside_only)
             busy_h += _ship_hours(fpso, port, port_nm, to_lift_m3 - outside_m3, fleet)
-    counts = [own.count for own in classes if own.count is not None]
+    counts = [own.ships for own in classes if own.ships is not None]
     ships = sum(counts) if len(counts) == len(classes) else None
     fleet_h = sum(own.hours_on_hand for own in classes)
     return Summary(
@@ -159,7 +159,7 @@ def _lifts(fpso: Fpso, to_lift_m3: float, cargoes: list[Cargo], fleet: list[_Cla
 
 def _ship_hours(fpso: Fpso, port: Place, nm: float, volume_m3: float, fleet: list[_Class]) -> float:
     """Round trips by the average ship at its middle speed."""
-    weights = [own.count or 1 for own in fleet]
+    weights = [own.ships or 1 for own in fleet]
     knots = fmean([median(speed.knots for speed in own.tanker.speeds) for own in fleet], weights)
     trips = volume_m3 / _parcel_m3(fpso, fmean([own.tanker.capacity_m3 for own in fleet], weights))
     fixed_h = 2 * nm / knots + sum(place.mooring_h + place.transfer_h for place in (fpso, port))

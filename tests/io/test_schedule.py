@@ -53,7 +53,7 @@ def test_a_whole_plan_comes_back_with_no_edits(tmp_path, name, style):
 
 def test_a_whole_plan_comes_back_without_its_scenario(tmp_path):
     save_plan(PLAN, tmp_path / "plan.csv")
-    assert load_plan(tmp_path / "plan.csv") == PLAN
+    assert load_plan(tmp_path / "plan.csv") == load_plan(tmp_path / "plan.csv", SCENARIO) == PLAN
 
 
 def test_the_columns_that_a_replay_fills(tmp_path):
@@ -170,6 +170,10 @@ def test_every_time_zone_is_read_from_its_heading():
     for name in sorted(available_timezones()):
         bare, zone = zone_in_heading(f"Start ({name})")
         assert (bare, zone.utcoffset(noon)) == ("Start", ZoneInfo(name).utcoffset(noon)), name
+
+
+def test_a_zone_that_was_retyped():
+    assert zone_in_heading("START (AMERICA/SAO PAULO)") == ("START", ZoneInfo("America/Sao_Paulo"))
 
 
 @pytest.mark.parametrize("zone", ["CET", "Singapore", "Etc/GMT+3", "NZ-CHAT"])

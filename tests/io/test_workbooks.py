@@ -199,6 +199,7 @@ def test_older_scenarios_gain_no_keys_or_sheets(tmp_path):
         ("nm,Port,Alfa\nPort,0,300\nAlfa,300,0\n", [("Port", "Alfa", 300)]),
         ("Distances (km)\n;PORT;Alfa\nPort;-;\nAlfa;185,2;-\n", [("Alfa", "Port", 100)]),
         ("From/To,Port,Alfa\nPort,,300\nAlfa,310,\n", [("Port", "Alfa", 300), ("Alfa", "Port", 310)]),
+        ("Alfa,Port,nm,Remarks\n300,0,Port,checked\n", [("Port", "Alfa", 300)]),
         (",Port\nAlfa,300\n", [("Alfa", "Port", 300)]),
     ],
 )

@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Iterable, Sequence
 from datetime import datetime
+from typing import Literal
 
 from fgsp._io.formats.atomic import PathLike, write_atomic
 from fgsp._io.parsing.numbers import unambiguous
@@ -42,7 +43,7 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]], semicolons
     semicolons = wants_semicolons(semicolons)
     out = io.StringIO()
     # A single column has no separator to show, so one in its text could be taken for it.
-    quoting = csv.QUOTE_ALL if len(header) == 1 else csv.QUOTE_MINIMAL
+    quoting: Literal[0, 1] = csv.QUOTE_ALL if len(header) == 1 else csv.QUOTE_MINIMAL
     writer = csv.writer(out, delimiter=";" if semicolons else ",", quoting=quoting)
     writer.writerows([_cell(value, semicolons) for value in row] for row in (header, *rows))
     text = out.getvalue()

@@ -11,7 +11,7 @@ import xlsxwriter
 
 DATE, CLOCK, THOUSANDS, PERCENT = "yyyy-mm-dd hh:mm", "hh:mm", "#,##0", "0.0%"
 SPARE_ROWS = 300  # under a table, in which dropdowns still work
-_WIDEST, _DATE_WIDTH, _HEADING_LINE = 48, 16, 30
+_WIDEST, _DATE_WIDTH, _NAME_WIDTH, _HEADING_LINE = 70, 16, 12, 30
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,8 @@ def _write_sheet(page: Any, sheet: Sheet, style: Callable[..., Any]) -> None:
         page.write_string(0, 0, sheet.title, style(italic=True))
     for column in range(width):
         _write_column(page, sheet, column, style)
-    page.set_row(top, 31)  # room for a heading of two lines
+    if any(" (" in heading for heading in sheet.rows[0]):
+        page.set_row(top, 31)  # room for a heading of two lines
     if sheet.filters:
         page.autofilter(top, 0, top + len(sheet.rows) - 1, width - 1)
     if sheet.hidden:
@@ -83,12 +84,20 @@ def _write_column(page: Any, sheet: Sheet, column: int, style: Callable[..., Any
     top, look = sheet.header_row, sheet.columns[column] if sheet.columns else Look()
     heading, *cells = (row[column] for row in sheet.rows)
 
+    filled = [cell for cell in cells if cell is not None and cell != ""]
+    is_figures = (
+        all(isinstance(cell, int | float | time) for cell in filled)
+        if filled
+        else look.number_format == THOUSANDS
+    )
+    aligned = {"align": "right" if is_figures else "left", "indent": 1}
+
     def styled(look: Look, cell: Any = None) -> Any:
         usual = DATE if isinstance(cell, date) else CLOCK if isinstance(cell, time) else ""
         colour = {"font_color": "#666666"} if look.greyed else {}
-        return style(num_format=usual or look.number_format or "General", **colour)
+        return style(num_format=usual or look.number_format or "General", **colour, **aligned)
 
-    header = style(bold=True, bg_color="#DDE7F0", bottom=1, text_wrap=True, valign="top")
+    header = style(bold=True, bg_color="#DDE7F0", bottom=1, text_wrap=True, valign="top", **aligned)
     page.write_string(top, column, heading, header)
     if look.comment:
         page.write_comment(top, column, look.comment, {"width": 280, "height": 90})
@@ -99,8 +108,9 @@ def _write_column(page: Any, sheet: Sheet, column: int, style: Callable[..., Any
         _write_cell(page, top + index, column, cell, styled(own or look, cell))
     # A heading may break before its bracket.
     widths = [min(len(line) + 2 * sheet.filters, _HEADING_LINE) for line in heading.split(" (")]
+    widths += [_NAME_WIDTH if look.choices and isinstance(look.choices, str) else 0]
     widths += [*map(_width, cells), _DATE_WIDTH if look.takes_dates or look.number_format == DATE else 0]
-    page.set_column(column, column, min(max(widths), _WIDEST) + 2, styled(look), {"hidden": look.hidden})
+    page.set_column(column, column, min(max(widths), _WIDEST) + 3, styled(look), {"hidden": look.hidden})
 
 
 def _write_cell(page: Any, row: int, column: int, cell: Any, style: Any) -> None:

@@ -28,6 +28,7 @@ _STAMP = re.compile(
 )
 _ZONE_IN_HEADING = re.compile(
     r"[ _(\[]+((?:UTC|GMT)(?: ?[+-]\d\d?(?::?\d\d)?)?|local"
+    r"|(?:Africa|America|Antarctica|Asia|Atlantic|Australia|Europe|Indian|Pacific)/[\w/ -]+"
     r"|(?-i:[A-Z][a-z]+|US)/(?-i:[A-Z])[\w/+-]{2,})[)\]]?$",
     re.IGNORECASE,
 )

@@ -32,7 +32,7 @@ def written_in(cell: str, row: dict[str, Any], start: datetime | None) -> Writte
     try:
         depart_h, start_h, volume_m3, *rest = cell.strip("[]").split()
         words = {key: unquote(value) for key, _, value in (word.partition("=") for word in rest)}
-        found = {"knots": 0, "call": 0} | row | words
+        found: dict[str, Any] = {"knots": 0, "call": 0} | row | words
         shift_h = hours_between(start, words.get("hour0"))
         contents, diversions = (json.loads(words.get(key, "[]")) for key in _LISTS)
         call = Call(

@@ -106,11 +106,13 @@ class Lines:
         return None
 
     def _settle_cargo(self, line: Data, was: Written | None) -> None:
-        """At a port the cell lists what is discharged. An older schedule may have its own column so called."""
+        """At a port the cell only informs. An older schedule may have a column of the user's so called."""
         if self.scenario is None:
             if was and was.ship and not was.call.cargo:
                 line.pop("cargo", None)
-        elif line.get("place") in self.names.ports or not self.names.known["cargo"]:
+        elif line.get("place") in self.names.ports:
+            line.pop("cargo", None)
+        elif not self.names.known["cargo"] and " cargo=" not in line.get("exact", ""):
             line.pop("cargo", None)
 
     def problems(self, schedule: Data) -> Iterator[InputProblem]:

@@ -111,7 +111,8 @@ def _assembled(entries: list[_Entry], idle: Iterable[Ship], by_start: bool) -> E
     for entry in entries:
         by_ship[entry.line.ship].append(entry)
     outside = by_ship.pop(None, [])
-    ships, edits = [], {}
+    ships: list[Ship] = []
+    edits: dict[tuple[str, int], Edit] = {}
     for name, own in by_ship.items():
         numbered = {entry.line.call for entry in own} == set(range(1, len(own) + 1))
         moved = by_start and any(entry.edit.changed & {"ship", "start_h"} for entry in own)

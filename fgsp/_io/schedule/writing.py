@@ -17,7 +17,7 @@ from fgsp._model.plan import Call, Plan
 from fgsp._model.scenario import Fpso, Scenario
 
 OUTSIDE = "outside"  # in place of a ship's name
-NOWHERE = "?"  # the place of an outside lift, when there is no scenario to tell
+_UNKNOWN = "?"  # the place of an outside lift, when there is no scenario to tell
 
 
 class Replayed(NamedTuple):
@@ -118,7 +118,7 @@ class _Rows:
                 yield self._row(Written(ship.name, number, call), ship.tanker)
         fpsos = {cargo.name: cargo.fpso for cargo in self.scenario.cargoes} if self.scenario else {}
         for number, lift in enumerate(plan.outside_lifts, 1):
-            call = Call(place=fpsos.get(lift.cargo, NOWHERE), depart_h=0, knots=0, **lift.model_dump())
+            call = Call(place=fpsos.get(lift.cargo, _UNKNOWN), depart_h=0, knots=0, **lift.model_dump())
             yield self._row(Written(None, number, call), None)
 
     def _row(self, written: Written, tanker: str | None) -> list[Any]:
@@ -130,7 +130,8 @@ class _Rows:
             pumping_h = call.volume_m3 / place.transfer_m3_per_h if place.transfer_m3_per_h else 0
             end_h = call.start_h + place.transfer_h + pumping_h
         return [
-            *(ship or OUTSIDE, tanker, seen.voyage, ship and number, call.place, operation),
+            *(ship or OUTSIDE, tanker, seen.voyage, ship and number),
+            *(call.place if ship or place else None, operation),
             "; ".join(seen.cargoes) if operation == "discharge" else call.cargo,
             "; ".join(seen.grades),
             *((self._time(call.depart_h), call.knots) if ship else (None, None)),

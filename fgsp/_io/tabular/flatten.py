@@ -41,7 +41,8 @@ def tables_of(document: Data, shown_as: Scenario | None = None) -> dict[str, Row
 
 def _items(document: Data, table: str) -> Iterator[Data]:
     layout = LAYOUTS[table]
-    owners = [({layout.owner: o["name"]}, o) for name in layout.owners_in for o in document.get(name, ())]
+    records = [owner for name in layout.owners_in for owner in document.get(name, ())]
+    owners = [({str(layout.owner): owner["name"]}, owner) for owner in records]
     if layout.extra == "ship":
         owners += [({"ship": ship["name"]}, ship) for ship in document.get("ships", ())]
     if layout.extra == "grade":

@@ -1,11 +1,13 @@
 """A distance table: places down the side and along the top."""
 
+from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
+from functools import cache
 from itertools import islice
 from typing import Any
 
-from fgsp._io.formats.grids import Grid, column_letter, heading_text, is_blank
+from fgsp._io.formats.grids import Grid, Numbered, column_letter, heading_text, is_blank
 from fgsp._io.parsing.fields import Fields
 from fgsp._io.parsing.locale import Locale
 from fgsp._io.parsing.notices import notice, quoted
@@ -17,6 +19,7 @@ from fgsp._model.errors import InputError
 from fgsp._model.names import matching
 
 _NO_FIGURE = ("-", "–", "—", "x")
+_SAMPLE = 5  # rows, to find the column of names
 
 
 def matrix_rows(
@@ -24,6 +27,7 @@ def matrix_rows(
 ) -> list[Row] | None:
     """A row for each leg, from the side to the top; none if the grid is no such table."""
 
+    @cache
     def name(cell: Any) -> str:
         return matching(heading_text(grid.plain(cell)).removesuffix(".0"), places)
 
@@ -33,26 +37,38 @@ def matrix_rows(
     rows = rows_below(grid, header_row)
     if not header_row or not rows or any(number_readings(h) and name(h) not in places for h in headings):
         return None
-    side = min(next(i for i, cell in enumerate(row) if not is_blank(cell)) for _, row in rows)
+    named = Counter(i for _, row in rows[:_SAMPLE] for i, cell in enumerate(row) if name(cell) in places)
+    side = max(named, key=lambda i: named[i], default=0)
+    tops = {i: name(text) for i, text in enumerate(headings) if i != side}
+    passed = {side} | {i for i, top in tops.items() if top not in places and _is_remarks(grid, i, top, rows)}
     key = f"distance ({_unit(grid, header_row, side)})"
     column = column_for(key, fields)
     assert isinstance(column, Column)
     table = Table(grid, new_locale(grid, wider))
-    learn(table.locale, lambda: ((cell, column) for _, row in rows for cell in row[side + 1 :]))
-    labels = {i: f"column {column_letter(i)} {quoted(text)}" for i, text in enumerate(headings) if text}
+    learn(table.locale, lambda: ((cell, column) for _, row in rows for cell in row))
+    labels = {i: f"column {column_letter(i)} {quoted(top)}" for i, top in tops.items() if top}
     tables = {i: replace(table, labels={"from": "its name", "to": at, key: at}) for i, at in labels.items()}
     legs: dict[tuple[str, str], Row] = {}
     for number, row in rows:
-        where, origin = f"{grid.where}, row {number}", name(row[side])
-        for i, cell in islice(enumerate(row), side + 1, None):
-            if is_blank(cell) or heading_text(cell) in _NO_FIGURE or (i in labels and headings[i][0] == "#"):
+        where, origin = f"{grid.where}, row {number}", name(row[side]) if side < len(row) else ""
+        for i, cell in enumerate(row):
+            if i in passed or is_blank(cell) or heading_text(cell) in _NO_FIGURE:
                 continue
             if i not in labels:
                 problems.append(f"{where}, column {column_letter(i)}: has no place at its top.")
-            elif origin != (to := name(headings[i])):
-                leg = Row({"from": origin, "to": to, key: cell}, where, tables[i])
-                _add(legs, leg, key, problems)
+            elif origin != tops[i]:
+                _add(legs, Row({"from": origin, "to": tops[i], key: cell}, where, tables[i]), key, problems)
     return list(legs.values())
+
+
+def _is_remarks(grid: Grid, column: int, heading: str, rows: Numbered) -> bool:
+    """A column of figures under an unknown name is a misspelt place, and is not passed over."""
+    if not heading or heading.startswith("#"):
+        return bool(heading)
+    if any(number_readings(str(row[column])) for _, row in rows if column < len(row)):
+        return False
+    notice(f"{grid.where}: ignored column {column_letter(column)} {quoted(heading)}.")
+    return True
 
 
 def _add(legs: dict[tuple[str, str], Row], leg: Row, key: str, problems: list[str]) -> None:

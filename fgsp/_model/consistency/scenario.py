@@ -7,7 +7,7 @@ from fgsp._model.consistency.places import leg_problems, place_problems, unmeasu
 from fgsp._model.consistency.references import unknown_names
 from fgsp._model.problems import InputProblem
 
-_EMPTY = (None, 0, (), [])
+_EMPTY: tuple[object, ...] = (None, 0, (), [])
 _ABSENT = (None,)  # a tank, a price or a clock hour of 0 still means something
 _OF_PLACES = {"mooring_from_hour": _ABSENT, "end_stock_m3": _ABSENT}
 # The fields that the single-visit rules refuse, with the values that ask for nothing.
