@@ -160,6 +160,8 @@ def _bar_traces(timeline: Timeline, lanes: Sequence[Lane], rows: _Rows, by_grade
 def _bars(timeline: Timeline, key: Key, bars: list[tuple[float, Bar]], by_grade: bool) -> Json:
     # Without an outline, a transfer that takes no time would not show.
     marker = style.fill(key) | {"line": {"color": key.colour, "width": 0.6}}
+    if key == LAYCAN:  # they may overlap
+        marker = {"color": style.faded(key.colour, 0.6), "line": {"color": "#a48fcb", "width": 0.8}}
     trace: Json = {
         "type": "bar",
         "name": key.label,

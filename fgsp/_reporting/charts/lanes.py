@@ -19,7 +19,6 @@ from fgsp._reporting.tables.plan import OUTSIDE
 
 Stay = CallOutcome | OutsideLiftOutcome
 _S = TypeVar("_S", bound=Stay)
-_BACKGROUND = ("laycan", "closed", "off hire")  # a caption may run over these
 
 
 def by_ship(timeline: Timeline, audit: Audit, planned: Audit | None = None) -> list[Lane]:
@@ -91,32 +90,37 @@ def by_berth(
     """A lane for each berth that is used. A plan names no berths, so each stay has the first free one."""
     scenario = timeline.scenario
     berths: dict[str, list[Lane]] = {}
-    placed: list[tuple[Stay, Lane]] = []
+    placed: list[tuple[list[Stay], Lane]] = []
     every: list[Stay] = [*audit.calls, *audit.outside_lifts]
     for place in (*scenario.ports, *scenario.fpsos):
         rows = _side_by_side(stay for stay in every if stay.place == place.name) or [[]]
         names = [f"{place.name}, berth {n + 1}" for n in range(len(rows))] if len(rows) > 1 else [place.name]
         closures = bars.of_periods(timeline, "closed", place.name, _closures(place, disturbances))
         berths[place.name] = [Lane(name, [*closures]) for name in names]
-        placed += [(stay, lane) for row, lane in zip(rows, berths[place.name], strict=True) for stay in row]
+        placed += zip(rows, berths[place.name], strict=True)
     _draw_stays(timeline, audit, planned, berths, placed)
     _draw_troubles(timeline, audit, berths)
     short = captions.short_names({call.ship for call in audit.calls})
-    for stay, lane in placed:
-        wordings = [f"{_cargoes(stay)[0]}, outside the fleet", _cargoes(stay)[0]] if _cargoes(stay) else []
+    for stays, lane in placed:
+        _caption_berth(timeline, lane, stays, short)
+    return [lane for _, lane in placed]
+
+
+def _caption_berth(timeline: Timeline, lane: Lane, stays: Sequence[Stay], short: dict[str, str]) -> None:
+    """Each stay's ship is named after it, as far as the next bar."""
+    drawn = sorted((bar for bar in lane.bars if bar.kind != "laycan"), key=lambda bar: bar.to_h)
+    queue = [bar for bar in drawn if bar.kind == "queuing"]
+    next_h = timeline.end_h
+    for stay in reversed(stays):
+        while drawn and drawn[-1].to_h > stay.end_h + HOURS_TOLERANCE:
+            next_h = min(next_h, drawn.pop().from_h)
         if isinstance(stay, CallOutcome):
             wordings = captions.of_call(stay.ship, short[stay.ship], stay.cargoes)
-        later = (
-            b.from_h for b in lane.bars if b.to_h > stay.end_h + HOURS_TOLERANCE and b.kind not in _BACKGROUND
-        )
-        beside = Caption(
-            "beside", stay.end_h, min(later, default=timeline.end_h), [f" {w}" for w in wordings]
-        )
-        queue = (
-            b for b in lane.bars if b.kind == "queuing" and b.from_h < stay.end_h and b.to_h > stay.start_h
-        )
-        lane.captions += [beside] if any(queue) else [beside, _volume(timeline, stay)]
-    return [lane for lanes in berths.values() for lane in lanes]
+        else:
+            wordings = [f"{stay.cargo}, outside the fleet", stay.cargo]
+        lane.captions.append(Caption("beside", stay.end_h, next_h, [f" {text}" for text in wordings]))
+        if not any(bar.from_h < stay.end_h and bar.to_h > stay.start_h for bar in queue):
+            lane.captions.append(_volume(timeline, stay))
 
 
 def _draw_stays(
@@ -124,10 +128,10 @@ def _draw_stays(
     audit: Audit,
     planned: Audit | None,
     berths: dict[str, list[Lane]],
-    placed: list[tuple[Stay, Lane]],
+    placed: list[tuple[list[Stay], Lane]],
 ) -> None:
     calls = {}
-    for stay, lane in placed:
+    for stay, lane in ((stay, lane) for stays, lane in placed for stay in stays):
         if isinstance(stay, CallOutcome):
             calls[stay.ship, stay.call] = stay, lane
         else:

@@ -96,7 +96,7 @@ def _two_lines(name: str) -> str:
     splits = [(" ".join(words[:n]), " ".join(words[n:])) for n in range(1, len(words))]
     lines: Sequence[str] = [name]
     if splits and text_px(name, 10) > NARROW_NAME_PX:
-        lines = min(splits, key=lambda pair: max(map(text_px, pair)))
+        lines = min(splits, key=lambda pair: (not pair[0].endswith(","), max(map(text_px, pair))))
     return "<br>".join(literal(shorten(line, NARROW_NAME_PX, 10)) for line in lines)
 
 
