@@ -6,8 +6,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from fgsp._model.plan import OutsideLift, Ship, Stopped
+from fgsp._model.plan import OutsideLift, Plan, Ship, Stopped
 
+# The audited plan, with its cost, and its rank: lower is better.
+Judge = Callable[[Plan], tuple[Plan, Any]]
 Pricing = Literal["auto", "cpsat", "labels"]
 
 
@@ -43,6 +45,7 @@ class Found:
     infeasible: bool = False  # proven
     notes: tuple[str, ...] = ()
     outside_lifts: tuple[OutsideLift, ...] = ()
+    noise: float = 0  # about how much a longer search might save
 
 
 def _figures(progress: Progress) -> dict[str, Any]:

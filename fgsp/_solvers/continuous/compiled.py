@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from fgsp._solvers.common.kernels import Kernels
-from fgsp._solvers.continuous.search.interpreted import interpret
+from fgsp._solvers.continuous.interpreted import interpret
 
 KERNELS = Kernels(__package__)
 

@@ -1,31 +1,76 @@
 """Solving the rest of a plan that is under way, with as few changes as will do."""
 
+import math
 from dataclasses import replace
-from typing import Any
 
-from fgsp._model.plan import Call, Stopped
+from fgsp._model.plan import Stopped
 from fgsp._model.scenario import Scenario
+from fgsp._solvers.common.budget import Budget
+from fgsp._solvers.common.job_size import check_job_size
 from fgsp._solvers.common.run import Run, Settings
+from fgsp._solvers.continuous.compiled import KERNELS
 from fgsp._solvers.continuous.data import records as r
-from fgsp._solvers.continuous.data.initial_state import InitialState
-from fgsp._solvers.continuous.data.problem import set_up
-from fgsp._solvers.continuous.search.plans import calls_by_hull, loosened, voyages_of
+from fgsp._solvers.continuous.data.problem import Setup, set_up
+from fgsp._solvers.continuous.initial_state import BaselineCall, InitialState, Remainder
+from fgsp._solvers.continuous.plans.export import remainder_of
+from fgsp._solvers.continuous.plans.imports import Linked, from_calls, outside_calls, speed_of
 from fgsp._solvers.continuous.search.rounds import Search
+
+# A call due now costs this many times more to change than a distant one; the difference fades over days.
+_IMMINENT, _FADING_H = 3, 96
+_DISCHARGE_SHARE = 0.5
 
 
 def resume(
-    scenario: Scenario, initial_state: InitialState, settings: Settings, run: Run
-) -> tuple[dict[str, list[Call]] | None, Stopped]:
-    """The calls still to be made, by ship; none if the old plan's are too broken to start from."""
-    setup = set_up(scenario, settings.margin_h, initial_state)
-    wishes: list[dict[str, Any]] = []
-    voyages = voyages_of(setup, {hull: ship.calls for hull, ship in enumerate(setup.ships)}, wishes)
-    setup = replace(setup, problem=setup.problem._replace(wishes=r.filled(r.Wish, wishes)))
-    start = loosened(setup, voyages)
-    if start is None:
-        return None, "finished"
-    search = Search(setup, settings, run, start, run.time_limit_s)
-    stopped = search.improve()
-    return {
-        setup.ships[hull].name: calls for hull, calls in calls_by_hull(setup, search.best).items()
-    }, stopped
+    scenario: Scenario, state: InitialState, settings: Settings, run: Run
+) -> tuple[Remainder | None, Stopped]:
+    """All that is still to be done, whether valid or not."""
+    check_job_size(scenario)
+    longest = max((len(ship.calls) for ship in state.ships), default=0)
+    setup, calls = _with_baseline(set_up(scenario, settings.margin_h, state).for_plans_of(longest), state)
+    budget = Budget(run, settings, KERNELS)
+    search = Search(setup, budget, from_calls(setup, calls))
+    run.report(phase="searching")
+    search.repair()
+    stopped: Stopped | None = None
+    for _ in search.rounds(lambda: 0.0):
+        if search.has_settled() or search.is_impatient():
+            stopped = "stalled"
+            break
+    search.polish()
+    pinned = frozenset(index for own in calls.values() for call, index in own if call.pinned)
+    return remainder_of(setup, search.best, pinned), stopped or search.why_over()
+
+
+def _with_baseline(setup: Setup, state: InitialState) -> tuple[Setup, dict[int, list[Linked]]]:
+    sites = {place.name: index for index, place in enumerate(setup.scenario.places)}
+    cargoes = {name: index for index, name in enumerate(setup.cargo_names)}
+    outside = [
+        BaselineCall(c, 1, c.pinned, c.pinned, c.pinned) for c in outside_calls(setup, state.outside_lifts)
+    ]
+    terms, rows = setup.problem.terms[0], []
+    calls: dict[int, list[Linked]] = {}
+    for vessel, baseline in enumerate([*(ship.calls for ship in setup.ships), outside]):
+        for own in baseline:
+            call, kept = own.call, own.keep_ship or own.keep_start or own.keep_volume
+            nearness = 1 + (_IMMINENT - 1) * math.exp(-max(0.0, call.start_h - state.now_h) / _FADING_H)
+            share = _DISCHARGE_SHARE if sites[call.place] >= setup.problem.fpso_count else 1
+            calls.setdefault(vessel, []).append((call, len(rows)))
+            rows.append(
+                {
+                    "site": sites[call.place],
+                    "vessel": vessel,
+                    "speed": speed_of(setup, vessel, call.knots),
+                    "cargo": cargoes.get(call.cargo or "", r.NONE),
+                    "keep_ship": own.keep_ship,
+                    "keep_start": own.keep_start,
+                    "keep_volume": own.keep_volume,
+                    "kept": kept,
+                    "start_h": call.start_h,
+                    "volume_m3": call.volume_m3,
+                    "price": terms.new_call_cost * own.weight * nearness * share,
+                }
+            )
+    # A call that stays earns its price back.
+    terms.base_cost += sum(row["price"] for row in rows)
+    return replace(setup, problem=setup.problem._replace(baseline=r.filled(r.Baseline, rows))), calls

@@ -1,103 +1,183 @@
-"""The solver for the continuous rules: a first plan, a bound, the search, and reasons if it fails."""
+"""The solver for the continuous rules: a first plan, then the search, with the bound and CP-SAT beside it."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 
-import numpy as np
-
-from fgsp._model.plan import OPTIMAL_GAP, Plan
+from fgsp._model.plan import Plan, Stopped
 from fgsp._model.scenario import Scenario
-from fgsp._solvers.common.run import Found, Run, Settings
-from fgsp._solvers.continuous.bound.relaxation import Relaxation, freight_bound
+from fgsp._solvers.common.budget import Budget
+from fgsp._solvers.common.run import Found, Judge, Run, Settings
 from fgsp._solvers.continuous.compiled import KERNELS
-from fgsp._solvers.continuous.data.problem import Setup, set_up
+from fgsp._solvers.continuous.data import records as r
+from fgsp._solvers.continuous.data.problem import set_up
 from fgsp._solvers.continuous.diagnosis.bottlenecks import find_bottlenecks
-from fgsp._solvers.continuous.diagnosis.infeasibility import infeasibility_reasons
-from fgsp._solvers.continuous.search.first_plan import dispatched
-from fgsp._solvers.continuous.search.plans import from_plan, ships_of
+from fgsp._solvers.continuous.diagnosis.checks import infeasibility_reasons
+from fgsp._solvers.continuous.incumbent import Incumbent
+from fgsp._solvers.continuous.plans.export import plan_of
+from fgsp._solvers.continuous.plans.first_plan import dispatched
+from fgsp._solvers.continuous.plans.imports import from_plan
+from fgsp._solvers.continuous.search.annealer import Schedule
+from fgsp._solvers.continuous.search.cooling import Cooled
+from fgsp._solvers.continuous.search.recipes import SHORT_LIST
 from fgsp._solvers.continuous.search.rounds import Search
-from fgsp._solvers.continuous.search.schedule import Schedule
+from fgsp._solvers.continuous.support import Support
 
-_BOUND_SHARE = 0.25  # of the time, at most
-_DIAGNOSIS_SHARE = 0.15
-_BRANCH_S, _NODES_PER_S = 3, 100
 _GRACE_S = 0.7  # past the limit, for a first plan
+_WIDE_GAP = 0.04
+_DIAGNOSIS_SHARE, _MOST_DIAGNOSIS_S = 0.1, 10
+_WORTH_RETIMING = 1.02  # times the best cost
+_AUDIT_S_PER_CALL = 4e-4
+_MOST_IDLE = 5000  # rounds, where there is no time limit
 
 
-def solve_continuous(scenario: Scenario, settings: Settings, run: Run, start_from: Plan | None) -> Found:
-    run.report(phase="dispatching", compiling=not KERNELS.ready())
-    setup = set_up(scenario, settings.margin_h)
-    reasons = infeasibility_reasons(setup)
-    start = dispatched(
-        setup, None, lambda: run.interrupt.is_set() or run.elapsed_s() > run.time_limit_s + _GRACE_S
-    )
-    given = from_plan(setup, start_from) if start_from else None
-    start = given if given and given.beats(start) else start
-    if start is None:
-        return Found(None, run.why_over() if run.over() else "finished", None, bool(reasons), tuple(reasons))
-
-    # Leave time to write the plan out and audit it.
-    until_s = run.time_limit_s - 0.1 - 4e-4 * len(start.voyages)
-    search = Search(setup, settings, run, start, until_s)
-    search.repair()
-    search.raise_bound(math.inf if reasons else freight_bound(setup))
-    if not search.best.valid:
-        search.budget.until_s -= min(_DIAGNOSIS_SHARE * run.time_limit_s, 10)
-    with ThreadPoolExecutor(1) as background:
-        branching = background.submit(_bound, search, Relaxation(setup))
-        if settings.workers == 1 or settings.work_limit is not None:
-            branching.result()
-        stopped = search.improve()
-        if stopped == "time limit" and search.best.valid and search.budget.until_s < until_s:
-            search.budget.until_s = until_s
-            stopped = search.improve()
-        branching.result()
-
-    best, infeasible = search.best, search.bound == math.inf
-    if infeasible and not reasons:
-        reasons = [
-            "Even if nothing ever waited, the ships, berths and oil could not cover what must be moved."
-        ]
-    if best.score.lost_m3 > 0:
-        run.report(phase="finding what binds")
-        best, binding = find_bottlenecks(setup, best, run)
-        reasons += binding
-    if stopped == "stalled" and not KERNELS.ready():
-        reasons.append("The fast kernels are still being compiled; the next solve may find a cheaper plan.")
-    notes = (*reasons, *_margin_notes(setup, best, settings.margin_h))
-    stopped = "interrupted" if run.interrupt.is_set() else stopped
-    return Found(ships_of(setup, best), stopped, None if infeasible else search.bound, infeasible, notes)
+def solve_continuous(
+    scenario: Scenario, settings: Settings, run: Run, start_from: Plan | None, judge: Judge
+) -> Found:
+    return _Solver(scenario, settings, run, start_from, judge).solve()
 
 
 def dispatch_continuous(scenario: Scenario) -> Found:
     """The dispatcher's plan, with no search."""
     setup = set_up(scenario)
-    schedule = dispatched(setup)
-    return Found(ships_of(setup, schedule) if schedule else None, "finished")
+    plan = plan_of(setup, dispatched(setup))
+    return Found(plan.ships, "finished", outside_lifts=plan.outside_lifts)
 
 
-def _bound(search: Search, relaxation: Relaxation) -> None:
-    run, work_limit = search.run, search.settings.work_limit
+class _Solver:
+    def __init__(
+        self, scenario: Scenario, settings: Settings, run: Run, start_from: Plan | None, judge: Judge
+    ) -> None:
+        run.report(phase="dispatching", compiling=not (KERNELS.ready() or KERNELS.failure))
+        self.scenario, self.settings, self.run = scenario, settings, run
+        self.budget, self.incumbent = Budget(run, settings, KERNELS), Incumbent(judge, run)
+        self.reasons = infeasibility_reasons(scenario)
+        self.incumbent.raise_bound(math.inf if self.reasons else 0)
+        self.setup = set_up(scenario, settings.margin_h)
+        if start_from:
+            self.setup = self.setup.for_plans_of(
+                max((len(ship.calls) for ship in start_from.ships), default=0)
+            )
+        first = dispatched(
+            self.setup, None, lambda: run.interrupt.is_set() or run.elapsed_s() > run.time_limit_s + _GRACE_S
+        )
+        self.search = Search(self.setup, self.budget, first)
+        self.search.on_valid, self.search.wanted = (
+            self.incumbent.note_cost,
+            lambda: not self.incumbent.is_optimal(),
+        )
+        if start_from:
+            self.search.offer(from_plan(self.setup, start_from))
+            self.incumbent.offer(Plan(ships=start_from.ships, outside_lifts=start_from.outside_lifts))
+        self.support = Support(scenario, self.budget, self.incumbent)
+        self._audited: Schedule | None = None
+        self._imported: Plan | None = self.incumbent.plan
+        self._retimed: set[bytes] = set()
 
-    def stop(part: Run) -> bool:
-        late = work_limit is None and part.over()
-        return late or search.budget.over() or search.gap() <= OPTIMAL_GAP or search.bound == math.inf
+    def solve(self) -> Found:
+        search, incumbent = self.search, self.incumbent
+        search.repair()
+        with self.support:
+            stopped = self._search()
+        if stopped in ("finished", "stalled"):
+            search.polish()
+        self._audit_best()
+        if incumbent.valid_plan and self._tidying_s() > 0 and not self.run.interrupt.is_set():
+            self.support.retime(incumbent.valid_plan, self._tidying_s() / 2)
+        notes = [] if incumbent.valid_plan else self._diagnosis()
+        if KERNELS.failure:
+            notes.append(KERNELS.failure)
+        elif stopped == "stalled" and not KERNELS.ready():
+            notes.append("The fast kernels are still being compiled; the next solve may find a cheaper plan.")
+        plan, infeasible = incumbent.plan, incumbent.bound == math.inf
+        assert plan is not None
+        noise = 0 if stopped in ("finished", "stalled") else search.noise
+        bound = None if infeasible else incumbent.bound
+        return Found(plan.ships, stopped, bound, infeasible, tuple(notes), plan.outside_lifts, noise)
 
-    part = run.part(max(_BOUND_SHARE * run.left_s(), 0.5))
-    for bound in () if stop(part) else relaxation.tighten(partial(stop, part)):
-        search.raise_bound(bound)
-    nodes = math.ceil(_NODES_PER_S * min(work_limit or _BRANCH_S, _BRANCH_S))
-    search.raise_bound(relaxation.branch(partial(stop, run.part(min(part.left_s(), _BRANCH_S))), nodes))
+    def _search(self) -> Stopped:
+        search, incumbent, support = self.search, self.incumbent, self.support
+        self.run.report(phase="searching" if search.best.valid else "repairing")
+        for results in search.rounds(self._reserve_s):
+            if search.size <= SHORT_LIST or not search.best.valid or search.has_settled():
+                self._audit_best()
+                self._retime(results)
+            support.between_rounds(search.noise < math.inf)
+            search.threads = max(1, self.settings.workers - support.busy_threads())
+            if incumbent.plan is not self._imported and incumbent.plan:
+                self._imported = incumbent.plan
+                search.offer(from_plan(self.setup, incumbent.plan))
+            if incumbent.is_optimal():
+                return "finished"
+            if self._has_stalled():
+                return "stalled"
+            self.run.report(phase="searching" if incumbent.cost < math.inf else "repairing")
+        if not self.setup.ships:
+            self._audit_best()
+            support.between_rounds(True)
+            support.wait_for_bound()
+        return search.why_over()
+
+    def _has_stalled(self) -> bool:
+        search, incumbent = self.search, self.incumbent
+        hopeless = incumbent.bound == math.inf
+        if search.is_impatient() or (hopeless and not KERNELS.ready() and self.run.elapsed_s() > 5):
+            return hopeless or incumbent.gap() <= 2 * _WIDE_GAP
+        if self.run.time_limit_s == math.inf and search.idle > _MOST_IDLE / search.size**2:
+            return search.has_settled()
+        narrow = hopeless or incumbent.gap() <= _WIDE_GAP
+        return narrow and search.has_settled() and self.support.has_had_its_turn()
+
+    def _audit_best(self) -> None:
+        if self._audited is not self.search.best:
+            self._audited = self.search.best
+            if self.incumbent.offer(plan_of(self.setup, self._audited)):
+                self._imported = self.incumbent.plan
+
+    def _retime(self, results: list[Cooled]) -> None:
+        """Annealing finds the right calls more often than the exact volumes and times for them."""
+        for schedule in (schedule for result in results for schedule in result):
+            key = _sequence(schedule)
+            promising = schedule.cost <= self.incumbent.cost * (_WORTH_RETIMING if schedule.valid else 1)
+            if promising and key not in self._retimed and not self.budget.over() and self._tidying_s() > 0:
+                self._retimed.add(key)
+                self.support.retime(plan_of(self.setup, schedule), 0.002 * schedule.size)
+
+    def _calls(self) -> int:
+        return int(r.array(self.search.best.plan.voyages)["count"].sum())
+
+    def _tidying_s(self) -> float:
+        """What retiming the whole plan takes; 0 if that would be too much of the time."""
+        seconds = 0.03 + 1.5e-3 * self._calls() * (1 + self._calls() / 400)
+        return seconds if seconds <= max(0.1, 0.08 * min(self.run.time_limit_s, 120)) else 0.0
+
+    def _reserve_s(self) -> float:
+        if self.settings.work_limit is not None:
+            return 0.0
+        reserve_s = 3 * _AUDIT_S_PER_CALL * self._calls() + self._tidying_s()
+        if self.incumbent.cost == math.inf:
+            reserve_s += min(_DIAGNOSIS_SHARE * self.run.time_limit_s, _MOST_DIAGNOSIS_S)
+        return reserve_s
+
+    def _diagnosis(self) -> list[str]:
+        """Why there is no valid plan. A limit is blamed only if the search, too, is not to blame."""
+        proven, search = self.incumbent.bound == math.inf, self.search
+        notes = list(self.reasons)
+        if proven and not notes:
+            notes.append(
+                "It is proven that the ships, berths, tanks and hours cannot cover what must be moved."
+            )
+        if (
+            proven or search.has_settled() or (search.size > SHORT_LIST and search.noise < math.inf)
+        ) and not self.run.over():
+            self.run.report(phase="finding the bottleneck")
+            best, bottlenecks = find_bottlenecks(self.setup, search.best, self.run, self.settings)
+            search.offer(best)
+            self._audit_best()
+            notes += bottlenecks
+        return [] if self.incumbent.valid_plan else notes
 
 
-def _margin_notes(setup: Setup, schedule: Schedule, margin_h: float) -> list[str]:
-    short_h = np.zeros(len(setup.problem.sites))
-    np.maximum.at(
-        short_h, schedule.voyages["stops"]["site"][schedule.made], schedule.legs["short_h"][schedule.made]
-    )
-    return [
-        f"{setup.scenario.places[site].name} is lifted with {margin_h - short_h[site]:.1f} h to tank-top, "
-        f"not {margin_h:g}: no earlier lift was found."
-        for site in np.flatnonzero(short_h > 0.05)
-    ]
+def _sequence(schedule: Schedule) -> bytes:
+    """The same for schedules whose ships call at the same places in the same order."""
+    counts, sites = r.array(schedule.plan.voyages)["count"], r.array(schedule.plan.stops)["site"]
+    order = schedule.legs["vessel"][:, 0].argsort(kind="stable")
+    return b"".join(schedule.legs["vessel"][i, :1].tobytes() + sites[i, : counts[i]].tobytes() for i in order)

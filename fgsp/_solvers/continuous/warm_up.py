@@ -2,11 +2,10 @@
 
 from fgsp._model.scenario import Fpso, Port, Scenario, Speed, Tanker
 from fgsp._solvers.continuous.data.problem import set_up
-from fgsp._solvers.continuous.search.first_plan import dispatched
+from fgsp._solvers.continuous.plans.first_plan import dispatched
 
 
 def warm_up() -> None:
-
     scenario = Scenario(
         horizon_h=10,
         ports=(Port(name="port", x_nm=0, y_nm=0),),

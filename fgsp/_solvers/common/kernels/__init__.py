@@ -2,6 +2,6 @@
 
 from fgsp._solvers.common.kernels.cache import cache_root
 from fgsp._solvers.common.kernels.compiler import Kernels
-from fgsp._solvers.common.kernels.jit import inlined_kernel, kernel
+from fgsp._solvers.common.kernels.jit import by_reference, inlined_kernel, kernel
 
-__all__ = ["Kernels", "cache_root", "inlined_kernel", "kernel"]
+__all__ = ["Kernels", "by_reference", "cache_root", "inlined_kernel", "kernel"]

@@ -3,6 +3,7 @@
 import inspect
 import os
 from collections.abc import Callable
+from functools import cache as cache_result
 from pathlib import Path
 from types import FunctionType
 from typing import Any, TypeVar
@@ -10,6 +11,7 @@ from typing import Any, TypeVar
 from fgsp._solvers.common.kernels.cache import Cache, replace_file
 from fgsp._solvers.common.kernels.key import source_key
 
+T = TypeVar("T")
 F = TypeVar("F", bound=Callable[..., Any])
 
 LINKING_TESTED_ON = ("0.68.",)  # versions of numba
@@ -31,17 +33,31 @@ def inlined_kernel(function: F) -> F:
     return function
 
 
+def by_reference(tables: T) -> T:
+    """A named tuple of tables, made cheap to pass between kernels. For an entry point's arguments."""
+    return tables
+
+
+@cache_result
+def _choose_register() -> Callable[[Callable[..., Any], bool], None]:
+    import numba
+
+    if not numba.__version__.startswith(LINKING_TESTED_ON) or os.environ.get("FGSP_PLAIN_NUMBA"):
+        _register_plainly(by_reference, True)
+        return _register_plainly
+    from fgsp._solvers.common.kernels import linking, references
+
+    references.register(by_reference)
+    return linking.register
+
+
 def jit(entry: Callable[..., Any], cache: Cache) -> Any:
     """numba's dispatcher, which on its first call loads `entry` from the cache or compiles it."""
     import numba
 
     if numba.config.DISABLE_JIT:
         raise RuntimeError("NUMBA_DISABLE_JIT is set")
-    register = _register_plainly
-    if numba.__version__.startswith(LINKING_TESTED_ON) and not os.environ.get("FGSP_PLAIN_NUMBA"):
-        from fgsp._solvers.common.kernels import linking
-
-        register = linking.register
+    register = _choose_register()
     while _unregistered:
         register(*_unregistered.pop())
     theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, ""

@@ -1,25 +1,22 @@
 """From a scenario to the records that the search works on."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from fgsp._model.base import VOLUME_TOLERANCE_M3
 from fgsp._model.scenario import Scenario
-from fgsp._solvers.common.costs import distance_matrix
 from fgsp._solvers.continuous.data import records as r
-from fgsp._solvers.continuous.data.initial_state import InitialState, ShipStart
-from fgsp._solvers.continuous.data.levels import level_at
-from fgsp._solvers.continuous.data.ship_tables import (
-    alike,
-    hull_states,
-    hull_table,
-    kind_tables,
-    may_call,
-    starting_fleet,
-)
-from fgsp._solvers.continuous.data.site_tables import Row, berth_states, level_of, site_row, site_states
+from fgsp._solvers.continuous.data import voyages as v
+from fgsp._solvers.continuous.data.fleet import starting_fleet
+from fgsp._solvers.continuous.data.scale import access_table, round_trips
+from fgsp._solvers.continuous.data.site_tables import SiteTables
+from fgsp._solvers.continuous.data.vessel_tables import VesselTables
+from fgsp._solvers.continuous.initial_state import InitialState, ShipStart
+
+_MOST_STOPS = 250
+_LOSS_PENALTY = 4  # times what carrying the oil would cost
 
 
 @dataclass(frozen=True)
@@ -28,75 +25,116 @@ class Setup:
 
     scenario: Scenario
     problem: r.Problem
-    start: r.State
-    ships: tuple[ShipStart, ...]  # by hull
+    start: v.State
+    ships: tuple[ShipStart, ...]  # by vessel, but for the last, which is from outside the fleet
+    grades: list[str | None]
+    cargo_names: list[str]
+    lifts_needed: int  # roughly
+    most_stops: int  # of a voyage
 
     @property
     def voyage_cost(self) -> float:
-        return self.problem.prices[0].voyage
+        return float(self.problem.terms[0].voyage_cost)
 
-    @property
-    def lifts_needed(self) -> int:
-        """Roughly."""
-        sites = r.array(self.problem.sites)
-        largest_m3 = max(r.array(self.problem.kinds)["capacity_m3"], default=1.0)
-        parcel_m3 = np.clip(sites["max_lift_m3"], 1, largest_m3)
-        return int(np.ceil(np.maximum(sites["need_m3"], 0) / parcel_m3).sum() + sites["must_lift"].sum())
+    def for_plans_of(self, calls: int) -> "Setup":
+        """With room for the voyages of a plan whose busiest ship makes so many calls."""
+        return replace(
+            self, most_stops=max(self.most_stops, min(calls + 1, len(self.problem.sites) + 4, _MOST_STOPS))
+        )
 
 
-def set_up(scenario: Scenario, margin_h: float = 0, initial_state: InitialState | None = None) -> Setup:
-    nm = distance_matrix(scenario)
-    initial_state = initial_state or InitialState(starting_fleet(scenario))
-    steps: list[Row] = []
-    spans: list[Row] = []
-    sites = r.filled(
-        r.Site, [site_row(scenario, p, margin_h, initial_state, steps, spans) for p in scenario.places]
-    )
-    step_table = r.filled(r.Step, steps)
-    sites["approach_nm"] = nm[len(scenario.fpsos) :].min(axis=0)
-    berths = berth_states(scenario, initial_state, sites)
-    for site, place in zip(sites, scenario.places, strict=True):
-        if place.name in initial_state.stock:
-            hour, stock_m3 = initial_state.stock[place.name]
-            site.level_m3 += level_of(place, stock_m3) - level_at(site, step_table, hour)
-        site.need_m3 = level_at(site, step_table, site.until_h) - site.limit_m3 if site.has_tank else 0
-
-    groups = alike(scenario, initial_state.ships)
-    ships = tuple(ship for _, group in groups for ship in group)
-    kinds, paces = kind_tables(scenario, groups)
-    hulls = hull_table(scenario, groups, spans)
-    allowed = np.array(
-        [[may_call(tanker, place) for place in scenario.places] for tanker, _ in groups], dtype=bool
-    ).reshape(len(groups), len(sites))
-    voyage_cost = _typical_voyage_cost(sites, kinds, paces, hulls)
-    prices = r.filled(r.Prices, [{"voyage": voyage_cost, "change": initial_state.change_cost * voyage_cost}])
-    fpso_count, span_table, wishes = len(scenario.fpsos), r.filled(r.Span, spans), r.table(r.Wish, 0)
+def set_up(scenario: Scenario, margin_h: float = 0, state: InitialState | None = None) -> Setup:
+    state = state or InitialState(starting_fleet(scenario))
+    places = SiteTables(scenario, state, margin_h)
+    fleet = VesselTables(scenario, places)
+    nm, tolls = fleet.chart()
+    decay = -math.log(max(1 - scenario.loss_discount_per_day, 1e-12))
+    terms = {"horizon_h": scenario.horizon_h, "base_cost": fleet.base_cost, "decay_per_day": decay}
     problem = r.Problem(
-        sites, fpso_count, step_table, span_table, kinds, paces, hulls, wishes, prices, nm, allowed
+        fpso_count=len(scenario.fpsos),
+        terms=r.filled(r.Terms, [terms]),
+        sites=r.filled(r.Site, places.sites),
+        tanks=r.filled(r.Tank, places.tanks),
+        steps=r.filled(r.Step, places.steps),
+        spans=r.filled(r.Span, places.spans),
+        parcels=r.filled(r.Parcel, places.parcels),
+        cargoes=r.filled(r.Cargo, places.cargoes),
+        classes=r.filled(r.VesselClass, fleet.classes),
+        speeds=r.filled(r.SpeedOption, fleet.speeds),
+        vessels=r.filled(r.Vessel, fleet.vessels),
+        lots=r.filled(r.Lot, fleet.lots),
+        baseline=r.table(r.Baseline, 0),
+        access=r.table(r.Access, len(fleet.classes), len(places.sites)),
+        nm=nm,
+        tolls=tolls,
+        tank_of=places.tank_of,
+        may_carry=fleet.may_carry,
     )
-    _set_penalties(problem)
-    start = r.State(hull_states(scenario, ships), site_states(scenario, initial_state), berths)
-    return Setup(scenario, problem, start, ships)
+    start = v.State(r.filled(v.VesselState, fleet.states), *places.start())
+    r.array(problem.access)["allowed"] = fleet.allowed
+    lifts = _set_scale(problem, start)
+    access_table(problem)
+    problem.terms[0].new_call_cost = state.change_cost * problem.terms[0].voyage_cost
+    return Setup(
+        scenario,
+        problem,
+        start,
+        fleet.ships,
+        places.grades,
+        places.cargo_names,
+        lifts,
+        _most_stops(problem, start),
+    )
 
 
-def _set_penalties(problem: r.Problem) -> None:
-    """Start unpriced losses and missing margin at a few times what carrying the oil would cost."""
-    sites, voyage_cost = r.array(problem.sites), problem.prices[0].voyage
-    largest_m3 = max(r.array(problem.kinds)["capacity_m3"], default=1.0)
-    per_m3 = 4 * voyage_cost / np.clip(sites["max_lift_m3"], 1, largest_m3)
-    sites["loss_cost_per_m3"] = np.where(sites["priced"], sites["loss_cost_per_m3"], per_m3)
-    sites["margin_cost_per_h"] = voyage_cost / 50
+def _needs_m3(problem: r.Problem, start: v.State) -> Any:
+    tanks = r.array(problem.tanks)
+    return np.maximum(
+        np.maximum(tanks["need_m3"], tanks["end_need_m3"]) - r.array(start.tanks)["taken_m3"], 0
+    )
 
 
-def _typical_voyage_cost(sites: Any, kinds: Any, paces: Any, hulls: Any) -> float:
-    """A round trip with a full cargo, on average."""
-    fpsos, ports = sites[~sites["is_port"]], sites[sites["is_port"]]
-    if not len(fpsos) or not len(kinds):
-        return 1.0
-    parcel_m3 = np.minimum(fpsos["max_lift_m3"], kinds["capacity_m3"].max()).mean()
-    cost = 2 * fpsos["approach_nm"].mean() * paces["laden_cost_per_nm"][kinds["laden_pace"]].mean()
-    for end in (fpsos, ports):
-        stay_h = (end["mooring_h"] + end["transfer_h"] + parcel_m3 * end["h_per_m3"]).mean()
-        cost += end["call_cost"].mean() + stay_h * kinds["alongside_cost_per_h"].mean()
-    priced = sites["loss_cost_per_m3"].max() * max(parcel_m3, VOLUME_TOLERANCE_M3)
-    return float(cost or hulls["fixed_cost"].mean() / 10 or priced or 1.0)
+def _set_scale(problem: r.Problem, start: v.State) -> int:
+    """Set a typical voyage's cost and the penalties. Returns about how many lifts are needed."""
+    terms, sites, tanks = problem.terms[0], r.array(problem.sites), r.array(problem.tanks)
+    fpsos, classes = problem.fpso_count, r.array(problem.classes)[:-1]
+    sites["approach_nm"] = problem.nm[fpsos : len(sites)].min(axis=0)
+    fixed = classes["min_transfer_m3"] >= classes["capacity_m3"] - r.EMPTY_M3
+    sites["fixed_volumes"] = (fixed[:, None] | ~r.array(problem.access)["allowed"][:-1]).all(axis=0)
+    cost, parcel_m3 = round_trips(problem)
+    lifts = np.ceil(_needs_m3(problem, start) / parcel_m3)
+    lifts[:fpsos] = np.maximum(
+        lifts[:fpsos], (sites["end_cargo"] - sites["first_cargo"] + sites["must_lift"])[:fpsos]
+    )
+    # The median leaves out both a freak figure and a place that needs nothing.
+    weights = np.where(np.isfinite(cost) & (cost > 0), lifts + 1e-9, 0)
+    if weights.any():
+        typical = np.quantile(cost, 0.5, weights=weights, method="inverted_cdf")
+    else:  # sailing is free
+        others = np.append(r.array(problem.vessels)["fixed_cost"] / 10, tanks["price"] * parcel_m3)
+        typical = min(others[np.isfinite(others) & (others > 0)], default=1.0)
+    terms.voyage_cost = typical
+    terms.rule_penalty, terms.cargo_penalty = typical, 4 * typical
+    terms.eager = (
+        bool(len(classes)) and not classes["waiting_cost_per_h"].any() and sites["fixed_volumes"].all()
+    )
+    tanks["base_penalty"] = tanks["end_penalty"] = (
+        _LOSS_PENALTY * typical / (np.median(parcel_m3) if len(tanks) else 1)
+    )
+    tanks["loss_penalty"] = np.minimum(tanks["base_penalty"], tanks["price"])
+    tanks["margin_penalty"] = typical / 50
+    return int(min(max(lifts[:fpsos].sum(), lifts[fpsos:].sum()), 1e6))
+
+
+def _most_stops(problem: r.Problem, start: v.State) -> int:
+    """Enough to fill the largest ship with the smallest lifts needed, and to spare where places are few."""
+    sites, largest_m3 = r.array(problem.sites), r.array(problem.classes)["capacity_m3"][:-1].max(initial=0)
+    needs_m3 = _needs_m3(problem, start)[: problem.fpso_count]
+    own = sites[: problem.fpso_count]
+    lifts_m3 = np.maximum(np.minimum(needs_m3, own["max_lift_m3"]), own["min_lift_m3"])
+    fitting = int((np.sort(lifts_m3[(needs_m3 > 0) | own["must_lift"]]).cumsum() <= largest_m3).sum())
+    vessels = r.array(problem.vessels)
+    return min(
+        max(fitting + 5, min(len(sites) + 4, 10), (vessels["end_lot"] - vessels["first_lot"]).max() + 2),
+        _MOST_STOPS,
+    )

@@ -1,18 +1,20 @@
-"""The flat records that the search kernels work on. Each class describes a NumPy record."""
+"""The problem as the kernels see it. Each class describes a NumPy record."""
 
 from functools import cache
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar, get_type_hints
 
 import numpy as np
-from numpy.typing import NDArray
 
 T = TypeVar("T")
+Row = dict[str, Any]
 
-MAX_STOPS = 12
-BLOCK = 16  # slots between saved states
-NONE = -1  # for a ship or a speed: left to the decoder
+NONE = -1  # for an index
+REFUSED = -2  # in `tank_of`: the port does not take the grade
 NEVER = 1e9  # an hour
+ALL_M3 = 1e15
+INFINITY = float("inf")
 TINY = 1e-6
+EMPTY_M3 = 0.5
 
 
 class Table(Protocol, Generic[T]):
@@ -22,43 +24,62 @@ class Table(Protocol, Generic[T]):
 
 
 class Site:
-    """An FPSO or a port. Both have a level that grows until a ship lowers it: oil above the minimum
-    in the one, room in the tanks in the other. What would pass `limit_m3` is lost."""
+    """An FPSO or a port. A pair `first_x`, `end_x` is a range of rows of another table."""
 
     is_port: bool
-    has_tank: bool
-    priced: bool  # a loss is a cost, not a breach
     must_lift: bool
-    uneven: bool  # the level may turn in mid-transfer: its rate changes, or ships pump side by side
-    level_m3: float  # at hour 0
-    limit_m3: float
-    until_h: float  # nothing is lost after this
-    need_m3: float  # to be moved in all for nothing to be lost; negative if there is room to spare
-    top_rate: float
-    first_step: int
-    end_step: int
+    has_tanks: bool
+    fixed_volumes: bool  # every lift there fills its ship
+    ordered: bool  # all its calls share one tank, so they start in the order of the list
+    grade: int  # an FPSO's
     first_closure: int
     end_closure: int
-    first_berth: int  # only ports with limited berths have any
+    first_window: int  # for mooring; none means any hour
+    end_window: int
+    first_berth: int  # none means no limit
     end_berth: int
+    first_parcel: int
+    end_parcel: int
+    first_cargo: int  # by laycan
+    end_cargo: int
     mooring_h: float
     transfer_h: float
     h_per_m3: float
     call_cost: float
     min_lift_m3: float
-    max_lift_m3: float
+    max_lift_m3: float  # that its tank could give
     earliest_h: float
     latest_h: float
-    margin_h: float
     approach_nm: float  # from the nearest port
-    loss_cost_per_m3: float  # the price, or a penalty that the search adapts
-    margin_cost_per_h: float  # a penalty that the search adapts
+
+
+class Tank:
+    """A level that grows until a ship lowers it: an FPSO's oil above its minimum, or a port's ullage.
+
+    What would pass `limit_m3` is lost. An FPSO's tank has the FPSO's index.
+    """
+
+    site: int
+    first_step: int
+    limit_m3: float
+    until_h: float  # nothing is lost after this
+    need_m3: float  # to be moved in all for nothing to be lost; negative if there is room to spare
+    end_need_m3: float  # to be moved by the horizon, for its end stock
+    top_rate: float
+    margin_h: float
+    price: float  # of a m³ lost; infinite if none may be
+    base_penalty: float  # for a m³; the search adapts the three below
+    loss_penalty: float
+    end_penalty: float
+    margin_penalty: float  # for an hour
 
 
 class Step:
+    """A stretch at one rate. Each tank's steps end with one from infinity."""
+
     from_h: float
     rate: float
-    before_m3: float
+    level_m3: float  # then, if nothing were ever taken
 
 
 class Span:
@@ -67,187 +88,150 @@ class Span:
     lets_finish: bool  # a stay that has begun may run into it
 
 
-class Kind:
-    """Ships that carry and cost the same, wherever and whenever they start."""
+class Parcel:
+    min_m3: float
+    max_m3: float
+
+
+class Cargo:
+    site: int  # none: on board at the start, or lifted already
+    grade: int
+    port: int
+    outside_only: bool
+    min_m3: float
+    max_m3: float
+    from_h: float
+    to_h: float
+    deliver_from_h: float
+    deliver_to_h: float
+    late_cost_per_h: float  # infinite if it may not be late
+    outside_cost: float  # infinite if the fleet must carry it
+
+
+class VesselClass:
+    """Ships that carry and cost the same, wherever and whenever they start.
+
+    Costs are those that a plan can change. The last class is the ship from outside the fleet.
+    """
 
     capacity_m3: float
+    min_transfer_m3: float
+    segregations: int
+    tolls: int  # which of the tables
+    voyage_cost: float
     waiting_cost_per_h: float
     alongside_cost_per_h: float
-    first_pace: int  # slowest first
-    end_pace: int
-    ballast_pace: int  # the cheapest per mile
-    laden_pace: int
-    first_hull: int
-    end_hull: int
+    overtime_cost_per_h: float  # of a time charter, after the horizon
+    first_speed: int  # slowest first
+    end_speed: int
+    ballast_speed: int  # the cheapest per mile
+    laden_speed: int
+    first_vessel: int
+    end_vessel: int
 
 
-class Pace:
+class SpeedOption:
     knots: float
+    h_per_nm: float
     ballast_cost_per_nm: float
     laden_cost_per_nm: float
 
 
-class Hull:
-    """One ship."""
-
-    kind: int
+class Vessel:
+    vessel_class: int
     tanker: int
-    enabled: bool
+    twin: int  # vessels with one number differ only in where and when they are free
+    restricted: bool  # it has time off hire, or pauses
     fixed_cost: float
-    slowdown: float  # sailing times are multiplied by it
-    cargo_m3: float  # at the start
-    bound_for: int  # the call that it is already under way to
+    cargo_m3: float  # on board at the start
+    first_lot: int
+    end_lot: int
     first_off: int  # no voyage overlaps these spans
     end_off: int
     first_pause: int  # in these it stands still wherever it is
     end_pause: int
 
 
-class Wish:
-    """A call of an earlier plan, to be kept if it can be."""
+class Lot:
+    """Oil on board: a named cargo, or all the rest of one grade."""
+
+    grade: int
+    cargo: int
+    volume_m3: float
+
+
+class Access:
+    """How a class stands to a site.
+
+    A voyage is charged `onward_cost` at its last port, and its ship's next voyage gets that back. This
+    changes no total, but lets a voyage be judged without the next.
+    """
+
+    allowed: bool
+    dead_end: bool  # no FPSO can be sailed to from here
+    approach_cost: float  # the least of a ballast leg to here, less what it gets back
+    onward_cost: float  # the least of a ballast leg from here
+
+
+class Baseline:
+    """A call of an earlier plan."""
 
     site: int
-    hull: int
-    pace: int
+    vessel: int
+    speed: int
+    cargo: int
+    keep_ship: bool
+    keep_start: bool
+    keep_volume: bool
+    kept: bool  # any of the three
     start_h: float
     volume_m3: float
-    pinned: bool
+    price: float  # of dropping it
 
 
-class Prices:
-    """What steers the search, in the scenario's money."""
+class Terms:
+    """Single figures. Each line of search has its own copy, and sets the last four."""
 
-    voyage: float  # a typical voyage's cost, the scale of all else
-    change: float  # of a call that an earlier plan did not have
-
-
-class Stop:
-    site: int
-    pace: int
-    volume_m3: float  # unused at the last stop, which takes all the cargo
-    wish: int
-    held: bool  # does not start before the wish did
-
-
-class Voyage:
-    """One slot of the list that the search edits. Voyages get ships and berths in list order."""
-
-    count: int  # of stops; 0 marks a free slot
-    kind: int
-    hull: int
-    opening: bool  # the voyage that its ship is on at the start
-    edited: bool
-    pins: int
-    estimate: float  # its cost if it never waited and sailed from the nearest port
-    excess: float  # over the estimate, when last decoded in full
-    stops: Table[Stop]
-
-
-class Leg:
-    """A stop with its times."""
-
-    hull: int
-    pace: int
-    berth: int
-    depart_h: float
-    start_h: float
-    end_h: float
-    wait_h: float
-    slack_h: float  # how much later it could start unharmed
-    volume_m3: float
-    taken_m3: float  # the site's, afterwards
-    lost_m3: float
-    short_h: float  # of the safety margin
-    fault: float  # how far it breaks a rule that has no price
-    cost: float
-    regret: float  # changes to an earlier plan, and a trifle for a thin margin
-
-
-class Score:
-    """Plans rank by fault, then unpriced loss, then missing margin, then cost."""
-
-    fault: float
-    lost_m3: float
-    short_h: float
-    cost: float  # with regret
-    value: float  # all of these, weighted: what the annealer lowers
-    penalty: float  # the part of the value that a change far away might remove
-    excess: float  # value less estimates
-
-
-class HullState:
-    site: int
-    free_h: float
-    used: bool
-    on_voyage: bool
-
-
-class SiteState:
-    taken_m3: float  # moved or lost
-    next_start_h: float  # negative until the first call
-
-
-class BerthState:
-    free_h: float
-    gap_from_h: float  # one idle stretch before `free_h` is remembered
-    gap_to_h: float
-
-
-class Cursor:
-    random: int
-    touched: int
+    horizon_h: float
+    now_h: float
+    voyage_cost: float  # a typical voyage's, the scale of temperatures and penalties
+    base_cost: float  # what no plan changes
+    new_call_cost: float  # of a call that the earlier plan did not have
+    decay_per_day: float  # of the price of a loss
+    eager: bool  # as new voyages are, mostly
+    rule_penalty: float
+    cargo_penalty: float
+    overrun: float  # this share of a stay or voyage may run into a closure or off hire, as a violation
+    anonymous: bool  # no voyage names its ship, so twins can stand in for each other
 
 
 class Problem(NamedTuple):
-    sites: Table[Site]  # FPSOs, then ports
+    """Origins are the sites, then the starts of ships that are at sea or bound for some place."""
+
     fpso_count: int
+    terms: Table[Terms]
+    sites: Table[Site]  # FPSOs, then ports
+    tanks: Table[Tank]
     steps: Table[Step]
     spans: Table[Span]
-    kinds: Table[Kind]
-    paces: Table[Pace]
-    hulls: Table[Hull]
-    wishes: Table[Wish]
-    prices: Table[Prices]
-    nm: NDArray[np.float64]
-    allowed: NDArray[np.bool_]  # by kind and site
-
-
-class State(NamedTuple):
-    hulls: Table[HullState]
-    sites: Table[SiteState]
-    berths: Table[BerthState]
-
-
-class Ledger(NamedTuple):
-    """The state before each block and the block's score. Rows from `blocks + 1` on hold a trial's."""
-
-    blocks: int
-    hulls: Table[Table[HullState]]
-    sites: Table[Table[SiteState]]
-    berths: Table[Table[BerthState]]
-    scores: Table[Score]  # row `blocks` is for what is left undone at the end
-    unsaved: Table[bool]  # by slot: changed since the best plan was saved
-    legs: Table[Table[Leg]]  # by slot; those of the current plan only after a full decode
-
-
-class Draft(NamedTuple):
-    """The copy of the list that a move edits."""
-
-    voyages: Table[Voyage]
-    touched: Table[int]
-    marked: Table[bool]
-    found: Table[int]
-    cursor: Table[Cursor]
-    ends: Table[SiteState]  # of the current plan
+    parcels: Table[Parcel]
+    cargoes: Table[Cargo]
+    classes: Table[VesselClass]
+    speeds: Table[SpeedOption]
+    vessels: Table[Vessel]
+    lots: Table[Lot]
+    baseline: Table[Baseline]
+    access: Table[Table[Access]]  # by class and site
+    nm: Any  # by origin and site
+    tolls: Any  # by table, origin and site; infinite where barred
+    tank_of: Any  # by site and grade
+    may_carry: Any  # by class and cargo
 
 
 @cache
 def _dtype(record: type) -> np.dtype[Any]:
     plain = {int: np.int64, float: np.float64, bool: np.bool_}
-    fields = [
-        (name, plain[hint]) if hint in plain else (name, _dtype(Stop), (MAX_STOPS,))
-        for name, hint in get_type_hints(record).items()
-    ]
+    fields = [(name, plain[hint]) for name, hint in get_type_hints(record).items()]
     return np.dtype((np.record, np.dtype(fields, align=True)))
 
 
@@ -256,10 +240,10 @@ def table(record: type, *shape: int) -> Any:
     return np.zeros(shape, _dtype(record))
 
 
-def filled(record: type, rows: list[dict[str, Any]]) -> Any:
+def filled(record: type, rows: list[Row]) -> Any:
     result = table(record, len(rows))
-    for name in rows[0] if rows else ():
-        result[name] = [row[name] for row in rows]
+    for name in {name for row in rows for name in row}:
+        result[name] = [row.get(name, 0) for row in rows]
     return result
 
 

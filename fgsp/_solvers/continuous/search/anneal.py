@@ -1,117 +1,181 @@
-"""Kernels: the annealing loop."""
+"""Kernels: the annealing loop, with penalties that rise where limits stay broken."""
 
 import math
+from typing import NamedTuple
 
-from fgsp._solvers.common.kernels import inlined_kernel, kernel
-from fgsp._solvers.continuous.data.records import BLOCK, Cursor, Draft, Ledger, Problem, Score, Table, Voyage
-from fgsp._solvers.continuous.search.decode import INFINITY, adopt, better, decode, estimate
-from fgsp._solvers.continuous.search.edits import below, chance
-from fgsp._solvers.continuous.search.moves import propose
+from fgsp._solvers.common.kernels import by_reference, inlined_kernel, kernel
+from fgsp._solvers.continuous.data.records import INFINITY, Problem, Table
+from fgsp._solvers.continuous.data.voyages import Candidate, Checkpoints, Score, VoyageList
+from fgsp._solvers.continuous.decoding.decode import REACH, decode, sum_up
+from fgsp._solvers.continuous.decoding.tanks import NOISE_M3
+from fgsp._solvers.continuous.decoding.violations import better
+from fgsp._solvers.continuous.moves.edits import copy_voyage, is_unchanged, settle
+from fgsp._solvers.continuous.moves.propose import propose
+from fgsp._solvers.continuous.moves.sampling import randint, slot_near, uniform
 
 CURRENT, BEST = 0, 1
 # A move is decoded only if its estimates come within this share of a voyage's cost of being accepted.
 _BENEFIT_OF_DOUBT = 0.01
-_REACH = 6  # blocks after a move in which it may be expected to remove a penalty
-_FOCUS = 0.2
+_FOCUS = 0.2  # of moves, which go to where a limit is broken
+_RISE, _FALL = 1.3, 0.95
+
+
+class Stage:
+    """A run of moves at one temperature. Penalties keep between two multiples of their base."""
+
+    moves: int
+    temperature: float
+    least_penalty: float
+    most_penalty: float
+    compound: float  # the chance of one more edit nearby in the same move
+    caution: float  # 0: a move may hope to remove all penalties within reach; higher: a random share
+
+
+class Chain(NamedTuple):
+    """Where one line of search stands."""
+
+    current: VoyageList
+    best: VoyageList
+    scores: Table[Score]  # CURRENT and BEST
+    unsaved: Table[bool]  # by slot: changed since the best plan was saved
+    mix: Table[int]  # moves, each as often as it is to be picked
 
 
 @kernel
-def _decode_all(problem: Problem, ledger: Ledger, voyages: Table[Voyage], total: Score) -> bool:
-    change, end = decode(problem, ledger, voyages, 0, ledger.blocks, INFINITY)
-    if change == INFINITY:
+def _adapted(penalty: float, base: float, short: bool, stage: Stage) -> float:
+    penalty *= _RISE if short else _FALL
+    return max(stage.least_penalty * base, min(penalty, stage.most_penalty * base))
+
+
+@inlined_kernel
+def _adapt_penalties(problem: Problem, book: Checkpoints, total: Score, stage: Stage) -> None:
+    terms = problem.terms[0]
+    terms.rule_penalty = _adapted(terms.rule_penalty, terms.voyage_cost, total.broken > 0, stage)
+    terms.cargo_penalty = _adapted(terms.cargo_penalty, 4 * terms.voyage_cost, total.missed > 0, stage)
+    for index in range(len(problem.tanks)):
+        tank, at = problem.tanks[index], book.tanks[book.blocks][index]
+        tank.loss_penalty = min(
+            tank.price, _adapted(tank.loss_penalty, tank.base_penalty, at.lost_m3 > NOISE_M3, stage)
+        )
+        short = tank.end_need_m3 > at.by_horizon_m3 + NOISE_M3
+        tank.end_penalty = _adapted(tank.end_penalty, tank.base_penalty, short, stage)
+        # Oil comes before margin, so this stays well under the penalty for an hour's loss.
+        tank.margin_penalty = _adapted(tank.margin_penalty, terms.voyage_cost / 200, at.short_h > 0, stage)
+
+
+@inlined_kernel
+def _keep_if_best(chain: Chain) -> None:
+    if better(chain.scores[CURRENT], chain.scores[BEST]):
+        chain.scores[BEST] = chain.scores[CURRENT]
+        for slot in range(len(chain.unsaved)):
+            if chain.unsaved[slot]:
+                copy_voyage(chain.current, slot, chain.best, slot)
+                chain.unsaved[slot] = False
+
+
+@inlined_kernel
+def _where_to_move(book: Checkpoints, candidate: Candidate) -> int:
+    """Any open slot, but often one in or just before a block that breaks a limit."""
+    editor = candidate.editor[0]
+    slot = editor.first_slot + randint(editor, editor.end_slot - editor.first_slot)
+    if uniform(editor) < _FOCUS:
+        for block in range(slot // book.block_size, (editor.end_slot - 1) // book.block_size + 1):
+            if book.scores[block].penalty > 0:
+                slot = (block + 1) * book.block_size - 1 - int(48 * uniform(editor) ** 2)
+                return max(editor.first_slot, min(slot, editor.end_slot - 1))
+    return slot
+
+
+@inlined_kernel
+def _try_candidate(
+    problem: Problem, book: Checkpoints, candidate: Candidate, chain: Chain, stage: Stage
+) -> bool:
+    """Adopt the candidate's schedule if the Metropolis rule accepts it."""
+    editor, first, last, anchors = candidate.editor[0], book.blocks, 0, 0
+    threshold = -stage.temperature * math.log(uniform(editor))
+    allowance, onward = threshold + _BENEFIT_OF_DOUBT * problem.terms[0].voyage_cost, 0.0
+    for index in range(editor.touched):
+        slot = candidate.touched[index]
+        voyage, old = candidate.plan.voyages[slot], chain.current.voyages[slot]
+        if voyage.edited and not settle(problem, candidate, slot):
+            return False
+        if is_unchanged(candidate.plan, chain.current, slot):
+            continue
+        allowance += old.estimate - voyage.estimate + (max(0.0, book.excess[slot]) if old.count else 0.0)
+        anchors, onward = (
+            anchors + voyage.anchors - old.anchors,
+            onward + voyage.onward_cost - old.onward_cost,
+        )
+        first, last = min(first, slot // book.block_size), max(last, slot // book.block_size)
+    if first > last or anchors < 0:
         return False
-    adopt(ledger, 0, end, total)
-    for slot in range(len(voyages)):
-        voyages[slot].excess = -voyages[slot].estimate
-        for k in range(voyages[slot].count):
-            voyages[slot].excess += ledger.legs[slot][k].cost + ledger.legs[slot][k].regret
+    if (book.blocks - last) * book.block_size < 5 * len(problem.vessels):  # a ship's last voyage gets it back
+        allowance += max(0.0, onward)
+    hope, ahead = 1 / (1 + stage.caution * uniform(editor) ** 2), book.scores[book.blocks].penalty
+    for block in range(first, min(last + REACH // book.block_size + 1, book.blocks) if allowance < 0 else 0):
+        ahead += book.scores[block].penalty * (1 if block > last else 1 / hope)
+    if allowance + hope * ahead < 0:
+        return False
+    if not decode(problem, book, candidate.plan, editor, first, last, allowance, hope) <= threshold:
+        return False
+    decode(problem, book, candidate.plan, editor, first, last, INFINITY, 1.0)
     return True
 
 
 @inlined_kernel
-def _judge(
-    problem: Problem, ledger: Ledger, draft: Draft, current: Table[Voyage], total: Score, threshold: float
+def _move(problem: Problem, book: Checkpoints, candidate: Candidate, chain: Chain, stage: Stage) -> None:
+    editor, near = candidate.editor[0], _where_to_move(book, candidate)
+    while True:
+        propose(problem, candidate, chain.mix[randint(editor, len(chain.mix))], near)
+        if uniform(editor) >= stage.compound:
+            break
+        near = slot_near(editor, near, editor.reach)
+    accepted = _try_candidate(problem, book, candidate, chain, stage)
+    for index in range(editor.touched):
+        slot = candidate.touched[index]
+        candidate.marked[slot] = False
+        if accepted:
+            copy_voyage(candidate.plan, slot, chain.current, slot)
+            chain.unsaved[slot] = True
+        else:
+            copy_voyage(chain.current, slot, candidate.plan, slot)
+    editor.touched = 0
+    if accepted:
+        sum_up(book, chain.scores[CURRENT])
+        _keep_if_best(chain)
+
+
+@kernel
+def _anneal(
+    problem: Problem, book: Checkpoints, candidate: Candidate, chain: Chain, stages: Table[Stage]
 ) -> bool:
-    """Adopt the draft's schedule if it is at most `threshold` dearer."""
-    first, last, rise, excess, pins = ledger.blocks, 0, 0.0, 0.0, 0
-    for index in range(draft.cursor[0].touched):
-        slot = draft.touched[index]
-        voyage = draft.voyages[slot]
-        if voyage.edited:
-            voyage.estimate, voyage.edited = estimate(problem, voyage), False
-            excess += max(0.0, current[slot].excess)
-        rise += voyage.estimate - current[slot].estimate
-        pins += voyage.pins - current[slot].pins
-        first, last = min(first, slot // BLOCK), max(last, slot // BLOCK)
-    allowance = threshold - rise + ledger.scores[ledger.blocks].penalty
-    for block in range(first, min(last + _REACH, ledger.blocks)):
-        allowance += ledger.scores[block].penalty
-    if first > last or pins < 0 or allowance + excess + _BENEFIT_OF_DOUBT * problem.prices[0].voyage < 0:
-        return False
-    change, end = decode(problem, ledger, draft.voyages, first, last, allowance + excess)
-    if change > threshold:
-        return False
-    adopt(ledger, first, end, total)
+    editor = candidate.editor[0]
+    for slot in range(len(chain.unsaved)):
+        editor.failed = slot
+        if candidate.plan.voyages[slot].edited and not settle(problem, candidate, slot):
+            return False
+        copy_voyage(candidate.plan, slot, chain.current, slot)
+        chain.unsaved[slot] = True
+    for half in range(2 * len(stages) + 1):
+        if decode(problem, book, candidate.plan, editor, 0, book.blocks, INFINITY, 1.0) == INFINITY:
+            return False
+        sum_up(book, chain.scores[CURRENT])
+        _keep_if_best(chain)
+        if half % 2:
+            for _ in range(stages[half // 2].moves):
+                _move(problem, book, candidate, chain, stages[half // 2])
+        elif half < 2 * len(stages):
+            _adapt_penalties(problem, book, chain.scores[CURRENT], stages[half // 2])
     return True
 
 
-@kernel
-def _keep_if_best(
-    current: Table[Voyage], best: Table[Voyage], scores: Table[Score], unsaved: Table[bool]
-) -> None:
-    if better(scores[CURRENT], scores[BEST]):
-        scores[BEST] = scores[CURRENT]
-        for slot in range(len(current)):
-            if unsaved[slot]:
-                best[slot], unsaved[slot] = current[slot], False
-
-
-@kernel
-def _where_to_move(scores: Table[Score], blocks: int, cursor: Table[Cursor]) -> int:
-    """Any slot, but often one in or just before a block that breaks a limit."""
-    block = below(cursor, blocks)
-    if chance(cursor) < _FOCUS:
-        for step in range(blocks):
-            if scores[(block + step) % blocks].penalty > 0:
-                block = max(0, (block + step) % blocks - below(cursor, 3))
-                break
-    return block * BLOCK + below(cursor, BLOCK)
-
-
 def anneal(
-    problem: Problem,
-    ledger: Ledger,
-    draft: Draft,
-    current: Table[Voyage],
-    best: Table[Voyage],
-    scores: Table[Score],
-    moves: int,
-    temperature: float,
+    problem: Problem, book: Checkpoints, candidate: Candidate, chain: Chain, stages: Table[Stage]
 ) -> bool:
-    """Try this many moves, leaving the current plan's legs in the ledger. False if it is no plan at all."""
-    for slot in range(len(current)):
-        current[slot].estimate = estimate(problem, current[slot])
-        if current[slot].estimate == INFINITY:
-            return False
-    if not _decode_all(problem, ledger, current, scores[CURRENT]):
-        return False
-    _keep_if_best(current, best, scores, ledger.unsaved)
-    for slot in range(len(current)):
-        draft.voyages[slot] = current[slot]
-    ends = ledger.sites[ledger.blocks]
-    draft = Draft(draft.voyages, draft.touched, draft.marked, draft.found, draft.cursor, ends)
-    for _ in range(moves):
-        propose(problem, draft, current, _where_to_move(ledger.scores, ledger.blocks, draft.cursor))
-        threshold = -temperature * math.log(chance(draft.cursor))
-        accepted = _judge(problem, ledger, draft, current, scores[CURRENT], threshold)
-        for index in range(draft.cursor[0].touched):
-            slot = draft.touched[index]
-            draft.marked[slot] = False
-            if accepted:
-                current[slot], ledger.unsaved[slot] = draft.voyages[slot], True
-            else:
-                draft.voyages[slot] = current[slot]
-        draft.cursor[0].touched = 0
-        if accepted:
-            _keep_if_best(current, best, scores, ledger.unsaved)
-    return moves == 0 or _decode_all(problem, ledger, current, scores[CURRENT])
+    """Run these stages, leaving the current plan wholly decoded. False if some voyage cannot be.
+
+    Between calls, `candidate.plan` is the current plan, and may be edited.
+    """
+    return _anneal(
+        by_reference(problem), by_reference(book), by_reference(candidate), by_reference(chain), stages
+    )

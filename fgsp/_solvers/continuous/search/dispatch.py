@@ -1,23 +1,35 @@
-"""Kernels: a first plan, made as a dispatcher would. The site nearest its limit gets the next ship."""
+"""Kernels: a first plan, made as a dispatcher would. The most urgent tank or cargo gets the next ship."""
 
-from fgsp._solvers.common.kernels import inlined_kernel, kernel
-from fgsp._solvers.continuous.data.levels import hour_past, level_at, pumping_h
-from fgsp._solvers.continuous.data.records import NEVER, NONE, Leg, Problem, Score, State, Table, Voyage
-from fgsp._solvers.continuous.search.decode import INFINITY, estimate
-from fgsp._solvers.continuous.search.edits import insert_stop
-from fgsp._solvers.continuous.search.timing import commit_voyage, time_voyage
+from fgsp._solvers.common.kernels import by_reference, inlined_kernel, kernel
+from fgsp._solvers.continuous.data.records import ALL_M3, INFINITY, NEVER, NONE, Problem, Table
+from fgsp._solvers.continuous.data.voyages import OPENING, UNLIFTED, Candidate, Checkpoints, State
+from fgsp._solvers.continuous.decoding.stowage import may_discharge
+from fgsp._solvers.continuous.decoding.tanks import NOISE_M3, full_h, level_at
+from fgsp._solvers.continuous.decoding.timing import commit, time_voyage, unbook
+from fgsp._solvers.continuous.moves.edits import copy_voyage, insert_stop, open_voyage, set_aside, settle
+
+_LEAD_H = 72  # a port's oil must first be lifted and carried
+_FORESIGHT_H = 300
+
+
+class Agenda:
+    """What the dispatcher has done about a tank."""
+
+    next_cargo: int
+    given_up: bool
 
 
 @kernel
 def _due_h(problem: Problem, state: State, index: int) -> float:
     """The last hour to start a transfer there, ahead of any closure; never, if it needs none."""
-    site, at_site = problem.sites[index], state.sites[index]
-    unvisited = site.must_lift and at_site.next_start_h < 0
-    if not site.has_tank or (site.need_m3 <= at_site.taken_m3 + 1e-3 and not unvisited):
+    tank, at = problem.tanks[index], state.tanks[index]
+    site, left_m3 = problem.sites[tank.site], max(tank.need_m3, tank.end_need_m3) - at.taken_m3
+    if left_m3 <= NOISE_M3 and not (site.must_lift and at.end_h <= -NEVER):
         return NEVER
-    full_h = hour_past(site, problem.steps, at_site.taken_m3 + site.limit_m3)
-    due_h = min(full_h - site.margin_h, site.latest_h)
-    transfer_h = pumping_h(site, min(site.limit_m3, max(site.need_m3 - at_site.taken_m3, site.min_lift_m3)))
+    transfer_h = site.transfer_h + site.h_per_m3 * min(tank.limit_m3, max(left_m3, site.min_lift_m3))
+    due_h = min(full_h(tank, problem.steps, at) - tank.margin_h, site.latest_h)
+    if tank.end_need_m3 > at.taken_m3:
+        due_h = min(due_h, problem.terms[0].horizon_h - transfer_h)
     for closure in range(site.end_closure - 1, site.first_closure - 1, -1):
         span = problem.spans[closure]
         if due_h - site.mooring_h < span.to_h and due_h + transfer_h > span.from_h:
@@ -25,115 +37,171 @@ def _due_h(problem: Problem, state: State, index: int) -> float:
     return due_h
 
 
-@inlined_kernel
-def _parcel_m3(problem: Problem, state: State, index: int, kind: int, due_h: float, for_port: bool) -> float:
-    """A full cargo, or what is there by the due hour, or what is left to lift."""
-    site, taken_m3 = problem.sites[index], state.sites[index].taken_m3
-    left_m3 = site.need_m3 - taken_m3
-    volume_m3 = min(problem.kinds[kind].capacity_m3, site.max_lift_m3, NEVER if for_port else left_m3)
-    there_m3 = min(level_at(site, problem.steps, max(due_h, site.earliest_h)) - taken_m3, site.limit_m3)
-    if there_m3 >= max(site.min_lift_m3, 0.2 * volume_m3):
-        volume_m3 = min(volume_m3, there_m3)
-    if 0 < left_m3 - volume_m3 < site.min_lift_m3:
-        volume_m3 = left_m3 - site.min_lift_m3
-    return max(volume_m3, site.min_lift_m3, 0.0)
-
-
 @kernel
-def _rate(problem: Problem, state: State, voyage: Voyage, legs: Table[Leg]) -> float:
-    """Value per m³, with a leaning to the port that will run dry first; infinite if it breaks a rule."""
-    if estimate(problem, voyage) == INFINITY:
-        return INFINITY
-    value = time_voyage(problem, state, voyage, legs)
-    last = voyage.count - 1
-    if value == INFINITY or ((legs[0].fault > 0 or legs[last].fault > 0) and not voyage.opening):
-        return INFINITY
-    index = voyage.stops[last].site
-    port = problem.sites[index]
-    value -= legs[last].lost_m3 * port.loss_cost_per_m3  # it runs dry all the more without this cargo
-    spare_h = min(_due_h(problem, state, index) - legs[last].start_h, 300.0)
-    value += problem.prices[0].voyage * (spare_h - 300) / 300
-    if not state.hulls[legs[0].hull].used:
-        value += 0.1 * problem.hulls[legs[0].hull].fixed_cost
-    return (value + problem.prices[0].voyage) / (legs[last].volume_m3 + 1)
+def _unpromised_m3(problem: Problem, state: State, agenda: Table[Agenda], index: int, hour: float) -> float:
+    """What an FPSO holds at this hour, as far as its coming cargoes can spare it."""
+    at = state.tanks[index]
+    there_m3 = min(level_at(problem.steps, at.step, hour) - at.taken_m3, problem.tanks[index].limit_m3)
+    promised_m3 = at.taken_m3
+    for later in range(agenda[index].next_cargo, problem.sites[index].end_cargo):
+        cargo = problem.cargoes[later]
+        promised_m3 += cargo.min_m3
+        there_m3 = min(there_m3, level_at(problem.steps, at.step, cargo.to_h) - promised_m3)
+    return there_m3
 
 
 @inlined_kernel
-def _best_port_and_speed(
-    problem: Problem,
-    state: State,
-    trial: Voyage,
-    legs: Table[Leg],
-    voyages: Table[Voyage],
-    slot: int,
-    best: float,
-) -> float:
-    kind = problem.kinds[trial.kind]
-    for port in range(problem.fpso_count, len(problem.sites)):
-        trial.stops[trial.count - 1].site = port
-        for haste in range(2):
-            trial.stops[0].pace = kind.end_pace - 1 if haste else NONE
-            rate = _rate(problem, state, trial, legs)
-            if rate < best:
-                best, voyages[slot] = rate, trial
-    return best
-
-
-@inlined_kernel
-def _most_urgent(problem: Problem, state: State, given_up: Table[bool]) -> tuple[int, int, float]:
-    """The site nearest its limit, the FPSO to lift for it, and by when."""
+def _most_urgent(problem: Problem, state: State, agenda: Table[Agenda]) -> tuple[int, int, float]:
+    """The tank nearest its limit or laycan, the FPSO to lift for it, and by when."""
     urgent, urgent_h = NONE, NEVER
-    for index in range(len(problem.sites)):
-        due_h = _due_h(problem, state, index)
-        if problem.sites[index].is_port and due_h < NEVER:
-            due_h -= 72  # its oil must first be lifted and carried
-        if due_h < urgent_h and not given_up[index]:
+    for index in range(len(problem.tanks)):
+        due_h = NEVER if agenda[index].given_up else _due_h(problem, state, index)
+        if index >= problem.fpso_count and due_h < NEVER:
+            due_h -= _LEAD_H
+        elif agenda[index].next_cargo < problem.sites[problem.tanks[index].site].end_cargo:
+            cargo = problem.cargoes[agenda[index].next_cargo]
+            due_h = min(due_h, 0.5 * (cargo.from_h + cargo.to_h), 0.5 * NEVER)
+        if due_h < urgent_h:
             urgent, urgent_h = index, due_h
     if urgent < problem.fpso_count:
         return urgent, urgent, urgent_h
     fullest, fullest_m3 = NONE, 0.0
     for index in range(problem.fpso_count):
-        site = problem.sites[index]
-        level_m3 = level_at(site, problem.steps, max(urgent_h, 0.0)) - state.sites[index].taken_m3
-        if level_m3 > max(fullest_m3, site.min_lift_m3) and not given_up[index]:
-            fullest, fullest_m3 = index, level_m3
+        if problem.tank_of[problem.tanks[urgent].site, problem.sites[index].grade] == urgent:
+            hour = max(urgent_h, state.tanks[index].end_h, 0.0) + _LEAD_H
+            there_m3 = _unpromised_m3(problem, state, agenda, index, hour)
+            if there_m3 > max(fullest_m3, problem.sites[index].min_lift_m3) and not agenda[index].given_up:
+                fullest, fullest_m3 = index, there_m3
     return urgent, fullest, urgent_h
 
 
-def dispatch(
-    problem: Problem,
-    state: State,
-    voyages: Table[Voyage],
-    legs: Table[Leg],
-    given_up: Table[bool],
-    scratch: Table[Score],
-) -> int:
-    """Give the opening voyages in the list their ports, and append others. Returns how many there are.
+@inlined_kernel
+def _parcel(
+    problem: Problem, state: State, agenda: Table[Agenda], index: int, due_h: float, for_port: bool
+) -> tuple[int, float]:
+    """The cargo to lift next, if any, and the volume: what is there by the due hour, or is left to lift."""
+    site, tank, coming = problem.sites[index], problem.tanks[index], agenda[index].next_cargo
+    there_m3 = _unpromised_m3(problem, state, agenda, index, max(due_h, site.earliest_h))
+    left_m3 = max(tank.need_m3, tank.end_need_m3) - state.tanks[index].taken_m3
+    if coming < site.end_cargo:
+        cargo = problem.cargoes[coming]
+        if cargo.from_h <= due_h or there_m3 < max(site.min_lift_m3, 1.0) or agenda[index].given_up:
+            return coming, 0.5 * (cargo.min_m3 + cargo.max_m3)
+        return NONE, there_m3
+    volume_m3 = site.max_lift_m3 if for_port else min(site.max_lift_m3, left_m3)
+    if there_m3 >= max(site.min_lift_m3, 0.2 * volume_m3):
+        volume_m3 = min(volume_m3, there_m3)
+    if site.min_lift_m3 < left_m3 - site.min_lift_m3 < volume_m3 < left_m3:
+        volume_m3 = left_m3 - site.min_lift_m3
+    return NONE, volume_m3
 
-    The list's last slot is scratch. If the rest is filled, call again with a new list to go on.
-    """
-    trial, count = voyages[len(voyages) - 1], 0
-    while count < len(voyages) - 1:
-        best, urgent, opening = INFINITY, NONE, voyages[count].opening
-        if opening:
-            voyages[len(voyages) - 1] = voyages[count]
-            fpso, due_h = NONE, 0.0
+
+@kernel
+def _rate(
+    problem: Problem, book: Checkpoints, candidate: Candidate, state: State, slot: int, keep: bool
+) -> float:
+    """Value per m³, leaning to the port that will run dry first; infinite if the voyage cannot be made."""
+    voyage, stops, parts = (
+        candidate.plan.voyages[slot],
+        candidate.plan.stops[slot],
+        candidate.plan.parts[slot],
+    )
+    legs, terms, score = book.legs[slot], problem.terms[0], book.undo.scores[0]
+    if not settle(problem, candidate, slot):
+        return INFINITY
+    last, value = voyage.count - 1, voyage.estimate + terms.voyage_cost
+    tank, spare_h = parts[stops[last].first_part].tank if stops[last].moved_m3 > 0 else NONE, NEVER
+    if tank != NONE:
+        spare_h = _due_h(problem, state, tank)
+    if time_voyage(problem, state, voyage, stops, parts, legs, book.undo, 0, voyage.vessel) == NONE:
+        return INFINITY
+    if keep:
+        commit(problem, state, voyage, stops[last], legs[last], score, book.scores[0])
+        state.vessels[legs[last].vessel].on_voyage = False
+        return 0.0
+    unbook(state, stops, parts, legs, book.undo, 0, voyage.count)
+    if score.broken > 0 and voyage.role != OPENING and stops[0].cargo == NONE:
+        return INFINITY
+    value += score.excess + score.penalty
+    if tank != NONE:  # it runs dry all the more without this cargo
+        value -= max(0.0, legs[last].lost_m3) * problem.tanks[tank].loss_penalty
+    value += terms.voyage_cost * max(-1.0, min(0.0, (spare_h - legs[last].start_h) / _FORESIGHT_H - 1))
+    value += 0.0 if state.vessels[legs[0].vessel].used else 0.1 * problem.vessels[legs[0].vessel].fixed_cost
+    value += 0.02 * terms.voyage_cost * max(0.0, legs[last].oil_wait_h) / 24
+    if problem.access[voyage.vessel_class][stops[last].site].dead_end:
+        value += 1e3 * terms.voyage_cost
+    return value / (stops[0].moved_m3 + 1)
+
+
+@inlined_kernel
+def _best_voyage(
+    problem: Problem,
+    book: Checkpoints,
+    candidate: Candidate,
+    state: State,
+    slot: int,
+    fpso: int,
+    cargo: int,
+    volume_m3: float,
+) -> bool:
+    """Fill the slot with the best class, port and speed for a lift; with no FPSO, for its opening voyage."""
+    plan, trial, best = candidate.plan, len(candidate.plan.voyages) - 1, INFINITY
+    stops, ports = plan.stops[trial], len(problem.sites) - problem.fpso_count
+    for option in range(2 * ports * (1 if fpso == NONE else len(problem.classes) - 1)):
+        vessel_class, port = option // (2 * ports), problem.fpso_count + option // 2 % ports
+        if fpso == NONE:
+            copy_voyage(plan, slot, plan, trial)
+            stops[plan.voyages[trial].count - 1].site = port
+        elif may_discharge(problem, port, problem.sites[fpso].grade, cargo):
+            voyage = open_voyage(candidate, trial, vessel_class, problem.terms[0].eager)
+            insert_stop(voyage, stops, 0, fpso, volume_m3)
+            insert_stop(voyage, stops, 1, port, ALL_M3)
+            stops[0].cargo = cargo
         else:
-            urgent, fpso, due_h = _most_urgent(problem, state, given_up)
+            continue
+        own = problem.classes[plan.voyages[trial].vessel_class]
+        if option % 2 and own.end_speed - own.first_speed == 1:
+            continue
+        stops[0].speed = own.end_speed - 1 if option % 2 else NONE
+        rate = _rate(problem, book, candidate, state, trial, False)
+        if rate < best:
+            best = rate
+            copy_voyage(plan, trial, plan, slot)
+    return best < INFINITY
+
+
+@kernel
+def _dispatch(problem: Problem, book: Checkpoints, candidate: Candidate, agenda: Table[Agenda]) -> int:
+    state, voyages = State(book.vessels[0], book.tanks[0], book.berths[0]), candidate.plan.voyages
+    slot = 0
+    while slot < len(voyages) - 1:
+        urgent, fpso, cargo, volume_m3, opening = NONE, NONE, NONE, 0.0, voyages[slot].role == OPENING
+        if not opening:
+            urgent, fpso, due_h = _most_urgent(problem, state, agenda)
             if urgent == NONE:
                 break
-        for kind in range(1 if opening else 0 if fpso == NONE else len(problem.kinds)):
-            if not opening:
-                trial.count, trial.kind, trial.hull, trial.opening = 0, kind, NONE, False
-                insert_stop(trial, 0, fpso, _parcel_m3(problem, state, fpso, kind, due_h, urgent != fpso))
-                insert_stop(trial, 1, problem.fpso_count, 0.0)
-            best = _best_port_and_speed(problem, state, trial, legs, voyages, count, best)
-        if best == INFINITY and not opening:
-            given_up[urgent] = True
-            continue
-        time_voyage(problem, state, voyages[count], legs)
-        commit_voyage(problem.sites, state, voyages[count], legs, scratch[0])
-        if not opening and legs[0].volume_m3 < 1:
-            given_up[urgent] = True
-        count += 1
-    return count
+            if fpso != NONE:
+                cargo, volume_m3 = _parcel(problem, state, agenda, fpso, due_h, urgent != fpso)
+        found = (opening or fpso != NONE) and _best_voyage(
+            problem, book, candidate, state, slot, fpso, cargo, volume_m3
+        )
+        if cargo != NONE:
+            agenda[fpso].next_cargo += 1
+            if not found:
+                set_aside(problem, candidate, slot, cargo, volume_m3)
+        elif not opening and (not found or candidate.plan.stops[slot][0].moved_m3 < 1):
+            agenda[urgent].given_up = True
+            if not found:
+                continue
+        if voyages[slot].role != UNLIFTED:
+            _rate(problem, book, candidate, state, slot, True)
+        slot += 1
+    return slot
+
+
+def dispatch(problem: Problem, book: Checkpoints, candidate: Candidate, agenda: Table[Agenda]) -> int:
+    """Give the opening voyages in the list their ports, and append others. Returns how many there are.
+
+    The state is that of the first checkpoint. If the list is filled, call again with a new one to go on.
+    """
+    return _dispatch(by_reference(problem), by_reference(book), by_reference(candidate), agenda)

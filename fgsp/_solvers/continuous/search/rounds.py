@@ -1,195 +1,212 @@
-"""The search: ever longer rounds of annealing from the best plan, with CP-SAT steps between them."""
+"""The search: rounds of annealing, each longer than the last or else different from it."""
 
-import time
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+import math
+import random
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
-from itertools import count, islice
 from typing import Any
 
-from cpsat_models.search import Limits
-from fgsp._model.plan import OPTIMAL_GAP, Stopped
-from fgsp._solvers.common.run import Run, Settings
-from fgsp._solvers.continuous.compiled import KERNELS
+from fgsp._model.plan import Stopped
+from fgsp._solvers.common.budget import Budget
 from fgsp._solvers.continuous.data import records as r
+from fgsp._solvers.continuous.data import voyages as v
 from fgsp._solvers.continuous.data.problem import Setup
-from fgsp._solvers.continuous.search.budget import Budget, brief_moves, moves_per_unit
-from fgsp._solvers.continuous.search.cooling import Cooling, cool, natural_heat
-from fgsp._solvers.continuous.search.fleets import neighbouring_fleets, refitted
-from fgsp._solvers.continuous.search.recombine import recombined
-from fgsp._solvers.continuous.search.schedule import Schedule
+from fgsp._solvers.continuous.plans.first_plan import dispatched
+from fgsp._solvers.continuous.search.annealer import ABSENT, Schedule, decoded, is_valid, picked
+from fgsp._solvers.continuous.search.cooling import Cooled, Effort, Recipe, cool, moves_per_s
+from fgsp._solvers.continuous.search.fleets import neighbouring_fleets
+from fgsp._solvers.continuous.search.recipes import MILD, SHORT_LIST, natural_moves, natural_recipe, varied
 
-Task = Callable[[], Schedule | None]
-
-_PATIENCE = 6  # full-length rounds without a gain
 _GAIN = 5e-5
-_MILD_HEAT = 0.002
-_CPSAT_SHARE = 0.12
-_STEP_WORK, _STEP_UNITS = 0.25, 0.6  # a CP-SAT step in its own units of work, and in ours
-_HEAT_FACTORS = (1.0, 0.5, 2.0, 1.0)
-# Without compiled kernels, a plan this short is not worth waiting for them.
-_SMALL_VOYAGES, _SMALL_S = 10, 4.0
+_PATIENCE, _LONG_PATIENCE = 8, 2  # rounds without a gain
+_IMPATIENT_S = 5
+_FROZEN = replace(MILD, hot=1e-4, cold=1e-6)
+_GROWTH = 8  # from one round of a long list to the next
+_MOST_CHAINS = 64
+_LONGEST_UNCOMPILED = 300  # voyages
 
 
 class Search:
-    def __init__(self, setup: Setup, settings: Settings, run: Run, start: Schedule, until_s: float) -> None:
-        self.setup, self.settings, self.run = setup, settings, run
-        self.budget = Budget(run, until_s, settings.work_limit)
-        self.best, self.bound = start, 0.0
-        self._seeds = count(settings.seed * 1_000_003)
-        self._fruitless_steps = 0  # of CP-SAT, on this plan
-        self._shown_cost = float("inf")
-        self._fleets_tried: dict[bytes, int] = {}
-        self._watch(start.score)
+    """`idle` counts the full-length rounds since the last gain."""
+
+    def __init__(self, setup: Setup, budget: Budget, start: Schedule) -> None:
+        self.setup, self.budget, self.best = setup, budget, start
+        self.idle, self.noise = 0, math.inf
+        self.threads = budget.settings.workers  # that short runs may take
+        self.on_valid: Callable[[float], None] = lambda _: None
+        self.wanted: Callable[[], bool] = lambda: True
+        self._first, self._rng = start, random.Random(budget.settings.seed)
+        self._seconds = 0.0  # of the last round
+        self._fleets_tried: dict[bytes, float] = {}
+        self._failures = 0
+        self._least_s = 0.02 * min(1, budget.settings.work_limit or 1)
 
     @property
     def size(self) -> int:
-        return max(len(self.best.voyages), 4)
+        return max(self.best.size, 4)
 
-    def gap(self) -> float:
-        if not self.best.valid or self.best.score.short_h > 0:
-            return 1.0
-        return 1 - self.bound / self.best.cost if self.best.cost > 0 else 0.0
-
-    def raise_bound(self, bound: float) -> None:
-        self.bound = max(self.bound, bound)
-        if self.bound < float("inf"):
-            self.run.report(bound=self.bound)
+    def offer(self, schedule: Schedule | None) -> None:
+        if schedule and schedule.beats(self.best):
+            self.idle *= not _gained(self.best.score, schedule.score)
+            self.best = schedule
+            self._watch(schedule.score)
 
     def repair(self) -> None:
         """Short, cool runs towards a first valid plan."""
-        for moves in (30, 100, 300):
-            if not self.best.valid and not self.budget.over() and self._may_run():
-                fitted = self.budget.fitted(moves * self.size, self.size)
-                self._offer(self._cool(self.best, fitted, _MILD_HEAT, until_valid=True))
+        self._watch(self.best.score)
+        for moves in (30, 100, 300) if self.budget.kernels.ready() else (10,):
+            if not self.best.valid and self._may_run():
+                effort = Effort(moves * self.size, self._clock_s(0.1))
+                seed = self._rng.getrandbits(32)
+                self.offer(
+                    cool(self.setup, self.best, MILD, effort, seed, self.budget, self._until_valid).best
+                )
 
-    def improve(self) -> Stopped:
-        moves, longest_run, idle = 500 * self.size, 0, 0
-        with ThreadPoolExecutor(self.settings.workers) as pool:
-            while not (stopped := self._reason_to_stop(idle)):
-                if not self._may_run():
-                    time.sleep(0.1)
-                    continue
-                before, compiled, longest = self.best.score, KERNELS.ready(), 3000 * self.size**2
-                fitted = self.budget.fitted(moves, self.size)
-                # What is left after the longest round is too little to settle from a high temperature.
-                self._round(pool, fitted, self._heat() if 2 * fitted >= longest_run else _MILD_HEAT)
-                longest_run = max(longest_run, fitted)
-                if compiled:
-                    idle = 0 if _gained(before, self.best.score) else idle + (moves >= longest)
-                    moves = min(4 * moves, max(longest, moves))
-        if stopped == "finished" and not self.budget.over():
-            self._offer(self._cool(self.best, (200 if KERNELS.ready() else 20) * self.size, 1e-7))
-        return stopped
+    def rounds(self, reserve_s: Callable[[], float]) -> Iterator[list[Cooled]]:
+        """Yields each round's results, until all but the reserve of the budget is spent."""
+        while self.setup.ships and self._left_s() - reserve_s() > self._least_s and self._may_run():
+            before, short = self.best, self.size <= SHORT_LIST or not self.budget.kernels.ready()
+            left_s = self._left_s() - reserve_s()
+            results, full = self._short_round(left_s) if short else self._long_round(left_s)
+            self.idle += full and self.budget.kernels.ready()
+            for result in results:
+                self.offer(result.best)
+            self._failures += not self.best.valid
+            self.noise = _difference(before, self.best) if before is not self._first else math.inf
+            yield results
 
-    def _reason_to_stop(self, idle: int) -> Stopped | None:
-        if not self.setup.ships or (self.gap() <= OPTIMAL_GAP and not len(self.setup.problem.wishes)):
-            return "finished"
-        if spent := self.budget.spent():
-            return spent
-        small = self.size <= _SMALL_VOYAGES and (self.best.valid or self.bound == float("inf"))
-        impatient = small and self.settings.work_limit is None and self.run.elapsed_s() > _SMALL_S
-        patience = _PATIENCE * (1 if self.best.valid or self.bound == float("inf") else 3)
-        return "stalled" if idle >= patience or (impatient and not KERNELS.ready()) else None
+    def has_settled(self) -> bool:
+        """Whether more rounds are unlikely to pay."""
+        patience = _PATIENCE if self.size <= SHORT_LIST else _LONG_PATIENCE
+        return self.idle >= patience * (1 if self.best.valid else 3)
+
+    def is_impatient(self) -> bool:
+        """A short, valid list is not worth waiting for the compiler."""
+        uncompiled = self.budget.settings.work_limit is None and not self.budget.kernels.ready()
+        return (
+            uncompiled
+            and self.best.valid
+            and self.size <= SHORT_LIST
+            and self.budget.run.elapsed_s() > _IMPATIENT_S
+        )
+
+    def polish(self) -> None:
+        """A short, cold run."""
+        if self.budget.kernels.ready():
+            self.offer(self._run(self.best, None, _FROZEN, 0, Effort(300 * self.size, self._clock_s(1))).best)
+
+    def why_over(self) -> Stopped:
+        limit = self.budget.settings.work_limit
+        if limit is not None and self.budget.left_s() > 0:
+            return "work limit"
+        return self.budget.run.why_over() if self.setup.ships else "finished"
+
+    def _left_s(self) -> float:
+        """Under a work limit, the work left, so that the clock decides nothing."""
+        limit = self.budget.settings.work_limit
+        return (
+            0 if self.budget.over() else self.budget.left_s() if limit is None else limit - self.budget.work
+        )
+
+    def _clock_s(self, share: float) -> float:
+        return share * self.budget.left_s() if self.budget.settings.work_limit is None else math.inf
+
+    def _effort(self, seconds: float, chains: int = 1) -> Effort:
+        turns = math.ceil(chains / self.budget.settings.workers)
+        if self.budget.settings.work_limit is None:
+            return Effort(math.inf, seconds, chains)
+        return Effort(max(50, seconds / turns * moves_per_s(self.size)), math.inf, chains)
 
     def _may_run(self) -> bool:
         """Work that must repeat, or a long list, waits for the compiler."""
-        ready = KERNELS.ready()
-        self.run.report(compiling=not ready)
-        return ready or (self.settings.work_limit is None and self.size <= 300)
+        kernels = self.budget.kernels
+        self.budget.run.report(compiling=not (kernels.ready() or kernels.failure))
+        if not kernels.ready() and (
+            self.budget.settings.work_limit is not None or self.size > _LONGEST_UNCOMPILED
+        ):
+            kernels.wait(self.budget.over)
+        return not self.budget.over()
 
-    def _heat(self) -> float:
-        """Hot enough also to give up a kept call now and then."""
-        return max(
-            natural_heat(self.size), 0.04 * self.setup.problem.prices[0].change / self.setup.voyage_cost
-        )
+    def _short_round(self, left_s: float) -> tuple[list[Cooled], bool]:
+        """Runs apart, by different recipes and from different starts."""
+        compiled, rng = self.budget.kernels.ready(), self._rng
+        natural_s = natural_moves(self.size) / moves_per_s(self.size) * (1 + min(self.idle, 24) / 8)
+        self._seconds = min(max(1.5 * self._seconds, 1000 * self.size / moves_per_s(self.size)), natural_s)
+        seconds = min(self._seconds, left_s / 3 + 0.02) if compiled else min(1.5, left_s)
+        recipe, tasks = natural_recipe(self.setup, self.size), []
+        for _ in range(self.threads if compiled else 1):
+            fleets = self._fleet_trials(seconds, 1) if compiled and rng.random() < 0.6 else []
+            start = self.best if rng.random() < 0.6 or not compiled else self._first
+            own = (
+                varied(recipe, rng, 3.0 ** min(self._failures, 12)) if compiled else replace(recipe, hot=0.01)
+            )
+            tasks.append((start, fleets[0] if fleets else None, own, rng.getrandbits(32)))
+        results = self.budget.each(lambda task: self._run(*task, self._effort(seconds)), tasks)
+        return results, self._seconds >= natural_s
 
-    def _round(self, pool: ThreadPoolExecutor, moves: int, heat: float) -> None:
-        self.run.report(phase="searching" if self.best.valid else "repairing")
-        workers = self.settings.workers if KERNELS.ready() else 1
-        short = max(1, min(moves // 4, 20_000 * self.size))
-        fleets = self._fleet_trials(short, 3 * workers)
-        tasks: list[Task] = [partial(self._try_fleet, fleet, short, next(self._seeds)) for fleet in fleets]
-        self._run_all(pool, tasks, len(fleets) * short / workers)
+    def _long_round(self, left_s: float) -> tuple[list[Cooled], bool]:
+        """One run of a population, after trials of other fleets. Rounds grow so that the last takes most."""
+        workers, rng = self.budget.settings.workers, self._rng
+        natural_s = natural_moves(self.size) / moves_per_s(self.size)
+        least_s = max(1.5 * self._seconds, 300 * self.size / moves_per_s(self.size))
+        seconds = min(left_s, natural_s * _MOST_CHAINS / workers)
+        while seconds / _GROWTH >= least_s:
+            seconds /= _GROWTH + 1
+        recipe = natural_recipe(self.setup, self.size)
+        if seconds < self._seconds / 4:  # too little is left to settle from a high temperature
+            recipe = MILD
+        elif self.idle or self._failures > 1:
+            recipe = varied(recipe, rng, 10.0 ** min(self._failures, 6))
+        self._seconds, full = seconds, seconds >= natural_s
+        if fleets := self._fleet_trials(seconds / 8, 3 * workers):
+            effort, seconds = self._effort(seconds / 8), seconds * (1 - math.ceil(len(fleets) / workers) / 8)
+            trials = [
+                partial(self._run, self.best, fleet, recipe, rng.getrandbits(32), effort) for fleet in fleets
+            ]
+            for result in self.budget.each(lambda trial: trial(), trials):
+                self.offer(result.best)
+        chains = workers * max(1, round(seconds / natural_s))
+        return [self._run(self.best, None, recipe, rng.getrandbits(32), self._effort(seconds, chains))], full
 
-        recombining = not self.settings.search_only and not len(self.setup.problem.wishes)
-        moves, began = (
-            self.budget.fitted(moves, self.size, 1 - _CPSAT_SHARE * recombining),
-            self.run.elapsed_s(),
-        )
-        seeds = islice(self._seeds, workers)
-        tasks = [partial(self._cool, self.best, moves, heat * _HEAT_FACTORS[s % 4], s) for s in seeds]
-        self._run_all(pool, tasks, moves)
-        self.budget.note_speed(moves, self.run.elapsed_s() - began)
-
-        steps = _CPSAT_SHARE * moves / moves_per_unit(self.size) / _STEP_UNITS
-        # A short list is searched in no time, and is where CP-SAT finds most.
-        for _ in range(max(round(steps), self.size <= _SMALL_VOYAGES) if recombining else 0):
-            if self._reason_to_stop(0) or self._fruitless_steps > self.size // 2:
-                return
-            self._fruitless_steps += workers
-            self.run.report(phase="recombining voyages")
-            tasks = [partial(self._recombine, seed) for seed in islice(self._seeds, workers)]
-            self._run_all(pool, tasks, _STEP_UNITS * moves_per_unit(self.size))
-
-    def _run_all(self, pool: ThreadPoolExecutor, tasks: list[Task], moves_each: float) -> None:
-        self.budget.charge(moves_each / moves_per_unit(self.size))
-        for result in list(pool.map(lambda task: task(), tasks)):
-            self._offer(result)
-
-    def _recombine(self, seed: int) -> Schedule | None:
-        limits = Limits(self.budget.left_s(), self.budget.over, _STEP_WORK, seed=seed)
-        start = recombined(self.setup, self.best, limits)
-        return start and self._cool(start, min(1500 * self.size, brief_moves(self.size)), _MILD_HEAT, seed)
-
-    def _fleet_trials(self, moves: int, most: int) -> list[Any]:
-        """Neighbouring fleets that have not had a run nearly this long."""
-        fleets = neighbouring_fleets(self.setup, self.best) if KERNELS.ready() else ()
+    def _fleet_trials(self, seconds: float, most: int) -> list[Any]:
+        """Neighbouring fleets that have not had a run nearly this long, or all of them again."""
         tried = self._fleets_tried
-        due = sorted(
-            (f for f in fleets if 2 * tried.get(f.tobytes(), 0) < moves),
-            key=lambda f: tried.get(f.tobytes(), 0),
-        )
-        tried.update({fleet.tobytes(): moves for fleet in islice(due, most)})
-        return due[:most]
+        fleets = sorted(neighbouring_fleets(self.setup, self.best), key=lambda f: tried.get(f.tobytes(), 0))[
+            :most
+        ]
+        for fleet in fleets:
+            tried[fleet.tobytes()] = tried.get(fleet.tobytes(), 0) + seconds
+        return fleets
 
-    def _try_fleet(self, fleet: Any, moves: int, seed: int) -> Schedule | None:
-        start = refitted(self.setup, self.best, fleet, self.budget.over)
-        return start and self._cool(start, moves, self._heat(), seed)
+    def _run(self, start: Schedule, fleet: Any, recipe: Recipe, seed: int, effort: Effort) -> Cooled:
+        if fleet is not None:
+            plan = picked(start.plan, list(range(start.size)))
+            named = r.array(plan.voyages)["vessel"]
+            named[fleet[named] == ABSENT] = r.NONE
+            same = decoded(self.setup, plan, fleet)
+            fresh = (
+                None if len(self.setup.problem.baseline) else dispatched(self.setup, fleet, self.budget.over)
+            )
+            start = same if same and same.beats(fresh) else fresh or start
+        return cool(self.setup, start, recipe, effort, seed, self.budget, self._watch)
 
-    def _cool(
-        self, start: Schedule, moves: int, heat: float, seed: int | None = None, until_valid: bool = False
-    ) -> Schedule:
-        seed = next(self._seeds) if seed is None else seed
-        began, found, closed = self.run.elapsed_s(), False, self.gap() <= OPTIMAL_GAP
+    def _watch(self, score: v.Score) -> bool:
+        if is_valid(score):
+            self.on_valid(float(score.cost))
+        return self.wanted()
 
-        def watch(score: r.Score) -> None:
-            nonlocal found
-            found = until_valid and score.fault == score.lost_m3 == 0
-            self._watch(score)
-
-        def hurry() -> float:
-            if found or self.budget.over():
-                return 1.0
-            if self.settings.work_limit is not None or closed:
-                return 0.0
-            return (self.run.elapsed_s() - began) / max(self.budget.until_s - began, 1e-9)
-
-        evenly = not until_valid and not self.best.valid and seed % 2 > 0
-        return cool(self.setup, start, Cooling(moves, heat, seed, evenly), hurry, watch)
-
-    def _watch(self, score: r.Score) -> None:
-        if score.fault == score.lost_m3 == 0 and not len(self.setup.problem.wishes):
-            self._shown_cost = min(self._shown_cost, float(score.cost))
-            self.run.report(cost=self._shown_cost)
-
-    def _offer(self, schedule: Schedule | None) -> None:
-        if schedule and schedule.beats(self.best):
-            if _gained(self.best.score, schedule.score):
-                self._fruitless_steps = 0
-            self.best = schedule
+    def _until_valid(self, score: v.Score) -> bool:
+        return self._watch(score) and not is_valid(score)
 
 
-def _gained(before: r.Score, after: r.Score) -> bool:
-    parts = ("fault", "lost_m3", "short_h", "cost")
+def _gained(before: v.Score, after: v.Score) -> bool:
+    parts = ("broken", "missed", "lost_m3", "short_h", "cost")
     return any(getattr(after, part) < getattr(before, part) * (1 - _GAIN) for part in parts)
+
+
+def _difference(before: Schedule, after: Schedule) -> float:
+    """What a round saved; infinite if it did more than save."""
+    parts = ("broken", "missed", "lost_m3", "short_h")
+    same = all(getattr(after.score, part) >= 0.9 * getattr(before.score, part) for part in parts)
+    return abs(before.cost - after.cost) if same else math.inf

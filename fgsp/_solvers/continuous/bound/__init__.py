@@ -1,1 +1,0 @@
-"""True lower bounds on the cost of any valid plan."""

@@ -1,0 +1,62 @@
+"""What the cheapest ways to serve each site cost. Figures that no sensible plan uses have no part in them."""
+
+from typing import Any
+
+import numpy as np
+
+from fgsp._solvers.continuous.data import records as r
+
+_MOST_SITES_FOR_DETOURS = 150
+_MOST_ONWARD = 3  # voyages' cost
+
+
+def _leg_costs(problem: r.Problem, index: int, laden: bool) -> Any:
+    """For one class, from site to site; infinite where it may not go."""
+    own, sites = problem.classes[index], len(problem.sites)
+    speed = problem.speeds[own.laden_speed if laden else own.ballast_speed]
+    per_nm = speed.laden_cost_per_nm if laden else speed.ballast_cost_per_nm
+    allowed = r.array(problem.access)["allowed"][index]
+    costs = problem.nm[:sites] * per_nm + problem.tolls[own.tolls, :sites]
+    return np.where(np.outer(allowed, allowed), costs, np.inf)
+
+
+def round_trips(problem: r.Problem) -> tuple[Any, Any]:
+    """By tank, the cost and the volume of the round trip that serves it at the least cost for each m³."""
+    sites, tanks, fpsos = r.array(problem.sites), r.array(problem.tanks), problem.fpso_count
+    cost, parcel_m3 = np.full(len(tanks), np.inf), np.maximum(tanks["limit_m3"], 1.0)
+    takes = problem.tank_of[fpsos:, sites["grade"][:fpsos]].T  # by FPSO and port
+    for index, own in enumerate(r.array(problem.classes)[:-1] if fpsos else ()):
+        out, home = (_leg_costs(problem, index, laden) for laden in (True, False))
+        for via in range(
+            len(sites) if len(sites) <= _MOST_SITES_FOR_DETOURS and not own.min_transfer_m3 else 0
+        ):
+            for legs in (out, home):
+                np.minimum(legs, np.abs(legs[:, via, None]) + np.abs(legs[via]), out=legs)
+        volume_m3 = np.clip(sites["max_lift_m3"][:fpsos], 1, max(own.capacity_m3, 1))
+        stay_h = (sites["mooring_h"] + sites["transfer_h"])[None] + volume_m3[:, None] * sites["h_per_m3"]
+        stays = sites["call_cost"] + stay_h * own.alongside_cost_per_h
+        trips = out[:fpsos, fpsos:] + home[fpsos:, :fpsos].T + stays[:, fpsos:] + stays.diagonal()[:, None]
+        trips = np.where(takes == r.REFUSED, np.inf, np.abs(trips + own.voyage_cost))
+        for tank in range(len(tanks)):
+            source = tank
+            if tank < fpsos:
+                trip = trips[tank].min()
+            else:
+                port = tanks["site"][tank] - fpsos
+                options = np.where(takes[:, port] == tank, trips[:, port], np.inf)
+                source = int((options / volume_m3).argmin())
+                trip = options[source]
+            if trip / volume_m3[source] < cost[tank] / parcel_m3[tank]:
+                cost[tank], parcel_m3[tank] = trip, volume_m3[source]
+    return cost, parcel_m3
+
+
+def access_table(problem: r.Problem) -> None:
+    """Fill in the stand-ins for ballast legs."""
+    fpsos, most = problem.fpso_count, _MOST_ONWARD * problem.terms[0].voyage_cost
+    for index, access in enumerate(r.array(problem.access)[:-1] if fpsos else ()):
+        legs = _leg_costs(problem, index, False)[fpsos:, :fpsos]
+        onward = legs.min(axis=1)
+        access["dead_end"][fpsos:] = np.isinf(onward)
+        access["onward_cost"][fpsos:] = onward = np.where(np.isinf(onward), 0, np.minimum(onward, most))
+        access["approach_cost"][:fpsos] = np.minimum((legs - onward[:, None]).min(axis=0), most)

@@ -1,0 +1,1 @@
+"""Kernels that turn a list of voyages into a schedule and its score. The rules live here."""

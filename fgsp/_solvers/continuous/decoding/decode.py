@@ -1,0 +1,204 @@
+"""Kernels: decode the list, redoing only the blocks that a change reaches."""
+
+from fgsp._solvers.common.kernels import inlined_kernel, kernel
+from fgsp._solvers.continuous.data.records import INFINITY, NONE, Problem, Table, Vessel
+from fgsp._solvers.continuous.data.voyages import (
+    UNLIFTED,
+    BerthState,
+    Checkpoints,
+    Editor,
+    Score,
+    State,
+    TankState,
+    VesselState,
+    VoyageList,
+)
+from fgsp._solvers.continuous.decoding.timing import commit, time_voyage
+from fgsp._solvers.continuous.decoding.violations import add, clear, miss_cargo, score_end
+
+REACH = 96  # slots after a move in which it may be expected to remove a penalty
+_NEARBY = 16  # slots in which what one voyage gives up may be won back by another
+
+
+@inlined_kernel
+def _copy_state(book: Checkpoints, source: int, target: int) -> None:
+    vessels, tanks, berths = book.vessels[target], book.tanks[target], book.berths[target]
+    for index in range(len(vessels)):
+        vessels[index] = book.vessels[source][index]
+    for index in range(len(tanks)):
+        tanks[index] = book.tanks[source][index]
+    for index in range(len(berths)):
+        berths[index] = book.berths[source][index]
+
+
+@inlined_kernel
+def _same_tanks(ours: Table[TankState], theirs: Table[TankState]) -> bool:
+    for index in range(len(ours)):
+        a, b = ours[index], theirs[index]
+        if abs(a.taken_m3 - b.taken_m3) + abs(a.start_h - b.start_h) + abs(a.end_h - b.end_h) > 1e-7:
+            return False
+        if abs(a.by_horizon_m3 - b.by_horizon_m3) > 1e-7:
+            return False
+    return True
+
+
+@inlined_kernel
+def _mix(hour: float, kind: int) -> int:
+    """Sums of these are equal for the same items in any order, and hardly ever otherwise."""
+    number = int(hour * 1e6 + 0.37) + kind * 1_000_000_007
+    return number * number * (number + 12_345)
+
+
+@kernel
+def _fingerprint(
+    vessels: Table[Vessel], ships: Table[VesselState], berths: Table[BerthState], anonymous: bool
+) -> int:
+    total = 0
+    for index in range(len(ships)):
+        ship = ships[index]
+        who = vessels[index].twin if anonymous and not ship.on_voyage else index + len(ships)
+        total += _mix(ship.free_h, (who * 4096 + ship.origin) * 2 + int(ship.used))
+    for index in range(len(berths)):
+        berth = berths[index]
+        total += _mix(berth.free_h + 0.31 * berth.gap_from_h + 0.57 * berth.gap_to_h, -1 - berth.site)
+    return total
+
+
+@inlined_kernel
+def _has_rejoined(problem: Problem, book: Checkpoints, state: State, row: int) -> bool:
+    if not _same_tanks(state.tanks, book.tanks[row]):
+        return False
+    anonymous = problem.terms[0].anonymous
+    ours = _fingerprint(problem.vessels, state.vessels, state.berths, anonymous)
+    return ours == _fingerprint(problem.vessels, book.vessels[row], book.berths[row], anonymous)
+
+
+@kernel
+def _next_deferred(ships: Table[VesselState], any_lag: bool) -> int:
+    """The ship whose partly decoded voyage goes on now, if any."""
+    best = NONE
+    for index in range(len(ships)):
+        if ships[index].slot != NONE and (best == NONE or ships[index].lag < ships[best].lag):
+            best = index
+    return best if any_lag or ships[best].lag <= 0 else NONE
+
+
+@inlined_kernel
+def _decode_block(
+    problem: Problem,
+    book: Checkpoints,
+    plan: VoyageList,
+    state: State,
+    block: int,
+    saving: bool,
+    score: Score,
+) -> int:
+    """Returns the slot that could not be decoded, if any."""
+    slot, end = block * book.block_size, (block + 1) * book.block_size
+    clear(score)
+    while True:
+        while slot < end and plan.voyages[slot].count == 0:
+            slot += 1
+        index = NONE
+        if score.deferred > 0:
+            index = _next_deferred(state.vessels, slot == end and block == book.blocks - 1)
+        if index != NONE:
+            own, first = state.vessels[index].slot, state.vessels[index].next_stop
+            score.deferred -= 1
+        elif slot == end:
+            return NONE
+        else:
+            own, first, index, slot = slot, 0, plan.voyages[slot].vessel, slot + 1
+            score.estimate += plan.voyages[own].estimate
+        voyage, stops, legs = (
+            plan.voyages[own],
+            plan.stops[own],
+            book.legs[own if saving else len(book.legs) - 1],
+        )
+        if voyage.role == UNLIFTED:
+            before = score.penalty
+            miss_cargo(problem.terms[0], score, INFINITY)
+            score.excess += score.penalty - before
+            continue
+        last = time_voyage(problem, state, voyage, stops, plan.parts[own], legs, book.undo, first, index) - 1
+        own_score = book.undo.scores[0]
+        if last < 0 or not own_score.excess < INFINITY:
+            return own
+        commit(problem, state, voyage, stops[last], legs[last], own_score, score)
+        if saving and first == 0:
+            book.excess[own] = own_score.excess - own_score.penalty
+        for other in range(len(state.vessels) if score.deferred > 0 else 0):
+            state.vessels[other].lag -= 1
+        ship = state.vessels[legs[last].vessel]
+        ship.on_voyage, ship.slot = last + 1 < voyage.count, NONE
+        if ship.on_voyage:
+            ship.slot, ship.next_stop, ship.lag = own, last + 1, stops[last + 1].lag
+            score.deferred += 1
+
+
+@inlined_kernel
+def _nearby_excess(book: Checkpoints, block: int) -> float:
+    total = 0.0
+    for later in range(block + 1, min(block + 1 + max(1, _NEARBY // book.block_size), book.blocks)):
+        total += max(0.0, book.scores[later].excess - book.scores[later].penalty)
+    return total
+
+
+@kernel
+def decode(
+    problem: Problem,
+    book: Checkpoints,
+    plan: VoyageList,
+    editor: Editor,
+    first: int,
+    last: int,
+    allowance: float,
+    hope: float,
+) -> float:
+    """Decode from block `first`, and past `last` until the state is the current plan's again.
+
+    Returns the change in value. With an infinite `allowance` the result becomes the current plan. Otherwise
+    it gives up, with an infinite change, once the excess has grown by more than the allowance and what
+    it may yet win back, which includes the share `hope` of the penalties within reach.
+    """
+    work, saving = book.blocks + 1, allowance == INFINITY
+    _copy_state(book, first, work)
+    state, score = State(book.vessels[work], book.tanks[work], book.berths[work]), book.scores[work]
+    score.deferred = book.scores[first - 1].deferred if first > 0 else 0
+    change, reach = 0.0, min(last + REACH // book.block_size + 1, book.blocks)
+    ahead = book.scores[book.blocks].penalty
+    for block in range(first, reach):
+        ahead += book.scores[block].penalty
+    for block in range(first, book.blocks):
+        editor.failed = _decode_block(problem, book, plan, state, block, saving, score)
+        if editor.failed != NONE:
+            return INFINITY
+        old = book.scores[block]
+        change += score.estimate + score.excess - old.estimate - old.excess
+        allowance -= score.excess - old.excess
+        ahead -= old.penalty if block < reach else 0.0
+        if allowance + hope * ahead < 0 and allowance + hope * ahead + _nearby_excess(book, block) < 0:
+            return INFINITY
+        settled = last <= block < book.blocks - 1 and score.deferred == 0 and old.deferred == 0
+        settled = settled and _has_rejoined(problem, book, state, block + 1)
+        if saving:
+            book.scores[block] = book.scores[work]
+        if settled:
+            return change
+        if saving:
+            _copy_state(book, work, block + 1)
+    score_end(problem, state, score)
+    old = book.scores[book.blocks]
+    change += score.estimate + score.excess - old.estimate - old.excess
+    if saving:
+        book.scores[book.blocks] = book.scores[work]
+        _copy_state(book, work, book.blocks)
+    return change
+
+
+@inlined_kernel
+def sum_up(book: Checkpoints, total: Score) -> None:
+    clear(total)
+    for block in range(book.blocks + 1):
+        add(total, book.scores[block])
+    total.cost = total.estimate + total.excess - total.penalty + total.loss_cost

@@ -1,0 +1,1 @@
+"""Kernels that change a list of voyages at random."""

@@ -1,0 +1,1 @@
+"""Between plans and the lists of voyages that the search works on."""

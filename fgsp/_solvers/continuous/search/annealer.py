@@ -1,0 +1,158 @@
+"""A list of voyages with the buffers that the kernels need to decode and anneal it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fgsp._solvers.continuous.compiled import call
+from fgsp._solvers.continuous.data import records as r
+from fgsp._solvers.continuous.data import voyages as v
+from fgsp._solvers.continuous.data.problem import Setup
+from fgsp._solvers.continuous.decoding.tanks import NOISE_M3
+from fgsp._solvers.continuous.decoding.violations import better
+from fgsp._solvers.continuous.search.anneal import BEST, CURRENT, Chain, Stage, anneal
+from fgsp._solvers.continuous.search.move_mix import move_mix
+
+_MOST_BLOCKS = 512
+# A ship's standing in a fleet. An engaged one's fixed cost is counted whether it sails or not.
+ABSENT, OPTIONAL, ENGAGED = range(3)
+
+
+def empty_list(setup: Setup, slots: int) -> v.VoyageList:
+    parts = 2 * setup.most_stops + len(setup.problem.lots)
+    return v.VoyageList(
+        r.table(v.Voyage, slots), r.table(v.Stop, slots, setup.most_stops), r.table(v.Part, slots, parts)
+    )
+
+
+def picked(plan: v.VoyageList, slots: Any) -> v.VoyageList:
+    return v.VoyageList(*(r.array(table)[slots] for table in plan))
+
+
+def is_valid(score: v.Score) -> bool:
+    return bool(score.broken == 0 and score.missed == 0 and score.lost_m3 <= NOISE_M3)
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """A decoded list of voyages, without free slots."""
+
+    plan: v.VoyageList
+    legs: Any  # by voyage and stop
+    score: v.Score
+    fleet: Any  # each vessel's standing
+
+    @property
+    def size(self) -> int:
+        return len(self.plan.voyages)
+
+    @property
+    def valid(self) -> bool:
+        return is_valid(self.score)
+
+    @property
+    def cost(self) -> float:
+        return float(self.score.cost)
+
+    @property
+    def vessels(self) -> Any:
+        """Those in use."""
+        return np.unique(self.legs["vessel"][r.array(self.plan.voyages)["role"] < v.OUTSIDE, 0])
+
+    def beats(self, other: "Schedule | None") -> bool:
+        return other is None or bool(better(self.score, other.score))
+
+
+class Annealer:
+    """One line of search. It has its own penalties and fleet, so several can run at once."""
+
+    def __init__(
+        self, setup: Setup, plan: v.VoyageList, fleet: Any = None, seed: Any = 0, spare: int = 8
+    ) -> None:
+        self.setup = setup
+        self.fleet = np.full(len(setup.problem.vessels), OPTIONAL) if fleet is None else fleet
+        own = {name: getattr(setup.problem, name).copy() for name in ("terms", "tanks", "vessels")}
+        own["terms"]["base_cost"] += own["vessels"]["fixed_cost"][self.fleet == ENGAGED].sum()
+        own["vessels"]["fixed_cost"][self.fleet == ENGAGED] = 0
+        self.problem = setup.problem._replace(**own)
+        self._editor = r.filled(
+            v.Editor, [{"random_state": np.random.default_rng(seed).integers(1, 2**31 - 1)}]
+        )
+        self.load(plan, spare)
+
+    def load(self, plan: v.VoyageList, spare: int = 8) -> None:
+        """Start from this list, spread evenly over twice as many slots. The best plan is forgotten."""
+        setup, count = self.setup, len(plan.voyages)
+        size = max(4, min(16, len(setup.problem.tanks) // 4), -(-2 * count // _MOST_BLOCKS))
+        blocks = (2 * count + spare) // size + 1
+        slots = blocks * size
+        self.slots = (np.arange(count) * 2 + 1) * slots // max(1, 2 * count)
+        lists = [empty_list(setup, slots + 1) for _ in range(3)]
+        for table, given in zip(lists[0], plan, strict=True):
+            r.array(table)[self.slots] = given
+        vessels, tanks, berths = (np.tile(r.array(part), (blocks + 2, 1)) for part in setup.start)
+        vessels["free_h"][:, self.fleet == ABSENT] = r.NEVER
+        undo = v.Undo(
+            r.table(v.TankState, len(lists[0].parts[0])),
+            r.table(v.BerthState, setup.most_stops),
+            r.table(v.Score, 1),
+        )
+        legs, scores = r.table(v.Leg, slots + 1, setup.most_stops), r.table(v.Score, blocks + 2)
+        self.book = v.Checkpoints(blocks, size, vessels, tanks, berths, scores, np.zeros(slots), legs, undo)
+        touched, marked, found = (
+            np.zeros(slots + 1, np.int64),
+            np.zeros(slots + 1, bool),
+            np.zeros(2000, np.int64),
+        )
+        hold = r.table(r.Lot, len(lists[0].parts[0]))
+        self.candidate = v.Candidate(
+            lists[0], self._editor, touched, marked, found, hold, tanks[blocks], legs
+        )
+        self.chain = Chain(
+            *lists[1:], r.table(v.Score, 2), np.zeros(slots, bool), move_mix(self.problem, count)
+        )
+        self.chain.scores[BEST].broken = np.inf
+        self._editor[["first_slot", "end_slot", "touched", "reach"]] = (0, slots, 0, 24)
+        given = r.array(plan.voyages)
+        named = (given["vessel"] != r.NONE) & (given["role"] == v.FLEET)
+        has_twins = len(self.fleet) > 1.5 * len(set(r.array(self.problem.vessels)["twin"]))
+        self.problem.terms[0].anonymous = (
+            has_twins and count > 30 and not named.any() and not len(self.problem.baseline)
+        )
+
+    def run(self, stages: Any = None) -> bool:
+        """False if some voyage cannot be decoded: `failed` is its slot."""
+        stages = r.table(Stage, 0) if stages is None else stages
+        return bool(call(anneal, self.problem, self.book, self.candidate, self.chain, stages))
+
+    @property
+    def failed(self) -> int:
+        return int(self._editor[0].failed)
+
+    @property
+    def score(self) -> v.Score:
+        return self.chain.scores[CURRENT]
+
+    @property
+    def best_score(self) -> v.Score:
+        return self.chain.scores[BEST]
+
+    def has_beaten(self, schedule: Schedule) -> bool:
+        return bool(better(self.best_score, schedule.score))
+
+    def current(self) -> Schedule:
+        taken = np.flatnonzero(r.array(self.chain.current.voyages)["count"][:-1])
+        score = r.array(self.chain.scores).copy()[CURRENT]
+        return Schedule(picked(self.chain.current, taken), r.array(self.book.legs)[taken], score, self.fleet)
+
+    def best(self) -> Schedule | None:
+        taken = np.flatnonzero(r.array(self.chain.best.voyages)["count"][:-1])
+        return decoded(self.setup, picked(self.chain.best, taken), self.fleet, self.problem.terms[0].overrun)
+
+
+def decoded(setup: Setup, plan: v.VoyageList, fleet: Any = None, overrun: float = 0) -> Schedule | None:
+    """None if some voyage is malformed or finds no ship."""
+    annealer = Annealer(setup, plan, fleet)
+    annealer.problem.terms[0].overrun = overrun
+    return annealer.current() if annealer.run() else None

@@ -1,0 +1,141 @@
+"""What works beside the search: the bound, CP-SAT, and retiming by linear programming.
+
+With several workers the first two have threads of their own. With one, or under a work limit, they take
+turns with the search, so that a result repeats.
+"""
+
+import math
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any, Self
+
+from fgsp._model.plan import Plan
+from fgsp._model.scenario import Scenario
+from fgsp._solvers.common.budget import Budget
+from fgsp._solvers.continuous.incumbent import Incumbent
+
+_BOUND_SHARE, _CPSAT_SHARE = 0.25, 0.35  # of the time, when they take turns
+_FIRST_TURN_S, _LONGEST_TURN_S = 1.5, 30
+_WORK_PER_S = 0.25  # CP-SAT's deterministic seconds
+
+
+class Support:
+    def __init__(self, scenario: Scenario, budget: Budget, incumbent: Incumbent) -> None:
+        self.scenario, self.budget, self.incumbent = scenario, budget, incumbent
+        self._counted = budget.settings.work_limit is not None
+        self._threads = ThreadPoolExecutor(2) if budget.settings.workers > 1 and not self._counted else None
+        self._bounding: Future[None] | None = None
+        self._solving: Future[None] | None = None
+        self._turns, self._cpsat_s, self._ending = 0, 0.0, False
+        self._small: bool | None = None
+
+    def __enter__(self) -> Self:
+        self._bounding = self._start(self._bound)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._ending = True
+        for task in (self._bounding, self._solving):
+            if task:
+                task.result()
+        if self._threads:
+            self._threads.shutdown()
+
+    def between_rounds(self, search_is_steady: bool) -> None:
+        """Give CP-SAT a turn if it is due one: on all of a small scenario, else on a troubled part."""
+        from fgsp._solvers.continuous.exact.solve import is_small
+
+        if self.budget.settings.search_only or self._stop() or (self._solving and not self._solving.done()):
+            return
+        if self._solving:
+            self._solving.result()
+        self._small = is_small(self.scenario) if self._small is None else self._small
+        troubled = self.incumbent.plan is not None and not self.incumbent.valid_plan and search_is_steady
+        spent_s = self.budget.work if self._counted else self.budget.run.elapsed_s()
+        due = self._threads is not None or self._cpsat_s + self._turn_s() / 4 <= _CPSAT_SHARE * spent_s
+        if due and (self._small or troubled) and self.incumbent.bound < math.inf:
+            self._solving = self._start(self._solve_exactly if self._small else self._solve_part)
+
+    def busy_threads(self) -> int:
+        return sum(task is not None and not task.done() for task in (self._bounding, self._solving))
+
+    def has_had_its_turn(self) -> bool:
+        waiting = self._small and not self._turns and self.incumbent.bound < math.inf
+        return not waiting and not (self._bounding and not self._bounding.done())
+
+    def wait_for_bound(self) -> None:
+        if self._bounding:
+            self._bounding.result()
+
+    def retime(self, plan: Plan, seconds: float) -> None:
+        from fgsp._solvers.continuous.exact.retime import retime
+
+        margin_h = self.budget.settings.margin_h
+        found = retime(self.scenario, plan, margin_h=margin_h, seconds=math.inf if self._counted else seconds)
+        best = self.incumbent.valid_plan
+        if found and (best is None or margin_h or (found.cost or 0) <= (best.cost or 0) * (1 + 1e-6)):
+            self.incumbent.offer(found, tidied=True)
+
+    def _start(self, task: Any) -> Future[None] | None:
+        if self._threads:
+            return self._threads.submit(task)
+        task()
+        return None
+
+    def _stop(self) -> bool:
+        return self._ending or self.budget.left_s() <= 0 or self.incumbent.is_optimal()
+
+    def _bound(self) -> None:
+        from fgsp._solvers.continuous.bounds.bounding import lower_bounds
+
+        if self.incumbent.bound == math.inf:
+            return
+        left_s, work_limit = self.budget.left_s(), self.budget.settings.work_limit
+        part = self.budget.run.part(max(_BOUND_SHARE * left_s, left_s - 3 if self._threads else 0.1))
+        for bound in lower_bounds(
+            self.scenario,
+            stop=lambda: self._stop() or (not self._counted and part.over()),
+            best_cost=lambda: self.incumbent.cost,
+            work_limit=work_limit and max(work_limit, 0.1),
+        ):
+            self.incumbent.raise_bound(bound)
+
+    def _turn_s(self) -> float:
+        left_s = (
+            (self.budget.settings.work_limit or 0) - self.budget.work
+            if self._counted
+            else self.budget.left_s()
+        )
+        return min(
+            _FIRST_TURN_S * 2 ** min(self._turns, 9) if self._small else _FIRST_TURN_S,
+            _LONGEST_TURN_S,
+            left_s * (1 if self._threads else 0.5),
+        )
+
+    def _limits(self) -> Any:
+        from cpsat_models.search import Limits
+
+        seconds, seed = self._turn_s(), self.budget.settings.seed + self._turns
+        self._cpsat_s += seconds
+        if self._counted:
+            self.budget.spend(seconds)
+            return Limits(self.budget.left_s(), self._stop, seconds * _WORK_PER_S, seed=seed)
+        return Limits(seconds, self._stop, seed=seed)
+
+    def _solve_exactly(self) -> None:
+        from fgsp._solvers.continuous.exact.solve import solve_exactly
+
+        incumbent, margin_h = self.incumbent, self.budget.settings.margin_h
+        result = solve_exactly(
+            self.scenario, self._limits(), incumbent=incumbent.valid_plan, margin_h=margin_h
+        )
+        incumbent.offer(result.plan, tidied=True)
+        incumbent.raise_bound(math.inf if result.infeasible else result.lower_bound or 0)
+        self._turns += 1
+
+    def _solve_part(self) -> None:
+        from fgsp._solvers.continuous.exact.neighbourhood import improve_part
+
+        plan, margin_h = self.incumbent.plan, self.budget.settings.margin_h
+        assert plan is not None
+        self.incumbent.offer(improve_part(self.scenario, plan, self._limits(), margin_h=margin_h))
+        self._turns += 1
