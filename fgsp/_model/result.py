@@ -1,4 +1,4 @@
-"""How a result shows itself in a notebook."""
+"""How a result or a scenario shows itself in a notebook."""
 
 from importlib import import_module
 from typing import Any
@@ -23,3 +23,6 @@ class Result:
 
     def __repr__(self) -> str:
         return str(_views().short_repr(self))
+
+    def __str__(self) -> str:
+        return repr(self)

@@ -22,6 +22,7 @@ from fgsp._model.places import (
     Tank,
 )
 from fgsp._model.problems import refuse
+from fgsp._model.result import Result
 from fgsp._model.zones import localised, zone_named
 
 __all__ = [
@@ -48,7 +49,7 @@ __all__ = [
 ]
 
 
-class Scenario(Record):
+class Scenario(Result, Record):
     """What there is to plan."""
 
     format: Literal[1] = 1

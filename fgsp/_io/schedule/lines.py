@@ -108,11 +108,11 @@ class Lines:
     def _settle_cargo(self, line: Data, was: Written | None) -> None:
         """At a port the cell only informs. An older schedule may have a column of the user's so called."""
         if self.scenario is None:
-            if was and was.ship and not was.call.cargo:
-                line.pop("cargo", None)
-        elif line.get("place") in self.names.ports:
-            line.pop("cargo", None)
-        elif not self.names.known["cargo"] and " cargo=" not in line.get("exact", ""):
+            is_passed = bool(was and was.ship and not was.call.cargo)
+        else:
+            is_foreign = not self.names.known["cargo"] and " cargo=" not in line.get("exact", "")
+            is_passed = is_foreign or line.get("place") in self.names.ports
+        if is_passed:
             line.pop("cargo", None)
 
     def problems(self, schedule: Data) -> Iterator[InputProblem]:
