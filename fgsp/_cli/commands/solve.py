@@ -20,6 +20,7 @@ commands = typer.Typer()
 
 # Kept back from the time limit to print and save the plan: seconds, a share, and seconds a voyage.
 _RESERVE_S, _RESERVE_SHARE, _RESERVE_PER_VOYAGE_S = 0.3, 0.01, 4e-4
+_LONG_PLAN_VOYAGES = 300
 
 
 class Pricing(StrEnum):
@@ -76,7 +77,7 @@ def solve(
     scenario = shown_as(load(scenario_path), barrels, dates)
     if output:
         saving.check_plan_path(output, scenario_path)
-    _check(scenario, scenario_path)
+    _check(scenario, scenario_path, kept=bool(output) or as_json)
     settings = {
         "seed": seed,
         "workers": workers,
@@ -101,13 +102,15 @@ def solve(
         raise typer.Exit(common.LIMITS_BROKEN)
 
 
-def _check(scenario: "Scenario", path: Path) -> None:
-    from fgsp._solvers.common.job_size import check_job_size
+def _check(scenario: "Scenario", path: Path, kept: bool) -> None:
+    from fgsp._solvers.common.job_size import check_job_size, least_voyages
 
     try:
         check_job_size(scenario)
     except InputError as error:
         raise InputError(*(f"{path}: {problem}" for problem in error.problems)) from None
+    if not kept and least_voyages(scenario) > _LONG_PLAN_VOYAGES:
+        common.warn("The plan will be long, and may not be shown in full. To keep it, give -o PLAN.")
     if any(place.lat is not None for place in scenario.places):
         from fgsp._geo.crossings import land_warnings
 
