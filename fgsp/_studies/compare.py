@@ -108,7 +108,7 @@ def at_fixed_speed(scenario: Scenario, knots: float | Mapping[str, float] | None
 
 
 def _given(scenario: Scenario, plan: Plan) -> Alternative:
-    notes = ["Your own plan."]
+    notes = ["As you gave it, audited on this scenario."]
     if plan.disturbances:
         notes.append(
             "The disturbances that it records are left out, so that all plans face the same scenario."
@@ -197,7 +197,8 @@ def _optimised(
     for baseline in baselines:
         if ranks_above(scenario, baseline.figures, best, margin_h):
             best = baseline.figures
-            notes = (f"This is the {baseline.policy} plan: the free search found none better in its time.",)
+            whose = "your" if baseline.policy == "baseline" else f"the {baseline.policy}"
+            notes = (f"This is {whose} plan: the free search found none better in its time.",)
     return _alternative("optimised", best and adopt_proofs(scenario, best, own, margin_h), own, *notes)
 
 
@@ -260,7 +261,7 @@ def _stock_notes(alternatives: list[Alternative]) -> tuple[str, ...]:
         if alternative.figures and alternative.figures.valid
     }
     differing = [
-        f"{policy} {abs(share):.1%} {'more' if share > 0 else 'less'}"
+        f"{'your plan' if policy == 'baseline' else policy} {abs(share):.1%} {'more' if share > 0 else 'less'}"
         for policy, share in more.items()
         if abs(share) > _SAME_VOLUME
     ]

@@ -21,7 +21,7 @@ def own_fpsos(dedication):
 
 
 def test_free_speed_saves_money_here_and_costs_co2(dear_hire):
-    fixed = by_policy(compare(dear_hire, workers=1))["fixed speed"]
+    fixed = by_policy(compare(dear_hire, workers=1, time_limit_s=2))["fixed speed"]
     assert fixed.figures.cost == approx(126_000, rel=1e-4)
     assert (fixed.cost_saved, fixed.co2_saved) == approx((12 / 126, -1), rel=1e-3)
     assert fixed.cost_per_m3 == approx(3.5, rel=1e-3)
@@ -45,7 +45,7 @@ def test_the_fixed_speed_is_the_papers_third_unless_given():
 
 
 def test_single_visit_has_only_the_fixed_speed_baseline(tiny):
-    assert list(by_policy(compare(tiny.replace(rules="single-visit"), workers=1))) == [
+    assert list(by_policy(compare(tiny.replace(rules="single-visit"), workers=1, time_limit_s=2))) == [
         "optimised",
         "fixed speed",
     ]
@@ -54,7 +54,7 @@ def test_single_visit_has_only_the_fixed_speed_baseline(tiny):
 def test_a_baseline_that_shuts_in_is_said_to_and_saves_nothing(tiny):
     # Full at hour 12. Pumping can start at hour 10 at 15 knots, and at hour 14 at 10.
     result = by_policy(
-        compare(tiny.replace(fpsos=[tiny.fpsos[0].replace(stock_m3=94_000)]), workers=1, time_limit_s=3)
+        compare(tiny.replace(fpsos=[tiny.fpsos[0].replace(stock_m3=94_000)]), workers=1, time_limit_s=1)
     )
     fixed = result["fixed speed"]
     assert result["optimised"].figures.valid
@@ -67,7 +67,7 @@ def test_a_baseline_that_beats_the_search_is_used(tiny, monkeypatch):
     real = jobs.solve
     nothing = Plan(status="unknown", ships=())
     monkeypatch.setattr(jobs, "solve", lambda s, **options: nothing if s == tiny else real(s, **options))
-    best, fixed, *_ = compare(tiny, workers=1).alternatives
+    best, fixed, *_ = compare(tiny, workers=1, time_limit_s=2).alternatives
     assert best.figures.cost == approx(50_000, rel=1e-4)
     assert fixed.cost_saved == approx(0, abs=1e-4)
     assert "free search found none better" in best.notes[0]
@@ -78,7 +78,7 @@ def test_no_saving_is_claimed_over_a_rule_that_the_optimised_plan_keeps(tiny, mo
     real = jobs.solve
     nothing = Plan(status="unknown", ships=())
     monkeypatch.setattr(jobs, "solve", lambda s, **options: real(s, **options) if s == tiny else nothing)
-    result = by_policy(compare(tiny, workers=1))
+    result = by_policy(compare(tiny, workers=1, time_limit_s=2))
     assert (result["fixed speed"].cost_saved, result["dedicated"].cost_saved) == (0, 0)
 
 
@@ -125,12 +125,14 @@ def test_the_search_starts_from_a_valid_baseline_and_is_never_worse(tiny, monkey
 
     def poor_search(scenario, start_from, **options):
         starts.append(start_from)
-        return feasible(15)
+        return feasible(15) if scenario == tiny else Plan(ships=())
 
     monkeypatch.setattr(jobs, "solve", poor_search)
     own = feasible(10)
     pinned = own.ships[0].replace(calls=[call.replace(pinned=True) for call in own.ships[0].calls])
-    best, given, *_ = compare(tiny, baseline=own.replace(ships=[pinned], cost=1), workers=1).alternatives
+    best, given, *_ = compare(
+        tiny, baseline=own.replace(ships=[pinned], cost=1), workers=1, time_limit_s=2
+    ).alternatives
     assert starts[0].ships == own.ships
     assert (given.policy, given.figures.cost, best.figures.cost) == ("baseline", 50_000, approx(50_000))
     assert given.cost_saved == approx(0, abs=1e-4)
@@ -138,14 +140,14 @@ def test_the_search_starts_from_a_valid_baseline_and_is_never_worse(tiny, monkey
 
 def test_a_baseline_that_is_not_valid_is_shown_and_said_to_be(tiny):
     for plan, lost_m3 in ((feasible(10, 54), 3000), (Plan(ships=()), 36_000)):
-        best, given, *_ = compare(tiny, baseline=plan, workers=1).alternatives
+        best, given, *_ = compare(tiny, baseline=plan, workers=1, time_limit_s=2).alternatives
         assert best.figures.valid and not given.figures.valid
         assert (given.figures.lost_production_m3, given.cost_saved) == (approx(lost_m3), None)
         assert "It is not valid" in given.notes[-1]
 
 
 def test_the_scenarios_margin_is_kept_and_a_plan_short_of_it_is_named(tiny):
-    result = compare(tiny.replace(margin_h=12), baseline=feasible(10), workers=1)
+    result = compare(tiny.replace(margin_h=12), baseline=feasible(10), workers=1, time_limit_s=2)
     best, given, *_ = result.alternatives
     assert result.margin_h == best.figures.plan.margin_h == 12
     assert best.figures.min_margin_h > 11.99

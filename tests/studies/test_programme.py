@@ -42,7 +42,7 @@ def test_idle_hire_is_in_every_plan_and_savings_are_given_without_it(tiny):
 
 
 def test_each_listed_ship_costs_its_hire_in_a_sweep(tiny):
-    points = sweep(chartered(tiny, "Gaivota", "Idle"), "ships", [1, 2, 3], workers=1).points
+    points = sweep(chartered(tiny, "Gaivota", "Idle"), "ships", [1, 2, 3], workers=1, time_limit_s=2).points
     assert [point.figures.cost for point in points] == approx([132_000, 252_000, 372_000])
 
 

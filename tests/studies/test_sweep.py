@@ -66,7 +66,7 @@ def test_the_variable_cost_is_the_papers_too(tiny):
 
 @pytest.mark.parametrize(("rules", "workers"), [("continuous", 2), ("single-visit", 1)])
 def test_a_point_does_not_borrow_ships_that_it_lacks(tiny, rules, workers):
-    none, one = sweep(tiny.replace(rules=rules), "ships", [0, 1], workers=workers, time_limit_s=5).points
+    none, one = sweep(tiny.replace(rules=rules), "ships", [0, 1], workers=workers, time_limit_s=1).points
     assert none.error is None
     assert none.figures is None or not (none.figures.valid or none.figures.fleet)
     assert one.figures.valid
