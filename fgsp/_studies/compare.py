@@ -256,13 +256,14 @@ def _stock_notes(alternatives: list[Alternative]) -> tuple[str, ...]:
     if best is None or not best.valid or not best.lifted_m3:
         return ()
     more = {
-        alternative.policy: alternative.figures.lifted_m3 / best.lifted_m3 - 1
+        alternative.policy.replace("baseline", "your plan"): alternative.figures.lifted_m3 / best.lifted_m3
+        - 1
         for alternative in alternatives[1:]
         if alternative.figures and alternative.figures.valid
     }
     differing = [
-        f"{'your plan' if policy == 'baseline' else policy} {abs(share):.1%} {'more' if share > 0 else 'less'}"
-        for policy, share in more.items()
+        f"{name} {abs(share):.1%} {'more' if share > 0 else 'less'}"
+        for name, share in more.items()
         if abs(share) > _SAME_VOLUME
     ]
     if not differing:
