@@ -63,11 +63,19 @@ def test_a_late_ship_slips_if_that_does_no_harm_and_speeds_up_if_it_does():
         (80, [of_ship("lift", volume_m3=42_000)], (74_000, "Port", 0, 0)),  # the discharge takes it all
         (80, [of_ship("discharge", volume_m3=35_900)], (80_000, "Port", 0, 0)),
         (80, [of_ship("discharge", volume_m3=30_000)], (80_000, "Port", 0, 6000)),
+        (70, [of_ship("discharge", at_h=64), of_ship("cargo", volume_m3=9000)], (75_000, "Port", 1, 0)),
         (80, [of_ship("discharge", volume_m3=0)], (80_000, "Port", 0, 36_000)),
     ],
 )
 def test_an_actual_overrides_the_replay(to_h, actuals, expected):
     assert state(to_h, *actuals) == pytest.approx(expected, abs=0.01)
+
+
+def test_an_off_hire_that_a_late_ship_has_run_into_is_put_off():
+    scenario = tiny(tanker={"off_hire": [{"from_h": 70, "to_h": 110}]})
+    result = rolled(scenario, PLAN, 72, of_ship("discharge", volume_m3=0))
+    assert (result.outcome.valid, result.scenario.ships[0].off_hire[0].from_h) == (True, 18)
+    assert "put off to hour 90.0" in result.notes[0]
 
 
 def test_a_lift_that_was_not_planned():

@@ -70,6 +70,12 @@ def test_a_late_lift_is_kept_rather_than_its_oil_lost():
     out = Disturbance(kind="out", target="T0-1", from_h=19.1, to_h=99.1)
     result = replanned(*case("late-lift"), 22.1, [out])
     assert result.outcome.lost_production_m3 == 0
+    # With no spare ship and a longer outage, it cannot be on time.
+    scenario, plan = case("late-lift")
+    result = replanned(
+        scenario.replace(tankers=[scenario.tankers[0].replace(count=1)]), plan, 22.1, [out.replace(to_h=110)]
+    )
+    assert (result.outcome.lost_production_m3, result.plan.status) == (0, "unknown")
     assert any("after the horizon" in note for note in result.plan.notes)
 
 

@@ -14,7 +14,7 @@ from fgsp._model.result import Result
 from fgsp._model.scenario import Scenario
 from fgsp._operations.repairing.edits import intended
 from fgsp._operations.repairing.finishing import finished, is_done
-from fgsp._operations.revising.changes import OUTSIDE, Booking, Change, bookings, paired
+from fgsp._operations.revising.changes import OUTSIDE, Booking, Change, bookings, paired, with_calls_changed
 from fgsp._operations.revising.choice import Candidate, Judge, margin_for, settings_for
 from fgsp._operations.revising.kept import Breach
 from fgsp._operations.revising.restowing import restowed
@@ -92,13 +92,7 @@ def _with_passages_as_edited(judge: Judge, plan: Plan) -> Plan:
         for old, new in paired(judge.scenario, judge.old, plan)
         if old and new
     }
-    ships = (
-        ship.replace(
-            calls=tuple(call.replace(**typed.get(Booking(ship.name, call), {})) for call in ship.calls)
-        )
-        for ship in plan.ships
-    )
-    return plan.replace(ships=tuple(ships))
+    return with_calls_changed(plan, typed)
 
 
 def _reasons(judge: Judge, best: Candidate, direct: Candidate) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """What differs between two plans, call by call."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -56,6 +56,14 @@ def outside_call(scenario: Scenario, lift: OutsideLift) -> Call:
 def bookings(scenario: Scenario, plan: Plan) -> Iterator[Booking]:
     yield from (Booking(ship.name, call) for ship in plan.ships for call in ship.calls)
     yield from (Booking(OUTSIDE, outside_call(scenario, lift)) for lift in plan.outside_lifts)
+
+
+def with_calls_changed(plan: Plan, fields: Mapping[Booking, Mapping[str, object]]) -> Plan:
+    ships = (
+        ship.replace(calls=tuple(c.replace(**fields.get(Booking(ship.name, c), {})) for c in ship.calls))
+        for ship in plan.ships
+    )
+    return plan.replace(ships=tuple(ships))
 
 
 def paired(scenario: Scenario, old: Plan, new: Plan) -> list[Pair]:

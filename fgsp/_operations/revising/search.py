@@ -11,13 +11,15 @@ from fgsp._model.base import HOURS_TOLERANCE
 from fgsp._model.plan import OutsideLift, Plan, Ship
 from fgsp._model.scenario import Scenario
 from fgsp._operations.revising import outlook
-from fgsp._operations.revising.changes import OUTSIDE, outside_call
+from fgsp._operations.revising.changes import OUTSIDE, outside_call, paired, with_calls_changed
 from fgsp._operations.revising.kept import Kept
+from fgsp._operations.revising.retiming import retimed
 from fgsp._operations.revising.splits import Split, split_at
 from fgsp._operations.tracking.logbook import idle_ships, logs_of
 from fgsp._operations.tracking.navigation import Navigator
 from fgsp._operations.tracking.stowage import Stowage
 from fgsp._solvers.common.run import Run, Settings
+from fgsp._solvers.continuous.data.fleet import starting_fleet
 from fgsp._solvers.continuous.initial_state import InitialState
 
 # A new call must save this share of a voyage's cost, or save oil, to be worth the trouble.
@@ -26,8 +28,6 @@ _CHANGE_COST = 0.5
 
 def split_fleet(navigator: Navigator, plan: Plan, outcome: Audit, at_h: float, kept: Kept) -> list[Split]:
     """Every ship that may be used, whether the plan uses it or not."""
-    from fgsp._solvers.continuous.data.fleet import starting_fleet
-
     scenario, stowage = navigator.scenario, Stowage(navigator.scenario)
     most = Counter(ship.tanker for ship in starting_fleet(scenario))
     logs = logs_of(scenario, (*plan.ships, *idle_ships(scenario, plan, most)), outcome)
@@ -62,11 +62,26 @@ def searched_plans(
         rest, stopped = resume(outlook.disturbed(scenario, plan, at_h, wary), ahead, settings, share)
         if rest and not any(outlook.is_never(call.start_h) for own in rest.calls.values() for call in own):
             lifts = (lift.replace(pinned=lift.cargo in pinned) for lift in rest.outside_lifts)
-            yield plan.replace(
+            new = plan.replace(
                 ships=tuple(s.whole(navigator, tuple(rest.calls.get(s.start.name, ()))) for s in splits),
                 outside_lifts=(*past.outside_lifts, *lifts),
                 stopped=stopped,
             )
+            yield new
+            yield from _unhurried(scenario, plan, new, kept)
+
+
+def _unhurried(scenario: Scenario, old: Plan, new: Plan, kept: Kept) -> Iterator[Plan]:
+    """The same plan without speeding to a port, unless a lift depends on it."""
+    ports = {port.name for port in scenario.ports}
+    slower = {
+        now: {"knots": was.call.knots}
+        for was, now in paired(scenario, old, new)
+        if was and now and was.ship == now.ship and now.call.place in ports and not now.call.diversions
+        if was.call.knots < now.call.knots
+    }
+    if slower:
+        yield retimed(scenario, with_calls_changed(new, slower), kept, hurry=True)
 
 
 def _held(scenario: Scenario, lifts: list[OutsideLift], kept: Kept) -> tuple[OutsideLift, ...]:

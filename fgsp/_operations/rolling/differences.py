@@ -98,7 +98,12 @@ def difference(history: History, actual: Actual) -> Difference | None:
     log = history.logs[actual.target]
     if actual.kind == "cargo":
         expected_m3 = total_m3(parts_meant(history.on_board(actual.target, hour), actual))
-        return _volumes(history, found, expected_m3, actual.volume_m3)
+        differs, last = (
+            _volumes(history, found, expected_m3, actual.volume_m3),
+            log.visits[: log.begun(hour)][-1:],
+        )
+        is_pumping = last and last[0].end_h > hour  # then any share of the whole is likely enough
+        return replace(differs, doubt=None) if differs and is_pumping else differs
     if actual.kind == "position":
         return _of_position(history, found, log, actual, hour)
     ahead = log.visits[next_call(log, actual, hour) :][:1]

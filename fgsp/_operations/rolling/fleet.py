@@ -3,12 +3,14 @@
 import re
 from collections.abc import Iterator
 from itertools import count
+from math import ceil
 from typing import Any
 
+from fgsp._model.display import Display
 from fgsp._model.disturbance import Disturbance
 from fgsp._model.plan import Call, OutsideLift, Plan, Ship
 from fgsp._model.scenario import DistanceToGo, OnBoard, Period, Scenario, Tanker, Vessel
-from fgsp._operations.revising.outlook import INDEFINITE_H, period_of, periods
+from fgsp._operations.revising.outlook import INDEFINITE_H, is_never, period_of, periods
 from fgsp._operations.rolling.history import History
 from fgsp._operations.rolling.shifting import M3_DIGITS, periods_ahead, shifted, updated, whole_seconds
 from fgsp._operations.tracking.logbook import Log, idle_ships, whereabouts
@@ -16,13 +18,14 @@ from fgsp._operations.tracking.navigation import SAME_NM, Fix, Navigator
 from fgsp._operations.tracking.stowage import Hold, resized, total_m3
 
 _MOST_IDLE = 20  # of one type that are listed; more stay a number
+_GRACE_H = 12  # after a voyage's planned end, for an off hire that it has run into
 
 
-def with_fleet(history: History, scenario: Scenario, plan: Plan) -> Scenario:
+def with_fleet(history: History, scenario: Scenario, plan: Plan, notes: list[str]) -> Scenario:
     """`scenario` with every ship listed that is no longer as its type starts."""
     to_h, old = history.to_h, history.scenario
     tankers = {t.name: _tanker_ahead(t, to_h) for t in old.tankers}
-    ships = [_vessel(history, log, tankers[log.tanker.name], plan) for log in history.logs.values()]
+    ships = [_vessel(history, log, tankers[log.tanker.name], plan, notes) for log in history.logs.values()]
     listed = {ship.tanker for ship in old.ships}
     moved = {ship.tanker for ship in ships if ship.model_fields_set - {"name", "tanker"}} - listed
     ships = [ship for ship in ships if ship.tanker in listed | moved]
@@ -64,7 +67,7 @@ def _tanker_ahead(tanker: Tanker, by_h: float) -> Tanker:
     return updated(tanker, off_hire=periods_ahead(tanker.off_hire, by_h))
 
 
-def _vessel(history: History, log: Log, tanker: Tanker, plan: Plan) -> Vessel:
+def _vessel(history: History, log: Log, tanker: Tanker, plan: Plan, notes: list[str]) -> Vessel:
     """It says only what its type, as rolled, does not."""
     to_h, old, hold = history.to_h, log.vessel, history.ledgers[log.vessel.name].hold
     where = whereabouts(history.navigator, log, to_h)
@@ -73,7 +76,10 @@ def _vessel(history: History, log: Log, tanker: Tanker, plan: Plan) -> Vessel:
     on_voyage = (
         bool(where.sailed) or is_laden_since or (history.stowage.lifts(last.call) if last else old.on_voyage)
     )
-    free_h, off_hire = _free_h(plan, old.name, where.free_h), periods_ahead(old.off_hire or (), to_h)
+    free_h = _free_h(plan, old.name, where.free_h)
+    off_hire = periods_ahead(
+        _off_hire(history, log, free_h, notes) if on_voyage else old.off_hire or (), to_h
+    )
     if free_h >= INDEFINITE_H:  # out for good: the plan goes on recording that
         free_h = where.free_h
         if not hold:
@@ -95,6 +101,20 @@ def _vessel(history: History, log: Log, tanker: Tanker, plan: Plan) -> Vessel:
     ):
         del given["start_at"]
     return Vessel(name=old.name, tanker=old.tanker, **given, **_cargo(hold, tanker, to_h))
+
+
+def _off_hire(history: History, log: Log, free_h: float, notes: list[str]) -> Iterator[Period]:
+    """Of a ship on a voyage. If it should be off hire already, no plan could be valid: so that is put off."""
+    ends = (v.end_h for v in log.visits[log.begun(history.to_h) :] if v.empties and not is_never(v.end_h))
+    end_h = ceil(next(ends, free_h + _GRACE_H) + _GRACE_H)
+    for period in log.vessel.off_hire or ():
+        if not period.from_h <= free_h < period.to_h:
+            yield period
+            continue
+        until = Display.of(history.scenario).moment(min(end_h, period.to_h))
+        notes.append(f"{log.vessel.name} is still on a voyage, so its time off hire is put off to {until}.")
+        if end_h < period.to_h:
+            yield period.replace(from_h=float(end_h))
 
 
 def _free_h(plan: Plan, ship: str, free_h: float) -> float:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from math import inf
 
 from fgsp._io.actuals import Actual
+from fgsp._model.base import HOURS_TOLERANCE
 from fgsp._model.plan import Call, Content
 from fgsp._operations.revising.retiming import pumping_h
 from fgsp._operations.rolling.history import History
@@ -101,6 +102,23 @@ def without_cargo(history: History, log: Log, cargo: str) -> Log:
     if index is None:
         return log
     return _resailed(history, replace(log, visits=log.visits[:index] + log.visits[index + 1 :]), index, None)
+
+
+def with_pumping_ahead(history: History, log: Log, hour: float, more_m3: float) -> Log | None:
+    """If the ship is alongside, what it has on board tells how far the pumping has got."""
+    done = log.begun(hour)
+    if not done or not (visit := log.visits[done - 1]).volume_m3 or hour <= visit.start_h:
+        return None
+    # A call that should be over is still going on only if its volume is vouched for.
+    is_there = whereabouts(history.navigator, log, hour).fix.place == visit.call.place
+    if visit.end_h <= hour and not (is_there and (visit.reported or visit.confirmed)):
+        return None
+    more_h = more_m3 * (visit.end_h - visit.start_h) / visit.volume_m3
+    got_to_h = min(hour, visit.end_h) + (more_h if history.stowage.lifts(visit.call) else -more_h)
+    if not more_h or not visit.start_h - HOURS_TOLERANCE <= got_to_h <= visit.end_h + HOURS_TOLERANCE:
+        return None
+    visits = (*log.visits[: done - 1], later(visit, hour - got_to_h), *log.visits[done:])
+    return knocked_on(history, replace(log, visits=visits), done)
 
 
 def next_call(log: Log, actual: Actual, hour: float) -> int:

@@ -177,17 +177,11 @@ def _with_outside_lift(history: History, actual: Actual) -> History:
 
 
 def _with_sounding(history: History, actual: Actual, hour: float) -> History:
-    """In mid-transfer, what is on board tells how far the pumping has got."""
-    log, hold = history.logs[actual.target], history.on_board(actual.target, hour)
-    own, volume_m3 = parts_meant(hold, actual), actual.volume_m3 or 0.0
-    more_m3, done = volume_m3 - total_m3(own), log.begun(hour)
-    if done and (visit := log.visits[done - 1]).start_h < hour < visit.end_h and visit.volume_m3:
-        ahead_h = more_m3 * (visit.end_h - visit.start_h) / visit.volume_m3
-        ahead_h *= 1 if history.stowage.lifts(visit.call) else -1
-        if visit.start_h <= hour + ahead_h <= visit.end_h + HOURS_TOLERANCE:
-            visits = (*log.visits[: done - 1], log_edits.later(visit, -ahead_h), *log.visits[done:])
-            log = log_edits.knocked_on(history, replace(log, visits=visits), done)
-            return replace(history, logs={**history.logs, actual.target: log})
+    own = parts_meant(history.on_board(actual.target, hour), actual)
+    volume_m3 = actual.volume_m3 or 0.0
+    more_m3 = volume_m3 - total_m3(own)
+    if log := log_edits.with_pumping_ahead(history, history.logs[actual.target], hour, more_m3):
+        return replace(history, logs={**history.logs, actual.target: log})
     if not volume_m3 and (named := [part.cargo for part in own if part.cargo]):
         fix = "Report its discharge or, with a volume of 0, that it is yet to be lifted."
         raise InputError(f"{_named(actual)}: {named[0]} would be neither on board nor delivered. {fix}")

@@ -121,7 +121,7 @@ def _rolled(history: History, plan: Plan, extend_h: float, notes: list[str]) -> 
     )
     horizon_h = tidy_h(scenario.horizon_h + extend_h - to_h)
     scenario = updated(scenario, start=date_of(scenario, to_h), horizon_h=horizon_h, cargoes=cargoes)
-    scenario = with_fleet(history, scenario, plan)
+    scenario = with_fleet(history, scenario, plan, notes)
     try:
         return scenario.replace(**scenario.model_dump(by_alias=True, exclude_unset=True))
     except InputError as error:
