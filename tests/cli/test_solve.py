@@ -98,9 +98,10 @@ def test_bad_usage_exits_2_before_the_search(fgsp_command, tiny, tmp_path, argum
 
 def test_the_scenarios_margin_and_units_hold_unless_a_flag_says_otherwise(fgsp_command, tiny, tmp_path):
     save(tiny.replace(margin_h=10, barrels=True), tmp_path / "s.json")
-    shown = fgsp_command("solve", "s.json", "--workers", 1).stdout
+    solve = ("solve", "s.json", "--workers", 1, "--work-limit", 0.05, "--search-only")
+    shown = fgsp_command(*solve).stdout
     assert ("margin of 10 h" in shown, "bbl" in shown) == (True, True)
-    shown = fgsp_command("solve", "s.json", "--workers", 1, "--margin", 0, "--m3", "--search-only").stdout
+    shown = fgsp_command(*solve, "--margin", 0, "--m3").stdout
     assert ("margin of" in shown, "bbl" in shown, "Valid" in shown) == (False, False, True)
 
 

@@ -82,7 +82,7 @@ def solve(
         "seed": seed,
         "workers": workers,
         "pricing": pricing.value,
-        "margin_h": scenario.margin_h if margin is None else margin,
+        "margin_h": margin,
         "work_limit": work_limit,
         "search_only": search_only,
     }
@@ -190,9 +190,9 @@ def _show_or_keep(scenario: "Scenario", plan: "Plan", saved: bool) -> None:
 
 
 def _show(scenario: "Scenario", plan: "Plan") -> None:
-    from fgsp._auditing.replay import audit
     from fgsp._model.display import Display
     from fgsp._reporting.terminal import plan as plan_view
+    from fgsp._solvers.common.recent_audits import audit
     from fgsp._solvers.driver import violation_notes
 
     console, display = common.console(), Display.of(scenario)

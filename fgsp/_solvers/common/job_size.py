@@ -1,4 +1,4 @@
-"""The limit on the size of a job that is to be solved. Below it, a time limit and 4 GB of memory hold."""
+"""The limit on the size of a job that is to be solved. It is what a time limit and 4 GB can bear."""
 
 import math
 from collections.abc import Iterator
@@ -15,7 +15,7 @@ SPEEDS = 2_000  # of all types together
 LEG_OPTIONS = 25_000_000  # places × places × speeds
 SHIPS = 1_000  # that a plan must account for: listed, or laden at the start
 PERIODS = 200_000  # closures, changes of rate, off-hire and daily mooring windows
-VOYAGES = 20_000
+VOYAGES = 10_000  # whose audit takes about 4 s
 
 
 class Demand(NamedTuple):

@@ -35,7 +35,7 @@ def test_voyages_are_the_oil_over_what_a_ship_holds(tiny):
     ],
 )
 def test_a_slip_of_units_is_refused_and_pointed_at(tiny, slip, pointer):
-    with pytest.raises(InputError, match=f"limit is 20,000.*{pointer}.*Check the units"):
+    with pytest.raises(InputError, match=f"limit is 10,000.*{pointer}.*Check the units"):
         check_job_size(changed(tiny, **slip))
 
 
