@@ -15,7 +15,7 @@ SPEEDS = 2_000  # of all types together
 LEG_OPTIONS = 25_000_000  # places × places × speeds
 SHIPS = 1_000  # that a plan must account for: listed, or laden at the start
 PERIODS = 200_000  # closures, changes of rate, off-hire and daily mooring windows
-VOYAGES = 10_000  # whose audit takes about 4 s
+VOYAGES = 5_000  # each takes about a millisecond to plan, audit and save, however short the search
 
 
 class Demand(NamedTuple):
@@ -51,6 +51,7 @@ def _too_many_things(scenario: Scenario) -> Iterator[str]:
     fewer_speeds = "Give each type fewer speeds."
     sizes = [
         (places, PLACES, "ports and FPSOs", "Plan one region at a time."),
+        (len(scenario.cargoes), VOYAGES, "cargoes", "Plan a shorter horizon."),
         (len(tankers), TANKER_TYPES, "tanker types", "Make one type of ships that are alike."),
         (speeds, SPEEDS, "speeds over all its tanker types", fewer_speeds),
         (len(scenario.ships) + laden, SHIPS, "ships that are listed or start laden", "Check each 'count'."),

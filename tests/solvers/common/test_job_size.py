@@ -35,7 +35,7 @@ def test_voyages_are_the_oil_over_what_a_ship_holds(tiny):
     ],
 )
 def test_a_slip_of_units_is_refused_and_pointed_at(tiny, slip, pointer):
-    with pytest.raises(InputError, match=f"limit is 10,000.*{pointer}.*Check the units"):
+    with pytest.raises(InputError, match=f"limit is 5,000.*{pointer}.*Check the units"):
         check_job_size(changed(tiny, **slip))
 
 
@@ -62,7 +62,7 @@ def test_too_many_places_types_speeds_or_laden_ships_are_refused(tiny):
             check_job_size(tiny.replace(**changes))
 
 
-def test_real_use_is_far_below_the_limit():
+def test_real_use_is_well_below_the_limit():
     brazil = load_example("brazil-40").replace(horizon_h=600 * 24)
     assert 1500 < least_voyages(brazil) < 2500
     paper = load_example("table1-100")
