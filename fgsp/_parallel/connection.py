@@ -39,7 +39,7 @@ def connected(address: str) -> Iterator[Any]:
         with abandonable(grace_s=0):
             differences = _differences(_scheduler_versions(address))
             try:
-                client = OurClient(address, timeout=CONNECT_S, set_as_default=False)
+                client = OurClient(address, timeout=CONNECT_S, set_as_default=False)  # type: ignore[no-untyped-call]
                 closing.callback(_close, client)
                 _check_workers(client, address)
                 if differences:  # near versions often work together, so try
