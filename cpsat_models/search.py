@@ -16,6 +16,10 @@ _VERDICTS: dict[Any, Verdict] = {
 }
 
 
+class NumbersTooLarge(RuntimeError):
+    """A model's sums could overflow 64 bits."""
+
+
 @dataclass(frozen=True)
 class Limits:
     seconds: float
@@ -56,5 +60,7 @@ def search(
     finally:
         done.set()
     if status not in _VERDICTS:
-        raise RuntimeError(f"fgsp built an invalid CP-SAT model: {model.validate()}")
+        fault = model.validate()
+        error = NumbersTooLarge if "overflow" in fault or "int64" in fault else RuntimeError
+        raise error(f"fgsp built an invalid CP-SAT model: {fault}")
     return _VERDICTS[status], solver

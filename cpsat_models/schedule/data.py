@@ -118,7 +118,8 @@ class Fleet:
     available: int
     legs: Mapping[tuple[int, int], tuple[Leg, ...]]  # by origin and destination
     prices: tuple[CallPrices, ...]  # by place
-    on_board: Mapping[int, Span]  # by lot; with any, every ship sails
+    on_board: Mapping[int, Span]  # by lot
+    must_sail: bool = False  # every one of them
     under_way: bool = False  # the first voyage runs from `available`
     off_hire: tuple[Span, ...] = ()
     least_transfer: int = 0
@@ -148,7 +149,8 @@ class Problem:
     places: tuple[Place, ...]
     fleets: tuple[Fleet, ...]
     lots: tuple[Lot, ...]
-    latest: int
+    latest: int  # for a start
+    oil: int  # all that there is to move
     most_cost: int | None = None
     time_play: int = 0
     volume_play: int = 0

@@ -13,7 +13,7 @@ from cpsat_models.schedule.ships import ShipRules
 from cpsat_models.schedule.tanks import TankRules
 from cpsat_models.schedule.totals import Totals
 from cpsat_models.schedule.variables import Variables
-from cpsat_models.search import Limits, Verdict, search
+from cpsat_models.search import Limits, NumbersTooLarge, Verdict, search
 
 # Most rules are enforced by a literal, and only level 2 gives those to the linear relaxation. Cuts and
 # long presolving cost more than they save on models that are solved for a second.
@@ -32,7 +32,8 @@ _WITHOUT_LP = {"linearization_level": 0, "search_branching": cp_model.PORTFOLIO_
 
 class Outcome(NamedTuple):
     verdict: Verdict
-    bound: int | None  # on the cost of every schedule in these slots
+    bound: int | None = None  # on the cost of every schedule in these slots
+    work: float = 0  # deterministic seconds
 
 
 class _Listener(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
@@ -107,11 +108,14 @@ def solve_schedule(
     if not any_will_do:
         model.minimize(cost)
     parameters = _PARAMETERS | (_WITHOUT_LP if any_will_do and limits.seed % 2 else {})
-    verdict, solver = search(model, limits, _Listener(vs, on_schedule), **parameters)
+    try:
+        verdict, solver = search(model, limits, _Listener(vs, on_schedule), **parameters)
+    except NumbersTooLarge:
+        return Outcome("unknown")
     # Stopped before its search, CP-SAT reports a bound of 0, which proves nothing.
     proven = (
         verdict != "infeasible"
         and not any_will_do
         and (verdict != "unknown" or solver.best_objective_bound > 0)
     )
-    return Outcome(verdict, round(solver.best_objective_bound) if proven else None)
+    return Outcome(verdict, round(solver.best_objective_bound) if proven else None, solver.deterministic_time)

@@ -8,7 +8,6 @@ from ortools.sat.python import cp_model
 from cpsat_models.schedule.data import Ratio
 
 Expr = Any  # a CP-SAT variable, literal or linear expression, or a whole number
-MOST_COST = 2**30  # of one item
 
 
 def total(parts: Any) -> Expr:

@@ -134,7 +134,7 @@ class PlaceRules:
     def _within(self, call: CallVars, window: Window, when: Expr) -> None:
         model = self._model
         model.add(call.start >= window.opens).only_enforce_if(when, ~call.repeated)
-        model.add(call.end >= window.opens).only_enforce_if(when)
+        model.add(call.end >= window.opens + call.place.transfer - call.place.play).only_enforce_if(when)
         late = model.new_int_var(
             0, self._problem.latest - min(window.closes, 0) if window.late_price else 0, ""
         )

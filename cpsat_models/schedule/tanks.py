@@ -55,8 +55,8 @@ class TankRules:
         model, watched = self._model, [call.present]
         if call.last_start > self._until:
             watched.append(model.new_bool_var(""))
-            model.add(call.start >= self._until).only_enforce_if(~watched[-1])
-            model.add(call.start < self._until).only_enforce_if(watched[-1])
+            model.add(call.start > self._until).only_enforce_if(~watched[-1])
+            model.add(call.start <= self._until).only_enforce_if(watched[-1])
         model.add(self._untouched(call.start) - gone <= self._tank.limit + self._tank.play).only_enforce_if(
             watched
         )

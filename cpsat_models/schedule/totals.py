@@ -11,10 +11,10 @@ from ortools.sat.python import cp_model
 
 from cpsat_models.schedule.data import START, Fleet, Leg, Place, Problem
 from cpsat_models.schedule.objective import Expr, Objective, total
-from cpsat_models.search import Limits, search
+from cpsat_models.search import Limits, NumbersTooLarge, search
 
 Counts = Mapping[tuple[int, int, int, Leg], Expr]  # by fleet, origin and destination
-_MOST_LEGS = 10_000
+MOST_LEGS = 10_000
 
 
 class Totals:
@@ -41,7 +41,7 @@ class Totals:
 
     def _count(self, expression: Expr) -> Expr:
         """A variable of its own, to branch on and to round."""
-        count = self._model.new_int_var(0, _MOST_LEGS, "")
+        count = self._model.new_int_var(0, MOST_LEGS, "")
         self._model.add(count == expression)
         return count
 
@@ -52,7 +52,7 @@ class Totals:
             pair: self._count(total(n for _, n in own)) for pair, own in legs.items()
         }
         used = total(count for (origin, _), count in sailed.items() if origin == START)
-        self._model.add_linear_constraint(used, fleet.count if fleet.on_board else 0, fleet.count)
+        self._model.add_linear_constraint(used, fleet.count * fleet.must_sail, fleet.count)
         for at, place in enumerate(self._problem.places):
             arrivals = self.arrivals[at][number] = self._count(
                 total(n for (_, to), n in sailed.items() if to == at)
@@ -65,7 +65,7 @@ class Totals:
         model, gains = self._model, defaultdict(list)
         least, most = (sum(span[side] for span in fleet.on_board.values()) for side in (0, 1))
         for (origin, to), own in legs.items():
-            carried = model.new_int_var(0, fleet.capacity * _MOST_LEGS, "")
+            carried = model.new_int_var(0, fleet.capacity * MOST_LEGS, "")
             laden = total(count for leg, count in own if leg.laden)
             model.add(carried <= (most if origin == START else fleet.capacity) * laden)
             if origin == START:
@@ -111,10 +111,10 @@ def most_calls(problem: Problem, too_many: int, limits: Limits) -> list[int] | N
     for number, fleet in enumerate(problem.fleets):
         for (origin, to), legs in fleet.legs.items():
             for leg in legs if origin != to else ():
-                counts[number, origin, to, leg] = model.new_int_var(0, _MOST_LEGS, "")
-                costs.pay(counts[number, origin, to, leg], leg.cost)
+                counts[number, origin, to, leg] = model.new_int_var(0, MOST_LEGS, "")
+                costs.pay(counts[number, origin, to, leg], leg.cost + fleet.voyage_cost * (origin == START))
         for at, prices in enumerate(fleet.prices):
-            volumes[number, at] = model.new_int_var(0, fleet.capacity * _MOST_LEGS, "")
+            volumes[number, at] = model.new_int_var(0, problem.oil, "")
             costs.charge(volumes[number, at], prices.pumping)
     totals = Totals(model, problem, costs, counts, volumes)
     for number, fleet in enumerate(problem.fleets):
@@ -127,7 +127,10 @@ def most_calls(problem: Problem, too_many: int, limits: Limits) -> list[int] | N
     found: list[int] = []
     for arrivals in totals.arrivals:
         model.maximize(total(arrivals.values()))
-        verdict, solver = search(model, limits, symmetry_level=0, cp_model_probing_level=0)
+        try:
+            verdict, solver = search(model, limits, symmetry_level=0, cp_model_probing_level=0)
+        except NumbersTooLarge:
+            return None
         if verdict == "infeasible":
             return []
         found.append(too_many if verdict == "unknown" else round(solver.best_objective_bound))

@@ -2,15 +2,24 @@
 
 import math
 from bisect import bisect_left
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from heapq import heappop, heappush
 from itertools import pairwise
 from typing import NamedTuple
 
 from fgsp._model.base import HOURS_TOLERANCE, VOLUME_TOLERANCE_M3
+from fgsp._model.plan import Loss, Plan
 from fgsp._solvers.continuous.exact.tables import Site, Span, Storage, Tables, VesselClass
-from fgsp._solvers.continuous.exact.timetable import Leg, Timetable, Visit, by_site, legs
+from fgsp._solvers.continuous.exact.timetable import (
+    Leg,
+    Timetable,
+    Visit,
+    by_site,
+    least_transfer_m3,
+    legs,
+    plan_of,
+)
 
 M3_PER_H = VOLUME_TOLERANCE_M3 / HOURS_TOLERANCE  # weighs hours against volumes
 _TOLERATED_M3 = 0.9 * VOLUME_TOLERANCE_M3
@@ -36,6 +45,7 @@ class Appraisal:
         self.cost = self.margin_short_h = 0.0
         self.violations: list[Trouble] = []
         self.losses: list[Trouble] = []  # those that have a price
+        self._lost_m3: dict[tuple[str, str | None], float] = defaultdict(float)  # by place and grade
         self._lifted: Counter[str] = Counter()
         for _, ships, visits in timetable:
             if ships:
@@ -68,6 +78,15 @@ class Appraisal:
         if abs(self.margin_short_h - other.margin_short_h) > 1e-3:
             return self.margin_short_h < other.margin_short_h
         return self.cost < other.cost - 1e-8 * abs(other.cost) - 1e-6
+
+    def plan(self) -> Plan:
+        """With its cost and priced losses. The status is for the audit to give."""
+        losses = tuple(
+            Loss(place=place, grade=grade, volume_m3=round(volume_m3, 5))
+            for (place, grade), volume_m3 in self._lost_m3.items()
+            if volume_m3 > _TOLERATED_M3
+        )
+        return plan_of(self._tables, self.timetable).model_copy(update={"cost": self.cost, "losses": losses})
 
     def _note(self, site: int, hour: float, size_m3: float) -> None:
         if size_m3 > _TOLERATED_M3:
@@ -102,7 +121,7 @@ class Appraisal:
 
     def _check_cargo(self, ships: VesselClass, site: Site, leg: Leg) -> None:
         visit, tanker = leg.visit, ships.tanker
-        self._note(visit.site, visit.start_h, tanker.min_transfer_m3 - visit.volume_m3)
+        self._note(visit.site, visit.start_h, least_transfer_m3(ships, site, leg) - visit.volume_m3)
         if site.fpso:
             self._check_lift(site, visit, tanker.name)
             self._note(visit.site, visit.start_h, sum(leg.after.values()) - tanker.capacity_m3)
@@ -147,7 +166,7 @@ class Appraisal:
     def _check_fleet(self) -> None:
         used = Counter(route.ships for route in self.timetable)
         for ships in self._tables.classes:
-            kept = used[ships] == ships.count if ships.on_board else used[ships] <= ships.count
+            kept = used[ships] == ships.count if ships.must_sail else used[ships] <= ships.count
             self._note(len(self._tables.sites) - 1, ships.available_h, 0 if kept else _BROKEN_M3)
             if ships.time_charter:
                 self.cost += ships.count * ships.charter_cost(self._tables.horizon_h)
@@ -194,6 +213,7 @@ class Appraisal:
             if excess_m3 > 0 and storage.loss_price is not None:
                 self.cost += excess_m3 * storage.loss_price * self._tables.discount(hour)
                 self.losses.append(Trouble(number, later, excess_m3))
+                self._lost_m3[site.name, storage.grade] += excess_m3
                 level = storage.limit_m3
             elif excess_m3 > over + _TOLERATED_M3:
                 full_h = storage.hour_past(storage.untouched_m3(later) - excess_m3 + over)

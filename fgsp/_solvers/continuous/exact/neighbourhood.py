@@ -17,7 +17,8 @@ from fgsp._model.plan import OPTIMAL_GAP, Plan
 from fgsp._model.scenario import Scenario
 from fgsp._solvers.continuous.exact.appraisal import Appraisal, Trouble
 from fgsp._solvers.continuous.exact.attempt import Attempts, Kept
-from fgsp._solvers.continuous.exact.scaling import Purpose, Scaling
+from fgsp._solvers.continuous.exact.scaling.problem import scale
+from fgsp._solvers.continuous.exact.scaling.units import Purpose, Units
 from fgsp._solvers.continuous.exact.tables import START, Lot, Tables
 from fgsp._solvers.continuous.exact.timetable import Key, Leg, Visit, legs, timetable_of
 
@@ -50,15 +51,16 @@ def replan_part(attempts: Attempts, rng: random.Random) -> None:
     purpose = Purpose(
         slots=calls + len(part.room),
         to_beat=now.cost * (1 - OPTIMAL_GAP) if now.valid else None,
-        margin_h=attempts.margin_h if now.valid and now.margin_short_h < 1e-3 else 0,
+        margin_h=attempts.kept_margin_h,
         soft=part.soft_places(),
         legs=part.legs(),
         until_h=max((voyage.to_h for voyage in part.voyages), default=0),
     )
-    scaling = Scaling(attempts.tables, purpose)
-    slots, kept = part.slots(scaling)
-    share = attempts.part_for(_PART_S + _CALL_S * calls)
-    attempts.run(scaling, scaling.problem(), slots, share, kept=kept)
+    if scaled := scale(attempts.tables, purpose):
+        slots, kept = part.slots(scaled.units)
+        attempts.run(scaled, slots, attempts.part_for(_PART_S + _CALL_S * calls), kept)
+    else:
+        attempts.give_up()
 
 
 class _Voyage(NamedTuple):
@@ -180,16 +182,16 @@ class _Part:
         kept = ((leg.origin, leg.visit.site) for voyage in self._kept for leg in voyage.legs)
         return frozenset((*kept, *product((START, *ends), ends)))
 
-    def _free_slot(self, scaling: Scaling, site: int) -> data.Slot:
+    def _free_slot(self, units: Units, site: int) -> data.Slot:
         timetable, tables = self._now.timetable, self._tables
         closed = Counter(route.ships for at, route in enumerate(timetable) if at not in self._open_routes)
-        fleets = frozenset(at for at, ships in enumerate(scaling.classes) if closed[ships] < ships.count)
+        fleets = frozenset(at for at, ships in enumerate(units.classes) if closed[ships] < ships.count)
         spoken_for = {lot for voyage in self._kept for lot in voyage.lots}
         spoken_for |= {lot for visit in self._outside if visit not in self._taken_back for lot in visit.moved}
         lifted_at = {tables.sites[number].name for number, _ in self.room}
         lots = frozenset(
             number
-            for number, lot in enumerate(scaling.lots)
+            for number, lot in enumerate(units.lots)
             if not lot.cargo
             or (
                 lot not in spoken_for
@@ -197,23 +199,23 @@ class _Part:
             )
         )
         to_h = self._to_h + self._reach_h if self._to_h < tables.horizon_h else math.inf
-        return data.Slot(site, scaling.span(self._from_h - self._reach_h, to_h), lots, fleets)
+        return data.Slot(site, units.span(self._from_h - self._reach_h, to_h), lots, fleets)
 
-    def _kept_slot(self, scaling: Scaling, visit: Visit, lots: set[Lot], near_h: float) -> data.Slot:
+    def _kept_slot(self, units: Units, visit: Visit, lots: set[Lot], near_h: float) -> data.Slot:
         near = abs(visit.start_h - self._focus.hour) <= near_h
         play_h = 0 if visit.pinned else self._reach_h * (2 if near else 0.25)
         return data.Slot(
             place=visit.site,
-            starts=scaling.span(visit.start_h - play_h, visit.start_h + play_h),
+            starts=units.span(visit.start_h - play_h, visit.start_h + play_h),
             lots=frozenset(
-                at for at, lot in enumerate(scaling.lots) if lot in lots or (near and not lot.cargo)
+                at for at, lot in enumerate(units.lots) if lot in lots or (near and not lot.cargo)
             ),
             fleets=frozenset(),
             kept=True,
             speed=None if near else visit.speed,
         )
 
-    def slots(self, scaling: Scaling) -> tuple[list[data.Slot], Kept]:
+    def slots(self, units: Units) -> tuple[list[data.Slot], Kept]:
         timetable = self._now.timetable
         hours = sorted(abs(visit.start_h - self._focus.hour) for route in timetable for visit in route.visits)
         near_h = hours[_NEAR_CALLS] if len(hours) > _NEAR_CALLS else math.inf
@@ -223,20 +225,20 @@ class _Part:
         kept: dict[Key, tuple[str, Visit]] = {}
         previous: dict[Key, Key | None] = {}
         for number, (site, hour) in enumerate(self.room):
-            slots[-1, number] = self._free_slot(scaling, site)
+            slots[-1, number] = self._free_slot(units, site)
             order[-1, number] = hour if self._tables.sites[site].storages else -math.inf
         for number, visit in enumerate(visit for visit in self._outside if visit not in self._taken_back):
             slots[-2, number], kept[-2, number] = (
-                self._kept_slot(scaling, visit, set(visit.moved), near_h),
+                self._kept_slot(units, visit, set(visit.moved), near_h),
                 ("", visit),
             )
         for voyage, open_before, open_after in self._links():
             name, ships, visits = timetable[voyage.route]
-            fleets = frozenset(at for at, each in enumerate(scaling.classes) if each is ships)
+            fleets = frozenset(at for at, each in enumerate(units.classes) if each is ships)
             for position, leg in enumerate(voyage.legs, voyage.first):
                 key, final = (voyage.route, position), position + 1 == len(visits) and not open_after
                 slots[key] = replace(
-                    self._kept_slot(scaling, leg.visit, voyage.lots, near_h), fleets=fleets, final=final
+                    self._kept_slot(units, leg.visit, voyage.lots, near_h), fleets=fleets, final=final
                 )
                 kept[key] = name, leg.visit
                 if position > voyage.first or not open_before:

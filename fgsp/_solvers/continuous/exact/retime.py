@@ -14,12 +14,14 @@ from fgsp._model.scenario import Scenario
 from fgsp._solvers.continuous.exact.appraisal import Appraisal
 from fgsp._solvers.continuous.exact.lp.calls import Move
 from fgsp._solvers.continuous.exact.lp.levels import EventName
+from fgsp._solvers.continuous.exact.lp.moves import in_order
 from fgsp._solvers.continuous.exact.lp.timing import Timing
 from fgsp._solvers.continuous.exact.tables import Tables
-from fgsp._solvers.continuous.exact.timetable import Timetable, plan_of, timetable_of
+from fgsp._solvers.continuous.exact.timetable import Timetable, timetable_of
 
 _ROUNDS = 8  # programs in one descent
 _TRIES = 8  # other choices in a row that gain nothing
+_TRIES_FOR_COST = 2  # of the choices that cost the most, in a valid timetable
 
 
 def retime(scenario: Scenario, plan: Plan, *, margin_h: float = 0, seconds: float = 1.0) -> Plan | None:
@@ -32,7 +34,7 @@ def retime(scenario: Scenario, plan: Plan, *, margin_h: float = 0, seconds: floa
         return None
     tables = Tables.of(scenario)
     best = fit(tables, timetable_of(tables, plan), margin_h, time.monotonic() + seconds)
-    found = plan_of(tables, best.timetable, best.cost) if best.valid else None
+    found = best.plan() if best.valid else None
     # A plan that has passed the audit may use more of the tolerances than we do.
     if plan.is_valid and plan.cost is not None:
         dearer = best.cost > plan.cost + 1e-7 * abs(plan.cost) + 1e-4
@@ -49,7 +51,8 @@ class _Descent(NamedTuple):
 def fit(tables: Tables, timetable: Timetable, margin_h: float, deadline: float) -> Appraisal:
     """The best timetable found with these sequences, valid or not."""
     given = Appraisal(tables, timetable, margin_h)
-    found, tries = _descend(tables, given, margin_h, deadline), 0
+    start = given if given.valid else Appraisal(tables, in_order(tables, timetable), margin_h)
+    found, tries = _descend(tables, start, margin_h, deadline), 0
     while found.moves and tries < _TRIES and time.monotonic() < deadline:
         other = _descend(tables, Appraisal(tables, found.moves.pop(0)(), margin_h), margin_h, deadline)
         found, tries = (other, 0) if other.best.beats(found.best) else (found, tries + 1)
@@ -70,7 +73,8 @@ def _descend(tables: Tables, now: Appraisal, margin_h: float, deadline: float) -
             now = Appraisal(tables, timetable, margin_h)
             gained = found is None or now.beats(found.best)
             if gained:
-                found = _Descent(now, timing if now.valid else None, timing.ways_not_to_carry)
+                moves = timing.ways_not_to_carry + timing.ways_round[:_TRIES_FOR_COST]
+                found = _Descent(now, timing if now.valid else None, moves)
             if now.valid:
                 nudges, done = timing.nudges, not gained or (timing.is_exact and not timing.nudges)
             else:  # the linearisation was too far off

@@ -112,7 +112,7 @@ class VesselClass:
 
     tanker: Tanker
     vessel: Vessel
-    listed: bool
+    starts_in_port: bool
     count: float
     start_nm: list[float]
     on_board: dict[Lot, float]
@@ -134,6 +134,15 @@ class VesselClass:
     def under_way(self) -> bool:
         """Whether its first voyage runs from `available_h`."""
         return bool(self.on_board) or self.vessel.on_voyage
+
+    @property
+    def must_sail(self) -> bool:
+        return bool(self.on_board) or (self.vessel.on_voyage and not self.starts_in_port)
+
+    @property
+    def may_turn_back(self) -> bool:
+        """Whether its first call may be an empty one at a port, whatever its least transfer."""
+        return self.vessel.on_voyage and not self.on_board
 
     @property
     def cost_of_use(self) -> float:
@@ -161,7 +170,7 @@ def _vessel_class(scenario: Scenario, tanker: Tanker, name: str) -> VesselClass:
     return VesselClass(
         tanker=tanker,
         vessel=vessel,
-        listed=bool(name),
+        starts_in_port=any(port.name == vessel.start_at for port in scenario.ports),
         count=1 if name else unlisted,
         start_nm=start_distances(scenario, vessel).tolist(),
         on_board=on_board,

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from fgsp._model.base import VOLUME_TOLERANCE_M3
 from fgsp._model.plan import Call, Content, OutsideLift, Plan, Ship
+from fgsp._model.scenario import Port
 from fgsp._solvers.continuous.exact.tables import START, Lot, Site, Tables, VesselClass
 
 Key = tuple[int, int]  # a visit: its route's number, and its own
@@ -65,6 +66,11 @@ def legs(tables: Tables, ships: VesselClass, visits: tuple[Visit, ...]) -> Itera
         origin, free_h, fresh, hold = visit.site, end_h, not site.fpso and not after, after
 
 
+def least_transfer_m3(ships: VesselClass, site: Site, leg: Leg) -> float:
+    turns_back = ships.may_turn_back and leg.origin == START and not site.fpso
+    return 0.0 if turns_back else ships.tanker.min_transfer_m3
+
+
 def by_site(timetable: Timetable) -> dict[int, list[tuple[Key, Visit]]]:
     """Each site's visits, in order of their starts."""
     found: dict[int, list[tuple[Key, Visit]]] = {}
@@ -115,9 +121,21 @@ def timetable_of(tables: Tables, plan: Plan) -> Timetable:
     return (*(_route(tables, ship) for ship in plan.ships if ship.calls), Route("", None, outside))
 
 
+def _contents(site: Site, leg: Leg) -> tuple[Content, ...]:
+    parts = {lot: round(volume_m3, 5) for lot, volume_m3 in leg.visit.moved.items() if volume_m3 >= 1e-5}
+    if not isinstance(site.place, Port) or not leg.before or (parts and len(leg.before) == 1):
+        return ()
+    # Left unsaid, an empty call would be read as moving what is on board, which the port may not take.
+    grades = site.place.grades or [tank.grade for tank in site.place.tanks]
+    parts = parts or {Lot(grades[0] if grades else next(iter(leg.before)).grade): 0.0}
+    return tuple(
+        Content(grade=None if lot.cargo else lot.grade, cargo=lot.cargo, volume_m3=volume_m3)
+        for lot, volume_m3 in parts.items()
+    )
+
+
 def _call(tables: Tables, ships: VesselClass, leg: Leg) -> Call:
     visit, site = leg.visit, tables.sites[leg.visit.site]
-    parts = visit.moved.items() if not site.fpso and len(leg.before) > 1 else ()
     return Call(
         place=site.name,
         depart_h=round(leg.depart_h, 7),
@@ -126,16 +144,11 @@ def _call(tables: Tables, ships: VesselClass, leg: Leg) -> Call:
         volume_m3=round(float(visit.volume_m3), 5),
         pinned=visit.pinned,
         cargo=next(iter(visit.moved)).cargo if site.fpso else None,
-        contents=tuple(
-            Content(grade=None if lot.cargo else lot.grade, cargo=lot.cargo, volume_m3=round(volume_m3, 5))
-            for lot, volume_m3 in parts
-            if volume_m3 > 0 or (not lot.cargo and not visit.volume_m3)
-        ),
+        contents=_contents(site, leg),
     )
 
 
-def plan_of(tables: Tables, timetable: Timetable, cost: float) -> Plan:
-    """Without a status, which is for the audit to give."""
+def plan_of(tables: Tables, timetable: Timetable) -> Plan:
     ships = tuple(
         Ship(
             name=name,
@@ -153,4 +166,4 @@ def plan_of(tables: Tables, timetable: Timetable, cost: float) -> Plan:
         for lot, m3 in v.moved.items()
         if lot.cargo
     )
-    return Plan(ships=ships, outside_lifts=outside, cost=cost)
+    return Plan(ships=ships, outside_lifts=outside)

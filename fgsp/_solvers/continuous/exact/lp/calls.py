@@ -4,13 +4,22 @@ import math
 from collections.abc import Callable
 from functools import partial
 from heapq import heappop, heappush
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from fgsp._solvers.continuous.exact.appraisal import M3_PER_H, nearest
 from fgsp._solvers.continuous.exact.lp import moves
 from fgsp._solvers.continuous.exact.lp.program import Linear, Program, total
 from fgsp._solvers.continuous.exact.tables import Lot, Site, Span, Tables, VesselClass
-from fgsp._solvers.continuous.exact.timetable import Key, Leg, Timetable, Visit, by_site, legs
+from fgsp._solvers.continuous.exact.timetable import (
+    Key,
+    Leg,
+    Timetable,
+    Visit,
+    by_site,
+    least_transfer_m3,
+    legs,
+)
 
 # The part of the rules' tolerances that may be used where the exact limits leave no solution.
 ALLOWED_M3 = 0.15
@@ -23,6 +32,7 @@ Move = Callable[[], Timetable]
 class Stay(NamedTuple):
     """The variables of a visit."""
 
+    key: Key
     visit: Visit
     start: Linear
     end: Linear
@@ -45,6 +55,7 @@ class Calls:
         self.choices: list[tuple[Any, Move]] = []  # a row, and a way round it
         self.carried: list[tuple[Linear, Move]] = []  # on to a ship's next lift, and a way not to
         self.queues: dict[int, list[tuple[Stay, float]]] = {}  # by site, with starts that the berths allow
+        self._behind: dict[Key, Stay] = {}  # the next stay at the place, if it is another ship's
         for number, (_, ships, visits) in enumerate(timetable):
             if ships:
                 self._add_ship(number, ships, list(legs(tables, ships, visits)))
@@ -67,8 +78,8 @@ class Calls:
                 stay = self._lift(key, ships, leg, hold)
             else:
                 stay = self._discharge(key, ships, route, hold)
-            if ships.tanker.min_transfer_m3:
-                self.program.limit(ships.tanker.min_transfer_m3 - stay.volume, ALLOWED_M3)
+            if least_m3 := least_transfer_m3(ships, site, leg):
+                self.program.limit(least_m3 - stay.volume, ALLOWED_M3)
             depart = stay.start - site.mooring_h - self._sail(key, ships, leg, fresh)
             self.program.require(depart - free, least=0.0)
             if fresh:
@@ -141,7 +152,7 @@ class Calls:
         start, moved = program.variable(site.mooring_h), {lot: program.variable() for lot in lots}
         volume = total(moved.values())
         end = start + volume * site.h_per_m3 + site.transfer_h
-        stay = self.stays[key] = Stay(visit, start, end, moved, volume)
+        stay = self.stays[key] = Stay(key, visit, start, end, moved, volume)
         moor, moor_h = start - site.mooring_h, visit.start_h - site.mooring_h
         end_h = visit.start_h + site.pumping_h(visit.volume_m3)
         self._keep_within(site.open, (moor, end), (moor_h, end_h), key, key)
@@ -205,11 +216,19 @@ class Calls:
                 if row and 0 <= other < len(parcels):
                     self.choices.append((row, partial(resize, sum(parcels[other]) / 2 - now_m3)))
 
+    def offer_overtaking(self, row: Any, stay: Stay) -> None:
+        """A way round a row that wants a stay earlier: the next one at its place goes first."""
+        if behind := self._behind.get(stay.key):
+            site = self.tables.sites[stay.visit.site]
+            start_h = stay.visit.start_h - site.mooring_h - site.pumping_h(behind.visit.volume_m3) - ALLOWED_H
+            self.choices.append((row, partial(moves.shift, self.tables, self.timetable, behind.key, start_h)))
+
     def _share_berths(self, number: int, keys: list[Key]) -> None:
         """Each stay follows the one at the berth that comes free first."""
         site, shift = self.tables.sites[number], partial(moves.shift, self.tables, self.timetable)
         in_use: list[tuple[float, Key]] = []
         queue = self.queues[number] = []
+        self._behind |= {one: self.stays[other] for one, other in pairwise(keys) if one[0] != other[0]}
         for key in keys:
             stay = self.stays[key]
             start_h, pumping_h = stay.visit.start_h, site.pumping_h(stay.visit.volume_m3)

@@ -13,8 +13,9 @@ from fgsp._solvers.continuous.exact.appraisal import Appraisal
 from fgsp._solvers.continuous.exact.lp.calls import ALLOWED_H, ALLOWED_M3, Calls, Stay
 from fgsp._solvers.continuous.exact.lp.program import Linear, pressure, total
 from fgsp._solvers.continuous.exact.tables import Site, Storage
+from fgsp._solvers.continuous.exact.timetable import Key
 
-EventName = tuple[int, int, bool]  # the site, the variable of a stay's start, and whether it is the end
+EventName = tuple[Key, bool]  # a visit, and whether this is its end
 _ORDER_WEIGHT = 0.05  # an order of events is no rule, so it gives way first
 _NUDGE_H = 4 * ALLOWED_H
 _LONGEST_SUM = 8
@@ -56,8 +57,7 @@ class Levels:
         events = []
         for stay, start_h in self._calls.queues.get(number, ()):
             if any(map(storage.holds, stay.moved)):
-                (variable,) = stay.start.terms
-                start, end = (number, variable, False), (number, variable, True)
+                start, end = (stay.key, False), (stay.key, True)
                 end_h = start_h + site.pumping_h(stay.visit.volume_m3) + self._nudges.get(end, 0)
                 start_h += self._nudges.get(start, 0)
                 events.append(_Event(start_h, stay.start, stay, start))
@@ -75,42 +75,54 @@ class Levels:
     def _add_tank(self, number: int, site: Site, storage: Storage) -> None:
         program, events = self._program, self._events(number, site, storage)
         self._keep_order(site, events)
-        taken, pumping, step, watched = Linear({}), dict[int, Stay](), 0, True
-        lose_until_h = self._last_loss_h(number, storage)
-        margins: list[Linear] = []
+        gone, pumping, step, watched = Linear({}), dict[Key, Stay](), 0, True  # gone: taken or lost
+        last_loss_h, instant, margins = self._last_loss_h(number, storage), not site.pumping_h(1), []
         for event in events:
-            stay, ends = event.stay, bool(event.name and event.name[2])
-            if stay and ends:
-                taken = taken + self._moved(storage, pumping.pop(id(stay)))
-            elif not stay:
+            starting = event.stay if event.name and not event.name[1] else None
+            if not event.stay:
                 step = storage.step_at(event.hour)
-            if len(taken.terms) > _LONGEST_SUM:
-                summed, taken = taken, program.variable()
-                program.require(summed - taken, 0, 0)
-            level = (event.time - storage.hours[step]) * storage.rates[step] + storage.levels[step] - taken
-            for other in pumping.values():
-                level.add(self._moved_by(site, storage, other, event), -1.0)
-            if watched and (pumping or not ends or storage.loss_price is not None):
-                if storage.loss_price is not None and not lose_until_h < event.hour <= self._tables.horizon_h:
-                    lost = program.variable()
-                    self._calls.cost.add(lost, storage.loss_price * self._tables.discount(event.hour - 1e-6))
-                    taken, level = taken + lost, level - lost
-                    if abs(event.hour - lose_until_h) <= 2 * _NUDGE_H:
-                        program.limit(storage.limit_m3 - level, ALLOWED_M3)
-                program.limit(level - storage.limit_m3, ALLOWED_M3)
-            if stay and not ends:
-                if site.fpso:
-                    margins += self._margin(storage, event, level)
-                if site.pumping_h(1):
-                    pumping[id(stay)] = stay
-                else:
-                    taken, level = taken + self._moved(storage, stay), level - self._moved(storage, stay)
-            if len(pumping) > bool(stay and not ends) or ends or not site.pumping_h(1):
+            elif not starting:
+                gone = self._shortened(gone + self._moved(storage, pumping.pop(event.stay.key)))
+            level = (event.time - storage.hours[step]) * storage.rates[step] + storage.levels[step] - gone
+            level -= total(self._moved_by(site, storage, stay, event) for stay in pumping.values())
+            # After the last transfer in hand the level only rises, so the next event will limit it.
+            if watched and (pumping or starting or not event.stay or storage.loss_price is not None):
+                lost = self._loss(storage, event, level, last_loss_h)
+                gone, level = gone + lost, level - lost
+                row = program.limit(level - storage.limit_m3, ALLOWED_M3)
+                if starting:
+                    self._calls.offer_overtaking(row, starting)
+            if starting and site.fpso:
+                margins += self._margin(storage, event, level)
+            if starting and instant:
+                moved = self._moved(storage, starting)
+                gone, level = self._shortened(gone + moved), level - moved
+            if pumping or (event.stay and (instant or not starting)):
                 program.limit(level * -1.0, ALLOWED_M3)
-            if not stay and event.hour == self._tables.horizon_h and storage.end_m3 is not None:
+            if starting and not instant:
+                pumping[starting.key] = starting
+            if not event.stay and event.hour == self._tables.horizon_h and storage.end_m3 is not None:
                 program.limit(level - storage.end_m3, ALLOWED_M3)
-            watched &= bool(stay) or event.hour < storage.until_h
+            watched &= bool(event.stay) or event.hour < storage.until_h
         self.to_tank_top.append(margins)
+
+    def _shortened(self, volume: Linear) -> Linear:
+        """A long sum becomes a variable, so that the rows stay sparse."""
+        if len(volume.terms) <= _LONGEST_SUM:
+            return volume
+        variable = self._program.variable()
+        self._program.require(volume - variable, 0, 0)
+        return variable
+
+    def _loss(self, storage: Storage, event: _Event, level: Linear, last_loss_h: float) -> Linear:
+        """What is lost, at its price, since the event before."""
+        if storage.loss_price is None or last_loss_h < event.hour <= self._tables.horizon_h:
+            return Linear({})
+        lost = self._program.variable()
+        self._calls.cost.add(lost, storage.loss_price * self._tables.discount(event.hour - 1e-6))
+        if abs(event.hour - last_loss_h) <= 2 * _NUDGE_H:
+            self._program.limit(storage.limit_m3 - level + lost, ALLOWED_M3)
+        return lost
 
     def _last_loss_h(self, number: int, storage: Storage) -> float:
         """Only a full tank loses oil: the program must not shed any just to meet an end stock."""

@@ -30,6 +30,14 @@ def shift(tables: Tables, timetable: Timetable, key: Key, start_h: float) -> Tim
     return _with(timetable, number, visits)
 
 
+def in_order(tables: Tables, timetable: Timetable) -> Timetable:
+    """Delays the calls that their ships cannot reach in time."""
+    for number, route in enumerate(timetable):
+        if route.ships:
+            timetable = shift(tables, timetable, (number, 0), route.visits[0].start_h)
+    return timetable
+
+
 def resize(tables: Tables, timetable: Timetable, key: Key, lot: Lot, change_m3: float) -> Timetable:
     """Changes what a call moves of a lot. The discharge that next empties the lot makes up for it."""
     number, position = key

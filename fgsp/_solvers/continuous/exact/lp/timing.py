@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Mapping
+from itertools import compress
 
 from fgsp._solvers.continuous.exact.appraisal import Appraisal
 from fgsp._solvers.continuous.exact.lp.calls import ALLOWED_M3, Calls, Move, SpeedChoice, Stay
@@ -18,6 +19,7 @@ _TOKEN_SHARE = 0.1  # of a ship's capacity
 # Among equal optima, in hours to tank-top.
 _CARRIED_WEIGHT, _TOKEN_WEIGHT, _ROUNDING_WEIGHT, _THINNEST_WEIGHT, _EARLY_WEIGHT = 10.0, 0.1, 1.0, 5.0, 1e-3
 
+_Target = tuple[Stay, float]  # a volume for it
 Ranges = dict[Key, tuple[int, int]]  # the first and last speed that a leg may have
 
 
@@ -156,8 +158,8 @@ class Timing:
         if program.solve() == math.inf:
             return None
         unit_m3 = _M3_PER_BBL if self._tables.scenario.barrels else 1.0
-        uneven = [stay for stay in self._calls.stays.values() if stay.moved]
-        for size in (1000, 1000, 100):
+        uneven = [(stay, math.nan) for stay in self._calls.stays.values() if stay.moved]
+        for size in (1000, 1000, 100, 100):
             uneven = self._round(uneven, size * unit_m3, taste)
         return self._solution()
 
@@ -174,27 +176,33 @@ class Timing:
                 taste.add(program.above(_TOKEN_SHARE * ships.tanker.capacity_m3 - stay.volume), _TOKEN_WEIGHT)
         return taste.add(total(left for left, _ in self._calls.carried), _CARRIED_WEIGHT)
 
-    def _round(self, stays: list[Stay], size_m3: float, taste: Linear) -> list[Stay]:
-        """Draws volumes to whole sizes, and holds those that get there. Returns the others."""
-        program, pull = self._program, Linear({})
-        now = [program.value(stay.volume) for stay in stays]
-        targets = [size_m3 * round(m3 / size_m3) or m3 for m3 in now]
-        if all(abs(m3 - target) < 1e-6 for m3, target in zip(now, targets, strict=True)):
+    def _round(self, uneven: list[_Target], size_m3: float, taste: Linear) -> list[_Target]:
+        """Draws each volume to the nearest whole size but the one that it missed last, and holds it there.
+
+        Returns those that miss again.
+        """
+        program, targets = self._program, []
+        for stay, missed_m3 in uneven:
+            now_m3 = program.value(stay.volume)
+            target_m3 = size_m3 * round(now_m3 / size_m3)
+            if target_m3 == missed_m3:
+                target_m3 += math.copysign(size_m3, now_m3 - missed_m3)
+            targets.append((stay, target_m3 if target_m3 > 0 else now_m3))
+        if all(abs(program.value(stay.volume) - target_m3) < 1e-6 for stay, target_m3 in targets):
             return []
-        misses = []
-        for stay, target in zip(stays, targets, strict=True):
-            over, under = program.variable(), program.variable()
-            program.require(stay.volume - over + under, target, target)
-            misses.append((over, under))
+        misses, pull = [], Linear({})
+        for stay, target_m3 in targets:
+            misses.append((program.variable(), program.variable()))
+            program.require(stay.volume - misses[-1][0] + misses[-1][1], target_m3, target_m3)
             # Unequal, so that where not all can be round, all but one are.
-            pull.add(over + under, _ROUNDING_WEIGHT * (2 - len(misses) / len(stays)))
+            pull.add(total(misses[-1]), _ROUNDING_WEIGHT * (2 - len(misses) / len(targets)))
         program.aim(taste + pull)
         if program.solve() == math.inf:
             return []
-        hit = [program.value(over + under) < 1e-6 for over, under in misses]
-        for miss in (each for pair, held in zip(misses, hit, strict=True) if held for each in pair):
+        missed = [program.value(total(miss)) > 1e-6 for miss in misses]
+        for miss in (each for pair, off in zip(misses, missed, strict=True) if not off for each in pair):
             program.bound(miss, 0, 0)
-        return [stay for stay, held in zip(stays, hit, strict=True) if not held]
+        return list(compress(targets, missed))
 
     def _visit(self, key: Key) -> Visit:
         stay, choice, value = self._calls.stays[key], self._calls.speeds.get(key), self._program.value
