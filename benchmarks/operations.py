@@ -53,6 +53,22 @@ def rolled_days(scenario: Scenario, plan: Plan, days: int, seed: int, **options:
         scenario, plan = rolled.scenario, rolled.plan
 
 
+def _oil_m3(scenario: Scenario) -> float:
+    """In tanks and ships, without what a rolled stock counts before it is produced."""
+    tankers = {tanker.name: tanker for tanker in scenario.tankers}
+    afloat = sum(scenario.particulars(tankers[ship.tanker], ship.name).cargo_m3 for ship in scenario.ships)
+    return afloat + sum(f.stock_m3 for f in scenario.fpsos) - sum(t.advanced_m3 for t in scenario.transfers)
+
+
+def unaccounted_m3(day: Day) -> float:
+    """Oil that the day's roll made or lost."""
+    rates, done = {fpso.name: fpso.production_m3_per_h for fpso in day.before.fpsos}, day.rolled.elapsed
+    changes = (d for d in day.truth.disturbances if d.kind == "production")
+    produced_m3 = sum(rates[d.target] * (1 + d.percent / 100) * DAY_H for d in changes)
+    gone_m3 = done.delivered_m3 + done.outside_m3 + done.lost_production_m3
+    return _oil_m3(day.rolled.scenario) + gone_m3 - _oil_m3(day.before) - produced_m3
+
+
 def _first_plan() -> Any:
     path = result_path("operator-8-margin.json")
     if not path.exists():
@@ -61,19 +77,14 @@ def _first_plan() -> Any:
 
 
 def day() -> None:
-    """Three actuals that break the plan: a fuller tank, a ship half a day late and a short lift."""
+    """Three actuals that break the plan: two fuller tanks, and a ship half a day late."""
     scenario, path = load(OPERATOR), _first_plan()
     plan = load_plan(path, scenario)
-    expected = roll(scenario, plan, DAY_H, new_plan=False).expected
-    stock = max((a for a in expected if a.kind == "stock"), key=lambda actual: actual.volume_m3)
-    call = next(
-        a for a in expected if a.kind in ("lift", "discharge") and a.target in {s.name for s in plan.ships}
-    )
-    ship = next(s for s in plan.ships if s.name != call.target and s.calls[0].start_h > DAY_H)
+    stocks = [a for a in roll(scenario, plan, DAY_H, new_plan=False).expected if a.kind == "stock"]
+    call = min((c for c in audit(scenario, plan).calls if c.moor_h > DAY_H), key=lambda c: c.moor_h)
     actuals = [
-        stock.replace(volume_m3=stock.volume_m3 + 10_000),
-        call.replace(at_h=call.at_h + 3),
-        Actual(kind="eta", target=ship.name, eta_h=ship.calls[0].start_h + 12),
+        *(stock.replace(volume_m3=stock.volume_m3 + 8000) for stock in stocks[:2]),
+        Actual(kind="eta", target=call.ship, place=call.place, eta_h=call.moor_h + 12),
     ]
     sheet = result_path("operator-8-actuals.json")
     sheet.write_text(json.dumps([actual.model_dump(exclude_none=True) for actual in actuals]))
@@ -106,12 +117,13 @@ def _spent(day: Day) -> float:
 def months() -> None:
     scenario = load(OPERATOR)
     plan, began = load_plan(_first_plan(), scenario), time.process_time()
-    first, days = audit(scenario, plan), list(rolled_days(scenario, plan, 60, 1, workers=1, work_limit=2))
+    first, days = audit(scenario, plan), list(rolled_days(scenario, plan, 60, 1, workers=1, work_limit=1.5))
     seconds, rolls = (time.process_time() - began) / len(days), [day.rolled for day in days]
     freight = sum(map(_spent, days)) / sum(rolled.elapsed.lifted_m3 for rolled in rolls)
     header("operator-8, 60 days", "")
     row("plans that pass the audit", f"{sum(rolled.plan.is_valid for rolled in rolls)} of {len(rolls)}")
     row("oil shut in, m³", f"{sum(rolled.elapsed.lost_production_m3 for rolled in rolls):,.0f}")
+    row("most oil unaccounted for in a day, m³", f"{max(abs(unaccounted_m3(day)) for day in days):,.1f}")
     row("cargoes lifted", f"{sum(len(r.elapsed.cargoes) for r in rolls)} of {len(scenario.cargoes)}")
     for title, counts in (
         ("calls changed a day", [len(rolled.changes) for rolled in rolls]),

@@ -87,6 +87,12 @@ def test_an_edit_that_cannot_be_kept_is_explained(tmp_path, cells, reason):
     assert reason in " ".join(result.reasons)
 
 
+def test_an_hour_at_night_is_refused_with_its_cause(tmp_path):
+    scenario = tiny(fpso={"mooring_from_hour": 6, "mooring_to_hour": 18})
+    [reason, *_] = repaired(scenario, edited(tmp_path, scenario, first_row(start=26))).reasons
+    assert "could start at hour 32.0 at the soonest" in reason and "mooring hours" in reason
+
+
 def test_in_a_plan_with_no_record_of_edits_a_lift_out_of_step_is_the_edit():
     assert calls_of(repaired(tiny(), plan_of(LIFT | {"start_h": 47}, DISCHARGE)).plan)[0][3] == 47
     assert not repaired(tiny(), plan_of(LIFT | {"start_h": 5}, DISCHARGE)).valid

@@ -1,14 +1,16 @@
 """Finishing an edit without a search: every lift stays, and the rest is made to fit."""
 
+from fgsp._model.plan import Plan
 from fgsp._operations.revising.choice import Candidate, Judge
 from fgsp._operations.revising.restowing import restowed
 from fgsp._operations.revising.retiming import retimed
 
 
-def finished(judge: Judge) -> list[Candidate]:
+def finished(judge: Judge) -> list[Plan]:
+    """With the other calls at their hours where they can be, and with the edited voyages made tight."""
     stowed = restowed(judge.scenario, judge.old, judge.kept)
     plans = [retimed(judge.scenario, stowed, judge.kept, hurry=True, prompt=p) for p in (False, True)]
-    return [judge.audited(plan) for plan in plans[: 1 if plans[0] == plans[1] else 2]]
+    return plans[:1] if plans[0] == plans[1] else plans
 
 
 def is_done(candidate: Candidate) -> bool:

@@ -7,6 +7,7 @@ from fgsp._auditing.outcome import Audit
 from fgsp._auditing.replay import audit
 from fgsp._io.formats.atomic import PathLike
 from fgsp._io.plans import load_edited
+from fgsp._model.base import HOURS_TOLERANCE
 from fgsp._model.display import Display
 from fgsp._model.errors import InputError
 from fgsp._model.plan import Call, Plan
@@ -62,7 +63,8 @@ def repair(
         old, kept = intended(scenario, given)
         # An edit may eat into the margin: other calls are not moved to win it back, unless that is asked for.
         judge = Judge(scenario, old, 0, margin_h or 0, kept)
-        direct = [judge.audited(old)] if as_written.valid else finished(judge)
+        drafts = [old] if as_written.valid else finished(judge)
+        direct = [judge.audited(draft) for draft in drafts]
         candidates, best = direct, judge.best(direct)
         if not judge.holds(best, best.outcome.cost):
             run.time_limit_s -= run.elapsed_s()  # each new plan is replayed as these were
@@ -71,7 +73,7 @@ def repair(
     stopped = "interrupted" if interrupt.is_set() else candidates[-1].plan.stopped or "finished"
     new, reasons = replace(judge, margin_h=settings.margin_h).handed_over(best, stopped), tuple[str, ...]()
     if not is_done(best):
-        reasons = tuple(dict.fromkeys(_reasons(judge, best, direct[0])))[:_MOST_REASONS]
+        reasons = tuple(dict.fromkeys(_reasons(judge, best, drafts[0])))[:_MOST_REASONS]
         new = new.replace(status="unknown", notes=reasons)
     edits = tuple(booking for booking in bookings(scenario, old) if kept.of(*booking))
     return Repair(new, best.outcome, edits, best.changes, reasons)
@@ -95,11 +97,11 @@ def _with_passages_as_edited(judge: Judge, plan: Plan) -> Plan:
     return with_calls_changed(plan, typed)
 
 
-def _reasons(judge: Judge, best: Candidate, direct: Candidate) -> Iterator[str]:
-    """`direct` holds every edit as far as ships can carry it out, so its replay shows what is in the way."""
-    display = Display.of(judge.scenario)
+def _reasons(judge: Judge, best: Candidate, draft: Plan) -> Iterator[str]:
+    """`draft` holds every edit as it was typed, so its replay shows what is in the way."""
+    display, direct, replay = Display.of(judge.scenario), judge.audited(draft), audit(judge.scenario, draft)
     for breach in best.breaches:
-        yield f"{_named(display, breach.wanted)} cannot be kept: {_obstacle(display, breach, direct)}."
+        yield f"{_named(display, breach.wanted)} cannot be kept: {_obstacle(display, breach, direct, replay)}."
     yield from (violation.message for violation in best.outcome.violations)
     if best.outcome.valid:
         yield from (f"As edited: {violation.message}" for violation in direct.outcome.violations)
@@ -111,7 +113,7 @@ def _named(display: Display, booking: Booking) -> str:
     return f"{who}, {display.amount(call.volume_m3)} at {display.moment(call.start_h)},"
 
 
-def _obstacle(display: Display, breach: Breach, direct: Candidate) -> str:
+def _obstacle(display: Display, breach: Breach, direct: Candidate, replay: Audit) -> str:
     own = next((other for other in direct.breaches if other.wanted == breach.wanted), None)
     if own is None or own.given is None:
         return "no valid plan was found that has it"
@@ -120,9 +122,11 @@ def _obstacle(display: Display, breach: Breach, direct: Candidate) -> str:
         return f"only {display.amount(call.volume_m3)} can be moved"
     waits = [
         activity.cause
-        for activity in direct.outcome.activities
+        for activity in replay.activities
         if (activity.ship, activity.place, activity.kind) == (ship, call.place, "waiting")
-        and wanted.start_h - _mooring_h(display.scenario, call) < activity.to_h <= call.start_h
+        and wanted.start_h - _mooring_h(display.scenario, call) + HOURS_TOLERANCE
+        < activity.to_h
+        <= call.start_h
     ]
     if "start_h" not in own.fields and "depart_h" in own.fields:
         return f"the ship is not free until {display.moment(call.depart_h)}"

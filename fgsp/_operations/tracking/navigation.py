@@ -47,6 +47,7 @@ class Navigator:
         self.places = {place.name: place for place in scenario.places}
         self._index = {name: i for i, name in enumerate(self.places)}
         self._miles = distance_matrix(scenario)
+        self._sailed: dict[tuple[bytes, str, float], Fix] = {}  # routing round land is slow
 
     def at(self, place: str) -> Fix:
         return Fix(place, position_of(self.places[place]), self._miles[self._index[place]])
@@ -68,11 +69,16 @@ class Navigator:
 
     def sailed(self, fix: Fix, towards: str, nm: float) -> Fix:
         """Where a ship is after `nm` miles from `fix`."""
-        end, leg_nm = self.at(towards), self.nm(fix, towards)
-        if nm >= leg_nm - SAME_NM:
-            return end
+        if nm >= self.nm(fix, towards) - SAME_NM:
+            return self.at(towards)
         if nm <= SAME_NM:
             return fix
+        if (key := (fix.miles.tobytes(), towards, nm)) not in self._sailed:
+            self._sailed[key] = self._on_leg(fix, towards, nm)
+        return self._sailed[key]
+
+    def _on_leg(self, fix: Fix, towards: str, nm: float) -> Fix:
+        end, leg_nm = self.at(towards), self.nm(fix, towards)
         position = self._between(fix.position, end.position, leg_nm, nm / leg_nm)
         plain = self._is_direct(fix) & self._is_direct(end)
         plain &= plain[self._index[towards]]
