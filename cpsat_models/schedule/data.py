@@ -16,6 +16,9 @@ class Ratio(NamedTuple):
     under: int = 1
 
 
+NOTHING = Ratio(0)
+
+
 class Step(NamedTuple):
     """From this time an untouched tank grows at this rate."""
 
@@ -62,7 +65,7 @@ class Place:
     starts: Span
     mooring: int = 0
     transfer: int = 0
-    pumping: Ratio = Ratio(0)  # time for each unit moved
+    pumping: Ratio = NOTHING  # time for each unit moved
     play: int = 0  # in the time that pumping takes
     berths: int | None = None
     closed: tuple[Span, ...] = ()  # a stay ends by the one time or begins from the other
@@ -124,8 +127,8 @@ class Fleet:
     off_hire: tuple[Span, ...] = ()
     least_transfer: int = 0
     segregations: int = 1
-    waiting_price: Ratio = Ratio(0)
-    pause_price: Ratio = Ratio(0)  # between repeated calls
+    waiting_price: Ratio = NOTHING
+    pause_price: Ratio = NOTHING  # between repeated calls
     voyage_cost: int = 0
     overtime: Window | None = None  # for the end of a ship's last call
 
@@ -140,6 +143,8 @@ class Slot:
     fleets: frozenset[int]  # none: it is for an outside ship
     kept: bool = False  # the call must be made
     speed: int | None = None  # none: any
+    volumes: Span | None = None  # likewise
+    hint: tuple[int, int] | None = None  # a start and a volume to try first
     previous: int | None = None  # the slot that its ship must come from
     final: bool = False  # its ship's last
 

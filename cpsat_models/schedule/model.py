@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
@@ -26,8 +26,8 @@ _PARAMETERS = {
     "use_sat_inprocessing": False,
     "relative_gap_limit": 1e-5,
 }
-# To find any schedule at all, this is as often quicker as it is slower, so seeds take turns.
-_WITHOUT_LP = {"linearization_level": 0, "search_branching": cp_model.PORTFOLIO_WITH_QUICK_RESTART_SEARCH}
+_LIGHT_PRESOLVE = {"cp_model_probing_level": 0, "max_presolve_iterations": 1}
+_WITHOUT_LP = {"linearization_level": 0}
 
 
 class Outcome(NamedTuple):
@@ -84,6 +84,14 @@ def _totals(model: cp_model.CpModel, problem: Problem, vs: Variables, costs: Obj
     )
 
 
+def _parameters(problem: Problem, slots: list[Slot], seed: int) -> dict[str, Any]:
+    """With no cost to beat, the linear relaxation slows a repair; for a whole schedule, seeds take turns."""
+    partial = any(slot.kept for slot in slots)
+    without_lp = problem.most_cost is None and (partial or seed % 2)
+    light = partial or problem.most_cost is None
+    return _PARAMETERS | (_LIGHT_PRESOLVE if light else {}) | (_WITHOUT_LP if without_lp else {})
+
+
 def solve_schedule(
     problem: Problem,
     slots: list[Slot],
@@ -107,9 +115,10 @@ def solve_schedule(
     cost = costs.close(problem.most_cost)
     if not any_will_do:
         model.minimize(cost)
-    parameters = _PARAMETERS | (_WITHOUT_LP if any_will_do and limits.seed % 2 else {})
     try:
-        verdict, solver = search(model, limits, _Listener(vs, on_schedule), **parameters)
+        verdict, solver = search(
+            model, limits, _Listener(vs, on_schedule), **_parameters(problem, slots, limits.seed)
+        )
     except NumbersTooLarge:
         return Outcome("unknown")
     # Stopped before its search, CP-SAT reports a bound of 0, which proves nothing.

@@ -144,7 +144,7 @@ def _plain(problem: Problem) -> set[int]:
 
 
 def _connect(model: cp_model.CpModel, places: int, sailed: Mapping[tuple[int, int], Expr]) -> None:
-    """Every place that a fleet calls at is reached from its start: each uses up a unit of a flow from there."""
+    """Every place that a fleet calls at is reached from its start: each takes a unit of a flow."""
     gains = defaultdict(list)
     reached = [model.new_bool_var("") for _ in range(places)]
     for (origin, to), count in sailed.items():

@@ -47,6 +47,12 @@ class CallVars:
         self.begin = amount(problem.latest)
         self.release = self.end if place.lifts else amount(problem.latest + self.longest)
 
+        if slot.volumes:
+            model.add_linear_constraint(self.volume, *slot.volumes)
+        if slot.hint:
+            model.add_hint(self.start, slot.hint[0])
+            model.add_hint(self.volume, slot.hint[1])
+
     def lead_time(self) -> Expr:
         return total(leg.time * chosen for (_, _, leg), chosen in self.legs.items())
 

@@ -6,6 +6,7 @@ The other calls keep their ship and order, and may change in time and volume.
 import math
 import random
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
 from statistics import median
@@ -22,10 +23,11 @@ from fgsp._solvers.continuous.exact.scaling.units import Purpose, Units
 from fgsp._solvers.continuous.exact.tables import START, Lot, Tables
 from fgsp._solvers.continuous.exact.timetable import Key, Leg, Visit, legs, timetable_of
 
-_FREED_CALLS = (3, 4, 5, 6, 8)  # at least; one is drawn
+# At least; one is drawn. Trouble may need no more than a new voyage.
+_FREED_CALLS, _FREED_FOR_TROUBLE = (3, 4, 5, 6, 8), (0, 1, 1, 3, 4, 6)
 _OTHER_SHIPS = 3  # that may take over a freed call
 _LENIENT_SHARE = 0.25  # of the parts: those in which the trouble need only shrink
-_NEAR_CALLS = 30  # the others keep their speed, and move little
+_MOVABLE_CALLS = 10  # the others move only when the result is retimed
 _PART_S, _CALL_S = 0.25, 0.01  # computing for one part, and more for each call of the plan
 
 
@@ -124,7 +126,7 @@ class _Part:
             elsewhere = all(leg.visit.site != site for leg in voyage.legs)
             return (math.sqrt(hours / self._reach_h) + elsewhere + 0.5) * self._rng.uniform(0.3, 1)
 
-        freed, calls = [], self._rng.choice(_FREED_CALLS)
+        freed, calls = [], self._rng.choice(_FREED_FOR_TROUBLE if self._focus.size_m3 else _FREED_CALLS)
         for voyage in sorted(self.voyages, key=remoteness):
             if calls > 0 and not any(leg.visit.pinned for leg in voyage.legs):
                 freed.append(voyage)
@@ -201,24 +203,51 @@ class _Part:
         to_h = self._to_h + self._reach_h if self._to_h < tables.horizon_h else math.inf
         return data.Slot(site, units.span(self._from_h - self._reach_h, to_h), lots, fleets)
 
-    def _kept_slot(self, units: Units, visit: Visit, lots: set[Lot], near_h: float) -> data.Slot:
-        near = abs(visit.start_h - self._focus.hour) <= near_h
-        play_h = 0 if visit.pinned else self._reach_h * (2 if near else 0.25)
+    def _movable(self) -> set[int]:
+        """The kept visits, by identity, that may move in time: those most in the way, and any in trouble."""
+        sites, troubles = {site for site, _ in self.room}, self._now.violations
+        kept = [(voyage.route, leg) for voyage in self._kept for leg in voyage.legs]
+
+        def remoteness(route: int, leg: Leg) -> float:
+            apart = (leg.visit.site not in sites) + (route not in self._open_routes)
+            return abs(leg.visit.start_h - self._focus.hour) / self._reach_h + 2 * apart
+
+        nearest = sorted(kept, key=lambda pair: remoteness(*pair))[:_MOVABLE_CALLS]
+        faulty = {(trouble.site, trouble.hour) for trouble in troubles}
+        in_trouble = [v for v in self._kept if any((x.visit.site, x.visit.start_h) in faulty for x in v.legs)]
+        chosen = [*(leg for _, leg in nearest), *(leg for voyage in in_trouble for leg in voyage.legs)]
+        return {id(leg.visit) for leg in chosen if not leg.visit.pinned}
+
+    def _kept_slot(self, units: Units, visit: Visit, lots: set[Lot], moves: bool, resizes: bool) -> data.Slot:
+        play_h, volume = 2 * self._reach_h * moves, round(visit.volume_m3 / units.m3)
         return data.Slot(
             place=visit.site,
-            starts=units.span(visit.start_h - play_h, visit.start_h + play_h),
+            starts=(units.time(visit.start_h - play_h), units.time(visit.start_h + play_h)),
             lots=frozenset(
-                at for at, lot in enumerate(units.lots) if lot in lots or (near and not lot.cargo)
+                at for at, lot in enumerate(units.lots) if lot in lots or (moves and not lot.cargo)
             ),
             fleets=frozenset(),
             kept=True,
-            speed=None if near else visit.speed,
+            speed=None if moves else visit.speed,
+            volumes=None if resizes and not visit.pinned else (volume - len(lots), volume + len(lots)),
+            hint=(units.time(visit.start_h), volume),
         )
 
+    def _kept_slots(self, units: Units) -> Iterator[tuple[Key, data.Slot, Key | None, bool]]:
+        """Each with the call that its ship comes from, and whether it has to."""
+        movable, sites = self._movable(), self._tables.sites
+        changing = {site for site, _ in self.room if sites[site].storages}
+        for voyage, open_before, open_after in self._links():
+            _, ships, visits = self._now.timetable[voyage.route]
+            fleets = frozenset(at for at, each in enumerate(units.classes) if each is ships)
+            resizes = any(leg.visit.site in changing or id(leg.visit) in movable for leg in voyage.legs)
+            for position, leg in enumerate(voyage.legs, voyage.first):
+                slot = self._kept_slot(units, leg.visit, voyage.lots, id(leg.visit) in movable, resizes)
+                slot = replace(slot, fleets=fleets, final=position + 1 == len(visits) and not open_after)
+                before = (voyage.route, position - 1) if position else None
+                yield (voyage.route, position), slot, before, position > voyage.first or not open_before
+
     def slots(self, units: Units) -> tuple[list[data.Slot], Kept]:
-        timetable = self._now.timetable
-        hours = sorted(abs(visit.start_h - self._focus.hour) for route in timetable for visit in route.visits)
-        near_h = hours[_NEAR_CALLS] if len(hours) > _NEAR_CALLS else math.inf
         # Free slots and outside lifts go by keys that no ship has.
         slots: dict[Key, data.Slot] = {}
         order: dict[Key, float] = {}
@@ -228,21 +257,13 @@ class _Part:
             slots[-1, number] = self._free_slot(units, site)
             order[-1, number] = hour if self._tables.sites[site].storages else -math.inf
         for number, visit in enumerate(visit for visit in self._outside if visit not in self._taken_back):
-            slots[-2, number], kept[-2, number] = (
-                self._kept_slot(units, visit, set(visit.moved), near_h),
-                ("", visit),
-            )
-        for voyage, open_before, open_after in self._links():
-            name, ships, visits = timetable[voyage.route]
-            fleets = frozenset(at for at, each in enumerate(units.classes) if each is ships)
-            for position, leg in enumerate(voyage.legs, voyage.first):
-                key, final = (voyage.route, position), position + 1 == len(visits) and not open_after
-                slots[key] = replace(
-                    self._kept_slot(units, leg.visit, voyage.lots, near_h), fleets=fleets, final=final
-                )
-                kept[key] = name, leg.visit
-                if position > voyage.first or not open_before:
-                    previous[key] = (voyage.route, position - 1) if position else None
+            slots[-2, number] = self._kept_slot(units, visit, set(visit.moved), False, True)
+            kept[-2, number] = "", visit
+        for key, slot, before, follows in self._kept_slots(units):
+            route = self._now.timetable[key[0]]
+            slots[key], kept[key] = slot, (route.name, route.visits[key[1]])
+            if follows:
+                previous[key] = before
         order |= {key: visit.start_h for key, (_, visit) in kept.items()}
         number_of = {key: number for number, key in enumerate(sorted(order, key=order.__getitem__))}
         for key, source in previous.items():

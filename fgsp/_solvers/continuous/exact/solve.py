@@ -64,6 +64,8 @@ def solve_exactly(
         elif not attempts.valid:
             if not _find_first_plan(attempts, prover.to_beat()):
                 break
+            # A cheaper plan makes for a far smaller proof.
+            _search(attempts, prover.to_beat(), _guess_slots(attempts, 0))
         elif sum(counts := _guess_slots(attempts, spare)) <= _WHOLE_SLOTS:
             spare += 1 if _search(attempts, prover.to_beat(), counts) else _WHOLE_SLOTS
         else:

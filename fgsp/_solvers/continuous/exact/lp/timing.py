@@ -73,19 +73,21 @@ class Timing:
         program.aim(self._calls.cost + allowances * price)
         if (bound := program.solve()) == math.inf:
             return None
-        self._read_duals()
         self.nudges = self._levels.nudges()
-        return self._solution() if self._choose_speeds(bound) else None
+        if not self._choose_speeds(bound):
+            return None
+        self._read_duals()
+        return self._solution()
 
     def least_violation(self) -> tuple[float, Timetable] | None:
         self._restrict({key: (len(choice.speeds) - 1,) * 2 for key, choice in self._free.items()})
         if (violation := self._program.least_violation()) == math.inf:
             return None
         self._read_duals()
-        self.nudges = self._levels.nudges()
         return violation, self._solution()
 
     def _read_duals(self) -> None:
+        self.nudges |= self._levels.nudges()
         pressed = [(abs(dual), move) for row, move in self._calls.choices if (dual := pressure(row))]
         self.ways_round = [move for _, move in sorted(pressed, key=lambda pair: -pair[0])]
 
