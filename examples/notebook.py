@@ -11,6 +11,7 @@ scenario = fgsp.Scenario(
     name="Two fields",
     start="2027-03-01T00:00:00Z",
     horizon_h=14 * 24,
+    end_cover_h=24,
     currency="USD",
     carbon_tax_per_t=100,
     margin_h=24,

@@ -81,7 +81,7 @@ def test_robust_saves_the_plan_that_it_showed_without_solving_again(fgsp_command
     command = ("robust", "s.json", "--margins", "0,12", "--runs", 20, *OUTPUTS)
     shown = fgsp_command(*command)
     assert shown.exit_code == 0, shown.stderr
-    assert "12 h" in shown.stdout
+    assert any(line.split()[:1] == ["12"] for line in shown.stdout.splitlines())
     solved = {path: path.stat().st_mtime_ns for path in (tmp_path / "plans" / "solved").iterdir()}
     picked = fgsp_command(*command, "--pick", 12, "-o", "plan.json", "--json", "--barrels")
     assert solved == {path: path.stat().st_mtime_ns for path in (tmp_path / "plans" / "solved").iterdir()}
@@ -95,7 +95,7 @@ def test_bad_flags_are_refused(fgsp_command):
     for arguments, fix in [
         (("sweep", "s.json", "--carbon-tax", "0;100"), "--carbon-tax 0,100,200"),
         (("sweep", "s.json", "--carbon-tax", "0", "--hire", "1"), "one thing at a time"),
-        (("robust", "s.json", "--pick", "5", "-o", "p.json"), "not among the margins"),
+        (("robust", "s.json", "--margins", "0,12", "--pick", "5", "-o", "p.json"), "not among the margins"),
     ]:
         with pytest.raises(InputError, match=fix):
             fgsp_command(*arguments)
