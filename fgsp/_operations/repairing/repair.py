@@ -45,7 +45,7 @@ def repair(
     plan: Plan | PathLike,
     *,
     margin_h: float | None = None,
-    time_limit_s: float = 10,
+    time_limit_s: float = 8,
     seed: int = 0,
     workers: int | None = None,
     work_limit: float | None = None,
@@ -101,7 +101,8 @@ def _reasons(judge: Judge, best: Candidate, draft: Plan) -> Iterator[str]:
     """`draft` holds every edit as it was typed, so its replay shows what is in the way."""
     display, direct, replay = Display.of(judge.scenario), judge.audited(draft), audit(judge.scenario, draft)
     for breach in best.breaches:
-        yield f"{_named(display, breach.wanted)} cannot be kept: {_obstacle(display, breach, direct, replay)}."
+        obstacle = _obstacle(display, breach, direct, replay)
+        yield f"{_named(display, breach.wanted)} cannot be kept: {obstacle}."
     yield from (violation.message for violation in best.outcome.violations)
     if best.outcome.valid:
         yield from (f"As edited: {violation.message}" for violation in direct.outcome.violations)

@@ -22,7 +22,7 @@ R = TypeVar("R", Call, OutsideLift)
 # The price of changing a call, as a share of a typical voyage's cost.
 _PRICES = {"added or dropped": 0.2, "ship": 0.04, "place": 0.03, "volume": 0.01, "speed": 0.002, "day": 0.02}
 _SOON_H, _SOON_WEIGHT = 72, 2  # a change now costs that much again, fading over those hours
-_SMALL_SAVING = 0.05  # likewise a share: a plan that holds, and costs no more than this extra, is left alone
+_SMALL_SAVING = 0.25  # likewise a share: a plan that holds, and costs no more than this extra, is left alone
 
 
 @dataclass(frozen=True)

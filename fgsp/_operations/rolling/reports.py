@@ -182,7 +182,8 @@ def _with_sounding(history: History, actual: Actual, hour: float) -> History:
     more_m3 = volume_m3 - total_m3(own)
     if log := log_edits.with_pumping_ahead(history, history.logs[actual.target], hour, more_m3):
         return replace(history, logs={**history.logs, actual.target: log})
-    if not volume_m3 and (named := [part.cargo for part in own if part.cargo]):
+    booked = parts_meant(history.ledger_at(actual.target, hour).hold, actual)
+    if not volume_m3 and (named := [part.cargo for part in booked if part.cargo]):
         fix = "Report its discharge or, with a volume of 0, that it is yet to be lifted."
         raise InputError(f"{_named(actual)}: {named[0]} would be neither on board nor delivered. {fix}")
     if not (own or actual.grade or actual.cargo):
@@ -195,8 +196,7 @@ def _with_sounding(history: History, actual: Actual, hour: float) -> History:
         p.ship == actual.target and p.spans[0].from_h < hour and p.left_m3(hour) > 0 for p in history.pumpings
     )
     if is_pumping:
-        booked = history.ledger_at(actual.target, hour).hold
-        volume_m3 = max(total_m3(parts_meant(booked, actual)) + more_m3, 0)
+        volume_m3 = max(total_m3(booked) + more_m3, 0)
     return replace(history, soundings=(*history.soundings, actual.replace(volume_m3=volume_m3)))
 
 

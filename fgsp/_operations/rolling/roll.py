@@ -66,7 +66,7 @@ def roll(
     extend_h: float = 0,
     new_plan: bool = True,
     margin_h: float | None = None,
-    time_limit_s: float = 10,
+    time_limit_s: float = 8,
     seed: int = 0,
     workers: int | None = None,
     work_limit: float | None = None,
