@@ -1,14 +1,17 @@
 """The single-visit figures: python -m benchmarks.single_visit [ROW ...]
 
 A row is a name such as cubic-25 or R109-100, or a pattern such as 'table1-*' or '*-25'. None means all.
+The row long_routes is the four Solomon instances that are too hard to prove, at 20 s each.
 """
 
 import csv
 import json
+import math
 import subprocess
 import sys
 from fnmatch import fnmatchcase
 from pathlib import Path
+from statistics import fmean
 
 from benchmarks.harness import (
     EXAMPLES,
@@ -37,6 +40,8 @@ GOALS = [
     ("cubic-50", "auto", 60, 0.01),
 ]
 MOST_MB = 2000
+LONG_ROUTES = ("R104", "C204", "R202", "RC208")
+LONG_ROUTES_S, LONG_ROUTES_MEAN_EXCESS = 20, 0.01
 
 
 def solved(scenario: Path, seconds: float, pricing: str = "auto"):
@@ -73,44 +78,56 @@ def paper_table(goals):
         row(name, pricing, *figures, f"{run.seconds:.1f}", f"{run.peak_mb:.0f}", yes(valid), goal, yes(met))
 
 
+def converted(instance):
+    name, customers = instance["instance"], instance["customers"]
+    scenario = result_path(f"{name}-{customers}.json")
+    convert = [sys.executable, SHARED / "tools" / "from_vrplib.py", SOLOMON / f"{name}.vrp", customers]
+    scenario.write_bytes(subprocess.run(convert, capture_output=True, check=True).stdout)
+    return scenario
+
+
+def pyvrp_costs(scenario, *times):
+    """PyVRP's best cost after each of these times; None where it has none or could not run."""
+    command = [sys.executable, "-m", "benchmarks.pyvrp_rival", scenario, *map(str, times)]
+    answer = subprocess.run(command, capture_output=True, check=False, cwd=ROOT)
+    return [None] * len(times) if answer.returncode else json.loads(answer.stdout)
+
+
 def solomon_table(instances):
-    header(
-        "instance",
-        "published",
-        "fgsp",
-        "proven gap",
-        "seconds",
-        "accepted",
-        "met",
-        "PyVRP in that time",
-        "PyVRP at the limit",
-    )
+    ours = "fgsp", "proven gap", "seconds", "accepted", "met"
+    header("instance", "published", *ours, "PyVRP in that time", "PyVRP at the limit")
     for instance in instances:
-        name, customers, published = (
-            instance["instance"],
-            int(instance["customers"]),
-            float(instance["optimum"]),
-        )
-        scenario = result_path(f"{name}-{customers}.json")
-        convert = [
-            sys.executable,
-            SHARED / "tools" / "from_vrplib.py",
-            SOLOMON / f"{name}.vrp",
-            str(customers),
-        ]
-        scenario.write_bytes(subprocess.run(convert, capture_output=True, check=True).stdout)
-        seconds, allowed = (60, 0.01) if customers == 100 else (10, 1e-6)
+        scenario, published = converted(instance), float(instance["optimum"])
+        seconds, allowed = (60, 0.01) if instance["customers"] == "100" else (10, 1e-6)
         run, plan, valid = solved(scenario, seconds)
         met = valid and plan["cost"] <= published * (1 + allowed)
-        rival = [sys.executable, "-m", "benchmarks.pyvrp_rival", scenario, str(run.seconds), str(seconds)]
-        answer = subprocess.run(rival, capture_output=True, check=False, cwd=ROOT)
-        rivals = (
-            ["not run"] * 2
-            if answer.returncode
-            else [shown(cost, ".1f") for cost in json.loads(answer.stdout)]
-        )
+        rivals = [shown(cost, ".1f") for cost in pyvrp_costs(scenario, run.seconds, seconds)]
         figures = shown(plan.get("cost"), ".1f"), shown(plan.get("gap"), ".2%"), f"{run.seconds:.1f}"
         row(scenario.stem, published, *figures, yes(valid), yes(met), *rivals)
+
+
+def long_routes_table(instances):
+    header("instance", "optimum", "fgsp", "over", "proven gap", "seconds", "MB", "accepted", "PyVRP", "over")
+    excesses = []
+    for instance in instances:
+        scenario, optimum = converted(instance), float(instance["optimum"])
+        run, plan, valid = solved(scenario, LONG_ROUTES_S)
+        cost, (rival,) = plan["cost"] if valid else None, pyvrp_costs(scenario, LONG_ROUTES_S)
+        ours, theirs = (math.nan if one is None else round(one, 1) / optimum - 1 for one in (cost, rival))
+        excesses.append((ours, theirs))
+        figures = shown(plan.get("gap"), ".1%"), f"{run.seconds:.1f}", f"{run.peak_mb:.0f}", yes(valid)
+        row(
+            scenario.stem,
+            optimum,
+            shown(cost, ".1f"),
+            f"{ours:.2%}",
+            *figures,
+            shown(rival, ".1f"),
+            f"{theirs:.2%}",
+        )
+    ours, theirs = map(fmean, zip(*excesses, strict=True))
+    print(f"\nMean over the optimum: fgsp {ours:.2%}, PyVRP (one core) {theirs:.2%}.", end=" ")
+    print(f"Within {LONG_ROUTES_MEAN_EXCESS:.0%}: {yes(ours <= LONG_ROUTES_MEAN_EXCESS)}.")
 
 
 def main(patterns):
@@ -124,11 +141,13 @@ def main(patterns):
         print(f"\nThe Solomon instances are not in {SOLOMON}; skipped.")
         return
     with (SOLOMON / "optima.csv").open(newline="") as file:
-        instances = [
-            line for line in csv.DictReader(file) if wanted(f"{line['instance']}-{line['customers']}")
-        ]
-    if instances:
-        solomon_table(instances)
+        lines = list(csv.DictReader(file))
+    long = [line for line in lines if line["instance"] in LONG_ROUTES]
+    rest = [line for line in lines if line not in long and wanted(f"{line['instance']}-{line['customers']}")]
+    if rest:
+        solomon_table(rest)
+    if wanted("long_routes"):
+        long_routes_table(long)
 
 
 if __name__ == "__main__":

@@ -44,7 +44,7 @@ class Incumbent:
     def _complete(self, voyages: Sequence[Voyage]) -> bool:
         problem = self._problem
         lifts = Counter(stop for voyage in voyages for stop in voyage.stops)
-        ships = Counter(voyage.kind for voyage in voyages)
+        ships = Counter(voyage.vessel_class for voyage in voyages)
         return all(problem.required[fpso] <= lifts[fpso] <= 1 for fpso in range(problem.fpsos)) and all(
-            count <= problem.sea.kinds[kind]["count"] for kind, count in ships.items()
+            count <= problem.network.classes[vessel_class]["count"] for vessel_class, count in ships.items()
         )

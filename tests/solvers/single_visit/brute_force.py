@@ -144,7 +144,7 @@ def voyage_cost(scenario, tanker, stops, speeds):
 def every_voyage(scenario):
     """The least cost by (type's index, set of FPSO indices), for those that can be sailed."""
     cheapest = {}
-    for kind, tanker in enumerate(scenario.tankers):
+    for tanker_type, tanker in enumerate(scenario.tankers):
         room = tanker.capacity_m3 + EPSILON if tanker.count != 0 else -1
         for length in range(1, len(scenario.fpsos) + 1):
             for lifted in combinations(range(len(scenario.fpsos)), length):
@@ -154,7 +154,7 @@ def every_voyage(scenario):
                 choices = product(permutations(fpsos), product(tanker.speeds, repeat=length + 1))
                 cost = min(voyage_cost(scenario, tanker, *choice) for choice in choices)
                 if cost < math.inf:
-                    cheapest[kind, frozenset(lifted)] = cost
+                    cheapest[tanker_type, frozenset(lifted)] = cost
     return cheapest
 
 
@@ -171,11 +171,11 @@ def optimum(scenario):
         if required <= lifted:
             return 0
         costs = [
-            cost + rest(lifted | stops, used + Counter([kind]))
-            for (kind, stops), cost in every_voyage(scenario).items()
+            cost + rest(lifted | stops, used + Counter([tanker_type]))
+            for (tanker_type, stops), cost in every_voyage(scenario).items()
             if min(required - lifted) in stops
             and not stops & lifted
-            and used[kind] != scenario.tankers[kind].count
+            and used[tanker_type] != scenario.tankers[tanker_type].count
         ]
         return min(costs, default=math.inf)
 

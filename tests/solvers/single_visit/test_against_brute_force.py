@@ -14,7 +14,7 @@ from fgsp._solvers.single_visit.master import tree
 from fgsp._solvers.single_visit.master.estimates import ceiling, floor
 from fgsp._solvers.single_visit.pricing.cpsat_pricer import CpSatPricer
 from fgsp._solvers.single_visit.pricing.label_pricer import LabelPricer
-from fgsp._solvers.single_visit.pricing.route_enumeration import catalogue
+from fgsp._solvers.single_visit.pricing.route_enumeration import enumerate_routes
 from tests.solvers.single_visit.brute_force import every_voyage, optimum, random_scenario
 
 SEEDS = range(24)
@@ -28,21 +28,23 @@ def random_duals(problem, seed):
     rng = np.random.default_rng(seed)
     cuts = {tuple(sorted(rng.choice(problem.fpsos, size, replace=False).tolist())) for size in (3, 3, 5)}
     penalties = {cut: rng.uniform(1, 20) for cut in sorted(cuts)}
-    return Duals(rng.uniform(-10, 110, problem.fpsos), rng.uniform(-10, 5, problem.kinds), penalties, 0.0)
+    return Duals(rng.uniform(-10, 110, problem.fpsos), rng.uniform(-10, 5, problem.classes), penalties, 0.0)
 
 
 def true_reduced_costs(problem, duals):
     return {
-        (kind, lifted): cost / problem.money_unit
-        - sum(duals.prizes[fpso] for fpso in lifted)
-        - duals.ship_prizes[kind]
+        (vessel_class, lifted): cost / problem.money_unit
+        - sum(duals.by_fpso[fpso] for fpso in lifted)
+        - duals.by_class[vessel_class]
         + sum(penalty * (len(lifted & set(cut)) // 2) for cut, penalty in duals.penalties.items())
-        for (kind, lifted), cost in every_voyage(problem.scenario).items()
+        for (vessel_class, lifted), cost in every_voyage(problem.scenario).items()
     }
 
 
 def costs_of(pool):
-    return {(one.kind, frozenset(one.stops)): one.cost * pool.problem.money_unit for one in pool.voyages()}
+    return {
+        (one.vessel_class, frozenset(one.stops)): one.cost * pool.problem.money_unit for one in pool.voyages()
+    }
 
 
 def assert_solved(scenario, plan):
@@ -79,14 +81,14 @@ def test_the_random_scenarios_cover_the_cases():
     assert any(port.closed for scenario in feasible for port in scenario.ports)
 
 
-@pytest.mark.parametrize("way", ["listing", "cuts", "branching", "cpsat branching"])
+@pytest.mark.parametrize("way", ["enumeration", "cuts", "branching", "cpsat branching"])
 @pytest.mark.parametrize("seed", [10, 29, 58, 78, 147])
 def test_each_way_of_closing_the_integer_gap(seed, way, monkeypatch):
     """These scenarios have fractional relaxations, so the way that is left must do the work."""
-    needed = {"listing": "combine", "cuts": "violated_cuts"}.get(way, "split")
+    needed = {"enumeration": "combine", "cuts": "violated_cuts"}.get(way, "split")
     spy = Mock(wraps=getattr(tree, needed))
     monkeypatch.setattr(tree, "violated_cuts", lambda *_, **__: [])
-    if way != "listing":
+    if way != "enumeration":
         monkeypatch.setattr(LabelPricer, "every_voyage", lambda *_: None)
         monkeypatch.setattr(tree, "combine", lambda *_: -math.inf)
     monkeypatch.setattr(tree, needed, spy)
@@ -111,9 +113,9 @@ def test_a_pricer_finds_the_best_voyage_and_a_true_bound(seed, pricer, budget):
     pricing = pricer(problem, budget)
     offer = (pricing.price if pricer is LabelPricer else pricing.check)(duals, problem.open_legs)
     for voyage in offer.voyages:
-        assert duals.reduced_cost(voyage) >= truth[voyage.kind, frozenset(voyage.stops)] - 1e-7
-    for (kind, _), reduced in truth.items():
-        assert offer.least[kind] <= reduced + 1e-7
+        assert duals.reduced_cost(voyage) >= truth[voyage.vessel_class, frozenset(voyage.stops)] - 1e-7
+    for (vessel_class, _), reduced in truth.items():
+        assert offer.least[vessel_class] <= reduced + 1e-7
     best = min([0, *truth.values()])
     found = min([0, *map(duals.reduced_cost, offer.voyages)])
     assert (found < 0) == (best < 0)
@@ -123,7 +125,7 @@ def test_a_pricer_finds_the_best_voyage_and_a_true_bound(seed, pricer, budget):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_listing_misses_no_voyage_under_the_gap(seed, budget):
+def test_labelling_misses_no_voyage_under_the_gap(seed, budget):
     problem = Problem(scenario_of(seed))
     duals = random_duals(problem, seed)
     truth, costs = true_reduced_costs(problem, duals), every_voyage(problem.scenario)
@@ -132,6 +134,6 @@ def test_listing_misses_no_voyage_under_the_gap(seed, budget):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_the_catalogue_holds_every_voyage(seed, budget):
+def test_the_enumeration_holds_every_voyage(seed, budget):
     scenario = scenario_of(seed)
-    assert costs_of(catalogue(Problem(scenario), budget)) == pytest.approx(every_voyage(scenario))
+    assert costs_of(enumerate_routes(Problem(scenario), budget)) == pytest.approx(every_voyage(scenario))

@@ -5,8 +5,10 @@ import signal
 import pytest
 
 from fgsp._io.examples import load_example
+from fgsp._model.scenario import Scenario
 from fgsp._solvers.driver import solve
 from fgsp._solvers.single_visit.compiled import KERNELS
+from fgsp._solvers.single_visit.data.problem import Problem
 from fgsp._solvers.single_visit.pricing import label_pricer
 from fgsp._solvers.single_visit.pricing.cpsat_pricer import CpSatPricer
 
@@ -73,3 +75,20 @@ def test_a_plan_to_start_from_is_kept_if_valid_and_harmless_if_not():
     twice = best.replace(ships=(*best.ships, best.ships[0].replace(name="Again")))
     for start in (twice, solve(load_example("table1-10"))):
         assert solve(scenario, start_from=start).cost == pytest.approx(best.cost, rel=2e-6)
+
+
+def test_huge_figures_that_no_plan_uses_change_neither_plan_nor_bound():
+    data = load_example("table1-25").model_dump(by_alias=True, exclude_unset=True)
+    spare = data["tankers"][-1] | {"name": "Spare", "hire_per_h": 1e12}
+    no_route = {"from": data["fpsos"][0]["name"], "to": data["fpsos"][1]["name"], "nm": 99_999}
+    huge = Scenario.model_validate(data | {"tankers": [*data["tankers"], spare], "distances": [no_route]})
+    assert Problem(huge).money_unit == Problem(load_example("table1-25")).money_unit
+    plan = solve(huge, pricing="labels", workers=1, work_limit=5)
+    assert (plan.status, plan.cost) == ("optimal", pytest.approx(OPTIMA["table1-25"], rel=2e-6))
+
+
+def test_a_failure_to_compile_is_in_the_notes(monkeypatch):
+    monkeypatch.setattr(KERNELS, "get", lambda entry: entry)
+    monkeypatch.setattr(type(KERNELS), "failure", "The fast search could not be compiled.")
+    plan = solve(load_example("table1-25"), pricing="labels", workers=1, work_limit=0.001)
+    assert (plan.status, plan.notes) == ("feasible", ("The fast search could not be compiled.",))

@@ -1,9 +1,15 @@
 """Small cases worked out by hand. A leg of 100 nm takes 10 h and costs 1,000 unless a case says otherwise."""
 
+import threading
+from functools import partial
+
 import pytest
 
 from fgsp._model.scenario import Scenario
+from fgsp._solvers import driver
+from fgsp._solvers.common.run import Run, Settings
 from fgsp._solvers.driver import solve
+from fgsp._solvers.single_visit.solver import solve_single_visit
 
 pytestmark = pytest.mark.parametrize("pricing", ["auto", "labels", "cpsat"])
 
@@ -106,11 +112,14 @@ def test_of_ships_that_cost_the_same_the_smaller_sails(pricing):
 @pytest.mark.parametrize(
     ("case", "reason"),
     [
-        (scenario([fpso(stock_m3=9400, x_nm=200)]), "Alfa is full at hour 6; the nearest ship needs 20."),
-        (scenario([fpso(latest_h=5)]), "Alfa must be lifted by hour 5; the nearest ship needs 10."),
+        (
+            scenario([fpso(stock_m3=9400, x_nm=200)]),
+            "Alfa is full at hour 6.0; the nearest ship needs 20.0 h.",
+        ),
+        (scenario([fpso(latest_h=5)]), "Alfa must be lifted by hour 5.0; the nearest ship needs 10.0 h."),
         (
             scenario(horizon_h=200),
-            "needs more than one lift to last until hour 200: use the continuous rules",
+            "needs more than one lift to last until hour 200.0: use the continuous rules",
         ),
         (scenario([fpso(transfer_m3_per_h=10)]), "needs more than one lift"),
         (scenario([fpso(earliest_h=60)]), "may not be lifted before hour 60"),
@@ -158,3 +167,30 @@ def test_a_margin_that_the_fleet_cannot_keep_everywhere_is_not_refused(pricing):
 def test_at_equal_cost_the_more_urgent_fpso_comes_first(pricing):
     sites = [fpso(y_nm=30), fpso("Bravo", y_nm=-30, stock_m3=7000)]
     assert calls(solve(scenario(sites), pricing=pricing))[0][0] == "Bravo"
+
+
+def test_a_prohibitive_price_does_not_hide_that_there_is_no_plan(pricing):
+    sites = [fpso(), fpso("Bravo"), fpso("Charlie")]
+    fleet = [
+        tanker(capacity_m3=10_000, count=1),
+        tanker("Spot", capacity_m3=10_000, count=1, hire_per_h=1e12),
+    ]
+    assert solve(scenario(sites, fleet), pricing=pricing, time_limit_s=5).status == "infeasible"
+
+
+def test_reasons_are_in_the_scenarios_units(pricing):
+    shown = {"barrels": True, "dates": True, "start": "2027-03-01T00:00:00Z"}
+    small = solve(scenario(tankers=[tanker(capacity_m3=5500)], **shown), pricing=pricing)
+    assert "Alfa has 37,739 bbl to lift" in small.notes[0]
+    late = solve(scenario([fpso(latest_h=5)], **shown), pricing=pricing)
+    assert "Alfa must be lifted by 01 Mar 05:00" in late.notes[0]
+
+
+@pytest.mark.parametrize("spare", [[], [tanker("Large", hire_per_h=200)]])
+def test_a_start_that_is_valid_only_within_the_tolerances_is_kept(pricing, spare):
+    start = solve(scenario(), pricing=pricing)  # it lifts 6,000 m³
+    case = scenario(tankers=[tanker(capacity_m3=5999.8), *spare])
+    settings, run = Settings(pricing=pricing), Run(5, threading.Event(), None)
+    found = solve_single_visit(case, settings, run, start, partial(driver._judge, case, 0))
+    assert (found.ships, found.infeasible, found.lower_bound) == (start.ships, False, None)
+    assert "only within the audit's tolerances" in found.notes[0]

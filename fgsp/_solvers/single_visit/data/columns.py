@@ -1,4 +1,4 @@
-"""Voyages as columns. The rows are the FPSOs, then the kinds, then the whole fleet, then the cuts."""
+"""Voyages as columns. The rows are the FPSOs, then the classes, then the whole fleet, then the cuts."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -20,20 +20,20 @@ NEGLIGIBLE = 1e-6
 
 @dataclass(frozen=True)
 class Duals:
-    prizes: Array  # by FPSO
-    ship_prizes: Array  # by kind, the fleet row's included
+    by_fpso: Array
+    by_class: Array  # the fleet row's included
     penalties: dict[Cut, float]  # all above 0
     value: float  # what these prices prove if no voyage has a negative reduced cost
 
     @staticmethod
     def zero(problem: Problem) -> "Duals":
-        return Duals(np.zeros(problem.fpsos), np.zeros(problem.kinds), {}, 0.0)
+        return Duals(np.zeros(problem.fpsos), np.zeros(problem.classes), {}, 0.0)
 
     def midway_to(self, other: "Duals") -> "Duals":
         cuts = self.penalties | other.penalties
         return Duals(
-            (self.prizes + other.prizes) / 2,
-            (self.ship_prizes + other.ship_prizes) / 2,
+            (self.by_fpso + other.by_fpso) / 2,
+            (self.by_class + other.by_class) / 2,
             {cut: (self.penalties.get(cut, 0) + other.penalties.get(cut, 0)) / 2 for cut in cuts},
             (self.value + other.value) / 2,
         )
@@ -41,14 +41,16 @@ class Duals:
     def reduced_cost(self, voyage: Voyage) -> float:
         lifted = set(voyage.stops)
         charged = sum(len(lifted.intersection(cut)) // 2 * due for cut, due in self.penalties.items())
-        return float(voyage.cost - self.prizes[list(lifted)].sum() - self.ship_prizes[voyage.kind] + charged)
+        return float(
+            voyage.cost - self.by_fpso[list(lifted)].sum() - self.by_class[voyage.vessel_class] + charged
+        )
 
 
 class Offer(NamedTuple):
     """A pricer's answer."""
 
     voyages: list[Voyage]
-    least: Array  # by kind, a true lower bound on the reduced cost of any voyage; may be minus infinity
+    least: Array  # by class, a true lower bound on the reduced cost of any voyage; may be minus infinity
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,7 @@ class Pool:
     """Many voyages as arrays. Short voyages are padded with the number of FPSOs."""
 
     problem: Problem
-    kinds: Array
+    classes: Array
     stops: Array
     speeds: Array
     costs: Array
@@ -70,8 +72,8 @@ class Pool:
         for row, voyage in enumerate(voyages):
             stops[row, : len(voyage.stops)] = voyage.stops
             speeds[row, : len(voyage.speeds)] = voyage.speeds
-        kinds = np.array([voyage.kind for voyage in voyages], np.int16)
-        return Pool(problem, kinds, stops, speeds, np.array([voyage.cost for voyage in voyages]))
+        classes = np.array([voyage.vessel_class for voyage in voyages], np.int16)
+        return Pool(problem, classes, stops, speeds, np.array([voyage.cost for voyage in voyages]))
 
     @staticmethod
     def joined(pools: Sequence["Pool"]) -> "Pool":
@@ -80,21 +82,21 @@ class Pool:
         def padded(table: Array) -> Array:
             return np.pad(table, ((0, 0), (0, width - table.shape[1])), constant_values=problem.fpsos)
 
-        parts = [(pool.kinds, padded(pool.stops), padded(pool.speeds), pool.costs) for pool in pools]
+        parts = [(pool.classes, padded(pool.stops), padded(pool.speeds), pool.costs) for pool in pools]
         return Pool(problem, *map(np.concatenate, zip(*parts, strict=True)))
 
     def __len__(self) -> int:
         return len(self.costs)
 
     def take(self, rows: Array) -> "Pool":
-        return Pool(self.problem, self.kinds[rows], self.stops[rows], self.speeds[rows], self.costs[rows])
+        return Pool(self.problem, self.classes[rows], self.stops[rows], self.speeds[rows], self.costs[rows])
 
     def voyages(self) -> list[Voyage]:
         lengths = (self.stops < self.problem.fpsos).sum(axis=1)
-        tables = (table.tolist() for table in (self.kinds, self.stops, self.speeds, self.costs, lengths))
+        tables = (table.tolist() for table in (self.classes, self.stops, self.speeds, self.costs, lengths))
         return [
-            Voyage(kind, tuple(stops[:length]), tuple(speeds[: length + 1]), cost)
-            for kind, stops, speeds, cost, length in zip(*tables, strict=True)
+            Voyage(vessel_class, tuple(stops[:length]), tuple(speeds[: length + 1]), cost)
+            for vessel_class, stops, speeds, cost, length in zip(*tables, strict=True)
         ]
 
     @cached_property
@@ -113,17 +115,17 @@ class Pool:
         return self._hits[cut]
 
     def reduced_costs(self, duals: Duals) -> Array:
-        reduced: Array = self.costs - duals.ship_prizes[self.kinds]
-        prizes = np.append(duals.prizes, 0.0)
+        reduced: Array = self.costs - duals.by_class[self.classes]
+        by_fpso = np.append(duals.by_fpso, 0.0)
         for stops in self.stops.T[:-1]:
-            reduced -= prizes[stops]
+            reduced -= by_fpso[stops]
         for cut, penalty in duals.penalties.items():
             np.add.at(reduced, self.hits(cut), penalty)
         return reduced
 
     def legs(self) -> tuple[Array, Array]:
         """Where each leg starts and ends. The padding goes from home to home."""
-        homes = self.problem.sea.kinds["home"][self.kinds][:, None]
+        homes = self.problem.network.classes["home"][self.classes][:, None]
         ends = np.where(self.stops < self.problem.fpsos, self.stops, homes)
         return np.hstack([homes, ends[:, :-1]]), ends
 
@@ -132,8 +134,8 @@ class Pool:
         return self.take((open_legs[starts, ends] | (starts == ends)).all(axis=1))
 
     def cheapest_alike(self, groups: Array) -> "Pool":
-        """Of the voyages that lift the same FPSOs with kinds of the same group, the cheapest."""
-        keys = np.column_stack([groups[self.kinds], np.sort(self.stops, axis=1)])
+        """Of the voyages that lift the same FPSOs with classes of the same group, the cheapest."""
+        keys = np.column_stack([groups[self.classes], np.sort(self.stops, axis=1)])
         order = np.lexsort((self.costs, *keys.T))
         first = np.ones(len(self), bool)
         first[1:] = (keys[order[1:]] != keys[order[:-1]]).any(axis=1)
@@ -157,4 +159,4 @@ class Pool:
     def price(self, duals: Duals, open_legs: Array) -> Offer:
         """Pricing by inspection, for a pool that holds every voyage that matters, all on open legs."""
         reduced = self.reduced_costs(duals)
-        return Offer(self.varied(reduced, 150), np.full(self.problem.kinds, reduced.min(initial=0.0)))
+        return Offer(self.varied(reduced, 150), np.full(self.problem.classes, reduced.min(initial=0.0)))

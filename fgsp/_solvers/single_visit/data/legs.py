@@ -31,21 +31,21 @@ SITE = record(
     "first_closure end_closure required",
 )
 CLOSURE = record("from_h to_h")
-KIND = record("capacity_m3 available_h fixed_cost", "home count speeds")
+VESSEL_CLASS = record("capacity_m3 available_h fixed_cost", "home count speeds")
 SPEED = record("knots h_per_nm ballast_per_h laden_per_h")
 # A call as made at one speed. `parent` is the call before it, where a search keeps them.
 CALL = record("start_h end_h load_m3 cost", "speed parent")
 
 
-class Sea(NamedTuple):
-    """A scenario as arrays. A kind is a type of tanker; its speeds run from fastest to slowest."""
+class Network(NamedTuple):
+    """A scenario as arrays. A class is a type of tanker; its speeds run from fastest to slowest."""
 
     sites: Array
     closures: Array
-    kinds: Array
+    classes: Array
     speeds: Array
     nm: Array
-    least_cost: Array  # [kind, from, to] at the cheapest speed; infinite if the kind cannot sail it
+    least_cost: Array  # [class, from, to] at the cheapest speed; infinite if the class cannot sail it
 
 
 @kernel
@@ -71,19 +71,21 @@ def first_start_h(closures: Array, site: Any, moored_h: float, discharge_m3: flo
 
 
 @kernel
-def leg_options(sea: Sea, kind: int, here: int, to: int, free_h: float, load_m3: float, out: Array) -> int:
+def leg_options(
+    network: Network, vessel_class: int, here: int, to: int, free_h: float, load_m3: float, out: Array
+) -> int:
     """Fill `out` with the ways to make the next call, each later and cheaper than the last; count them."""
-    site, ship = sea.sites[to], sea.kinds[kind]
+    site, ship = network.sites[to], network.classes[vessel_class]
     discharge_m3 = load_m3 if to == ship["home"] else 0.0
-    nm = sea.nm[here, to]
+    nm = network.nm[here, to]
     count, cheapest = 0, np.inf
     for index in range(ship["speeds"]):
-        speed = sea.speeds[kind, index]
+        speed = network.speeds[vessel_class][index]
         hours = nm * speed["h_per_nm"] + site["mooring_h"]
         cost = hours * (speed["laden_per_h"] if load_m3 > LADEN_ABOVE_M3 else speed["ballast_per_h"])
         if cost >= cheapest:
             continue
-        start_h = first_start_h(sea.closures, site, free_h + hours, discharge_m3)
+        start_h = first_start_h(network.closures, site, free_h + hours, discharge_m3)
         volume_m3 = lift_m3(site, start_h)
         if start_h > site["closes_h"] + SLACK or load_m3 + volume_m3 > ship["capacity_m3"] + SLACK:
             break
@@ -112,7 +114,7 @@ def _keep_call(calls: Array, first: int, end: int, limit: int, option: Any, pare
         elif rival["end_h"] >= option["end_h"] and rival["load_m3"] >= option["load_m3"]:
             slot = index if rival["cost"] >= cost else slot
     if slot == limit:
-        # No room: the dearest gives way, but never the first, which is the fastest and so the surest.
+        # Full: the costliest gives way, but never the first, which is the fastest and so the surest.
         slot = first + 1
         for index in range(slot, end):
             slot = index if calls[index]["cost"] > calls[slot]["cost"] else slot
@@ -125,14 +127,30 @@ def _keep_call(calls: Array, first: int, end: int, limit: int, option: Any, pare
 
 
 @kernel
-def _thrifty_cost(sea: Sea, kind: int, stops: Array, options: Array) -> float:
+def _least_legs_cost(network: Network, vessel_class: int, stops: Array) -> float:
+    here = home = wide(network.classes[vessel_class]["home"])
+    cost = 0.0
+    for to in stops:
+        cost += network.least_cost[vessel_class, here, to]
+        here = to
+    return float(cost + network.least_cost[vessel_class, here, home])
+
+
+@kernel
+def least_voyage_cost(network: Network, vessel_class: int, stops: Array) -> float:
+    """No more than these lifts cost in this order, whatever the speeds."""
+    return float(network.classes[vessel_class]["fixed_cost"] + _least_legs_cost(network, vessel_class, stops))
+
+
+@kernel
+def greedy_cost(network: Network, vessel_class: int, stops: Array, options: Array) -> float:
     """What a voyage costs with each leg as cheap as its own call allows; infinite if that ends too late."""
-    ship = sea.kinds[kind]
+    ship = network.classes[vessel_class]
     here, free_h, load_m3 = wide(ship["home"]), ship["available_h"], 0.0
     cost: float = ship["fixed_cost"]
     for leg in range(len(stops) + 1):
         to = stops[leg] if leg < len(stops) else ship["home"]
-        count = leg_options(sea, kind, here, to, free_h, load_m3, options)
+        count = leg_options(network, vessel_class, here, to, free_h, load_m3, options)
         if count == 0:
             return np.inf
         here, free_h, load_m3 = to, options[count - 1]["end_h"], options[count - 1]["load_m3"]
@@ -141,34 +159,39 @@ def _thrifty_cost(sea: Sea, kind: int, stops: Array, options: Array) -> float:
 
 
 @kernel
-def best_speeds(sea: Sea, kind: int, stops: Array, cutoff: float, options: Array, calls: Array) -> int:
+def best_speeds(
+    network: Network,
+    vessel_class: int,
+    stops: Array,
+    cutoff: float,
+    rivals: int,
+    options: Array,
+    calls: Array,
+) -> int:
     """Choose a voyage's speeds. Return its last call in `calls`, or -1 if none costs under `cutoff`.
 
-    The choice is the cheapest, unless the rivals at some stop outgrow their share of `calls`.
+    The choice is the cheapest, unless there are more than `rivals` ways worth keeping to make some call.
+    `calls` must hold that many for each call, and one more.
     """
-    ship = sea.kinds[kind]
-    here, ahead = wide(ship["home"]), 0.0
-    for leg in range(len(stops) + 1):
-        to = stops[leg] if leg < len(stops) else ship["home"]
-        ahead += sea.least_cost[kind, here, to]
-        here = to
+    ship = network.classes[vessel_class]
+    here, ahead = wide(ship["home"]), _least_legs_cost(network, vessel_class, stops)
     if ahead == np.inf:
         return -1
     if ship["speeds"] > 1:
-        cutoff = min(cutoff, _thrifty_cost(sea, kind, stops, options) * (1 + 1e-12) + 1e-12)
+        cutoff = min(cutoff, greedy_cost(network, vessel_class, stops, options) * (1 + 1e-12) + 1e-12)
     calls[0]["end_h"], calls[0]["load_m3"], calls[0]["cost"] = ship["available_h"], 0.0, ship["fixed_cost"]
-    first, end, share = 0, 1, (len(calls) - 1) // (len(stops) + 1)
+    first, end = 0, 1
     for leg in range(len(stops) + 1):
         to = stops[leg] if leg < len(stops) else ship["home"]
-        ahead -= sea.least_cost[kind, here, to]
+        ahead -= network.least_cost[vessel_class, here, to]
         filled = end
         for parent in range(first, end):
             last = calls[parent]
-            count = leg_options(sea, kind, here, to, last["end_h"], last["load_m3"], options)
+            count = leg_options(network, vessel_class, here, to, last["end_h"], last["load_m3"], options)
             for index in range(count if leg < len(stops) else min(count, 1)):
                 option = options[index if leg < len(stops) else count - 1]
                 if last["cost"] + option["cost"] + ahead < cutoff:
-                    filled = _keep_call(calls, end, filled, end + share, option, parent)
+                    filled = _keep_call(calls, end, filled, end + rivals, option, parent)
         if filled == end:
             return -1
         here, first, end = to, end, filled

@@ -17,7 +17,7 @@ def last_starts_h(problem: Problem, margin_h: float, share: float) -> Array:
 
     A `share` under 1 moves each deadline only that far from where it is without a margin.
     """
-    closes_h = problem.sea.sites["closes_h"][: problem.fpsos]
+    closes_h = problem.network.sites["closes_h"][: problem.fpsos]
     wanted_h = [
         max(tank_top_h(fpso) - margin_h, _soonest_h(problem, index))
         for index, fpso in enumerate(problem.scenario.fpsos)
@@ -38,5 +38,11 @@ def shortfalls(scenario: Scenario, ships: tuple[Ship, ...], margin_h: float) -> 
 
 
 def _soonest_h(problem: Problem, fpso: int) -> float:
-    voyages = (problem.timed(kind, [fpso], [0, 0]) for kind in problem.usable)
-    return min((calls[0][0] for calls in voyages if calls), default=math.inf)
+    """The earliest lift by a ship that sails straight there and back."""
+    network = problem.network
+    sailing_h = network.nm[network.classes["home"], fpso] * network.speeds["h_per_nm"][:, 0]
+    # Of the ships that can make the voyage, the first to arrive is the first to start.
+    for vessel_class in np.argsort(network.classes["available_h"] + sailing_h).tolist():
+        if calls := problem.timed(vessel_class, [fpso], [0, 0]):
+            return calls[0][0]
+    return math.inf

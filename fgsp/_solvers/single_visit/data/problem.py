@@ -9,7 +9,7 @@ import numpy as np
 from fgsp._model.scenario import Fpso, Scenario
 from fgsp._solvers.common.costs import distance_matrix, sailing_cost_per_h
 from fgsp._solvers.single_visit.data import legs
-from fgsp._solvers.single_visit.data.legs import LADEN_ABOVE_M3, SLACK, Array, Sea
+from fgsp._solvers.single_visit.data.legs import LADEN_ABOVE_M3, SLACK, Array, Network
 from fgsp._solvers.single_visit.data.passages import passages_h
 from fgsp._solvers.single_visit.data.windows import lift_window, needs_lift
 
@@ -18,7 +18,7 @@ PAPER_SIZE = 12
 
 
 class Voyage(NamedTuple):
-    kind: int
+    vessel_class: int
     stops: tuple[int, ...]
     speeds: tuple[int, ...]  # one more than stops
     cost: float
@@ -30,56 +30,63 @@ class Problem:
         self.scenario = scenario
         self.fpsos = len(scenario.fpsos)
         self.small = self.fpsos <= PAPER_SIZE
-        self.kinds = len(scenario.tankers)
+        self.classes = len(scenario.tankers)
         sites, closures = _sites(scenario)
         if last_starts_h is not None:
             sites["closes_h"][: self.fpsos] = np.minimum(sites["closes_h"][: self.fpsos], last_starts_h)
         self.required: Array = sites["required"][: self.fpsos] > 0
-        sea = Sea(sites, closures, *_fleet(scenario), distance_matrix(scenario), np.empty(0))
+        network = Network(sites, closures, *_fleet(scenario), distance_matrix(scenario), np.empty(0))
         # No lift starts before a ship can be there. Knowing that sharpens every bound on its volume.
-        arrivals_h = passages_h(scenario, sea, outward=True) + sea.kinds["available_h"][:, None]
+        self.outward_h = passages_h(scenario, network, outward=True)
+        arrivals_h = self.outward_h + network.classes["available_h"][:, None]
         soonest_h = arrivals_h.min(axis=0, initial=np.inf)
         opens_h, closes_h = sites["opens_h"][: self.fpsos], sites["closes_h"][: self.fpsos]
         opens_h[:] = np.maximum(opens_h, np.minimum(soonest_h, closes_h))
-        self.sea = sea._replace(least_cost=self._least_costs(sea))
+        self.network = network._replace(least_cost=self._least_costs(network))
         self.money_unit = self._scale_money()
-        self.open_legs: Array = np.isfinite(self.sea.least_cost.min(axis=0, initial=np.inf))
-        self.usable = [kind for kind in range(self.kinds) if np.isfinite(self.sea.least_cost[kind]).any()]
-        self.largest_first = sorted(self.usable, key=lambda kind: -sea.kinds[kind]["capacity_m3"])
+        self.open_legs: Array = np.isfinite(self.network.least_cost.min(axis=0, initial=np.inf))
+        self.usable = [
+            vessel_class
+            for vessel_class in range(self.classes)
+            if np.isfinite(self.network.least_cost[vessel_class]).any()
+        ]
+        self.largest_first = sorted(
+            self.usable, key=lambda vessel_class: -network.classes[vessel_class]["capacity_m3"]
+        )
 
     def options(self) -> Array:
-        return np.zeros(self.sea.speeds.shape[1], legs.CALL)
+        return np.zeros(self.network.speeds.shape[1], legs.CALL)
 
-    def calls(self, stops: int, rivals: int = 48) -> Array:
-        """Room for choosing the speeds of a voyage, with so many rival ways to make each call."""
-        return np.zeros(1 + rivals * (stops + 1), legs.CALL)
+    def voyage(self, vessel_class: int, stops: Sequence[int], rivals: int = 48) -> Voyage | None:
+        """These lifts in this order at well-chosen speeds, if the class can make them."""
+        calls, route = np.zeros(1 + rivals * (len(stops) + 1), legs.CALL), np.array(stops)
+        last = legs.best_speeds(self.network, vessel_class, route, np.inf, rivals, self.options(), calls)
+        return trace_voyage(vessel_class, stops, calls, last)
 
-    def voyage(self, kind: int, stops: Sequence[int], calls: Array | None = None) -> Voyage | None:
-        """These lifts in this order at well-chosen speeds, if the kind can make them."""
-        calls = self.calls(len(stops)) if calls is None else calls
-        last = legs.best_speeds(self.sea, kind, np.array(stops), np.inf, self.options(), calls)
-        return traced(kind, stops, calls, last)
-
-    def at_speeds(self, kind: int, stops: tuple[int, ...], speeds: tuple[int, ...]) -> Voyage | None:
-        """These lifts in this order at these speeds, if the kind can make them."""
-        calls = self.timed(kind, stops, speeds) if max(speeds) < self.sea.kinds[kind]["speeds"] else []
-        cost = float(self.sea.kinds[kind]["fixed_cost"]) + sum(cost for _, _, cost in calls)
-        return Voyage(kind, stops, speeds, cost) if calls else None
+    def at_speeds(self, vessel_class: int, stops: tuple[int, ...], speeds: tuple[int, ...]) -> Voyage | None:
+        """These lifts in this order at these speeds, if the class can make them."""
+        calls = (
+            self.timed(vessel_class, stops, speeds)
+            if max(speeds) < self.network.classes[vessel_class]["speeds"]
+            else []
+        )
+        cost = float(self.network.classes[vessel_class]["fixed_cost"]) + sum(cost for _, _, cost in calls)
+        return Voyage(vessel_class, stops, speeds, cost) if calls else None
 
     def timed(
-        self, kind: int, stops: Sequence[int], speeds: Sequence[int]
+        self, vessel_class: int, stops: Sequence[int], speeds: Sequence[int]
     ) -> list[tuple[float, float, float]]:
         """(start, volume, cost) of each call, as early as can be. Empty if a rule is broken."""
-        sea, ship = self.sea, self.sea.kinds[kind]
+        network, ship = self.network, self.network.classes[vessel_class]
         here, free_h, load_m3, calls = ship["home"], ship["available_h"], 0.0, []
         for to, index in zip((*stops, ship["home"]), speeds, strict=True):
-            if sea.least_cost[kind, here, to] == np.inf:
+            if network.least_cost[vessel_class, here, to] == np.inf:
                 return []
-            site, speed = sea.sites[to], sea.speeds[kind, index]
-            hours = sea.nm[here, to] * speed["h_per_nm"] + site["mooring_h"]
+            site, speed = network.sites[to], network.speeds[vessel_class, index]
+            hours = network.nm[here, to] * speed["h_per_nm"] + site["mooring_h"]
             cost = hours * speed["laden_per_h" if load_m3 > LADEN_ABOVE_M3 else "ballast_per_h"]
             discharge_m3 = load_m3 if to == ship["home"] else 0.0
-            start_h = legs.first_start_h(sea.closures, site, free_h + hours, discharge_m3)
+            start_h = legs.first_start_h(network.closures, site, free_h + hours, discharge_m3)
             lift_m3 = legs.lift_m3(site, start_h)
             load_m3 += lift_m3
             if start_h > site["closes_h"] + SLACK or load_m3 > ship["capacity_m3"] + SLACK:
@@ -88,45 +95,49 @@ class Problem:
             here, free_h = to, start_h + legs.pumping_h(site, lift_m3 + discharge_m3)
         return calls
 
-    def _least_costs(self, sea: Sea) -> Array:
-        sites, places = sea.sites, self.scenario.places
+    def _least_costs(self, network: Network) -> Array:
+        sites, places = network.sites, self.scenario.places
         least_m3 = legs.lift_m3(sites, sites["opens_h"])
         first_free_h = sites["opens_h"] + legs.pumping_h(sites, least_m3)
         is_fpso = np.arange(len(places)) < self.fpsos
-        least = np.full((self.kinds, len(places), len(places)), np.inf)
-        for kind, (tanker, ship) in enumerate(zip(self.scenario.tankers, sea.kinds, strict=True)):
+        least = np.full((self.classes, len(places), len(places)), np.inf)
+        for vessel_class, (tanker, ship) in enumerate(
+            zip(self.scenario.tankers, network.classes, strict=True)
+        ):
             calls = np.array([place.name not in tanker.barred for place in places])
             calls &= (is_fpso | (np.arange(len(places)) == ship["home"])) & (sites["closes_h"] >= 0)
             if not ship["count"] or not calls[ship["home"]] or is_fpso[ship["home"]]:
                 continue
-            for speed in sea.speeds[kind, : ship["speeds"]]:
-                hours = sea.nm * speed["h_per_nm"] + sites["mooring_h"]
+            for speed in network.speeds[vessel_class, : ship["speeds"]]:
+                hours = network.nm * speed["h_per_nm"] + sites["mooring_h"]
                 either = min(speed["laden_per_h"], speed["ballast_per_h"])
                 per_h = np.where(np.greater(least_m3, LADEN_ABOVE_M3), speed["laden_per_h"], either)
                 cost = hours * np.where(is_fpso, per_h, speed["ballast_per_h"])[:, None] + sites["call_cost"]
                 free_h = np.maximum(np.where(is_fpso, first_free_h, 0), ship["available_h"])
                 in_time = free_h[:, None] + hours <= sites["closes_h"] + 2 * SLACK
-                least[kind] = np.minimum(least[kind], np.where(in_time, cost, np.inf))
+                least[vessel_class] = np.minimum(least[vessel_class], np.where(in_time, cost, np.inf))
             fits = np.add.outer(least_m3, least_m3) <= ship["capacity_m3"] + 2 * SLACK
-            least[kind][~(fits & np.outer(calls, calls)) | np.eye(len(places), dtype=bool)] = np.inf
+            least[vessel_class][~(fits & np.outer(calls, calls)) | np.eye(len(places), dtype=bool)] = np.inf
         return least
 
     def _scale_money(self) -> float:
         """Divide all costs by a power of two that makes the cheapest call at an FPSO cost tens."""
-        sea = self.sea
-        from_home = sea.least_cost[:, self.fpsos :, : self.fpsos] + sea.kinds["fixed_cost"][:, None, None]
+        network = self.network
+        from_home = (
+            network.least_cost[:, self.fpsos :, : self.fpsos] + network.classes["fixed_cost"][:, None, None]
+        )
         costs = from_home.min(axis=(0, 1), initial=np.inf)[self.required]
         costs = costs[np.isfinite(costs) & (costs > 0)]
         if not len(costs):
-            costs = sea.least_cost[np.isfinite(sea.least_cost) & (sea.least_cost > 0)]
+            costs = network.least_cost[np.isfinite(network.least_cost) & (network.least_cost > 0)]
         unit = 2.0 ** round(math.log2(np.median(costs) / 32)) if len(costs) else 1.0
-        rates = sea.speeds["ballast_per_h"], sea.speeds["laden_per_h"]
-        for money in (*rates, sea.least_cost, sea.sites["call_cost"], sea.kinds["fixed_cost"]):
+        rates = network.speeds["ballast_per_h"], network.speeds["laden_per_h"]
+        for money in (*rates, network.least_cost, network.sites["call_cost"], network.classes["fixed_cost"]):
             money /= unit
         return unit
 
 
-def traced(kind: int, stops: Sequence[int], calls: Array, last: int) -> Voyage | None:
+def trace_voyage(vessel_class: int, stops: Sequence[int], calls: Array, last: int) -> Voyage | None:
     """The voyage that `best_speeds` left in `calls`."""
     if last < 0:
         return None
@@ -134,7 +145,7 @@ def traced(kind: int, stops: Sequence[int], calls: Array, last: int) -> Voyage |
     while last:
         speeds.append(int(calls[last]["speed"]))
         last = calls[last]["parent"]
-    return Voyage(kind, tuple(stops), tuple(reversed(speeds)), cost)
+    return Voyage(vessel_class, tuple(stops), tuple(reversed(speeds)), cost)
 
 
 def _sites(scenario: Scenario) -> tuple[Array, Array]:
@@ -158,13 +169,13 @@ def _sites(scenario: Scenario) -> tuple[Array, Array]:
 
 def _fleet(scenario: Scenario) -> tuple[Array, Array]:
     tankers, names = scenario.tankers, [place.name for place in scenario.places]
-    kinds = np.zeros(len(tankers), legs.KIND)
+    classes = np.zeros(len(tankers), legs.VESSEL_CLASS)
     speeds = np.zeros((len(tankers), max((len(tanker.speeds) for tanker in tankers), default=1)), legs.SPEED)
-    for kind, tanker in enumerate(tankers):
+    for vessel_class, tanker in enumerate(tankers):
         # No plan needs more ships than there are FPSOs, so one more than that stands for no limit.
         count = min(math.inf if tanker.count is None else tanker.count, len(scenario.fpsos) + 1)
         home = names.index(scenario.home(tanker))
-        kinds[kind] = (
+        classes[vessel_class] = (
             tanker.capacity_m3,
             tanker.available_h,
             tanker.fixed_cost,
@@ -174,5 +185,5 @@ def _fleet(scenario: Scenario) -> tuple[Array, Array]:
         )
         for index, speed in enumerate(sorted(tanker.speeds, key=lambda speed: -speed.knots)):
             rates = (sailing_cost_per_h(scenario, tanker, speed, laden) for laden in (False, True))
-            speeds[kind, index] = (speed.knots, 1 / speed.knots, *rates)
-    return kinds, speeds
+            speeds[vessel_class, index] = (speed.knots, 1 / speed.knots, *rates)
+    return classes, speeds

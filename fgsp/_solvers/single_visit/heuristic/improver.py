@@ -8,8 +8,10 @@ from fgsp._solvers.single_visit.data.problem import Problem
 from fgsp._solvers.single_visit.heuristic.annealer import Annealer
 from fgsp._solvers.single_visit.incumbent import Incumbent
 
-_ROUNDS_AT_A_TIME = 500
-_SHARE_OF_ONE_WORKER = 0.2
+# The annealer's share of one worker. It takes the larger once the tree has had some work and left a wide gap,
+# since a proof is then unlikely.
+_USUAL_SHARE, _LARGER_SHARE = 0.2, 0.6
+_FAIR_TRIAL, _WIDE_GAP = 2.0, 0.05
 
 
 class Improver:
@@ -34,11 +36,13 @@ class Improver:
         for run in runs:
             run.result()
 
-    def take_turn(self) -> None:
+    def take_turn(self, bound: float) -> None:
+        wide = self._budget.work > _FAIR_TRIAL and bound < (1 - _WIDE_GAP) * self._incumbent.cost
+        share = _LARGER_SHARE if wide else _USUAL_SHARE
         while (
             self._annealing
             and self._budget.settings.workers == 1
-            and self._annealer.steps < _SHARE_OF_ONE_WORKER * self._budget.steps
+            and self._annealer.steps < share * self._budget.steps
         ):
             self._advance(self._annealer)
 
@@ -56,7 +60,7 @@ class Improver:
     def _advance(self, annealer: Annealer) -> None:
         before = annealer.best_cost
         try:
-            annealer.advance(_ROUNDS_AT_A_TIME, self._incumbent.voyages)
+            annealer.advance(self._incumbent.voyages)
         finally:
             if annealer.best_cost < before:
                 self._incumbent.offer(annealer.best())

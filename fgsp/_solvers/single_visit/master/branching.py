@@ -11,13 +11,13 @@ _CLEARLY_FRACTIONAL = 0.05
 
 
 def row_totals(problem: Problem, solution: Solution) -> Array:
-    """Lifts by FPSO, ships by kind, and ships in all."""
-    by_kind = np.bincount(solution.used.kinds, solution.shares, problem.kinds)
-    return np.concatenate([solution.used.lifts @ solution.shares, by_kind, [solution.shares.sum()]])
+    """Lifts by FPSO, ships by class, and ships in all."""
+    by_class = np.bincount(solution.used.classes, solution.shares, problem.classes)
+    return np.concatenate([solution.used.lifts @ solution.shares, by_class, [solution.shares.sum()]])
 
 
 def split(problem: Problem, rules: Rules, solution: Solution) -> list[Rules]:
-    """On the size of the fleet, the ships of a kind, an optional lift or a leg. Empty if all are whole."""
+    """On the size of the fleet, the ships of a class, an optional lift or a leg. Empty if all are whole."""
     totals = row_totals(problem, solution)
     fractions = _fractions(totals)
     if fractions[-1] > _CLEARLY_FRACTIONAL:
@@ -29,11 +29,11 @@ def split(problem: Problem, rules: Rules, solution: Solution) -> list[Rules]:
     # A leg can be forced only at an FPSO that is lifted in full.
     whole = np.zeros(len(flows), bool)
     whole[: problem.fpsos] = totals[: problem.fpsos] > 1 - FRACTIONAL
-    implausible_figures = _fractions(flows) * np.logical_or.outer(whole, whole)
-    if fractions[row] > _CLEARLY_FRACTIONAL or implausible_figures.max() <= FRACTIONAL:
+    flow_fractions = _fractions(flows) * np.logical_or.outer(whole, whole)
+    if fractions[row] > _CLEARLY_FRACTIONAL or flow_fractions.max() <= FRACTIONAL:
         return _on_row(rules, row, totals[row]) if fractions[row] > FRACTIONAL else []
     here, to = np.unravel_index(
-        (implausible_figures**2 * (problem.sea.nm + 1e-3) ** 0.5).argmax(), implausible_figures.shape
+        (flow_fractions**2 * (problem.network.nm + 1e-3) ** 0.5).argmax(), flow_fractions.shape
     )
     return _on_leg(problem, rules, int(here), int(to))
 

@@ -18,7 +18,7 @@ def violated_cuts(solution: Solution, count: int, fives: bool) -> list[Cut]:
     ranked = sorted(excess, key=lambda cut: -excess[cut])
     if fives and len(lifts) >= 5:
         seeds = ranked[:: max(1, len(ranked) // _SEEDS_OF_FIVE)]
-        excess |= dict(_grown(lifts, shares, seed) for seed in seeds)
+        excess |= dict(_grow(lifts, shares, seed) for seed in seeds)
     cuts: list[Cut] = []
     uses = np.zeros(len(lifts), int)
     for cut in sorted(excess, key=lambda cut: -excess[cut] / (len(cut) // 2)):
@@ -45,7 +45,7 @@ def _triples(lifts: Array, shares: Array) -> dict[Cut, float]:
     return excess
 
 
-def _grown(lifts: Array, shares: Array, seed: Cut) -> tuple[Cut, float]:
+def _grow(lifts: Array, shares: Array, seed: Cut) -> tuple[Cut, float]:
     """A triple with the best two FPSOs added and then swaps that help, and its cut's excess."""
     members = list(seed)
     for swap in range(7):

@@ -16,7 +16,7 @@ from fgsp._solvers.single_visit.incumbent import Incumbent
 from fgsp._solvers.single_visit.master.relaxation import FRACTIONAL, Relaxation, Rules, Solution
 
 Pricer = Callable[[Duals, Array], Offer]
-Lister = Callable[[Duals, Array, float], Pool | None]
+Enumerator = Callable[[Duals, Array, float], Pool | None]
 
 # While the bound is further than this below the relaxation, pricing is tried halfway between them:
 # always if a round takes this much work, and otherwise now and then.
@@ -26,8 +26,8 @@ _MOST_SHORTFALL_RISES = 20
 
 class Pricers(NamedTuple):
     price: Pricer
-    list_under_gap: Lister | None = None
-    last_word: Pricer | None = None  # asked when `price` finds nothing more for the first relaxation
+    enumerate_under_gap: Enumerator | None = None
+    verify: Pricer | None = None  # asked when `price` finds nothing more for the first relaxation
 
 
 @dataclass
@@ -36,8 +36,8 @@ class Branch:
     bound: float  # on those of its plans that beat the cutoff
     start: Pool  # the voyages that its relaxation begins with
     cuts: Sequence[Cut] = ()
-    pool: Pool | None = None  # once listed, every voyage that such a plan could use
-    listing_gap: float = math.inf  # listing is tried only under this gap
+    pool: Pool | None = None  # once enumerated, every voyage that such a plan could use
+    enumeration_gap: float = math.inf  # enumeration is tried only under this gap
     depth: int = 0
 
 
@@ -119,8 +119,8 @@ class Generation:
         self.pricing_work = self._budget.work - before
         added = self.relaxation.add(offer.voyages)
         first = not (branch.depth or self.relaxation.cuts) and solution.shortfall < FRACTIONAL
-        if first and not added and self._pricers.last_word:
-            return self.relaxation.add(self._ask(self._pricers.last_word, solution.duals)[0].voyages)
+        if first and not added and self._pricers.verify:
+            return self.relaxation.add(self._ask(self._pricers.verify, solution.duals)[0].voyages)
         return added
 
     def _ask(self, pricer: Pricer, duals: Duals) -> tuple[Offer, float]:
@@ -136,8 +136,8 @@ class Generation:
         """What the duals prove, less what the largest fleet could gain by the best voyages."""
         most, fpsos = self._branch.rules.most, self._problem.fpsos
         bound, ships = duals.value, min(fpsos, int(most[-1]))
-        for kind in np.argsort(least):
-            count = min(ships, int(most[fpsos + kind]))
-            if count and least[kind] < 0:
-                bound, ships = bound + count * least[kind], ships - count
+        for vessel_class in np.argsort(least):
+            count = min(ships, int(most[fpsos + vessel_class]))
+            if count and least[vessel_class] < 0:
+                bound, ships = bound + count * least[vessel_class], ships - count
         return float(bound)

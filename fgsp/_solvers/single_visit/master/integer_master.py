@@ -25,7 +25,7 @@ def combine(
     pool = pool.take(pool.costs <= cutoff)
     members = [
         *(np.flatnonzero(lifts) for lifts in pool.lifts),
-        *(np.flatnonzero(pool.kinds == kind) for kind in range(problem.kinds)),
+        *(np.flatnonzero(pool.classes == vessel_class) for vessel_class in range(problem.classes)),
         np.arange(len(pool)),
     ]
     bounds = enumerate(zip(members, rules.least.tolist(), rules.most.tolist(), strict=True))
@@ -33,11 +33,11 @@ def combine(
         Row(columns.tolist(), least, most, row >= problem.fpsos) for row, (columns, least, most) in bounds
     ]
     rows += [Row(pool.hits(cut).tolist(), 0, len(cut) // 2) for cut in duals.penalties]
-    # Every plan earns the prizes of the FPSOs that must be lifted. Taking them off shrinks the numbers.
-    prizes = np.where(rules.least[: problem.fpsos], np.clip(duals.prizes, 0, cutoff), 0)
+    # Every plan earns the duals of the FPSOs that must be lifted. Taking them off shrinks the numbers.
+    by_fpso = np.where(rules.least[: problem.fpsos], np.clip(duals.by_fpso, 0, cutoff), 0)
     scale = _UNITS_IN_A_PLAN / max(min(cutoff, 2 * duals.value), 1e-2 * cutoff, 1e-9)
-    costs = np.floor((pool.costs - prizes @ pool.lifts) * scale).astype(np.int64)
-    most = math.floor((cutoff - prizes.sum()) * scale)
+    costs = np.floor((pool.costs - by_fpso @ pool.lifts) * scale).astype(np.int64)
+    most = math.floor((cutoff - by_fpso.sum()) * scale)
     limits, settled = budget.limits(work), threading.Event()
 
     def search(seed: int) -> float:
@@ -54,4 +54,4 @@ def combine(
     racers = budget.settings.workers if work > _LONG_SEARCH else 1
     with budget.all_hands(racers > 1):
         bound = max(budget.each(search, range(limits.seed, limits.seed + racers)))
-    return min(cutoff, float(bound / scale + prizes.sum()))
+    return min(cutoff, float(bound / scale + by_fpso.sum()))

@@ -25,7 +25,7 @@ class Unsolved(Exception):
 
 
 class Rules(NamedTuple):
-    """The plans in one branch: bounds on the rows of the FPSOs, kinds and fleet, and the legs allowed."""
+    """The plans in one branch: bounds on the rows of the FPSOs, classes and fleet, and the legs allowed."""
 
     least: Array
     most: Array
@@ -33,8 +33,8 @@ class Rules(NamedTuple):
 
     @staticmethod
     def of(problem: Problem) -> "Rules":
-        least = np.concatenate([problem.required, np.zeros(problem.kinds), [fewest_ships(problem)]])
-        most = np.concatenate([np.ones(problem.fpsos), problem.sea.kinds["count"], [problem.fpsos + 1]])
+        least = np.concatenate([problem.required, np.zeros(problem.classes), [fewest_ships(problem)]])
+        most = np.concatenate([np.ones(problem.fpsos), problem.network.classes["count"], [problem.fpsos + 1]])
         return Rules(least.astype(int), most.astype(int), problem.open_legs)
 
 
@@ -92,7 +92,7 @@ class Relaxation:
         for voyage in pool.voyages():
             variable = self._glop.NumVar(0, self._glop.infinity(), "")
             self._objective.SetCoefficient(variable, voyage.cost)
-            for row in (*voyage.stops, self._problem.fpsos + voyage.kind, -1):
+            for row in (*voyage.stops, self._problem.fpsos + voyage.vessel_class, -1):
                 self._rows[row].SetCoefficient(variable, 1)
             self._known.add(voyage)
             self.voyages.append(voyage)

@@ -22,14 +22,14 @@ from fgsp._solvers.single_visit.master.generation import Branch, Generation, Pri
 from fgsp._solvers.single_visit.master.integer_master import combine
 from fgsp._solvers.single_visit.master.relaxation import Relaxation, Rules, Solution, Unsolved
 
-# CP-SAT gets a listed pool at once if it is small, and a large one when cuts have stopped paying.
+# CP-SAT gets a enumerated pool at once if it is small, and a large one when cuts have stopped paying.
 _SMALL_POOL, _SMALL_POOL_WORK = 1000, 0.2
 _LARGE_POOL, _LARGE_POOL_WORK = 5000, 4.0
 # Until then it looks for plans among so many of the best voyages, with this share of the work.
 _SAMPLE, _SAMPLE_SHARE = 1500, 0.2
 # After this much work it does so even before the relaxation is solved, if that promises much.
 _LONG_WAIT = 3.0
-# Cuts slow the pricers down, so before listing they end at this number, or this work a round.
+# Cuts slow the pricers down, so before enumeration they end at this number, or this work a round.
 _MOST_PRICED_CUTS, _COSTLY_PRICING = 120, 1.0
 # After this much work, a plan that counts as optimal is not refined further.
 _ENOUGH_WORK = 15.0
@@ -48,7 +48,7 @@ class Tree:
         self._budget = budget
         self._incumbent = incumbent
         self._pricers = pricers
-        self._lister = pricers.list_under_gap
+        self._enumerator = pricers.enumerate_under_gap
         self._between_rounds = between_rounds
         self._current = Branch(Rules.of(problem), floor(problem), Pool.of(problem, []))
         self._waiting: list[tuple[float, int, Branch]] = []
@@ -150,23 +150,23 @@ class Tree:
             self._sampling_work += self._budget.work - before
 
     def _narrow(self, branch: Branch, duals: Duals, proven: float) -> None:
-        """A better plan uses only voyages whose reduced cost is under the gap. List them if they are few."""
+        """A better plan uses only voyages whose reduced cost is under the gap. Enumerate them if few."""
         gap = self._incumbent.cutoff - proven + 1e-9
         if branch.pool is not None:
             branch.pool = branch.pool.take(branch.pool.reduced_costs(duals) <= gap)
-        elif self._lister and self._open(branch) and gap < branch.listing_gap:
-            self._budget.run.report(phase="listing voyages")
-            pool = self._lister(duals, branch.rules.open_legs, gap)
-            branch.listing_gap = 0.6 * gap
+        elif self._enumerator and self._open(branch) and gap < branch.enumeration_gap:
+            self._budget.run.report(phase="enumerating voyages")
+            pool = self._enumerator(duals, branch.rules.open_legs, gap)
+            branch.enumeration_gap = 0.6 * gap
             if pool is not None:
                 branch.pool = pool.cheapest_alike(self._interchangeable(branch.rules))
                 self._columns += len(branch.pool)
 
     def _interchangeable(self, rules: Rules) -> Array:
-        """A group for each kind. Kinds whose numbers are free share one."""
+        """A group for each class. Classes whose numbers are free share one."""
         fpsos = self._problem.fpsos
         free = (rules.least[fpsos:-1] == 0) & (rules.most[fpsos:-1] >= fpsos)
-        return np.where(free, -1, np.arange(self._problem.kinds))
+        return np.where(free, -1, np.arange(self._problem.classes))
 
     def _combine(self, pool: Pool, rules: Rules, duals: Duals, work: float) -> float:
         self._budget.run.report(phase="combining voyages")
@@ -176,13 +176,13 @@ class Tree:
         self, branch: Branch, solution: Solution, values: list[float], pricing_work: float
     ) -> list[Cut]:
         """More cuts, unless they have stopped paying or are making pricing too slow."""
-        # Two rounds must close this share of the gap. Rounds are cheap once the pool is listed.
+        # Two rounds must close this share of the gap. Rounds are cheap once the pool is enumerated.
         share = 0.08 if branch.pool is None else 0.03
         if len(values) > 2 and values[-1] - values[-3] <= share * max(0, self._incumbent.cost - values[-1]):
             return []
         if branch.pool is not None:
             return violated_cuts(solution, 60, fives=True)
-        slow = self._lister is not None and pricing_work > _COSTLY_PRICING
+        slow = self._enumerator is not None and pricing_work > _COSTLY_PRICING
         if slow or len(solution.duals.penalties) > _MOST_PRICED_CUTS:
             return []
         return violated_cuts(solution, 30, fives=False)

@@ -28,75 +28,85 @@ class CpSatPricer:
     def price(self, duals: Duals, open_legs: Array) -> Offer:
         """Search briefly, and longer only while that gives neither a voyage nor a proof.
 
-        A voyage found for one kind is tried for all, so the kinds take turns until one has any.
+        A voyage found for one class is tried for all, so the classes take turns until one has any.
         """
-        least, workers = np.zeros(self._problem.kinds), self._budget.settings.workers
+        least, workers = np.zeros(self._problem.classes), self._budget.settings.workers
         least[self._turns] = -math.inf
         work = _FIRST_WORK
-        while unproven := [kind for kind in self._turns if least[kind] == -math.inf]:
+        while unproven := [vessel_class for vessel_class in self._turns if least[vessel_class] == -math.inf]:
             for first in range(0, len(unproven), workers):
-                kinds = unproven[first : first + workers]
-                answers = self._budget.each(partial(self._price, duals, open_legs, work), kinds)
-                least[kinds] = [bound for _, bound in answers]
+                classes = unproven[first : first + workers]
+                answers = self._budget.each(partial(self._price, duals, open_legs, work), classes)
+                least[classes] = [bound for _, bound in answers]
                 if voyages := [voyage for found, _ in answers for voyage in found]:
-                    self._turns.sort(key=lambda kind: least[kind] >= -4 * NEGLIGIBLE)
+                    self._turns.sort(key=lambda vessel_class: least[vessel_class] >= -4 * NEGLIGIBLE)
                     return Offer(voyages, least)
             work *= 8
         return Offer([], least)
 
     def check(self, duals: Duals, open_legs: Array) -> Offer:
-        """One search for each kind, after another pricer has found nothing."""
-        least = np.zeros(self._problem.kinds)
+        """One search for each class, after another pricer has found nothing."""
+        least = np.zeros(self._problem.classes)
         answers = self._budget.each(partial(self._price, duals, open_legs, _FIRST_WORK), self._turns)
         least[self._turns] = [bound for _, bound in answers]
         return Offer([voyage for found, _ in answers for voyage in found], least)
 
-    def _price(self, duals: Duals, open_legs: Array, work: float, kind: int) -> tuple[list[Voyage], float]:
-        sea = self._problem.sea
-        sailable = open_legs & np.isfinite(sea.least_cost[kind])
+    def _price(
+        self, duals: Duals, open_legs: Array, work: float, vessel_class: int
+    ) -> tuple[list[Voyage], float]:
+        network = self._problem.network
+        sailable = open_legs & np.isfinite(network.least_cost[vessel_class])
         fpsos = np.flatnonzero((sailable.any(axis=0) & sailable.any(axis=1))[: self._problem.fpsos])
-        home = int(sea.kinds[kind]["home"])
+        home = int(network.classes[vessel_class]["home"])
         if not (sailable[home, fpsos].any() and sailable[fpsos, home].any()):
             return [], 0.0
         sites = [home, *fpsos.tolist()]
-        largest = max(1.0, np.abs(duals.prizes).max(), *duals.penalties.values())
+        largest = max(1.0, np.abs(duals.by_fpso).max(), *duals.penalties.values())
         per_money = min(4 * len(sites) / NEGLIGIBLE, _MONEY / largest)
-        outset = float(sea.kinds[kind]["fixed_cost"] - duals.ship_prizes[kind])
-        cutoff = np.clip((-2 * NEGLIGIBLE - outset) * per_money, -1024 * _MONEY, 1024 * _MONEY)
+        initial = float(network.classes[vessel_class]["fixed_cost"] - duals.by_class[vessel_class])
+        cutoff = np.clip((-2 * NEGLIGIBLE - initial) * per_money, -1024 * _MONEY, 1024 * _MONEY)
         model = PricingModel(
-            self._pricing(kind, sites, duals, sailable, per_money), math.floor(cutoff), self._budget.check
+            self._pricing(vessel_class, sites, duals, sailable, per_money),
+            math.floor(cutoff),
+            self._budget.check,
         )
         while True:
             priced = model.solve(self._budget.limits(work))
             self._budget.spend(3 * priced.work + 1e-3 * len(sites))
             self._budget.check()
-            found = [voyage for legs in priced.voyages if (voyage := self._checked(kind, sites, legs))]
+            found = [
+                voyage
+                for legs in priced.voyages
+                if (voyage := self._check_in_floats(vessel_class, sites, legs))
+            ]
             if not priced.voyages or any(duals.reduced_cost(voyage) < -NEGLIGIBLE for voyage in found):
-                bound = min(-NEGLIGIBLE, priced.bound / per_money + outset)
+                bound = min(-NEGLIGIBLE, priced.bound / per_money + initial)
                 return found + (self._variants(found[-1]) if found else []), bound
             for legs in priced.voyages:  # they paid only through rounding
                 model.exclude(legs)
 
-    def _checked(self, kind: int, sites: list[int], legs: tuple[Leg, ...]) -> Voyage | None:
+    def _check_in_floats(self, vessel_class: int, sites: list[int], legs: tuple[Leg, ...]) -> Voyage | None:
         """The voyage at its true cost, if it keeps the rules unrounded."""
         stops, speeds = tuple(sites[leg.to] for leg in legs[:-1]), tuple(leg.speed for leg in legs)
-        return self._problem.at_speeds(kind, stops, speeds)
+        return self._problem.at_speeds(vessel_class, stops, speeds)
 
     def _variants(self, voyage: Voyage) -> list[Voyage]:
-        """The same lifts, or all but one, by every kind. They steady the duals and spare many searches."""
+        """The same lifts, or all but one, by every class. They steady the duals and spare many searches."""
         problem, stops = self._problem, voyage.stops
         routes = [stops, *(stops[:index] + stops[index + 1 :] for index in range(len(stops)))]
         fresh = [route for route in routes if route and route not in self._varied]
         self._varied.update(fresh)
-        calls = problem.calls(len(stops), rivals=4)
         return [
-            one for route in fresh for kind in problem.usable if (one := problem.voyage(kind, route, calls))
+            one
+            for route in fresh
+            for vessel_class in problem.usable
+            if (one := problem.voyage(vessel_class, route, rivals=4))
         ]
 
     def _pricing(
-        self, kind: int, sites: list[int], duals: Duals, sailable: Array, per_money: float
+        self, vessel_class: int, sites: list[int], duals: Duals, sailable: Array, per_money: float
     ) -> Pricing:
-        ship = self._problem.sea.kinds[kind]
+        ship = self._problem.network.classes[vessel_class]
         place_of = {site: place for place, site in enumerate(sites)}
         legs = [
             Leg(
@@ -109,7 +119,7 @@ class CpSatPricer:
             for here in sites
             for to in sites
             if sailable[here, to]
-            for speed, hours, cost in self._speeds(kind, here, to, duals)
+            for speed, hours, cost in self._speeds(vessel_class, here, to, duals)
         ]
         penalties = [
             ([place_of[site] for site in cut if site in place_of], math.floor(penalty * per_money))
@@ -118,17 +128,19 @@ class CpSatPricer:
         places = [self._place(site, _TICKS / (ship["capacity_m3"] + 2 * SLACK)) for site in sites]
         return Pricing(places, legs, self._ticks(ship["available_h"]), _TICKS, penalties)
 
-    def _speeds(self, kind: int, here: int, to: int, duals: Duals) -> list[tuple[int, float, float]]:
-        """(speed, hours, cost less prize) of the speeds that no faster one undercuts."""
+    def _speeds(self, vessel_class: int, here: int, to: int, duals: Duals) -> list[tuple[int, float, float]]:
+        """(speed, hours, cost less dual) of the speeds that no faster one undercuts."""
         self._budget.check()
-        sea, fpsos = self._problem.sea, self._problem.fpsos
-        origin, site = sea.sites[here], sea.sites[to]
+        network, fpsos = self._problem.network, self._problem.fpsos
+        origin, site = network.sites[here], network.sites[to]
         rates = ["ballast_per_h"] if lift_m3(origin, origin["opens_h"]) <= LADEN_ABOVE_M3 else []
         rates += ["laden_per_h"] if here < fpsos else []
-        extra = site["call_cost"] - (duals.prizes[to] if to < fpsos else 0)
+        extra = site["call_cost"] - (duals.by_fpso[to] if to < fpsos else 0)
         speeds: list[tuple[int, float, float]] = []
-        for index, speed in enumerate(sea.speeds[kind, : sea.kinds[kind]["speeds"]]):
-            hours = sea.nm[here, to] * speed["h_per_nm"] + site["mooring_h"]
+        for index, speed in enumerate(
+            network.speeds[vessel_class, : network.classes[vessel_class]["speeds"]]
+        ):
+            hours = network.nm[here, to] * speed["h_per_nm"] + site["mooring_h"]
             cost = hours * min(speed[rate] for rate in rates) + extra
             # Where the ship may be laden or not, the cost is only a bound and rules nothing out.
             undercut = speeds and len(rates) == 1 and cost >= speeds[-1][2]
@@ -137,9 +149,9 @@ class CpSatPricer:
         return speeds
 
     def _place(self, index: int, per_m3: float) -> Place:
-        sea = self._problem.sea
-        site = sea.sites[index]
-        closures = sea.closures[site["first_closure"] : site["end_closure"]].tolist()
+        network = self._problem.network
+        site = network.sites[index]
+        closures = network.closures[site["first_closure"] : site["end_closure"]].tolist()
         return Place(
             opens=self._ticks(site["opens_h"]),
             closes=self._ticks(site["closes_h"] + 2 * SLACK),

@@ -5,36 +5,37 @@ from functools import partial
 import numpy as np
 
 from fgsp._solvers.common.budget import Budget
+from fgsp._solvers.single_visit.data import heap
 from fgsp._solvers.single_visit.data.columns import NEGLIGIBLE, Duals, Offer, Pool
 from fgsp._solvers.single_visit.data.legs import LADEN_ABOVE_M3, SLACK, Array, lift_m3, pumping_h, record
 from fgsp._solvers.single_visit.data.problem import Problem, Voyage
 from fgsp._solvers.single_visit.pricing import labels
-from fgsp._solvers.single_visit.pricing.completion import Grid, Market, fill_grid
+from fgsp._solvers.single_visit.pricing.completion import Grid, Subproblem, fill_grid
 from fgsp._solvers.single_visit.pricing.labels import BIT_MODULUS, BITS, Memory, Search
 
-_CURSOR = record(integers="steps_done passes_done fpso again")
+_FILL_STATE = record(integers="steps_done passes_done fpso again")
 _MOST_LABELS = 12_000_000  # over all workers; about 1 GB
 _MOST_SETTLED = 2_000_000
 _MOST_GRID_LEGS = 30_000_000
-_MOST_LISTED = 250_000  # voyages of one kind
+_MOST_ENUMERATED = 250_000  # voyages of one class
 _FEW_LABELS = 200_000
 _ROUGH_TURNS = 8
 _FIRST_NEIGHBOURS = 6
-_COLUMNS_PER_KIND = 60
+_COLUMNS_PER_CLASS = 60
 
 
 class LabelPricer:
     def __init__(self, problem: Problem, budget: Budget) -> None:
         self._problem = problem
         self._budget = budget
-        self._most_labels = _MOST_LABELS // max(2, min(budget.settings.workers, problem.kinds))
+        self._most_labels = _MOST_LABELS // max(2, min(budget.settings.workers, problem.classes))
         self._rough_turns = 0
         self._grids: dict[int, tuple[Duals, Array, Grid]] = {}
-        sea, fpsos = problem.sea, problem.fpsos
-        sites, nm = sea.sites[:fpsos], sea.nm[:fpsos, :fpsos]
+        network, fpsos = problem.network, problem.fpsos
+        sites, nm = network.sites[:fpsos], network.nm[:fpsos, :fpsos]
         stay_h = sites["mooring_h"] + pumping_h(sites, lift_m3(sites, sites["opens_h"]))
-        pace = sea.speeds["h_per_nm"][:, 0].min()
-        step_h = np.where(problem.open_legs[:fpsos, :fpsos], nm * pace + stay_h, np.inf)
+        h_per_nm = network.speeds["h_per_nm"][:, 0].min()
+        step_h = np.where(problem.open_legs[:fpsos, :fpsos], nm * h_per_nm + stay_h, np.inf)
         self._shortest_step_h = float(step_h.min())
         # [FPSO, other]: whether a ship at the first remembers that it has lifted the other. It always
         # remembers those it can reach in no time, or it could circle among them for ever.
@@ -58,41 +59,43 @@ class LabelPricer:
         return offer
 
     def every_voyage(self, duals: Duals, open_legs: Array, gap: float) -> Pool | None:
-        """For each kind and set of FPSOs with a reduced cost under `gap`, the cheapest voyage.
+        """For each class and set of FPSOs with a reduced cost under `gap`, the cheapest voyage.
 
         None if that takes too many voyages or labels.
         """
         failed: list[int] = []
-        size = min(self._most_labels, 15 * _MOST_LISTED)
+        size = min(self._most_labels, 15 * _MOST_ENUMERATED)
 
-        def of_kind(kind: int) -> Pool | None:
-            search = None if failed else self._search(labels.SAME_FPSOS, size, kind, duals, open_legs, gap)
+        def of_class(vessel_class: int) -> Pool | None:
+            search = (
+                None if failed else self._search(labels.SAME_FPSOS, size, vessel_class, duals, open_legs, gap)
+            )
             if search is None or search.tally[0]["overflowed"]:
-                failed.append(kind)
+                failed.append(vessel_class)
                 return None
-            pool = self._voyages(search, kind, self._ends(search))
-            return pool.cheapest_alike(np.arange(self._problem.kinds))
+            pool = self._voyages(search, vessel_class, self._ends(search))
+            return pool.cheapest_alike(np.arange(self._problem.classes))
 
-        pools = self._budget.each(of_kind, self._problem.largest_first)
+        pools = self._budget.each(of_class, self._problem.largest_first)
         return None if failed else Pool.joined([pool for pool in pools if pool is not None])
 
     def _offer(self, mode: int, size: int, duals: Duals, open_legs: Array) -> tuple[Offer, bool]:
         """What a search of at most `size` labels finds, and whether it was exact and ran to its end."""
-        least, voyages, kinds = np.zeros(self._problem.kinds), [], self._problem.usable
-        answers = self._budget.each(partial(self._price, mode, size, duals, open_legs), kinds)
-        for kind, (found, bound, _) in zip(kinds, answers, strict=True):
+        least, voyages, classes = np.zeros(self._problem.classes), [], self._problem.usable
+        answers = self._budget.each(partial(self._price, mode, size, duals, open_legs), classes)
+        for vessel_class, (found, bound, _) in zip(classes, answers, strict=True):
             voyages += found
-            least[kind] = bound
+            least[vessel_class] = bound
         return Offer(voyages, least), all(complete for _, _, complete in answers)
 
     def _price(
-        self, mode: int, size: int, duals: Duals, open_legs: Array, kind: int
+        self, mode: int, size: int, duals: Duals, open_legs: Array, vessel_class: int
     ) -> tuple[list[Voyage], float, bool]:
         while True:
-            search = self._search(mode, size, kind, duals, open_legs, -NEGLIGIBLE)
+            search = self._search(mode, size, vessel_class, duals, open_legs, -NEGLIGIBLE)
             tally, ends = search.tally[0], self._ends(search)
-            ends = ends[np.argsort(search.labels["cost"][ends], kind="stable")[: 20 * _COLUMNS_PER_KIND]]
-            pool, reduced = self._voyages(search, kind, ends), search.labels["cost"][ends]
+            ends = ends[np.argsort(search.labels["cost"][ends], kind="stable")[: 20 * _COLUMNS_PER_CLASS]]
+            pool, reduced = self._voyages(search, vessel_class, ends), search.labels["cost"][ends]
             proven = mode == labels.EXACT and not tally["overflowed"]
             least = reduced.min(initial=-NEGLIGIBLE) if proven else tally["relaxed"]
             ordered = np.sort(pool.stops, axis=1)
@@ -102,8 +105,8 @@ class LabelPricer:
             if len(ends) and repeats[0]:
                 self._forbid_cycles(pool.take(np.flatnonzero(repeats)[:10]).voyages())
             if not len(ends) or not repeats.all():
-                pool = pool.take(~repeats).cheapest_alike(np.arange(self._problem.kinds))
-                return pool.varied(pool.reduced_costs(duals), _COLUMNS_PER_KIND), float(least), proven
+                pool = pool.take(~repeats).cheapest_alike(np.arange(self._problem.classes))
+                return pool.varied(pool.reduced_costs(duals), _COLUMNS_PER_CLASS), float(least), proven
 
     def _forbid_cycles(self, voyages: list[Voyage]) -> None:
         for voyage in voyages:
@@ -112,47 +115,47 @@ class LabelPricer:
                     self._remembers[list(voyage.stops[voyage.stops.index(stop) : position]), stop] = True
 
     def _search(
-        self, mode: int, size: int, kind: int, duals: Duals, open_legs: Array, under: float
+        self, mode: int, size: int, vessel_class: int, duals: Duals, open_legs: Array, under: float
     ) -> Search:
-        sea, fpsos = self._problem.sea, self._problem.fpsos
-        sailable = open_legs & np.isfinite(sea.least_cost[kind])
-        market = Market(kind, duals.prizes, sailable, self._problem.options())
-        grid = self._grid(market, duals, open_legs)
+        network, fpsos = self._problem.network, self._problem.fpsos
+        sailable = open_legs & np.isfinite(network.least_cost[vessel_class])
+        subproblem = Subproblem(vessel_class, duals.by_fpso, sailable, self._problem.options())
+        grid = self._grid(subproblem, duals, open_legs)
         memory = self._memory(duals, elementary=mode != labels.EXACT)
-        listing = mode == labels.SAME_FPSOS
+        enumerating = mode == labels.SAME_FPSOS
         size = min(size, 6 * self._most_labels // memory.flips.shape[1])
         search = Search(
             np.zeros(1, labels.TALLY),
             np.empty(size, labels.LABEL),
             np.empty((size, memory.flips.shape[1]), np.int64),
-            np.empty(size, labels.QUEUED),
-            np.empty((fpsos, 1 if listing else _MOST_SETTLED // fpsos), labels.SETTLED),
+            np.empty(size, heap.ENTRY),
+            np.empty((fpsos, 1 if enumerating else _MOST_SETTLED // fpsos), labels.SETTLED),
             np.zeros(fpsos, np.int64),
-            np.zeros(999_983 if listing else 1, np.int32),
+            np.zeros(999_983 if enumerating else 1, np.int32),
         )
-        ship = sea.kinds[kind]
-        cost = ship["fixed_cost"] - duals.ship_prizes[kind]
-        search.tally[0] = (under, 0 if listing else 0.3, np.inf, mode, 1, 1, _MOST_LISTED, 0)
+        ship = network.classes[vessel_class]
+        cost = ship["fixed_cost"] - duals.by_class[vessel_class]
+        search.tally[0] = (under, 0 if enumerating else 0.3, np.inf, mode, 1, 1, _MOST_ENUMERATED, 0)
         search.labels[0] = (ship["available_h"], 0, cost, ship["home"], 0, 0, 0)
         search.bits[0], search.queue[0] = 0, (0, 0, 0)
-        self._budget.drive(labels.grow_labels, sea, market, grid, memory, search)
+        self._budget.drive(labels.grow_labels, network, subproblem, grid, memory, search)
         return search
 
-    def _grid(self, market: Market, duals: Duals, open_legs: Array) -> Grid:
+    def _grid(self, subproblem: Subproblem, duals: Duals, open_legs: Array) -> Grid:
         fpsos, horizon_h = self._problem.fpsos, self._problem.scenario.horizon_h
-        known = self._grids.get(market.kind)
+        known = self._grids.get(subproblem.vessel_class)
         if known and known[0] is duals and known[1] is open_legs:
             return known[2]
         steps = int(np.clip(1.3 * fpsos, 12, 64))
         passes = int(min(fpsos, (horizon_h / steps + SLACK) / max(self._shortest_step_h, SLACK) + 1))
         if steps * passes * fpsos**2 > _MOST_GRID_LEGS:
             return Grid(np.full((1, fpsos, 1), -np.inf), 0.0, 0.0, 0)
-        capacity_m3 = float(self._problem.sea.kinds[market.kind]["capacity_m3"]) + 2 * SLACK
+        capacity_m3 = float(self._problem.network.classes[subproblem.vessel_class]["capacity_m3"]) + 2 * SLACK
         # The last time step starts after the horizon, so no call follows one that ends in it.
         shape = steps + 1, fpsos, steps + 1
         grid = Grid(np.empty(shape), steps / (horizon_h + 2 * SLACK), steps / capacity_m3, passes)
-        self._budget.drive(fill_grid, self._problem.sea, market, grid, np.zeros(1, _CURSOR))
-        self._grids[market.kind] = duals, open_legs, grid
+        self._budget.drive(fill_grid, self._problem.network, subproblem, grid, np.zeros(1, _FILL_STATE))
+        self._grids[subproblem.vessel_class] = duals, open_legs, grid
         return grid
 
     def _memory(self, duals: Duals, elementary: bool) -> Memory:
@@ -171,7 +174,7 @@ class LabelPricer:
         places = search.labels["place"][: search.tally[0]["labels"]]
         return np.flatnonzero(places >= self._problem.fpsos)[1:]
 
-    def _voyages(self, search: Search, kind: int, ends: Array) -> Pool:
+    def _voyages(self, search: Search, vessel_class: int, ends: Array) -> Pool:
         """Follow labels back from their ends."""
         fpsos, trail = self._problem.fpsos, [ends]
         while (parents := search.labels["parent"][trail[-1]]).any():
@@ -182,14 +185,16 @@ class LabelPricer:
         stops = np.minimum(search.labels["place"][path], fpsos).astype(np.int16)
         speeds = search.labels["speed"][path].astype(np.int16)
         # Label costs are reduced ones, so the true cost is added up afresh, free of the prices' rounding.
-        pool = Pool(self._problem, np.full(len(ends), kind, np.int16), stops, speeds, np.zeros(len(ends)))
-        sea, (origins, places) = self._problem.sea, pool.legs()
-        speed = sea.speeds[kind][speeds]
+        pool = Pool(
+            self._problem, np.full(len(ends), vessel_class, np.int16), stops, speeds, np.zeros(len(ends))
+        )
+        network, (origins, places) = self._problem.network, pool.legs()
+        speed = network.speeds[vessel_class][speeds]
         laden = search.labels["load_m3"][search.labels["parent"][path]] > LADEN_ABOVE_M3
-        hours = sea.nm[origins, places] * speed["h_per_nm"] + sea.sites["mooring_h"][places]
+        hours = network.nm[origins, places] * speed["h_per_nm"] + network.sites["mooring_h"][places]
         costs = hours * np.where(laden, speed["laden_per_h"], speed["ballast_per_h"])
-        costs += sea.sites["call_cost"][places]
-        pool.costs[:] = sea.kinds[kind]["fixed_cost"] + np.where(path > 0, costs, 0).sum(axis=1)
+        costs += network.sites["call_cost"][places]
+        pool.costs[:] = network.classes[vessel_class]["fixed_cost"] + np.where(path > 0, costs, 0).sum(axis=1)
         return pool
 
 

@@ -1,21 +1,21 @@
-"""The labelling kernel: voyages of one kind, grown call by call in order of time."""
+"""The labelling kernel: voyages of one class, grown call by call in order of time."""
 
 from typing import Any, NamedTuple
 
 from fgsp._solvers.common.kernels import kernel
-from fgsp._solvers.single_visit.data.legs import LADEN_ABOVE_M3, Array, Sea, leg_options, record, wide
-from fgsp._solvers.single_visit.pricing.completion import Grid, Market, time_step
+from fgsp._solvers.single_visit.data.heap import pop, push
+from fgsp._solvers.single_visit.data.legs import LADEN_ABOVE_M3, Array, Network, leg_options, record, wide
+from fgsp._solvers.single_visit.pricing.completion import Grid, Subproblem, time_step
 
-# What a label must match to beat a later and dearer one. Only the last two lose no voyage that matters.
+# What a label must match to beat a later and costlier one. Only the last two lose no voyage that matters.
 BY_COST, BY_LOAD, EXACT, SAME_FPSOS = range(4)
 BITS = 62  # used in each word of a bit set
 # Powers of two all differ modulo this, so it turns a bit into an index.
 BIT_MODULUS = 67
 
 LABEL = record("end_h load_m3 cost", "place speed parent twin")
-QUEUED = record("end_h cost", "label")
 SETTLED = record("cost load_m3", "label")
-TALLY = record("threshold narrowing relaxed", "mode labels queued room overflowed")
+TALLY = record("threshold narrowing relaxed", "mode labels queued ends_left overflowed")
 
 
 class Memory(NamedTuple):
@@ -31,38 +31,10 @@ class Search(NamedTuple):
     tally: Array
     labels: Array
     bits: Array  # [label, word]
-    queue: Array  # a heap
-    settled: Array  # [FPSO, rank], dearest first
+    queue: Array  # a heap, by end and then cost
+    settled: Array  # [FPSO, rank], costliest first
     settled_counts: Array
     twins: Array  # hash table of settled labels, by place and FPSOs lifted
-
-
-@kernel
-def _sooner(one: Any, end_h: float, cost: float) -> bool:
-    return bool(one["end_h"] < end_h or (one["end_h"] == end_h and one["cost"] < cost))
-
-
-@kernel
-def _push(queue: Array, size: int, end_h: float, cost: float, label: int) -> None:
-    while size and not _sooner(queue[(size - 1) // 2], end_h, cost):
-        queue[size] = queue[(size - 1) // 2]
-        size = (size - 1) // 2
-    queue[size]["end_h"], queue[size]["cost"], queue[size]["label"] = end_h, cost, label
-
-
-@kernel
-def _pop(queue: Array, last: int) -> int:
-    label: int = queue[0]["label"]
-    hole, child = 0, 1
-    while child < last:
-        if child + 1 < last and _sooner(queue[child + 1], queue[child]["end_h"], queue[child]["cost"]):
-            child += 1
-        if not _sooner(queue[child], queue[last]["end_h"], queue[last]["cost"]):
-            break
-        queue[hole] = queue[child]
-        hole, child = child, 2 * child + 1
-    queue[hole] = queue[last]
-    return label
 
 
 @kernel
@@ -76,7 +48,7 @@ def _penalty(penalties: Array, word: int, bits: int) -> float:
 
 
 @kernel
-def _covers(memory: Memory, bits: Array, rival: int, label: int, lead: float) -> bool:
+def _dominates(memory: Memory, bits: Array, rival: int, label: int, lead: float) -> bool:
     """Whether `rival` can go wherever `label` can, and keeps its lead in cost whatever the cuts charge."""
     for word in range(bits.shape[1]):
         extra = bits[rival, word] & ~bits[label, word]
@@ -96,7 +68,7 @@ def _lighter(rival_m3: float, load_m3: float) -> bool:
 
 @kernel
 def _settle(memory: Memory, search: Search, label: int) -> int:
-    """File a label unless an earlier one beats it. Return the work done, negated if it is beaten."""
+    """File a label unless an earlier one beats it. Return the work done, negated if it is dominated."""
     new, mode = search.labels[label], search.tally[0]["mode"]
     cost, load_m3 = new["cost"], new["load_m3"]
     rivals, count = search.settled[new["place"]], search.settled_counts[new["place"]]
@@ -106,7 +78,10 @@ def _settle(memory: Memory, search: Search, label: int) -> int:
         rival = rivals[rank]
         if mode == BY_COST or (
             _lighter(rival["load_m3"], load_m3)
-            and (mode == BY_LOAD or _covers(memory, search.bits, rival["label"], label, cost - rival["cost"]))
+            and (
+                mode == BY_LOAD
+                or _dominates(memory, search.bits, rival["label"], label, cost - rival["cost"])
+            )
         ):
             return int(-1 - (count - rank) // 3)
     if count == len(rivals):
@@ -153,16 +128,20 @@ def _add(search: Search, parent: int, place: int, option: Any, cost: float) -> i
 
 
 @kernel
-def _lift_next(sea: Sea, market: Market, grid: Grid, memory: Memory, search: Search, label: int) -> None:
+def _lift_next(
+    network: Network, subproblem: Subproblem, grid: Grid, memory: Memory, search: Search, label: int
+) -> None:
     old, tally, bits = search.labels[label], search.tally[0], search.bits
     here = wide(old["place"])
-    for to in range(len(market.prizes)):
-        if not market.open_legs[here, to] or bits[label, to // BITS] >> (to % BITS) & 1:
+    for to in range(len(subproblem.duals)):
+        if not subproblem.open_legs[here, to] or bits[label, to // BITS] >> (to % BITS) & 1:
             continue
-        count = leg_options(sea, market.kind, here, to, old["end_h"], old["load_m3"], market.options)
-        paid, charged = old["cost"] - market.prizes[to], False
+        count = leg_options(
+            network, subproblem.vessel_class, here, to, old["end_h"], old["load_m3"], subproblem.options
+        )
+        paid, charged = old["cost"] - subproblem.duals[to], False
         for index in range(count):
-            option = market.options[index]
+            option = subproblem.options[index]
             load = max(0, int(option["load_m3"] * grid.steps_per_m3))
             ahead = option["cost"] + grid.bound[time_step(grid, option["end_h"]), to, load]
             if label == 0:
@@ -179,40 +158,52 @@ def _lift_next(sea: Sea, market: Market, grid: Grid, memory: Memory, search: Sea
             new = _add(search, label, to, option, cost)
             for word in range(bits.shape[1]):
                 bits[new, word] = (bits[label, word] & memory.keeps[to, word]) ^ memory.flips[to, word]
-            _push(search.queue, tally["queued"], option["end_h"], cost, new)
+            push(search.queue, tally["queued"], option["end_h"], cost, new)
             tally["queued"] += 1
 
 
 @kernel
-def _sail_home(sea: Sea, market: Market, search: Search, label: int) -> None:
-    old, tally, home = search.labels[label], search.tally[0], wide(sea.kinds[market.kind]["home"])
-    count = leg_options(
-        sea, market.kind, wide(old["place"]), home, old["end_h"], old["load_m3"], market.options
+def _sail_home(network: Network, subproblem: Subproblem, search: Search, label: int) -> None:
+    old, tally, home = (
+        search.labels[label],
+        search.tally[0],
+        wide(network.classes[subproblem.vessel_class]["home"]),
     )
-    if count and market.open_legs[old["place"], home]:
-        option = market.options[count - 1]
+    count = leg_options(
+        network,
+        subproblem.vessel_class,
+        wide(old["place"]),
+        home,
+        old["end_h"],
+        old["load_m3"],
+        subproblem.options,
+    )
+    if count and subproblem.open_legs[old["place"], home]:
+        option = subproblem.options[count - 1]
         cost = old["cost"] + option["cost"]
         if cost < tally["threshold"]:
             _add(search, label, home, option, cost)
-            tally["room"] -= 1
+            tally["ends_left"] -= 1
             if tally["narrowing"]:
                 tally["threshold"] = min(tally["threshold"], cost * tally["narrowing"])
 
 
-def grow_labels(sea: Sea, market: Market, grid: Grid, memory: Memory, search: Search, budget: int) -> int:
+def grow_labels(
+    network: Network, subproblem: Subproblem, grid: Grid, memory: Memory, search: Search, budget: int
+) -> int:
     """Extend queued labels; label 0 is the ship at home. Return the steps of work done.
 
     Every voyage found with a reduced cost under the threshold ends in a label at the home port.
     """
     tally, work = search.tally[0], 0
     while work < budget and tally["queued"] and not tally["overflowed"]:
-        if tally["room"] <= 0 or tally["labels"] + len(market.prizes) * len(market.options) >= len(
-            search.labels
-        ):
+        if tally["ends_left"] <= 0 or tally["labels"] + len(subproblem.duals) * len(
+            subproblem.options
+        ) >= len(search.labels):
             tally["overflowed"] = 1
             break
         tally["queued"] -= 1
-        label = wide(_pop(search.queue, tally["queued"]))
+        label = wide(pop(search.queue, tally["queued"]))
         if label:
             if tally["mode"] == SAME_FPSOS:
                 effort = _settle_among_twins(memory, search, label)
@@ -221,7 +212,7 @@ def grow_labels(sea: Sea, market: Market, grid: Grid, memory: Memory, search: Se
             work += 10 + abs(effort)
             if effort < 0:
                 continue
-            _sail_home(sea, market, search, label)
-        _lift_next(sea, market, grid, memory, search, label)
-        work += len(market.prizes)
+            _sail_home(network, subproblem, search, label)
+        _lift_next(network, subproblem, grid, memory, search, label)
+        work += len(subproblem.duals)
     return work
