@@ -21,6 +21,7 @@ from fgsp._solvers.continuous.exact.timetable import Timetable, timetable_of
 
 _ROUNDS = 8  # programs in one descent
 _TRIES = 8  # other choices in a row that gain nothing
+_MOST_TRIES = 24
 _TRIES_FOR_COST = 2  # of the choices that cost the most, in a valid timetable
 
 
@@ -50,11 +51,16 @@ class _Descent(NamedTuple):
 
 def fit(tables: Tables, timetable: Timetable, margin_h: float, deadline: float) -> Appraisal:
     """The best timetable found with these sequences, valid or not."""
-    given = Appraisal(tables, timetable, margin_h)
+    began, given = time.monotonic(), Appraisal(tables, timetable, margin_h)
     start = given if given.valid else Appraisal(tables, in_order(tables, timetable), margin_h)
-    found, tries = _descend(tables, start, margin_h, deadline), 0
-    while found.moves and tries < _TRIES and time.monotonic() < deadline:
-        other = _descend(tables, Appraisal(tables, found.moves.pop(0)(), margin_h), margin_h, deadline)
+    found, tries = _descend(tables, start, margin_h, deadline, repair=True), 0
+    reserve_s = 2 * (time.monotonic() - began)  # for one more descent, and for tidying
+    for _ in range(_MOST_TRIES):
+        valid = found.best.valid
+        if not found.moves or tries >= _TRIES or time.monotonic() + reserve_s * valid > deadline:
+            break
+        moved = Appraisal(tables, found.moves.pop(0)(), margin_h)
+        other = _descend(tables, moved, margin_h, deadline, repair=not valid)
         found, tries = (other, 0) if other.best.beats(found.best) else (found, tries + 1)
     best = found.best
     if found.timing and (tidy := found.timing.tidiest()):
@@ -63,7 +69,8 @@ def fit(tables: Tables, timetable: Timetable, margin_h: float, deadline: float) 
     return given if given.beats(best) else best
 
 
-def _descend(tables: Tables, now: Appraisal, margin_h: float, deadline: float) -> _Descent:
+def _descend(tables: Tables, now: Appraisal, margin_h: float, deadline: float, *, repair: bool) -> _Descent:
+    """With `repair`, it goes on from a program that has no solution."""
     found: _Descent | None = None
     nudges: dict[EventName, float] = {}
     radius_m3 = violation = math.inf
@@ -79,7 +86,7 @@ def _descend(tables: Tables, now: Appraisal, margin_h: float, deadline: float) -
                 nudges, done = timing.nudges, not gained or (timing.is_exact and not timing.nudges)
             else:  # the linearisation was too far off
                 nudges, radius_m3, done = {}, timing.step_m3() / 3, timing.is_exact
-        elif (found and found.timing) or not (least := timing.least_violation()):
+        elif not repair or (found and found.timing) or not (least := timing.least_violation()):
             break
         else:
             now = Appraisal(tables, least[1], margin_h)

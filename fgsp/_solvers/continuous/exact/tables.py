@@ -95,8 +95,10 @@ class Site:
     def windows(self, until_h: float) -> list[Span]:
         """When mooring may begin, up to this hour at least."""
         if until_h > self._windows_until_h:
-            self._windows_until_h = 2 * max(until_h, self._scenario.horizon_h)
-            self._windows = mooring_windows(self._scenario, self.place, self._windows_until_h)
+            until_h = 2 * max(until_h, self._scenario.horizon_h)
+            # In this order, since another thread may be reading.
+            self._windows = mooring_windows(self._scenario, self.place, until_h)
+            self._windows_until_h = until_h
         return self._windows
 
     @cached_property

@@ -23,6 +23,7 @@ TWO_GRADES = [
     FPSO | {"name": "B", "grade": "Heavy", "x_nm": 110, "stock_m3": 70_000},
 ]
 BOTH_DUE = [FPSO | {"latest_h": 10}, FPSO | {"name": "B", "x_nm": -100, "latest_h": 10}]
+DEAR = {"call_cost": 20_000}
 DAYLIGHT = {"mooring_from_hour": 6, "mooring_to_hour": 8}
 
 OPTIMA = {
@@ -97,10 +98,10 @@ OPTIMA = {
         ),
         11_000,
     ),
-    "one grade at a time: 30 h and 32 h": (one_field(fpsos=TWO_GRADES), 62_000),
+    "one grade at a time: 30 h and 32 h": (one_field(port=DEAR, fpsos=TWO_GRADES), 102_000),
     "two segregations: 22 h and three calls": (
-        one_field(fpsos=TWO_GRADES, tanker={"segregations": 2}),
-        37_000,
+        one_field(port=DEAR, fpsos=TWO_GRADES, tanker={"segregations": 2}),
+        57_000,
     ),
     "two ships": (one_field(fpsos=BOTH_DUE, tanker={"count": 2}), 60_000),
     # Lifted by 30, back at 45, delivered at 50.
@@ -173,17 +174,15 @@ def test_proves_an_incumbent_optimal_and_does_not_return_it():
 
 def test_two_calls_in_a_row_are_within_the_proof():
     # A is full at 10 and must give up 45,000 m³, but holds only 20,000: one voyage has to lift twice or more.
-    scenario = one_field(
-        {"capacity_m3": 20_000, "stock_m3": 15_000, "x_nm": 100, "transfer_h": 0}, {"call_cost": 90_000}
-    )
+    scenario = one_field({"capacity_m3": 20_000, "stock_m3": 15_000, "transfer_h": 0}, {"call_cost": 90_000})
     found = solved(scenario, work=0.05)
-    # Lifts at 10, 50 and 60 (the rest is left until hour 100): 75 h in all.
+    # From hour 0, with a first lift at 10 and a last at 60, to the end of the discharge at 75.
     assert audited_cost(scenario, found.plan) == pytest.approx(165_000)
     assert found.lower_bound is None or found.lower_bound <= 165_000
 
 
 def test_claims_nothing_where_calls_are_free():
-    free = {"hire_per_h": 0, "fixed_cost": 1000, "capacity_m3": 1000, "count": 30}
+    free = {"hire_per_h": 0, "fixed_cost": 1000, "capacity_m3": 10_000, "count": 30}
     found = solved(one_field(tanker=free), work=0.005)
     assert (found.lower_bound, found.infeasible) == (None, False)
 

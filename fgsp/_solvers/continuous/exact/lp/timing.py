@@ -5,6 +5,7 @@ import time
 from collections.abc import Mapping
 from itertools import compress
 
+from fgsp._model.base import M3_PER_BBL
 from fgsp._solvers.continuous.exact.appraisal import Appraisal
 from fgsp._solvers.continuous.exact.lp.calls import ALLOWED_M3, Calls, Move, SpeedChoice, Stay
 from fgsp._solvers.continuous.exact.lp.levels import EventName, Levels
@@ -12,7 +13,6 @@ from fgsp._solvers.continuous.exact.lp.program import Linear, Program, pressure,
 from fgsp._solvers.continuous.exact.tables import Tables
 from fgsp._solvers.continuous.exact.timetable import Key, Timetable, Visit
 
-_M3_PER_BBL = 0.158987294928
 _SPEED_NODES = 40  # of branch and bound, and one more for each leg
 _ALLOWANCE_PRICE = 1e-4  # of the cost
 _TOKEN_SHARE = 0.1  # of a ship's capacity
@@ -159,7 +159,7 @@ class Timing:
         program.aim(taste)
         if program.solve() == math.inf:
             return None
-        unit_m3 = _M3_PER_BBL if self._tables.scenario.barrels else 1.0
+        unit_m3 = M3_PER_BBL if self._tables.scenario.barrels else 1.0
         uneven = [(stay, math.nan) for stay in self._calls.stays.values() if stay.moved]
         for size in (1000, 1000, 100, 100):
             uneven = self._round(uneven, size * unit_m3, taste)
