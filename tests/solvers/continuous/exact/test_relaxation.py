@@ -15,7 +15,7 @@ from fgsp._solvers.continuous.exact.scaling.units import Purpose
 from fgsp._solvers.continuous.exact.tables import Tables
 from fgsp._solvers.continuous.exact.timetable import timetable_of
 from tests import planted
-from tests.solvers.continuous.exact.cases import LIMITS, audited_cost, solved
+from tests.solvers.continuous.exact.cases import LIMITS, audited_cost, one_field, solved
 
 
 def slots_of(units, timetable):
@@ -64,6 +64,12 @@ def test_no_cap_on_calls_is_under_a_planted_plan():
             assert caps and all(made[at] <= cap for at, cap in enumerate(caps))
             checked += 1
     assert checked >= 10
+
+
+def test_free_calls_have_no_cap():
+    scenario = one_field({"x_nm": 0, "transfer_h": 0}, {"transfer_h": 0}, {"fixed_cost": 1000})
+    _, problem, _ = scale(Tables.of(scenario), Purpose(24, 2000, proof=True))
+    assert most_calls(problem, 24, LIMITS) is None
 
 
 @pytest.mark.parametrize("seed", range(6))

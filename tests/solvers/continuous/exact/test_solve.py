@@ -154,7 +154,7 @@ INFEASIBLE = {
 @pytest.mark.parametrize("name", OPTIMA)
 def test_finds_and_proves_the_optimum(name):
     scenario, cost = OPTIMA[name]
-    found = solved(scenario)
+    found = solved(scenario, work=1)
     assert audited_cost(scenario, found.plan) == pytest.approx(cost, abs=0.01)
     assert cost * (1 - 1e-3) <= found.lower_bound <= cost
     assert not found.infeasible
@@ -179,12 +179,6 @@ def test_two_calls_in_a_row_are_within_the_proof():
     # From hour 0, with a first lift at 10 and a last at 60, to the end of the discharge at 75.
     assert audited_cost(scenario, found.plan) == pytest.approx(165_000)
     assert found.lower_bound is None or found.lower_bound <= 165_000
-
-
-def test_claims_nothing_where_calls_are_free():
-    free = {"hire_per_h": 0, "fixed_cost": 1000, "capacity_m3": 10_000, "count": 30}
-    found = solved(one_field(tanker=free), work=0.005)
-    assert (found.lower_bound, found.infeasible) == (None, False)
 
 
 def test_keeps_the_margin_though_the_bound_ignores_it():
