@@ -29,7 +29,7 @@ class Place:
 
 
 class Leg(NamedTuple):
-    """Sailing and mooring at one speed. The cost is net of the prize for the place reached."""
+    """Sailing and mooring at one speed. The cost is net of the dual of the place reached."""
 
     origin: int
     to: int

@@ -1,7 +1,7 @@
 """The experiments of Xin, Wang, Tian, Chen and Chen (2019), on two generated scenarios.
 
 E1 holds each tanker type at its third speed and E2 frees it. S1 to S6 multiply the variable cost.
-Prints Markdown tables; docs/paper-experiments.md reads them. Needs only an installed fgsp.
+Prints Markdown tables; docs/paper.md discusses them. Needs only an installed fgsp.
 """
 
 import fgsp
