@@ -8,11 +8,12 @@ from functools import partial
 
 from fgsp._auditing.outcome import Audit
 from fgsp._auditing.ranking import Rank, rank
-from fgsp._auditing.replay import audit
 from fgsp._model.errors import InputError
 from fgsp._model.plan import OPTIMAL_GAP, Loss, Plan, Status
 from fgsp._model.scenario import Scenario
 from fgsp._solvers.common.job_size import check_job_size
+from fgsp._solvers.common.libraries import check_libraries
+from fgsp._solvers.common.recent_audits import audit
 from fgsp._solvers.common.run import Found, Pricing, Progress, Run, Settings
 from fgsp._solvers.common.signals import abandonable, interruptible
 
@@ -55,6 +56,7 @@ def solve(
     with interruptible() as interrupt:
         run = Run(time_limit_s, interrupt, on_progress)
         check_job_size(scenario)
+        check_libraries()
         if not (margin_h and price_margin):
             return _solve(scenario, settings, run, start_from)[0].replace(margin_h=margin_h or None)
         first = run.part(time_limit_s * _UNMARGINED_SHARE)
@@ -117,16 +119,15 @@ def grade_plan(plan: Plan, cost: float, lower_bound: float | None) -> Plan:
 
 def _solve(scenario: Scenario, settings: Settings, run: Run, start_from: Plan | None) -> tuple[Plan, float]:
     """The plan, and the noise of the search."""
+    judge = partial(_judge, scenario, settings.margin_h)
     if scenario.rules == "single-visit":
         from fgsp._solvers.single_visit.solver import solve_single_visit
 
-        found = solve_single_visit(scenario, settings, run, start_from)
+        found = solve_single_visit(scenario, settings, run, start_from, judge)
     else:
         from fgsp._solvers.continuous.solver import solve_continuous
 
-        found = solve_continuous(
-            scenario, settings, run, start_from, partial(_judge, scenario, settings.margin_h)
-        )
+        found = solve_continuous(scenario, settings, run, start_from, judge)
     run.report(phase="auditing", compiling=False)
     plan = _audited(scenario, found, settings.margin_h)
     return plan.replace(stopped="interrupted") if run.interrupt.is_set() else plan, found.noise

@@ -23,7 +23,9 @@ def _direct_nm(origins: Sequence[Place | Vessel], places: Sequence[Place]) -> ND
         np.linalg.norm(a[:, None] - b[None], axis=2)
         for a, b in zip(located(origins), located(places), strict=True)
     )
-    return np.where(np.isnan(flat), 2 * EARTH_RADIUS_NM * np.arcsin(np.minimum(chord / 2, 1)), flat)
+    return np.asarray(
+        np.where(np.isnan(flat), 2 * EARTH_RADIUS_NM * np.arcsin(np.minimum(chord / 2, 1)), flat)
+    )
 
 
 def start_distances(scenario: Scenario, vessel: Vessel) -> NDArray[np.float64]:

@@ -7,6 +7,7 @@ from fgsp._model.plan import Stopped
 from fgsp._model.scenario import Scenario
 from fgsp._solvers.common.budget import Budget
 from fgsp._solvers.common.job_size import check_job_size
+from fgsp._solvers.common.libraries import check_libraries
 from fgsp._solvers.common.run import Run, Settings
 from fgsp._solvers.continuous.compiled import KERNELS
 from fgsp._solvers.continuous.data import records as r
@@ -18,7 +19,7 @@ from fgsp._solvers.continuous.search.rounds import Search
 
 # A call due now costs this many times more to change than a distant one; the difference fades over days.
 _IMMINENT, _FADING_H = 3, 96
-_DISCHARGE_SHARE = 0.5
+_DISCHARGE_SHARE = 0.25
 
 
 def resume(
@@ -26,6 +27,7 @@ def resume(
 ) -> tuple[Remainder | None, Stopped]:
     """All that is still to be done, whether valid or not."""
     check_job_size(scenario)
+    check_libraries()
     longest = max((len(ship.calls) for ship in state.ships), default=0)
     setup, calls = _with_baseline(set_up(scenario, settings.margin_h, state).for_plans_of(longest), state)
     budget = Budget(run, settings, KERNELS)
@@ -48,7 +50,8 @@ def _with_baseline(setup: Setup, state: InitialState) -> tuple[Setup, dict[int, 
     outside = [
         BaselineCall(c, 1, c.pinned, c.pinned, c.pinned) for c in outside_calls(setup, state.outside_lifts)
     ]
-    terms, rows = setup.problem.terms[0], []
+    terms = setup.problem.terms[0]
+    rows: list[r.Row] = []
     calls: dict[int, list[Linked]] = {}
     for vessel, baseline in enumerate([*(ship.calls for ship in setup.ships), outside]):
         for own in baseline:

@@ -6,6 +6,7 @@ from fgsp._model.plan import Plan, Stopped
 from fgsp._model.scenario import Scenario
 from fgsp._solvers.common.budget import Budget
 from fgsp._solvers.common.run import Found, Judge, Run, Settings
+from fgsp._solvers.common.signals import abandonable
 from fgsp._solvers.continuous.compiled import KERNELS
 from fgsp._solvers.continuous.data import records as r
 from fgsp._solvers.continuous.data.problem import set_up
@@ -79,7 +80,12 @@ class _Solver:
             stopped = self._search()
         if stopped in ("finished", "stalled"):
             search.polish()
-        self._audit_best()
+        try:
+            with abandonable():
+                self._audit_best()
+        except KeyboardInterrupt:
+            unaudited = plan_of(self.setup, search.best)
+            return Found(unaudited.ships, "interrupted", outside_lifts=unaudited.outside_lifts)
         if incumbent.valid_plan and self._tidying_s() > 0 and not self.run.interrupt.is_set():
             self.support.retime(incumbent.valid_plan, self._tidying_s() / 2)
         notes = [] if incumbent.valid_plan else self._diagnosis()
@@ -100,7 +106,7 @@ class _Solver:
             if search.size <= SHORT_LIST or not search.best.valid or search.has_settled():
                 self._audit_best()
                 self._retime(results)
-            support.between_rounds(search.noise < math.inf)
+            support.between_rounds(search.noise < math.inf or search.idle > 0)
             search.threads = max(1, self.settings.workers - support.busy_threads())
             if incumbent.plan is not self._imported and incumbent.plan:
                 self._imported = incumbent.plan
@@ -137,22 +143,20 @@ class _Solver:
         for schedule in (schedule for result in results for schedule in result):
             key = _sequence(schedule)
             promising = schedule.cost <= self.incumbent.cost * (_WORTH_RETIMING if schedule.valid else 1)
+            promising &= schedule is self.search.best or self.support.may_retime()
             if promising and key not in self._retimed and not self.budget.over() and self._tidying_s() > 0:
                 self._retimed.add(key)
-                self.support.retime(plan_of(self.setup, schedule), 0.002 * schedule.size)
-
-    def _calls(self) -> int:
-        return int(r.array(self.search.best.plan.voyages)["count"].sum())
+                self.support.retime(plan_of(self.setup, schedule), 0.05)
 
     def _tidying_s(self) -> float:
         """What retiming the whole plan takes; 0 if that would be too much of the time."""
-        seconds = 0.03 + 1.5e-3 * self._calls() * (1 + self._calls() / 400)
+        seconds = 0.03 + 1.5e-3 * self.search.best.calls * (1 + self.search.best.calls / 400)
         return seconds if seconds <= max(0.1, 0.08 * min(self.run.time_limit_s, 120)) else 0.0
 
     def _reserve_s(self) -> float:
         if self.settings.work_limit is not None:
             return 0.0
-        reserve_s = 3 * _AUDIT_S_PER_CALL * self._calls() + self._tidying_s()
+        reserve_s = 3 * _AUDIT_S_PER_CALL * self.search.best.calls + self._tidying_s()
         if self.incumbent.cost == math.inf:
             reserve_s += min(_DIAGNOSIS_SHARE * self.run.time_limit_s, _MOST_DIAGNOSIS_S)
         return reserve_s

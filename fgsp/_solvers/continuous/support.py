@@ -5,17 +5,26 @@ turns with the search, so that a result repeats.
 """
 
 import math
+import time
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any, Self
+from functools import cached_property
+from typing import TYPE_CHECKING, Self
 
 from fgsp._model.plan import Plan
 from fgsp._model.scenario import Scenario
 from fgsp._solvers.common.budget import Budget
 from fgsp._solvers.continuous.incumbent import Incumbent
 
-_BOUND_SHARE, _CPSAT_SHARE = 0.25, 0.35  # of the time, when they take turns
-_FIRST_TURN_S, _LONGEST_TURN_S = 1.5, 30
+if TYPE_CHECKING:
+    from cpsat_models.search import Limits
+
+# Shares of one core's time. CP-SAT seldom beats the search, or proves anything, past a few calls.
+_BOUND_SHARE, _RETIMING_SHARE = 0.12, 0.12
+_CPSAT_SHARE, _CPSAT_SHARE_IF_FEW, _FEW_CALLS = 0.1, 0.4, 12
+_FIRST_TURN_S, _LONGEST_TURN_S = 0.4, 30
 _WORK_PER_S = 0.25  # CP-SAT's deterministic seconds
+_RETIMING_WORK = 0.02
 
 
 class Support:
@@ -25,8 +34,7 @@ class Support:
         self._threads = ThreadPoolExecutor(2) if budget.settings.workers > 1 and not self._counted else None
         self._bounding: Future[None] | None = None
         self._solving: Future[None] | None = None
-        self._turns, self._cpsat_s, self._ending = 0, 0.0, False
-        self._small: bool | None = None
+        self._turns, self._cpsat_s, self._retiming_s, self._ending = 0, 0.0, 0.0, False
 
     def __enter__(self) -> Self:
         self._bounding = self._start(self._bound)
@@ -41,41 +49,60 @@ class Support:
             self._threads.shutdown()
 
     def between_rounds(self, search_is_steady: bool) -> None:
-        """Give CP-SAT a turn if it is due one: on all of a small scenario, else on a troubled part."""
-        from fgsp._solvers.continuous.exact.solve import is_small
-
-        if self.budget.settings.search_only or self._stop() or (self._solving and not self._solving.done()):
+        """Give CP-SAT a turn if it is due one: on a small scenario, or on the troubled part of a plan."""
+        if not (search_is_steady and self._wants_cpsat()) or (self._solving and not self._solving.done()):
             return
         if self._solving:
             self._solving.result()
-        self._small = is_small(self.scenario) if self._small is None else self._small
-        troubled = self.incumbent.plan is not None and not self.incumbent.valid_plan and search_is_steady
-        spent_s = self.budget.work if self._counted else self.budget.run.elapsed_s()
-        due = self._threads is not None or self._cpsat_s + self._turn_s() / 4 <= _CPSAT_SHARE * spent_s
-        if due and (self._small or troubled) and self.incumbent.bound < math.inf:
-            self._solving = self._start(self._solve_exactly if self._small else self._solve_part)
+        valid, few = self.incumbent.valid_plan is not None, self._calls() <= _FEW_CALLS
+        share = (_CPSAT_SHARE if valid and not few else _CPSAT_SHARE_IF_FEW) * (2 if self._threads else 1)
+        if self._cpsat_s + (0 if few or not valid else self._turn_s() / 2) <= share * self._spent_s():
+            whole = self._is_small and ((valid and few) or self._turns % 2 != few)
+            self._solving = self._start(self._solve_exactly if whole else self._solve_part)
 
     def busy_threads(self) -> int:
         return sum(task is not None and not task.done() for task in (self._bounding, self._solving))
 
     def has_had_its_turn(self) -> bool:
-        waiting = self._small and not self._turns and self.incumbent.bound < math.inf
+        waiting = self._turns < 2 and self._calls() <= _FEW_CALLS and self._wants_cpsat()
         return not waiting and not (self._bounding and not self._bounding.done())
 
     def wait_for_bound(self) -> None:
         if self._bounding:
             self._bounding.result()
 
+    def may_retime(self) -> bool:
+        return self._retiming_s <= _RETIMING_SHARE * self._spent_s()
+
     def retime(self, plan: Plan, seconds: float) -> None:
         from fgsp._solvers.continuous.exact.retime import retime
 
-        margin_h = self.budget.settings.margin_h
+        margin_h, began = self.budget.settings.margin_h, time.monotonic()
         found = retime(self.scenario, plan, margin_h=margin_h, seconds=math.inf if self._counted else seconds)
+        self._retiming_s += _RETIMING_WORK if self._counted else time.monotonic() - began
         best = self.incumbent.valid_plan
         if found and (best is None or margin_h or (found.cost or 0) <= (best.cost or 0) * (1 + 1e-6)):
             self.incumbent.offer(found, tidied=True)
 
-    def _start(self, task: Any) -> Future[None] | None:
+    @cached_property
+    def _is_small(self) -> bool:
+        from fgsp._solvers.continuous.exact.solve import is_small
+
+        return is_small(self.scenario)
+
+    def _wants_cpsat(self) -> bool:
+        incumbent = self.incumbent
+        if self.budget.settings.search_only or incumbent.plan is None or incumbent.bound == math.inf:
+            return False
+        return not self._stop() and (not incumbent.valid_plan or self._is_small)
+
+    def _calls(self) -> int:
+        return sum(len(ship.calls) for ship in self.incumbent.plan.ships) if self.incumbent.plan else 0
+
+    def _spent_s(self) -> float:
+        return self.budget.work if self._counted else self.budget.run.elapsed_s()
+
+    def _start(self, task: Callable[[], None]) -> Future[None] | None:
         if self._threads:
             return self._threads.submit(task)
         task()
@@ -90,7 +117,8 @@ class Support:
         if self.incumbent.bound == math.inf:
             return
         left_s, work_limit = self.budget.left_s(), self.budget.settings.work_limit
-        part = self.budget.run.part(max(_BOUND_SHARE * left_s, left_s - 3 if self._threads else 0.1))
+        seconds = max(2 * _BOUND_SHARE * left_s, left_s - 4) if self._threads else _BOUND_SHARE * left_s
+        part = self.budget.run.part(max(seconds, 0.1))
         for bound in lower_bounds(
             self.scenario,
             stop=lambda: self._stop() or (not self._counted and part.over()),
@@ -100,18 +128,12 @@ class Support:
             self.incumbent.raise_bound(bound)
 
     def _turn_s(self) -> float:
-        left_s = (
-            (self.budget.settings.work_limit or 0) - self.budget.work
-            if self._counted
-            else self.budget.left_s()
-        )
-        return min(
-            _FIRST_TURN_S * 2 ** min(self._turns, 9) if self._small else _FIRST_TURN_S,
-            _LONGEST_TURN_S,
-            left_s * (1 if self._threads else 0.5),
-        )
+        work_limit = self.budget.settings.work_limit
+        left_s = self.budget.left_s() if work_limit is None else work_limit - self.budget.work
+        wanted_s = _FIRST_TURN_S * 2 ** min(self._turns, 9) if self._is_small else 2
+        return max(0.01, min(wanted_s, _LONGEST_TURN_S, left_s * (1 if self._threads else 0.5)))
 
-    def _limits(self) -> Any:
+    def _limits(self) -> "Limits":
         from cpsat_models.search import Limits
 
         seconds, seed = self._turn_s(), self.budget.settings.seed + self._turns

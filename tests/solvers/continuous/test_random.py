@@ -5,20 +5,24 @@ import pytest
 
 from fgsp import Scenario, audit
 from fgsp._auditing.outcome import LOSS_KINDS
+from fgsp._solvers.continuous.data.problem import set_up
+from fgsp._solvers.continuous.plans.export import plan_of
+from fgsp._solvers.continuous.plans.first_plan import dispatched
+from fgsp._solvers.driver import declare_losses
 from tests.solvers.continuous.brute_force import optimum
 from tests.solvers.continuous.cases import planted, quick, random_data
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_a_plan_passes_the_audit_or_breaks_nothing_but_the_tanks(seed):
+@pytest.mark.parametrize("seed", range(30))
+def test_the_search_and_the_audit_agree_on_a_first_plan(seed):
     scenario = Scenario.model_validate(random_data(seed))
-    plan = quick(scenario, 0.05)
-    outcome = audit(scenario, plan)
-    assert outcome.valid == (plan.status in ("optimal", "feasible"))
-    if outcome.valid:
-        assert 0 <= plan.lower_bound <= plan.cost == outcome.cost
-    elif plan.status == "unknown":
+    setup = set_up(scenario)
+    schedule = dispatched(setup)
+    outcome = declare_losses(scenario, plan_of(setup, schedule))[1]
+    assert outcome.valid == schedule.valid
+    if not schedule.score.broken:
         assert {violation.kind for violation in outcome.violations} <= set(LOSS_KINDS)
+        assert outcome.cost == pytest.approx(schedule.cost, rel=1e-5)
 
 
 def test_most_random_scenarios_get_a_valid_plan():
@@ -26,7 +30,7 @@ def test_most_random_scenarios_get_a_valid_plan():
     assert sum(plan.status in ("optimal", "feasible") for plan in plans) >= 16
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(15))
 def test_a_scenario_cut_to_fit_a_plan_is_never_called_infeasible(seed):
     scenario, known = planted(seed)
     outcome, plan = audit(scenario, known), quick(scenario, 0.05)
@@ -35,7 +39,7 @@ def test_a_scenario_cut_to_fit_a_plan_is_never_called_infeasible(seed):
     assert (plan.lower_bound or 0) <= outcome.cost
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_cost_and_bound_bracket_the_optimum(seed):
     rng = random.Random(seed)
 

@@ -112,28 +112,28 @@ def test_an_fpso_inside_the_margin_is_lifted_as_early_as_can_be():
 def test_an_unreachable_fpso_gets_a_proof_and_the_plan_that_loses_least():
     plan = quick(tiny({"stock_m3": 97_000}))
     assert (plan.status, plan.lower_bound) == ("infeasible", None)
-    assert plan.notes[0] == "Alfa is full at hour 6.0; the nearest ship needs 10.0 h."
+    assert plan.notes[0] == "Alfa is full at hour 6.0, but no lift there can start before hour 10.0."
     assert [(loss.place, round(loss.volume_m3)) for loss in plan.losses] == [("Alfa", 2000)]
 
 
-def test_a_closure_that_binds_is_named():
+def test_a_closure_that_is_the_bottleneck_is_named():
     plan = quick(tiny({"closed": [{"from_h": 5, "to_h": 60}]}))
     assert plan.status == "infeasible"
-    assert "What binds: closures (Alfa). With none, nothing is lost." in plan.notes
+    assert "Bottleneck: closures (Alfa). With none, nothing is lost." in plan.notes
     assert round(plan.losses[0].volume_m3) == 7000
 
 
 def test_too_few_ships_is_proven_and_named():
     plan = quick(tiny({"production_m3_per_h": 1200, "stock_m3": 0}, {"capacity_m3": 20_000}, horizon_h=600))
     assert plan.status == "infeasible"
-    assert "What binds: ships. With more of them, nothing is lost." in plan.notes
+    assert "Bottleneck: ships. With more of them, nothing is lost." in plan.notes
 
 
 def test_no_ships_at_all():
     plan = quick(tiny(tanker={"count": 0}))
     assert (plan.status, plan.notes[0]) == (
         "infeasible",
-        "Alfa is full at hour 48.0, and no ship may serve it.",
+        "Alfa is full at hour 48.0, but no ship may sail there.",
     )
 
 

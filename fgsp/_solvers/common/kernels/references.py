@@ -11,18 +11,21 @@ from typing import Any
 from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.imputils import lower_getattr_generic
+from numba.core.types.abstract import Type
+from numba.core.types.containers import BaseNamedTuple
+from numba.core.types.misc import CPointer, VarArg
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr, infer_global
 from numba.extending import lower_builtin, models, register_model
 
 
-class _Reference(types.Type):  # type: ignore[misc]
+class _Reference(Type):  # type: ignore[misc]
     def __init__(self, target: Any) -> None:
         self.target = target
         super().__init__(f"Reference({target})")
 
     def member(self, name: str) -> Any:
         member = self.target[self.target.fields.index(name)]
-        if isinstance(member, types.BaseNamedTuple):
+        if isinstance(member, BaseNamedTuple):
             return _Reference(member)
         if isinstance(member, types.Array) and (member.ndim == 1 or isinstance(member.dtype, types.Record)):
             assert member.layout == "C"
@@ -30,7 +33,7 @@ class _Reference(types.Type):  # type: ignore[misc]
         return member
 
 
-class _Table(types.Type):  # type: ignore[misc]
+class _Table(Type):  # type: ignore[misc]
     def __init__(self, dtype: Any, ndim: int) -> None:
         self.dtype, self.ndim = dtype, ndim
         super().__init__(f"Table({dtype}, {ndim})")
@@ -50,7 +53,7 @@ class _ReferenceModel(models.PrimitiveModel):  # type: ignore[misc]
 class _TableModel(models.StructModel):  # type: ignore[misc]
     def __init__(self, manager: Any, kind: _Table) -> None:
         sizes = [("rows", types.intp), ("columns", types.intp)][: kind.ndim]
-        super().__init__(manager, kind, [("data", types.CPointer(kind.dtype)), *sizes])
+        super().__init__(manager, kind, [("data", CPointer(kind.dtype)), *sizes])
 
 
 @infer_getattr
@@ -89,7 +92,7 @@ def _define(function: Any, owner: Any, result: Callable[[Any], Any], code: Calla
             return result(first)(first, *[types.intp, getattr(first, "dtype", None)][: len(arguments) - 1])
 
     infer_global(function)(Template)
-    lower_builtin(function, owner, types.VarArg(types.Any))(code)
+    lower_builtin(function, owner, VarArg(types.Any))(code)
 
 
 def _get(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -109,9 +112,7 @@ def _set(context: Any, builder: Any, signature: Any, values: Any) -> None:
 
 
 def register(by_reference: Callable[..., Any]) -> None:
-    _define(
-        by_reference, types.BaseNamedTuple, _Reference, lambda c, b, s, v: cgutils.alloca_once_value(b, v[0])
-    )
+    _define(by_reference, BaseNamedTuple, _Reference, lambda c, b, s, v: cgutils.alloca_once_value(b, v[0]))
     _define(len, _Table, lambda _: types.intp, lambda c, b, s, v: b.extract_value(v[0], 1))
     _define(operator.getitem, _Table, lambda table: table.item, _get)
     _define(operator.setitem, _Table, lambda _: types.none, _set)

@@ -10,11 +10,12 @@ from fgsp._model.scenario import Scenario
 from fgsp._solvers.continuous.data import records as r
 from fgsp._solvers.continuous.data import voyages as v
 from fgsp._solvers.continuous.data.fleet import starting_fleet
-from fgsp._solvers.continuous.data.scale import access_table, round_trips
+from fgsp._solvers.continuous.data.scale import access_table, find_shortcuts, lead_times, round_trips
 from fgsp._solvers.continuous.data.site_tables import SiteTables
 from fgsp._solvers.continuous.data.vessel_tables import VesselTables
 from fgsp._solvers.continuous.initial_state import InitialState, ShipStart
 
+_ANY_CALL = 1e-7  # of a voyage's cost: between plans of equal cost, the one with fewer calls
 _MOST_STOPS = 250
 _LOSS_PENALTY = 4  # times what carrying the oil would cost
 
@@ -49,7 +50,7 @@ def set_up(scenario: Scenario, margin_h: float = 0, state: InitialState | None =
     fleet = VesselTables(scenario, places)
     nm, tolls = fleet.chart()
     decay = -math.log(max(1 - scenario.loss_discount_per_day, 1e-12))
-    terms = {"horizon_h": scenario.horizon_h, "base_cost": fleet.base_cost, "decay_per_day": decay}
+    terms = {"horizon_h": scenario.horizon_h, "base_cost": fleet.base_cost, "discount_per_h": decay / 24}
     problem = r.Problem(
         fpso_count=len(scenario.fpsos),
         terms=r.filled(r.Terms, [terms]),
@@ -67,6 +68,7 @@ def set_up(scenario: Scenario, margin_h: float = 0, state: InitialState | None =
         access=r.table(r.Access, len(fleet.classes), len(places.sites)),
         nm=nm,
         tolls=tolls,
+        shortcuts=np.full(tolls.shape, r.NONE, np.int16),
         tank_of=places.tank_of,
         may_carry=fleet.may_carry,
     )
@@ -74,7 +76,8 @@ def set_up(scenario: Scenario, margin_h: float = 0, state: InitialState | None =
     r.array(problem.access)["allowed"] = fleet.allowed
     lifts = _set_scale(problem, start)
     access_table(problem)
-    problem.terms[0].new_call_cost = state.change_cost * problem.terms[0].voyage_cost
+    find_shortcuts(problem)
+    problem.terms[0].new_call_cost = max(state.change_cost, _ANY_CALL) * problem.terms[0].voyage_cost
     return Setup(
         scenario,
         problem,
@@ -122,6 +125,7 @@ def _set_scale(problem: r.Problem, start: v.State) -> int:
         _LOSS_PENALTY * typical / (np.median(parcel_m3) if len(tanks) else 1)
     )
     tanks["loss_penalty"] = np.minimum(tanks["base_penalty"], tanks["price"])
+    tanks["lead_h"] = lead_times(problem)
     tanks["margin_penalty"] = typical / 50
     return int(min(max(lifts[:fpsos].sum(), lifts[fpsos:].sum()), 1e6))
 

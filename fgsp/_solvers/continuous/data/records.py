@@ -67,6 +67,7 @@ class Tank:
     end_need_m3: float  # to be moved by the horizon, for its end stock
     top_rate: float
     margin_h: float
+    lead_h: float  # for a port, the passage from the nearest FPSO that supplies it
     price: float  # of a m³ lost; infinite if none may be
     base_penalty: float  # for a m³; the search adapts the three below
     loss_penalty: float
@@ -143,6 +144,7 @@ class Vessel:
     twin: int  # vessels with one number differ only in where and when they are free
     restricted: bool  # it has time off hire, or pauses
     fixed_cost: float
+    origin: int
     cargo_m3: float  # on board at the start
     first_lot: int
     end_lot: int
@@ -190,15 +192,17 @@ class Baseline:
 
 
 class Terms:
-    """Single figures. Each line of search has its own copy, and sets the last four."""
+    """Single figures. Each line of search has its own copy, and sets the last six."""
 
     horizon_h: float
-    now_h: float
     voyage_cost: float  # a typical voyage's, the scale of temperatures and penalties
     base_cost: float  # what no plan changes
     new_call_cost: float  # of a call that the earlier plan did not have
-    decay_per_day: float  # of the price of a loss
+    discount_per_h: float  # of the price of a loss
+    has_shortcuts: bool
     eager: bool  # as new voyages are, mostly
+    front_h: float  # after this hour the penalties for losses fade, in a sweep
+    fade_per_h: float
     rule_penalty: float
     cargo_penalty: float
     overrun: float  # this share of a stay or voyage may run into a closure or off hire, as a violation
@@ -224,6 +228,7 @@ class Problem(NamedTuple):
     access: Table[Table[Access]]  # by class and site
     nm: Any  # by origin and site
     tolls: Any  # by table, origin and site; infinite where barred
+    shortcuts: Any  # by table, origin and site: a place to call at on the way that beats the direct leg
     tank_of: Any  # by site and grade
     may_carry: Any  # by class and cargo
 

@@ -51,6 +51,17 @@ def round_trips(problem: r.Problem) -> tuple[Any, Any]:
     return cost, parcel_m3
 
 
+def lead_times(problem: r.Problem) -> Any:
+    """By tank, the hours from the nearest FPSO that can supply it."""
+    fpsos, sites = problem.fpso_count, r.array(problem.tanks)["site"]
+    supplies = (
+        problem.tank_of[sites][:, r.array(problem.sites)["grade"][:fpsos]] == np.arange(len(sites))[:, None]
+    )
+    nm = np.where(supplies, problem.nm[:fpsos, sites].T, np.inf).min(axis=1, initial=np.inf)
+    hours = nm / max(1.0, *r.array(problem.speeds)["knots"])
+    return np.where(hours < problem.terms[0].horizon_h, hours, 0)
+
+
 def access_table(problem: r.Problem) -> None:
     """Fill in the stand-ins for ballast legs."""
     fpsos, most = problem.fpso_count, _MOST_ONWARD * problem.terms[0].voyage_cost
@@ -60,3 +71,19 @@ def access_table(problem: r.Problem) -> None:
         access["dead_end"][fpsos:] = np.isinf(onward)
         access["onward_cost"][fpsos:] = onward = np.where(np.isinf(onward), 0, np.minimum(onward, most))
         access["approach_cost"][:fpsos] = np.minimum((legs - onward[:, None]).min(axis=0), most)
+
+
+def find_shortcuts(problem: r.Problem) -> None:
+    """Where a listed distance or a ban makes the way past another place much quicker than the direct one."""
+    sites, knots = r.array(problem.sites), max(1.0, *r.array(problem.speeds)["knots"])
+    if len(sites) > _MOST_SITES_FOR_DETOURS or r.array(problem.classes)["min_transfer_m3"][:-1].all():
+        return
+    # A place where a call must move oil is no way through.
+    closed = (sites["min_lift_m3"] > 0) | (sites["end_parcel"] > sites["first_parcel"])
+    stay_h = np.where(closed, np.inf, sites["mooring_h"] + sites["transfer_h"])
+    for shortcuts, tolls in zip(problem.shortcuts, problem.tolls, strict=True):
+        hours = np.where(np.isinf(tolls), np.inf, problem.nm / knots)
+        for origin, direct_h in enumerate(hours):
+            past_h = (direct_h + stay_h)[:, None] + hours[: len(sites)]
+            shortcuts[origin] = np.where(past_h.min(axis=0) < 0.9 * direct_h, past_h.argmin(axis=0), r.NONE)
+    problem.terms[0].has_shortcuts = (problem.shortcuts != r.NONE).any()

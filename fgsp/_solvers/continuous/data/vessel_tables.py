@@ -133,6 +133,7 @@ class VesselTables:
         if ship.place is None or ship.bound_for:
             origin = len(sites.index) + len(self._own_origins)
             self._own_origins.append(ship)
+        row["origin"] = origin
         on_voyage = ship.on_voyage or row["end_lot"] > row["first_lot"]
         self.states.append({"origin": origin, "free_h": ship.free_h, "on_voyage": on_voyage, "slot": r.NONE})
         off_h = sum(max(0.0, min(p.to_h, horizon_h) - max(p.from_h, ship.free_h)) for p in ship.off_hire)

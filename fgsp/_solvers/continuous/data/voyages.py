@@ -70,6 +70,7 @@ class Leg:
     berth: int
     depart_h: float
     start_h: float
+    free_h: float  # its end or, if it overruns, the closure's start: so one breach does not cause more
     wait_h: float  # that is paid for
     oil_wait_h: float  # for oil or ullage
     lost_m3: float  # since the tank's call before

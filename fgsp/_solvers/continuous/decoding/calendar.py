@@ -6,6 +6,8 @@ from fgsp._solvers.common.kernels import inlined_kernel, kernel
 from fgsp._solvers.continuous.data.records import NEVER, NONE, TINY, Site, Span, Table, Vessel
 from fgsp._solvers.continuous.data.voyages import BerthState
 
+_BRIEF_H = 4
+
 
 @inlined_kernel
 def clear_of(spans: Table[Span], first: int, end: int, from_h: float, hours: float) -> float:
@@ -26,6 +28,21 @@ def next_span_h(spans: Table[Span], first: int, end: int, hour: float) -> float:
         if spans[index].to_h > hour + TINY:
             return spans[index].from_h
     return NEVER
+
+
+@inlined_kernel
+def nearly_clear_of(
+    spans: Table[Span], first: int, end: int, from_h: float, hours: float, overrun: float
+) -> float:
+    """As `clear_of`, but a stay runs into a span by `overrun` of its length if waiting is far longer."""
+    for index in range(first, end):
+        span = spans[index]
+        over_h = from_h + max(hours, 2 * TINY) - span.from_h
+        if over_h <= TINY:
+            break
+        if from_h < span.to_h and over_h > min(overrun * (hours + _BRIEF_H), 0.5 * (span.to_h - from_h)):
+            from_h = span.to_h
+    return from_h
 
 
 @inlined_kernel
@@ -58,7 +75,7 @@ def find_berth(
     """The first hour at which to moor, and at which berth."""
     while True:
         moor_h = mooring_window(site, spans, hour)[0]
-        hour = clear_of(spans, site.first_closure, site.end_closure, moor_h, stay_h * (1 - overrun))
+        hour = nearly_clear_of(spans, site.first_closure, site.end_closure, moor_h, stay_h, overrun)
         if vessel.restricted:
             hour = clear_of(spans, vessel.first_pause, vessel.end_pause, hour, stay_h)
         if hour > moor_h:

@@ -89,16 +89,27 @@ def transfer(
     return lost_m3 + over_m3 + during_m3, missing_m3
 
 
-@inlined_kernel
-def book_loss(terms: Terms, tank: Tank, at: TankState, lost_m3: float, until_h: float, score: Score) -> None:
-    """Score a loss that ends at this hour. A discounted one is priced at its middle."""
-    share = 1.0
+@kernel
+def _mean_weight(from_h: float, to_h: float, fades_from_h: float, fade_per_h: float) -> float:
+    """Over these hours, of a weight that is 1 until it starts to fade."""
+    if fade_per_h == 0 or to_h <= fades_from_h:
+        return 1.0
+    begin_h = max(from_h, fades_from_h)
+    faded_h = -math.exp(-fade_per_h * (begin_h - fades_from_h)) * math.expm1(-fade_per_h * (to_h - begin_h))
+    return (begin_h - from_h + faded_h / fade_per_h) / (to_h - from_h)
+
+
+@kernel
+def book_loss(
+    terms: Terms, tank: Tank, at: TankState, lost_m3: float, from_h: float, to_h: float, score: Score
+) -> None:
+    """Score what is lost over these hours. The daily discount is smoothed."""
+    from_h, share = min(from_h, to_h - 1e-3), 1.0
     if tank.price == INFINITY:
         score.lost_m3 += lost_m3
     else:
-        if terms.decay_per_day > 0:
-            middle_h = min(until_h, tank.until_h) - 0.5 * abs(lost_m3) / tank.top_rate
-            share = math.exp(-terms.decay_per_day * max(0.0, middle_h / 24 - 0.5))
+        share = _mean_weight(from_h, to_h, 12.0, terms.discount_per_h)
         score.loss_cost += lost_m3 * share * tank.price
     at.lost_m3 += lost_m3
+    share *= _mean_weight(from_h, to_h, terms.front_h + tank.lead_h, terms.fade_per_h)
     score.penalty += lost_m3 * share * tank.loss_penalty

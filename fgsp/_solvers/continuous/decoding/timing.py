@@ -114,11 +114,12 @@ def _time_stops(
         if k == 0 and voyage.role != OUTSIDE:
             score.excess += sailing_cost(speed, nm, stop.laden) + problem.tolls[own.tolls, here, stop.site]
             score.excess -= ship.credit + problem.access[voyage.vessel_class][stop.site].approach_cost
-        here, free_h = stop.site, leg.start_h + stop.transfer_h
+        leg.free_h = leg.start_h + stop.transfer_h
         if leg.berth != NONE:
             undo.berths[k] = state.berths[leg.berth]
-            book_berth(site, state.berths[leg.berth], moor_h, free_h)
+            book_berth(site, state.berths[leg.berth], moor_h, leg.free_h)
         score_stop(problem, state, stop, parts, leg, score)
+        here, free_h = stop.site, leg.free_h
     return voyage.count
 
 
@@ -197,9 +198,9 @@ def time_voyage(
         end = _time_stops(problem, state, voyage, stops, parts, legs, undo, first, index, from_h)
         depart_h = clear_h = legs[first].depart_h
         if vessel.restricted:
-            end_h = legs[end - 1].start_h + stops[end - 1].transfer_h
+            end_h = legs[end - 1].free_h
             if setting_out:
-                away_h = (end_h - depart_h) * (1 - 0.5 * terms.overrun)
+                away_h = (end_h - depart_h) * (1 - 0.3 * min(terms.overrun, 1.0))
                 clear_h = clear_of(problem.spans, vessel.first_off, vessel.end_off, depart_h, away_h)
             score_overrun(
                 terms, score, end_h - next_span_h(problem.spans, vessel.first_off, vessel.end_off, depart_h)
@@ -222,7 +223,7 @@ def commit(
     problem: Problem, state: State, voyage: Voyage, stop: Stop, leg: Leg, score: Score, total: Score
 ) -> None:
     """Move the ship on to this, the last stop timed, and add the voyage's score to the total."""
-    ship, end_h = state.vessels[leg.vessel], leg.start_h + stop.transfer_h
+    ship, end_h = state.vessels[leg.vessel], leg.free_h
     score.excess += score.penalty
     if voyage.role != OUTSIDE:
         overtime_h = end_h - max(ship.free_h, problem.terms[0].horizon_h)

@@ -93,7 +93,10 @@ def _score_tank(problem: Problem, state: State, stop: Stop, part: Part, leg: Leg
     lost_m3, missing_m3 = transfer(tank, problem.steps, at, start_h, start_h + stop.transfer_h, part.tank_m3)
     if lost_m3 != 0:
         leg.lost_m3 += lost_m3
-        book_loss(terms, tank, at, lost_m3, start_h, score)
+        to_h, rate = min(start_h, tank.until_h), problem.steps[at.step].rate
+        book_loss(
+            terms, tank, at, lost_m3, to_h - lost_m3 / (rate if rate > 0 else tank.top_rate), to_h, score
+        )
     if missing_m3 > 10 * NOISE_M3:
         breach(terms, score, 10 * missing_m3 / max(tank.limit_m3, part.tank_m3, 1.0))
     if tank.end_need_m3 > -ALL_M3 and start_h <= terms.horizon_h:
@@ -119,7 +122,8 @@ def score_stop(
         closes_h = next_span_h(
             problem.spans, site.first_closure, site.end_closure, leg.start_h - site.mooring_h
         )
-        score_overrun(terms, score, leg.start_h + stop.transfer_h - closes_h)
+        score_overrun(terms, score, leg.free_h - closes_h)
+        leg.free_h = min(leg.free_h, closes_h)
     if stop.baseline != NONE:
         price, broken = deviation(problem.baseline[stop.baseline], stop, leg)
         score.excess += price
@@ -141,7 +145,8 @@ def score_end(problem: Problem, state: State, score: Score) -> None:
     for index in range(len(problem.tanks)):
         tank, at = problem.tanks[index], state.tanks[index]
         if tank.need_m3 > at.taken_m3 + NOISE_M3:
-            book_loss(terms, tank, at, tank.need_m3 - at.taken_m3, tank.until_h, score)
+            from_h = full_h(tank, problem.steps, at)
+            book_loss(terms, tank, at, tank.need_m3 - at.taken_m3, from_h, tank.until_h, score)
         if tank.end_need_m3 > at.by_horizon_m3 + NOISE_M3:
             score.lost_m3 += tank.end_need_m3 - at.by_horizon_m3
             score.penalty += (tank.end_need_m3 - at.by_horizon_m3) * tank.end_penalty

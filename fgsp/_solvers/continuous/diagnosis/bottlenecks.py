@@ -14,7 +14,8 @@ from fgsp._solvers.continuous.plans.export import plan_of
 from fgsp._solvers.continuous.plans.first_plan import dispatched
 from fgsp._solvers.continuous.plans.imports import from_plan
 from fgsp._solvers.continuous.search.annealer import Schedule
-from fgsp._solvers.continuous.search.cooling import Effort, Recipe, cool
+from fgsp._solvers.continuous.search.cooling import Effort, cool
+from fgsp._solvers.continuous.search.recipes import Recipe
 
 _TELLING = 0.2  # of the loss
 _RECIPE = Recipe(hot=0.02, cold=1e-3, compound=0.2)

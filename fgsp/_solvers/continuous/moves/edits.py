@@ -14,7 +14,7 @@ from fgsp._solvers.continuous.data.voyages import (
 )
 from fgsp._solvers.continuous.decoding.costs import estimate
 from fgsp._solvers.continuous.decoding.stowage import LEFT_ON_BOARD, STOWED, lift_range, stow
-from fgsp._solvers.continuous.moves.sampling import likely_port, randint
+from fgsp._solvers.continuous.moves.sampling import NEAR, likely_port, randint, uniform
 
 
 @inlined_kernel
@@ -177,6 +177,34 @@ def _drop_idle_discharge(problem: Problem, voyage: Voyage, stops: Table[Stop]) -
             remove_stop(voyage, stops, k, problem.fpso_count)
             return True
     return False
+
+
+@kernel
+def _likely_origin(problem: Problem, plan: VoyageList, slot: int) -> int:
+    """Where the voyage's ship will come from: the end of its class's last voyage, or its start."""
+    voyage = plan.voyages[slot]
+    for other in range(slot - 1, max(-1, slot - NEAR) if voyage.role == FLEET else slot, -1):
+        theirs = plan.voyages[other]
+        if theirs.count > 0 and theirs.vessel_class == voyage.vessel_class:
+            return plan.stops[other][theirs.count - 1].site
+    index = problem.classes[voyage.vessel_class].first_vessel if voyage.vessel == NONE else voyage.vessel
+    return problem.vessels[index].origin
+
+
+@kernel
+def take_shortcuts(problem: Problem, candidate: Candidate, slot: int) -> None:
+    """Replace the voyage's calls that move nothing by those that shorten its legs."""
+    voyage, stops = edit(candidate, slot), candidate.plan.stops[slot]
+    for k in range(voyage.count - 2, -1, -1):
+        if stops[k].volume_m3 == 0 and stops[k].baseline == NONE and voyage.count > 0:
+            remove_stop(voyage, stops, k, problem.fpso_count)
+    here, k = _likely_origin(problem, candidate.plan, slot), 0
+    while k < voyage.count < len(stops):
+        via = problem.shortcuts[problem.classes[voyage.vessel_class].tolls, here, stops[k].site]
+        if via != NONE and uniform(candidate.editor[0]) < 0.8:
+            insert_stop(voyage, stops, k, int(via), 0.0)
+            stops[k].grade = 0
+        here, k = stops[k].site, k + 1
 
 
 @kernel

@@ -20,9 +20,9 @@ from fgsp._solvers.continuous.moves.sampling import (
 NEW_LIFT, RESTORE_CALL, RELOCATE, SWAP_VOYAGES, SWAP_TURNS, CHANGE_TIMING = range(6)
 # Of the fleet's voyages:
 CHANGE_SHIP, CHANGE_SPEED, CHANGE_PORT, CHANGE_CLASS, REORDER_STOPS = range(6, 11)
-SPLIT_DISCHARGE, CALL_ON_THE_WAY, CHANGE_LAG, DROP_VOYAGE = range(11, 15)
+SPLIT_DISCHARGE, CALL_ON_THE_WAY, CHANGE_LAG, SWAP_ROTAS, DROP_VOYAGE = range(11, 16)
 # Of a lift:
-SHIFT_VOLUME, RESIZE, FIT_VOLUME, CHANGE_PARCEL, DROP_LIFT, MOVE_LIFT, SWAP_LIFTS = range(15, 22)
+SHIFT_VOLUME, RESIZE, FIT_VOLUME, CHANGE_PARCEL, DROP_LIFT, MOVE_LIFT, SWAP_LIFTS = range(16, 23)
 
 
 @inlined_kernel
@@ -57,6 +57,8 @@ def _change_voyage(problem: Problem, candidate: Candidate, move: int, slot: int)
         voyages.call_on_the_way(problem, candidate, slot)
     elif move == CHANGE_LAG:
         voyages.change_lag(candidate, slot)
+    elif move == SWAP_ROTAS:
+        voyages.swap_rotas(problem, candidate, slot)
     else:
         lifts.drop_voyage(problem, candidate, slot)
 

@@ -86,6 +86,19 @@ def change_class(problem: Problem, candidate: Candidate, slot: int) -> None:
 
 
 @kernel
+def swap_rotas(problem: Problem, candidate: Candidate, slot: int) -> None:
+    """Two classes exchange their voyages from here on, or their next few."""
+    editor, plan = candidate.editor[0], candidate.plan
+    ours, theirs = plan.voyages[slot].vessel_class, any_class(problem, editor, plan.stops[slot][0].site, NONE)
+    end = editor.end_slot if uniform(editor) < 0.6 else min(editor.end_slot, slot + 2 + randint(editor, 16))
+    for other in range(slot, end if ours != theirs else slot):
+        voyage = plan.voyages[other]
+        if voyage.count > 0 and (voyage.vessel_class == ours or voyage.vessel_class == theirs):
+            set_class(edit(candidate, other), plan.stops[other], ours + theirs - voyage.vessel_class)
+            remove_excess(problem, candidate, other)
+
+
+@kernel
 def reorder_stops(candidate: Candidate, slot: int) -> None:
     """Reverse a run of stops, mostly two, or move its first to its end."""
     editor, plan = candidate.editor[0], candidate.plan

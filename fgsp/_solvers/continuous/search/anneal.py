@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from fgsp._solvers.common.kernels import by_reference, inlined_kernel, kernel
 from fgsp._solvers.continuous.data.records import INFINITY, Problem, Table
-from fgsp._solvers.continuous.data.voyages import Candidate, Checkpoints, Score, VoyageList
+from fgsp._solvers.continuous.data.voyages import OUTSIDE, Candidate, Checkpoints, Score, VoyageList
 from fgsp._solvers.continuous.decoding.decode import REACH, decode, sum_up
 from fgsp._solvers.continuous.decoding.tanks import NOISE_M3
 from fgsp._solvers.continuous.decoding.violations import better
-from fgsp._solvers.continuous.moves.edits import copy_voyage, is_unchanged, settle
+from fgsp._solvers.continuous.moves.edits import copy_voyage, is_unchanged, settle, take_shortcuts
 from fgsp._solvers.continuous.moves.propose import propose
 from fgsp._solvers.continuous.moves.sampling import randint, slot_near, uniform
 
@@ -97,6 +97,13 @@ def _try_candidate(
     for index in range(editor.touched):
         slot = candidate.touched[index]
         voyage, old = candidate.plan.voyages[slot], chain.current.voyages[slot]
+        if (
+            problem.terms[0].has_shortcuts
+            and voyage.count > 0
+            and voyage.role < OUTSIDE
+            and uniform(editor) < 0.4
+        ):
+            take_shortcuts(problem, candidate, slot)
         if voyage.edited and not settle(problem, candidate, slot):
             return False
         if is_unchanged(candidate.plan, chain.current, slot):

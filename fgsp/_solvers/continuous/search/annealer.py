@@ -1,6 +1,6 @@
 """A list of voyages with the buffers that the kernels need to decode and anneal it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -48,6 +48,10 @@ class Schedule:
         return len(self.plan.voyages)
 
     @property
+    def calls(self) -> int:
+        return int(r.array(self.plan.voyages)["count"].sum())
+
+    @property
     def valid(self) -> bool:
         return is_valid(self.score)
 
@@ -59,6 +63,20 @@ class Schedule:
     def vessels(self) -> Any:
         """Those in use."""
         return np.unique(self.legs["vessel"][r.array(self.plan.voyages)["role"] < v.OUTSIDE, 0])
+
+    def with_openings_first(self) -> "Schedule":
+        """Opening voyages moved up past those that call at none of their sites, ready to be decoded again.
+
+        One that has drifted down the list withholds its ship, and blocks new calls at its port.
+        """
+        voyages, sites = r.array(self.plan.voyages), r.array(self.plan.stops)["site"]
+        sites = np.where(np.arange(sites.shape[1]) < voyages["count"][:, None], sites, r.NONE)
+        order = np.arange(self.size, dtype=float)
+        for index in np.flatnonzero(voyages["role"] == v.OPENING):
+            meets = (sites[:index, :, None] == sites[index, : voyages["count"][index]]).any(axis=(1, 2))
+            order[index] = order[:index][meets].max(initial=-1) + 1e-3
+        order = order.argsort(kind="stable")
+        return replace(self, plan=picked(self.plan, order), legs=self.legs[order])
 
     def beats(self, other: "Schedule | None") -> bool:
         return other is None or bool(better(self.score, other.score))
@@ -72,7 +90,7 @@ class Annealer:
     ) -> None:
         self.setup = setup
         self.fleet = np.full(len(setup.problem.vessels), OPTIONAL) if fleet is None else fleet
-        own = {name: getattr(setup.problem, name).copy() for name in ("terms", "tanks", "vessels")}
+        own = {name: getattr(setup.problem, name).copy() for name in ("terms", "tanks", "vessels", "access")}
         own["terms"]["base_cost"] += own["vessels"]["fixed_cost"][self.fleet == ENGAGED].sum()
         own["vessels"]["fixed_cost"][self.fleet == ENGAGED] = 0
         self.problem = setup.problem._replace(**own)
@@ -82,12 +100,12 @@ class Annealer:
         self.load(plan, spare)
 
     def load(self, plan: v.VoyageList, spare: int = 8) -> None:
-        """Start from this list, spread evenly over twice as many slots. The best plan is forgotten."""
+        """Start from this list, with a gap after each voyage. The best plan is forgotten."""
         setup, count = self.setup, len(plan.voyages)
         size = max(4, min(16, len(setup.problem.tanks) // 4), -(-2 * count // _MOST_BLOCKS))
         blocks = (2 * count + spare) // size + 1
         slots = blocks * size
-        self.slots = (np.arange(count) * 2 + 1) * slots // max(1, 2 * count)
+        self.slots = np.arange(count) * 2 + 2
         lists = [empty_list(setup, slots + 1) for _ in range(3)]
         for table, given in zip(lists[0], plan, strict=True):
             r.array(table)[self.slots] = given
@@ -110,7 +128,7 @@ class Annealer:
             lists[0], self._editor, touched, marked, found, hold, tanks[blocks], legs
         )
         self.chain = Chain(
-            *lists[1:], r.table(v.Score, 2), np.zeros(slots, bool), move_mix(self.problem, count)
+            lists[1], lists[2], r.table(v.Score, 2), np.zeros(slots, bool), move_mix(self.problem, count)
         )
         self.chain.scores[BEST].broken = np.inf
         self._editor[["first_slot", "end_slot", "touched", "reach"]] = (0, slots, 0, 24)
@@ -120,6 +138,11 @@ class Annealer:
         self.problem.terms[0].anonymous = (
             has_twins and count > 30 and not named.any() and not len(self.problem.baseline)
         )
+
+    def freeze_before(self, legs: Any, hour: float) -> None:
+        """Keep moves off the head of the list just loaded, up to the first voyage that starts this late."""
+        late = np.flatnonzero(legs["start_h"][:, 0] >= hour)
+        self._editor["first_slot"] = 2 * (late[0] if len(late) else max(0, len(legs) - 8))
 
     def run(self, stages: Any = None) -> bool:
         """False if some voyage cannot be decoded: `failed` is its slot."""

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,24 +14,16 @@ from fgsp._solvers.continuous.data import voyages as v
 from fgsp._solvers.continuous.data.problem import Setup
 from fgsp._solvers.continuous.search.anneal import Stage
 from fgsp._solvers.continuous.search.annealer import Annealer, Schedule
+from fgsp._solvers.continuous.search.recipes import SHORT_LIST, Recipe, moves_per_s
 
-_STAGES, _LEAST_STAGE_MOVES = 200, 100
-_FREEZE_FROM, _FROZEN = 0.95, 1e-3  # the last of a run, and its fall in temperature
+Watch = Callable[[v.Score], bool]
+
+_STAGES, _LEAST_STAGE_MOVES = 200, 100  # penalties adapt once a stage
+_FREEZE_FROM, _FROZEN = 0.96, 1e-3  # the last of a run, and its fall in temperature
+_SWEEP_SHARE = 0.85
 _SLICE_S = 0.05  # between looks at the clock
-_UNCOMPILED_SLOWDOWN = 200
-
-
-@dataclass(frozen=True)
-class Recipe:
-    """Temperatures are shares of a typical voyage's cost, and penalties are multiples of their base."""
-
-    hot: float
-    cold: float
-    least_penalty: tuple[float, float] = (0.5, 0.5)  # at the start and at the end
-    most_penalty: tuple[float, float] = (30, 1000)
-    compound: float = 0.0
-    caution: float = 0.0
-    overrun: float = 0.0
+_MOST_PARTS, _CULLED = 60, 0.2  # after each part, this share of the chains is replaced
+_LEAD, _BEHIND = 1.5, 0.7  # foresights: where the front starts, and how far behind it moves reach
 
 
 class Effort(NamedTuple):
@@ -40,16 +32,12 @@ class Effort(NamedTuple):
     moves: float  # for each chain
     seconds: float = math.inf
     chains: int = 1
+    threads: int = 1
 
 
 class Cooled(NamedTuple):
     best: Schedule
     last: Schedule  # it may be cheaper, and only just invalid
-
-
-def moves_per_s(size: int, compiled: bool = True) -> float:
-    """Roughly, on one core. It is also what a unit of work means."""
-    return 1e6 / min(2 + 0.1 * size, 20) / (1 if compiled else _UNCOMPILED_SLOWDOWN)
 
 
 class _Chain:
@@ -60,73 +48,76 @@ class _Chain:
         self.annealer.problem.terms[0].overrun = recipe.overrun
         self.recipe, self.budget, self.best, self.last = recipe, budget, start, start
 
-    def advance(self, begin: float, end: float, effort: Effort, watch: Callable[[v.Score], bool]) -> None:
-        """Cool from one share of the run to another, with this much effort. `watch` may end it."""
-        annealer, budget, began = self.annealer, self.budget, time.monotonic()
-        size, done, share, wanted = self.last.size, 0, 0.0, True
-        stage_moves = int(
-            np.clip(
-                min(effort.moves, effort.seconds * moves_per_s(size)) / (_STAGES * (end - begin)),
-                _LEAST_STAGE_MOVES + 2 * size,
-                _SLICE_S * moves_per_s(size),
-            )
-        )
+    def advance(self, begin: float, end: float, effort: Effort, watch: Watch) -> None:
+        """Cool from one share of the run to another, with this much effort."""
+        annealer, budget, size, began = self.annealer, self.budget, self.last.size, time.monotonic()
+        self._prepare(begin, end)
+        planned = min(effort.moves, effort.seconds * moves_per_s(size))
+        stage_moves = max(planned / (_STAGES * (end - begin)), _LEAST_STAGE_MOVES + 2 * size)
+        done, share, wanted = 0, 0.0, True
         while share < 1 and wanted and not budget.over():
-            most = (
-                _SLICE_S * moves_per_s(size)
-                if budget.kernels.ready()
-                else 4 * _SLICE_S * moves_per_s(size, False)
+            most = _SLICE_S * moves_per_s(size) if budget.kernels.ready() else 0.3 * moves_per_s(size, False)
+            expected = done / share if done else planned if effort.seconds == math.inf else planned / 2
+            moves = math.ceil(max(50, min(most, expected * (1 - share))))
+            count = max(1, int(moves / stage_moves))
+            shares = (
+                share + min(1 - share, moves / (done / share if done else planned)) * np.arange(count) / count
             )
-            moves = math.ceil(
-                min(most, effort.moves - done, max(most / 50, effort.seconds * most / _SLICE_S / 4))
-            )
-            count = max(1, moves // stage_moves)
-            step = moves / effort.moves if done == 0 else min(1 - share, share * moves / done)
-            shares = begin + (end - begin) * (share + step * np.arange(count) / count)
-            annealer.run(self._stages(shares, -(-moves // count)))
+            annealer.run(self._stages(begin + (end - begin) * shares, -(-moves // count)))
             budget.spend(moves / moves_per_s(size) / budget.settings.workers)
             done += moves
-            share = max(done / effort.moves, (time.monotonic() - began) / effort.seconds)
+            share = max(done / effort.moves, (time.monotonic() - began) / effort.seconds * 1.01, 1e-9)
             wanted = watch(annealer.best_score)
         if done:
             self.last = annealer.current()
             if annealer.has_beaten(self.best) and (best := annealer.best()) and best.beats(self.best):
                 self.best = best
-            if end < 1:
-                annealer.load(self.last.plan)
+
+    def _prepare(self, begin: float, end: float) -> None:
+        annealer, recipe, terms = self.annealer, self.recipe, self.annealer.problem.terms[0]
+        sweeping = recipe.foresight_h > 0 and begin < _SWEEP_SHARE
+        if begin > 0 or sweeping:
+            if begin < 0.5 and self.last.size > SHORT_LIST and not len(annealer.problem.baseline):
+                self.last = self.last.with_openings_first()
+            annealer.load(self.last.plan, 24 if sweeping else 8)
+        terms.fade_per_h = 1 / recipe.foresight_h if sweeping else 0
+        access = r.array(annealer.problem.access)
+        access[:] = annealer.setup.problem.access
+        if sweeping:
+            lead_h = _LEAD * recipe.foresight_h
+            terms.front_h = (terms.horizon_h + lead_h) * min(1, end / _SWEEP_SHARE) - lead_h
+            annealer.freeze_before(self.last.legs, terms.front_h - _BEHIND * recipe.foresight_h)
+            if terms.front_h + 2 * recipe.foresight_h < terms.horizon_h:  # a ship would not be missed in time
+                access["allowed"] &= ~access["dead_end"]
 
     def _stages(self, shares: Any, moves: int) -> Any:
         recipe, stages = self.recipe, r.table(Stage, len(shares))
-        cooled = np.minimum(shares / _FREEZE_FROM, 1)
+        begin = _SWEEP_SHARE if recipe.foresight_h else 0
+        cooled = np.clip((shares - begin) / (_FREEZE_FROM - begin), 0, 1)
 
         def between(first: float, last: float) -> Any:
             return first * (last / first) ** cooled
 
         frozen = _FROZEN ** np.maximum(0, (shares - _FREEZE_FROM) / (1 - _FREEZE_FROM))
         stages["temperature"] = self.annealer.setup.voyage_cost * between(recipe.hot, recipe.cold) * frozen
-        stages["least_penalty"], stages["most_penalty"] = (
-            between(*recipe.least_penalty),
-            between(*recipe.most_penalty),
-        )
+        stages["least_penalty"] = between(*recipe.least_penalty)
+        stages["most_penalty"] = between(*recipe.most_penalty)
         stages["moves"], stages["compound"], stages["caution"] = moves, recipe.compound, recipe.caution
         return stages
 
     def value(self) -> float:
         """On one scale for all chains, whatever their own penalties."""
-        score, problem = self.last.score, self.annealer.setup.problem
+        score, problem = self.last.score, self.annealer.problem
+        if problem.terms[0].fade_per_h:
+            return float(score.estimate + score.excess)
         per_m3 = r.array(problem.tanks)["base_penalty"].max(initial=0)
         breaches = score.broken + score.missed + score.short_h / 50
         return float(score.cost + 3 * (per_m3 * score.lost_m3 + problem.terms[0].voyage_cost * breaches))
 
     def follow(self, other: "_Chain") -> None:
-        self.last, self.annealer.problem = (
-            other.last,
-            other.annealer.problem._replace(
-                terms=r.array(other.annealer.problem.terms).copy(),
-                tanks=r.array(other.annealer.problem.tanks).copy(),
-            ),
-        )
-        self.annealer.load(other.last.plan)
+        self.last = other.last
+        for name in ("terms", "tanks"):
+            getattr(self.annealer.problem, name)[:] = getattr(other.annealer.problem, name)
 
 
 def cool(
@@ -136,23 +127,34 @@ def cool(
     effort: Effort,
     seed: int,
     budget: Budget,
-    watch: Callable[[v.Score], bool] = lambda _: True,
+    watch: Watch = lambda _: True,
 ) -> Cooled:
     """`watch` sees the best score now and then, and ends the run by returning false."""
     if not setup.ships:  # the moves take for granted that there is some class of ship
         return Cooled(start, start)
     chains = [_Chain(setup, start, recipe, (seed, index), budget) for index in range(effort.chains)]
-    turns, began = math.ceil(effort.chains / budget.settings.workers), time.monotonic()
+    turns, began = math.ceil(effort.chains / effort.threads), time.monotonic()
     moves = min(effort.moves, effort.seconds / turns * moves_per_s(start.size, budget.kernels.ready()))
-    parts = int(np.clip(moves / (300 * start.size + 3000), 2, 10 if len(chains) == 1 else 40))
+    parts = int(
+        np.clip(
+            moves / 4000,
+            20 if recipe.foresight_h else 2,
+            _MOST_PARTS if len(chains) > 1 or recipe.foresight_h else 10,
+        )
+    )
     for part in range(parts):
-        seconds = max(1e-3, (effort.seconds - (time.monotonic() - began)) / (parts - part) / turns)
+        seconds = max(1e-4, (effort.seconds - (time.monotonic() - began)) / (parts - part) / turns)
         share = Effort(effort.moves / parts, seconds)
-        budget.each(lambda chain: chain.advance(part / parts, (part + 1) / parts, share, watch), chains)  # noqa: B023
+        advance = partial(
+            _Chain.advance, begin=part / parts, end=(part + 1) / parts, effort=share, watch=watch
+        )
+        list(budget.each(advance, chains) if effort.threads > 1 else map(advance, chains))
         chains.sort(key=_Chain.value)
         if budget.over() or not all(watch(chain.best.score) for chain in chains):
             break
-        for better, worse in zip(chains[: (len(chains) + 2) // 4], reversed(chains), strict=False):
+        for better, worse in zip(
+            chains[: math.ceil((len(chains) - 1) * _CULLED)], reversed(chains), strict=False
+        ):
             worse.follow(better)
     best = start
     for chain in chains:

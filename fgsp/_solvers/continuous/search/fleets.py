@@ -26,7 +26,7 @@ def neighbouring_fleets(setup: Setup, schedule: Schedule) -> Iterator[Any]:
         sorted({kinds[i]: i for i in np.flatnonzero(optional & (fleet == standing))[::order]}.items())
         for standing, order in ((ENGAGED, 1), (ABSENT, -1))
     )
-    changes = [([out], []) for _, out in leaving]
+    changes: list[tuple[list[Any], list[Any]]] = [([out], []) for _, out in leaving]
     changes += [([out], [into]) for kind, out in leaving for other, into in joining if kind != other]
     changes += [([], [into]) for _, into in reversed(joining)]
     for out, into in changes:

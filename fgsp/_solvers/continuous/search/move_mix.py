@@ -8,7 +8,7 @@ from fgsp._solvers.continuous.data import records as r
 from fgsp._solvers.continuous.moves import propose as m
 
 # Move: (weight where volumes are free, where every lift fills its ship, what the problem must have).
-_WEIGHTS = {
+_WEIGHTS: dict[int, tuple[int, int, str | None]] = {
     m.NEW_LIFT: (5, 6, None),
     m.RESTORE_CALL: (12, 12, "baseline"),
     m.RELOCATE: (9, 22, None),
@@ -23,6 +23,7 @@ _WEIGHTS = {
     m.SPLIT_DISCHARGE: (3, 0, None),
     m.CALL_ON_THE_WAY: (1, 0, "few"),
     m.CHANGE_LAG: (2, 1, "few"),
+    m.SWAP_ROTAS: (2, 1, "few"),
     m.DROP_VOYAGE: (3, 0, None),
     m.SHIFT_VOLUME: (10, 0, None),
     m.RESIZE: (5, 0, None),
@@ -51,5 +52,8 @@ def move_mix(problem: r.Problem, voyages: int) -> Any:
         "parcels": len(problem.parcels) > 0,
         "few": voyages <= _FEW_VOYAGES or len(problem.baseline) > 0,
     }
-    column = int(sites["fixed_volumes"].all())
-    return np.repeat(list(_WEIGHTS), [row[column] * int(has[row[2]]) for row in _WEIGHTS.values()])
+    fixed = sites["fixed_volumes"].all()
+    weights = [
+        (if_fixed if fixed else if_free) * int(has[need]) for if_free, if_fixed, need in _WEIGHTS.values()
+    ]
+    return np.repeat(list(_WEIGHTS), weights)

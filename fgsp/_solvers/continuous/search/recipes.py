@@ -1,22 +1,47 @@
 """How hot and how long to anneal."""
 
 import random
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fgsp._solvers.continuous.data import records as r
 from fgsp._solvers.continuous.data.problem import Setup
-from fgsp._solvers.continuous.search.cooling import Recipe
+from fgsp._solvers.continuous.search.annealer import Schedule
 
-SHORT_LIST = 24  # voyages; up to here many runs do better than one long one
+SHORT_LIST = 24  # voyages; up to here many runs apart do better than one long one
+_UNCOMPILED_SLOWDOWN = 200
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Temperatures are shares of a typical voyage's cost, and penalties are multiples of their base.
+
+    With a `foresight_h` the run is a sweep: it stays hot while a front moves through the horizon, past
+    which losses count ever less. So the early voyages settle before the later ones can get in their way.
+    """
+
+    hot: float
+    cold: float
+    least_penalty: tuple[float, float] = (0.5, 0.5)  # at the start and at the end
+    most_penalty: tuple[float, float] = (30, 1000)
+    compound: float = 0.0
+    caution: float = 0.0
+    overrun: float = 0.0
+    foresight_h: float = 0.0
+
+
 MILD = Recipe(hot=0.002, cold=7e-4, most_penalty=(1000, 1000))
 
 
-def natural_recipe(setup: Setup, size: int) -> Recipe:
-    if r.array(setup.problem.sites)["fixed_volumes"].all():
-        # No volume can give way, so every change is a large one.
-        return Recipe(hot=1.0, cold=0.02, compound=0.3)
+def natural_recipe(setup: Setup, schedule: Schedule) -> Recipe:
+    size = schedule.size
+    if r.array(setup.problem.sites)["fixed_volumes"].all() and not len(setup.problem.baseline):
+        # No volume can give way, so every change is a large one, and reaches all later voyages.
+        if size <= SHORT_LIST:
+            return Recipe(hot=1.0, cold=0.005, compound=0.4)
+        round_trip_h = 2 * float(np.mean(r.array(schedule.plan.voyages)["duration_h"])) + 1
+        return Recipe(1.2, 0.04, (15, 15), (15, 1000), compound=0.35, caution=100, foresight_h=round_trip_h)
     # A long list cannot settle from as high a temperature as a short one.
     hot = float(np.clip(6 * max(size, 1) ** -1.45, 0.004, 0.15))
     # It must also be hot enough to give up a call of an earlier plan now and then.
@@ -26,17 +51,25 @@ def natural_recipe(setup: Setup, size: int) -> Recipe:
 
 def varied(recipe: Recipe, rng: random.Random, severity: float) -> Recipe:
     """Another way to run it. `severity` scales the penalties, for limits that stay broken."""
-    hot = recipe.hot * rng.choice((0.3, 1, 1, 3, 6))
+    if recipe.foresight_h and severity == 1:
+        return replace(recipe, foresight_h=recipe.foresight_h * rng.choice((1, 1.5)))
+    hot = recipe.hot * rng.choice((0.3, 1, 1, 2))
     return replace(
         recipe,
         hot=hot,
         cold=max(recipe.cold, hot / 300),
-        least_penalty=(rng.choice((0.1, 0.5)), rng.choice((0.5, 2))),
-        most_penalty=(rng.choice((1, 5, 30)), rng.choice((30, 1000, 1000 * severity))),
-        overrun=rng.choice((0, 0.1, 0.3)),
+        least_penalty=(rng.choice((0.2, 0.5)), rng.choice((0.5, 2))),
+        most_penalty=(rng.choice((5, 5, 30)), rng.choice((30, 1000, 1000 * severity))),
+        overrun=rng.choice((0, 0.15, 0.3, 0.3, 1)),
+        foresight_h=0,
     )
 
 
-def natural_moves(size: int) -> int:
-    """A chain gains little from more."""
-    return 1500 * max(size, 4) ** 2
+def moves_per_s(size: int, compiled: bool = True) -> float:
+    """Roughly, on one core. It is also what a unit of work means."""
+    return 1e6 / min(1.5 + 0.08 * size, 12) / (1 if compiled else _UNCOMPILED_SLOWDOWN)
+
+
+def natural_s(recipe: Recipe, size: int) -> float:
+    """A chain gains less from more time than a population does from more chains."""
+    return (4000 * size if recipe.foresight_h else 1500 * size**2) / moves_per_s(size)

@@ -2,9 +2,11 @@
 
 import math
 import random
+from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from operator import itemgetter
 from typing import Any
 
 from fgsp._model.plan import Stopped
@@ -14,9 +16,17 @@ from fgsp._solvers.continuous.data import voyages as v
 from fgsp._solvers.continuous.data.problem import Setup
 from fgsp._solvers.continuous.plans.first_plan import dispatched
 from fgsp._solvers.continuous.search.annealer import ABSENT, Schedule, decoded, is_valid, picked
-from fgsp._solvers.continuous.search.cooling import Cooled, Effort, Recipe, cool, moves_per_s
+from fgsp._solvers.continuous.search.cooling import Cooled, Effort, cool
 from fgsp._solvers.continuous.search.fleets import neighbouring_fleets
-from fgsp._solvers.continuous.search.recipes import MILD, SHORT_LIST, natural_moves, natural_recipe, varied
+from fgsp._solvers.continuous.search.recipes import (
+    MILD,
+    SHORT_LIST,
+    Recipe,
+    moves_per_s,
+    natural_recipe,
+    natural_s,
+    varied,
+)
 
 _GAIN = 5e-5
 _PATIENCE, _LONG_PATIENCE = 8, 2  # rounds without a gain
@@ -40,11 +50,12 @@ class Search:
         self._seconds = 0.0  # of the last round
         self._fleets_tried: dict[bytes, float] = {}
         self._failures = 0
+        self._history = [(0.0, start.score)]  # seconds of rounds, and the best score then
         self._least_s = 0.02 * min(1, budget.settings.work_limit or 1)
 
     @property
     def size(self) -> int:
-        return max(self.best.size, 4)
+        return max(self.best.size, self.best.calls // 3, 4)
 
     def offer(self, schedule: Schedule | None) -> None:
         if schedule and schedule.beats(self.best):
@@ -66,14 +77,17 @@ class Search:
     def rounds(self, reserve_s: Callable[[], float]) -> Iterator[list[Cooled]]:
         """Yields each round's results, until all but the reserve of the budget is spent."""
         while self.setup.ships and self._left_s() - reserve_s() > self._least_s and self._may_run():
-            before, short = self.best, self.size <= SHORT_LIST or not self.budget.kernels.ready()
+            short = self.size <= SHORT_LIST or not self.budget.kernels.ready()
             left_s = self._left_s() - reserve_s()
             results, full = self._short_round(left_s) if short else self._long_round(left_s)
             self.idle += full and self.budget.kernels.ready()
             for result in results:
                 self.offer(result.best)
             self._failures += not self.best.valid
-            self.noise = _difference(before, self.best) if before is not self._first else math.inf
+            self._history.append((self._history[-1][0] + self._seconds, self.best.score))
+            # What the second half of the effort gained is a guide to what as much again would.
+            halfway = bisect_right(self._history, self._history[-1][0] / 2, key=itemgetter(0)) - 1
+            self.noise = _difference(self._history[halfway][1], self.best.score) if halfway else math.inf
             yield results
 
     def has_settled(self) -> bool:
@@ -112,11 +126,11 @@ class Search:
     def _clock_s(self, share: float) -> float:
         return share * self.budget.left_s() if self.budget.settings.work_limit is None else math.inf
 
-    def _effort(self, seconds: float, chains: int = 1) -> Effort:
-        turns = math.ceil(chains / self.budget.settings.workers)
+    def _effort(self, seconds: float, chains: int = 1, threads: int = 1) -> Effort:
         if self.budget.settings.work_limit is None:
-            return Effort(math.inf, seconds, chains)
-        return Effort(max(50, seconds / turns * moves_per_s(self.size)), math.inf, chains)
+            return Effort(math.inf, seconds, chains, threads)
+        moves = seconds / math.ceil(chains / threads) * moves_per_s(self.size)
+        return Effort(max(50, moves), math.inf, chains, threads)
 
     def _may_run(self) -> bool:
         """Work that must repeat, or a long list, waits for the compiler."""
@@ -130,35 +144,39 @@ class Search:
 
     def _short_round(self, left_s: float) -> tuple[list[Cooled], bool]:
         """Runs apart, by different recipes and from different starts."""
-        compiled, rng = self.budget.kernels.ready(), self._rng
-        natural_s = natural_moves(self.size) / moves_per_s(self.size) * (1 + min(self.idle, 24) / 8)
-        self._seconds = min(max(1.5 * self._seconds, 1000 * self.size / moves_per_s(self.size)), natural_s)
-        seconds = min(self._seconds, left_s / 3 + 0.02) if compiled else min(1.5, left_s)
-        recipe, tasks = natural_recipe(self.setup, self.size), []
-        for _ in range(self.threads if compiled else 1):
-            fleets = self._fleet_trials(seconds, 1) if compiled and rng.random() < 0.6 else []
-            start = self.best if rng.random() < 0.6 or not compiled else self._first
-            own = (
-                varied(recipe, rng, 3.0 ** min(self._failures, 12)) if compiled else replace(recipe, hot=0.01)
+        recipe, rng = natural_recipe(self.setup, self.best), self._rng
+        if not self.budget.kernels.ready():
+            self._seconds = 0.01  # as compiled code would have taken
+            effort = self._effort(min(1.5, left_s))
+            return [self._run(self.best, None, replace(recipe, hot=0.01), rng.getrandbits(32), effort)], False
+        full_s = natural_s(recipe, self.size)
+        seconds = max(1.5 * self._seconds, 1000 * self.size / moves_per_s(self.size))
+        self._seconds, tasks = min(seconds, full_s * (1 + min(self.idle, 24) / 8)), []
+        seconds = min(self._seconds, left_s / 3 + 0.02)
+        effort = self._effort(
+            seconds, min(8, max(1, int(seconds * moves_per_s(self.size) / (1200 * self.size))))
+        )
+        for _ in range(self.threads):
+            fleets = self._fleet_trials(self._seconds, 1) if rng.random() < 0.6 else []
+            start = self.best if rng.random() < 0.6 else self._first
+            own = varied(recipe, rng, 3.0 ** min(self._failures, 12))
+            tasks.append(
+                partial(self._run, start, fleets[0] if fleets else None, own, rng.getrandbits(32), effort)
             )
-            tasks.append((start, fleets[0] if fleets else None, own, rng.getrandbits(32)))
-        results = self.budget.each(lambda task: self._run(*task, self._effort(seconds)), tasks)
-        return results, self._seconds >= natural_s
+        return self.budget.each(lambda task: task(), tasks), self._seconds >= full_s
 
     def _long_round(self, left_s: float) -> tuple[list[Cooled], bool]:
         """One run of a population, after trials of other fleets. Rounds grow so that the last takes most."""
-        workers, rng = self.budget.settings.workers, self._rng
-        natural_s = natural_moves(self.size) / moves_per_s(self.size)
-        least_s = max(1.5 * self._seconds, 300 * self.size / moves_per_s(self.size))
-        seconds = min(left_s, natural_s * _MOST_CHAINS / workers)
-        while seconds / _GROWTH >= least_s:
+        workers, rng, recipe = self.budget.settings.workers, self._rng, natural_recipe(self.setup, self.best)
+        chain_s = natural_s(recipe, self.size)
+        seconds = min(left_s, 4 * chain_s * _MOST_CHAINS / workers)
+        while seconds / (_GROWTH + 1) >= max(1.5 * self._seconds, 300 * self.size / moves_per_s(self.size)):
             seconds /= _GROWTH + 1
-        recipe = natural_recipe(self.setup, self.size)
         if seconds < self._seconds / 4:  # too little is left to settle from a high temperature
             recipe = MILD
-        elif self.idle or self._failures > 1:
-            recipe = varied(recipe, rng, 10.0 ** min(self._failures, 6))
-        self._seconds, full = seconds, seconds >= natural_s
+        elif self._failures > 1 or (self.idle and seconds <= 2 * self._seconds):
+            recipe = varied(recipe, rng, 1 if self.best.valid else 10.0 ** min(self._failures, 6))
+        self._seconds, full = seconds, seconds >= chain_s
         if fleets := self._fleet_trials(seconds / 8, 3 * workers):
             effort, seconds = self._effort(seconds / 8), seconds * (1 - math.ceil(len(fleets) / workers) / 8)
             trials = [
@@ -166,8 +184,11 @@ class Search:
             ]
             for result in self.budget.each(lambda trial: trial(), trials):
                 self.offer(result.best)
-        chains = workers * max(1, round(seconds / natural_s))
-        return [self._run(self.best, None, recipe, rng.getrandbits(32), self._effort(seconds, chains))], full
+        chains = workers * max(1, min(round(seconds / chain_s), _MOST_CHAINS // workers))
+        start = self._first if recipe.foresight_h else self.best
+        return [
+            self._run(start, None, recipe, rng.getrandbits(32), self._effort(seconds, chains, workers))
+        ], full
 
     def _fleet_trials(self, seconds: float, most: int) -> list[Any]:
         """Neighbouring fleets that have not had a run nearly this long, or all of them again."""
@@ -205,8 +226,8 @@ def _gained(before: v.Score, after: v.Score) -> bool:
     return any(getattr(after, part) < getattr(before, part) * (1 - _GAIN) for part in parts)
 
 
-def _difference(before: Schedule, after: Schedule) -> float:
-    """What a round saved; infinite if it did more than save."""
+def _difference(before: v.Score, after: v.Score) -> float:
+    """What was saved; infinite if more than cost was gained."""
     parts = ("broken", "missed", "lost_m3", "short_h")
-    same = all(getattr(after.score, part) >= 0.9 * getattr(before.score, part) for part in parts)
+    same = all(getattr(after, part) >= 0.9 * getattr(before, part) for part in parts)
     return abs(before.cost - after.cost) if same else math.inf

@@ -1,0 +1,111 @@
+"""Small scenarios drawn round a known plan: `python -m benchmarks.planted [--seeds N] [--search-only]`
+
+Each is solved, then tightened until our own plan touches every limit, and solved afresh. Two are solved at
+a time, on one worker each, in processes that have loaded the solver.
+"""
+
+import argparse
+import copy
+import random
+import sys
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+import fgsp
+from benchmarks.harness import SHARED, header, row
+
+sys.path.insert(0, str(SHARED / "tools"))
+import check_plan
+import planted
+
+_DEARER = 0.005
+_COUNTED = ("solved", "unknown", "dearer", "false claim", "proven optimal")
+
+
+def tightened(data: dict[str, Any], plan: fgsp.Plan, rng: random.Random) -> dict[str, Any]:
+    outcome, data = fgsp.audit(fgsp.Scenario.model_validate(data), plan), copy.deepcopy(data)
+    stocks = {tank.place: np.array(tank.stock).T for tank in outcome.tanks}
+    for place in data["fpsos"] + data["ports"]:
+        calls = sorted((c for c in outcome.calls if c.place == place["name"]), key=lambda c: c.moor_h)
+        is_fpso = place in data["fpsos"]
+        until_h = data["horizon_h"] + data["end_cover_h"] * is_fpso
+        if place["name"] in stocks:
+            hours, m3 = stocks[place["name"]]
+            counted = np.append(m3[hours <= until_h], np.interp(until_h, hours, m3))
+            place["capacity_m3"] = float((counted if is_fpso else m3).max())
+            place["min_stock_m3"] = max(0.0, float((m3 if is_fpso else counted).min()))
+        if is_fpso and calls and rng.random() < 0.5:
+            place["min_lift_m3"] = min(call.volume_m3 for call in calls)
+        free_h = 0.0
+        for from_h, to_h in [*((call.moor_h, call.end_h) for call in calls), (until_h, until_h)]:
+            if from_h > free_h + 2 and rng.random() < 0.4:
+                place.setdefault("closed", []).append({"from_h": free_h, "to_h": from_h})
+            free_h = max(free_h, to_h)
+    return data
+
+
+def _checked(data: dict[str, Any], plan: dict[str, Any]) -> dict[str, Any]:
+    return check_plan.check(data, {"cost": check_plan.check(data, plan | {"cost": 0})["cost"]} | plan)
+
+
+def _trial(data: dict[str, Any], known_cost: float, **options: Any) -> tuple[fgsp.Plan, set[str]]:
+    plan = fgsp.solve(fgsp.Scenario.model_validate(data), **options)
+    false = plan.status == "infeasible" or (plan.lower_bound or 0) > known_cost * (1 + 1e-6) + 1e-3
+    facts = {
+        "solved": True,
+        "unknown": plan.status == "unknown",
+        "dearer": plan.is_valid and plan.cost > known_cost * (1 + _DEARER),
+        "false claim": false or (plan.is_valid and not _checked(data, _as_data(plan))["valid"]),
+        "proven optimal": plan.status == "optimal",
+    }
+    return plan, {fact for fact, holds in facts.items() if holds}
+
+
+def _as_data(plan: fgsp.Plan) -> dict[str, Any]:
+    return plan.model_dump(mode="json", exclude_none=True)
+
+
+def both_trials(seed: int, tighten: bool, **options: Any) -> tuple[set[str], set[str]]:
+    data, known = planted.make(seed)
+    plan, first = _trial(data, _checked(data, known)["cost"], **options)
+    if not (tighten and plan.is_valid):
+        return first, set()
+    tight = tightened(data, plan, random.Random(seed))
+    assert _checked(tight, _as_data(plan))["valid"], f"seed {seed} was tightened past its plan"
+    return first, _trial(tight, plan.cost, **options)[1]
+
+
+def _load_solver() -> None:
+    fgsp.solve(fgsp.load_example("santos-6"), time_limit_s=2, workers=1)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser()
+    parser.add_argument("--first", type=int, default=0)
+    parser.add_argument("--seeds", type=int, default=300)
+    parser.add_argument("--search-only", action="store_true")
+    parser.add_argument("--as-drawn-only", action="store_true")
+    given = parser.parse_args()
+    seeds = range(given.first, given.first + given.seeds)
+    trial = partial(
+        both_trials, tighten=not given.as_drawn_only, time_limit_s=2, workers=1, search_only=given.search_only
+    )
+    with ProcessPoolExecutor(2, initializer=_load_solver) as pool:
+        results = list(pool.map(trial, seeds))
+    header("scenarios", *_COUNTED, "seeds that failed")
+    for title, facts in zip(("as drawn", "tightened"), zip(*results, strict=True), strict=True):
+        counts = Counter(fact for own in facts for fact in own)
+        failed = [
+            f"{seed}{min(bad)[0]}"
+            for seed, own in zip(seeds, facts, strict=True)
+            if (bad := own & set(_COUNTED[1:4]))
+        ]
+        row(title, *(counts[fact] for fact in _COUNTED), " ".join(failed))
+
+
+if __name__ == "__main__":
+    main()
