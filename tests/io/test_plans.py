@@ -25,7 +25,7 @@ from tests.io.cases import (
     write_rows,
 )
 
-OPERATION, DEPART, SPEED, START, END, VOLUME, PINNED, EXACT = 5, 8, 9, 11, 12, 13, 16, 17
+OPERATION, DEPART, SPEED, START, END, VOLUME, PINNED, EXACT = range(4, 12)
 DATED = {"start": "2027-01-04T00:00:00Z"}
 
 

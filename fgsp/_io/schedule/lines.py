@@ -106,12 +106,11 @@ class Lines:
         return None
 
     def _settle_cargo(self, line: Data, was: Written | None) -> None:
-        """At a port the cell only informs. An older schedule may have a column of the user's so called."""
+        """At a port the cell only informs."""
         if self.scenario is None:
             is_passed = bool(was and was.ship and not was.call.cargo)
         else:
-            is_foreign = not self.names.known["cargo"] and " cargo=" not in line.get("exact", "")
-            is_passed = is_foreign or line.get("place") in self.names.ports
+            is_passed = line.get("place") in self.names.ports
         if is_passed:
             line.pop("cargo", None)
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from fgsp._io.formats.grids import read_grids
+from fgsp._io.formats.grids import Grid, read_grids
 from fgsp._io.parsing.fields import fields_of
 from fgsp._io.parsing.notices import notice
 from fgsp._io.parsing.records import Data, Reader
@@ -37,14 +37,15 @@ def load_schedule(path: Path, scenario: Scenario | None, lenient: bool = False) 
     """A lenient reading, which needs the scenario, fills empty cells and puts calls in order of start."""
     grids, reader = read_grids(path), Reader(str(path), Clock.of(scenario))
     fields = tuple(replace(field, required=field.key in ("ship", "start_h")) for field in fields_of(Line))
-    grid = best_grid(grids, fields)
+    grid, lines = best_grid(grids, fields), Lines(scenario, lenient)
+    if scenario and _is_older(grid, lines):
+        fields = tuple(field for field in fields if field.key not in ("cargo", "contents"))
     calls = replace(grid, rows=lambda: ([] if tag_in(row) else row for row in grid.rows()))
     rows = read_table(calls, fields, reader.problems, passed=FOR_INFORMATION).rows
     if not rows:
         reader.finish()
     sources = (source for source in grids if source is grid or source.name.lower() == "recorded")
     recorded, shifts_h = read_recorded(sources, reader.clock.start)
-    lines = Lines(scenario, lenient)
     schedule = reader.build(Schedule, {"lines": rows} | recorded, lines.problems, lines.settle)
     entries = [
         _entry(line, was, row.where, lines)
@@ -56,6 +57,14 @@ def load_schedule(path: Path, scenario: Scenario | None, lenient: bool = False) 
     events = tuple(on_their_dates(schedule.disturbances, shifts, str(path)))
     rest = {"losses": schedule.losses, "disturbances": events, "margin_h": schedule.margin_h}
     return edited._replace(plan=edited.plan.replace(**rest))
+
+
+def _is_older(grid: Grid, lines: Lines) -> bool:
+    """Than the lifting programme, so that a column called Cargo or Contents is the user's own."""
+    cells = (cell for row in grid.rows() for cell in row if isinstance(cell, str))
+    return not (
+        lines.names.known["cargo"] or lines.names.known["grade"] or any(" cargo=" in c for c in cells)
+    )
 
 
 def _entry(line: Line, was: Written | None, where: str, lines: Lines) -> _Entry:

@@ -41,27 +41,28 @@ class Style(NamedTuple):
 
 
 _SHOWN = "For information; changing it does nothing."
+# Programs and formulas read these by position, so a new column goes at the end.
 _COLUMNS = {
     "Ship": f"Write '{OUTSIDE}' to leave a cargo to a ship outside the fleet.",
     "Tanker": "",
-    "Voyage": _SHOWN,
     "Call": "The order of a ship's calls. If it is not 1, 2, 3 and so on, they go by their start.",
     "Place": "",
     "Operation (for information)": _SHOWN,
-    "Cargo": "The nominated cargo that a lift takes. At a port it is for information.",
-    "Grade": _SHOWN,
     "Depart ({time})": "When the ship leaves its previous place.",
     "Speed (kn)": "",
-    "Arrival (for information)": _SHOWN,
     "Start ({time})": "When pumping starts.",
     "End (for information)": _SHOWN,
     "Volume ({volume})": "",
+    "Pinned": "Write yes to have replan and repair keep this lift as it is.",
+    "Exact (do not edit)": "The row as it was written, unrounded. It is how an edit is told.",
+    "Cargo": "The nominated cargo that a lift takes. At a port it is for information.",
+    "Grade": _SHOWN,
+    "Voyage": _SHOWN,
+    "Arrival (for information)": _SHOWN,
     "Stock before ({volume})": f"In the place's tanks as pumping starts. {_SHOWN}",
     "Stock after ({volume})": f"In the place's tanks as pumping ends. {_SHOWN}",
-    "Pinned": "Write yes to have replan and repair keep this lift as it is.",
     "Contents": "What a discharge moves, where the ship keeps some of a mixed cargo on board.",
     "Diverted from": f"Where the ship was heading before it changed course or speed. {_SHOWN}",
-    "Exact (do not edit)": "The row as it was written, unrounded. It is how an edit is told.",
 }
 _RARE = ("Contents", "Diverted from")
 FOR_INFORMATION = tuple(name.split()[0].lower() for name, note in _COLUMNS.items() if _SHOWN in note)
@@ -130,18 +131,18 @@ class _Rows:
             pumping_h = call.volume_m3 / place.transfer_m3_per_h if place.transfer_m3_per_h else 0
             end_h = call.start_h + place.transfer_h + pumping_h
         return [
-            *(ship or OUTSIDE, tanker, seen.voyage, ship and number),
+            *(ship or OUTSIDE, tanker, ship and number),
             *(call.place if ship or place else None, operation),
-            "; ".join(seen.cargoes) if operation == "discharge" else call.cargo,
-            "; ".join(seen.grades),
             *((self._time(call.depart_h), call.knots) if ship else (None, None)),
-            *map(self._time, (seen.arrive_h, call.start_h, end_h)),
+            *map(self._time, (call.start_h, end_h)),
             self._volume(call.volume_m3, 2),
-            *(self._volume(m3, 0) for m3 in (seen.stock_before_m3, seen.stock_after_m3)),
             "yes" if call.pinned else None,
+            exact_cell(written, self.start),
+            "; ".join(seen.cargoes) if operation == "discharge" else call.cargo,
+            *("; ".join(seen.grades), seen.voyage, self._time(seen.arrive_h)),
+            *(self._volume(m3, 0) for m3 in (seen.stock_before_m3, seen.stock_after_m3)),
             contents_cell(call.contents, self.style.barrels),
             "; ".join(leg.towards for leg in call.diversions),
-            exact_cell(written, self.start),
         ]
 
     def _volume(self, m3: float | None, digits: int) -> float | None:
