@@ -36,7 +36,7 @@ class Names:
             self.known = {noun: dict.fromkeys(filter(None, group)) for noun, group in names.items()}
 
     def respell(self, item: dict[str, Any]) -> None:
-        """Put the names that differ only in letter case as the scenario has them."""
+        """Put the names that differ only in letter case or accents as the scenario has them."""
         for key in item.keys() & _NOUNS:
             item[key] = matching(item[key], self.known[_NOUNS[key]])
 

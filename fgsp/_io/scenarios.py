@@ -15,18 +15,22 @@ from fgsp._io.formats.grids import (
     refuse_other_spreadsheets,
 )
 from fgsp._io.parsing.fields import fields_of
+from fgsp._io.parsing.notices import held_notices, notice
 from fgsp._io.parsing.records import Reader
 from fgsp._io.tabular.flatten import Rows, tables_of
 from fgsp._io.tabular.layouts import LAYOUTS, table_named
 from fgsp._io.tabular.mapping import is_mapping, mapped_rows
-from fgsp._io.tabular.sheets import scenario_from
+from fgsp._io.tabular.older import AddedColumns, programme_fields
+from fgsp._io.tabular.sheets import could_hold, scenario_from
 from fgsp._model import limits
+from fgsp._model.consistency.lookalikes import lookalike_names
 from fgsp._model.consistency.references import respell_names
 from fgsp._model.consistency.scenario import scenario_problems
 from fgsp._model.errors import InputError
 from fgsp._model.scenario import Scenario
 
 _ALWAYS = ("fpsos", "tankers", "speeds")  # of a folder, even when empty
+_PROBLEMS_QUOTED = 2
 
 
 def load(path: PathLike) -> Scenario:
@@ -37,14 +41,45 @@ def load(path: PathLike) -> Scenario:
             f"{path}: one CSV file is one table, not a scenario. Give the folder that holds them all, or "
             "map this one's columns in a TOML scenario (see 'fgsp convert --help')."
         )
+    added = AddedColumns()
+    with held_notices() as notices:
+        try:
+            scenario = _read(path, added)
+            notices += added.notices(scenario)
+        except InputError as error:
+            if not (added.may_be_own and (older := _read_as_older(path))):
+                raise
+            scenario, notices[:] = older
+            notices.append(
+                f"{path}: read as earlier versions did, without the columns of the lifting programme. To "
+                f"have those read, fix this: {' '.join(error.problems[:_PROBLEMS_QUOTED])}"
+            )
+    for remark in lookalike_names(scenario):
+        notice(f"{path}: {remark}")
+    return scenario
+
+
+def _read_as_older(path: Path) -> tuple[Scenario, list[str]] | None:
+    """The scenario and its notices, if it is sound and has no lifting programme once those columns go."""
+    with held_notices() as held:
+        try:
+            scenario, notices = _read(path, AddedColumns(ignored=True)), list(held)
+        except InputError:
+            return None
+        finally:
+            held.clear()
+    return None if programme_fields(scenario) else (scenario, notices)
+
+
+def _read(path: Path, added: AddedColumns) -> Scenario:
     reader = Reader(str(path))
     if path.is_dir() or is_tabular(path):
         grids = _folder_grids(path) if path.is_dir() else read_grids(path)
-        raw = scenario_from(grids, str(path), reader.problems)
+        raw = scenario_from(grids, str(path), reader.problems, added)
         if raw is None:
             reader.finish()
     else:
-        raw = _document(path, reader.problems)
+        raw = _document(path, reader.problems, added)
     return reader.build(Scenario, raw, scenario_problems, respell_names)
 
 
@@ -68,7 +103,7 @@ def _unopened(file: Path) -> Grid:
     return Grid(str(file), file.stem, lambda: read_grids(file)[0].rows())
 
 
-def _document(path: Path, problems: list[str]) -> Any:
+def _document(path: Path, problems: list[str], added: AddedColumns) -> Any:
     document = read_document(path)
     if not isinstance(document, dict):
         return document
@@ -78,7 +113,7 @@ def _document(path: Path, problems: list[str]) -> Any:
     for field in fields_of(Scenario):
         if field.model and is_mapping(spec := document.get(field.key, {})):
             fields = tuple(own for own in fields_of(field.model) if own.kind != "records")
-            document[field.key] = mapped_rows(spec, fields, path, field.key, problems)
+            document[field.key] = mapped_rows(spec, fields, path, field.key, problems, added)
     return document
 
 
@@ -137,7 +172,8 @@ def save_folder(tables: dict[str, Rows], folder: Path, semicolons: bool | None) 
     except OSError as error:
         raise SaveError(folder, f"the folder cannot be made: {error.strerror}.") from None
     # A table left from an earlier scenario would become part of this one, so it is emptied.
-    present = {table_named(file.stem): file for file in _csv_files(folder)}
+    named = ((table_named(file.stem), file) for file in _csv_files(folder))
+    present = {name: file for name, file in named if name and could_hold(_unopened(file), name)}
     blank = tables_of({})
     paths = {name: present.get(name, folder / f"{name}.csv") for name in blank}
     wanted = [name for name in blank if tables.get(name, [])[1:] or name in (*present, *_ALWAYS)]

@@ -5,12 +5,32 @@ Notices go to the `fgsp` logger, which prints to standard error unless the progr
 
 import logging
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 _LONGEST_QUOTE = 60
+_held: ContextVar[list[str] | None] = ContextVar("held", default=None)
 
 
 def notice(message: str) -> None:
-    logging.getLogger("fgsp").warning("note: %s", re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", message))
+    if (held := _held.get()) is not None:
+        held.append(message)
+    else:
+        logging.getLogger("fgsp").warning("note: %s", re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", message))
+
+
+@contextmanager
+def held_notices() -> Iterator[list[str]]:
+    """For a reading that may be given up. What is left in the list at the end is told."""
+    held: list[str] = []
+    token = _held.set(held)
+    try:
+        yield held
+    finally:
+        _held.reset(token)
+        for message in held:
+            notice(message)
 
 
 def quoted(value: object) -> str:

@@ -66,4 +66,6 @@ def squeezed(name: str) -> str:
 
 
 def table_named(name: str) -> str | None:
-    return NAMES.get(squeezed(name))
+    """The programme's tables came later than users' own sheets such as '# Cargoes'."""
+    table = NAMES.get(squeezed(name))
+    return None if name.startswith("#") and table in LAYOUTS and LAYOUTS[table].of_programme else table

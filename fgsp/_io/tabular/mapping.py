@@ -10,6 +10,7 @@ from fgsp._io.parsing.fields import Fields
 from fgsp._io.parsing.notices import notice, quoted
 from fgsp._io.parsing.units import words_of
 from fgsp._io.tabular.columns import Column, column_for
+from fgsp._io.tabular.older import AddedColumns
 from fgsp._io.tabular.tables import Table, fill, find_header, known_to, new_locale, rows_below
 from fgsp._model.errors import InputError, suggest
 
@@ -21,10 +22,10 @@ def is_mapping(value: Any) -> bool:
 
 
 def mapped_rows(
-    spec: dict[str, Any], fields: Fields, owner: Path, key: str, problems: list[str]
+    spec: dict[str, Any], fields: Fields, owner: Path, key: str, problems: list[str], added: AddedColumns
 ) -> list[Any]:
     """The rows that `spec`, found under `key` in the scenario file `owner`, describes."""
-    at = f"{owner}: {key}"
+    at, fields = f"{owner}: {key}", added.readable(fields)
     _check_spec(spec, at)
     columns, conditions, defaults = (spec.get(part, {}) for part in ("columns", "where", "defaults"))
     grid = _grid(owner.parent / spec["file"], spec.get("sheet"), at)
@@ -43,6 +44,7 @@ def mapped_rows(
     # A field with a default needs no column; the errors of defaults are found with the rows'.
     table.unread += default_fields.values()
     fill(table, header_row, ours, rows, fields, problems)
+    added.look_at(table)
     table.unread = table.unread[len(default_fields) :]
     table.labels |= {name: f"default '{name}' in {owner}" for name in defaults if name not in table.labels}
     for row in table.rows:

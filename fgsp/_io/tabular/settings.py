@@ -9,6 +9,7 @@ from fgsp._io.parsing.locale import Locale
 from fgsp._io.parsing.notices import notice, quoted
 from fgsp._io.parsing.units import words_of
 from fgsp._io.tabular.columns import Column, column_for
+from fgsp._io.tabular.older import AddedColumns
 from fgsp._io.tabular.tables import (
     Row,
     Table,
@@ -25,10 +26,10 @@ _FIELDS = tuple(field for field in fields_of(Scenario) if field.kind != "records
 _KEY_HEADINGS = {"setting", "settings", "key", "field", "parameter"}
 
 
-def read_settings(grid: Grid, problems: list[str], wider: Locale) -> Row:
+def read_settings(grid: Grid, problems: list[str], wider: Locale, added: AddedColumns) -> Row:
     header_row, key_at, value_at, unit_at = _header(grid)
     if not header_row and find_header(grid, known_to(_FIELDS))[0] > 1:
-        return _across(grid, problems, wider)
+        return _across(grid, problems, wider, added)
     table = Table(grid, new_locale(grid, wider))
     root = Row({}, grid.where, table)
     for number, row in rows_below(grid, header_row):
@@ -87,8 +88,8 @@ def _header(grid: Grid) -> tuple[int, int, int, int | None]:
     return number, key_at, value_at, lower.index("unit") if "unit" in lower else None
 
 
-def _across(grid: Grid, problems: list[str], wider: Locale) -> Row:
-    table = read_table(grid, _FIELDS, problems, wider=wider)
+def _across(grid: Grid, problems: list[str], wider: Locale, added: AddedColumns) -> Row:
+    table = added.look_at(read_table(grid, added.readable(_FIELDS), problems, wider=wider))
     if len(table.rows) > 1:
         problems.append(f"{table.rows[1].where}: the settings take one row; this is a second.")
     return table.rows[0] if table.rows else Row({}, grid.where, table)

@@ -39,6 +39,8 @@ class Table:
     labels: dict[str, str] = field(default_factory=dict)  # where each heading is, for messages
     unread: list[Field] = field(default_factory=list)  # those whose error is reported already
     rows: list[Row] = field(default_factory=list)
+    # The field that each heading was taken to be about, and where it is; not those that the user mapped.
+    recognised: dict[str, tuple[Field, str]] = field(default_factory=dict)
 
 
 def find_header(grid: Grid, knows: Callable[[str], bool]) -> tuple[int, int, list[str]]:
@@ -156,6 +158,11 @@ def _judge_headings(
 ) -> dict[int, Column]:
     found = {i: column_for(text, fields) for i, text in enumerate(headings) if text and text[0] != "#"}
     label = {i: f"column {column_letter(i)} {quoted(headings[i])}" for i in found}
+    table.recognised = {
+        headings[i]: (about.field, label[i])
+        for i, about in found.items()
+        if about and headings[i] not in table.labels
+    }
     columns: dict[int, Column] = {}
     taken: dict[Field, int] = {}
     clear = [(i, column) for i, column in found.items() if isinstance(column, Column)]

@@ -56,9 +56,13 @@ def _defined(data: Data) -> dict[str, dict[str, None]]:
 
 
 def respell_names(data: Data) -> None:
-    """Put each name that differs only in letter case as its record has it."""
+    """Put each name that differs only in letter case or accents as its record has it."""
     known = _defined(data)
     known["grade"] = dict.fromkeys(fpso["grade"] for fpso in data.get("fpsos", ()) if "grade" in fpso)
+    # A grade that no FPSO produces may still be on board, and is spelt as the ports' tanks have it.
+    stored = (tank.get("grade") for port in data.get("ports", ()) for tank in port.get("tanks", ()))
+    for grade in dict.fromkeys(filter(None, stored)):
+        known["grade"].setdefault(matching(grade, known["grade"]))
     spelt: dict[tuple[str, str], str] = {}
 
     def respelt(name: str, kind: str) -> str:

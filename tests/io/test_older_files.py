@@ -1,0 +1,106 @@
+"""Files from before the lifting programme, with columns and sheets of the user's own named like its."""
+
+from pathlib import Path
+
+import pytest
+
+from fgsp._io.plans import load_plan
+from fgsp._io.scenarios import load, save
+from fgsp._reporting.schedule import save_plan
+from tests.io.cases import (
+    problems_of,
+    programme_plan,
+    read_rows,
+    replanned,
+    tiny,
+    with_every_field,
+    with_programme,
+    write_rows,
+)
+
+SAMPLES = Path(__file__).parent / "format1"
+CARGOES = "name,fpso,volume_m3,from_h,to_h\nL1,Alfa,9000,1,2\n"
+
+
+def add_columns(path, cells):
+    header, *rows = read_rows(path)
+    return write_rows(path, [[*header, *cells], *([*row, *cells.values()] for row in rows)])
+
+
+@pytest.mark.parametrize(
+    ("table", "cells"),
+    [
+        ("tankers", {"Charter": "Bareboat to 2029"}),
+        ("tankers", {"Chartered": "yes", "Voyage cost": 40_000}),
+        ("fpsos", {"Grade": "Tupi", "Parcel size": 950_000}),
+        ("fpsos", {"Berths": "tandem", "Mooring from": "bow"}),
+        ("ports", {"Mooring from": "06:00"}),
+    ],
+)
+def test_columns_that_do_not_fit_are_ignored_as_before(tmp_path, caplog, table, cells):
+    save(tiny(), tmp_path)
+    add_columns(tmp_path / f"{table}.csv", cells | {"Operator": "x"})
+    assert load(tmp_path) == tiny()
+    assert [caplog.text.count(said) for said in ("'Operator'", "as earlier versions did")] == [1, 1]
+
+
+def test_the_single_visit_rules_still_pass_over_a_grade(tmp_path):
+    save(scenario := tiny(rules="single-visit"), tmp_path)
+    add_columns(tmp_path / "fpsos.csv", {"Grade": "Tupi"})
+    assert load(tmp_path) == scenario
+
+
+def test_a_mapped_register_with_such_a_column(tmp_path):
+    save(tiny(), tmp_path)
+    add_columns(tmp_path / "fpsos.csv", {"Berths": "tandem"})
+    save(tiny(fpsos=[]), path := tmp_path / "s.toml")
+    path.write_text(path.read_text().replace("fpsos = []", 'fpsos = { file = "fpsos.csv" }'))
+    assert load(path) == tiny()
+
+
+def test_a_column_that_fits_is_read_aloud_unless_there_is_a_programme(tmp_path, caplog):
+    save(tiny(), tmp_path)
+    add_columns(tmp_path / "fpsos.csv", {"Grade": "Tupi"})
+    assert load(tmp_path).fpsos[0].grade == "Tupi"
+    assert "'Grade': read as grade, which earlier versions ignored" in caplog.text
+    caplog.clear()
+    (tmp_path / "cargoes.csv").write_text(CARGOES)
+    assert (load(tmp_path).fpsos[0].grade, caplog.text) == ("Tupi", "")
+
+
+def test_a_slip_in_a_programme_is_still_refused(tmp_path):
+    save(tiny(margin_h=6), tmp_path)
+    add_columns(tmp_path / "tankers.csv", {"Charter": "tme"})
+    assert "Did you mean 'time'" in problems_of(load, tmp_path)[0]
+    save(tiny(), tmp_path)
+    add_columns(tmp_path / "fpsos.csv", {"end_stock_bbl": "full"})
+    assert "not a number" in problems_of(load, tmp_path)[0]
+
+
+def test_a_table_of_ones_own_can_be_set_aside(tmp_path, caplog):
+    save(tiny(), tmp_path)
+    (own := tmp_path / "Cargoes.csv").write_text("Cargo,FPSO,Volume (m3),Date\nL1,Alfa,9000,March\n")
+    assert "start its name with #" in problems_of(load, tmp_path)[-1]
+    caplog.clear()
+    own.rename(tmp_path / "# Cargoes.csv")
+    assert (load(tmp_path), caplog.text) == (tiny(), "")
+
+
+def test_saving_into_a_folder_empties_only_our_tables(tmp_path):
+    (own := tmp_path / "ships.csv").write_text(text := "Name,IMO,Flag\nAlbatroz,9000001,BR\n")
+    (tmp_path / "cargoes.csv").write_text(CARGOES)
+    save(tiny(), tmp_path)
+    assert (own.read_text(), load(tmp_path)) == (text, tiny())
+
+
+def test_a_schedule_with_such_columns(tmp_path):
+    path = write_rows(tmp_path / "schedule.csv", read_rows(SAMPLES / "schedule.csv"))
+    add_columns(path, {"Cargo (bbl)": 5, "Cargo (t)": 4, "Contents": "crude"})
+    assert load_plan(path, with_every_field()) == replanned()
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_a_schedules_older_columns_keep_their_places(tmp_path, suffix):
+    save_plan(programme_plan(), path := tmp_path / f"plan.{suffix}", with_programme(), barrels=False)
+    older = list(read_rows(SAMPLES / f"schedule.{suffix}")[0])
+    assert [heading.split()[0] for heading in read_rows(path)[0][:12]] == [text.split()[0] for text in older]
