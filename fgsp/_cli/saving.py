@@ -28,10 +28,10 @@ def check_output(path: Path, *inputs: Path) -> None:
     check_writable(path, *inputs)
     if _is_locked(path):
         raise InputError(f"{path} is open in another program. Close it, or give the output another name.")
-    if _seems_open(path):
+    if program := _seems_open_in(path):
         warn(
-            f"{path} seems to be open in a spreadsheet program. Close it, or the result will be saved under "
-            "another name. If it is not open, delete the hidden lock file beside it."
+            f"{path} seems to be open in {program}. Close it, or the result will be saved under another "
+            "name. If it is not open, delete the hidden lock file beside it."
         )
 
 
@@ -107,8 +107,10 @@ def _try_writing(path: Path, write: Callable[[Path], object]) -> str | None:
     """Why it failed, if it did. Raises if the fault is in the content, which no other name would cure."""
     from fgsp._io.formats.atomic import SaveError
 
-    if _is_locked(path) or _seems_open(path):
+    if _is_locked(path):
         return f"{path} is open in another program."
+    if program := _seems_open_in(path):
+        return f"{path} seems to be open in {program}."
     try:
         write(path)
     except OSError as error:
@@ -137,8 +139,8 @@ def _is_locked(path: Path) -> bool:
     return False
 
 
-def _seems_open(path: Path) -> bool:
+def _seems_open_in(path: Path) -> str | None:
     """Going by a spreadsheet program's lock file, which may be stale. Windows has real locks to go by."""
     from fgsp._io.formats.atomic import open_elsewhere
 
-    return sys.platform != "win32" and os.path.isfile(path) and bool(open_elsewhere(path))
+    return open_elsewhere(path) if sys.platform != "win32" and os.path.isfile(path) else None

@@ -213,4 +213,4 @@ def test_paths_that_cannot_be_written(tmp_path):
 def test_a_file_that_a_spreadsheet_has_open(tmp_path):
     assert open_elsewhere(tmp_path / "plan.xlsx") is None
     (tmp_path / "~$plan.xlsx").touch()
-    assert "open in Excel" in open_elsewhere(tmp_path / "plan.xlsx")
+    assert open_elsewhere(tmp_path / "plan.xlsx") == "Excel"

@@ -23,11 +23,10 @@ class SaveError(InputError):
 
 
 def open_elsewhere(path: PathLike) -> str | None:
-    """A warning if a spreadsheet program's lock file lies beside it. One may be left over from a crash."""
+    """The spreadsheet program whose lock file lies beside it. One may be left over from a crash."""
     folder, name = Path(path).parent, Path(path).name
     locks = {"Excel": f"~${name}", "LibreOffice": f".~lock.{name}#"}
-    program = next((program for program, lock in locks.items() if os.path.exists(folder / lock)), None)
-    return program and f"{path} seems to be open in {program}. Close it there, or it may not be saved."
+    return next((program for program, lock in locks.items() if os.path.exists(folder / lock)), None)
 
 
 def check_writable(path: PathLike, *inputs: PathLike) -> None:
@@ -86,5 +85,5 @@ def _draft_beside(target: Path) -> Path:
 
 
 def _refusal(path: PathLike, error: OSError) -> SaveError:
-    hint = " Is it open in another program?" if isinstance(error, PermissionError) else ""
+    hint = " If it is open in another program, close it." if isinstance(error, PermissionError) else ""
     return SaveError(path, f"{error.strerror or error}.{hint}")
