@@ -5,6 +5,7 @@ import json
 import subprocess
 import sys
 import tempfile
+from importlib import import_module
 from pathlib import Path
 
 import fgsp
@@ -47,10 +48,10 @@ def check_solving() -> None:
 
 
 def check_compiling() -> None:
-    from fgsp._solvers.continuous.compiled import KERNELS
-
-    KERNELS.compile()
-    assert fgsp.solve(fgsp.load_example("santos-6"), time_limit_s=3).is_valid
+    """Both solvers, which also leaves no compiler running in an environment that is about to be removed."""
+    for solver, example in (("single_visit", "table1-10"), ("continuous", "santos-6")):
+        import_module(f"fgsp._solvers.{solver}.compiled").KERNELS.compile()
+        assert fgsp.solve(fgsp.load_example(example), time_limit_s=10).is_valid
 
 
 if __name__ == "__main__":
