@@ -28,6 +28,11 @@ def test_fewer_missed_cargoes_come_first_then_less_loss_then_less_lateness():
     )
 
 
+def test_a_late_cargo_beats_one_that_is_never_lifted():
+    scenario = tiny(fpso={"stock_m3": 30_000}, cargoes=[cargo(to_h=44, volume_m3=30_000)])
+    assert in_order(scenario, voyage(110, 30_000, "L1"), [])
+
+
 def test_a_missed_end_stock_is_a_shortfall():
     scenario = tiny(fpso={"end_stock_m3": 90_000})
     assert in_order(scenario, voyage(44, 46_000), voyage(44, 45_999), voyage(44, 40_000), [])
