@@ -11,9 +11,8 @@ from fgsp._model.base import HOURS_TOLERANCE
 from fgsp._model.plan import OutsideLift, Plan, Ship
 from fgsp._model.scenario import Scenario
 from fgsp._operations.revising import outlook
-from fgsp._operations.revising.changes import OUTSIDE, outside_call, paired, with_calls_changed
+from fgsp._operations.revising.changes import OUTSIDE, outside_call
 from fgsp._operations.revising.kept import Kept
-from fgsp._operations.revising.retiming import retimed
 from fgsp._operations.revising.splits import Split, split_at
 from fgsp._operations.tracking.logbook import idle_ships, logs_of
 from fgsp._operations.tracking.navigation import Navigator
@@ -62,26 +61,11 @@ def searched_plans(
         rest, stopped = resume(outlook.disturbed(scenario, plan, at_h, wary), ahead, settings, share)
         if rest and not any(outlook.is_never(call.start_h) for own in rest.calls.values() for call in own):
             lifts = (lift.replace(pinned=lift.cargo in pinned) for lift in rest.outside_lifts)
-            new = plan.replace(
+            yield plan.replace(
                 ships=tuple(s.whole(navigator, tuple(rest.calls.get(s.start.name, ()))) for s in splits),
                 outside_lifts=(*past.outside_lifts, *lifts),
                 stopped=stopped,
             )
-            yield new
-            yield from _unhurried(scenario, plan, new, kept)
-
-
-def _unhurried(scenario: Scenario, old: Plan, new: Plan, kept: Kept) -> Iterator[Plan]:
-    """The same plan without speeding to a port, unless a lift depends on it."""
-    ports = {port.name for port in scenario.ports}
-    slower = {
-        now: {"knots": was.call.knots}
-        for was, now in paired(scenario, old, new)
-        if was and now and was.ship == now.ship and now.call.place in ports and not now.call.diversions
-        if was.call.knots < now.call.knots
-    }
-    if slower:
-        yield retimed(scenario, with_calls_changed(new, slower), kept, hurry=True)
 
 
 def _held(scenario: Scenario, lifts: list[OutsideLift], kept: Kept) -> tuple[OutsideLift, ...]:
