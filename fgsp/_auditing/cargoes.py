@@ -9,6 +9,7 @@ from fgsp._auditing.outcome import CargoOutcome
 from fgsp._auditing.wording import in_words
 from sim.events import HOURS, VOLUME_M3, Event
 
+AS_PLANNED = "planned so"
 _MOST_CAUSES = 3
 
 
@@ -54,7 +55,7 @@ def cause_of_delay(run: Replayed, ship: str, call: int) -> str:
         cause = last.events[-1].cause
         return in_words(cause, last.leg) if cause else "the call is never made"
     if entry.start_h <= entry.leg.call.start_h + HOURS:
-        return "planned so"
+        return AS_PLANNED
     setbacks = [pair for pair in run.since_on_time(entry, entry.start_h) if _loses_time(pair[1])]
     causes = dict.fromkeys(in_words(event.cause, at.leg) for at, event in setbacks[::-1] if event.cause)
     first, *later = causes or ["the ship cannot be there sooner"]

@@ -34,6 +34,13 @@ def test_replan_says_when_a_pin_cannot_be_kept():
     assert "The pinned call of Aframax-1 at Alfa, 05 Jan 20:00, could not be kept" in done.stdout
 
 
+def test_replan_gives_the_cause_of_a_late_cargo():
+    cargo = {"name": "L1", "fpso": "Alfa", "volume_m3": 36_000, "from_h": 40, "to_h": 45}
+    save(tiny(cargoes=[cargo]), "s.json")
+    save_plan(plan_of(CALLS[0] | {"cargo": "L1"}, CALLS[1]), "p.json")
+    assert "Alfa closed" in run("replan --at 30 --close Alfa:30-45").stdout
+
+
 def test_replan_suggests_a_name_for_a_misspelt_pin():
     with pytest.raises(InputError, match="Did you mean 'Alfa'"):
         run("replan --at 30 --pin Alpha")

@@ -93,6 +93,13 @@ def test_an_hour_at_night_is_refused_with_its_cause(tmp_path):
     assert "could start at hour 32.0 at the soonest" in reason and "mooring hours" in reason
 
 
+def test_the_first_obstacle_is_named_as_well_as_the_last(tmp_path):
+    daylight, off_hire = {"mooring_from_hour": 6, "mooring_to_hour": 18}, [{"from_h": 0, "to_h": 12}]
+    scenario = tiny(fpso=daylight, tanker={"off_hire": off_hire})
+    [reason, *_] = repaired(scenario, edited(tmp_path, scenario, first_row(start=16))).reasons
+    assert "(off hire, then outside the mooring hours of Alfa)" in reason
+
+
 def test_in_a_plan_with_no_record_of_edits_a_lift_out_of_step_is_the_edit():
     assert calls_of(repaired(tiny(), plan_of(LIFT | {"start_h": 47}, DISCHARGE)).plan)[0][3] == 47
     assert not repaired(tiny(), plan_of(LIFT | {"start_h": 5}, DISCHARGE)).valid

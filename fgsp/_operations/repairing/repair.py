@@ -3,14 +3,16 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
+from fgsp._auditing.call_log import Replayed
+from fgsp._auditing.cargoes import cause_of_delay
 from fgsp._auditing.outcome import Audit
-from fgsp._auditing.replay import audit
+from fgsp._auditing.replay import audit, replayed
 from fgsp._io.formats.atomic import PathLike
 from fgsp._io.plans import load_edited
 from fgsp._model.base import HOURS_TOLERANCE
 from fgsp._model.display import Display
 from fgsp._model.errors import InputError
-from fgsp._model.plan import Call, Plan
+from fgsp._model.plan import Plan
 from fgsp._model.result import Result
 from fgsp._model.scenario import Scenario
 from fgsp._operations.repairing.edits import intended
@@ -99,7 +101,8 @@ def _with_passages_as_edited(judge: Judge, plan: Plan) -> Plan:
 
 def _reasons(judge: Judge, best: Candidate, draft: Plan) -> Iterator[str]:
     """`draft` holds every edit as it was typed, so its replay shows what is in the way."""
-    display, direct, replay = Display.of(judge.scenario), judge.audited(draft), audit(judge.scenario, draft)
+    display, direct = Display.of(judge.scenario), judge.audited(draft)
+    replay = replayed(judge.scenario, draft)
     for breach in best.breaches:
         obstacle = _obstacle(display, breach, direct, replay)
         yield f"{_named(display, breach.wanted)} cannot be kept: {obstacle}."
@@ -114,28 +117,20 @@ def _named(display: Display, booking: Booking) -> str:
     return f"{who}, {display.amount(call.volume_m3)} at {display.moment(call.start_h)},"
 
 
-def _obstacle(display: Display, breach: Breach, direct: Candidate, replay: Audit) -> str:
+def _obstacle(display: Display, breach: Breach, direct: Candidate, replay: Replayed) -> str:
     own = next((other for other in direct.breaches if other.wanted == breach.wanted), None)
     if own is None or own.given is None:
         return "no valid plan was found that has it"
     (ship, wanted), call = own.wanted, own.given.call
     if "volume_m3" in own.fields:
         return f"only {display.amount(call.volume_m3)} can be moved"
-    waits = [
-        activity.cause
-        for activity in replay.activities
-        if (activity.ship, activity.place, activity.kind) == (ship, call.place, "waiting")
-        and wanted.start_h - _mooring_h(display.scenario, call) + HOURS_TOLERANCE
-        < activity.to_h
-        <= call.start_h
-    ]
     if "start_h" not in own.fields and "depart_h" in own.fields:
         return f"the ship is not free until {display.moment(call.depart_h)}"
-    cause = waits[-1] if waits else None if ship == OUTSIDE else "the ship cannot be there sooner"
-    return f"it could start at {display.moment(call.start_h)} at the soonest" + (
-        f" ({cause})" if cause else ""
-    )
-
-
-def _mooring_h(scenario: Scenario, call: Call) -> float:
-    return next(place.mooring_h for place in scenario.places if place.name == call.place)
+    soonest = f"it could start at {display.moment(call.start_h)} at the soonest"
+    for name, itinerary in replay.inputs.ships.items():
+        for index, leg in enumerate(
+            itinerary.legs if ship == (OUTSIDE if itinerary.outside else name) else ()
+        ):
+            if leg.place.name == wanted.place and abs(leg.call.start_h - wanted.start_h) <= HOURS_TOLERANCE:
+                return f"{soonest} ({cause_of_delay(replay, name, index)})"
+    return soonest

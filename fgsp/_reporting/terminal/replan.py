@@ -1,10 +1,12 @@
 """A replan and a repair, on the terminal and as JSON."""
 
 from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 from rich.console import Console
 
+from fgsp._auditing.cargoes import AS_PLANNED
 from fgsp._auditing.outcome import Audit
 from fgsp._io.plans import plan_json
 from fgsp._model.display import Display
@@ -59,7 +61,17 @@ def show_replan(console: Console, display: Display, result: Replan) -> None:
     audit_view.show_disturbances(console, display, result.plan.disturbances)
     show_changes(console, display, result.changes, f" from {display.moment(result.at_h)} on")
     show_table(console, tables.comparison(display, result.doing_nothing, result.outcome))
-    show_ending(console, display, result.plan, result.outcome)
+    show_ending(console, display, result.plan, _with_causes(result.outcome, result.doing_nothing))
+
+
+def _with_causes(outcome: Audit, doing_nothing: Audit) -> Audit:
+    """The new plan is at its true hours, so only the old one's replay shows why a cargo is late."""
+    causes = {cargo.cargo: cargo.cause for cargo in doing_nothing.cargoes if cargo.cause}
+    cargoes = (
+        replace(cargo, cause=causes.get(cargo.cargo, cargo.cause)) if cargo.cause == AS_PLANNED else cargo
+        for cargo in outcome.cargoes
+    )
+    return replace(outcome, cargoes=tuple(cargoes))
 
 
 def show_repair(console: Console, display: Display, result: Repair) -> None:
