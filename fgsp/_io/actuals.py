@@ -44,7 +44,7 @@ class Actual(Record):
     eta        ship `target` arrives at `place` (default: its next call) at `eta_h`
     cargo      ship `target` has `volume_m3` on board, of this `grade` or named `cargo` if one is given
     lift       ship or named cargo `target` began to lift `volume_m3` at `place`; 0 if it has yet to
-    discharge  likewise, of a discharge
+    discharge  likewise, of a discharge; with a `grade` or `cargo`, the volume is of that alone
 
     A lift or a discharge with no `at_h` or no volume went as planned in that.
     """
@@ -143,7 +143,7 @@ def _known(scenario: Scenario, plan: Plan | None, kind: str | None) -> dict[str,
         known["target"] = "FPSO or port with tanks", [place.name for place in (*scenario.fpsos, *ports)]
     elif kind and plan:
         ships = [ship.name for group in (plan.ships, scenario.ships) for ship in group]
-        named = [cargo.name for cargo in scenario.cargoes if kind == "lift"]
+        named = {"lift": [cargo.name for cargo in scenario.cargoes], "discharge": cargoes}.get(kind, [])
         known["target"] = "ship or cargo" if named else "ship", ships + named
     return known
 

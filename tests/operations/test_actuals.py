@@ -61,6 +61,7 @@ def test_a_late_ship_slips_if_that_does_no_harm_and_speeds_up_if_it_does():
         (46, [of_ship("lift", volume_m3=0)], (99_000, "Alfa", 0, 0)),
         (41, [of_ship("lift", at_h=40)], (60_500, "Alfa", 5, 36_000)),
         (80, [of_ship("lift", volume_m3=42_000)], (74_000, "Port", 0, 0)),  # the discharge takes it all
+        (80, [of_ship("lift", volume_m3=42_000), of_ship("discharge", at_h=68)], (74_000, "Port", 0, 0)),
         (80, [of_ship("discharge", volume_m3=35_900)], (80_000, "Port", 0, 0)),
         (80, [of_ship("discharge", volume_m3=30_000)], (80_000, "Port", 0, 6000)),
         (70, [of_ship("discharge", at_h=64), of_ship("cargo", volume_m3=9000)], (75_000, "Port", 1, 0)),
@@ -92,6 +93,61 @@ def test_a_cargo_that_another_ship_lifted_is_not_lifted_twice():
     result = rolled(scenario, NAMED, 29, lift)
     assert (result.scenario.cargoes, result.outcome.valid) == ((), True)
     assert [(ship.name, len(ship.calls)) for ship in result.plan.ships] == [("Other", 1)]
+
+
+@pytest.mark.parametrize("lifted_m3", [30_000, 42_000])
+def test_a_discharge_that_was_only_late_delivers_what_was_lifted(lifted_m3):
+    lift, late = of_ship("lift", volume_m3=lifted_m3), of_ship("discharge", at_h=68, volume_m3=36_000)
+    result = rolled(tiny(), PLAN, 80, lift, late, new_plan=False)
+    assert (result.elapsed.delivered_m3, result.scenario.ships[0].on_board) == (lifted_m3, ())
+
+
+def test_a_discharge_is_reported_by_its_cargo():
+    report, scenario = {"kind": "discharge", "target": "L1", "at_h": 69}, tiny(cargoes=[L1])
+    assert state(70, report, scenario=scenario, plan=NAMED) == pytest.approx((75_000, "Port", 3, 0))
+    with pytest.raises(InputError, match="no ship of the fleet carries it"):
+        rolled(scenario, plan_of(), 70, report)
+
+
+@pytest.mark.parametrize(
+    ("parts", "delivered_m3", "left"),
+    [
+        ([{"cargo": "L1", "volume_m3": 36_000}], 46_000, {}),
+        ([{"cargo": "L1", "volume_m3": 35_900}], 45_900, {}),
+        ([{"grade": "Light", "volume_m3": 0}], 36_000, {None: 10_000}),
+        ([{"cargo": "L1", "volume_m3": 35_900}, {"grade": "Light", "volume_m3": 4000}], 39_900, {None: 6000}),
+    ],
+)
+def test_a_report_of_part_of_a_discharge_leaves_the_rest_of_it(parts, delivered_m3, left):
+    laden = {"cargo_m3": 10_000, "cargo_grade": "Light", "count": 1}
+    scenario = tiny(fpso={"grade": "Light"}, tanker=laden, cargoes=[L1])
+    plan = plan_of(CALLS[0] | {"cargo": "L1"}, CALLS[1] | {"volume_m3": 46_000})
+    result = rolled(scenario, plan, 80, *(of_ship("discharge", **part) for part in parts), new_plan=False)
+    hold = result.scenario.particulars(result.scenario.tankers[0], SHIP).on_board
+    assert result.elapsed.delivered_m3 == pytest.approx(delivered_m3)
+    assert {part.cargo: part.volume_m3 for part in hold} == pytest.approx(left)
+
+
+@pytest.mark.parametrize(
+    ("to_h", "actuals", "doubt"),
+    [
+        (51, [stock(100_000)], "as if the lift of Aframax-1, planned for hour 44.0, had not begun"),
+        (40, [stock(61_000)], "as if the lift of Aframax-1, planned for hour 44.0, were over"),
+        (51, [stock(100_000), of_ship("lift", volume_m3=0)], None),
+        (51, [stock(80_000)], None),
+    ],
+)
+def test_a_stock_that_is_off_by_a_whole_lift_is_doubted(to_h, actuals, doubt):
+    found = rolled(tiny(), PLAN, to_h, *actuals, new_plan=False).differences[0]
+    assert found.doubt is None if doubt is None else doubt in found.doubt
+
+
+def test_a_cargo_lifted_off_its_terms_is_noted():
+    lift = {"kind": "lift", "target": "L1", "at_h": 63, "volume_m3": 30_000}
+    assert rolled(tiny(cargoes=[L1]), NAMED, 70, lift, new_plan=False).notes[:2] == (
+        "L1 is 30,000 m³, where 36,000 ± 5% was nominated.",
+        "The lift of L1 starts 3.0 h after its laycan.",
+    )
 
 
 def test_an_outside_lift_is_reported_by_its_cargo():

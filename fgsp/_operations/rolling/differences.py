@@ -7,11 +7,11 @@ from math import inf
 from fgsp._io.actuals import Actual
 from fgsp._model.display import M3_PER_BBL, Display
 from fgsp._operations.rolling.history import History, parts_meant
-from fgsp._operations.rolling.log_edits import next_call, reported_call
+from fgsp._operations.rolling.log_edits import next_call, reported_call, share_meant
 from fgsp._operations.rolling.tanks import TankKey
-from fgsp._operations.tracking.logbook import Log, Visit, whereabouts
+from fgsp._operations.tracking.logbook import Log, Span, Visit, done_by, whereabouts
 from fgsp._operations.tracking.navigation import apart_nm, position_of
-from fgsp._operations.tracking.stowage import total_m3
+from fgsp._operations.tracking.stowage import Hold, total_m3
 
 # What a sheet rounds away.
 _SAME_M3, _SAME_H, _SAME_NM = 0.51, 1 / 59, 0.02
@@ -19,10 +19,12 @@ _SLIPS = {
     1 / M3_PER_BBL: "barrels read as m³",
     M3_PER_BBL: "m³ read as barrels",
     1000: "a thousand times too much",
-    1 / 1000: "in thousands",
+    1 / 1000: "a figure in thousands",
     1 / 1000 / M3_PER_BBL: "thousands of barrels read as m³",
 }
 _LIKE_A_SLIP = 0.25  # put right, the figure would be within this share of the expected one
+_LIKE_A_CALL = 0.15  # likewise, of a call's volume
+_NEAR_H, _LARGE_SHARE = 96, 0.1  # a call so near, and so much of the tank, may explain a stock
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,7 @@ def difference(history: History, actual: Actual) -> Difference | None:
     detail = ", ".join(name for name in (actual.place, actual.cargo or actual.grade) if name)
     found = Difference(actual.kind, actual.target, "" if detail == actual.target else detail)
     if actual.kind == "stock":
-        return _volumes(history, found, history.stock_m3(tank_meant(history, actual), hour), actual.volume_m3)
+        return _of_stock(history, found, actual, hour)
     if actual.kind in ("lift", "discharge"):
         return _of_transfer(history, found, actual)
     log = history.logs[actual.target]
@@ -131,15 +133,42 @@ def _volumes(history: History, found: Difference, expected_m3: float, m3: float 
     return replace(found, expected_m3=expected_m3, actual_m3=m3, doubt=doubt)
 
 
+def _of_stock(history: History, found: Difference, actual: Actual, hour: float) -> Difference | None:
+    """A stock that is off by a whole call would count its oil twice, or not at all."""
+    key = tank_meant(history, actual)
+    storage, expected_m3 = history.storages[key], history.stock_m3(key, hour)
+    differs = _volumes(history, found, expected_m3, actual.volume_m3)
+    unmoved_m3 = storage.level(actual.volume_m3 or 0.0) - storage.level(expected_m3)
+    if not differs or abs(unmoved_m3) < _LARGE_SHARE * storage.capacity_m3:
+        return differs
+    visits = [(name, visit) for name, log in history.logs.items() for visit in log.visits]
+    for name, visit in (*visits, *history.outside.items()):
+        if visit.call.place != key[0] or visit.reported or not abs(visit.start_h - hour) <= _NEAR_H:
+            continue
+        done_m3 = done_by([Span(visit.start_h, visit.end_h, visit.volume_m3)], hour)
+        for m3, state, fix in (
+            (done_m3, "had not begun", "a volume of 0"),
+            (done_m3 - visit.volume_m3, "were over", "its true hour"),
+        ):
+            if abs(unmoved_m3 - m3) < _LIKE_A_CALL * abs(m3):
+                kind, when = "lift" if storage.loads else "discharge", Display.of(history.scenario).moment
+                as_if = f"as if the {kind} of {name}, planned for {when(visit.start_h)}, {state}"
+                doubt = f"The stock of {key[0]} is {as_if}. If so, report that {kind} too, with {fix}."
+                return replace(differs, doubt=doubt)
+    return differs
+
+
 def _of_transfer(history: History, found: Difference, actual: Actual) -> Difference | None:
     visit = history.outside.get(actual.target) if actual.target not in history.logs else None
-    if log := history.logs.get(actual.target):
-        index = reported_call(history, log, actual)
-        visit = None if index is None else log.visits[index]
+    own: Hold = ()
+    if (log := history.logs.get(actual.target)) and (
+        index := reported_call(history, log, actual)
+    ) is not None:
+        visit, (own, _) = log.visits[index], share_meant(history, log, actual, index)
     if visit is None or visit.start_h == inf:
         return replace(found, expected_m3=0.0, actual_m3=actual.volume_m3, actual_h=actual.at_h)
     found = replace(found, detail=found.detail or visit.call.place)
-    by_volume = _volumes(history, found, visit.volume_m3, actual.volume_m3)
+    by_volume = _volumes(history, found, total_m3(own) or visit.volume_m3, actual.volume_m3)
     at_h = actual.at_h if actual.at_h is not None or visit.has_begun(history.to_h) else history.to_h
     is_other = actual.kind == "lift" and actual.cargo not in (None, visit.call.cargo)
     return _hours(by_volume or found, visit.start_h, at_h) or by_volume or (found if is_other else None)

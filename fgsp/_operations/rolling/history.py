@@ -41,7 +41,7 @@ class Ledger(NamedTuple):
 
     hold: Hold  # once the calls begun are over
     pumpings: list[Pumping]
-    written_off_m3: float  # left over from discharges that emptied it
+    written_off_m3: float  # left on paper by measured discharges
 
 
 @dataclass(frozen=True)
@@ -120,20 +120,26 @@ class History:
             moved = self._moved(hold, visit)
             pumpings += [_pumping(visit, name, part) for part in moved]
             hold = changed(hold, moved, 1 if self.stowage.lifts(visit.call) else -1)
-            if visit.reported and visit.empties and total_m3(hold) <= _OUTTURN_SHARE * visit.volume_m3:
-                hold, written_off_m3 = (), written_off_m3 + total_m3(hold)
+            if visit.measured and not self.stowage.lifts(visit.call):
+                remains = _remains(hold, moved, visit)
+                hold, written_off_m3 = changed(hold, remains, -1), written_off_m3 + total_m3(remains)
         for sounding in soundings:
             hold = self._sounded(hold, sounding)
         return Ledger(hold, pumpings, written_off_m3)
+
+    def discharged(self, log: Log, index: int) -> Hold:
+        """The kinds of oil that one of a ship's discharges moves."""
+        visit = log.visits[index]
+        return self._moved(self.ledger_at(log.vessel.name, visit.moor_h).hold, visit)
 
     def _moved(self, hold: Hold, visit: Visit) -> Hold:
         call = visit.call.model_copy(update={"volume_m3": visit.volume_m3})
         if self.stowage.lifts(call):
             return self.stowage.moved(hold, call)
-        if visit.empties and not visit.reported:
+        if visit.empties and not visit.measured:
             return tuple(part for part in hold if self.stowage.takes(call.place, part)) or hold
         moved = self.stowage.moved(hold, call)
-        if not (visit.reported and total_m3(moved)):
+        if not (visit.measured and total_m3(moved)):
             return moved
         return tuple(resized(part, part.volume_m3 * visit.volume_m3 / total_m3(moved)) for part in moved)
 
@@ -146,6 +152,14 @@ class History:
         else:
             parts = [OnBoard.model_construct(volume_m3=volume_m3, grade=actual.grade, cargo=actual.cargo)]
         return changed(changed(hold, own, -1), parts, 1)
+
+
+def _remains(hold: Hold, moved: Hold, visit: Visit) -> Hold:
+    """What a measured discharge leaves only on paper: of all on board, or of a named cargo."""
+    if visit.empties and total_m3(hold) <= _OUTTURN_SHARE * visit.volume_m3:
+        return hold
+    most_m3 = {part.cargo: _OUTTURN_SHARE * part.volume_m3 for part in moved if part.cargo}
+    return tuple(part for part in hold if part.cargo and part.volume_m3 <= most_m3.get(part.cargo, 0))
 
 
 def parts_meant(hold: Hold, actual: Actual) -> Hold:

@@ -4,12 +4,13 @@ from dataclasses import replace
 from math import inf
 
 from fgsp._io.actuals import Actual
-from fgsp._model.base import HOURS_TOLERANCE
+from fgsp._model.base import HOURS_TOLERANCE, VOLUME_TOLERANCE_M3
 from fgsp._model.plan import Call, Content
 from fgsp._operations.revising.retiming import pumping_h
-from fgsp._operations.rolling.history import History
+from fgsp._operations.rolling.history import History, parts_meant
 from fgsp._operations.tracking.logbook import Log, Span, Visit, whereabouts
 from fgsp._operations.tracking.navigation import Fix, apart_nm, position_of
+from fgsp._operations.tracking.stowage import Hold, changed, contents_of, resized, total_m3
 from fgsp._solvers.common.clock import mooring_windows
 
 _SAME_CALL_H = 96  # a report further than this from the planned hour is of another call
@@ -25,14 +26,24 @@ def reported_call(history: History, log: Log, actual: Actual) -> int | None:
         call, lifts = visit.call, history.stowage.lifts(visit.call)
         if lifts != (actual.kind == "lift") or actual.place not in (None, call.place):
             continue
-        if visit.reported or visit.confirmed:
+        own, others = share_meant(history, log, actual, index)
+        if (visit.reported or visit.confirmed) and not others:
             continue
-        if lifts and actual.cargo and call.cargo == actual.cargo:
+        if actual.cargo and (call.cargo == actual.cargo or own):
             return index
         apart_h = abs(min(visit.start_h, max(call.start_h, hour)) - hour)
         if actual.at_h is None or apart_h <= _SAME_CALL_H:
             found.append((actual.at_h is None and index == begun, apart_h, index))
     return min(found)[2] if found else None
+
+
+def share_meant(history: History, log: Log, actual: Actual, index: int) -> tuple[Hold, Hold]:
+    """The grade or cargo that a report names, if that call discharges it; and then what else it does."""
+    if actual.kind != "discharge" or not (actual.grade or actual.cargo):
+        return (), ()
+    moved = history.discharged(log, index)
+    own = parts_meant(moved, actual)
+    return own, changed(moved, own, -1) if own else ()
 
 
 def confirmed(history: History, log: Log, actual: Actual) -> Log:
@@ -69,6 +80,7 @@ def as_reported(history: History, visit: Visit, actual: Actual) -> Visit:
         end_h=start_h + pumping_h(place, volume_m3),
         pumping=(),
         reported=True,
+        measured=visit.measured or abs(volume_m3 - visit.volume_m3) > VOLUME_TOLERANCE_M3,
     )
 
 
@@ -82,6 +94,20 @@ def with_transfer(history: History, log: Log, actual: Actual, index: int) -> Log
     return knocked_on(history, replace(log, visits=tuple(visits)), index + 1)
 
 
+def as_whole_call(history: History, log: Log, actual: Actual, index: int) -> tuple[Log, Actual]:
+    """A report of one grade or cargo leaves the rest of its discharge as it was."""
+    visit, (own, others) = log.visits[index], share_meant(history, log, actual, index)
+    if not others:
+        return log, actual
+    share = 1 if actual.volume_m3 is None else actual.volume_m3 / total_m3(own)
+    moved = changed(others, (resized(part, part.volume_m3 * share) for part in own), 1)
+    call = visit.call.replace(contents=contents_of(moved))
+    visit = replace(visit, call=call, measured=visit.measured or actual.volume_m3 is not None)
+    at_h = visit.start_h if visit.reported else actual.at_h
+    whole = actual.replace(at_h=at_h, volume_m3=total_m3(moved), grade=None, cargo=None)
+    return replace(log, visits=(*log.visits[:index], visit, *log.visits[index + 1 :])), whole
+
+
 def with_unplanned(history: History, log: Log, actual: Actual) -> tuple[Log, int]:
     """With a call for a report that the plan has none for, and its index."""
     assert actual.place and actual.volume_m3
@@ -89,7 +115,8 @@ def with_unplanned(history: History, log: Log, actual: Actual) -> tuple[Log, int
     index = sum(visit.start_h < hour for visit in log.visits)
     knots = log.visits[max(index - 1, 0)].call.knots if log.visits else log.tanker.speeds[0].knots
     call = Call(place=actual.place, depart_h=hour, knots=knots, start_h=hour, volume_m3=actual.volume_m3)
-    added = Visit(call, actual.volume_m3, hour, hour, hour, hour, hour, empties=actual.kind == "discharge")
+    empties = actual.kind == "discharge"
+    added = Visit(call, actual.volume_m3, hour, hour, hour, hour, hour, empties=empties, measured=True)
     log = replace(log, visits=(*log.visits[:index], added, *log.visits[index:]))
     nm = history.navigator.nm(log.origin(history.navigator, index), call.place)
     log = _resailed(history, log, index, hour - nm / knots)

@@ -30,13 +30,16 @@ def corrected(planned: History, plan: Plan, actuals: Iterable[Actual]) -> tuple[
         elif actual.kind in ("lift", "discharge") and actual.target in planned.logs:
             log = log_edits.confirmed(planned, planned.logs[actual.target], actual)
             planned = replace(planned, logs={**planned.logs, actual.target: log})
-    news = [(actual, found) for actual in differing if (found := difference(planned, actual))]
+    news = {actual: found for actual in differing if (found := difference(planned, actual))}
     history = planned
-    for actual, _ in sorted(news, key=lambda new: (_ORDER[new[0].kind], _hour(planned, new[0]))):
+    for actual in sorted(news, key=lambda actual: (_ORDER[actual.kind], _hour(planned, actual))):
+        if actual.kind == "stock":  # the calls reported may explain it
+            unexplained = difference(history, actual)
+            news[actual] = replace(news[actual], doubt=unexplained.doubt if unexplained else None)
         history = _applied(history, actual)
     if problems := list(_impossible(history)):
-        raise InputError(*problems, *(found.doubt for _, found in news if found.doubt))
-    return history, [found for _, found in news]
+        raise InputError(*problems, *(found.doubt for found in news.values() if found.doubt))
+    return history, list(news.values())
 
 
 def _hour(history: History, actual: Actual) -> float:
@@ -75,15 +78,21 @@ def _explicit(history: History, actual: Actual) -> Actual:
         )
         if cargo is None:
             return actual
-        carriers = (
-            n for n, log in history.logs.items() if any(v.call.cargo == cargo.name for v in log.visits)
-        )
-        target = actual.target if actual.target in history.logs else next(carriers, cargo.name)
+        is_ship = actual.target in history.logs
+        target = actual.target if is_ship else _carrier(history, cargo.name) or cargo.name
         return actual.replace(target=target, cargo=cargo.name, place=actual.place or cargo.fpso)
     if actual.kind == "discharge":
-        return actual
+        carrier = None if actual.target in history.logs else _carrier(history, actual.target)
+        return actual.replace(target=carrier, cargo=actual.target) if carrier else actual
     hour = _hour(history, actual)
     return actual.replace(at_h=history.to_h if abs(hour - history.to_h) <= _ROUNDING_H else hour)
+
+
+def _carrier(history: History, cargo: str) -> str | None:
+    for name, log in history.logs.items():
+        if cargo in {*(visit.call.cargo for visit in log.visits), *(p.cargo for p in log.vessel.on_board)}:
+            return name
+    return next((t.ship for t in history.scenario.transfers if t.cargo == cargo), None)
 
 
 def _problems(history: History, actual: Actual) -> Iterator[str]:
@@ -102,6 +111,8 @@ def _problems(history: History, actual: Actual) -> Iterator[str]:
             else "Check it."
         )
         yield f"{display.amount(volume_m3)} is over its capacity, {display.amount(most_m3)}. {hint}"
+    if actual.kind == "discharge" and not log:
+        yield "no ship of the fleet carries it in the plan. If one did, give that ship as the target."
     cargo = history.stowage.cargoes.get(actual.cargo or "")
     if actual.kind == "lift" and actual.cargo and (cargo is None or cargo.fpso != actual.place):
         yield f"{actual.cargo} is not a cargo to be lifted at {actual.place or 'any FPSO'}."
@@ -144,6 +155,8 @@ def _with_transfer(history: History, log: Log, actual: Actual) -> Log:
         if not (actual.place and actual.volume_m3):
             raise InputError(f"{_named(actual)}: the plan has no such call. Give its place and its volume.")
         log, index = log_edits.with_unplanned(history, log, actual)
+    else:
+        log, actual = log_edits.as_whole_call(history, log, actual, index)
     return log_edits.with_transfer(history, log, actual, index)
 
 

@@ -13,7 +13,7 @@ from fgsp._model.errors import InputError
 from fgsp._model.plan import Plan
 from fgsp._model.result import Result
 from fgsp._model.scenario import Scenario
-from fgsp._operations.revising.changes import Change
+from fgsp._operations.revising.changes import NOTICEABLE_H, Change
 from fgsp._operations.revising.choice import Candidate, Judge, bare, margin_for, settings_for
 from fgsp._operations.revising.kept import Kept
 from fgsp._operations.revising.restowing import restowed
@@ -146,7 +146,8 @@ def _notes(history: History, rolled: Scenario, left: Plan) -> Iterator[str]:
     for name, ledger in history.ledgers.items():
         if ledger.written_off_m3 > VOLUME_TOLERANCE_M3:
             short = display.amount(ledger.written_off_m3)
-            yield f"{name} discharged {short} less than it had on board, and is taken to be empty."
+            yield f"{name} discharged {short} less than it had loaded, which is written off."
+    yield from _missed_terms(history)
     for cargo in rolled.cargoes:
         if cargo.to_h < 0:
             yield f"{cargo.name} is not lifted, and its laycan is over. Move that, or take the cargo out."
@@ -157,6 +158,21 @@ def _notes(history: History, rolled: Scenario, left: Plan) -> Iterator[str]:
     for tanker in rolled.tankers:
         if tanker.name not in known:
             yield f"The ships in use are now listed by name. Further ones are of the type '{tanker.name}'."
+
+
+def _missed_terms(history: History) -> Iterator[str]:
+    """A cargo that is lifted leaves the scenario, so no later audit can tell how it went."""
+    display = Display.of(history.scenario)
+    for visit in (*(v for log in history.logs.values() for v in log.visits), *history.outside.values()):
+        cargo = history.stowage.cargoes.get(visit.call.cargo or "")
+        if cargo is None or not visit.has_begun(history.to_h):
+            continue
+        if abs(visit.volume_m3 - cargo.volume_m3) > cargo.tolerance * cargo.volume_m3 + VOLUME_TOLERANCE_M3:
+            terms = f"{display.volume(cargo.volume_m3)} ± {cargo.tolerance * 100:g}%"
+            yield f"{cargo.name} is {display.amount(visit.volume_m3)}, where {terms} was nominated."
+        for off_h, side in ((cargo.from_h - visit.start_h, "before"), (visit.start_h - cargo.to_h, "after")):
+            if off_h > NOTICEABLE_H:
+                yield f"The lift of {cargo.name} starts {off_h:,.1f} h {side} its laycan."
 
 
 def _with_outside_lifts_ahead(scenario: Scenario, plan: Plan) -> Plan:

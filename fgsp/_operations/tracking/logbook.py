@@ -50,7 +50,8 @@ class Visit:
     sailing: tuple[Span, ...] = ()
     pumping: tuple[Span, ...] = ()
     empties: bool = False  # the ship is empty afterwards
-    reported: bool = False  # its hour and volume are actuals
+    reported: bool = False  # it went as an actual says
+    measured: bool = False  # that gave a volume of its own, which need not be all on board
     confirmed: bool = False  # an actual has it as planned, so no other is about it
 
     def has_begun(self, hour: float) -> bool:
