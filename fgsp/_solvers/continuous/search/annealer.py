@@ -90,13 +90,17 @@ class Annealer:
     ) -> None:
         self.setup = setup
         self.fleet = np.full(len(setup.problem.vessels), OPTIONAL) if fleet is None else fleet
-        own = {name: getattr(setup.problem, name).copy() for name in ("terms", "tanks", "vessels", "access")}
+        own = {
+            name: getattr(setup.problem, name).copy()
+            for name in ("terms", "tanks", "vessels", "access", "classes")
+        }
         own["terms"]["base_cost"] += own["vessels"]["fixed_cost"][self.fleet == ENGAGED].sum()
         own["vessels"]["fixed_cost"][self.fleet == ENGAGED] = 0
         self.problem = setup.problem._replace(**own)
         self._editor = r.filled(
             v.Editor, [{"random_state": np.random.default_rng(seed).integers(1, 2**31 - 1)}]
         )
+        self._hurried = False
         self.load(plan, spare)
 
     def load(self, plan: v.VoyageList, spare: int = 8) -> None:
@@ -139,6 +143,12 @@ class Annealer:
             has_twins and count > 30 and not named.any() and not len(self.problem.baseline)
         )
 
+    def hurry(self) -> None:
+        """Make top speed the default of stops that are stowed from now on."""
+        classes = r.array(self.problem.classes)
+        classes["ballast_speed"] = classes["laden_speed"] = classes["end_speed"] - 1
+        r.array(self.candidate.plan.voyages)["edited"] = self._hurried = True
+
     def freeze_before(self, legs: Any, hour: float) -> None:
         """Keep moves off the head of the list just loaded, up to the first voyage that starts this late."""
         late = np.flatnonzero(legs["start_h"][:, 0] >= hour)
@@ -164,14 +174,21 @@ class Annealer:
     def has_beaten(self, schedule: Schedule) -> bool:
         return bool(better(self.best_score, schedule.score))
 
+    def _taken(self, plan: v.VoyageList) -> tuple[v.VoyageList, Any]:
+        slots = np.flatnonzero(r.array(plan.voyages)["count"][:-1])
+        plan = picked(plan, slots)
+        if self._hurried:
+            r.array(plan.stops)["speed"] = r.array(plan.stops)["option"]
+        return plan, slots
+
     def current(self) -> Schedule:
-        taken = np.flatnonzero(r.array(self.chain.current.voyages)["count"][:-1])
-        score = r.array(self.chain.scores).copy()[CURRENT]
-        return Schedule(picked(self.chain.current, taken), r.array(self.book.legs)[taken], score, self.fleet)
+        plan, slots = self._taken(self.chain.current)
+        return Schedule(
+            plan, r.array(self.book.legs)[slots], r.array(self.chain.scores).copy()[CURRENT], self.fleet
+        )
 
     def best(self) -> Schedule | None:
-        taken = np.flatnonzero(r.array(self.chain.best.voyages)["count"][:-1])
-        return decoded(self.setup, picked(self.chain.best, taken), self.fleet, self.problem.terms[0].overrun)
+        return decoded(self.setup, self._taken(self.chain.best)[0], self.fleet, self.problem.terms[0].overrun)
 
 
 def decoded(setup: Setup, plan: v.VoyageList, fleet: Any = None, overrun: float = 0) -> Schedule | None:

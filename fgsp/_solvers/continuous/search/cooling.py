@@ -46,6 +46,8 @@ class _Chain:
     ) -> None:
         self.annealer = Annealer(setup, start.plan, start.fleet, seed)
         self.annealer.problem.terms[0].overrun = recipe.overrun
+        if recipe.hurried:
+            self.annealer.hurry()
         self.recipe, self.budget, self.best, self.last = recipe, budget, start, start
 
     def advance(self, begin: float, end: float, effort: Effort, watch: Watch) -> None:

@@ -29,6 +29,7 @@ class Recipe:
     caution: float = 0.0
     overrun: float = 0.0
     foresight_h: float = 0.0
+    hurried: bool = False  # ships sail at top speed unless a move says otherwise
 
 
 MILD = Recipe(hot=0.002, cold=7e-4, most_penalty=(1000, 1000))
@@ -49,19 +50,20 @@ def natural_recipe(setup: Setup, schedule: Schedule) -> Recipe:
     return Recipe(hot, cold=7e-4, compound=0.3 if size <= SHORT_LIST else 0.05)
 
 
-def varied(recipe: Recipe, rng: random.Random, severity: float) -> Recipe:
-    """Another way to run it. `severity` scales the penalties, for limits that stay broken."""
-    if recipe.foresight_h and severity == 1:
+def varied(recipe: Recipe, rng: random.Random, failures: int) -> Recipe:
+    """Another way to run it. `failures` counts the rounds so far, if none has found a valid plan."""
+    if recipe.foresight_h and not failures:
         return replace(recipe, foresight_h=recipe.foresight_h * rng.choice((1, 1.5)))
-    hot = recipe.hot * rng.choice((0.3, 1, 1, 2))
+    hot = recipe.hot * rng.choice((1, 3, 10) if failures else (0.3, 1, 1, 2))
     return replace(
         recipe,
         hot=hot,
         cold=max(recipe.cold, hot / 300),
         least_penalty=(rng.choice((0.2, 0.5)), rng.choice((0.5, 2))),
-        most_penalty=(rng.choice((5, 5, 30)), rng.choice((30, 1000, 1000 * severity))),
+        most_penalty=(rng.choice((5, 5, 30)), rng.choice((30, 1000, 1000 * 3 ** min(failures, 12)))),
         overrun=rng.choice((0, 0.15, 0.3, 0.3, 1)),
         foresight_h=0,
+        hurried=rng.random() < (0.7 if failures else 0.25),
     )
 
 

@@ -83,7 +83,7 @@ class Search:
             self.idle += full and self.budget.kernels.ready()
             for result in results:
                 self.offer(result.best)
-            self._failures += not self.best.valid
+            self._failures = 0 if self.best.valid else self._failures + 1
             self._history.append((self._history[-1][0] + self._seconds, self.best.score))
             # What the second half of the effort gained is a guide to what as much again would.
             halfway = bisect_right(self._history, self._history[-1][0] / 2, key=itemgetter(0)) - 1
@@ -159,7 +159,7 @@ class Search:
         for _ in range(self.threads):
             fleets = self._fleet_trials(self._seconds, 1) if rng.random() < 0.6 else []
             start = self.best if rng.random() < 0.6 else self._first
-            own = varied(recipe, rng, 3.0 ** min(self._failures, 12))
+            own = varied(recipe, rng, self._failures)
             tasks.append(
                 partial(self._run, start, fleets[0] if fleets else None, own, rng.getrandbits(32), effort)
             )
@@ -175,7 +175,7 @@ class Search:
         if seconds < self._seconds / 4:  # too little is left to settle from a high temperature
             recipe = MILD
         elif self._failures > 1 or (self.idle and seconds <= 2 * self._seconds):
-            recipe = varied(recipe, rng, 1 if self.best.valid else 10.0 ** min(self._failures, 6))
+            recipe = varied(recipe, rng, self._failures)
         self._seconds, full = seconds, seconds >= chain_s
         if fleets := self._fleet_trials(seconds / 8, 3 * workers):
             effort, seconds = self._effort(seconds / 8), seconds * (1 - math.ceil(len(fleets) / workers) / 8)
