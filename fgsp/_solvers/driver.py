@@ -207,7 +207,7 @@ def _priced(plan: Plan, cheapest: Plan, margin_h: float, noise: float) -> Plan:
     bounds = [bound for bound in (plan.lower_bound, cheapest.lower_bound) if bound is not None]
     price, variable = max(0.0, plan.cost - cheapest.cost), plan.cost - (plan.sunk_cost or 0)
     plan = grade_plan(plan.replace(margin_h=margin_h), plan.cost, max(bounds, default=None))
-    if price == 0 or noise <= max(_NOISE_OF_PRICE * price, _NOISE_OF_COST * variable):
+    if noise <= max(_NOISE_OF_PRICE * price, _NOISE_OF_COST * variable):
         return plan.replace(margin_cost=price)
     note = "The margin's price is not shown: the search was still improving. Allow it more time."
     return plan.replace(notes=(*plan.notes, note))

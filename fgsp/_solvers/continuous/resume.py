@@ -28,8 +28,9 @@ def resume(
     """All that is still to be done, whether valid or not."""
     check_job_size(scenario)
     check_libraries()
-    longest = max((len(ship.calls) for ship in state.ships), default=0)
-    setup, calls = _with_baseline(set_up(scenario, settings.margin_h, state).for_plans_of(longest), state)
+    setup = set_up(scenario, settings.margin_h, state)
+    setup = setup.for_plans_of([own.call for own in ship.calls] for ship in state.ships)
+    setup, calls = _with_baseline(setup, state)
     budget = Budget(run, settings, KERNELS)
     search = Search(setup, budget, from_calls(setup, calls))
     run.report(phase="searching")

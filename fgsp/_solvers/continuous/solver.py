@@ -2,7 +2,7 @@
 
 import math
 
-from fgsp._model.plan import Plan, Stopped
+from fgsp._model.plan import OPTIMAL_GAP, Plan, Stopped
 from fgsp._model.scenario import Scenario
 from fgsp._solvers.common.budget import Budget
 from fgsp._solvers.common.run import Found, Judge, Run, Settings
@@ -54,9 +54,7 @@ class _Solver:
         self.incumbent.raise_bound(math.inf if self.reasons else 0)
         self.setup = set_up(scenario, settings.margin_h)
         if start_from:
-            self.setup = self.setup.for_plans_of(
-                max((len(ship.calls) for ship in start_from.ships), default=0)
-            )
+            self.setup = self.setup.for_plans_of(ship.calls for ship in start_from.ships)
         first = dispatched(
             self.setup, None, lambda: run.interrupt.is_set() or run.elapsed_s() > run.time_limit_s + _GRACE_S
         )
@@ -84,11 +82,12 @@ class _Solver:
             with abandonable():
                 self._audit_best()
         except KeyboardInterrupt:
-            unaudited = plan_of(self.setup, search.best)
-            return Found(unaudited.ships, "interrupted", outside_lifts=unaudited.outside_lifts)
+            last = incumbent.valid_plan or plan_of(self.setup, search.best)
+            return Found(last.ships, "interrupted", outside_lifts=last.outside_lifts)
         if incumbent.valid_plan and self._tidying_s() > 0 and not self.run.interrupt.is_set():
             self.support.retime(incumbent.valid_plan, self._tidying_s() / 2)
         notes = [] if incumbent.valid_plan else self._diagnosis()
+        notes += self.support.failures.values()
         if KERNELS.failure:
             notes.append(KERNELS.failure)
         elif stopped == "stalled" and not KERNELS.ready():
@@ -103,7 +102,8 @@ class _Solver:
         search, incumbent, support = self.search, self.incumbent, self.support
         self.run.report(phase="searching" if search.best.valid else "repairing")
         for results in search.rounds(self._reserve_s):
-            if search.size <= SHORT_LIST or not search.best.valid or search.has_settled():
+            closed = incumbent.cost <= incumbent.bound * (1 + OPTIMAL_GAP)
+            if search.size <= SHORT_LIST or not search.best.valid or closed or search.has_settled():
                 self._audit_best()
                 self._retime(results)
             support.between_rounds(search.noise < math.inf or search.idle > 0)

@@ -8,7 +8,7 @@ import math
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Self
 
 from fgsp._model.plan import Plan
@@ -30,6 +30,7 @@ _RETIMING_WORK = 0.02
 class Support:
     def __init__(self, scenario: Scenario, budget: Budget, incumbent: Incumbent) -> None:
         self.scenario, self.budget, self.incumbent = scenario, budget, incumbent
+        self.failures: dict[str, str] = {}
         self._counted = budget.settings.work_limit is not None
         self._threads = ThreadPoolExecutor(2) if budget.settings.workers > 1 and not self._counted else None
         self._bounding: Future[None] | None = None
@@ -37,7 +38,7 @@ class Support:
         self._turns, self._cpsat_s, self._retiming_s, self._ending = 0, 0.0, 0.0, False
 
     def __enter__(self) -> Self:
-        self._bounding = self._start(self._bound)
+        self._bounding = self._start("The lower bound", self._bound)
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -58,7 +59,7 @@ class Support:
         share = (_CPSAT_SHARE if valid and not few else _CPSAT_SHARE_IF_FEW) * (2 if self._threads else 1)
         if self._cpsat_s + (0 if few or not valid else self._turn_s() / 2) <= share * self._spent_s():
             whole = self._is_small and ((valid and few) or self._turns % 2 != few)
-            self._solving = self._start(self._solve_exactly if whole else self._solve_part)
+            self._solving = self._start("CP-SAT", self._solve_exactly if whole else self._solve_part)
 
     def busy_threads(self) -> int:
         return sum(task is not None and not task.done() for task in (self._bounding, self._solving))
@@ -75,6 +76,9 @@ class Support:
         return self._retiming_s <= _RETIMING_SHARE * self._spent_s()
 
     def retime(self, plan: Plan, seconds: float) -> None:
+        self._guarded("Retiming", partial(self._retime, plan, seconds))
+
+    def _retime(self, plan: Plan, seconds: float) -> None:
         from fgsp._solvers.continuous.exact.retime import retime
 
         margin_h, began = self.budget.settings.margin_h, time.monotonic()
@@ -94,7 +98,9 @@ class Support:
         incumbent = self.incumbent
         if self.budget.settings.search_only or incumbent.plan is None or incumbent.bound == math.inf:
             return False
-        return not self._stop() and (not incumbent.valid_plan or self._is_small)
+        return not (self._stop() or "CP-SAT" in self.failures) and (
+            not incumbent.valid_plan or self._is_small
+        )
 
     def _calls(self) -> int:
         return sum(len(ship.calls) for ship in self.incumbent.plan.ships) if self.incumbent.plan else 0
@@ -102,11 +108,21 @@ class Support:
     def _spent_s(self) -> float:
         return self.budget.work if self._counted else self.budget.run.elapsed_s()
 
-    def _start(self, task: Callable[[], None]) -> Future[None] | None:
+    def _start(self, name: str, task: Callable[[], None]) -> Future[None] | None:
         if self._threads:
-            return self._threads.submit(task)
-        task()
+            return self._threads.submit(self._guarded, name, task)
+        self._guarded(name, task)
         return None
+
+    def _guarded(self, name: str, task: Callable[[], None]) -> None:
+        """The search can do without any of these, so a fault in one must not lose the plan."""
+        try:
+            if name not in self.failures:
+                task()
+        except Exception as error:
+            self.failures[name] = (
+                f"{name} was given up after an internal error ({error!r}). Please report it."
+            )
 
     def _stop(self) -> bool:
         return self._ending or self.budget.left_s() <= 0 or self.incumbent.is_optimal()

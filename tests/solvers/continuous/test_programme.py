@@ -71,3 +71,23 @@ def test_the_bundled_programme_is_planned():
     assert plan.is_valid
     assert len(plan.outside_lifts) == 5
     assert plan.variable_gap > plan.gap
+
+
+@pytest.mark.parametrize("minute", range(0, 60, 10))
+def test_a_closure_may_end_just_as_the_mooring_hours_do(minute):
+    hours = {"mooring_from_hour": 6, "mooring_to_hour": 18, "stock_m3": 60_000}
+    closed = {"closed": [{"from_h": 0, "to_h": (42 * 60 - minute) * 60 / 3600}]}
+    assert quick(tiny(hours | closed, start=f"2027-03-01T00:{minute:02}:00Z"), 0.02).is_valid
+
+
+def test_an_outside_ship_may_have_moored_before_the_start():
+    plan = quick(tiny(cargoes=[cargo(from_h=0, to_h=1, outside_only=True)]))
+    assert (plan.is_valid, plan.cost) == (True, 0)
+
+
+def test_ships_on_time_charter_that_the_search_leaves_out_are_still_paid():
+    shown = []
+    plan = quick(
+        tiny(tanker={"charter": "time", "count": 30}), on_progress=lambda now: shown.append(now.cost)
+    )
+    assert (plan.status, shown[-1]) == ("optimal", pytest.approx(plan.cost))

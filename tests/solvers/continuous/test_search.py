@@ -6,6 +6,7 @@ import pytest
 
 from fgsp import Plan, audit, load_example, solve
 from fgsp._solvers import driver
+from fgsp._solvers.continuous import interpreted
 from fgsp._solvers.continuous.compiled import KERNELS
 from fgsp._solvers.continuous.data import records as r
 from fgsp._solvers.continuous.data.problem import set_up
@@ -136,3 +137,43 @@ def test_decoding_only_what_a_move_reaches_scores_as_decoding_all():
     whole = annealer.best()
     assert annealer.best_score.cost == pytest.approx(whole.cost, rel=1e-9)
     assert annealer.best_score.lost_m3 == pytest.approx(whole.score.lost_m3, abs=1e-3)
+
+
+def test_a_fault_in_retiming_loses_no_plan(monkeypatch):
+    monkeypatch.setattr("fgsp._solvers.continuous.exact.retime.retime", lambda *_, **__: 1 / 0)
+    plan = quick(tiny())
+    assert plan.cost == pytest.approx(50_000)
+    assert plan.notes[0].startswith("Retiming was given up")
+
+
+def test_a_voyage_too_long_to_hold_is_cut_and_not_written_past_its_row():
+    places = ["Alfa", *["Port"] * 40]
+    calls = [
+        {
+            "place": place,
+            "depart_h": 0,
+            "knots": 10,
+            "start_h": 14 + 20 * k,
+            "volume_m3": 1000 if k else 40_000,
+        }
+        for k, place in enumerate(places)
+    ]
+    plan, setup = Plan(ships=[{"name": "A", "tanker": "Aframax", "calls": calls}]), set_up(tiny())
+    assert from_plan(setup, plan).calls <= setup.most_stops < 41
+    assert from_plan(setup.for_plans_of([plan.ships[0].calls]), plan).calls == 41
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_no_move_uses_a_negative_index(seed, monkeypatch):
+    """Compiled, it would read or write outside the table."""
+
+    def strictly(records, index):
+        assert index >= 0
+        return list.__getitem__(records, index)
+
+    monkeypatch.setattr(interpreted._Records, "__getitem__", strictly)
+    monkeypatch.setattr(KERNELS, "ready", lambda: False)
+    setup = set_up(planted.make(seed)[0])
+    annealer = Annealer(setup, dispatched(setup).plan, seed=seed)
+    stage = {"moves": 300, "temperature": setup.voyage_cost, "most_penalty": 1, "compound": 0.85}
+    assert annealer.run(r.filled(Stage, [stage]))

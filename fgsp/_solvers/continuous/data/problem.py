@@ -1,11 +1,13 @@
 """From a scenario to the records that the search works on."""
 
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from fgsp._model.plan import Call
 from fgsp._model.scenario import Scenario
 from fgsp._solvers.continuous.data import records as r
 from fgsp._solvers.continuous.data import voyages as v
@@ -37,11 +39,15 @@ class Setup:
     def voyage_cost(self) -> float:
         return float(self.problem.terms[0].voyage_cost)
 
-    def for_plans_of(self, calls: int) -> "Setup":
-        """With room for the voyages of a plan whose busiest ship makes so many calls."""
-        return replace(
-            self, most_stops=max(self.most_stops, min(calls + 1, len(self.problem.sites) + 4, _MOST_STOPS))
-        )
+    def for_plans_of(self, routes: Iterable[Sequence[Call]]) -> "Setup":
+        """With room for the longest voyage in these ships' calls."""
+        fpsos, most = {fpso.name for fpso in self.scenario.fpsos}, self.most_stops
+        for calls in routes:
+            moved_m3 = np.array([call.volume_m3 * (1 if call.place in fpsos else -1) for call in calls])
+            left_m3 = moved_m3.cumsum() - moved_m3.sum()
+            ends = np.flatnonzero(np.abs(left_m3) <= 2 * r.EMPTY_M3)
+            most = max(most, 2 + np.diff(ends, prepend=-1).max(initial=0))
+        return replace(self, most_stops=min(int(most), _MOST_STOPS))
 
 
 def set_up(scenario: Scenario, margin_h: float = 0, state: InitialState | None = None) -> Setup:
@@ -137,8 +143,19 @@ def _most_stops(problem: r.Problem, start: v.State) -> int:
     own = sites[: problem.fpso_count]
     lifts_m3 = np.maximum(np.minimum(needs_m3, own["max_lift_m3"]), own["min_lift_m3"])
     fitting = int((np.sort(lifts_m3[(needs_m3 > 0) | own["must_lift"]]).cumsum() <= largest_m3).sum())
-    vessels = r.array(problem.vessels)
+    # A load that cannot be small may have to go into small tanks, a call at a time.
+    vessels, limits_m3 = r.array(problem.vessels), r.array(problem.tanks)["limit_m3"][problem.fpso_count :]
+    given = (
+        own["min_lift_m3"],
+        vessels["cargo_m3"],
+        *(r.array(t)["min_m3"] for t in (problem.parcels, problem.cargoes)),
+    )
+    discharges = np.concatenate(given).max(initial=0) / max(1.0, limits_m3.min(initial=np.inf))
     return min(
-        max(fitting + 5, min(len(sites) + 4, 10), (vessels["end_lot"] - vessels["first_lot"]).max() + 2),
+        max(
+            fitting + 5 + min(int(discharges), 30),
+            min(len(sites) + 4, 10),
+            (vessels["end_lot"] - vessels["first_lot"]).max() + 2,
+        ),
         _MOST_STOPS,
     )

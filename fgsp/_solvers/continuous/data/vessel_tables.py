@@ -1,6 +1,6 @@
 """The fleet as the records of the search."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from typing import Any
 
 import numpy as np
@@ -28,6 +28,7 @@ class VesselTables:
         self.states: list[r.Row] = []
         self.lots: list[r.Row] = []
         self.base_cost = 0.0
+        self._sunk_cost: dict[str, float] = {}
         self._passages = defaultdict(list)
         for passage in scenario.passages:
             self._passages[passage.tanker].append((passage.origin, passage.to, passage.toll, passage.barred))
@@ -39,6 +40,7 @@ class VesselTables:
         for group in groups:
             self._add_class(self.tankers[group[0].tanker], group)
         self._add_outsider()
+        self._charge_ships_not_made()
         types = [self.tankers[group[0].tanker] for group in groups]
         self.allowed = np.array(
             [[p.name not in t.barred and p.berths != 0 for p in scenario.places] for t in types]
@@ -137,16 +139,22 @@ class VesselTables:
         on_voyage = ship.on_voyage or row["end_lot"] > row["first_lot"]
         self.states.append({"origin": origin, "free_h": ship.free_h, "on_voyage": on_voyage, "slot": r.NONE})
         off_h = sum(max(0.0, min(p.to_h, horizon_h) - max(p.from_h, ship.free_h)) for p in ship.off_hire)
-        self.base_cost += (
-            sunk_per_h * max(0.0, horizon_h - ship.free_h - off_h) - tanker.voyage_cost * ship.on_voyage
-        )
+        self._sunk_cost[ship.name] = sunk_per_h * max(0.0, horizon_h - ship.free_h - off_h)
+        self.base_cost += self._sunk_cost[ship.name] - tanker.voyage_cost * ship.on_voyage
+
+    def _charge_ships_not_made(self) -> None:
+        """A time charter is paid for ships that the search has no use for, too."""
+        made = Counter(ship.tanker for ship in self.ships)
+        for ship in {ship.tanker: ship for ship in self.ships}.values():
+            spare = max(0, (self.tankers[ship.tanker].count or 0) - made[ship.tanker])
+            self.base_cost += spare * self._sunk_cost[ship.name]
 
     def _add_outsider(self) -> None:
-        """It is everywhere at once, and costs nothing."""
+        """It is everywhere at once, costs nothing, and may have moored before the start."""
         speed, vessel = len(self.speeds), len(self.vessels)
         self.speeds.append({})
         self.vessels.append({"vessel_class": len(self.classes), "tanker": r.NONE, "twin": len(self._twins)})
-        self.states.append({"free_h": self.sites.state.now_h, "slot": r.NONE})
+        self.states.append({"free_h": self.sites.state.now_h or -1e3, "slot": r.NONE})
         speeds = dict.fromkeys(("first_speed", "ballast_speed", "laden_speed"), speed) | {
             "end_speed": speed + 1
         }

@@ -58,8 +58,8 @@ def mooring_window(site: Site, spans: Table[Span], hour: float) -> tuple[float, 
         index -= 1
     while index < last and spans[index].to_h + TINY < hour - shift_h:
         index += 1
-    to_h = spans[index].to_h + shift_h
-    return min(max(hour, spans[index].from_h + shift_h), to_h), to_h
+    hour = max(hour, spans[index].from_h + shift_h)  # never earlier than asked, or callers could loop
+    return hour, max(hour, spans[index].to_h + shift_h)
 
 
 @inlined_kernel

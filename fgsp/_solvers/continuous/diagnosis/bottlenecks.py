@@ -32,7 +32,7 @@ def find_bottlenecks(
     plan, before, notes, tried = plan_of(setup, schedule), schedule.score, [], 0
     for limit, relief, scenario in trials:
         if not schedule.valid and not run.over():
-            relaxed = set_up(scenario)
+            relaxed = set_up(scenario).for_plans_of(ship.calls for ship in plan.ships)
             part, tried = run.part(run.left_s() / (len(trials) - tried)), tried + 1
             after = _replanned(relaxed, from_plan(relaxed, plan), part, settings).score
             if after.broken <= before.broken and (gain := _gain(Display.of(scenario), before, after)):
@@ -52,7 +52,7 @@ def _gain(display: Display, before: Any, after: Any) -> str | None:
             else "no cargo is missed"
         )
     if round(after.missed) == round(before.missed) and after.lost_m3 < before.lost_m3 * (1 - _TELLING):
-        left = f"{display.amount(after.lost_m3)} is lost, not {display.volume(before.lost_m3)}"
+        left = f"{display.amount(after.lost_m3)} is lost or short, not {display.volume(before.lost_m3)}"
         return left if after.lost_m3 > 0.5 else "nothing is lost"
     return None
 

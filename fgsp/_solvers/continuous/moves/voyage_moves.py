@@ -47,9 +47,10 @@ def change_speed(problem: Problem, candidate: Candidate, slot: int) -> None:
 def change_port(problem: Problem, candidate: Candidate, slot: int) -> None:
     """Another port for the voyage, perhaps in exchange for a neighbour's."""
     editor, plan, voyage = candidate.editor[0], candidate.plan, edit(candidate, slot)
-    stop = plan.stops[slot][
-        any_stop(editor, plan.stops[slot], voyage.count, problem.fpso_count, len(problem.sites))
-    ]
+    k = any_stop(editor, plan.stops[slot], voyage.count, problem.fpso_count, len(problem.sites))
+    if k == NONE:  # an earlier edit of this move may have left it none
+        return
+    stop = plan.stops[slot][k]
     if uniform(editor) < 0.5:
         stop.site = problem.fpso_count + randint(editor, len(problem.sites) - problem.fpso_count)
         return
@@ -121,6 +122,8 @@ def split_discharge(problem: Problem, candidate: Candidate, slot: int) -> None:
     """Add, drop or resize a discharge of part of the cargo."""
     editor, voyage, stops = candidate.editor[0], edit(candidate, slot), candidate.plan.stops[slot]
     k = any_stop(editor, stops, voyage.count, problem.fpso_count, len(problem.sites))
+    if k == NONE:
+        return
     stop, dice, last = stops[k], uniform(editor), voyage.count - 1
     load_m3 = problem.classes[voyage.vessel_class].capacity_m3 - ullage_m3(problem, voyage, stops, 0)
     part = candidate.plan.parts[slot][randint(editor, voyage.part_count)]

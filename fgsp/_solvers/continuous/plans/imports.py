@@ -75,11 +75,14 @@ class _Reader:
         setup, own = self.setup, self.setup.problem.vessels[vessel]
         stops = [self._stop(vessel, *linked) for linked in calls if linked[0].place in self.sites]
         if vessel == len(setup.ships):
-            lifts = [stop for stop in stops if stop["cargo"] != r.NONE]
+            lifts = [stop for stop in stops if not stop.pop("named_m3") and stop["cargo"] != r.NONE]
             yield from (Itinerary(v.OUTSIDE, own.vessel_class, r.NONE, [s], s["not_before_h"]) for s in lifts)
             return
         role = v.OPENING if setup.start.vessels[vessel].on_voyage else v.FLEET
         for part in self._split(stops, own.cargo_m3, setup.problem.classes[own.vessel_class].capacity_m3):
+            del part[setup.most_stops - 2 : -1]  # too long to hold, with a port to spare
+            for stop in part:  # a stop's own volume is of the oil besides named cargoes
+                stop["volume_m3"] -= stop.pop("named_m3") * (stop["cargo"] == r.NONE)
             last = part[-1]["site"]
             if last < self.fpsos:
                 part.append(nearest_port(setup, own.vessel_class, last, setup.problem.sites[last].grade))
@@ -107,7 +110,7 @@ class _Reader:
             part.append(stop)
             load_m3 += change_m3
         if part:
-            yield part[: self.setup.most_stops]
+            yield part
 
     def _stop(self, vessel: int, call: Call, baseline: int) -> r.Row:
         site, grade, cargo = self.sites[call.place], r.NONE, self.cargoes.get(call.cargo or "", r.NONE)
@@ -122,6 +125,7 @@ class _Reader:
         return {
             "site": site,
             "volume_m3": max(call.volume_m3, 0),
+            "named_m3": sum(part.volume_m3 for part in call.contents if part.cargo),
             "cargo": cargo,
             "grade": grade,
             "speed": speed_of(self.setup, vessel, call.knots),

@@ -44,7 +44,7 @@ def natural_recipe(setup: Setup, schedule: Schedule) -> Recipe:
         round_trip_h = 2 * float(np.mean(r.array(schedule.plan.voyages)["duration_h"])) + 1
         return Recipe(1.2, 0.04, (15, 15), (15, 1000), compound=0.35, caution=100, foresight_h=round_trip_h)
     # A long list cannot settle from as high a temperature as a short one.
-    hot = float(np.clip(6 * max(size, 1) ** -1.45, 0.004, 0.15))
+    hot = float(np.clip(5 * max(size, 1) ** -1.45, 0.004, 0.15))
     # It must also be hot enough to give up a call of an earlier plan now and then.
     hot = max(hot, 0.1 * setup.problem.terms[0].new_call_cost / setup.voyage_cost)
     return Recipe(hot, cold=7e-4, compound=0.3 if size <= SHORT_LIST else 0.05)
@@ -74,4 +74,5 @@ def moves_per_s(size: int, compiled: bool = True) -> float:
 
 def natural_s(recipe: Recipe, size: int) -> float:
     """A chain gains less from more time than a population does from more chains."""
-    return (4000 * size if recipe.foresight_h else 1500 * size**2) / moves_per_s(size)
+    moves = 4000 * size if recipe.foresight_h else size**2 * (1500 if size <= SHORT_LIST else 800)
+    return moves / moves_per_s(size)

@@ -80,7 +80,7 @@ class Search:
             short = self.size <= SHORT_LIST or not self.budget.kernels.ready()
             left_s = self._left_s() - reserve_s()
             results, full = self._short_round(left_s) if short else self._long_round(left_s)
-            self.idle += full and self.budget.kernels.ready()
+            self.idle += full or bool(self.budget.kernels.failure)
             for result in results:
                 self.offer(result.best)
             self._failures = 0 if self.best.valid else self._failures + 1
