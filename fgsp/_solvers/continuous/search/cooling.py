@@ -23,7 +23,7 @@ _FREEZE_FROM, _FROZEN = 0.96, 1e-3  # the last of a run, and its fall in tempera
 _SWEEP_SHARE = 0.85
 _SLICE_S = 0.05  # between looks at the clock
 _MOST_PARTS, _CULLED = 60, 0.2  # after each part, this share of the chains is replaced
-_LEAD, _BEHIND = 1.5, 0.7  # foresights: where the front starts, and how far behind it moves reach
+_LEAD, _BEHIND = 1.5, 1.0  # foresights: where the front starts, and how far behind it moves reach
 
 
 class Effort(NamedTuple):

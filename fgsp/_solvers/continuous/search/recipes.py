@@ -29,6 +29,7 @@ class Recipe:
     caution: float = 0.0
     overrun: float = 0.0
     foresight_h: float = 0.0
+    most_chains: int = 64
     hurried: bool = False  # ships sail at top speed unless a move says otherwise
 
 
@@ -42,7 +43,10 @@ def natural_recipe(setup: Setup, schedule: Schedule) -> Recipe:
         if size <= SHORT_LIST:
             return Recipe(hot=1.0, cold=0.005, compound=0.4)
         round_trip_h = 2 * float(np.mean(r.array(schedule.plan.voyages)["duration_h"])) + 1
-        return Recipe(1.2, 0.04, (15, 15), (15, 1000), compound=0.35, caution=100, foresight_h=round_trip_h)
+        sweep = Recipe(1.6, 0.04, (15, 15), (15, 1000), compound=0.45, caution=60, foresight_h=round_trip_h)
+        # Over a few round trips the first choices decide all, and several populations try more of them.
+        few_trips = setup.scenario.horizon_h < 6 * round_trip_h
+        return replace(sweep, most_chains=24 if few_trips else 96)
     # A long list cannot settle from as high a temperature as a short one.
     hot = float(np.clip(5 * max(size, 1) ** -1.45, 0.004, 0.15))
     # It must also be hot enough to give up a call of an earlier plan now and then.

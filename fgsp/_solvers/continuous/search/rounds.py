@@ -29,11 +29,10 @@ from fgsp._solvers.continuous.search.recipes import (
 )
 
 _GAIN = 5e-5
-_PATIENCE, _LONG_PATIENCE = 8, 2  # rounds without a gain
+_PATIENCE, _LONG_PATIENCE = 8, 3  # rounds without a gain
 _IMPATIENT_S = 5
 _FROZEN = replace(MILD, hot=1e-4, cold=1e-6)
 _GROWTH = 8  # from one round of a long list to the next
-_MOST_CHAINS = 64
 _LONGEST_UNCOMPILED = 300  # voyages
 
 
@@ -169,7 +168,9 @@ class Search:
         """One run of a population, after trials of other fleets. Rounds grow so that the last takes most."""
         workers, rng, recipe = self.budget.settings.workers, self._rng, natural_recipe(self.setup, self.best)
         chain_s = natural_s(recipe, self.size)
-        seconds = min(left_s, 4 * chain_s * _MOST_CHAINS / workers)
+        most_chains = max(workers, recipe.most_chains)
+        seconds = min(left_s, chain_s * most_chains / workers)
+        seconds = left_s / round(left_s / seconds) if left_s < 100 * seconds else seconds
         while seconds / (_GROWTH + 1) >= max(1.5 * self._seconds, 300 * self.size / moves_per_s(self.size)):
             seconds /= _GROWTH + 1
         if seconds < self._seconds / 4:  # too little is left to settle from a high temperature
@@ -184,7 +185,7 @@ class Search:
             ]
             for result in self.budget.each(lambda trial: trial(), trials):
                 self.offer(result.best)
-        chains = workers * max(1, min(round(seconds / chain_s), _MOST_CHAINS // workers))
+        chains = workers * max(1, min(round(seconds / chain_s), most_chains // workers))
         start = self._first if recipe.foresight_h else self.best
         return [
             self._run(start, None, recipe, rng.getrandbits(32), self._effort(seconds, chains, workers))
