@@ -73,13 +73,13 @@ class _Solver:
 
     def solve(self) -> Found:
         search, incumbent = self.search, self.incumbent
-        search.repair()
-        with self.support:
-            stopped = self._search()
-        if stopped in ("finished", "stalled"):
-            search.polish()
         try:
-            with abandonable():
+            with abandonable():  # an audit cannot poll for Ctrl-C
+                search.repair()
+                with self.support:
+                    stopped = self._search()
+                if stopped in ("finished", "stalled"):
+                    search.polish()
                 self._audit_best()
         except KeyboardInterrupt:
             last = incumbent.valid_plan or plan_of(self.setup, search.best)

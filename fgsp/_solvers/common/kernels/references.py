@@ -18,7 +18,7 @@ from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, inf
 from numba.extending import lower_builtin, models, register_model
 
 
-class _Reference(Type):  # type: ignore[misc]
+class _Reference(Type):
     def __init__(self, target: Any) -> None:
         self.target = target
         super().__init__(f"Reference({target})")
@@ -33,7 +33,7 @@ class _Reference(Type):  # type: ignore[misc]
         return member
 
 
-class _Table(Type):  # type: ignore[misc]
+class _Table(Type):
     def __init__(self, dtype: Any, ndim: int) -> None:
         self.dtype, self.ndim = dtype, ndim
         super().__init__(f"Table({dtype}, {ndim})")
