@@ -1,20 +1,26 @@
 import os
 import signal
+import threading
 
 import numpy as np
 import pytest
 
 from fgsp import Plan, audit, load_example, solve
 from fgsp._solvers import driver
+from fgsp._solvers.common.budget import Budget
+from fgsp._solvers.common.run import Run, Settings
 from fgsp._solvers.continuous import interpreted
 from fgsp._solvers.continuous.compiled import KERNELS
 from fgsp._solvers.continuous.data import records as r
 from fgsp._solvers.continuous.data.problem import set_up
+from fgsp._solvers.continuous.plans.assembly import assemble
 from fgsp._solvers.continuous.plans.export import plan_of
 from fgsp._solvers.continuous.plans.first_plan import dispatched
 from fgsp._solvers.continuous.plans.imports import from_plan
 from fgsp._solvers.continuous.search.anneal import Stage
 from fgsp._solvers.continuous.search.annealer import Annealer
+from fgsp._solvers.continuous.search.cooling import Effort, cool
+from fgsp._solvers.continuous.search.recipes import natural_recipe
 from tests import planted
 from tests.solvers.continuous.cases import quick, tiny
 
@@ -177,3 +183,17 @@ def test_no_move_uses_a_negative_index(seed, monkeypatch):
     annealer = Annealer(setup, dispatched(setup).plan, seed=seed)
     stage = {"moves": 300, "temperature": setup.voyage_cost, "most_penalty": 1, "compound": 0.85}
     assert annealer.run(r.filled(Stage, [stage]))
+
+
+def test_a_sweep_plans_a_long_rota_of_full_cargoes():
+    # Forty shiploads of 50,000 m³ must go, and a round trip takes about 42 of the 100 h between them.
+    scenario = tiny(tanker={"capacity_m3": 50_000, "min_transfer_m3": 50_000}, horizon_h=4040)
+    setup = set_up(scenario)
+    start = dispatched(setup)
+    recipe = natural_recipe(setup, start)
+    budget = Budget(Run(600, threading.Event(), None), Settings(), KERNELS)
+    empty = assemble(setup, [])
+    swept = cool(setup, empty, recipe, Effort(40_000, chains=2), 0, budget).best
+    assert recipe.foresight_h > 0
+    assert (swept.valid, swept.size) == (True, 40)
+    assert swept.cost == pytest.approx(40 * (40_000 + 50_000 * (1000 / 6000 + 1000 / 9000)), rel=1e-3)

@@ -65,7 +65,9 @@ class _Chain:
             shares = (
                 share + min(1 - share, moves / (done / share if done else planned)) * np.arange(count) / count
             )
-            annealer.run(self._stages(begin + (end - begin) * shares, -(-moves // count)))
+            if not annealer.run(self._stages(begin + (end - begin) * shares, -(-moves // count))):
+                self.last = self.best  # twins that stood in for each other were not quite alike
+                return
             budget.spend(moves / moves_per_s(size) / budget.settings.workers)
             done += moves
             share = max(done / effort.moves, (time.monotonic() - began) / effort.seconds * 1.01, 1e-9)
@@ -79,9 +81,13 @@ class _Chain:
         annealer, recipe, terms = self.annealer, self.recipe, self.annealer.problem.terms[0]
         sweeping = recipe.foresight_h > 0 and begin < _SWEEP_SHARE
         if begin > 0 or sweeping:
-            if begin < 0.5 and self.last.size > SHORT_LIST and not len(annealer.problem.baseline):
-                self.last = self.last.with_openings_first()
-            annealer.load(self.last.plan, 24 if sweeping else 8)
+            tidy = begin < 0.5 and self.last.size > SHORT_LIST and not len(annealer.problem.baseline)
+            # Rearranged, a list may name a ship that is no longer there.
+            for start in (self.last.with_openings_first(), self.last) if tidy else (self.last,):
+                annealer.load(start.plan, 24 if sweeping else 8)
+                if start is self.last or annealer.run():
+                    self.last = start
+                    break
         terms.fade_per_h = 1 / recipe.foresight_h if sweeping else 0
         access = r.array(annealer.problem.access)
         access[:] = annealer.setup.problem.access

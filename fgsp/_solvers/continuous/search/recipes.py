@@ -43,7 +43,10 @@ def natural_recipe(setup: Setup, schedule: Schedule) -> Recipe:
         if size <= SHORT_LIST:
             return Recipe(hot=1.0, cold=0.005, compound=0.4)
         round_trip_h = 2 * float(np.mean(r.array(schedule.plan.voyages)["duration_h"])) + 1
-        sweep = Recipe(1.6, 0.04, (15, 15), (15, 1000), compound=0.45, caution=60, foresight_h=round_trip_h)
+        # The more of the cost is loss that cannot be avoided, the larger the steps between plans.
+        loss_share = float(schedule.score.loss_cost / max(schedule.cost, r.TINY))
+        hot, foresight_h = 1.5 * (1 + 3 * loss_share), round_trip_h * (1 + loss_share)
+        sweep = Recipe(hot, 0.04, (15, 15), (15, 1000), compound=0.45, caution=60, foresight_h=foresight_h)
         # Over a few round trips the first choices decide all, and several populations try more of them.
         few_trips = setup.scenario.horizon_h < 6 * round_trip_h
         return replace(sweep, most_chains=24 if few_trips else 96)
@@ -57,7 +60,10 @@ def natural_recipe(setup: Setup, schedule: Schedule) -> Recipe:
 def varied(recipe: Recipe, rng: random.Random, failures: int) -> Recipe:
     """Another way to run it. `failures` counts the rounds so far, if none has found a valid plan."""
     if recipe.foresight_h and not failures:
-        return replace(recipe, foresight_h=recipe.foresight_h * rng.choice((1, 1.5)))
+        longer = rng.choice((1, 1, 1.5, 3))
+        return replace(
+            recipe, hot=recipe.hot * rng.choice((1, longer)), foresight_h=recipe.foresight_h * longer
+        )
     hot = recipe.hot * rng.choice((1, 3, 10) if failures else (0.3, 1, 1, 2))
     return replace(
         recipe,

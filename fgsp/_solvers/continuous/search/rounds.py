@@ -175,7 +175,7 @@ class Search:
             seconds /= _GROWTH + 1
         if seconds < self._seconds / 4:  # too little is left to settle from a high temperature
             recipe = MILD
-        elif self._failures > 1 or (self.idle and seconds <= 2 * self._seconds):
+        elif self._failures > 1 or ((self.idle or recipe.foresight_h) and seconds <= 2 * self._seconds):
             recipe = varied(recipe, rng, self._failures)
         self._seconds, full = seconds, seconds >= chain_s
         if fleets := self._fleet_trials(seconds / 8, 3 * workers):

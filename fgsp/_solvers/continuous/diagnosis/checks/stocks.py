@@ -45,7 +45,7 @@ def stock_reasons(access: Access) -> Iterator[str]:
         if (
             reason := f"{due}, but {why}."
             if why
-            else _gap_reason(access, tank) or _limit_reason(access, tank)
+            else _gap_reason(access, tank) or _limit_reason(access, tank) or _size_reason(access, tank)
         ):
             short = True
             yield reason
@@ -190,6 +190,22 @@ def _limit_reason(access: Access, tank: TankLevel) -> str | None:
             pumps = f"its pumps can move {show.amount(most_m3)}"
             return f"{tank.name} must {needs} by {show.moment(tank.until_h)}, and {pumps}."
     return None
+
+
+def _size_reason(access: Access, tank: TankLevel) -> str | None:
+    """Only nominated cargoes can be lifted, and they are too few."""
+    fpso, cargoes = tank.place, access.cargoes.get(tank.index)
+    if not (isinstance(fpso, Fpso) and cargoes):
+        return None
+    most_m3 = sum(cargo_size(cargo).most_m3 for cargo in cargoes)
+    sizes = (size.within(vessels.size) for size in lift_sizes(fpso) for vessels in access.fleet.classes)
+    if tank.firm_need_m3 <= most_m3 or any(size.possible for size in sizes):
+        return None
+    needed, what = (
+        access.show.amount(tank.firm_need_m3),
+        "parcels fit" if fpso.parcels_m3 else "minimum lift fits",
+    )
+    return f"{tank.name} must give up {needed}, more than its cargoes take, and its {what} no ship."
 
 
 def _misses_end_stock(access: Access, tank: TankLevel) -> str:
