@@ -21,6 +21,8 @@ if TYPE_CHECKING:  # the studies import the solvers, which take a second to load
     from fgsp._studies.robust import Robustness
     from fgsp._studies.sweep import Sweep
 
+_SAME = "the same"
+
 
 @dataclass(frozen=True)
 class Verdict:
@@ -139,7 +141,7 @@ def assumptions(risk: Risk) -> str:
 
 
 def _less(share: float) -> str:
-    return f"{words.percent(abs(share))} {'more' if share < -5e-4 else 'less'}"
+    return _SAME if abs(share) < 5e-4 else f"{words.percent(abs(share))} {'more' if share < 0 else 'less'}"
 
 
 def of_comparison(result: Comparison) -> Verdict:
@@ -153,15 +155,17 @@ def of_comparison(result: Comparison) -> Verdict:
         return Verdict("neutral", "Only the optimised plan is valid", invalid or "No other passes the audit.")
     rival = min(rivals, key=lambda one: (one is not own, one.cost_saved or 0))
     name = "your own" if rival is own else f"the best alternative, “{rival.policy}”"
-    headline = f"The optimised plan costs {_less(rival.cost_saved or 0)} than {name}"
+    how_much = _less(rival.cost_saved or 0)
+    headline = f"The optimised plan costs {how_much} {'as' if how_much == _SAME else 'than'} {name}"
     return Verdict("neutral", headline, _joined(_savings(rival), invalid))
 
 
 def _savings(rival: Alternative) -> str:
     sunk = rival.figures and rival.figures.audit.costs.sunk_hire
     shares = (
-        (rival.variable_cost_saved if sunk else None, "on what a plan can change"),
-        (rival.cost_per_m3_saved, "per volume lifted"),
+        (rival.variable_cost_saved if sunk else None, "changeable cost"),
+        # On the same footing: spreading sunk hire would favour whichever plan lifts more.
+        (rival.variable_cost_per_m3_saved if sunk else rival.cost_per_m3_saved, "per volume lifted"),
         (rival.co2_saved, "CO₂"),
     )
     told = ", ".join(f"{_less(share)} {what}" for share, what in shares if share is not None)

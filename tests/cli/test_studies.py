@@ -12,6 +12,23 @@ from fgsp._model.errors import InputError
 from tests.auditing.cases import plan_of
 
 OUTPUTS = ("--csv", "t.csv", "--report", "t.html", "--save-dir", "plans", "--workers", 1)
+# The first release's columns, which spreadsheets read by position.
+FIGURES = (
+    "valid,status,cost,gap,co2_t,lifted_m3,lost_production_m3,unmet_demand_m3,end_stock_m3,fleet.{},voyages,"
+    "mean_knots,costs.hire,costs.fuel,costs.carbon,costs.fees,costs.losses"
+)
+SWEEP = f"value,{FIGURES},co2_avoided_t,cost_per_t_avoided,plan_from,error,notes,"
+SAVED = "cost_saved,co2_saved,cost_per_m3_saved,co2_per_m3_saved"
+COMPARE = f"policy,{FIGURES},cost_per_m3,co2_kg_per_m3,{SAVED},notes,"
+RISK = [
+    *(
+        f"{c}.{k}"
+        for c in ("shut_in", "shut_in_in_horizon", "unmet_demand")
+        for k in ("probability", "low", "high")
+    ),
+    *(f"{spread}.{key}" for spread in ("lost_production_m3", "cost") for key in ("mean", "p50", "p90")),
+]
+ROBUST = f"margin_h,{FIGURES},risk.runs,risk.{',risk.'.join(RISK)},extra_cost,kept_margin_h,error,notes,"
 
 
 @pytest.fixture
@@ -35,6 +52,7 @@ def test_sweep_gives_the_same_figures_in_every_form(fgsp_command, dear_hire, tmp
     costs = [point["cost"] for point in json.loads(done.stdout)["points"]]
     assert costs == approx([114_000, 141_388.8], rel=1e-4)
     assert [float(row["cost"]) for row in rows(tmp_path)] == costs
+    assert ",".join(rows(tmp_path)[0]).startswith(SWEEP.format("[/red]: a"))
     assert [row["fleet.[/red]: a"] for row in rows(tmp_path)] == ["1", "1"]
     assert load_plan(tmp_path / "plans" / "carbon-tax-200.json").cost == costs[1]
     assert "Carbon tax" in (tmp_path / "t.html").read_text(encoding="utf-8")
@@ -63,6 +81,7 @@ def test_compare_prints_its_table_and_writes_its_files(fgsp_command, dear_hire, 
     ]
     assert load_plan(tmp_path / "plans" / "fixed-speed.json").cost == approx(126_000, rel=1e-4)
     assert (tmp_path / "t.html").exists()
+    assert ",".join(rows(tmp_path)[0]).startswith(COMPARE.format("Aframax"))
 
 
 def test_compare_sets_the_schedulers_own_plan_beside_the_optimised(fgsp_command, dear_hire, tmp_path):
@@ -82,6 +101,9 @@ def test_robust_saves_the_plan_that_it_showed_without_solving_again(fgsp_command
     shown = fgsp_command(*command)
     assert shown.exit_code == 0, shown.stderr
     assert any(line.split()[:1] == ["12"] for line in shown.stdout.splitlines())
+    assert "P90" in shown.stdout and "(%)" in shown.stdout
+    assert max(map(len, shown.stdout.splitlines())) <= 80
+    assert ",".join(rows(tmp_path)[0]).startswith(ROBUST.format("Aframax"))
     solved = {path: path.stat().st_mtime_ns for path in (tmp_path / "plans" / "solved").iterdir()}
     picked = fgsp_command(*command, "--pick", 12, "-o", "plan.json", "--json", "--barrels")
     assert solved == {path: path.stat().st_mtime_ns for path in (tmp_path / "plans" / "solved").iterdir()}

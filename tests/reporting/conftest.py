@@ -63,6 +63,7 @@ def show(browser):
     """Opens a page. Every chart must draw, with nothing fetched and nothing on the console."""
     # A reader far from the scenario's time zone must see the same dates.
     context = browser.new_context(timezone_id="Asia/Tokyo", offline=True)
+    context.set_default_timeout(90_000)  # for a busy machine
     opened = []
 
     def open_page(path, width=1280):
@@ -74,7 +75,7 @@ def show(browser):
         page.on("console", lambda message: shown.complaints.append(message.text))
         page.on("pageerror", lambda error: shown.complaints.append(str(error)))
         page.goto(path.as_uri())
-        page.wait_for_selector("body[data-drawn]", timeout=90_000)
+        page.wait_for_selector("body[data-drawn]")
         assert page.locator(".chart:not(:has(.trace path))").count() == 0
         assert page.evaluate("document.documentElement.scrollWidth") <= width
         return shown

@@ -97,13 +97,32 @@ def test_a_plans_figures():
     stocks = fgsp.plotting.stocks(scenario, plan)
     ashore = next(stocks.select_traces({"name": "Port (Light)"}))
     assert (ashore.y[0], ashore.y[-1], ashore.xaxis) == (0, 36_000, "x2")
-    assert "Alfa" in [text.text for text in fgsp.plotting.voyage_map(scenario, plan).layout.annotations]
+    layout = fgsp.plotting.voyage_map(scenario, plan).layout
+    assert "Alfa" in [text.text for text in layout.annotations]
+    assert layout.plot_bgcolor != gantt.layout.plot_bgcolor  # the sea
+
+
+@pytest.mark.parametrize(
+    ("said", "asked", "dated"),
+    [({}, None, True), ({"dates": False}, None, False), ({"dates": False}, True, True), ({}, False, False)],
+)
+def test_charts_show_dates_unless_the_scenario_or_the_caller_says_not(said, asked, dated):
+    figure = fgsp.plotting.gantt(*tiny(start="2027-01-04T00:00:00Z", **said), dates=asked)
+    assert (figure.layout.xaxis.type == "date") == dated
+
+
+def test_the_mark_of_a_broken_rule_is_clear_of_the_volume():
+    figure = fgsp.plotting.gantt(*tiny(start_h=54), by="berth")
+    (lift,) = figure.select_traces({"name": "Lift", "type": "bar"})
+    cross = next(figure.select_traces({"mode": "markers", "showlegend": False}))
+    assert cross.y[0] == pytest.approx(lift.y[0] - lift.width / 2, abs=0.01)
 
 
 def test_the_studies_figures(results):
     scenario, plotting = results["Scenario"], fgsp.plotting
     assert plotting.comparison(scenario, results["Comparison"]).data[0].x == (50_000,)
     assert plotting.sweep(scenario, results["Sweep"]).data[0].y == (50_000, None)
+    assert plotting.sweep(scenario, results["Sweep"]).layout.yaxis.range == pytest.approx((48_750, 51_250))
     assert plotting.robustness(scenario, results["Robustness"]).data[0].x == (50_000,)
     assert plotting.critical_tasks(results["CriticalTasks"]).data[0].x == pytest.approx([4], abs=0.01)
     assert sum(plotting.risk(scenario, results["Risk"]).data[0].y) == pytest.approx(1)
@@ -114,8 +133,34 @@ def test_the_page_of_the_critical_tasks_needs_its_plan(results, tmp_path):
     study = results["Scenario"], results["CriticalTasks"], tmp_path / "page.html"
     with pytest.raises(fgsp.InputError, match="plan="):
         fgsp.study_report(*study)
+    with pytest.raises(fgsp.InputError, match="an HTML page"):
+        fgsp.study_report(*study[:2], tmp_path / "page.pdf", plan=results["Plan"])
     fgsp.study_report(*study, plan=results["Plan"])
     assert "<title>Critical tasks" in study[2].read_text(encoding="utf-8")
+
+
+def test_the_bands_of_the_tanks_most_at_risk_come_first():
+    scenario, plan = tiny(start_h=47.9)
+    calm = scenario.fpsos[0].replace(name="Calm", stock_m3=0)
+    scenario = scenario.replace(fpsos=[calm, *scenario.fpsos])
+    bands = fgsp.plotting.stock_bands(scenario, fgsp.risk(scenario, plan, runs=10, workers=1))
+    assert bands.data[0].name == "Alfa"
+
+
+def test_plans_that_cost_the_same_are_said_to(results):
+    figures = results["Comparison"].alternatives[0].figures
+    result = fgsp.Comparison(
+        (Alternative("optimised", figures), Alternative("baseline", figures, cost_saved=0))
+    )
+    assert "costs the same as your own" in repr(result)
+
+
+def test_the_saving_per_volume_leaves_out_sunk_hire():
+    figures = replayed(*programme())
+    shares = {"cost_per_m3_saved": -0.07, "variable_cost_saved": 0.12, "variable_cost_per_m3_saved": 0.03}
+    own = Alternative("baseline", figures, cost_saved=0.02, **shares)
+    told = repr(fgsp.Comparison((Alternative("optimised", figures), own)))
+    assert "12.0% less changeable cost, 3.0% less per volume lifted" in told
 
 
 def test_the_example_runs(tmp_path, monkeypatch):

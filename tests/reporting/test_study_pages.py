@@ -2,6 +2,7 @@ import pytest
 
 from fgsp._model.disturbance import Disturbance
 from fgsp._reporting.html import pages
+from fgsp._reporting.tables import studies as tables
 from fgsp._studies.compare import Alternative, Comparison
 from fgsp._studies.kpis import replayed
 from fgsp._studies.risk.study import risk
@@ -84,6 +85,7 @@ def test_sweep_leaves_out_the_points_that_failed(show, path):
     assert f"Hire of {NAME}" in shown.texts("Cost, CO₂ and speed")
     assert [row[1] for row in shown.rows("Points")] == ["valid", "failed", "valid", "NOT VALID"]
     assert [row[2] for row in shown.rows("Points")][:3] == ["50,000", "–", "57,694"]
+    assert "avoided" not in shown.page.inner_text(".tiles").lower()
     assert shown.texts("Notes", ".items li") == [
         "At 50: Its solve failed: the worker was lost",
         "At 150: The best plan found loses 3,000 m³.",
@@ -100,5 +102,14 @@ def test_robust_sets_cost_against_risk(show, path):
     )
     pages.study_report(scenario, Robustness(options), path)
     shown = show(path)
-    assert "0, 4 h" in shown.texts("What a margin buys")
+    assert shown.texts("What a margin buys").count("0, 4 h") == 2  # once in each chart
+    assert shown.page.locator(".tiles dt").all_text_contents() == [
+        "Cheapest, and loses least",
+        "Its mean loss",
+    ]
     assert [row[1] for row in shown.rows("Margins")] == ["valid", "valid", "failed"]
+
+
+def test_a_sweep_says_when_its_plans_have_no_voyage_in_common():
+    result = Sweep("hire", None, "Hire", (Point(1, figures()), Point(2, figures())), ())
+    assert tables.sweep_notes(result) == ("No voyage is common to all valid plans.",)

@@ -63,7 +63,7 @@ def test_sunk_hire_stands_apart():
     scenario, plan = programme(late_h=10)
     grid = costs.costs(Display(scenario), audit(scenario, plan)).grid()
     assert [row[:2] for row in (*grid.rows, grid.total)] == [
-        ["What the plan can change", "14,000"],
+        ["Changeable cost", "14,000"],
         ["  Fuel", "12,000"],
         ["  Late cargoes", "2,000"],
         ["Sunk hire", "240,000"],
@@ -82,3 +82,35 @@ def test_a_cargo_that_nobody_lifts_is_named_on_its_fpsos_sheet():
         ["Fragata", "L1", "12.0 to 30.0", "22.0", "24.0", "30.0", "36,000", "88,000", "55,000", "24.0"]
     ]
     assert bravo[0][:3] == ["NOT LIFTED", "L2", "12.0 to 30.0"]
+
+
+def orders(scenario, plan, *calls):
+    plan = plan.replace(ships=[plan.ships[0].replace(calls=calls)], outside_lifts=())
+    return programme_tables.ship_orders(Display.of(scenario, dates=True), plan, audit(scenario, plan))[0]
+
+
+def test_no_ship_is_ordered_to_moor_before_it_arrives():
+    scenario, plan = programme()
+    lift, discharge = plan.ships[0].calls
+    # It arrives at 22:00:31, and moors at 22:00:29.
+    grid = orders(scenario, plan, lift.replace(depart_h=10.0086, start_h=24.008), discharge).grid()
+    row = dict(zip(grid.headings, grid.rows[0], strict=True))
+    assert row["Arrive"] <= row["Moor"]
+
+
+def test_orders_tell_of_a_diversion_and_of_each_grade_in_a_discharge():
+    scenario, plan = programme()
+    lift, discharge = plan.ships[0].calls
+    turned = {"towards": "Alfa", "depart_h": 30, "knots": 10, "nm": 0, "onward_nm": 50}
+    second = {"place": "Cidade de Bravo", "depart_h": 31, "knots": 10, "start_h": 40, "volume_m3": 12_000}
+    discharge = discharge.replace(depart_h=42, start_h=60, volume_m3=48_000)
+    note = orders(scenario, plan, lift, second | {"diversions": [turned]}, discharge).note
+    assert "for Alfa at 10 kn from 05 Jan 06:00, then for Cidade de Bravo at 10 kn from 05 Jan 07:00." in note
+    assert "Voyage 1, Port: 36,000 m³ (L1) and 12,000 m³ (Heavy)." in note
+
+
+def test_on_a_phone_all_cards_of_a_table_have_one_layout():
+    columns = [Column("ship", "Ship"), Column("state", "State"), Column("cause", "Cause")]
+    rows = [{"ship": "A", "state": "late", "cause": cause} for cause in ("held", "a long story " * 4)]
+    html = table_html(Table("", columns, rows))
+    assert 'class="cards"' in html and html.count("wide long") == 2

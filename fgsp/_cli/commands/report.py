@@ -24,7 +24,7 @@ def report(
     """Write a plan as one HTML page that works offline and prints.
 
     It holds a lifting programme for each FPSO and orders for each ship. Times are dates if the scenario has
-    a start, unless you give --hours.
+    a start, unless you give --hours or it sets dates to false.
 
     The plan is audited first. One that fails still gets its page, which says so, and the exit status is 1.
     """

@@ -31,6 +31,8 @@ def figure(charts: Sequence[Chart], columns: int = 1) -> Figure:
         "itemdoubleclick": False,
     }
     layout |= {"template": "none", "barmode": "overlay", "showlegend": bool(keys), "legend": legend}
+    if len(charts) == 1 and "plot_bgcolor" in charts[0].layout:  # the map's sea
+        layout["plot_bgcolor"] = charts[0].layout["plot_bgcolor"]
     data = []
     for index, chart in enumerate(charts):
         number = str(index + 1) if index else ""
@@ -65,5 +67,7 @@ def _legend_entry(key: Key) -> Json:
     if key.shape in ("line", "dashed"):
         line = {"color": key.colour, "dash": "dot" if key.shape == "dashed" else "solid"}
         return entry | {"type": "scatter", "mode": "lines", "line": line}
+    if key.shape in ("hatched", "barred"):
+        return entry | {"type": "bar", "orientation": "h", "marker": style.fill(key)}
     marker = {"color": key.colour, "size": 11, "symbol": _SYMBOLS.get(key.shape, "square")}
     return entry | {"type": "scatter", "mode": "markers", "marker": marker}

@@ -82,6 +82,7 @@ class _Rows(NamedTuple):
         foot = self.line + self.bar
         from_top = {
             "above": self.line - _LINE_PX / 2 - 1,
+            "fault": self.line,  # clear of the volume, whose first digit it would hide
             "strip": foot + self.strip / 2 + 1,
             "below": foot + self.strip + _LINE_PX / 2 + 1,
         }
@@ -186,7 +187,7 @@ def _text_traces(timeline: Timeline, lanes: Sequence[Lane], rows: _Rows) -> list
     for centred in (True, False):
         if some := [(y, caption) for y, caption in placed if (caption.position == "inside") == centred]:
             traces.append(captions.trace(timeline, some, centred, plot_px))
-    if faults := [(n + rows.y("bar"), mark) for n, lane in enumerate(lanes) for mark in lane.faults]:
+    if faults := [(n + rows.y("fault"), mark) for n, lane in enumerate(lanes) for mark in lane.faults]:
         traces.append(
             {
                 "type": "scatter",
@@ -195,7 +196,7 @@ def _text_traces(timeline: Timeline, lanes: Sequence[Lane], rows: _Rows) -> list
                 "y": [y for y, _ in faults],
                 "marker": {
                     "symbol": "x",
-                    "size": 11,
+                    "size": 10,
                     "color": style.RED,
                     "line": {"color": "white", "width": 1},
                 },

@@ -34,12 +34,16 @@ def chances(risk: Risk) -> list[Chart]:
     return charts
 
 
+def oil_lost(display: Display) -> str:
+    return "Oil lost, end cover included" if display.scenario.end_cover_h else "Oil lost"
+
+
 def distributions(display: Display, risk: Risk) -> list[Chart]:
     m3, cost = risk.lost_production_m3, risk.cost
     lost = [display.in_unit(volume) for volume in risk.run_lost_m3]
     marks = {"P50": display.in_unit(m3.p50), "P90": display.in_unit(m3.p90)}
     cost_marks = {"Plan": risk.planned.cost, "P50": cost.p50, "P90": cost.p90}
-    title = "Oil lost, end cover included" if display.scenario.end_cover_h else "Oil lost"
+    title = oil_lost(display)
     losses = [_histogram(title, display.volume_unit, lost, marks, style.ORANGE)] if any(lost) else []
     return [*losses, _histogram("Cost", display.scenario.currency, risk.run_costs, cost_marks, style.BLUE)]
 

@@ -166,11 +166,11 @@ def _remark(panel: _Panel) -> str:
 
 
 def bands(timeline: Timeline, risk: Risk) -> Panels:
-    """Where each stock lies in eight runs of ten."""
+    """Where each stock lies in eight runs of ten. Those most at risk come first."""
     found = {(band.place, band.grade): band for band in risk.bands}
     chances = {place.place: place.probability_in_horizon for place in risk.places}
     charts = []
-    for tank in _by_grade(timeline, risk.planned.tanks):
+    for tank in sorted(_by_grade(timeline, risk.planned.tanks), key=lambda tank: -chances.get(tank.place, 0)):
         if band := found.get((tank.place, tank.grade)):
             panel, chance = _Panel(timeline, tank), chances.get(tank.place, 0)
             p10, p50, p90 = (list(zip(band.hours, m3, strict=True)) for m3 in (band.p10, band.p50, band.p90))

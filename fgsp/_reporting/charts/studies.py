@@ -11,6 +11,7 @@ from fgsp._auditing.outcome import Audit
 from fgsp._model.display import Display
 from fgsp._reporting import words
 from fgsp._reporting.charts import plots, style
+from fgsp._reporting.charts.risk import oil_lost
 from fgsp._reporting.html.blocks import Chart, Key
 from fgsp._reporting.tables.costs import cost_parts
 from fgsp._reporting.tables.studies import policy_name
@@ -85,7 +86,7 @@ def sweep(display: Display, result: Sweep) -> list[Chart]:
             for x, v in zip(values, y, strict=True)
         ]
         xaxis = style.axis(result.title, tickvals=values if len(values) <= 8 else None)
-        yaxis = style.axis(rangemode="tozero" if from_zero else "normal")
+        yaxis = style.axis(rangemode="tozero") if from_zero else style.axis(range=_calm_range(y))
         return plots.plot(title, [plots.curve(values, y, hovers, colour)], xaxis, yaxis)
 
     currency = display.scenario.currency
@@ -99,6 +100,15 @@ def sweep(display: Display, result: Sweep) -> list[Chart]:
             chart(words.titled("Cost of a tonne of CO₂ avoided", currency), each, style.ORANGE, True)
         )
     return charts
+
+
+def _calm_range(values: Sequence[float | None]) -> list[float] | None:
+    """For values that hardly differ, whose wobble would otherwise fill the chart and pass for a trend."""
+    known = [value for value in values if value is not None]
+    middle = sum(known) / len(known) if known else 0
+    if middle and max(known) - min(known) < 0.02 * middle:
+        return [0.975 * middle, 1.025 * middle]
+    return None
 
 
 def fleets(result: Sweep) -> list[Chart]:
@@ -135,7 +145,8 @@ def robustness(display: Display, result: Robustness) -> list[Chart]:
         )
         for name, cost, chance, m3 in zip(names, costs, chances, lost, strict=True)
     ]
-    labelled = {"mode": "markers+text", "text": names, "textposition": "top right"}
+    once = [name * (name not in names[:n]) for n, name in enumerate(names)]
+    labelled = {"mode": "markers+text", "text": once, "textposition": "top right"}
     whiskers = {
         "array": [chance.high - chance.probability for chance in chances],
         "arrayminus": [chance.probability - chance.low for chance in chances],
@@ -148,9 +159,8 @@ def robustness(display: Display, result: Robustness) -> list[Chart]:
     p90 |= {"mode": "markers", "marker": {"symbol": "square", "size": 8, "color": style.NAVY}}
     xaxis = style.axis(words.titled("Planned cost", display.scenario.currency))
     share_axis = style.axis(tickformat=".1~%", rangemode="tozero")
-    volumes = plots.plot(
-        f"Oil lost ({display.volume_unit})", [p90, mean | labelled], xaxis, style.axis(rangemode="tozero")
-    )
+    title = words.titled(oil_lost(display), display.volume_unit)
+    volumes = plots.plot(title, [p90, mean | labelled], xaxis, style.axis(rangemode="tozero"))
     return [
         plots.plot("Chance of a shut-in within the horizon", [shares | labelled], xaxis, share_axis),
         replace(volumes, keys=[Key("Mean loss", style.ORANGE, "dot"), Key("P90 loss", style.NAVY, "square")]),

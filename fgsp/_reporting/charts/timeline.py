@@ -14,8 +14,10 @@ from fgsp._reporting.tables.plan import OUTSIDE
 
 
 def page_display(scenario: Scenario, barrels: bool | None = None, dates: bool | None = None) -> Display:
-    """Pages and charts show dates wherever the scenario has a start, unless told otherwise."""
-    return Display.of(shown_as(scenario, barrels, scenario.start is not None if dates is None else dates))
+    """Pages and charts show dates wherever the scenario has a start, unless it or the caller says not."""
+    if dates is None and "dates" not in scenario.model_fields_set:
+        dates = scenario.start is not None
+    return Display.of(shown_as(scenario, barrels, dates))
 
 
 @dataclass(frozen=True)

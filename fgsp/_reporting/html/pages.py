@@ -45,7 +45,7 @@ def report(
 ) -> Audit:
     """Audit the plan, write its page whatever the verdict, and return the audit.
 
-    Volumes are as the scenario has them, and times are dates if it has a start, unless you say otherwise.
+    Volumes are as the scenario has them, and times are dates if it has a start, unless it or you say not.
     """
     page, outcome = audited_page(page_display(scenario, barrels, dates), plan)
     write_page(page, path)
@@ -65,7 +65,10 @@ def study_report(
 
     The first three need the `plan` that they were given.
     """
-    write_page(study_page(page_display(scenario, barrels, dates), result, plan), path)
+    check_page_path(path)
+    # The notes of the last three were worded as the scenario has it, and their pages show no other time.
+    shown = page_display if isinstance(result, Risk | WhatIf | Sequence) else Display.of
+    write_page(study_page(shown(scenario, barrels, dates), result, plan), path)
 
 
 def _timeline(display: Display, plan: Plan, *audits: Audit) -> Timeline:

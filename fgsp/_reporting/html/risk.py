@@ -53,7 +53,7 @@ def _tiles(display: Display, result: Risk) -> list[Tile]:
     co2 = f"P50 {words.tonnes(co2_t.p50)}, plan {words.tonnes(planned.co2_t)}"
     return [
         likely("Shut-in within the horizon", result.shut_in_in_horizon),
-        lost("Oil lost in it, P90", result.lost_in_horizon_m3),
+        lost("Lost within the horizon, P90", result.lost_in_horizon_m3),
         *[likely("A cargo is late", result.late_cargo)] * bool(result.cargoes),
         *[lost("Demand unmet, P90", result.unmet_demand_m3)] * bool(result.unmet_demand.probability),
         Tile("Cost, P90", display.money(cost.p90), display.scenario.currency, costs),

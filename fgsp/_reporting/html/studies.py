@@ -44,7 +44,7 @@ def _compare_page(display: Display, result: Comparison) -> Page:
     savings = tables.savings(display, result)
     shown = [
         sections.in_pairs("Cost and CO₂", charts.comparison(display, result), lead),
-        Section("Savings", [savings] if savings.rows else []),
+        Section("Savings", [savings] if savings.rows else [], "What optimising saves against each plan."),
         Section("Figures", [tables.comparison(display, result)]),
         _notes(display, result, result.notes),
     ]
@@ -66,7 +66,7 @@ def _sweep_page(display: Display, result: Sweep) -> Page:
         sections.in_pairs("Fleet", charts.fleets(result)),
         Section("Points", [tables.sweep(display, result)]),
         Section.of(tables.common_voyages(result)),
-        _notes(display, result, result.notes),
+        _notes(display, result, tables.sweep_notes(result)),
     ]
     return Page("Sweep", display, verdicts.of_sweep(result), _end_to_end(display, result), shown)
 
@@ -84,13 +84,14 @@ def _end_to_end(display: Display, result: Sweep) -> list[Tile]:
             f"{label}, {low.value:g} to {high.value:g}", share, "", f"{show(before)} to {show(after)} {unit}"
         )
 
-    each = words.NONE if high.cost_per_t_avoided is None else display.money(high.cost_per_t_avoided)
-    return [
+    tiles = [
         change("Cost", first.cost, last.cost, display.money, currency),
         change("CO₂", first.co2_t, last.co2_t, words.tonnes, "t"),
         change("Mean speed", first.mean_knots or 0, last.mean_knots or 0, "{:.1f}".format, "kn"),
-        Tile(f"Cost of CO₂ avoided, at {high.value:g}", each, f"{currency}/t" * (each != words.NONE)),
     ]
+    if (each := high.cost_per_t_avoided) is not None:
+        tiles.append(Tile(f"Cost of CO₂ avoided, at {high.value:g}", display.money(each), f"{currency}/t"))
+    return tiles
 
 
 def _robust_page(display: Display, result: Robustness) -> Page:
@@ -114,9 +115,12 @@ def _extremes(display: Display, result: Robustness) -> list[Tile]:
     ]
     if not judged:
         return []
-    picks = (("Cheapest", min(judged)), ("Loses least", min(judged, key=lambda one: (one[1], one[0]))))
+    cheapest, safest = min(judged), min(judged, key=lambda one: (one[1], one[0]))
+    picks = {"Cheapest": cheapest, "Loses least": safest}
+    if cheapest == safest:
+        picks = {"Cheapest, and loses least": cheapest}
     tiles = []
-    for label, (cost, lost_m3, margin_h, chance) in picks:
+    for label, (cost, lost_m3, margin_h, chance) in picks.items():
         likely = f"a shut-in within the horizon in {words.chance(chance)} of runs"
         tiles += [
             Tile(label, display.money(cost), display.scenario.currency, f"a margin of {margin_h:g} h"),

@@ -7,6 +7,7 @@ from fgsp._model.display import Display
 from fgsp._model.plan import Plan
 from fgsp._reporting import verdicts, words
 from fgsp._reporting.html.blocks import Tile
+from fgsp._reporting.tables.costs import VARIABLE
 
 
 def tiles(display: Display, plan: Plan, audit: Audit) -> list[Tile]:
@@ -17,7 +18,7 @@ def tiles(display: Display, plan: Plan, audit: Audit) -> list[Tile]:
     if audit.outside_lifts:
         how += f", and {words.count(len(audit.outside_lifts), 'outside lifting')}"
     fleet = Counter(ship.tanker for ship in plan.ships if ship.calls)
-    mix = words.some([f"{ships}\N{NBSP}×\N{NBSP}{tanker}" for tanker, ships in fleet.most_common()], 3)
+    mix = words.some([f"{ships}\N{NBSP}×\N{NBSP}{tanker}" for tanker, ships in fleet.most_common()], 4)
     eeoi = f"EEOI {audit.eeoi_g_per_t_nm:,.2f} g/t·nm" if audit.eeoi_g_per_t_nm else ""
     uncounted = audit.calls and not audit.co2_t
     margins = [(tank.min_margin_h, tank.place) for tank in audit.tanks if tank.min_margin_h is not None]
@@ -50,7 +51,7 @@ def _costs(display: Display, plan: Plan, audit: Audit) -> list[Tile]:
     )
     return [
         total,
-        Tile("The plan can change", display.money(costs.variable), currency, "; ".join(filter(None, told))),
+        Tile(VARIABLE, display.money(costs.variable), currency, "; ".join(filter(None, told))),
     ]
 
 

@@ -33,7 +33,7 @@ def whatif_page(timeline: Timeline, result: WhatIf) -> Page:
         sections.ships(timeline, outcome, planned),
         sections.berths(timeline, outcome, (*plan.disturbances, *result.disturbances), planned),
         sections.stock(timeline, outcome, planned),
-        _chains_section("Smaller losses", display, chains[_MOST_CHAINS:]),
+        _chains_section("Why, continued", display, chains[_MOST_CHAINS:]),
         Section.of(tables.slips(display, result)),
         Section.of(tables.queues(display, result)),
         Section("Plan against outcome", [changes] if planned else []),
@@ -59,6 +59,7 @@ def _tiles(timeline: Timeline, result: WhatIf) -> list[Tile]:
     )
     missed = sum(slip.start_h is None for slip in result.slips)
     slipped = f"{missed} never made" if missed else f"by up to {late_h:,.1f} h" if late_h > 0 else ""
+    calls = len(planned.calls) + len(planned.outside_lifts)
     queued_h = sum(queue.to_h - queue.from_h for queue in result.queues)
 
     def lost(label: str, m3: float, at_fpsos: bool) -> Tile:
@@ -80,7 +81,7 @@ def _tiles(timeline: Timeline, result: WhatIf) -> list[Tile]:
             "t",
             f"on {words.tonnes(planned.co2_t)} planned",
         ),
-        Tile("Calls that slip", f"{len(result.slips):,}", f"of {len(planned.calls):,}", slipped),
+        Tile("Calls that slip", f"{len(result.slips):,}", f"of {calls:,}", slipped),
         Tile("Queuing for berths", words.figure(queued_h, 1), "h", words.count(len(result.queues), "wait")),
     ]
 

@@ -8,7 +8,7 @@ from fgsp._reporting import words
 from fgsp._reporting.tables import units
 from fgsp._reporting.tables.table import Column, Row, Table
 
-SUNK, VARIABLE = "Sunk hire", "What the plan can change"
+SUNK, VARIABLE = "Sunk hire", "Changeable cost"
 ACTIVITIES: dict[ActivityKind, str] = {
     "ballast": "In ballast",
     "laden": "Laden",

@@ -1,11 +1,13 @@
 """The lifting programme: what became of each cargo, and the sheets that are sent out."""
 
-from fgsp._auditing.outcome import Audit, CargoOutcome
+from collections.abc import Sequence
+
+from fgsp._auditing.outcome import Audit, CargoOutcome, Oil
 from fgsp._auditing.wording import hours
 from fgsp._model.base import HOURS_TOLERANCE
 from fgsp._model.display import Display
 from fgsp._model.plan import Plan
-from fgsp._model.scenario import Tanker
+from fgsp._model.scenario import OnBoard, Tanker
 from fgsp._reporting import words
 from fgsp._reporting.tables import units
 from fgsp._reporting.tables.plan import CARGO, GRADE, OUTSIDE, call_rows
@@ -49,7 +51,7 @@ def cargoes(display: Display, audit: Audit) -> Table:
         Column("grade", "Grade", optional=True, detail=True),
         Column("laycan", "Laycan", units.window(display), optional=True, detail=True),
         Column("lifted_by", "Lifted by"),
-        Column("lifted_h", "Starts", time),
+        Column("lifted_h", "Pumping starts", time),
         Column("volume_m3", "Volume", units.volume(display)),
         Column("port", "Port", optional=True, detail=True),
         Column("delivered_h", "Delivered", time, optional=True, detail=True),
@@ -124,8 +126,14 @@ def ship_orders(display: Display, plan: Plan, audit: Audit) -> list[Table]:
         Column("volume_m3", "Volume", volume),
         Column("cargo_m3", "On board after", volume),
     ]
-    made = [row for row in call_rows(display.scenario, audit) if "call" in row]
+    made = [
+        # Mooring may start a few seconds early, within the audit's tolerance, and round to the minute before.
+        {**row, "arrive_h": min(row["arrive_h"], row["moor_h"])}
+        for row in call_rows(display.scenario, audit)
+        if "call" in row
+    ]
     made.sort(key=lambda row: row["call"])
+    remarks = _remarks(display, plan, audit)
     tankers = {tanker.name: tanker for tanker in display.scenario.tankers}
     fleet = {ship.name: ship.tanker for ship in display.scenario.ships}
     fleet |= {ship.name: ship.tanker for ship in plan.ships if ship.calls}
@@ -134,18 +142,37 @@ def ship_orders(display: Display, plan: Plan, audit: Audit) -> list[Table]:
             name,
             columns,
             [r for r in made if r["ship"] == name],
-            note=_start(display, tankers[fleet[name]], name),
+            note=" ".join([_start(display, tankers[fleet[name]], name), *remarks.get(name, ())]),
         )
         for name in sorted(fleet, key=words.in_order)
     ]
 
 
+def _remarks(display: Display, plan: Plan, audit: Audit) -> dict[str, list[str]]:
+    """What each ship must know that its rows do not tell: where it turns, and how a discharge divides."""
+    said: dict[str, list[str]] = {}
+    for ship in plan.ships:
+        for call in (one for one in ship.calls if one.diversions):
+            legs = [(leg.towards, leg.knots, leg.depart_h) for leg in call.diversions]
+            legs.append((call.place, call.knots, call.depart_h))
+            steps = (f"for {to} at {knots:.3g} kn from {display.moment(hour)}" for to, knots, hour in legs)
+            said.setdefault(ship.name, []).append(f"Sails {', then '.join(steps)}.")
+    for made in audit.calls:
+        if len(made.contents) > 1:
+            told = f"Voyage {made.voyage}, {made.place}: {_oil(display, made.contents)}."
+            said.setdefault(made.ship, []).append(told)
+    return said
+
+
+def _oil(display: Display, parts: Sequence[Oil | OnBoard]) -> str:
+    return " and ".join(words.titled(display.amount(o.volume_m3), o.cargo or o.grade or "") for o in parts)
+
+
 def _start(display: Display, tanker: Tanker, name: str) -> str:
     ship = display.scenario.particulars(tanker, name)
     where = f"at {ship.start_at}" if ship.start_at else "at sea"
-    oil = [words.titled(display.amount(o.volume_m3), o.cargo or o.grade or "") for o in ship.on_board]
     told = f"{tanker.name}. Starts {where}, {display.moment(ship.available_h or 0)}, "
-    told += f"with {' and '.join(oil)}." if oil else "empty."
+    told += f"with {_oil(display, ship.on_board)}." if ship.on_board else "empty."
     for period in ship.off_hire or ():
         told += f" Off hire from {display.moment(period.from_h)} to {display.moment(period.to_h)}."
     return told

@@ -11,9 +11,9 @@ from fgsp._studies.risk.outcome import Risk
 _SPREADS = ("lost_in_horizon_m3", "lost_production_m3", "unmet_demand_m3", "cost", "co2_t")
 
 
-def interval(prefix: str = "") -> Column:
+def interval(prefix: str = "", title: str = "95% interval") -> Column:
     unit = units.Unit("", lambda ends: " to ".join(map(words.chance, ends)))
-    return Column((f"{prefix}low", f"{prefix}high"), "95% interval", unit)
+    return Column((f"{prefix}low", f"{prefix}high"), title, unit)
 
 
 def _has_cover(display: Display, risk: Risk) -> bool:
@@ -63,8 +63,8 @@ def fpsos(display: Display, risk: Risk) -> Table:
         Column("place", "FPSO"),
         Column("probability", "Chance", units.CHANCE),
         interval(),
-        Column("mean_lost_m3", "Mean", volume),
-        Column("p90_lost_m3", "P90", volume),
+        Column("mean_lost_m3", "Mean loss", volume),
+        Column("p90_lost_m3", "P90 loss", volume),
         *[Column("probability_with_cover", "With end cover", units.CHANCE)] * _has_cover(display, risk),
     ]
     rows = [
@@ -93,8 +93,8 @@ def ports(display: Display, risk: Risk) -> Table:
     columns = [
         Column("place", "Port"),
         Column("probability", "Chance", units.CHANCE),
-        Column("mean_lost_m3", "Mean", units.volume(display)),
-        Column("p90_lost_m3", "P90", units.volume(display)),
+        Column("mean_lost_m3", "Mean unmet", units.volume(display)),
+        Column("p90_lost_m3", "P90 unmet", units.volume(display)),
     ]
     return Table("Ports that may run dry", columns, [vars(p) for p in risk.places if p.place not in offshore])
 
@@ -107,7 +107,7 @@ def cargoes(display: Display, risk: Risk) -> Table:
         interval(),
         Column("lift_probability", "Misses laycan", units.CHANCE, detail=True),
         Column("delivery_probability", "Misses delivery", units.CHANCE, detail=True),
-        Column("p90_late_h", "P90", units.HOURS),
+        Column("p90_late_h", "P90 lateness", units.HOURS),
         Column("mean_late_cost", "Mean cost", units.money(display), optional=True),
     ]
     rows = [vars(cargo) | vars(cargo.late) | {"p90_late_h": cargo.late_h.p90} for cargo in risk.cargoes]
@@ -121,7 +121,7 @@ def voyages(display: Display, risk: Risk) -> Table:
         Column("places", "Calls", units.ROUTE),
         Column("depart_h", "Departs", units.time(display)),
         Column("probability", "Chance", units.CHANCE),
-        Column("mean_lost_m3", "Mean", units.volume(display)),
+        Column("mean_lost_m3", "Mean loss", units.volume(display)),
     ]
     note = "Oil lost while a place waits for the voyage's ship."
     return Table("Voyages most at risk", columns, [vars(voyage) for voyage in risk.voyages], note=note)

@@ -10,6 +10,7 @@ from fgsp._model.display import Display
 from fgsp._reporting import words
 from fgsp._reporting.json_output import study_rows
 from fgsp._reporting.tables import units
+from fgsp._reporting.tables.costs import SUNK, VARIABLE
 from fgsp._reporting.tables.export import flattened
 from fgsp._reporting.tables.risk import interval
 from fgsp._reporting.tables.table import Column, Row, Table
@@ -22,6 +23,17 @@ if TYPE_CHECKING:  # the studies import the solvers, which take a second to load
 
 _GAP = units.Unit("", lambda share: words.percent(share, 2))
 _VALUE = units.Unit("", "{:,.10g}".format)
+# Spreadsheets read --csv by position, so keys that the first release lacked go after all of its own.
+_APPENDED = (
+    "variable_",
+    "outside_lifts",
+    "missed_cargoes",
+    "min_margin_h",
+    "costs.lateness",
+    "costs.outside",
+    "costs.sunk_hire",
+    "risk.late_cargo.",
+)
 
 
 def policy_name(policy: str) -> str:
@@ -30,7 +42,7 @@ def policy_name(policy: str) -> str:
 
 def _rows(records: Sequence[Alternative | Point | MarginOption]) -> list[dict[str, Any]]:
     return [
-        row
+        {key: row[key] for key in sorted(row, key=lambda key: key.startswith(_APPENDED))}
         | {"notes": " ".join(record.notes), "audit": _standing(record), "fleet_mix": _fleet(record.figures)}
         for row, record in zip(flattened(study_rows(records)), records, strict=True)
     ]
@@ -66,10 +78,9 @@ def comparison(display: Display, result: Comparison) -> Table:
         Column("policy", "", units.Unit("", policy_name)),
         Column("audit", "Audit"),
         Column("cost", "Cost", money),
-        *[Column("costs.sunk_hire", "Sunk hire", bare), Column("variable_cost", "Changeable cost", bare)]
-        * sunk,
+        *[Column("costs.sunk_hire", SUNK, bare), Column("variable_cost", VARIABLE, bare)] * sunk,
         Column("gap", "Gap", _GAP),
-        *[Column("variable_gap", "Changeable gap", _GAP)] * sunk,
+        *[Column("variable_gap", "Gap without sunk hire", _GAP)] * sunk,
         Column("co2_t", "CO₂", units.TONNES),
         Column("ships", "Ships", units.COUNT),
         Column("fleet_mix", "Fleet", detail=True),
@@ -95,7 +106,7 @@ def savings(display: Display, result: Comparison) -> Table:
     rows, unit = _rows(result.alternatives), display.volume_unit
     shares = {"cost": "Cost", "cost_per_m3": f"Cost per {unit}"}
     if _sunk(rows):
-        shares |= {"variable_cost": "Changeable cost", "variable_cost_per_m3": f"Changeable cost per {unit}"}
+        shares |= {"variable_cost": VARIABLE, "variable_cost_per_m3": f"{VARIABLE} per {unit}"}
     shares |= {"co2": "CO₂", "co2_per_m3": f"CO₂ per {unit}"}
     columns = [Column("policy", "Optimising saves, against", units.Unit("", policy_name))]
     columns += [Column(f"{key}_saved", title, units.PERCENT) for key, title in shares.items()]
@@ -108,7 +119,7 @@ def sweep(display: Display, result: Sweep) -> Table:
         Column("value", "Value", _VALUE),
         *_audit(rows),
         Column("cost", "Cost", money),
-        *[Column("variable_cost", "Changeable cost", money, detail=True)] * _sunk(rows),
+        *[Column("variable_cost", VARIABLE, money, detail=True)] * _sunk(rows),
         Column("gap", "Gap", _GAP),
         Column("co2_t", "CO₂", units.TONNES),
         Column("co2_avoided_t", "CO₂ avoided", units.TONNES, optional=True, detail=True),
@@ -126,26 +137,40 @@ def sweep(display: Display, result: Sweep) -> Table:
 
 def common_voyages(result: Sweep) -> Table:
     columns = [Column("places", "Calls", units.ROUTE), Column("times", "Times", units.COUNT)]
-    compared = sum(bool(point.figures and point.figures.valid) for point in result.points) > 1
-    rows = [vars(voyage) for voyage in result.common_voyages if compared]
+    rows = [vars(voyage) for voyage in result.common_voyages] if _has_rivals(result) else []
     return Table("Voyages common to all valid plans", columns, rows)
+
+
+def sweep_notes(result: Sweep) -> tuple[str, ...]:
+    nothing_common = _has_rivals(result) and not result.common_voyages
+    return (*["No voyage is common to all valid plans."] * nothing_common, *result.notes)
+
+
+def _has_rivals(result: Sweep) -> bool:
+    return sum(bool(point.figures and point.figures.valid) for point in result.points) > 1
 
 
 def robustness(display: Display, result: Robustness) -> Table:
     rows, volume = _rows(result.options), units.volume(display)
+    for row in rows:
+        extra = row["extra_cost"]
+        row["extra_share"] = None if extra is None or row["cost"] <= extra else extra / (row["cost"] - extra)
+    covered = any(o.risk and o.risk.shut_in != o.risk.shut_in_in_horizon for o in result.options)
     columns = [
         Column("margin_h", "Margin", _VALUE._replace(label="h")),
         *_audit(rows),
         Column("kept_margin_h", "Margin kept", units.HOURS, detail=True),
         Column("cost", "Cost", units.money(display)),
         Column("extra_cost", "Extra", units.Unit("", lambda cost: display.money(round(cost, 6) or 0))),
+        Column("extra_share", "Extra (%)", units.PERCENT),
         Column("co2_t", "CO₂", units.number("t")),
         Column("risk.shut_in_in_horizon.probability", "Shut-in within horizon", units.CHANCE),
         interval("risk.shut_in_in_horizon."),
-        Column("risk.shut_in.probability", "With end cover", units.CHANCE, detail=True),
+        *[Column("risk.shut_in.probability", "With end cover", units.CHANCE)] * covered,
+        *[interval("risk.shut_in.", "Interval with cover")] * covered,
         Column("risk.late_cargo.probability", "Late cargo", units.CHANCE, optional=True),
         Column("risk.lost_production_m3.mean", "Mean loss", volume),
-        Column("risk.lost_production_m3.p90", "P90 loss", volume, detail=True),
+        Column("risk.lost_production_m3.p90", "P90 loss", volume),
     ]
     cover_h = display.scenario.end_cover_h
     note = f"Losses include the {cover_h:g} h of end cover." if cover_h else ""

@@ -71,6 +71,10 @@ class Grid:
         return max(cells, min(top, 22))
 
     @property
+    def sizes(self) -> list[int]:
+        return [self.longest(column) for column in range(len(self.headings))]
+
+    @property
     def least_width(self) -> int:
         return sum(self.least(column) + GAP for column in range(len(self.headings))) - GAP
 

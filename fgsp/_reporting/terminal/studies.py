@@ -45,7 +45,7 @@ def show_sweep(console: Console, display: Display, result: Sweep) -> None:
     show_table(console, tables.sweep(display, result))
     _show_remarks(console, tables.remarks(display, result))
     show_table(console, tables.common_voyages(result), _MOST_COMMON_VOYAGES)
-    show_notes(console, result.notes)
+    show_notes(console, tables.sweep_notes(result))
 
 
 def show_robustness(console: Console, display: Display, result: Robustness) -> None:
