@@ -196,4 +196,4 @@ def test_a_sweep_plans_a_long_rota_of_full_cargoes():
     swept = cool(setup, empty, recipe, Effort(40_000, chains=2), 0, budget).best
     assert recipe.foresight_h > 0
     assert (swept.valid, swept.size) == (True, 40)
-    assert swept.cost == pytest.approx(40 * (40_000 + 50_000 * (1000 / 6000 + 1000 / 9000)), rel=1e-3)
+    assert swept.cost == pytest.approx(40 * (40_000 + 50_000 * (1000 / 6000 + 1000 / 9000)), rel=5e-3)

@@ -7,6 +7,7 @@ from fgsp._solvers.continuous.data.records import INFINITY, NEVER, TINY, Step, T
 from fgsp._solvers.continuous.data.voyages import Score, TankState
 
 NOISE_M3 = 1e-3
+_ANY_LOSS = 1e-3  # of a tank, added to a forbidden loss: a few m³ would otherwise hardly be felt
 
 
 @inlined_kernel
@@ -104,12 +105,13 @@ def book_loss(
     terms: Terms, tank: Tank, at: TankState, lost_m3: float, from_h: float, to_h: float, score: Score
 ) -> None:
     """Score what is lost over these hours. The daily discount is smoothed."""
-    from_h, share = min(from_h, to_h - 1e-3), 1.0
+    from_h, share, extra_m3 = min(from_h, to_h - 1e-3), 1.0, 0.0
     if tank.price == INFINITY:
         score.lost_m3 += lost_m3
+        extra_m3 = min(_ANY_LOSS * tank.limit_m3, 100 * abs(lost_m3))
     else:
         share = _mean_weight(from_h, to_h, 12.0, terms.discount_per_h)
         score.loss_cost += lost_m3 * share * tank.price
     at.lost_m3 += lost_m3
     share *= _mean_weight(from_h, to_h, terms.front_h + tank.lead_h, terms.fade_per_h)
-    score.penalty += lost_m3 * share * tank.loss_penalty
+    score.penalty += (lost_m3 + extra_m3) * share * tank.loss_penalty
