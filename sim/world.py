@@ -59,4 +59,4 @@ class Ship(NamedTuple):
 class World(NamedTuple):
     places: tuple[Place, ...]
     ships: tuple[Ship, ...]
-    end_h: float  # a ship that is stuck for good is followed until then
+    end_h: float  # a ship that is stuck indefinitely is followed until then

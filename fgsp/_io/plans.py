@@ -30,7 +30,8 @@ _INNER = ("ships", "calls", "contents", "diversions", "outside_lifts", "losses")
 
 def plan_json(plan: Plan) -> dict[str, Any]:
     always = {"format": 1, "status": plan.status, "cost": plan.cost, "lower_bound": plan.lower_bound}
-    return always | plan.model_dump(mode="json", exclude_defaults=True)
+    data = always | plan.model_dump(mode="json", exclude_defaults=True)
+    return data | {"margin_cost": plan.margin_cost} if plan.margin_h and plan.is_valid else data
 
 
 def is_schedule(path: PathLike) -> bool:

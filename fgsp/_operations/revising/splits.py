@@ -110,7 +110,7 @@ def _empty_call(navigator: Navigator, split: Split) -> Call:
 
 
 def _cut_short(navigator: Navigator, stowage: Stowage, log: Log, split: Split, gone_h: float) -> Split:
-    """It would go out for good on this voyage: it makes for the nearest port, and others get its lifts."""
+    """It would go out indefinitely on this voyage: it makes for the nearest port; others get its lifts."""
     start, hold = split.start, split.start.on_board
     lifts = [i for i, baseline in enumerate(start.calls) if stowage.lifts(baseline.call)]
     others = start.calls[lifts[0] :] if lifts else ()

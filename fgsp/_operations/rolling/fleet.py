@@ -80,7 +80,7 @@ def _vessel(history: History, log: Log, tanker: Tanker, plan: Plan, notes: list[
     off_hire = periods_ahead(
         _off_hire(history, log, free_h, notes) if on_voyage else old.off_hire or (), to_h
     )
-    if free_h >= INDEFINITE_H:  # out for good: the plan goes on recording that
+    if free_h >= INDEFINITE_H:  # out indefinitely: the plan goes on recording that
         free_h = where.free_h
         if not hold:
             on_voyage, off_hire = False, (Period(from_h=0, to_h=INDEFINITE_H),)

@@ -40,10 +40,10 @@ def show_roll(console: Console, display: Display, result: Roll) -> None:
     show_text(console, f"Rolled to {display.moment(result.to_h)}, with {left}.", "bold")
     _show_elapsed(console, display, result)
     show_table(console, tables.differences(display, result.differences), _MOST_ROWS)
-    doubts = {difference.doubt for difference in result.differences}
+    warnings = {difference.doubt for difference in result.differences}
     for note in result.notes:
         show_text(
-            console, f"{'Warning: ' * (note in doubts)}{note}\n", "bold yellow" if note in doubts else ""
+            console, f"{'Warning: ' * (note in warnings)}{note}\n", "bold yellow" if note in warnings else ""
         )
     show_table(console, tables.stocks(today, result.scenario), _MOST_ROWS)
     show_table(console, tables.fleet(today, result.scenario), _MOST_ROWS)

@@ -89,7 +89,7 @@ def _relaxed_bounds(fleet: Fleet, tanks: list[TankLevel], per_m3: Vector, work: 
             yield from (bound * unit for bound in tree.bounds())
             return
         yield first.bound * unit
-        unit *= 1e3  # every plan pays for something far dearer than a voyage
+        unit *= 1e3  # every plan pays for something far costlier than a voyage
 
 
 def _finest_network(fleet: Fleet, tanks: list[TankLevel], work: Work) -> tuple[Network, list[Node]] | None:

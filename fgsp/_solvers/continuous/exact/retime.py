@@ -38,8 +38,8 @@ def retime(scenario: Scenario, plan: Plan, *, margin_h: float = 0, seconds: floa
     found = best.plan() if best.valid else None
     # A plan that has passed the audit may use more of the tolerances than we do.
     if plan.is_valid and plan.cost is not None:
-        dearer = best.cost > plan.cost + 1e-7 * abs(plan.cost) + 1e-4
-        return plan if found is None or (dearer and not margin_h) else found
+        costlier = best.cost > plan.cost + 1e-7 * abs(plan.cost) + 1e-4
+        return plan if found is None or (costlier and not margin_h) else found
     return found
 
 
