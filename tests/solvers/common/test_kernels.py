@@ -20,7 +20,8 @@ TOY = {
     "records.py": "from toy.rates import RATE as RATE\n",
     "unrelated.py": "",
     "loops.py": """
-from fgsp._solvers.common.kernels import inlined_kernel, kernel
+from collections import namedtuple
+from fgsp._solvers.common.kernels import by_reference, inlined_kernel, kernel
 from toy import (
     records,  # (a comment)
 )
@@ -29,12 +30,14 @@ from toy import (
 def scaled(value):
     return value * records.RATE
 
+Tables = namedtuple("Tables", "values")
+
 @kernel
-def at(values, index):
-    return scaled(values[index])
+def at(tables, index):
+    return scaled(tables.values[index])
 
 def total(values):
-    return at(values, 0) + at(values, len(values) - 1)
+    return at(by_reference(Tables(values)), 0) + at(by_reference(Tables(values)), len(values) - 1)
 """,
     "compiled.py": "from fgsp._solvers.common.kernels import Kernels\nKERNELS = Kernels(__package__)\n",
     "warm_up.py": """

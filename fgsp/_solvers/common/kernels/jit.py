@@ -41,9 +41,11 @@ def by_reference(tables: T) -> T:
 @cache_result
 def _choose_register() -> Callable[[Callable[..., Any], bool], None]:
     import numba
+    from numba.extending import register_jitable
 
     if not numba.__version__.startswith(LINKING_TESTED_ON) or os.environ.get("FGSP_PLAIN_NUMBA"):
-        _register_plainly(by_reference, True)
+        # It hands arrays back to an entry point, so unlike a kernel it must count references.
+        register_jitable(by_reference)
         return _register_plainly
     from fgsp._solvers.common.kernels import linking, references
 
