@@ -3,25 +3,17 @@ import os
 import pytest
 
 from fgsp._io.examples import load_example
-from fgsp._solvers.common.kernels import Kernels
+from fgsp._solvers.continuous.compiled import KERNELS as CONTINUOUS
+from fgsp._solvers.single_visit.compiled import KERNELS as SINGLE_VISIT
 
 os.environ["FGSP_TRACEBACK"] = "1"
 
 
 @pytest.fixture(scope="session", autouse=True)
 def compiled_kernels():
-    """Kernels are compiled when first wanted, so that no test depends on how far a compiler has got."""
-    ready, compiled = Kernels.ready, set()
-
-    def compile_first(kernels):
-        if kernels not in compiled:
-            compiled.add(kernels)
-            kernels.compile()
-        return ready(kernels)
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Kernels, "ready", compile_first)
-        yield
+    """Compiled before any test, so that none, nor a process that it starts, waits for a compiler."""
+    CONTINUOUS.compile()
+    SINGLE_VISIT.compile()
 
 
 @pytest.fixture

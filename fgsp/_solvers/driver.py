@@ -209,5 +209,7 @@ def _priced(plan: Plan, cheapest: Plan, margin_h: float, noise: float) -> Plan:
     plan = grade_plan(plan.replace(margin_h=margin_h), plan.cost, max(bounds, default=None))
     if noise <= max(_NOISE_OF_PRICE * price, _NOISE_OF_COST * variable):
         return plan.replace(margin_cost=price)
-    note = "The margin's price is not shown: the search was still improving. Allow it more time."
+    note = (
+        f"The margin of {margin_h:g} h has no price shown: the search was still improving. Allow more time."
+    )
     return plan.replace(notes=(*plan.notes, note))

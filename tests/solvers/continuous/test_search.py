@@ -70,7 +70,7 @@ def test_volumes_are_round_where_that_costs_nothing():
 def test_a_margin_s_price_is_withheld_while_it_is_search_noise():
     plan = quick(load_example("santos-25"), 0.3, margin_h=24)
     assert (plan.is_valid, plan.margin_h, plan.margin_cost) == (True, 24, None)
-    assert any("price is not shown" in note for note in plan.notes)
+    assert any("no price shown" in note for note in plan.notes)
 
 
 def test_a_false_bound_is_withheld_and_raises_nothing():
