@@ -56,7 +56,7 @@ class _Solver:
         if start_from:
             self.setup = self.setup.for_plans_of(ship.calls for ship in start_from.ships)
         # Even a plan that is cut short must be audited in time.
-        audit_s = min(run.time_limit_s / 2, 2 * _AUDIT_S_PER_CALL * self.setup.lifts_needed)
+        audit_s = min(0.8 * run.time_limit_s, 3 * _AUDIT_S_PER_CALL * self.setup.lifts_needed)
         until_s = run.time_limit_s + _GRACE_S - audit_s
         first = dispatched(self.setup, None, lambda: run.interrupt.is_set() or run.elapsed_s() > until_s)
         self.search = Search(self.setup, self.budget, first)
