@@ -130,8 +130,7 @@ def _completed(setup: Setup, itineraries: list[Itinerary]) -> list[Itinerary]:
     return result
 
 
-def itineraries_of(schedule: Schedule | v.VoyageList) -> list[Itinerary]:
-    plan = schedule.plan if isinstance(schedule, Schedule) else schedule
+def itineraries_of(plan: v.VoyageList) -> list[Itinerary]:
     names = ["site", "volume_m3", *_BLANK_STOP]
     return [
         Itinerary(
