@@ -134,7 +134,7 @@ def _empty_cache() -> Iterator[None]:
     with tempfile.TemporaryDirectory() as cache, patch.dict(os.environ, FGSP_CACHE_DIR=cache):
         yield
         # The background compiler must not run on into the next measurement.
-        while len(list(Path(cache).glob("*/claimed"))) > len(list(Path(cache).glob("*/done"))):
+        while any(Path(cache).glob("*/claimed")):
             time.sleep(0.2)
 
 

@@ -1,7 +1,7 @@
 """Small scenarios drawn round a known plan: `python -m benchmarks.planted [--seeds N] [--search-only]`
 
-Each is solved, then tightened until our own plan touches every limit, and solved afresh. Two are solved at
-a time, on one worker each, in processes that have loaded the solver.
+Each is solved, and then solved afresh in two tighter forms: with tanks and least lifts cut to our own plan's,
+and with closures that end and begin at its calls too. The process has loaded the solver.
 """
 
 import argparse
@@ -9,8 +9,6 @@ import copy
 import random
 import sys
 from collections import Counter
-from concurrent.futures import ProcessPoolExecutor
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,10 +21,11 @@ import check_plan
 import planted
 
 _DEARER = 0.005
+_FORMS = ("as drawn", "tanks and lifts tightened", "closures too")
 _COUNTED = ("solved", "unknown", "dearer", "false claim", "proven optimal")
 
 
-def tightened(data: dict[str, Any], plan: fgsp.Plan, rng: random.Random) -> dict[str, Any]:
+def tightened(data: dict[str, Any], plan: fgsp.Plan, rng: random.Random, closures: bool) -> dict[str, Any]:
     outcome, data = fgsp.audit(fgsp.Scenario.model_validate(data), plan), copy.deepcopy(data)
     stocks = {tank.place: np.array(tank.stock).T for tank in outcome.tanks}
     for place in data["fpsos"] + data["ports"]:
@@ -42,7 +41,7 @@ def tightened(data: dict[str, Any], plan: fgsp.Plan, rng: random.Random) -> dict
             place["min_lift_m3"] = min(call.volume_m3 for call in calls)
         free_h = 0.0
         for from_h, to_h in [*((call.moor_h, call.end_h) for call in calls), (until_h, until_h)]:
-            if from_h > free_h + 2 and rng.random() < 0.4:
+            if from_h > free_h + 2 and rng.random() < 0.4 and closures:
                 place.setdefault("closed", []).append({"from_h": free_h, "to_h": from_h})
             free_h = max(free_h, to_h)
     return data
@@ -69,18 +68,15 @@ def _as_data(plan: fgsp.Plan) -> dict[str, Any]:
     return plan.model_dump(mode="json", exclude_none=True)
 
 
-def both_trials(seed: int, tighten: bool, **options: Any) -> tuple[set[str], set[str]]:
+def trials(seed: int, tighten: bool, **options: Any) -> list[set[str]]:
     data, known = planted.make(seed)
     plan, first = _trial(data, _checked(data, known)["cost"], **options)
-    if not (tighten and plan.is_valid):
-        return first, set()
-    tight = tightened(data, plan, random.Random(seed))
-    assert _checked(tight, _as_data(plan))["valid"], f"seed {seed} was tightened past its plan"
-    return first, _trial(tight, plan.cost, **options)[1]
-
-
-def _load_solver() -> None:
-    fgsp.solve(fgsp.load_example("santos-6"), time_limit_s=2, workers=1)
+    results = [first, set(), set()]
+    for form in (1, 2) if tighten and plan.is_valid else ():
+        tight = tightened(data, plan, random.Random(seed), closures=form == 2)
+        assert _checked(tight, _as_data(plan))["valid"], f"seed {seed} was tightened past its plan"
+        results[form] = _trial(tight, plan.cost, **options)[1]
+    return results
 
 
 def main() -> None:
@@ -91,13 +87,11 @@ def main() -> None:
     parser.add_argument("--as-drawn-only", action="store_true")
     given = parser.parse_args()
     seeds = range(given.first, given.first + given.seeds)
-    trial = partial(
-        both_trials, tighten=not given.as_drawn_only, time_limit_s=2, workers=1, search_only=given.search_only
-    )
-    with ProcessPoolExecutor(2, initializer=_load_solver) as pool:
-        results = list(pool.map(trial, seeds))
+    fgsp.solve(fgsp.load_example("santos-6"), time_limit_s=2)
+    options = {"time_limit_s": 2, "workers": 2, "search_only": given.search_only}
+    results = [trials(seed, not given.as_drawn_only, **options) for seed in seeds]
     header("scenarios", *_COUNTED, "seeds that failed")
-    for title, facts in zip(("as drawn", "tightened"), zip(*results, strict=True), strict=True):
+    for title, facts in zip(_FORMS, zip(*results, strict=True), strict=True):
         counts = Counter(fact for own in facts for fact in own)
         failed = [
             f"{seed}{min(bad)[0]}"

@@ -31,6 +31,15 @@ def test_a_held_ship_makes_up_time_at_speed():
     assert [change.kind for change in result.changes] == ["changed", "moved"]
 
 
+def test_a_pinned_discharge_keeps_its_port_though_another_is_nearer():
+    base = tiny()
+    scenario = base.replace(ports=(base.ports[0], base.ports[0].replace(name="Far", x_nm=420)))
+    plan = plan_of(CALLS[0], CALLS[1] | {"place": "Far", "start_h": 82, "pinned": True})
+    result = replanned(scenario, plan, 30, held(8))
+    assert result.outcome.valid
+    assert [(call[0], call[3]) for call in calls_of(result.plan)] == [("Alfa", 48), ("Far", 82)]
+
+
 def test_a_harmless_delay_only_moves_calls():
     result = replanned(tiny(), PLAN, 30, held(4))
     assert {change.kind for change in result.changes} == {"moved"}

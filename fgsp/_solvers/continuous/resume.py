@@ -1,6 +1,7 @@
 """Solving the rest of a plan that is under way, with as few changes as will do."""
 
 import math
+from contextlib import closing
 from dataclasses import replace
 
 from fgsp._model.plan import Stopped
@@ -36,10 +37,9 @@ def resume(
     run.report(phase="searching")
     search.repair()
     stopped: Stopped | None = None
-    for _ in search.rounds(lambda: 0.0):
-        if search.has_settled() or search.is_impatient():
+    with closing(search.rounds(lambda: 0.0)) as rounds:
+        if any(search.has_settled() or search.is_impatient() for _ in rounds):
             stopped = "stalled"
-            break
     search.polish()
     pinned = frozenset(index for own in calls.values() for call, index in own if call.pinned)
     return remainder_of(setup, search.best, pinned), stopped or search.why_over()

@@ -1,6 +1,9 @@
 """The solver for the continuous rules: a first plan, then the search, with the bound and CP-SAT beside it."""
 
 import math
+from collections.abc import Iterable
+from contextlib import closing
+from itertools import chain
 
 from fgsp._model.plan import OPTIMAL_GAP, Plan, Stopped
 from fgsp._model.scenario import Scenario
@@ -18,7 +21,7 @@ from fgsp._solvers.continuous.plans.first_plan import dispatched
 from fgsp._solvers.continuous.plans.imports import from_plan
 from fgsp._solvers.continuous.search.annealer import Schedule
 from fgsp._solvers.continuous.search.cooling import Cooled
-from fgsp._solvers.continuous.search.recipes import SHORT_LIST
+from fgsp._solvers.continuous.search.move_mix import SHORT_LIST
 from fgsp._solvers.continuous.search.rounds import Search
 from fgsp._solvers.continuous.support import Support
 
@@ -26,6 +29,7 @@ _GRACE_S = 0.7  # past the limit, for a first plan
 _WIDE_GAP = 0.04
 _DIAGNOSIS_SHARE, _MOST_DIAGNOSIS_S = 0.1, 10
 _WORTH_RETIMING = 1.02  # times the best cost
+_RETIMING_S = 0.015  # of one result of the search
 _AUDIT_S_PER_CALL = 4e-4
 _MOST_IDLE = 5000  # rounds, where there is no time limit
 
@@ -77,16 +81,16 @@ class _Solver:
         try:
             with abandonable():  # an audit cannot poll for Ctrl-C
                 search.repair()
-                with self.support:
-                    stopped = self._search()
-                if stopped in ("finished", "stalled"):
+                with self.support, closing(search.rounds(self._reserve_s)) as rounds:
+                    stopped = self._search(rounds)
+                if stopped in ("finished", "stalled") or search.size <= SHORT_LIST:
                     search.polish()
                 self._audit_best()
         except KeyboardInterrupt:
             last = incumbent.valid_plan or plan_of(self.setup, search.best)
             return Found(last.ships, "interrupted", outside_lifts=last.outside_lifts)
-        if incumbent.valid_plan and self._tidying_s() > 0 and not self.run.interrupt.is_set():
-            self.support.retime(incumbent.valid_plan, self._tidying_s() / 2)
+        if incumbent.plan and self._tidying_s() > 0 and not self.run.interrupt.is_set():
+            self.support.retime(incumbent.plan, self._tidying_s() / 2, tidy=True)
         notes = [] if incumbent.valid_plan else self._diagnosis()
         notes += self.support.failures.values()
         if KERNELS.failure:
@@ -99,15 +103,15 @@ class _Solver:
         bound = None if infeasible else incumbent.bound
         return Found(plan.ships, stopped, bound, infeasible, tuple(notes), plan.outside_lifts, noise)
 
-    def _search(self) -> Stopped:
+    def _search(self, rounds: Iterable[list[Cooled]]) -> Stopped:
         search, incumbent, support = self.search, self.incumbent, self.support
         self.run.report(phase="searching" if search.best.valid else "repairing")
-        for results in search.rounds(self._reserve_s):
+        for results in rounds:
             closed = incumbent.cost <= incumbent.bound * (1 + OPTIMAL_GAP)
             if search.size <= SHORT_LIST or not search.best.valid or closed or search.has_settled():
                 self._audit_best()
                 self._retime(results)
-            support.between_rounds(search.noise < math.inf or search.idle > 0)
+            support.between_rounds(search.is_steady())
             search.threads = max(1, self.settings.workers - support.busy_threads())
             if incumbent.plan is not self._imported and incumbent.plan:
                 self._imported = incumbent.plan
@@ -141,13 +145,13 @@ class _Solver:
 
     def _retime(self, results: list[Cooled]) -> None:
         """Annealing finds the right calls more often than the exact volumes and times for them."""
-        for schedule in (schedule for result in results for schedule in result):
-            key = _sequence(schedule)
+        for schedule in chain([self.search.best], *results):
+            if self.budget.over() or not (self.support.may_retime() and self._tidying_s()):
+                return
             promising = schedule.cost <= self.incumbent.cost * (_WORTH_RETIMING if schedule.valid else 1)
-            promising &= schedule is self.search.best or self.support.may_retime()
-            if promising and key not in self._retimed and not self.budget.over() and self._tidying_s() > 0:
+            if promising and (key := _sequence(schedule)) not in self._retimed:
                 self._retimed.add(key)
-                self.support.retime(plan_of(self.setup, schedule), 0.05)
+                self.support.retime(plan_of(self.setup, schedule), _RETIMING_S, tidy=False)
 
     def _tidying_s(self) -> float:
         """What retiming the whole plan takes; 0 if that would be too much of the time."""

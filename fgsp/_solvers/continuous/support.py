@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 # Shares of one core's time. CP-SAT seldom beats the search, or proves anything, past a few calls.
 _BOUND_SHARE, _RETIMING_SHARE = 0.12, 0.12
-_CPSAT_SHARE, _CPSAT_SHARE_IF_FEW, _FEW_CALLS = 0.1, 0.4, 12
+_CPSAT_SHARE, _CPSAT_SHARE_IF_FEW, _FEW_CALLS = 0.05, 0.4, 12
 _FIRST_TURN_S, _LONGEST_TURN_S = 0.4, 30
 _WORK_PER_S = 0.25  # CP-SAT's deterministic seconds
 _RETIMING_WORK = 0.02
@@ -75,18 +75,24 @@ class Support:
     def may_retime(self) -> bool:
         return self._retiming_s <= _RETIMING_SHARE * self._spent_s()
 
-    def retime(self, plan: Plan, seconds: float) -> None:
-        self._guarded("Retiming", partial(self._retime, plan, seconds))
+    def retime(self, plan: Plan, seconds: float, tidy: bool) -> None:
+        self._guarded("Retiming", partial(self._retime, plan, seconds, tidy))
 
-    def _retime(self, plan: Plan, seconds: float) -> None:
+    def _retime(self, plan: Plan, seconds: float, tidy: bool) -> None:
         from fgsp._solvers.continuous.exact.retime import retime
 
         margin_h, began = self.budget.settings.margin_h, time.monotonic()
-        found = retime(self.scenario, plan, margin_h=margin_h, seconds=math.inf if self._counted else seconds)
+        found = retime(
+            self.scenario, plan, margin_h=margin_h, seconds=math.inf if self._counted else seconds, tidy=tidy
+        )
         self._retiming_s += _RETIMING_WORK if self._counted else time.monotonic() - began
         best = self.incumbent.valid_plan
-        if found and (best is None or margin_h or (found.cost or 0) <= (best.cost or 0) * (1 + 1e-6)):
-            self.incumbent.offer(found, tidied=True)
+        if found and (
+            best is None
+            or margin_h
+            or (found.cost or 0) <= (best.cost or 0) * (1 + (1e-6 if tidy else -1e-6))
+        ):
+            self.incumbent.offer(found, tidied=tidy)
 
     @cached_property
     def _is_small(self) -> bool:

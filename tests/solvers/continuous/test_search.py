@@ -89,7 +89,7 @@ def test_huge_figures_that_no_plan_uses_set_no_scale():
 def annealed(setup, moves):
     annealer = Annealer(setup, dispatched(setup).plan, seed=3)
     stage = {"moves": moves, "temperature": 0.01 * setup.voyage_cost, "least_penalty": 1, "most_penalty": 9}
-    assert annealer.run(r.filled(Stage, [stage | {"compound": 0.3}]))
+    assert annealer.run(r.filled(Stage, [stage | {"compound": 0.3, "refit": 0.3}]))
     return annealer
 
 
@@ -181,7 +181,13 @@ def test_no_move_uses_a_negative_index(seed, monkeypatch):
     monkeypatch.setattr(KERNELS, "ready", lambda: False)
     setup = set_up(planted.make(seed)[0])
     annealer = Annealer(setup, dispatched(setup).plan, seed=seed)
-    stage = {"moves": 300, "temperature": setup.voyage_cost, "most_penalty": 1, "compound": 0.85}
+    stage = {
+        "moves": 300,
+        "temperature": setup.voyage_cost,
+        "most_penalty": 1,
+        "compound": 0.85,
+        "refit": 0.5,
+    }
     assert annealer.run(r.filled(Stage, [stage]))
 
 

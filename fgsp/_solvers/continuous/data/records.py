@@ -117,6 +117,7 @@ class VesselClass:
 
     capacity_m3: float
     min_transfer_m3: float
+    absent: bool  # from the fleet that a run may use
     segregations: int
     tolls: int  # which of the tables
     voyage_cost: float

@@ -40,6 +40,7 @@ class Stop:
     lag: int  # so many other voyages, or parts of them, are decoded before this stop
     volume_m3: float
     not_before_h: float
+    was_h: float  # its start in the current plan, for refitting; 0 if it is new
     # Set by stowing:
     laden: bool  # on arrival
     itemised: bool  # a plan must say what it discharges
@@ -169,6 +170,19 @@ class Editor:
     failed: int  # the slot that could not be decoded
 
 
+class Refit:
+    """Where the refitting of a voyage stands."""
+
+    active: bool  # during this move
+    least_share: float  # that a volume may be cut to
+    vessel: int
+    here: int
+    tank: int  # of the stop in hand
+    free_h: float
+    load_m3: float
+    earlier_m3: float  # that the voyage has already taken from this tank
+
+
 class Candidate(NamedTuple):
     """The copy of the list that a move edits, with what a move may know of the current plan."""
 
@@ -178,5 +192,7 @@ class Candidate(NamedTuple):
     marked: Table[bool]  # by slot
     found: Table[int]  # scratch
     hold: Table[Lot]  # scratch
+    refit: Table[Refit]
+    owed_m3: Table[float]  # by FPSO, while refitting
     ends: Table[TankState]
     legs: Table[Table[Leg]]

@@ -31,6 +31,12 @@ def next_span_h(spans: Table[Span], first: int, end: int, hour: float) -> float:
 
 
 @inlined_kernel
+def closing_h(site: Site, spans: Table[Span], start_h: float) -> float:
+    """When the place next closes, for a stay whose pumping starts at this hour."""
+    return next_span_h(spans, site.first_closure, site.end_closure, start_h - site.mooring_h)
+
+
+@inlined_kernel
 def nearly_clear_of(
     spans: Table[Span], first: int, end: int, from_h: float, hours: float, overrun: float
 ) -> float:

@@ -3,6 +3,7 @@
 from fgsp._solvers.common.kernels import inlined_kernel, kernel
 from fgsp._solvers.continuous.data.records import (
     ALL_M3,
+    INFINITY,
     NEVER,
     NONE,
     TINY,
@@ -27,6 +28,7 @@ from fgsp._solvers.continuous.decoding.calendar import (
     arrival_h,
     book_berth,
     clear_of,
+    closing_h,
     find_berth,
     last_departure_h,
     mooring_window,
@@ -86,8 +88,9 @@ def _time_stops(
     first: int,
     index: int,
     free_h: float,
+    most_penalty: float,
 ) -> int:
-    """Make each stop from `first` as early as can be, and book it. Returns the stop after the last."""
+    """Make each stop from `first` as early as can be, and book it. Returns as `time_voyage` does."""
     own, vessel, ship = problem.classes[voyage.vessel_class], problem.vessels[index], state.vessels[index]
     here, score = ship.origin, undo.scores[0]
     clear(score)
@@ -119,6 +122,8 @@ def _time_stops(
             undo.berths[k] = state.berths[leg.berth]
             book_berth(site, state.berths[leg.berth], moor_h, leg.free_h)
         score_stop(problem, state, stop, parts, leg, score)
+        if score.penalty > most_penalty:
+            return NONE
         here, free_h = stop.site, leg.free_h
     return voyage.count
 
@@ -141,7 +146,7 @@ def _slack_h(problem: Problem, stop: Stop, parts: Table[Part], leg: Leg, undo: U
     site, end_h = problem.sites[stop.site], leg.start_h + stop.transfer_h
     moor_h, horizon_h = leg.start_h - site.mooring_h, problem.terms[0].horizon_h
     slack_h = min(stop.due_h - leg.start_h, mooring_window(site, problem.spans, moor_h)[1] - moor_h)
-    slack_h = min(slack_h, next_span_h(problem.spans, site.first_closure, site.end_closure, moor_h) - end_h)
+    slack_h = min(slack_h, closing_h(site, problem.spans, leg.start_h) - end_h)
     for index in range(stop.first_part, stop.end_part):
         if parts[index].tank != NONE:
             tank = problem.tanks[parts[index].tank]
@@ -180,10 +185,11 @@ def time_voyage(
     undo: Undo,
     first: int,
     index: int,
+    most_penalty: float,
 ) -> int:
     """Time and book the stops from `first`, scoring them in `undo`. `index` is the ship, if it has one.
 
-    Returns the stop after the last one timed, or none if there is no ship.
+    Returns the stop after the last one timed, or none if there is no ship or the penalty passes the most.
     """
     if index == NONE:
         index = choose_vessel(problem, state, voyage, stops[0])
@@ -194,8 +200,13 @@ def time_voyage(
     setting_out = first == 0 and voyage.role == FLEET
     may_delay = setting_out and own.waiting_cost_per_h > 0 and not voyage.prompt
     early_h, early_value = NEVER, 0.0
+    most_penalty = INFINITY if vessel.restricted else most_penalty  # only a first attempt may give up
     while True:
-        end = _time_stops(problem, state, voyage, stops, parts, legs, undo, first, index, from_h)
+        end = _time_stops(
+            problem, state, voyage, stops, parts, legs, undo, first, index, from_h, most_penalty
+        )
+        if end == NONE:
+            return NONE
         depart_h = clear_h = legs[first].depart_h
         if vessel.restricted:
             end_h = legs[end - 1].free_h
@@ -214,7 +225,7 @@ def time_voyage(
             if delay_h < TINY:
                 return end
             early_h, early_value, may_delay = from_h, score.excess + score.penalty, False
-            from_h = depart_h + delay_h
+            from_h, most_penalty = depart_h + delay_h, INFINITY
         unbook(state, stops, parts, legs, undo, first, end)
 
 

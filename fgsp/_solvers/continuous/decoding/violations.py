@@ -7,7 +7,7 @@ tenth of a tank, count 1.
 from fgsp._solvers.common.kernels import inlined_kernel, kernel
 from fgsp._solvers.continuous.data.records import ALL_M3, INFINITY, NEVER, NONE, TINY, Problem, Table, Terms
 from fgsp._solvers.continuous.data.voyages import Leg, Part, Score, State, Stop
-from fgsp._solvers.continuous.decoding.calendar import next_span_h
+from fgsp._solvers.continuous.decoding.calendar import closing_h
 from fgsp._solvers.continuous.decoding.costs import deviation
 from fgsp._solvers.continuous.decoding.tanks import NOISE_M3, book_loss, full_h, transfer
 
@@ -119,9 +119,7 @@ def score_stop(
     if leg.start_h > stop.due_h:
         _score_lateness(problem, stop, parts, leg.start_h, score)
     if terms.overrun > 0:
-        closes_h = next_span_h(
-            problem.spans, site.first_closure, site.end_closure, leg.start_h - site.mooring_h
-        )
+        closes_h = closing_h(site, problem.spans, leg.start_h)
         score_overrun(terms, score, leg.free_h - closes_h)
         leg.free_h = min(leg.free_h, closes_h)
     if stop.baseline != NONE:

@@ -25,16 +25,19 @@ _MOST_TRIES = 24
 _TRIES_FOR_COST = 2  # of the choices that cost the most, in a valid timetable
 
 
-def retime(scenario: Scenario, plan: Plan, *, margin_h: float = 0, seconds: float = 1.0) -> Plan | None:
+def retime(
+    scenario: Scenario, plan: Plan, *, margin_h: float = 0, seconds: float = 1.0, tidy: bool = True
+) -> Plan | None:
     """A valid plan with the same sequences and its cost, or None. Pinned calls keep their start and volume.
 
     It is never costlier than a valid `plan`, unless it keeps more of the safety margin. `seconds` ends the
     search for something better; the first program is always solved. A plan with diversions gives None.
+    With `tidy` it chooses among equal optima, which takes about as long again.
     """
     if any(call.diversions for ship in plan.ships for call in ship.calls):
         return None
     tables = Tables.of(scenario)
-    best = fit(tables, timetable_of(tables, plan), margin_h, time.monotonic() + seconds)
+    best = fit(tables, timetable_of(tables, plan), margin_h, time.monotonic() + seconds, tidy)
     found = best.plan() if best.valid else None
     # A plan that has passed the audit may use more of the tolerances than we do.
     if plan.is_valid and plan.cost is not None:
@@ -49,7 +52,9 @@ class _Descent(NamedTuple):
     moves: list[Move]
 
 
-def fit(tables: Tables, timetable: Timetable, margin_h: float, deadline: float) -> Appraisal:
+def fit(
+    tables: Tables, timetable: Timetable, margin_h: float, deadline: float, tidy: bool = True
+) -> Appraisal:
     """The best timetable found with these sequences, valid or not."""
     began, given = time.monotonic(), Appraisal(tables, timetable, margin_h)
     start = given if given.valid else Appraisal(tables, in_order(tables, timetable), margin_h)
@@ -63,8 +68,8 @@ def fit(tables: Tables, timetable: Timetable, margin_h: float, deadline: float) 
         other = _descend(tables, moved, margin_h, deadline, repair=not valid)
         found, tries = (other, 0) if other.best.beats(found.best) else (found, tries + 1)
     best = found.best
-    if found.timing and (tidy := found.timing.tidiest()):
-        tidied = Appraisal(tables, tidy, margin_h)
+    if tidy and found.timing and (tidiest := found.timing.tidiest()):
+        tidied = Appraisal(tables, tidiest, margin_h)
         best = best if best.beats(tidied) else tidied
     return given if given.beats(best) else best
 

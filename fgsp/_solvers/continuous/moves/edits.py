@@ -97,7 +97,8 @@ def insert_stop(voyage: Voyage, stops: Table[Stop], k: int, site: int, volume_m3
         stops[j] = stops[j - 1]
     voyage.count += 1
     stop = stops[k]
-    stop.site, stop.volume_m3, stop.not_before_h, stop.lag = site, volume_m3, 0.0, 0
+    stop.site, stop.volume_m3, stop.lag = site, volume_m3, 0
+    stop.not_before_h = stop.was_h = 0.0
     stop.speed = stop.cargo = stop.grade = stop.baseline = NONE
 
 

@@ -163,6 +163,18 @@ def move_lift(problem: Problem, candidate: Candidate, slot: int, k: int) -> None
 
 
 @kernel
+def lift_alone(problem: Problem, candidate: Candidate, slot: int, k: int) -> None:
+    """Give this lift a new voyage, with any ship and port."""
+    editor, voyage, stops = candidate.editor[0], edit(candidate, slot), candidate.plan.stops[slot]
+    site, volume_m3, cargo, baseline = stops[k].site, stops[k].volume_m3, stops[k].cargo, stops[k].baseline
+    if voyage.role < OUTSIDE:
+        remove_stop(voyage, stops, k, problem.fpso_count)
+        near = slot_near(editor, slot, NEAR) if uniform(editor) < 0.5 else slot
+        left_m3 = add_lift(problem, candidate, site, near, volume_m3, cargo, baseline, True)
+        add_volume(problem, candidate, site, slot, left_m3)
+
+
+@kernel
 def swap_lifts(problem: Problem, candidate: Candidate, slot: int, k: int) -> None:
     editor, plan = candidate.editor[0], candidate.plan
     other = other_voyage(editor, plan.voyages, slot, FAR if uniform(editor) < 0.6 else NEAR)

@@ -4,6 +4,7 @@ from fgsp._solvers.common.kernels import inlined_kernel
 from fgsp._solvers.continuous.data.records import NONE, Problem
 from fgsp._solvers.continuous.data.voyages import OUTSIDE, Candidate
 from fgsp._solvers.continuous.moves import lift_moves as lifts
+from fgsp._solvers.continuous.moves import stop_moves as stops
 from fgsp._solvers.continuous.moves import voyage_moves as voyages
 from fgsp._solvers.continuous.moves.baseline_moves import restore_call
 from fgsp._solvers.continuous.moves.edits import relocate, swap_slots
@@ -21,8 +22,9 @@ NEW_LIFT, RESTORE_CALL, RELOCATE, SWAP_VOYAGES, SWAP_TURNS, CHANGE_TIMING = rang
 # Of the fleet's voyages:
 CHANGE_SHIP, CHANGE_SPEED, CHANGE_PORT, CHANGE_CLASS, REORDER_STOPS = range(6, 11)
 SPLIT_DISCHARGE, CALL_ON_THE_WAY, CHANGE_LAG, SWAP_ROTAS, DROP_VOYAGE = range(11, 16)
+ADD_STOP, SPLIT_VOYAGE, JOIN_VOYAGES, SIMPLIFY = range(16, 20)
 # Of a lift:
-SHIFT_VOLUME, RESIZE, FIT_VOLUME, CHANGE_PARCEL, DROP_LIFT, MOVE_LIFT, SWAP_LIFTS = range(16, 23)
+SHIFT_VOLUME, RESIZE, FIT_VOLUME, CHANGE_PARCEL, DROP_LIFT, MOVE_LIFT, SWAP_LIFTS, LIFT_ALONE = range(20, 28)
 
 
 @inlined_kernel
@@ -59,6 +61,14 @@ def _change_voyage(problem: Problem, candidate: Candidate, move: int, slot: int)
         voyages.change_lag(candidate, slot)
     elif move == SWAP_ROTAS:
         voyages.swap_rotas(problem, candidate, slot)
+    elif move == ADD_STOP:
+        stops.add_stop(problem, candidate, slot)
+    elif move == SPLIT_VOYAGE:
+        stops.split_voyage(problem, candidate, slot)
+    elif move == JOIN_VOYAGES:
+        stops.join_voyages(problem, candidate, slot)
+    elif move == SIMPLIFY:
+        stops.simplify(problem, candidate, slot)
     else:
         lifts.drop_voyage(problem, candidate, slot)
 
@@ -77,6 +87,8 @@ def _change_lift(problem: Problem, candidate: Candidate, move: int, slot: int, k
         lifts.drop_lift(problem, candidate, slot, k)
     elif move == MOVE_LIFT:
         lifts.move_lift(problem, candidate, slot, k)
+    elif move == LIFT_ALONE:
+        lifts.lift_alone(problem, candidate, slot, k)
     else:
         lifts.swap_lifts(problem, candidate, slot, k)
 

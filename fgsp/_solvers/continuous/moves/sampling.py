@@ -107,6 +107,7 @@ def any_class(problem: Problem, editor: Editor, site: int, cargo: int) -> int:
     offset = randint(editor, classes)
     for step in range(classes):
         index = (offset + step) % classes
-        if problem.access[index][site].allowed and (cargo == NONE or problem.may_carry[index, cargo]):
+        usable = problem.access[index][site].allowed and not problem.classes[index].absent
+        if usable and (cargo == NONE or problem.may_carry[index, cargo]):
             return index
     return offset

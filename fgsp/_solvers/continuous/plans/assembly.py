@@ -90,7 +90,7 @@ def _fallbacks(setup: Setup, given: Itinerary) -> Iterator[Itinerary]:
         yield opening_voyage(setup, given.vessel)
 
 
-def assemble(setup: Setup, itineraries: list[Itinerary], fleet: Any = None) -> Schedule:
+def assemble(setup: Setup, itineraries: list[Itinerary], fleet: Any = None, overrun: float = 0) -> Schedule:
     """Voyages that cannot be made are changed or dropped. Opening voyages and cargoes left out are added."""
     for _ in range(3):
         itineraries = _completed(setup, itineraries)
@@ -98,6 +98,7 @@ def assemble(setup: Setup, itineraries: list[Itinerary], fleet: Any = None) -> S
         for slot, itinerary in enumerate(itineraries):
             write(plan, slot, itinerary, setup.problem.terms[0].eager)
         annealer = Annealer(setup, plan, fleet)
+        annealer.problem.terms[0].overrun = overrun
         by_slot: dict[int, Itinerary | None] = dict(zip(annealer.slots.tolist(), itineraries, strict=True))
         fallbacks = {slot: _fallbacks(setup, given) for slot, given in by_slot.items() if given}
         while not annealer.run():

@@ -12,6 +12,7 @@ from fgsp._solvers.continuous.plans.assembly import Itinerary, assemble, nearest
 from fgsp._solvers.continuous.search.annealer import Schedule
 
 Linked = tuple[Call, int]  # with its row of the baseline, if any
+_ROUNDING = 1e-3  # of a stay: one that only just fits before a closure is not put off until after it
 
 
 def from_plan(setup: Setup, plan: Plan) -> Schedule:
@@ -41,9 +42,9 @@ def from_calls(setup: Setup, calls: Mapping[int, Sequence[Linked]]) -> Schedule:
     """Calls are by vessel. Ships and times are left to the decoder, unless that is worse."""
     reader = _Reader(setup)
     by_vessel = {vessel: list(reader.voyages(vessel, own)) for vessel, own in calls.items()}
-    exact = assemble(setup, _interleaved(setup, by_vessel))
     if len(setup.problem.baseline):
-        return exact
+        return assemble(setup, _interleaved(setup, by_vessel))
+    exact = assemble(setup, _interleaved(setup, by_vessel), overrun=_ROUNDING)
     loose = [
         replace(
             own,

@@ -4,20 +4,22 @@ import math
 from typing import NamedTuple
 
 from fgsp._solvers.common.kernels import by_reference, inlined_kernel, kernel
-from fgsp._solvers.continuous.data.records import INFINITY, Problem, Table
+from fgsp._solvers.continuous.data.records import INFINITY, TINY, Problem, Table
 from fgsp._solvers.continuous.data.voyages import OUTSIDE, Candidate, Checkpoints, Score, VoyageList
-from fgsp._solvers.continuous.decoding.decode import REACH, decode, sum_up
 from fgsp._solvers.continuous.decoding.tanks import NOISE_M3
 from fgsp._solvers.continuous.decoding.violations import better
 from fgsp._solvers.continuous.moves.edits import copy_voyage, is_unchanged, settle, take_shortcuts
 from fgsp._solvers.continuous.moves.propose import propose
+from fgsp._solvers.continuous.moves.refit import begin_refit
 from fgsp._solvers.continuous.moves.sampling import randint, slot_near, uniform
+from fgsp._solvers.continuous.moves.stop_moves import simplify
+from fgsp._solvers.continuous.search.decode import REACH, decode, sum_up
 
 CURRENT, BEST = 0, 1
 # A move is decoded only if its estimates come within this share of a voyage's cost of being accepted.
 _BENEFIT_OF_DOUBT = 0.01
 _FOCUS = 0.2  # of moves, which go to where a limit is broken
-_RISE, _FALL = 1.3, 0.95
+_RISE = 1.3
 
 
 class Stage:
@@ -27,6 +29,8 @@ class Stage:
     temperature: float
     least_penalty: float
     most_penalty: float
+    relief: float  # the share by which a penalty falls while its limit is kept
+    refit: float  # the chance that a move also simplifies its voyages, and that it refits all from there on
     compound: float  # the chance of one more edit nearby in the same move
     caution: float  # 0: a move may hope to remove all penalties within reach; higher: a random share
 
@@ -43,7 +47,7 @@ class Chain(NamedTuple):
 
 @kernel
 def _adapted(penalty: float, base: float, short: bool, stage: Stage) -> float:
-    penalty *= _RISE if short else _FALL
+    penalty *= _RISE if short else 1 - stage.relief
     return max(stage.least_penalty * base, min(penalty, stage.most_penalty * base))
 
 
@@ -61,6 +65,14 @@ def _adapt_penalties(problem: Problem, book: Checkpoints, total: Score, stage: S
         tank.end_penalty = _adapted(tank.end_penalty, tank.base_penalty, short, stage)
         # Oil comes before margin, so this stays well under the penalty for an hour's loss.
         tank.margin_penalty = _adapted(tank.margin_penalty, terms.voyage_cost / 200, at.short_h > 0, stage)
+
+
+@kernel
+def _note_starts(book: Checkpoints, candidate: Candidate, chain: Chain) -> None:
+    for slot in range(len(chain.unsaved)):
+        for k in range(chain.current.voyages[slot].count):
+            start_h = max(book.legs[slot][k].start_h, TINY)
+            chain.current.stops[slot][k].was_h = candidate.plan.stops[slot][k].was_h = start_h
 
 
 @inlined_kernel
@@ -94,9 +106,12 @@ def _try_candidate(
     editor, first, last, anchors = candidate.editor[0], book.blocks, 0, 0
     threshold = -stage.temperature * math.log(uniform(editor))
     allowance, onward = threshold + _BENEFIT_OF_DOUBT * problem.terms[0].voyage_cost, 0.0
+    simplifying = stage.refit > 0 and uniform(editor) < stage.refit
     for index in range(editor.touched):
         slot = candidate.touched[index]
         voyage, old = candidate.plan.voyages[slot], chain.current.voyages[slot]
+        if simplifying and voyage.role < OUTSIDE:
+            simplify(problem, candidate, slot)
         if (
             problem.terms[0].has_shortcuts
             and voyage.count > 0
@@ -123,10 +138,14 @@ def _try_candidate(
         ahead += book.scores[block].penalty * (1 if block > last else 1 / hope)
     if allowance + hope * ahead < 0:
         return False
-    if not decode(problem, book, candidate.plan, editor, first, last, allowance, hope) <= threshold:
-        return False
-    decode(problem, book, candidate.plan, editor, first, last, INFINITY, 1.0)
-    return True
+    if stage.refit > 0 and uniform(editor) < stage.refit:
+        begin_refit(problem, candidate, book.tanks[0])
+        last = book.blocks
+    accepted = decode(problem, book, candidate, first, last, allowance, hope) <= threshold
+    candidate.refit[0].active = False
+    if accepted:
+        decode(problem, book, candidate, first, last, INFINITY, 1.0)
+    return accepted
 
 
 @inlined_kernel
@@ -150,6 +169,8 @@ def _move(problem: Problem, book: Checkpoints, candidate: Candidate, chain: Chai
     if accepted:
         sum_up(book, chain.scores[CURRENT])
         _keep_if_best(chain)
+        if stage.refit > 0:
+            _note_starts(book, candidate, chain)
 
 
 @kernel
@@ -164,11 +185,12 @@ def _anneal(
         copy_voyage(candidate.plan, slot, chain.current, slot)
         chain.unsaved[slot] = True
     for half in range(2 * len(stages) + 1):
-        if decode(problem, book, candidate.plan, editor, 0, book.blocks, INFINITY, 1.0) == INFINITY:
+        if decode(problem, book, candidate, 0, book.blocks, INFINITY, 1.0) == INFINITY:
             return False
         sum_up(book, chain.scores[CURRENT])
         _keep_if_best(chain)
         if half % 2:
+            _note_starts(book, candidate, chain)
             for _ in range(stages[half // 2].moves):
                 _move(problem, book, candidate, chain, stages[half // 2])
         elif half < 2 * len(stages):

@@ -34,6 +34,13 @@ def is_valid(score: v.Score) -> bool:
     return bool(score.broken == 0 and score.missed == 0 and score.lost_m3 <= NOISE_M3)
 
 
+def penalised_cost(setup: Setup, score: v.Score) -> float:
+    """On one scale for all runs, whatever their own penalties."""
+    per_m3 = r.array(setup.problem.tanks)["base_penalty"].max(initial=0)
+    breaches = score.broken + score.missed + score.short_h / 50
+    return float(score.cost + 3 * (per_m3 * score.lost_m3 + setup.voyage_cost * breaches))
+
+
 @dataclass(frozen=True)
 class Schedule:
     """A decoded list of voyages, without free slots."""
@@ -96,6 +103,8 @@ class Annealer:
         }
         own["terms"]["base_cost"] += own["vessels"]["fixed_cost"][self.fleet == ENGAGED].sum()
         own["vessels"]["fixed_cost"][self.fleet == ENGAGED] = 0
+        own["classes"]["absent"] = True
+        own["classes"]["absent"][own["vessels"]["vessel_class"][self.fleet != ABSENT]] = False
         self.problem = setup.problem._replace(**own)
         self._editor = r.filled(
             v.Editor, [{"random_state": np.random.default_rng(seed).integers(1, 2**31 - 1)}]
@@ -128,8 +137,9 @@ class Annealer:
             np.zeros(2000, np.int64),
         )
         hold = r.table(r.Lot, len(lists[0].parts[0]))
+        refit, owed_m3 = r.table(v.Refit, 1), np.zeros(setup.problem.fpso_count)
         self.candidate = v.Candidate(
-            lists[0], self._editor, touched, marked, found, hold, tanks[blocks], legs
+            lists[0], self._editor, touched, marked, found, hold, refit, owed_m3, tanks[blocks], legs
         )
         self.chain = Chain(
             lists[1], lists[2], r.table(v.Score, 2), np.zeros(slots, bool), move_mix(self.problem, count)
@@ -148,6 +158,11 @@ class Annealer:
         classes = r.array(self.problem.classes)
         classes["ballast_speed"] = classes["laden_speed"] = classes["end_speed"] - 1
         r.array(self.candidate.plan.voyages)["edited"] = self._hurried = True
+
+    def stiffen(self, factor: float) -> None:
+        """Start with penalties for losses and broken rules this many times their base."""
+        r.array(self.problem.tanks)["loss_penalty"] *= factor
+        self.problem.terms[0].rule_penalty *= factor
 
     def freeze_before(self, legs: Any, hour: float) -> None:
         """Keep moves off the head of the list just loaded, up to the first voyage that starts this late."""

@@ -13,8 +13,9 @@ from fgsp._solvers.continuous.data import records as r
 from fgsp._solvers.continuous.data import voyages as v
 from fgsp._solvers.continuous.data.problem import Setup
 from fgsp._solvers.continuous.search.anneal import Stage
-from fgsp._solvers.continuous.search.annealer import Annealer, Schedule
-from fgsp._solvers.continuous.search.recipes import SHORT_LIST, Recipe, moves_per_s
+from fgsp._solvers.continuous.search.annealer import Annealer, Schedule, penalised_cost
+from fgsp._solvers.continuous.search.move_mix import SHORT_LIST
+from fgsp._solvers.continuous.search.recipes import Recipe, moves_per_s
 
 Watch = Callable[[v.Score], bool]
 
@@ -46,6 +47,7 @@ class _Chain:
     ) -> None:
         self.annealer = Annealer(setup, start.plan, start.fleet, seed)
         self.annealer.problem.terms[0].overrun = recipe.overrun
+        self.annealer.stiffen(recipe.first_penalty)
         if recipe.hurried:
             self.annealer.hurry()
         self.recipe, self.budget, self.best, self.last = recipe, budget, start, start
@@ -59,7 +61,7 @@ class _Chain:
         done, share, wanted = 0, 0.0, True
         while share < 1 and wanted and not budget.over():
             most = _SLICE_S * moves_per_s(size) if budget.kernels.ready() else 0.3 * moves_per_s(size, False)
-            expected = done / share if done else planned if effort.seconds == math.inf else planned / 2
+            expected = done / share if done else planned if effort.moves < math.inf else planned / 2
             moves = math.ceil(max(50, min(most, expected * (1 - share))))
             count = max(1, int(moves / stage_moves))
             shares = (
@@ -111,16 +113,13 @@ class _Chain:
         stages["least_penalty"] = between(*recipe.least_penalty)
         stages["most_penalty"] = between(*recipe.most_penalty)
         stages["moves"], stages["compound"], stages["caution"] = moves, recipe.compound, recipe.caution
+        stages["relief"], stages["refit"] = recipe.relief, recipe.refit
         return stages
 
     def value(self) -> float:
-        """On one scale for all chains, whatever their own penalties."""
-        score, problem = self.last.score, self.annealer.problem
-        if problem.terms[0].fade_per_h:
-            return float(score.estimate + score.excess)
-        per_m3 = r.array(problem.tanks)["base_penalty"].max(initial=0)
-        breaches = score.broken + score.missed + score.short_h / 50
-        return float(score.cost + 3 * (per_m3 * score.lost_m3 + problem.terms[0].voyage_cost * breaches))
+        if self.annealer.problem.terms[0].fade_per_h:
+            return float(self.last.score.estimate + self.last.score.excess)
+        return penalised_cost(self.annealer.setup, self.last.score)
 
     def follow(self, other: "_Chain") -> None:
         self.last = other.last

@@ -113,7 +113,7 @@ def _rate(
     tank, spare_h = parts[stops[last].first_part].tank if stops[last].moved_m3 > 0 else NONE, NEVER
     if tank != NONE:
         spare_h = _due_h(problem, state, tank)
-    if time_voyage(problem, state, voyage, stops, parts, legs, book.undo, 0, voyage.vessel) == NONE:
+    if time_voyage(problem, state, voyage, stops, parts, legs, book.undo, 0, voyage.vessel, INFINITY) == NONE:
         return INFINITY
     if keep:
         commit(problem, state, voyage, stops[last], legs[last], score, book.scores[0])

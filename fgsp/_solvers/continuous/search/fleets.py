@@ -1,19 +1,51 @@
 """Fleets one ship away from a plan's. Annealing alone would never empty a ship to save its fixed cost."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from fgsp._solvers.continuous.data import records as r
 from fgsp._solvers.continuous.data.problem import Setup
-from fgsp._solvers.continuous.search.annealer import ABSENT, ENGAGED, OPTIONAL, Schedule
+from fgsp._solvers.continuous.plans.first_plan import dispatched
+from fgsp._solvers.continuous.search.annealer import ABSENT, ENGAGED, OPTIONAL, Schedule, decoded, picked
 
 
-def neighbouring_fleets(setup: Setup, schedule: Schedule) -> Iterator[Any]:
-    """With a ship fewer, then one exchanged, then one more."""
+class Fleets:
+    def __init__(self, setup: Setup, stop: Callable[[], bool]) -> None:
+        self._setup, self._stop = setup, stop
+        self._moves: defaultdict[bytes, float] = defaultdict(float)
+
+    def least_tried(self, schedule: Schedule, moves: float, most: int, any_ship: bool = False) -> list[Any]:
+        """Of the fleets one ship away from this schedule's. Each is about to get so many moves."""
+        fleets = _neighbours(self._setup, schedule, any_ship)
+        chosen = sorted(fleets, key=lambda fleet: self._moves[fleet.tobytes()])[:most]
+        for fleet in chosen:
+            self._moves[fleet.tobytes()] += moves
+        return chosen
+
+    def with_free_ships(self, schedule: Schedule) -> Schedule:
+        """Ships without a fixed cost are all there to choose from again."""
+        free = r.array(self._setup.problem.vessels)["fixed_cost"] <= 0
+        return replace(schedule, fleet=np.where(free, OPTIONAL, schedule.fleet))
+
+    def start_with(self, fleet: Any, start: Schedule) -> Schedule:
+        """The same voyages with this fleet, or the dispatcher's if those are better."""
+        setup, plan = self._setup, picked(start.plan, np.arange(start.size))
+        named = r.array(plan.voyages)["vessel"]
+        named[fleet[named] == ABSENT] = r.NONE
+        same = decoded(setup, plan, fleet)
+        fresh = None if len(setup.problem.baseline) else dispatched(setup, fleet, self._stop)
+        return same if same and same.beats(fresh) else fresh or start
+
+
+def _neighbours(setup: Setup, schedule: Schedule, any_ship: bool) -> Iterator[Any]:
+    """With a ship fewer, then one exchanged, then one more: of those with a fixed cost, or of all."""
     vessels = r.array(setup.problem.vessels)
-    optional = (vessels["fixed_cost"] > 0) & ~r.array(setup.start.vessels)["on_voyage"]
+    optional = ((vessels["fixed_cost"] > 0) | any_ship) & ~r.array(setup.start.vessels)["on_voyage"]
+    optional[-1] = False  # the ship from outside
     fleet = np.where(optional, ABSENT, OPTIONAL)
     fleet[schedule.vessels[optional[schedule.vessels]]] = ENGAGED
     # Ships that start alike can stand in for each other.

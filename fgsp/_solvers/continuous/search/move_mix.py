@@ -7,32 +7,38 @@ import numpy as np
 from fgsp._solvers.continuous.data import records as r
 from fgsp._solvers.continuous.moves import propose as m
 
-# Move: (weight where volumes are free, where every lift fills its ship, what the problem must have).
-_WEIGHTS: dict[int, tuple[int, int, str | None]] = {
-    m.NEW_LIFT: (5, 6, None),
-    m.RESTORE_CALL: (12, 12, "baseline"),
-    m.RELOCATE: (9, 22, None),
-    m.SWAP_VOYAGES: (5, 8, None),
-    m.SWAP_TURNS: (2, 3, None),
-    m.CHANGE_TIMING: (2, 1, "waiting"),
-    m.CHANGE_SHIP: (2, 3, None),
-    m.CHANGE_SPEED: (5, 5, "speeds"),
-    m.CHANGE_PORT: (7, 22, "ports"),
-    m.CHANGE_CLASS: (8, 25, "classes"),
-    m.REORDER_STOPS: (3, 0, None),
-    m.SPLIT_DISCHARGE: (3, 0, None),
-    m.CALL_ON_THE_WAY: (1, 0, "few"),
-    m.CHANGE_LAG: (2, 1, "few"),
-    m.SWAP_ROTAS: (2, 1, "few"),
-    m.DROP_VOYAGE: (3, 0, None),
-    m.SHIFT_VOLUME: (10, 0, None),
-    m.RESIZE: (5, 0, None),
-    m.FIT_VOLUME: (2, 0, None),
-    m.CHANGE_PARCEL: (5, 0, "parcels"),
-    m.DROP_LIFT: (10, 5, None),
-    m.MOVE_LIFT: (11, 0, None),
-    m.SWAP_LIFTS: (10, 8, "fpsos"),
+# Move: (weight in a short list, in a long one, where every lift fills its ship, what the problem must have).
+_WEIGHTS: dict[int, tuple[int, int, int, str | None]] = {
+    m.NEW_LIFT: (8, 5, 6, None),
+    m.RESTORE_CALL: (12, 12, 12, "baseline"),
+    m.RELOCATE: (9, 9, 22, None),
+    m.SWAP_VOYAGES: (9, 5, 8, None),
+    m.SWAP_TURNS: (2, 2, 3, None),
+    m.CHANGE_TIMING: (1, 2, 1, "waiting"),
+    m.CHANGE_SHIP: (2, 2, 3, None),
+    m.CHANGE_SPEED: (3, 5, 5, "speeds"),
+    m.CHANGE_PORT: (7, 7, 22, "ports"),
+    m.CHANGE_CLASS: (9, 8, 25, "classes"),
+    m.REORDER_STOPS: (3, 3, 0, None),
+    m.SPLIT_DISCHARGE: (4, 3, 0, None),
+    m.CALL_ON_THE_WAY: (4, 1, 0, "few"),
+    m.CHANGE_LAG: (1, 2, 1, "few"),
+    m.SWAP_ROTAS: (3, 2, 1, "few"),
+    m.DROP_VOYAGE: (2, 3, 0, None),
+    m.ADD_STOP: (5, 0, 0, None),
+    m.SPLIT_VOYAGE: (7, 0, 0, None),
+    m.JOIN_VOYAGES: (4, 0, 0, None),
+    m.SIMPLIFY: (12, 2, 0, None),
+    m.SHIFT_VOLUME: (6, 10, 0, None),
+    m.RESIZE: (5, 5, 0, None),
+    m.FIT_VOLUME: (4, 2, 0, None),
+    m.CHANGE_PARCEL: (5, 5, 0, "parcels"),
+    m.DROP_LIFT: (10, 10, 5, None),
+    m.MOVE_LIFT: (10, 11, 0, None),
+    m.SWAP_LIFTS: (11, 10, 8, "fpsos"),
+    m.LIFT_ALONE: (12, 0, 0, None),
 }
+SHORT_LIST = 24  # voyages; up to here many short runs do better than one long one
 _FEW_VOYAGES = 30
 
 
@@ -52,8 +58,6 @@ def move_mix(problem: r.Problem, voyages: int) -> Any:
         "parcels": len(problem.parcels) > 0,
         "few": voyages <= _FEW_VOYAGES or len(problem.baseline) > 0,
     }
-    fixed = sites["fixed_volumes"].all()
-    weights = [
-        (if_fixed if fixed else if_free) * int(has[need]) for if_free, if_fixed, need in _WEIGHTS.values()
-    ]
+    column = 2 if sites["fixed_volumes"].all() else int(voyages > SHORT_LIST)
+    weights = [own[column] * int(has[need]) for *own, need in _WEIGHTS.values()]
     return np.repeat(list(_WEIGHTS), weights)

@@ -8,8 +8,8 @@ import numpy as np
 from fgsp._solvers.continuous.data import records as r
 from fgsp._solvers.continuous.data.problem import Setup
 from fgsp._solvers.continuous.search.annealer import Schedule
+from fgsp._solvers.continuous.search.move_mix import SHORT_LIST
 
-SHORT_LIST = 24  # voyages; up to here many runs apart do better than one long one
 _UNCOMPILED_SLOWDOWN = 200
 
 
@@ -25,6 +25,9 @@ class Recipe:
     cold: float
     least_penalty: tuple[float, float] = (0.5, 0.5)  # at the start and at the end
     most_penalty: tuple[float, float] = (30, 1000)
+    first_penalty: float = 1.0
+    relief: float = 0.05  # for this and the next three, see `Stage`
+    refit: float = 0.0
     compound: float = 0.0
     caution: float = 0.0
     overrun: float = 0.0
@@ -54,11 +57,11 @@ def natural_recipe(setup: Setup, schedule: Schedule) -> Recipe:
     hot = float(np.clip(5 * max(size, 1) ** -1.45, 0.004, 0.15))
     # It must also be hot enough to give up a call of an earlier plan now and then.
     hot = max(hot, 0.1 * setup.problem.terms[0].new_call_cost / setup.voyage_cost)
-    return Recipe(hot, cold=7e-4, compound=0.3 if size <= SHORT_LIST else 0.05)
+    return Recipe(hot, cold=7e-4, compound=0.17 if size <= SHORT_LIST else 0.05)
 
 
 def varied(recipe: Recipe, rng: random.Random, failures: int) -> Recipe:
-    """Another way to run it. `failures` counts the rounds so far, if none has found a valid plan."""
+    """Another way to run a long list. `failures` counts the rounds so far, if none has found a valid plan."""
     if recipe.foresight_h and not failures:
         longer = rng.choice((1, 1, 1.5, 3))
         return replace(
@@ -74,6 +77,32 @@ def varied(recipe: Recipe, rng: random.Random, failures: int) -> Recipe:
         overrun=rng.choice((0, 0.15, 0.3, 0.3, 1)),
         foresight_h=0,
         hurried=rng.random() < (0.7 if failures else 0.25),
+    )
+
+
+def short_recipe(setup: Setup, best: Schedule, rng: random.Random, heat: float, failures: int) -> Recipe:
+    """One of many ways to run a short list, at `heat` times its natural temperature.
+
+    Penalties fall fast while their limits are kept, so that a run goes to and fro across those limits.
+    """
+    recipe, fixed = natural_recipe(setup, best), r.array(setup.problem.sites)["fixed_volumes"].all()
+    # Where cheap ships are few, the steps between plans are as large as the costlier ships' voyages.
+    spent = best.cost - best.score.loss_cost - setup.problem.terms[0].base_cost
+    scale = max(1.0, spent / max(best.size, 8) / setup.voyage_cost) if rng.random() < 0.8 else 1.0
+    hot, first = recipe.hot * heat * scale, rng.choice((2, 4)) * scale
+    last = rng.choice((30, 100, 100, 1000 * 3 ** min(failures / 4, 12))) * scale
+    return replace(
+        recipe,
+        hot=hot,
+        cold=min(hot, max(recipe.cold, hot / rng.choice((3, 6, 20)))),
+        least_penalty=(0.5 * scale, 0.5 * scale),
+        most_penalty=(first, last),
+        first_penalty=first,
+        relief=0.2,
+        refit=0 if fixed else 0.45,
+        overrun=rng.choice((0.03, 0.15, 0.3, 0.3, 0.6)),
+        foresight_h=0,
+        hurried=rng.random() < (0.5 if failures else 0.1),
     )
 
 

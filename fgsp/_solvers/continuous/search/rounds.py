@@ -3,35 +3,39 @@
 import math
 import random
 from bisect import bisect_right
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from operator import itemgetter
 from typing import Any
 
 from fgsp._model.plan import Stopped
 from fgsp._solvers.common.budget import Budget
-from fgsp._solvers.continuous.data import records as r
 from fgsp._solvers.continuous.data import voyages as v
 from fgsp._solvers.continuous.data.problem import Setup
-from fgsp._solvers.continuous.plans.first_plan import dispatched
-from fgsp._solvers.continuous.search.annealer import ABSENT, Schedule, decoded, is_valid, picked
+from fgsp._solvers.continuous.search.annealer import Schedule, is_valid
 from fgsp._solvers.continuous.search.cooling import Cooled, Effort, cool
-from fgsp._solvers.continuous.search.fleets import neighbouring_fleets
+from fgsp._solvers.continuous.search.fleets import Fleets
+from fgsp._solvers.continuous.search.move_mix import SHORT_LIST
 from fgsp._solvers.continuous.search.recipes import (
     MILD,
-    SHORT_LIST,
     Recipe,
     moves_per_s,
     natural_recipe,
     natural_s,
     varied,
 )
+from fgsp._solvers.continuous.search.short_runs import ShortRuns
 
 _GAIN = 5e-5
-_PATIENCE, _LONG_PATIENCE = 8, 3  # rounds without a gain
+_STEADY, _STUCK, _PATIENCE, _LONG_PATIENCE = 2, 7, 12, 3  # full-length rounds without a gain
+_LEAST_MOVES = 2200  # of a short run, for each voyage
+_RUNS = 60  # short runs grow to this part of all the effort so far
 _IMPATIENT_S = 5
-_FROZEN = replace(MILD, hot=1e-4, cold=1e-6)
+_FROZEN = replace(MILD, hot=1e-4, cold=1e-8)
 _GROWTH = 8  # from one round of a long list to the next
 _LONGEST_UNCOMPILED = 300  # voyages
 
@@ -41,13 +45,16 @@ class Search:
 
     def __init__(self, setup: Setup, budget: Budget, start: Schedule) -> None:
         self.setup, self.budget, self.best = setup, budget, start
-        self.idle, self.noise = 0, math.inf
+        self.idle, self.noise = 0.0, math.inf
         self.threads = budget.settings.workers  # that short runs may take
         self.on_valid: Callable[[float], None] = lambda _: None
         self.wanted: Callable[[], bool] = lambda: True
         self._first, self._rng = start, random.Random(budget.settings.seed)
         self._seconds = 0.0  # of the last round
-        self._fleets_tried: dict[bytes, float] = {}
+        self._fleets = Fleets(setup, budget.over)
+        self._short_runs = ShortRuns(setup, budget, start, self._fleets, self._rng, self._watch)
+        self._running: set[Future[Cooled]] = set()
+        self._ending = False
         self._failures = 0
         self._history = [(0.0, start.score)]  # seconds of rounds, and the best score then
         self._least_s = 0.02 * min(1, budget.settings.work_limit or 1)
@@ -60,6 +67,8 @@ class Search:
         if schedule and schedule.beats(self.best):
             self.idle *= not _gained(self.best.score, schedule.score)
             self.best = schedule
+            if self.size <= SHORT_LIST:
+                self._short_runs.pool.add(schedule)
             self._watch(schedule.score)
 
     def repair(self) -> None:
@@ -73,21 +82,41 @@ class Search:
                     cool(self.setup, self.best, MILD, effort, seed, self.budget, self._until_valid).best
                 )
 
-    def rounds(self, reserve_s: Callable[[], float]) -> Iterator[list[Cooled]]:
+    def rounds(self, reserve_s: Callable[[], float]) -> Generator[list[Cooled], None, None]:
         """Yields each round's results, until all but the reserve of the budget is spent."""
-        while self.setup.ships and self._left_s() - reserve_s() > self._least_s and self._may_run():
-            short = self.size <= SHORT_LIST or not self.budget.kernels.ready()
-            left_s = self._left_s() - reserve_s()
-            results, full = self._short_round(left_s) if short else self._long_round(left_s)
-            self.idle += full or bool(self.budget.kernels.failure)
-            for result in results:
-                self.offer(result.best)
-            self._failures = 0 if self.best.valid else self._failures + 1
-            self._history.append((self._history[-1][0] + self._seconds, self.best.score))
-            # What the second half of the effort gained is a guide to what as much again would.
-            halfway = bisect_right(self._history, self._history[-1][0] / 2, key=itemgetter(0)) - 1
-            self.noise = _difference(self._history[halfway][1], self.best.score) if halfway else math.inf
-            yield results
+        with self._background() as threads:
+            while self.setup.ships and self._left_s() - reserve_s() > self._least_s and self._may_run():
+                short = self.size <= SHORT_LIST or not self.budget.kernels.ready()
+                left_s = self._left_s() - reserve_s()
+                results, length = self._short_round(left_s, threads) if short else self._long_round(left_s)
+                self.idle += max(length, bool(self.budget.kernels.failure))
+                for result in results:
+                    self.offer(result.best)
+                self._failures = 0 if self.best.valid else self._failures + 1
+                self._history.append((self._history[-1][0] + self._seconds, self.best.score))
+                # What the second half of the effort gained is a guide to what as much again would.
+                halfway = bisect_right(self._history, self._history[-1][0] / 2, key=itemgetter(0)) - 1
+                self.noise = _difference(self._history[halfway][1], self.best.score) if halfway else math.inf
+                yield results
+
+    @contextmanager
+    def _background(self) -> Iterator[ThreadPoolExecutor]:
+        """Threads whose runs are cut short when the block ends."""
+        threads = ThreadPoolExecutor(self.budget.settings.workers)
+        try:
+            yield threads
+        finally:
+            self._ending = True
+            threads.shutdown()
+            self._ending, cut_short, self._running = False, self._running, set()
+            for run in cut_short:
+                self.offer(run.result().best)
+
+    def is_steady(self) -> bool:
+        """Whether the quick gains are over."""
+        if self.size <= SHORT_LIST and self.budget.kernels.ready():
+            return self.idle >= _STEADY
+        return self.noise < math.inf or self.idle > 0
 
     def has_settled(self) -> bool:
         """Whether more rounds are unlikely to pay."""
@@ -107,7 +136,7 @@ class Search:
     def polish(self) -> None:
         """A short, cold run."""
         if self.budget.kernels.ready():
-            self.offer(self._run(self.best, None, _FROZEN, 0, Effort(300 * self.size, self._clock_s(1))).best)
+            self.offer(self._run(self.best, _FROZEN, 0, Effort(300 * self.size, self._clock_s(1))).best)
 
     def why_over(self) -> Stopped:
         limit = self.budget.settings.work_limit
@@ -141,28 +170,29 @@ class Search:
             kernels.wait(self.budget.over)
         return not self.budget.over()
 
-    def _short_round(self, left_s: float) -> tuple[list[Cooled], bool]:
-        """Runs apart, by different recipes and from different starts."""
-        recipe, rng = natural_recipe(self.setup, self.best), self._rng
+    def _short_round(self, left_s: float, threads: ThreadPoolExecutor) -> tuple[list[Cooled], float]:
+        """Also returns its length, in full-length rounds."""
+        recipe, settings = natural_recipe(self.setup, self.best), self.budget.settings
         if not self.budget.kernels.ready():
             self._seconds = 0.01  # as compiled code would have taken
-            effort = self._effort(min(1.5, left_s))
-            return [self._run(self.best, None, replace(recipe, hot=0.01), rng.getrandbits(32), effort)], False
-        full_s = natural_s(recipe, self.size)
-        seconds = max(1.5 * self._seconds, 1000 * self.size / moves_per_s(self.size))
-        self._seconds, tasks = min(seconds, full_s * (1 + min(self.idle, 24) / 8)), []
-        seconds = min(self._seconds, left_s / 3 + 0.02)
-        effort = self._effort(
-            seconds, min(8, max(1, int(seconds * moves_per_s(self.size) / (1200 * self.size))))
-        )
-        for _ in range(self.threads):
-            fleets = self._fleet_trials(self._seconds, 1) if rng.random() < 0.6 else []
-            start = self.best if rng.random() < 0.6 else self._first
-            own = varied(recipe, rng, self._failures)
-            tasks.append(
-                partial(self._run, start, fleets[0] if fleets else None, own, rng.getrandbits(32), effort)
-            )
-        return self.budget.each(lambda task: task(), tasks), self._seconds >= full_s
+            recipe, effort = replace(recipe, hot=0.01), self._effort(min(1.5, left_s))
+            return [self._run(self.best, recipe, self._rng.getrandbits(32), effort)], 0
+        full_s, per_s = natural_s(recipe, self.size), moves_per_s(self.size)
+        self._seconds = min(max(_LEAST_MOVES * self.size / per_s, self._history[-1][0] / _RUNS), 2 * full_s)
+        most_s = left_s if settings.work_limit is None else math.inf
+        effort = Effort(max(50, min(self._seconds, left_s / 3 + 0.01) * per_s), most_s)
+        stuck = self.idle >= _STUCK
+        next_run = partial(self._short_runs.next_run, self.best, effort, stuck, self._failures)
+        if settings.workers == 1 or settings.work_limit is not None:
+            results = self.budget.each(lambda run: run(), [next_run() for _ in range(self.threads)])
+        else:  # other runs go on while these results are audited and retimed
+            self._running |= {threads.submit(next_run()) for _ in range(self.threads - len(self._running))}
+            done, self._running = wait(self._running, return_when=FIRST_COMPLETED)
+            self._running |= {threads.submit(next_run()) for _ in range(self.threads - len(self._running))}
+            results = [run.result() for run in done]
+        for schedule in chain.from_iterable(results):
+            self._short_runs.pool.add(schedule)
+        return results, len(results) * self._seconds / full_s / settings.workers
 
     def _long_round(self, left_s: float) -> tuple[list[Cooled], bool]:
         """One run of a population, after trials of other fleets. Rounds grow so that the last takes most."""
@@ -178,45 +208,25 @@ class Search:
         elif self._failures > 1 or ((self.idle or recipe.foresight_h) and seconds <= 2 * self._seconds):
             recipe = varied(recipe, rng, self._failures)
         self._seconds, full = seconds, seconds >= chain_s
-        if fleets := self._fleet_trials(seconds / 8, 3 * workers):
+        if fleets := self._fleets.least_tried(self.best, seconds / 8 * moves_per_s(self.size), 3 * workers):
             effort, seconds = self._effort(seconds / 8), seconds * (1 - math.ceil(len(fleets) / workers) / 8)
             trials = [
-                partial(self._run, self.best, fleet, recipe, rng.getrandbits(32), effort) for fleet in fleets
+                partial(self._run, self.best, recipe, rng.getrandbits(32), effort, fleet) for fleet in fleets
             ]
             for result in self.budget.each(lambda trial: trial(), trials):
                 self.offer(result.best)
         chains = workers * max(1, min(round(seconds / chain_s), most_chains // workers))
-        start = self._first if recipe.foresight_h else self.best
-        return [
-            self._run(start, None, recipe, rng.getrandbits(32), self._effort(seconds, chains, workers))
-        ], full
+        start = self._first if recipe.foresight_h else self._fleets.with_free_ships(self.best)
+        return [self._run(start, recipe, rng.getrandbits(32), self._effort(seconds, chains, workers))], full
 
-    def _fleet_trials(self, seconds: float, most: int) -> list[Any]:
-        """Neighbouring fleets that have not had a run nearly this long, or all of them again."""
-        tried = self._fleets_tried
-        fleets = sorted(neighbouring_fleets(self.setup, self.best), key=lambda f: tried.get(f.tobytes(), 0))[
-            :most
-        ]
-        for fleet in fleets:
-            tried[fleet.tobytes()] = tried.get(fleet.tobytes(), 0) + seconds
-        return fleets
-
-    def _run(self, start: Schedule, fleet: Any, recipe: Recipe, seed: int, effort: Effort) -> Cooled:
-        if fleet is not None:
-            plan = picked(start.plan, list(range(start.size)))
-            named = r.array(plan.voyages)["vessel"]
-            named[fleet[named] == ABSENT] = r.NONE
-            same = decoded(self.setup, plan, fleet)
-            fresh = (
-                None if len(self.setup.problem.baseline) else dispatched(self.setup, fleet, self.budget.over)
-            )
-            start = same if same and same.beats(fresh) else fresh or start
+    def _run(self, start: Schedule, recipe: Recipe, seed: int, effort: Effort, fleet: Any = None) -> Cooled:
+        start = start if fleet is None else self._fleets.start_with(fleet, start)
         return cool(self.setup, start, recipe, effort, seed, self.budget, self._watch)
 
     def _watch(self, score: v.Score) -> bool:
         if is_valid(score):
             self.on_valid(float(score.cost))
-        return self.wanted()
+        return self.wanted() and not self._ending
 
     def _until_valid(self, score: v.Score) -> bool:
         return self._watch(score) and not is_valid(score)

@@ -3,20 +3,23 @@
 from fgsp._solvers.common.kernels import inlined_kernel, kernel
 from fgsp._solvers.continuous.data.records import INFINITY, NONE, Problem, Table, Vessel
 from fgsp._solvers.continuous.data.voyages import (
+    OUTSIDE,
     UNLIFTED,
     BerthState,
+    Candidate,
     Checkpoints,
-    Editor,
     Score,
     State,
     TankState,
     VesselState,
-    VoyageList,
 )
 from fgsp._solvers.continuous.decoding.timing import commit, time_voyage
+from fgsp._solvers.continuous.decoding.vessel_choice import choose_vessel
 from fgsp._solvers.continuous.decoding.violations import add, clear, miss_cargo, score_end
+from fgsp._solvers.continuous.moves.refit import refit_voyage
 
 REACH = 96  # slots after a move in which it may be expected to remove a penalty
+_MOST_SAVED = 0.3  # of a voyage's cost: by so much a block's excess may be under its penalty
 _NEARBY = 16  # slots in which what one voyage gives up may be won back by another
 
 
@@ -83,18 +86,30 @@ def _next_deferred(ships: Table[VesselState], any_lag: bool) -> int:
     return best if any_lag or ships[best].lag <= 0 else NONE
 
 
+@kernel
+def _refitted(problem: Problem, state: State, candidate: Candidate, slot: int) -> bool:
+    voyage = candidate.plan.voyages[slot]
+    if voyage.role >= OUTSIDE:
+        return True
+    index = voyage.vessel
+    if index == NONE:
+        index = choose_vessel(problem, state, voyage, candidate.plan.stops[slot][0])
+    return index != NONE and refit_voyage(problem, state, candidate, slot, index) and voyage.count > 0
+
+
 @inlined_kernel
 def _decode_block(
     problem: Problem,
     book: Checkpoints,
-    plan: VoyageList,
+    candidate: Candidate,
     state: State,
     block: int,
     saving: bool,
     score: Score,
+    most_penalty: float,
 ) -> int:
-    """Returns the slot that could not be decoded, if any."""
-    slot, end = block * book.block_size, (block + 1) * book.block_size
+    """Returns the slot that could not be decoded within this penalty, if any."""
+    plan, slot, end = candidate.plan, block * book.block_size, (block + 1) * book.block_size
     clear(score)
     while True:
         while slot < end and plan.voyages[slot].count == 0:
@@ -109,6 +124,8 @@ def _decode_block(
             return NONE
         else:
             own, first, index, slot = slot, 0, plan.voyages[slot].vessel, slot + 1
+            if candidate.refit[0].active and not _refitted(problem, state, candidate, own):
+                return own
             score.estimate += plan.voyages[own].estimate
         voyage, stops, legs = (
             plan.voyages[own],
@@ -120,7 +137,8 @@ def _decode_block(
             miss_cargo(problem.terms[0], score, INFINITY)
             score.excess += score.penalty - before
             continue
-        last = time_voyage(problem, state, voyage, stops, plan.parts[own], legs, book.undo, first, index) - 1
+        parts, left = plan.parts[own], most_penalty - score.penalty
+        last = time_voyage(problem, state, voyage, stops, parts, legs, book.undo, first, index, left) - 1
         own_score = book.undo.scores[0]
         if last < 0 or not own_score.excess < INFINITY:
             return own
@@ -148,8 +166,7 @@ def _nearby_excess(book: Checkpoints, block: int) -> float:
 def decode(
     problem: Problem,
     book: Checkpoints,
-    plan: VoyageList,
-    editor: Editor,
+    candidate: Candidate,
     first: int,
     last: int,
     allowance: float,
@@ -161,7 +178,7 @@ def decode(
     it gives up, with an infinite change, once the excess has grown by more than the allowance and what
     it may yet win back, which includes the share `hope` of the penalties within reach.
     """
-    work, saving = book.blocks + 1, allowance == INFINITY
+    editor, work, saving = candidate.editor[0], book.blocks + 1, allowance == INFINITY
     _copy_state(book, first, work)
     state, score = State(book.vessels[work], book.tanks[work], book.berths[work]), book.scores[work]
     score.deferred = book.scores[first - 1].deferred if first > 0 else 0
@@ -170,14 +187,16 @@ def decode(
     for block in range(first, reach):
         ahead += book.scores[block].penalty
     for block in range(first, book.blocks):
-        editor.failed = _decode_block(problem, book, plan, state, block, saving, score)
+        old = book.scores[block]
+        ahead -= old.penalty if block < reach else 0.0
+        most_excess = allowance + old.excess + hope * ahead + _nearby_excess(book, block)
+        most_penalty = most_excess + _MOST_SAVED * problem.terms[0].voyage_cost
+        editor.failed = _decode_block(problem, book, candidate, state, block, saving, score, most_penalty)
         if editor.failed != NONE:
             return INFINITY
-        old = book.scores[block]
         change += score.estimate + score.excess - old.estimate - old.excess
         allowance -= score.excess - old.excess
-        ahead -= old.penalty if block < reach else 0.0
-        if allowance + hope * ahead < 0 and allowance + hope * ahead + _nearby_excess(book, block) < 0:
+        if score.excess > most_excess:
             return INFINITY
         settled = last <= block < book.blocks - 1 and score.deferred == 0 and old.deferred == 0
         settled = settled and _has_rejoined(problem, book, state, block + 1)

@@ -1,0 +1,88 @@
+"""The best unlike results of short runs, and new starts made from them.
+
+On a tight scenario each run tends to get only part of the plan right, and different runs different parts.
+"""
+
+import random
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fgsp._solvers.continuous.data import records as r
+from fgsp._solvers.continuous.data import voyages as v
+from fgsp._solvers.continuous.data.problem import Setup
+from fgsp._solvers.continuous.search.annealer import Schedule, decoded, penalised_cost, picked
+
+_SIZE = 5
+_ALIKE = 0.8  # the share of calls in common from which only the better of two is kept
+_PERIODS = 30  # of the horizon; calls in one period are alike
+
+
+class _Member(NamedTuple):
+    value: float
+    schedule: Schedule
+    calls: set[tuple[int, int, float]]  # site, class of ship, period
+
+
+class Pool:
+    def __init__(self, setup: Setup, rng: random.Random, first: Schedule) -> None:
+        self._setup, self._rng = setup, rng
+        self._members: list[_Member] = []
+        self.add(first)
+
+    def add(self, schedule: Schedule) -> None:
+        voyages, stops = r.array(schedule.plan.voyages), r.array(schedule.plan.stops)
+        slots, ks = np.nonzero(_made(schedule.plan) & (stops["moved_m3"] > r.EMPTY_M3))
+        periods = schedule.legs["start_h"][slots, ks] * _PERIODS // self._setup.scenario.horizon_h
+        columns = (stops["site"][slots, ks], voyages["vessel_class"][slots], periods)
+        calls = set(zip(*(column.tolist() for column in columns), strict=True))
+        new, kept = _Member(penalised_cost(self._setup, schedule.score), schedule, calls), list[_Member]()
+        for one in sorted([new, *self._members], key=lambda member: member.value):
+            if all(len(one.calls & k.calls) < _ALIKE * max(len(one.calls), len(k.calls)) for k in kept):
+                kept.append(one)
+        self._members = kept[:_SIZE]
+
+    def pick(self) -> Schedule:
+        """The better, the likelier."""
+        return self._members[int(len(self._members) * self._rng.random() ** 1.5)].schedule
+
+    def crossed(self) -> Schedule:
+        """One member's voyages up to some hour, and another's from then on."""
+        head, tail = self._rng.sample([self.pick(), self._rng.choice(self._members).schedule], 2)
+        if not head.size:
+            return tail
+        hour = self._rng.choice(_starts_h(head))
+        early, late = _is_opening(head) | (_starts_h(head) < hour), _starts_h(tail) >= hour
+        tables = zip(picked(head.plan, early), picked(tail.plan, late & ~_is_opening(tail)), strict=True)
+        return self._child(head, v.VoyageList(*(np.concatenate(r.array(pair)) for pair in tables)))
+
+    def ruined(self) -> Schedule:
+        """A member without a few voyages in a row."""
+        parent, rng = self.pick(), self._rng
+        turns = _starts_h(parent).argsort().argsort() - rng.randrange(parent.size or 1)
+        spared = (turns < -rng.randint(0, 2)) | (turns > rng.randint(0, 1))
+        return self._child(parent, picked(parent.plan, spared | _is_opening(parent)))
+
+    def _child(self, parent: Schedule, plan: v.VoyageList) -> Schedule:
+        """The parent instead, unless each cargo and each call of an earlier plan is there as often."""
+        whole = np.array_equal(_bookings(self._setup, plan), _bookings(self._setup, parent.plan))
+        return (whole and decoded(self._setup, plan, parent.fleet, 1)) or parent
+
+
+def _made(plan: v.VoyageList) -> Any:
+    """By voyage and stop."""
+    return np.arange(r.array(plan.stops).shape[1]) < r.array(plan.voyages)["count"][:, None]
+
+
+def _starts_h(schedule: Schedule) -> Any:
+    return schedule.legs["start_h"][:, 0]
+
+
+def _is_opening(schedule: Schedule) -> Any:
+    return r.array(schedule.plan.voyages)["role"] == v.OPENING
+
+
+def _bookings(setup: Setup, plan: v.VoyageList) -> Any:
+    stops = r.array(plan.stops)[_made(plan)]
+    cargoes, calls = stops["cargo"][stops["site"] < setup.problem.fpso_count], stops["baseline"]
+    return np.sort(np.concatenate([cargoes[cargoes != r.NONE], -1 - calls[calls != r.NONE]]))

@@ -1,0 +1,62 @@
+"""Many short runs on a short list, most of which start from what earlier ones found."""
+
+import random
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+from fgsp._solvers.common.budget import Budget
+from fgsp._solvers.continuous.data.problem import Setup
+from fgsp._solvers.continuous.search.annealer import Schedule
+from fgsp._solvers.continuous.search.cooling import Cooled, Effort, Watch, cool
+from fgsp._solvers.continuous.search.fleets import Fleets
+from fgsp._solvers.continuous.search.pool import Pool
+from fgsp._solvers.continuous.search.recipes import short_recipe
+
+_FIRST_RUNS = 4  # which all start afresh
+
+
+class _Start(NamedTuple):
+    weight: int
+    weight_if_stuck: int
+    heats: tuple[float, ...]  # multiples of the natural temperature
+
+
+_STARTS = {
+    "afresh": _Start(1, 4, (0.5, 1)),
+    "crossed": _Start(10, 10, (0.12, 0.3, 0.5)),
+    "ruined": _Start(2, 2, (0.12, 0.3, 0.5)),
+    "another fleet": _Start(3, 3, (0.4, 0.8)),
+    "as it is": _Start(3, 3, (0.3, 0.5, 0.8)),
+}
+
+
+class ShortRuns:
+    def __init__(
+        self, setup: Setup, budget: Budget, first: Schedule, fleets: Fleets, rng: random.Random, watch: Watch
+    ) -> None:
+        self.pool = Pool(setup, rng, first)
+        self._setup, self._budget, self._first, self._fleets = setup, budget, first, fleets
+        self._rng, self._watch, self._count = rng, watch, 0
+
+    def next_run(self, best: Schedule, effort: Effort, stuck: bool, failures: int) -> Callable[[], Cooled]:
+        """Its choices are made now, so that it can run on any thread."""
+        rng, pool, fleet = self._rng, self.pool, None
+        weights = [start.weight_if_stuck if stuck else start.weight for start in _STARTS.values()]
+        (kind,) = rng.choices(list(_STARTS), weights)
+        kind, self._count = "afresh" if self._count < _FIRST_RUNS else kind, self._count + 1
+        start = pool.crossed() if kind == "crossed" else pool.ruined() if kind == "ruined" else pool.pick()
+        if kind == "afresh":
+            start = self._first
+        elif kind == "another fleet":
+            fleet = next(iter(self._fleets.least_tried(start, effort.moves, 1, any_ship=True)), None)
+        elif rng.random() < 0.5:  # with all ships to choose from again
+            start = replace(start, fleet=self._first.fleet)
+        heat = rng.choice(_STARTS[kind].heats) * (rng.choice((1, 1, 2, 4)) if stuck else 1)
+        recipe, seed = short_recipe(self._setup, best, rng, heat, failures), rng.getrandbits(32)
+
+        def run() -> Cooled:
+            begin = start if fleet is None else self._fleets.start_with(fleet, start)
+            return cool(self._setup, begin, recipe, effort, seed, self._budget, self._watch)
+
+        return run
