@@ -89,7 +89,9 @@ class Totals:
         if place.tanks:
             lost = total(self.lost[at, number] for number in range(len(place.tanks)))
             model.add(volume + lost >= sum(tank.need for tank in place.tanks) - outside)
-            model.add(volume <= sum(tank.supply for tank in place.tanks))
+            # A port may take a grade for which it has no tank, in any amount.
+            if all(any(lot in tank.lots for tank in place.tanks) for lot in place.lots):
+                model.add(volume <= sum(tank.supply for tank in place.tanks))
         owed = sum(n.volume[0] for n in nominations if n.outside_cost is None and n.missed_cost is None)
         need = max(owed, sum(tank.need for tank in place.tanks if not tank.loss_price) - outside)
         model.add(volume >= need)

@@ -16,7 +16,7 @@ from ortools.linear_solver import linear_solver_pb2, pywraplp
 
 from fgsp._solvers.continuous.bounds.fleet import Vector
 
-_MOST_USES = 1e6  # of any column; no plan that can be written or read has as many calls
+_MOST_USES = 1e6  # of a column with no limit; no plan that can be written or read has as many calls
 _PENALTY = 1e4  # on a unit of an elastic row, in typical voyages
 _MOST_COST = 1e3 * _PENALTY  # that GLOP is shown
 _TOLERANCE = 1e-8
@@ -133,9 +133,8 @@ class Program:
         self._last_binding.update(dict.fromkeys(np.flatnonzero(duals).tolist(), self.solves))
         # A plan either costs more than the ceiling, or uses each column only as often as that would pay for.
         ceiling, short = 2 * abs(objective) + 1, np.flatnonzero(reduced < 0)
-        upper = np.minimum(
-            self.upper[short], ceiling / np.maximum(self._objective[short], ceiling / _MOST_USES)
-        )
+        most = np.where(self.upper[short] < math.inf, self.upper[short], _MOST_USES)
+        upper = np.minimum(most, ceiling / np.maximum(self._objective[short], ceiling / np.maximum(most, 1)))
         bound = min(constant + float(reduced[short] @ upper), ceiling)
         used = np.flatnonzero(values > _TOLERANCE)
         columns = np.array(self._column_of, np.intp)[used]

@@ -66,6 +66,10 @@ class Storage:
         rate = self.rates[step]
         return self.hours[step] + (level_m3 - self.levels[step]) / rate if rate else math.inf
 
+    @property
+    def most_lost_m3(self) -> float:
+        return 0.0 if self.loss_price is None else max(0.0, self.untouched_m3(self.until_h) - self.limit_m3)
+
     def holds(self, lot: Lot) -> bool:
         return self.grade is None or self.grade == lot.grade
 

@@ -12,11 +12,14 @@ _MOST_LEVEL = 2**50
 
 def place(units: Units, site: Site, latest_h: float) -> data.Place:
     last_h = min(site.last_h, latest_h)
-    windows = (
+    windows = [
         units.span(opens, closes + units.hour)
         for opens, closes in site.windows(last_h)
         if opens <= last_h + 1
-    )
+    ]
+    cargoes = (cargo for cargo in units.tables.cargoes.values() if cargo.fpso == site.name)
+    if units.purpose.proof and any(cargo.outside_only or cargo.outside_cost is not None for cargo in cargoes):
+        windows.append(units.span(-site.mooring_h, 0))  # an outside ship may moor before hour 0
     off_h = (units.off_m3 + units.load_m3 * RATIO_ERROR) * site.h_per_m3
     return data.Place(
         lifts=bool(site.fpso),

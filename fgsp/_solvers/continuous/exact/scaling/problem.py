@@ -57,7 +57,8 @@ def _last_useful_h(units: Units, call_h: float) -> float:
     hours += [hour for ships in units.classes for hour in (ships.available_h, ships.on_hire[-1][0])]
     for site in (site for site in tables.sites if not site.fpso):
         hours += [site.open[-1][0], *(tank.hours[-1] for tank in site.storages)]
-        hours += [tank.hour_past(units.oil_m3) for tank in site.storages if tank.rates[-1]]
+        # Demand that goes unmet makes no ullage.
+        hours += [t.hour_past(units.oil_m3 + t.most_lost_m3) for t in site.storages if t.rates[-1]]
     call_h += _NIGHT_H * any(place.mooring_from_hour is not None for place in scenario.places)
     return max(hours) + call_h * (purpose.slots + 1 if purpose.proof else _CALLS_PAST_THE_END)
 
@@ -70,6 +71,8 @@ def _counts_truly(units: Units) -> bool:
         too_small = (
             units.oil_m3 / ships.tanker.capacity_m3 + (ships.must_sail and ships.count) > MOST_LEGS / 10
         )
-        if rewards_work or too_small or -ships.cost_of_use / units.cost > MOST_MONEY:
+        # A laden type with no count has any number of ships, and the model has one.
+        uncounted = bool(ships.on_board) and ships.tanker.count is None and not ships.vessel.name
+        if rewards_work or too_small or uncounted or -ships.cost_of_use / units.cost > MOST_MONEY:
             return False
     return True
