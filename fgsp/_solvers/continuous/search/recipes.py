@@ -46,12 +46,12 @@ def natural_recipe(setup: Setup, schedule: Schedule) -> Recipe:
         if size <= SHORT_LIST:
             return Recipe(hot=1.0, cold=0.005, compound=0.4)
         round_trip_h = 2 * float(np.mean(r.array(schedule.plan.voyages)["duration_h"])) + 1
-        # The more of the cost is loss that cannot be avoided, the larger the steps between plans.
-        loss_share = float(schedule.score.loss_cost / max(schedule.cost, r.TINY))
-        hot, foresight_h = 1.5 * (1 + 3 * loss_share), round_trip_h * (1 + loss_share)
-        sweep = Recipe(hot, 0.04, (15, 15), (15, 1000), compound=0.45, caution=60, foresight_h=foresight_h)
         # Over a few round trips the first choices decide all, and several populations try more of them.
         few_trips = setup.scenario.horizon_h < 6 * round_trip_h
+        # The more of the cost is loss that cannot be avoided, the larger the steps between those choices.
+        loss_share = float(schedule.score.loss_cost / max(schedule.cost, r.TINY))
+        hot, foresight_h = 1.5 * (1 + 3 * loss_share * few_trips), round_trip_h * (1 + loss_share)
+        sweep = Recipe(hot, 0.04, (15, 15), (15, 1000), compound=0.45, caution=60, foresight_h=foresight_h)
         return replace(sweep, most_chains=24 if few_trips else 96)
     # A long list cannot settle from as high a temperature as a short one.
     hot = float(np.clip(5 * max(size, 1) ** -1.45, 0.004, 0.15))
