@@ -45,6 +45,8 @@ def test_a_zoom_on_one_time_chart_is_made_on_all_and_undone(shown_plan):
         "h => [...document.querySelectorAll('.timed')].every(c => Math.round(c.layout.xaxis.range[0]) == h)"
     )
     shown.page.wait_for_function(all_from, arg=44)
+    # On a busy machine, two clicks can come too far apart to count as a double one.
+    shown.page.evaluate("document.querySelectorAll('.timed').forEach(c => c._context.doubleClickDelay = 1e4)")
     mouse.dblclick(lifting["left"], lifting["y"], delay=20)
     shown.page.wait_for_function(all_from, arg=0)
 
