@@ -34,7 +34,8 @@ def test_the_page_tells_the_worked_example(shown_plan):
     assert shown.bars("Berths", "Lift")[0]["left"] == pytest.approx(lifting["left"], abs=0.5)
 
 
-def test_a_zoom_on_one_time_chart_is_made_on_all_and_undone(shown_plan):
+@pytest.mark.parametrize("click_ms", [0, 200])
+def test_a_zoom_on_one_time_chart_is_made_on_all_and_undone(shown_plan, click_ms):
     shown = shown_plan(*tiny())
     (lifting,), mouse = shown.bars("Ships", "Lift"), shown.page.mouse
     mouse.move(lifting["left"], lifting["y"])
@@ -45,9 +46,8 @@ def test_a_zoom_on_one_time_chart_is_made_on_all_and_undone(shown_plan):
         "h => [...document.querySelectorAll('.timed')].every(c => Math.round(c.layout.xaxis.range[0]) == h)"
     )
     shown.page.wait_for_function(all_from, arg=44)
-    # On a busy machine, two clicks can come too far apart to count as a double one.
-    shown.page.evaluate("document.querySelectorAll('.timed').forEach(c => c._context.doubleClickDelay = 1e4)")
-    mouse.dblclick(lifting["left"], lifting["y"], delay=20)
+    shown.page.wait_for_selector("body[data-drawn]")
+    mouse.dblclick(lifting["left"], lifting["y"], delay=click_ms)
     shown.page.wait_for_function(all_from, arg=0)
 
 

@@ -96,6 +96,10 @@ function listen() {
   for (const chart of timed) {
     chart.on("plotly_relayout", (change) => "xaxis.range[0]" in change && zoom(chart.layout.xaxis.range.map(toNumber)));
     chart.on("plotly_doubleclick", () => zoom(whole));
+    // Plotly times clicks itself, and misses a slow double click or one soon after a drag.
+    chart.addEventListener("mousedown", (event) => {
+      if (event.detail === 2 && event.target.closest(".draglayer")) addEventListener("mouseup", () => zoom(whole), { once: true });
+    });
   }
   for (const button of all("[data-zoom]")) button.onclick = () => step(button.dataset.zoom);
   for (const button of all("[data-print]")) {
