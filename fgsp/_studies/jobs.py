@@ -131,7 +131,7 @@ def _load_solver(rules: str) -> None:
     import_module("cpsat_models.search")
     import_module(f"{_SOLVERS[rules]}.solver")
     if _wait_for(_kernels(rules)):
-        _kernels(rules).compile()  # which now only loads them
+        _kernels(rules).compile()  # which loads them, and waits for any that are made after them
 
 
 def fingerprint(*parts: object) -> str:

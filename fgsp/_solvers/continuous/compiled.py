@@ -6,7 +6,7 @@ from typing import Any
 from fgsp._solvers.common.kernels import Kernels
 from fgsp._solvers.continuous.interpreted import interpret
 
-KERNELS = Kernels(__package__)
+KERNELS = Kernels(__package__, then=f"{__package__}.routes")
 
 
 def call(entry: Callable[..., Any], *arguments: Any) -> Any:

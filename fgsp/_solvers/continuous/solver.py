@@ -83,6 +83,8 @@ class _Solver:
                 search.repair()
                 with self.support, closing(search.rounds(self._reserve_s)) as rounds:
                     stopped = self._search(rounds)
+                if not self.run.interrupt.is_set():
+                    self._retime_draft()
                 if stopped in ("finished", "stalled") or search.size <= SHORT_LIST:
                     search.polish()
                 self._audit_best()
@@ -110,6 +112,8 @@ class _Solver:
             closed = incumbent.cost <= incumbent.bound * (1 + OPTIMAL_GAP)
             if search.size <= SHORT_LIST or not search.best.valid or closed or search.has_settled():
                 self._audit_best()
+                if support.may_retime():
+                    self._retime_draft()
                 self._retime(results)
             support.between_rounds(search.is_steady())
             search.threads = max(1, self.settings.workers - support.busy_threads())
@@ -152,6 +156,10 @@ class _Solver:
             if promising and (key := _sequence(schedule)) not in self._retimed:
                 self._retimed.add(key)
                 self.support.retime(plan_of(self.setup, schedule), _RETIMING_S, tidy=False)
+
+    def _retime_draft(self) -> None:
+        if draft := self.search.draft(self.incumbent.cost):
+            self.support.retime(draft, _RETIMING_S, tidy=False)
 
     def _tidying_s(self) -> float:
         """What retiming the whole plan takes; 0 if that would be too much of the time."""

@@ -104,6 +104,17 @@ def test_the_first_solve_gets_its_code_from_another_process(compiled):
     assert (first["total"], first["failure"]) == (8, None)
 
 
+def test_the_compiler_goes_on_to_the_kernels_that_come_later(tmp_path):
+    install(tmp_path)
+    shutil.copytree(tmp_path / "toy", tmp_path / "later")
+    for path in (tmp_path / "later").glob("*.py"):
+        path.write_text(path.read_text().replace("toy", "later"))
+    (tmp_path / "toy" / "compiled.py").write_text(TOY["compiled.py"].replace("__)", "__, then='later')"))
+    script = "from toy.compiled import KERNELS as K; K.ready(); K._compiler.wait()\n"
+    script += "from later.compiled import KERNELS; print(KERNELS.ready())"
+    assert python(tmp_path, script).strip() == b"True"
+
+
 def test_a_clone_shares_the_cache_and_may_add_to_it(clone):
     added, again = solve(clone, "int64"), solve(clone, "int64")
     assert (added["at_once"], added["compiled_here"]) == (True, True)

@@ -13,6 +13,7 @@ WORK = {
     **dict.fromkeys(("thirteen-stops", "export-window", "dear-type"), 1),
     "three-closures": 2,
     "extra-port": 2,
+    "closed-all-round": 3,
     "no-slack": 8,
 }
 

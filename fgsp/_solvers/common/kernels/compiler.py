@@ -27,11 +27,12 @@ class Kernels:
     """The compiled entry points of one solver.
 
     `package` holds this object as `compiled.KERNELS`. Its `warm_up.warm_up()` calls each entry point through
-    `KERNELS.get` with arguments of the types used in earnest.
+    `KERNELS.get` with arguments of the types used in earnest. Whoever compiles these goes on to the
+    package `then`, whose kernels the solver can start without.
     """
 
-    def __init__(self, package: str) -> None:
-        self._package = package
+    def __init__(self, package: str, then: str | None = None) -> None:
+        self._package, self._then = package, then
         self._compiled: dict[Callable[..., Any], Any] = {}
         self._ready = self._asked = self._given_up = False
         self._reason: str | None = None
@@ -81,6 +82,8 @@ class Kernels:
             self._warm_up()
         else:
             self._build()
+        if self._then:
+            _kernels_of(self._then).compile()
 
     def _look(self) -> None:
         # First, since a compiler seals the cache just before it ends.
@@ -155,11 +158,17 @@ class Kernels:
 
 def build(package: str, key: str) -> None:
     """The life of the compiler's process, to which the claim on `key` has been handed."""
-    kernels: Kernels = import_module(f"{package}.compiled").KERNELS
+    kernels = _kernels_of(package)
     if kernels._cache.folder.name == key:
         kernels._build()
+        if kernels._then:
+            _kernels_of(kernels._then).compile()
     else:
         Cache(cache_root() / key).release()
+
+
+def _kernels_of(package: str) -> Kernels:
+    return cast(Kernels, import_module(f"{package}.compiled").KERNELS)
 
 
 def _ended(status: int) -> str:

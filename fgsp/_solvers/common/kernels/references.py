@@ -74,6 +74,10 @@ def _table(context: Any, builder: Any, kind: _Table, *values: Any) -> Any:
 @lower_getattr_generic(_Reference)  # type: ignore[untyped-decorator]
 def _member(context: Any, builder: Any, reference: _Reference, pointer: Any, name: str) -> Any:
     index, kind = reference.target.fields.index(name), reference.member(name)
+    for argument in builder.function.args:
+        # A tuple never changes, so it need not be read again after every write to a table.
+        if getattr(argument.type, "pointee", None) == pointer.type.pointee:
+            argument.attributes.add("noalias")
     pointer = cgutils.gep_inbounds(builder, pointer, 0, index)
     if not isinstance(kind, _Table):
         return pointer if isinstance(kind, _Reference) else builder.load(pointer)

@@ -23,13 +23,14 @@ class Itinerary:
     vessel: int
     stops: list[r.Row]
     start_h: float = 0
+    prompt: bool = False
 
 
 def write(plan: v.VoyageList, slot: int, itinerary: Itinerary | None, eager: bool = False) -> None:
     voyage = plan.voyages[slot]
     voyage.count, voyage.edited, voyage.eager = 0, True, eager
     if itinerary:
-        voyage.count, voyage.role = len(itinerary.stops), itinerary.role
+        voyage.count, voyage.role, voyage.prompt = len(itinerary.stops), itinerary.role, itinerary.prompt
         voyage.vessel_class, voyage.vessel = itinerary.vessel_class, itinerary.vessel
         for stop, fields in zip(r.array(plan.stops)[slot], itinerary.stops, strict=False):
             for name, value in (_BLANK_STOP | fields).items():

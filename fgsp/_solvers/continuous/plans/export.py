@@ -29,8 +29,12 @@ def remainder_of(setup: Setup, schedule: Schedule, pinned: frozenset[int] = froz
 
 
 def plan_of(setup: Setup, schedule: Schedule) -> Plan:
+    return whole_plan(setup, remainder_of(setup, schedule))
+
+
+def whole_plan(setup: Setup, remainder: Remainder) -> Plan:
     """The ships in use. Those not in the fleet list are numbered within their type."""
-    remainder, tankers = remainder_of(setup, schedule), {ship.name: ship.tanker for ship in setup.ships}
+    tankers = {ship.name: ship.tanker for ship in setup.ships}
     listed = {vessel.tanker for vessel in setup.scenario.ships}
     numbers: Counter[str] = Counter()
     ships = []

@@ -44,7 +44,8 @@ def from_calls(setup: Setup, calls: Mapping[int, Sequence[Linked]]) -> Schedule:
     by_vessel = {vessel: list(reader.voyages(vessel, own)) for vessel, own in calls.items()}
     if len(setup.problem.baseline):
         return assemble(setup, _interleaved(setup, by_vessel))
-    exact = assemble(setup, _interleaved(setup, by_vessel), overrun=_ROUNDING)
+    timed = [replace(own, prompt=True) for own in _interleaved(setup, by_vessel)]
+    exact = assemble(setup, timed, overrun=_ROUNDING)
     loose = [
         replace(
             own,

@@ -4,7 +4,7 @@ On a tight scenario each run tends to get only part of the plan right, and diffe
 """
 
 import random
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -14,8 +14,25 @@ from fgsp._solvers.continuous.data.problem import Setup
 from fgsp._solvers.continuous.search.annealer import Schedule, decoded, penalised_cost, picked
 
 _SIZE = 5
-_ALIKE = 0.8  # the share of calls in common from which only the better of two is kept
-_PERIODS = 30  # of the horizon; calls in one period are alike
+_ALIKE = 0.8
+PERIODS = 30  # of the horizon; calls in one period are alike
+
+
+class _HasCalls(Protocol):
+    @property
+    def calls(self) -> set[Any]: ...
+
+
+M = TypeVar("M", bound=_HasCalls)
+
+
+def best_unlike(members: list[M], alike: float) -> list[M]:
+    """Of those with this share of their calls in common, only the first."""
+    kept: list[M] = []
+    for one in members:
+        if all(len(one.calls & k.calls) < alike * max(len(one.calls), len(k.calls)) for k in kept):
+            kept.append(one)
+    return kept
 
 
 class _Member(NamedTuple):
@@ -33,14 +50,12 @@ class Pool:
     def add(self, schedule: Schedule) -> None:
         voyages, stops = r.array(schedule.plan.voyages), r.array(schedule.plan.stops)
         slots, ks = np.nonzero(_made(schedule.plan) & (stops["moved_m3"] > r.EMPTY_M3))
-        periods = schedule.legs["start_h"][slots, ks] * _PERIODS // self._setup.scenario.horizon_h
+        periods = schedule.legs["start_h"][slots, ks] * PERIODS // self._setup.scenario.horizon_h
         columns = (stops["site"][slots, ks], voyages["vessel_class"][slots], periods)
         calls = set(zip(*(column.tolist() for column in columns), strict=True))
-        new, kept = _Member(penalised_cost(self._setup, schedule.score), schedule, calls), list[_Member]()
-        for one in sorted([new, *self._members], key=lambda member: member.value):
-            if all(len(one.calls & k.calls) < _ALIKE * max(len(one.calls), len(k.calls)) for k in kept):
-                kept.append(one)
-        self._members = kept[:_SIZE]
+        new = _Member(penalised_cost(self._setup, schedule.score), schedule, calls)
+        ranked = sorted([new, *self._members], key=lambda member: member.value)
+        self._members = best_unlike(ranked, _ALIKE)[:_SIZE]
 
     def pick(self) -> Schedule:
         """The better, the likelier."""

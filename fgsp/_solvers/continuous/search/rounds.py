@@ -12,10 +12,13 @@ from itertools import chain
 from operator import itemgetter
 from typing import Any
 
-from fgsp._model.plan import Stopped
+from fgsp._model.plan import Plan, Stopped
 from fgsp._solvers.common.budget import Budget
 from fgsp._solvers.continuous.data import voyages as v
 from fgsp._solvers.continuous.data.problem import Setup
+from fgsp._solvers.continuous.routes.annealer import MOST_CALLS, is_plain
+from fgsp._solvers.continuous.routes.compiled import KERNELS as ROUTE_KERNELS
+from fgsp._solvers.continuous.routes.runs import RouteRuns
 from fgsp._solvers.continuous.search.annealer import Schedule, is_valid
 from fgsp._solvers.continuous.search.cooling import Cooled, Effort, cool
 from fgsp._solvers.continuous.search.fleets import Fleets
@@ -33,6 +36,7 @@ from fgsp._solvers.continuous.search.short_runs import ShortRuns
 _GAIN = 5e-5
 _STEADY, _STUCK, _PATIENCE, _LONG_PATIENCE = 2, 7, 12, 3  # full-length rounds without a gain
 _LEAST_MOVES = 2200  # of a short run, for each voyage
+_ROUTE_SHARE = 0.75  # of the short runs, where routes can be searched
 _RUNS = 60  # short runs grow to this part of all the effort so far
 _IMPATIENT_S = 5
 _FROZEN = replace(MILD, hot=1e-4, cold=1e-8)
@@ -52,8 +56,9 @@ class Search:
         self._first, self._rng = start, random.Random(budget.settings.seed)
         self._seconds = 0.0  # of the last round
         self._fleets = Fleets(setup, budget.over)
-        self._short_runs = ShortRuns(setup, budget, start, self._fleets, self._rng, self._watch)
-        self._running: set[Future[Cooled]] = set()
+        self._short_runs = ShortRuns(setup, start, self._fleets, self._rng, self._run)
+        self._route_runs = RouteRuns(setup, budget, self._rng) if is_plain(setup) else None
+        self._running: set[Future[Cooled | None]] = set()
         self._ending = False
         self._failures = 0
         self._history = [(0.0, start.score)]  # seconds of rounds, and the best score then
@@ -109,8 +114,12 @@ class Search:
             self._ending = True
             threads.shutdown()
             self._ending, cut_short, self._running = False, self._running, set()
-            for run in cut_short:
-                self.offer(run.result().best)
+            for result in filter(None, (run.result() for run in cut_short)):
+                self.offer(result.best)
+
+    def draft(self, to_beat: float) -> Plan | None:
+        """A plan from the route search that may, once retimed, cost less than this."""
+        return self._route_runs.draft(to_beat) if self._route_runs else None
 
     def is_steady(self) -> bool:
         """Whether the quick gains are over."""
@@ -181,8 +190,7 @@ class Search:
         self._seconds = min(max(_LEAST_MOVES * self.size / per_s, self._history[-1][0] / _RUNS), 2 * full_s)
         most_s = left_s if settings.work_limit is None else math.inf
         effort = Effort(max(50, min(self._seconds, left_s / 3 + 0.01) * per_s), most_s)
-        stuck = self.idle >= _STUCK
-        next_run = partial(self._short_runs.next_run, self.best, effort, stuck, self._failures)
+        next_run = partial(self._next_short_run, effort)
         if settings.workers == 1 or settings.work_limit is not None:
             results = self.budget.each(lambda run: run(), [next_run() for _ in range(self.threads)])
         else:  # other runs go on while these results are audited and retimed
@@ -190,9 +198,17 @@ class Search:
             done, self._running = wait(self._running, return_when=FIRST_COMPLETED)
             self._running |= {threads.submit(next_run()) for _ in range(self.threads - len(self._running))}
             results = [run.result() for run in done]
-        for schedule in chain.from_iterable(results):
+        cooled = [result for result in results if result]
+        for schedule in chain.from_iterable(cooled):
             self._short_runs.pool.add(schedule)
-        return results, len(results) * self._seconds / full_s / settings.workers
+        return cooled, len(results) * self._seconds / full_s / settings.workers
+
+    def _next_short_run(self, effort: Effort) -> Callable[[], Cooled | None]:
+        if self._route_runs and self.best.calls <= MOST_CALLS and self._rng.random() < _ROUTE_SHARE:
+            must_repeat = self.budget.settings.work_limit is not None
+            if ROUTE_KERNELS.wait(lambda: not must_repeat or self.budget.over()):
+                return self._route_runs.next_batch(self.best, effort.moves / moves_per_s(self.size))
+        return self._short_runs.next_run(self.best, effort, self.idle >= _STUCK, self._failures)
 
     def _long_round(self, left_s: float) -> tuple[list[Cooled], bool]:
         """One run of a population, after trials of other fleets. Rounds grow so that the last takes most."""

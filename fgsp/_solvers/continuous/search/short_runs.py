@@ -3,12 +3,12 @@
 import random
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
-from fgsp._solvers.common.budget import Budget
 from fgsp._solvers.continuous.data.problem import Setup
 from fgsp._solvers.continuous.search.annealer import Schedule
-from fgsp._solvers.continuous.search.cooling import Cooled, Effort, Watch, cool
+from fgsp._solvers.continuous.search.cooling import Cooled, Effort
 from fgsp._solvers.continuous.search.fleets import Fleets
 from fgsp._solvers.continuous.search.pool import Pool
 from fgsp._solvers.continuous.search.recipes import short_recipe
@@ -32,12 +32,14 @@ _STARTS = {
 
 
 class ShortRuns:
+    """`run` takes a start, a recipe, a seed, an effort and a fleet to try."""
+
     def __init__(
-        self, setup: Setup, budget: Budget, first: Schedule, fleets: Fleets, rng: random.Random, watch: Watch
+        self, setup: Setup, first: Schedule, fleets: Fleets, rng: random.Random, run: Callable[..., Cooled]
     ) -> None:
         self.pool = Pool(setup, rng, first)
-        self._setup, self._budget, self._first, self._fleets = setup, budget, first, fleets
-        self._rng, self._watch, self._count = rng, watch, 0
+        self._setup, self._first, self._fleets = setup, first, fleets
+        self._rng, self._run, self._count = rng, run, 0
 
     def next_run(self, best: Schedule, effort: Effort, stuck: bool, failures: int) -> Callable[[], Cooled]:
         """Its choices are made now, so that it can run on any thread."""
@@ -54,9 +56,4 @@ class ShortRuns:
             start = replace(start, fleet=self._first.fleet)
         heat = rng.choice(_STARTS[kind].heats) * (rng.choice((1, 1, 2, 4)) if stuck else 1)
         recipe, seed = short_recipe(self._setup, best, rng, heat, failures), rng.getrandbits(32)
-
-        def run() -> Cooled:
-            begin = start if fleet is None else self._fleets.start_with(fleet, start)
-            return cool(self._setup, begin, recipe, effort, seed, self._budget, self._watch)
-
-        return run
+        return partial(self._run, start, recipe, seed, effort, fleet)

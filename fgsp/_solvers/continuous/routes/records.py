@@ -1,0 +1,138 @@
+"""A plan as one list of calls for each ship, and the buffers that the kernels need to anneal it."""
+
+from typing import Any, NamedTuple
+
+from fgsp._solvers.continuous.data.records import Table
+from fgsp._solvers.continuous.data.voyages import Editor
+
+AS_NEEDED = -1.0  # for a volume: all that is on board, or all that the FPSO has yet to give up
+# For a speed: the cheapest that is in time for the volume wanted, or for the least volume.
+FOR_ALL, FOR_LEAST = -1, -2
+# For a gap: the first in which so much of the volume wanted fits.
+FITS_HALF, FITS_ALL, FITS_LEAST = -1, -2, -3
+
+
+class Call:
+    """It moves as much of `wanted_m3` as the ship, the tank and the open hours allow."""
+
+    ship: int
+    site: int
+    gap: int  # the open stretch that it keeps to, by the closure that ends it
+    speed: int
+    waits: bool  # for oil or ullage
+    wanted_m3: float
+    turn_h: float  # calls that are ready before this hour are decoded first
+    # Set by decoding:
+    step: int
+    option: int  # the speed
+    start_h: float
+    moved_m3: float  # negative until it is decoded
+    load_m3: float  # afterwards
+    lost_m3: float
+    late_h: float
+
+
+class Route:
+    count: int
+    fixed_cost: float
+    absent: bool  # from the fleet that the run may use
+    spare: bool  # it is just like the ship before it
+    estimate: float  # its cost if it never hurried, waited or pumped
+    # During a move:
+    touched: bool
+    first_changed: int
+    old_count: int
+    old_estimate: float
+
+
+class Store:
+    """A site's tank, as a level that grows. With no tank, the level is endless and nothing is lost."""
+
+    rate: float
+    limit_m3: float
+    until_h: float
+    safe_m3: float  # from this level at hour 0 it would never pass its limit
+    weight: float  # of a violation there
+
+
+class ShipState:
+    next_call: int
+    here: int
+    free_h: float
+    load_m3: float
+    slack_h: float  # by which its voyage so far could start later
+    turn_h: float
+
+
+class SiteState:
+    level_m3: float  # at hour 0, less all that has been moved or lost
+    start_h: float  # of the last transfer
+    free_h: float  # of the berth that is free first
+    other_free_h: float
+    violation: float  # in money
+
+
+class Tally:
+    excess: float  # over the estimates
+    penalty: float
+
+
+class Trouble:
+    """Oil that is lost, or a call that is late."""
+
+    site: int
+    ship: int
+    call: int
+    hour: float
+    lost_m3: float
+    late_h: float
+
+
+class Course:
+    """How a run is to go, and where it stands. Temperatures are in money."""
+
+    moves: int
+    hot: float
+    cold: float
+    first_weight: float
+    last_weight: float
+    steps: int
+    value: float
+    violation: float
+    troubles: int
+    mends_due: int
+    # Of the move in hand:
+    first_step: int
+    gap: int  # for calls that lose theirs
+    near_h: float  # negative: anywhere
+    site: int  # that is in trouble
+
+
+class Kept:
+    """The best plan of a run, by its cost and this multiple of its violation."""
+
+    weight: float
+    count: int
+    cost: float
+    violation: float
+
+
+class Work(NamedTuple):
+    """The states are those before each step of decoding; their last row is scratch."""
+
+    course: Table[Course]
+    editor: Table[Editor]
+    routes: Table[Route]
+    stores: Table[Store]
+    leg_costs: Any  # the least, with the call's; by class, origin and site
+    mix: Table[int]
+    calls: Table[Table[Call]]  # by ship
+    old_calls: Table[Table[Call]]
+    clipboard: Table[Table[Call]]  # two rows
+    ships: Table[Table[ShipState]]
+    sites: Table[Table[SiteState]]
+    tallies: Table[Tally]
+    sailing: Table[int]  # scratch
+    troubles: Table[Trouble]
+    kept: Table[Kept]
+    kept_calls: Table[Table[Call]]

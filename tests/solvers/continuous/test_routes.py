@@ -1,0 +1,112 @@
+"""The route search: what it takes on, how it decodes, and that its drafts are real plans."""
+
+import random
+import threading
+from functools import partial
+
+import numpy as np
+import pytest
+
+from fgsp import audit, load_example
+from fgsp._solvers.common.budget import Budget
+from fgsp._solvers.common.run import Run, Settings
+from fgsp._solvers.continuous import interpreted
+from fgsp._solvers.continuous.data import records as r
+from fgsp._solvers.continuous.data.problem import set_up
+from fgsp._solvers.continuous.exact.retime import retime
+from fgsp._solvers.continuous.plans.first_plan import dispatched
+from fgsp._solvers.continuous.routes import records as t
+from fgsp._solvers.continuous.routes.annealer import RouteAnnealer, is_plain
+from fgsp._solvers.continuous.routes.compiled import KERNELS
+from fgsp._solvers.continuous.routes.export import plan_of_routes
+from fgsp._solvers.continuous.routes.runs import RouteRuns
+from fgsp._solvers.continuous.search import rounds
+from fgsp._solvers.continuous.search.annealer import OPTIONAL
+from tests.solvers.continuous.cases import quick, tiny
+from tests.solvers.continuous.test_tight import case
+
+ALFA, PORT = 0, 1
+PLAIN = ("closed-all-round", "three-closures", "via-port", "fixed-cost", "extra-port")
+
+
+def annealed(setup, sites=(), speed=t.FOR_ALL, moves=0, heat=0.02):
+    call = {"gap": t.FITS_LEAST, "speed": speed, "waits": True, "wanted_m3": t.AS_NEEDED, "moved_m3": -1}
+    calls = r.filled(t.Call, [call | {"site": site} for site in sites])
+    course = {"moves": moves, "first_weight": 1, "last_weight": 40}
+    course |= {"hot": heat * setup.voyage_cost, "cold": heat * setup.voyage_cost / 5}
+    return RouteAnnealer(setup).run(calls, np.full(len(setup.ships), OPTIONAL), course, 2, 0)[1]
+
+
+@pytest.mark.parametrize(
+    ("changes", "plain"),
+    [
+        ({}, True),
+        ({"fpso": {"closed": [{"from_h": 5, "to_h": 9}]}}, True),
+        ({"fpso": {"parcels_m3": [40_000]}}, False),
+        ({"fpso": {"shut_in_cost_per_m3": 5}}, False),
+        ({"fpso": {"production_changes": [{"from_h": 50, "production_m3_per_h": 0}]}}, False),
+        ({"tanker": {"min_transfer_m3": 100}}, False),
+        ({"tanker": {"off_hire": [{"from_h": 5, "to_h": 9}]}}, False),
+    ],
+)
+def test_routes_are_searched_only_under_rules_that_they_know(changes, plain):
+    assert is_plain(set_up(tiny(**changes))) == plain
+
+
+def test_a_lift_takes_just_what_must_go_and_is_costed_as_the_audit_does():
+    setup = set_up(tiny())
+    routes = annealed(setup, [ALFA, PORT])
+    assert routes.calls["moved_m3"].tolist() == [36_000, 36_000]
+    assert (routes.cost, routes.violation) == pytest.approx((50_000, 0))
+    assert audit(setup.scenario, plan_of_routes(setup, routes)).valid
+
+
+@pytest.mark.parametrize(("speed", "lifts_m3"), [(t.FOR_LEAST, [24_000, 12_000]), (t.FOR_ALL, [36_000, 0])])
+def test_a_lift_is_cut_to_a_closure_unless_its_ship_hurries(speed, lifts_m3):
+    # At the cheapest speed pumping starts at hour 14, at 6,000 m³ an hour.
+    setup = set_up(tiny({"closed": [{"from_h": 18, "to_h": 70}], "mooring_h": 2, "min_lift_m3": 0}))
+    routes = annealed(setup, [ALFA, PORT, ALFA, PORT], speed)
+    assert routes.calls["moved_m3"][::2].tolist() == pytest.approx(lifts_m3, abs=0.1)
+    assert routes.violation == 0
+
+
+def test_oil_left_to_overflow_is_a_violation():
+    assert annealed(set_up(tiny())).violation > 0
+
+
+@pytest.mark.parametrize("name", PLAIN)
+def test_routes_alone_retime_to_a_plan_near_the_known_one(name):
+    scenario, known = case(name)
+    setup, budget = set_up(scenario), Budget(Run(600, threading.Event(), None), Settings(), KERNELS)
+    runs, first = RouteRuns(setup, budget, random.Random(0)), dispatched(setup)
+    for _ in range(30):
+        runs.next_batch(first, 0.03)()
+    found = retime(scenario, runs.draft(np.inf))
+    assert audit(scenario, found).valid
+    assert found.cost <= known.cost * 1.1
+
+
+@pytest.mark.parametrize("name", PLAIN)
+def test_no_move_leaves_its_table_and_compiling_changes_no_result(name, monkeypatch):
+    def strictly(records, index):
+        assert index >= 0
+        return list.__getitem__(records, index)
+
+    setup = set_up(case(name)[0])
+    compiled = annealed(setup, moves=700, heat=3)
+    monkeypatch.setattr(interpreted._Records, "__getitem__", strictly)
+    monkeypatch.setattr(KERNELS, "get", lambda entry: partial(interpreted.interpret, entry))
+    plain = annealed(setup, moves=700, heat=3)
+    assert (plain.cost, plain.violation) == pytest.approx((compiled.cost, compiled.violation), rel=1e-9)
+
+
+def test_a_solve_keeps_what_only_the_route_search_found(monkeypatch):
+    scenario = load_example("santos-6")
+    monkeypatch.setattr(rounds, "_ROUTE_SHARE", 1)
+    monkeypatch.setattr(rounds.Search, "polish", lambda _: None)
+    monkeypatch.setattr(rounds.Search, "repair", lambda _: None)
+    found = quick(scenario, work_limit=0.4, search_only=True)
+    monkeypatch.setattr(rounds.Search, "draft", lambda *_: None)
+    without = quick(scenario, work_limit=0.4, search_only=True)
+    assert found.is_valid
+    assert not without.is_valid or found.cost < 0.99 * without.cost
