@@ -1,5 +1,6 @@
 """The start of the `fgsp` command."""
 
+import gc
 import sys
 
 
@@ -10,6 +11,8 @@ def run() -> None:
         main()
     except KeyboardInterrupt:  # while Python was still loading the commands
         sys.exit(130)
+    finally:
+        gc.freeze()  # collecting the libraries' objects at exit would take the command past its time limit
 
 
 if __name__ == "__main__":

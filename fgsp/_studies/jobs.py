@@ -111,6 +111,8 @@ class Runner:
 def is_compiling(scenario: Scenario) -> bool:
     """Whether the kernels for the scenario's rules are still being made."""
     kernels = _kernels(scenario.rules)
+    if kernels.ready():
+        kernels = kernels.later or kernels
     return not (kernels.ready() or kernels.failure)
 
 
@@ -121,7 +123,11 @@ def _kernels(rules: str) -> Kernels:
 
 def _wait_for(kernels: Kernels) -> bool:
     deadline = time.monotonic() + _LONGEST_COMPILE_S
-    return kernels.wait(lambda: time.monotonic() > deadline)
+
+    def over() -> bool:
+        return time.monotonic() > deadline
+
+    return kernels.wait(over) and (not kernels.later or kernels.later.wait(over) or not over())
 
 
 @cache
@@ -131,7 +137,7 @@ def _load_solver(rules: str) -> None:
     import_module("cpsat_models.search")
     import_module(f"{_SOLVERS[rules]}.solver")
     if _wait_for(_kernels(rules)):
-        _kernels(rules).compile()  # which loads them, and waits for any that are made after them
+        _kernels(rules).compile()  # which now only loads them
 
 
 def fingerprint(*parts: object) -> str:

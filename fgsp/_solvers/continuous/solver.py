@@ -19,6 +19,7 @@ from fgsp._solvers.continuous.incumbent import Incumbent
 from fgsp._solvers.continuous.plans.export import plan_of
 from fgsp._solvers.continuous.plans.first_plan import dispatched
 from fgsp._solvers.continuous.plans.imports import from_plan
+from fgsp._solvers.continuous.routes.compiled import KERNELS as ROUTE_KERNELS
 from fgsp._solvers.continuous.search.annealer import Schedule
 from fgsp._solvers.continuous.search.cooling import Cooled
 from fgsp._solvers.continuous.search.move_mix import SHORT_LIST
@@ -63,7 +64,7 @@ class _Solver:
         audit_s = min(0.8 * run.time_limit_s, 3 * _AUDIT_S_PER_CALL * self.setup.lifts_needed)
         until_s = run.time_limit_s + _GRACE_S - audit_s
         first = dispatched(self.setup, None, lambda: run.interrupt.is_set() or run.elapsed_s() > until_s)
-        self.search = Search(self.setup, self.budget, first)
+        self.search = Search(self.setup, self.budget, first, drafting=True)
         self.search.on_valid, self.search.wanted = (
             self.incumbent.note_cost,
             lambda: not self.incumbent.is_optimal(),
@@ -97,6 +98,8 @@ class _Solver:
         notes += self.support.failures.values()
         if KERNELS.failure:
             notes.append(KERNELS.failure)
+        elif KERNELS.ready() and ROUTE_KERNELS.failure:
+            notes.append("The route search could not be compiled, so a tight scenario may come out costlier.")
         elif stopped == "stalled" and not KERNELS.ready():
             notes.append("The fast kernels are still being compiled; the next solve may find a cheaper plan.")
         plan, infeasible = incumbent.plan, incumbent.bound == math.inf

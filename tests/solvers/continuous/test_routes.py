@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pytest
 
-from fgsp import audit, load_example
+from fgsp import Plan, audit, load_example, replan
 from fgsp._solvers.common.budget import Budget
 from fgsp._solvers.common.run import Run, Settings
 from fgsp._solvers.continuous import interpreted
@@ -22,6 +22,7 @@ from fgsp._solvers.continuous.routes.export import plan_of_routes
 from fgsp._solvers.continuous.routes.runs import RouteRuns
 from fgsp._solvers.continuous.search import rounds
 from fgsp._solvers.continuous.search.annealer import OPTIONAL
+from fgsp._studies import jobs
 from tests.solvers.continuous.cases import quick, tiny
 from tests.solvers.continuous.test_tight import case
 
@@ -80,7 +81,7 @@ def test_routes_alone_retime_to_a_plan_near_the_known_one(name):
     setup, budget = set_up(scenario), Budget(Run(600, threading.Event(), None), Settings(), KERNELS)
     runs, first = RouteRuns(setup, budget, random.Random(0)), dispatched(setup)
     for _ in range(30):
-        runs.next_batch(first, 0.03)()
+        runs.next_batch(first, 0.03, lambda: True)()
     found = retime(scenario, runs.draft(np.inf))
     assert audit(scenario, found).valid
     assert found.cost <= known.cost * 1.1
@@ -103,6 +104,7 @@ def test_no_move_leaves_its_table_and_compiling_changes_no_result(name, monkeypa
 def test_a_solve_keeps_what_only_the_route_search_found(monkeypatch):
     scenario = load_example("santos-6")
     monkeypatch.setattr(rounds, "_ROUTE_SHARE", 1)
+    monkeypatch.setattr(rounds, "_ROUTE_SHARE_IF_INVALID", 1)
     monkeypatch.setattr(rounds.Search, "polish", lambda _: None)
     monkeypatch.setattr(rounds.Search, "repair", lambda _: None)
     found = quick(scenario, work_limit=0.4, search_only=True)
@@ -110,3 +112,33 @@ def test_a_solve_keeps_what_only_the_route_search_found(monkeypatch):
     without = quick(scenario, work_limit=0.4, search_only=True)
     assert found.is_valid
     assert not without.is_valid or found.cost < 0.99 * without.cost
+
+
+def test_a_port_with_a_tank_for_another_grade_is_not_plain_beside_a_port_with_none():
+    tanks = [{"grade": grade, "capacity_m3": 1e5, "stock_m3": 1e4} for grade in "AB"]
+    ports = [{"name": "Port", "x_nm": 0, "y_nm": 0, "tanks": tanks}, {"name": "Open", "x_nm": 9, "y_nm": 9}]
+    data = tiny({"grade": "A"}).model_dump(exclude_none=True) | {"ports": ports}
+    assert not is_plain(set_up(type(tiny()).model_validate(data)))
+
+
+def test_valid_routes_are_handed_over_after_cheaper_ones_that_break_a_limit():
+    setup = set_up(tiny())
+    runs, valid = RouteRuns(setup, None, random.Random(0)), annealed(setup, [ALFA, PORT])
+    runs._drafts += [valid, valid._replace(cost=40_000, violation=1)]
+    assert [runs.draft(np.inf) is not None for _ in range(3)] == [True, True, False]
+
+
+def test_replanning_which_reads_no_draft_spends_nothing_on_routes(monkeypatch):
+    monkeypatch.setattr(RouteRuns, "next_batch", lambda *_: pytest.fail("routes were searched"))
+    assert replan(load_example("santos-6"), Plan(ships=()), 0, workers=1, work_limit=0.3)
+
+
+def test_a_solve_says_so_if_the_route_kernels_cannot_be_compiled(monkeypatch):
+    monkeypatch.setattr(KERNELS, "ready", lambda: False)
+    monkeypatch.setattr(KERNELS, "_asked", True)
+    monkeypatch.setattr(KERNELS, "_reason", "the disk is full")
+    plan = quick(load_example("santos-6"))
+    assert plan.is_valid
+    assert plan.notes[0].startswith("The route search could not be compiled")
+    assert not jobs.is_compiling(tiny())
+    jobs._load_solver.__wrapped__("continuous")

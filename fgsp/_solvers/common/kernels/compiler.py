@@ -82,8 +82,12 @@ class Kernels:
             self._warm_up()
         else:
             self._build()
-        if self._then:
-            _kernels_of(self._then).compile()
+        if self.later and self.later.wait(lambda: False):
+            self.later.compile()
+
+    @property
+    def later(self) -> "Kernels | None":
+        return _kernels_of(self._then) if self._then else None
 
     def _look(self) -> None:
         # First, since a compiler seals the cache just before it ends.
@@ -161,8 +165,8 @@ def build(package: str, key: str) -> None:
     kernels = _kernels_of(package)
     if kernels._cache.folder.name == key:
         kernels._build()
-        if kernels._then:
-            _kernels_of(kernels._then).compile()
+        if kernels.later:
+            kernels.later.compile()
     else:
         Cache(cache_root() / key).release()
 

@@ -18,7 +18,7 @@ from fgsp._solvers.continuous.routes.export import plan_of_routes
 from fgsp._solvers.continuous.search.annealer import ABSENT, ENGAGED, OPTIONAL, Schedule
 from fgsp._solvers.continuous.search.pool import PERIODS, best_unlike
 
-_MOVES_PER_S, _MOVES_PER_CALL = 8e5, 1200
+_MOVES_PER_S, _MOVES_PER_CALL = 7e5, 1200
 _POOL_SIZE, _ALIKE, _FIRST_RUNS = 16, 0.9, 4
 _STARTS = {"afresh": 5, "crossed": 62, "another fleet": 13, "as it is": 20}
 _HEAT, _COOLING = 0.022, 5  # of a voyage's cost
@@ -43,7 +43,7 @@ class RouteRuns:
         self._any_valid = False
         self._stiffness = 1.0  # grows while the pool's best breaks a limit
 
-    def next_batch(self, best: Schedule, seconds: float) -> Callable[[], None]:
+    def next_batch(self, best: Schedule, seconds: float, wanted: Callable[[], bool]) -> Callable[[], None]:
         """Its choices are made now, so that it can run on any thread."""
         self._any_valid = best.valid
         self._collect()
@@ -53,7 +53,7 @@ class RouteRuns:
 
         def run() -> None:
             for arguments in runs:
-                if not budget.over():
+                if wanted() and not budget.over():
                     self._results.append(self._annealer.run(*arguments))
                     budget.spend(moves / _MOVES_PER_S / budget.settings.workers)
 
@@ -62,11 +62,13 @@ class RouteRuns:
     def draft(self, to_beat: float) -> Plan | None:
         """The best routes not yet handed over that may, once retimed, cost less than this."""
         self._collect()
-        drafts, self._drafts = sorted(self._drafts, key=lambda routes: routes.value(STRICT)), []
-        for routes in drafts:
+        self._drafts.sort(key=lambda routes: routes.value(STRICT), reverse=True)
+        while self._drafts:
+            routes = self._drafts.pop()
             value, key = routes.value(STRICT), _sequence(routes)
             is_record = value < min(self._record * (1 - _GAIN), to_beat * _WORTH_RETIMING)
-            if is_record or (value < to_beat * (1 - _GAIN) < np.inf and key not in self._seen):
+            could_win = value < to_beat * (1 - _GAIN) and (to_beat < np.inf or routes.violation == 0)
+            if is_record or (could_win and key not in self._seen):
                 self._record = min(self._record, value)
                 self._seen.add(key)
                 return plan_of_routes(self._setup, routes)
@@ -145,4 +147,7 @@ class RouteRuns:
 
 
 def _sequence(routes: Routes) -> bytes:
-    return bytes(routes.calls["ship"].tobytes() + routes.calls["site"].tobytes())
+    """The same for the same calls, unless only one of the two breaks a limit."""
+    return bytes([routes.violation > 0]) + bytes(
+        routes.calls["ship"].tobytes() + routes.calls["site"].tobytes()
+    )

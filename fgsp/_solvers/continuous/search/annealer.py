@@ -161,7 +161,8 @@ class Annealer:
 
     def stiffen(self, factor: float) -> None:
         """Start with penalties for losses and broken rules this many times their base."""
-        r.array(self.problem.tanks)["loss_penalty"] *= factor
+        tanks = r.array(self.problem.tanks)
+        tanks["loss_penalty"] = np.minimum(tanks["loss_penalty"] * factor, tanks["price"])
         self.problem.terms[0].rule_penalty *= factor
 
     def freeze_before(self, legs: Any, hour: float) -> None:

@@ -36,7 +36,7 @@ from fgsp._solvers.continuous.search.short_runs import ShortRuns
 _GAIN = 5e-5
 _STEADY, _STUCK, _PATIENCE, _LONG_PATIENCE = 2, 7, 12, 3  # full-length rounds without a gain
 _LEAST_MOVES = 2200  # of a short run, for each voyage
-_ROUTE_SHARE = 0.75  # of the short runs, where routes can be searched
+_ROUTE_SHARE, _ROUTE_SHARE_IF_INVALID = 0.8, 0.5  # of the short runs, where routes can be searched
 _RUNS = 60  # short runs grow to this part of all the effort so far
 _IMPATIENT_S = 5
 _FROZEN = replace(MILD, hot=1e-4, cold=1e-8)
@@ -45,9 +45,12 @@ _LONGEST_UNCOMPILED = 300  # voyages
 
 
 class Search:
-    """`idle` counts the full-length rounds since the last gain."""
+    """`idle` counts the full-length rounds since the last gain.
 
-    def __init__(self, setup: Setup, budget: Budget, start: Schedule) -> None:
+    With `drafting` the route search runs too, and the caller must take its plans from `draft`.
+    """
+
+    def __init__(self, setup: Setup, budget: Budget, start: Schedule, drafting: bool = False) -> None:
         self.setup, self.budget, self.best = setup, budget, start
         self.idle, self.noise = 0.0, math.inf
         self.threads = budget.settings.workers  # that short runs may take
@@ -57,7 +60,7 @@ class Search:
         self._seconds = 0.0  # of the last round
         self._fleets = Fleets(setup, budget.over)
         self._short_runs = ShortRuns(setup, start, self._fleets, self._rng, self._run)
-        self._route_runs = RouteRuns(setup, budget, self._rng) if is_plain(setup) else None
+        self._route_runs = RouteRuns(setup, budget, self._rng) if drafting and is_plain(setup) else None
         self._running: set[Future[Cooled | None]] = set()
         self._ending = False
         self._failures = 0
@@ -204,10 +207,14 @@ class Search:
         return cooled, len(results) * self._seconds / full_s / settings.workers
 
     def _next_short_run(self, effort: Effort) -> Callable[[], Cooled | None]:
-        if self._route_runs and self.best.calls <= MOST_CALLS and self._rng.random() < _ROUTE_SHARE:
-            must_repeat = self.budget.settings.work_limit is not None
-            if ROUTE_KERNELS.wait(lambda: not must_repeat or self.budget.over()):
-                return self._route_runs.next_batch(self.best, effort.moves / moves_per_s(self.size))
+        share = _ROUTE_SHARE if self.best.valid else _ROUTE_SHARE_IF_INVALID
+        if self._route_runs and self.best.calls <= MOST_CALLS and self._rng.random() < share:
+            if self.budget.settings.work_limit is not None and not ROUTE_KERNELS.ready():
+                self.budget.run.report(compiling=not ROUTE_KERNELS.failure)
+                ROUTE_KERNELS.wait(self.budget.over)
+            if ROUTE_KERNELS.ready():
+                seconds = effort.moves / moves_per_s(self.size)
+                return self._route_runs.next_batch(self.best, seconds, self._goes_on)
         return self._short_runs.next_run(self.best, effort, self.idle >= _STUCK, self._failures)
 
     def _long_round(self, left_s: float) -> tuple[list[Cooled], bool]:
@@ -242,6 +249,9 @@ class Search:
     def _watch(self, score: v.Score) -> bool:
         if is_valid(score):
             self.on_valid(float(score.cost))
+        return self._goes_on()
+
+    def _goes_on(self) -> bool:
         return self.wanted() and not self._ending
 
     def _until_valid(self, score: v.Score) -> bool:
