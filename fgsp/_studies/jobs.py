@@ -122,6 +122,7 @@ def _kernels(rules: str) -> Kernels:
 
 
 def _wait_for(kernels: Kernels) -> bool:
+    """Whether they are ready, and the later ones either ready or given up."""
     deadline = time.monotonic() + _LONGEST_COMPILE_S
 
     def over() -> bool:

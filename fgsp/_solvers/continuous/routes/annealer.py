@@ -36,7 +36,7 @@ def is_plain(setup: Setup) -> bool:
     others = (
         len(problem.cargoes) + len(problem.parcels) + len(problem.baseline),
         len(setup.grades) > 1 or (problem.tank_of == r.REFUSED).any(),
-        len(problem.steps) > 2 * len(tanks) or set(range(len(tanks))) - set(problem.tank_of[:, 0]) != set(),
+        len(problem.steps) > 2 * len(tanks) or not set(range(len(tanks))) <= set(problem.tank_of[:, 0]),
         sites["end_window"] > sites["first_window"],
         (tanks["end_need_m3"] > -r.ALL_M3) | (tanks["margin_h"] > 0) | np.isfinite(tanks["price"]),
         r.array(problem.classes)["min_transfer_m3"],
