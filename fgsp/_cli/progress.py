@@ -83,7 +83,7 @@ def _amount(money: float) -> str:
 
 
 def _figures(progress: "Progress") -> dict[str, str]:
-    cost, bound = progress.cost, progress.bound
+    cost, bound = progress.cost, progress.bound or None  # 0 is known without solving
     return {
         "columns": f"{progress.columns:,}" if progress.columns else "-",
         "best cost": "-" if cost is None else _amount(cost),

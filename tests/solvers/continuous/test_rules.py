@@ -123,6 +123,19 @@ def test_a_closure_that_is_the_bottleneck_is_named():
     assert round(plan.losses[0].volume_m3) == 7000
 
 
+@pytest.mark.parametrize(
+    ("alfa", "port", "note"),
+    [
+        ((5, 60), (150, 160), "closures (Alfa). With none"),
+        ((150, 160), (0, 500), "closures (Port). With none"),
+    ],
+)
+def test_a_closure_that_is_no_bottleneck_is_not_named_beside_one_that_is(alfa, port, note):
+    alfa, port = ({"closed": [{"from_h": from_h, "to_h": to_h}]} for from_h, to_h in (alfa, port))
+    plan = quick(tiny(alfa | {"production_m3_per_h": 800}, {"capacity_m3": 40_000}, port))
+    assert f"Bottleneck: {note}, nothing is lost." in plan.notes
+
+
 def test_too_few_ships_is_proven_and_named():
     plan = quick(tiny({"production_m3_per_h": 1200, "stock_m3": 0}, {"capacity_m3": 20_000}, horizon_h=600))
     assert plan.status == "infeasible"

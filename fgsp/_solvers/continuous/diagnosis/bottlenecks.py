@@ -1,10 +1,11 @@
 """The bottleneck of a plan that loses oil or misses cargoes, found by relaxing each limit in turn."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from fgsp._model.display import Display
+from fgsp._model.plan import Plan
 from fgsp._model.scenario import Scenario
 from fgsp._solvers.common.budget import Budget
 from fgsp._solvers.common.run import Run, Settings
@@ -21,60 +22,97 @@ _TELLING = 0.2  # of the loss
 _RECIPE = Recipe(hot=0.02, cold=1e-3, compound=0.2)
 
 
+class _Limit(NamedTuple):
+    name: str
+    relief: str
+    relaxed: Callable[[list[str]], Scenario]  # at these places
+    places: list[str]  # none: it is not a limit of places
+
+
 def find_bottlenecks(
     setup: Setup, schedule: Schedule, run: Run, settings: Settings
 ) -> tuple[Schedule, list[str]]:
     """The scenario as it is gets the same effort, and may gain a better plan: luck blames no limit."""
-    trials, settings = list(_relaxed(setup.scenario)), replace(settings, work_limit=None)
-    if not trials or not (schedule.score.lost_m3 or schedule.score.missed):
+    limits, settings = list(_limits(setup.scenario)), replace(settings, work_limit=None)
+    if not limits or not (schedule.score.lost_m3 or schedule.score.missed):
         return schedule, []
-    schedule = _replanned(setup, schedule, run.part(run.left_s() / (len(trials) + 1)), settings)
-    plan, before, notes, tried = plan_of(setup, schedule), schedule.score, [], 0
-    for limit, relief, scenario in trials:
+    schedule = _replanned(setup, schedule, run.part(run.left_s() / (len(limits) + 1)), settings)
+    plan, display, notes, tried = plan_of(setup, schedule), Display.of(setup.scenario), [], 0
+    for limit in limits:
         if not schedule.valid and not run.over():
-            relaxed = set_up(scenario).for_plans_of(ship.calls for ship in plan.ships)
-            part, tried = run.part(run.left_s() / (len(trials) - tried)), tried + 1
-            after = _replanned(relaxed, from_plan(relaxed, plan), part, settings).score
-            if after.broken <= before.broken and (gain := _gain(Display.of(scenario), before, after)):
-                notes.append((after.missed, after.lost_m3, f"Bottleneck: {limit}. {relief}, {gain}."))
-    if not notes and tried == len(trials):
-        return schedule, [
-            f"Relaxing any one of these limits did not help: {'; '.join(t[0] for t in trials)}."
-        ]
+            part, tried = run.part(run.left_s() / (len(limits) - tried)), tried + 1
+            places, after = _least_relaxed(limit, plan, schedule.score, part, settings)
+            if _helps(schedule.score, after):
+                name = f"{limit.name} ({', '.join(places)})" if places else limit.name
+                gain = _gain(display, schedule.score, after)
+                notes.append((after.missed, after.lost_m3, f"Bottleneck: {name}. {limit.relief}, {gain}."))
+    if not notes and tried == len(limits):
+        names = "; ".join(limit.name for limit in limits)
+        return schedule, [f"Relaxing any one of these limits did not help: {names}."]
     return schedule, [note for *_, note in sorted(notes)]
 
 
-def _gain(display: Display, before: Any, after: Any) -> str | None:
+def _least_relaxed(
+    limit: _Limit, plan: Plan, before: Any, run: Run, settings: Settings
+) -> tuple[list[str], Any]:
+    """The places at which the limit must go, and the score then. None is named if time ran out first."""
+
+    def trial(places: list[str], start: Plan, share: float) -> tuple[Plan, Any]:
+        setup = set_up(limit.relaxed(places)).for_plans_of(ship.calls for ship in start.ships)
+        found = _replanned(setup, from_plan(setup, start), run.part(share * run.left_s()), settings)
+        return plan_of(setup, found), found.score
+
+    needed = limit.places
+    plan, best = trial(needed, plan, 0.5 if len(needed) > 1 else 1)
+    after = best
+    for done, place in enumerate(limit.places if _helps(before, best) else ()):
+        if fewer := [other for other in needed if other != place]:
+            if run.over():
+                return [], best
+            found, score = trial(fewer, plan, 1 / (len(limit.places) - done))
+            if _helps(before, score) and not _helps(score, best):
+                needed, plan, after = fewer, found, score
+    return needed, after
+
+
+def _helps(before: Any, after: Any) -> bool:
+    less_lost = after.lost_m3 < before.lost_m3 * (1 - _TELLING)
+    fewer_missed = round(before.missed) - round(after.missed)
+    return bool(after.broken <= before.broken and (fewer_missed > 0 or (fewer_missed == 0 and less_lost)))
+
+
+def _gain(display: Display, before: Any, after: Any) -> str:
     if round(after.missed) < round(before.missed):
         return (
             f"{after.missed:.0f} of the cargoes would be missed, not {before.missed:.0f}"
             if after.missed
             else "no cargo is missed"
         )
-    if round(after.missed) == round(before.missed) and after.lost_m3 < before.lost_m3 * (1 - _TELLING):
-        left = f"{display.amount(after.lost_m3)} is lost or short, not {display.volume(before.lost_m3)}"
-        return left if after.lost_m3 > 0.5 else "nothing is lost"
-    return None
+    left = f"{display.amount(after.lost_m3)} is lost or short, not {display.volume(before.lost_m3)}"
+    return left if after.lost_m3 > 0.5 else "nothing is lost"
 
 
-def _relaxed(scenario: Scenario) -> Iterator[tuple[str, str, Scenario]]:
-    def changed(tables: tuple[str, ...], **changes: Any) -> Scenario:
-        rows = {
-            name: tuple(row.model_copy(update=changes) for row in getattr(scenario, name)) for name in tables
-        }
-        return scenario.model_copy(update=rows)
+def _limits(scenario: Scenario) -> Iterator[_Limit]:
+    def changed(tables: tuple[str, ...], **changes: Any) -> Callable[[list[str]], Scenario]:
+        def rows(table: str, names: list[str]) -> tuple[Any, ...]:
+            return tuple(
+                row.model_copy(update=changes) if row.name in names or not names else row
+                for row in getattr(scenario, table)
+            )
+
+        return lambda names: scenario.model_copy(update={table: rows(table, names) for table in tables})
 
     if scenario.ships or any(tanker.count is not None or tanker.cargo_m3 for tanker in scenario.tankers):
-        yield "ships", "With more of them", _with_more_ships(scenario)
+        yield _Limit("ships", "With more of them", lambda _: _with_more_ships(scenario), [])
     if any(ship.off_hire for ship in scenario.ships) or any(tanker.off_hire for tanker in scenario.tankers):
-        yield "ships off hire", "With none off hire", changed(("tankers", "ships"), off_hire=())
+        yield _Limit("ships off hire", "With none off hire", changed(("tankers", "ships"), off_hire=()), [])
     if limited := [port.name for port in scenario.ports if port.berths is not None]:
-        yield f"berths ({', '.join(limited)})", "With more of them", changed(("ports",), berths=None)
+        yield _Limit("berths", "With more of them", changed(("ports",), berths=None), limited)
     if closed := [place.name for place in scenario.places if place.closed]:
-        yield f"closures ({', '.join(closed)})", "With none", changed(("fpsos", "ports"), closed=())
+        yield _Limit("closures", "With none", changed(("fpsos", "ports"), closed=()), closed)
     if any(place.mooring_from_hour is not None for place in scenario.places):
         any_hour = changed(("fpsos", "ports"), mooring_from_hour=None, mooring_to_hour=None)
-        yield "mooring hours", "With mooring at any hour", any_hour
+        yield _Limit("mooring hours", "With mooring at any hour", any_hour, [])
 
 
 def _with_more_ships(scenario: Scenario) -> Scenario:
