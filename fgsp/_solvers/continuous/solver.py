@@ -31,6 +31,7 @@ _WIDE_GAP = 0.04
 _DIAGNOSIS_SHARE, _MOST_DIAGNOSIS_S = 0.1, 10
 _WORTH_RETIMING = 1.02  # times the best cost
 _RETIMING_S = 0.015  # of one result of the search
+_DRAFT_S, _AS_PROMISED = 0.15, 1.003  # a better draft is retimed for longer, until it costs what it promised
 _AUDIT_S_PER_CALL = 4e-4
 _MOST_IDLE = 5000  # rounds, where there is no time limit
 
@@ -115,7 +116,7 @@ class _Solver:
             closed = incumbent.cost <= incumbent.bound * (1 + OPTIMAL_GAP)
             if search.size <= SHORT_LIST or not search.best.valid or closed or search.has_settled():
                 self._audit_best()
-                if support.may_retime():
+                if support.may_retime(draft=True):
                     self._retime_draft()
                 self._retime(results)
             support.between_rounds(search.is_steady())
@@ -162,7 +163,9 @@ class _Solver:
 
     def _retime_draft(self) -> None:
         if draft := self.search.draft(self.incumbent.cost):
-            self.support.retime(draft, _RETIMING_S, tidy=False)
+            goal = (draft.cost or 0) * _AS_PROMISED
+            seconds = min(_DRAFT_S, self.budget.left_s()) if goal < self.incumbent.cost < math.inf else 0
+            self.support.retime(draft, max(seconds, _RETIMING_S), tidy=False, goal=goal)
 
     def _tidying_s(self) -> float:
         """What retiming the whole plan takes; 0 if that would be too much of the time."""

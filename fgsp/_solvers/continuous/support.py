@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from cpsat_models.search import Limits
 
 # Shares of one core's time. CP-SAT seldom beats the search, or proves anything, past a few calls.
-_BOUND_SHARE, _RETIMING_SHARE = 0.12, 0.12
+_BOUND_SHARE, _RETIMING_SHARE, _DRAFT_SHARE = 0.12, 0.12, 0.25
 _CPSAT_SHARE, _CPSAT_SHARE_IF_FEW, _FEW_CALLS = 0.05, 0.4, 12
 _FIRST_TURN_S, _LONGEST_TURN_S = 0.4, 30
 _WORK_PER_S = 0.25  # CP-SAT's deterministic seconds
@@ -72,19 +72,18 @@ class Support:
         if self._bounding:
             self._bounding.result()
 
-    def may_retime(self) -> bool:
-        return self._retiming_s <= _RETIMING_SHARE * self._spent_s()
+    def may_retime(self, draft: bool = False) -> bool:
+        return self._retiming_s <= (_DRAFT_SHARE if draft else _RETIMING_SHARE) * self._spent_s()
 
-    def retime(self, plan: Plan, seconds: float, tidy: bool) -> None:
-        self._guarded("Retiming", partial(self._retime, plan, seconds, tidy))
+    def retime(self, plan: Plan, seconds: float, tidy: bool, goal: float = 0) -> None:
+        self._guarded("Retiming", partial(self._retime, plan, seconds, tidy, goal))
 
-    def _retime(self, plan: Plan, seconds: float, tidy: bool) -> None:
+    def _retime(self, plan: Plan, seconds: float, tidy: bool, goal: float) -> None:
         from fgsp._solvers.continuous.exact.retime import retime
 
         margin_h, began = self.budget.settings.margin_h, time.monotonic()
-        found = retime(
-            self.scenario, plan, margin_h=margin_h, seconds=math.inf if self._counted else seconds, tidy=tidy
-        )
+        seconds = math.inf if self._counted else seconds
+        found = retime(self.scenario, plan, margin_h=margin_h, seconds=seconds, tidy=tidy, goal=goal)
         self._retiming_s += _RETIMING_WORK if self._counted else time.monotonic() - began
         best = self.incumbent.valid_plan
         if found and (

@@ -104,7 +104,6 @@ def test_no_move_leaves_its_table_and_compiling_changes_no_result(name, monkeypa
 def test_a_solve_keeps_what_only_the_route_search_found(monkeypatch):
     scenario = load_example("santos-6")
     monkeypatch.setattr(rounds, "_ROUTE_SHARE", 1)
-    monkeypatch.setattr(rounds, "_ROUTE_SHARE_IF_INVALID", 1)
     monkeypatch.setattr(rounds.Search, "polish", lambda _: None)
     monkeypatch.setattr(rounds.Search, "repair", lambda _: None)
     found = quick(scenario, work_limit=0.4, search_only=True)

@@ -49,13 +49,19 @@ class SiteTables:
         self.cargoes += [self._cargo(lot, lot.grade) for lot in carried]
         self.sites = [self._site(place) for place in scenario.places]
 
-    def add_spans(self, periods: Iterable[Period], lenient: Iterable[Period] = ()) -> tuple[int, int]:
-        """Sorted and merged. A stay that has begun may run into the `lenient` ones."""
+    def add_spans(
+        self, periods: Iterable[Period], lenient: Iterable[Period] = (), instant: bool = False
+    ) -> tuple[int, int]:
+        """Sorted and merged. A stay that has begun may run into the `lenient` ones.
+
+        Where a stay can be `instant`, it fits between two that only touch, so those stay apart.
+        """
         spans, first = self.spans, len(self.spans)
         given = [(p.from_h, False, p.to_h) for p in periods] + [(p.from_h, True, p.to_h) for p in lenient]
         for from_h, lets_finish, to_h in sorted(given):
-            if len(spans) > first and from_h <= spans[-1]["to_h"]:
-                spans[-1]["to_h"] = max(spans[-1]["to_h"], to_h)
+            last_h = spans[-1]["to_h"] if len(spans) > first else -r.INFINITY
+            if from_h < last_h or (from_h == last_h and not instant):
+                spans[-1]["to_h"] = max(last_h, to_h)
                 spans[-1]["lets_finish"] &= lets_finish
             else:
                 spans.append({"from_h": from_h, "to_h": to_h, "lets_finish": lets_finish})
@@ -91,7 +97,8 @@ class SiteTables:
             self.tank_of[index] = self._tank(place, place, None)
         row |= self._fpso(place, row["h_per_m3"]) if isinstance(place, Fpso) else self._port(place)
         row["has_tanks"] = len(self.tanks) > first_tank
-        row["first_closure"], row["end_closure"] = self.add_spans(place.closed)
+        instant = place.mooring_h + place.transfer_h == 0
+        row["first_closure"], row["end_closure"] = self.add_spans(place.closed, instant=instant)
         row["first_window"], row["end_window"] = self._mooring_hours(place)
         row["first_berth"], row["end_berth"] = self._berths(place)
         row["first_cargo"], row["end_cargo"] = np.searchsorted(self._cargo_sites, [index, index + 1])

@@ -26,18 +26,25 @@ _TRIES_FOR_COST = 2  # of the choices that cost the most, in a valid timetable
 
 
 def retime(
-    scenario: Scenario, plan: Plan, *, margin_h: float = 0, seconds: float = 1.0, tidy: bool = True
+    scenario: Scenario,
+    plan: Plan,
+    *,
+    margin_h: float = 0,
+    seconds: float = 1.0,
+    tidy: bool = True,
+    goal: float = 0,
 ) -> Plan | None:
     """A valid plan with the same sequences and its cost, or None. Pinned calls keep their start and volume.
 
-    It is never costlier than a valid `plan`, unless it keeps more of the safety margin. `seconds` ends the
-    search for something better; the first program is always solved. A plan with diversions gives None.
+    It is never costlier than a valid `plan`, unless it keeps more of the safety margin. `seconds`, or a
+    cost of `goal` or less, ends the search for something better; the first program is always solved.
+    A plan with diversions gives None.
     With `tidy` it chooses among equal optima, which takes about as long again.
     """
     if any(call.diversions for ship in plan.ships for call in ship.calls):
         return None
     tables = Tables.of(scenario)
-    best = fit(tables, timetable_of(tables, plan), margin_h, time.monotonic() + seconds, tidy)
+    best = fit(tables, timetable_of(tables, plan), margin_h, time.monotonic() + seconds, tidy, goal)
     found = best.plan() if best.valid else None
     # A plan that has passed the audit may use more of the tolerances than we do.
     if plan.is_valid and plan.cost is not None:
@@ -53,7 +60,7 @@ class _Descent(NamedTuple):
 
 
 def fit(
-    tables: Tables, timetable: Timetable, margin_h: float, deadline: float, tidy: bool = True
+    tables: Tables, timetable: Timetable, margin_h: float, deadline: float, tidy: bool = True, goal: float = 0
 ) -> Appraisal:
     """The best timetable found with these sequences, valid or not."""
     began, given = time.monotonic(), Appraisal(tables, timetable, margin_h)
@@ -62,6 +69,8 @@ def fit(
     reserve_s = 2 * (time.monotonic() - began)  # for one more descent, and for tidying
     for _ in range(_MOST_TRIES):
         valid = found.best.valid
+        if valid and found.best.cost <= goal:
+            break
         if not found.moves or tries >= _TRIES or time.monotonic() + reserve_s * valid > deadline:
             break
         moved = Appraisal(tables, found.moves.pop(0)(), margin_h)

@@ -6,6 +6,7 @@ from fgsp._solvers.common.kernels import by_reference, inlined_kernel, kernel
 from fgsp._solvers.continuous.data.records import INFINITY, NONE, Problem, Table
 from fgsp._solvers.continuous.decoding.tanks import NOISE_M3
 from fgsp._solvers.continuous.moves.sampling import randint, uniform
+from fgsp._solvers.continuous.routes.balance import balance
 from fgsp._solvers.continuous.routes.decode import decode
 from fgsp._solvers.continuous.routes.edits import edit, tidy
 from fgsp._solvers.continuous.routes.moves import MEND, NUDGE, propose
@@ -13,9 +14,11 @@ from fgsp._solvers.continuous.routes.records import Call, Work
 
 CALL_COST = 0.01  # of a voyage's cost, added to each call while searching: free calls would pile up
 _STAGE_MOVES, _RISE, _FALL = 600, 1.6, 0.94
-_FOCUS, _COMPOUND = 0.55, 0.1  # the shares of moves that go to a trouble, and that make two edits
+_FOCUS, _COMPOUND = 0.55, 0.25  # the shares of moves that go to a trouble, and that make two edits
 _MENDS = 5  # moves that follow one which has added to the violation
-_LEAST_EXCESS = 0.75  # of the current plan's: a move that leaves no room for so much is not decoded
+_LEAST_EXCESS = 0.25  # of the current plan's: a move that leaves no room for so much is not decoded
+_LASTING_PENALTY = 0.005  # the share that is expected to outlast balancing
+_LEEWAY = 0.2  # of a voyage's cost: balancing sees more loss than the next decoding will
 
 
 @kernel
@@ -41,10 +44,10 @@ def _keep_if_best(work: Work, row: int, cost: float) -> None:
 
 
 @kernel
-def _adopt(problem: Problem, work: Work) -> None:
+def _adopt(problem: Problem, work: Work, step: int) -> None:
     """Make the routes the current plan."""
     course, terms, scratch = work.course[0], problem.terms[0], len(work.tallies) - 1
-    course.value, course.violation, course.troubles = decode(problem, work, 0, INFINITY), 0.0, 0
+    course.value, course.violation, course.troubles = decode(problem, work, step, INFINITY, 1.0), 0.0, 0
     work.troubles[0].site, work.troubles[0].lost_m3 = NONE, 0.0
     cost = terms.base_cost + work.tallies[scratch].excess - course.steps * CALL_COST * terms.voyage_cost
     for ship in range(len(work.routes)):
@@ -81,6 +84,19 @@ def _edit_routes(problem: Problem, work: Work) -> None:
 
 
 @inlined_kernel
+def _passes(problem: Problem, work: Work, calls: int, most: float) -> bool:
+    """A move that fails only by its penalty is tried again with its volumes balanced."""
+    course, tally = work.course[0], work.tallies[len(work.tallies) - 1]
+    for share in (_LASTING_PENALTY, 1.0):
+        value = decode(problem, work, course.first_step, most, share)
+        if value <= most or tally.excess + share * tally.penalty > most or value == INFINITY:
+            break
+        if not balance(problem, work, calls, most - tally.excess + _LEEWAY * problem.terms[0].voyage_cost):
+            break
+    return value <= most
+
+
+@inlined_kernel
 def _move(problem: Problem, work: Work, temperature: float) -> None:
     course, calls = work.course[0], 0
     _edit_routes(problem, work)
@@ -92,9 +108,9 @@ def _move(problem: Problem, work: Work, temperature: float) -> None:
             tidy(problem, work, ship)
         most, calls = most - work.routes[ship].estimate, calls + work.routes[ship].count
     hopeful = calls < len(work.tallies) - 1 and most > _LEAST_EXCESS * work.tallies[course.steps].excess
-    if hopeful and decode(problem, work, course.first_step, most) <= most:
+    if hopeful and _passes(problem, work, calls, most):
         before = course.violation
-        _adopt(problem, work)
+        _adopt(problem, work, course.first_step)
         course.mends_due = _MENDS if course.violation > before * 1.001 else course.mends_due
         return
     for ship in range(len(work.routes)):
@@ -114,13 +130,13 @@ def _anneal(problem: Problem, work: Work) -> None:
     for stage in range(stages):
         share = stage / (stages - 1)
         most = course.first_weight * (course.last_weight / course.first_weight) ** share
-        _adopt(problem, work)
+        _adopt(problem, work, 0)
         for site in range(len(work.stores)):
             store, broken = work.stores[site], work.sites[len(work.sites) - 1][site].violation > 0
             store.weight = max(
                 0.9 * min(1.0, course.first_weight), min(most, store.weight * (_RISE if broken else _FALL))
             )
-        _adopt(problem, work)
+        _adopt(problem, work, 0)
         temperature = course.hot * (course.cold / course.hot) ** share
         for _ in range(course.moves // stages):
             _move(problem, work, temperature)

@@ -89,6 +89,10 @@ class RouteAnnealer:
             tallies=r.table(t.Tally, steps + 2),
             sailing=np.zeros(ships, np.int64),
             troubles=r.table(t.Trouble, steps + sites),
+            made=r.table(t.Call, steps + 1),
+            chains=r.table(t.Chain, sites + ships),
+            arcs=r.table(t.Arc, 6 * steps + 3 * sites),
+            nodes=r.table(t.Node, 2 * steps + sites + 1),
             kept=r.filled(t.Kept, [{"weight": each, "cost": np.inf} for each in (weight, STRICT)]),
             kept_calls=r.table(t.Call, 2, steps),
         )

@@ -153,8 +153,9 @@ def _make_call(
         while option < top and arrive_h > in_time_h:
             option += 1
             arrive_h = ship.free_h + nm * problem.speeds[option].h_per_nm
-    start_h = max(arrive_h, ready_h) + site.mooring_h
-    m3, start_h = _fitted(site, store, at.level_m3, m3, start_h, due_h if call.waits else 0.0, closes_h)
+    moored_h = max(arrive_h, ready_h) + site.mooring_h
+    m3, start_h = _fitted(site, store, at.level_m3, m3, moored_h, due_h if call.waits else 0.0, closes_h)
+    made.waited_h = start_h - moored_h
     pumping_h = site.transfer_h + m3 * site.h_per_m3
     cost = _passage_cost(problem, own, ship, option, nm, start_h - site.mooring_h - arrive_h)
     least = problem.speeds[own.laden_speed if ship.here < problem.fpso_count else own.ballast_speed]
@@ -201,10 +202,11 @@ def _copy_state(work: Work, source: int, target: int) -> None:
 
 
 @kernel
-def decode(problem: Problem, work: Work, step: int, most: float) -> float:
+def decode(problem: Problem, work: Work, step: int, most: float, share: float) -> float:
     """The excess and penalty, from this step on; infinite once they seem sure to pass the most.
 
-    With no most, the calls take what decoding gave them, and the states are saved.
+    Only this share of the penalty counts towards that. With no most, the calls take what decoding gave them,
+    and the states are saved.
     """
     scratch, saving, steps, count = len(work.tallies) - 1, most == INFINITY, work.course[0].steps, 0
     _copy_state(work, step, scratch)
@@ -220,9 +222,11 @@ def decode(problem: Problem, work: Work, step: int, most: float) -> float:
             first = other if ships[sailing[other]].turn_h < ships[sailing[first]].turn_h else first
         index = sailing[first]
         ship, own = ships[index], problem.classes[problem.vessels[index].vessel_class]
-        made = work.calls[index][ship.next_call] if saving else work.clipboard[0][0]
+        made = work.calls[index][ship.next_call] if saving else work.made[step]
+        made.ship, made.site = index, work.calls[index][ship.next_call].site
+        made.position, made.step = ship.next_call, step
         _make_call(problem, work, own, ship, index, made)
-        made.step, step = step, step + 1
+        step += 1
         if ship.next_call < work.routes[index].count:
             ship.turn_h = _turn_h(problem, own, ship, work.calls[index][ship.next_call])
         else:
@@ -230,7 +234,7 @@ def decode(problem: Problem, work: Work, step: int, most: float) -> float:
         ahead = work.tallies[steps].excess - work.tallies[min(step + _AHEAD, steps)].excess
         if saving:
             _copy_state(work, scratch, step)
-        elif tally.excess + tally.penalty + _SURE_SHARE * ahead > most:
+        elif tally.excess + share * tally.penalty + _SURE_SHARE * ahead > most:
             return INFINITY
     for index in range(len(work.stores)):
         store, at = work.stores[index], work.sites[scratch][index]

@@ -158,6 +158,8 @@ def tidy(problem: Problem, work: Work, ship: int) -> None:
         add_port(problem, work, ship, route.count)
     if problem.terms[0].has_shortcuts and uniform(editor) < 0.5:
         _take_shortcuts(problem, work, ship)
+    if route.first_changed >= min(route.count, route.old_count) > 0:  # only a last call must empty the ship
+        edit(problem, work, ship, min(route.count, route.old_count) - 1)
     here, route.estimate = vessel.origin, route.fixed_cost if route.count else 0.0
     for k in range(route.count):
         route.estimate += work.leg_costs[vessel.vessel_class, here, calls[k].site]

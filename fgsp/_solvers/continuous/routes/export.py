@@ -5,10 +5,11 @@ from fgsp._solvers.continuous.data.problem import Setup
 from fgsp._solvers.continuous.data.records import EMPTY_M3
 from fgsp._solvers.continuous.initial_state import Remainder
 from fgsp._solvers.continuous.plans.export import whole_plan
-from fgsp._solvers.continuous.routes.annealer import Routes
+from fgsp._solvers.continuous.routes.annealer import STRICT, Routes
 
 
 def plan_of_routes(setup: Setup, routes: Routes) -> Plan:
+    """Its cost is what the routes promise."""
     problem, by_ship = setup.problem, {}
     for index in sorted(set(routes.calls["ship"].tolist())):
         start, calls = setup.start.vessels[index], []
@@ -27,4 +28,4 @@ def plan_of_routes(setup: Setup, routes: Routes) -> Plan:
             here, free_h = own.site, call.start_h + site.transfer_h + own.moved_m3 * site.h_per_m3
             on_voyage = own.load_m3 > EMPTY_M3 or not site.is_port
         by_ship[setup.ships[index].name] = tuple(calls)
-    return whole_plan(setup, Remainder(by_ship, ()))
+    return whole_plan(setup, Remainder(by_ship, ())).model_copy(update={"cost": routes.value(STRICT)})

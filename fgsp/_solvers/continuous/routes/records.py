@@ -23,6 +23,7 @@ class Call:
     wanted_m3: float
     turn_h: float  # calls that are ready before this hour are decoded first
     # Set by decoding:
+    position: int  # in its route
     step: int
     option: int  # the speed
     start_h: float
@@ -30,6 +31,7 @@ class Call:
     load_m3: float  # afterwards
     lost_m3: float
     late_h: float
+    waited_h: float  # for oil or ullage
 
 
 class Route:
@@ -88,6 +90,29 @@ class Trouble:
     late_h: float
 
 
+class Chain:
+    """The calls of a site or a ship, gone through from the last."""
+
+    later: int  # the step of the call that was added last
+    moor_by_h: float  # for that call
+    level_m3: float
+    lost_m3: float
+
+
+class Arc:
+    """Of the network that oil is balanced on."""
+
+    head: int
+    back: int  # the arc the other way
+    room_m3: float  # negative: it is past its limit
+
+
+class Node:
+    mark: int  # of the last search that reached it
+    by: int  # arc
+    queued: int  # the node at this place in the search's queue
+
+
 class Course:
     """How a run is to go, and where it stands. Temperatures are in money."""
 
@@ -101,6 +126,7 @@ class Course:
     violation: float
     troubles: int
     mends_due: int
+    mark: int  # of the last search for a cycle
     # Of the move in hand:
     first_step: int
     gap: int  # for calls that lose theirs
@@ -134,5 +160,9 @@ class Work(NamedTuple):
     tallies: Table[Tally]
     sailing: Table[int]  # scratch
     troubles: Table[Trouble]
+    made: Table[Call]  # by step, in the move in hand
+    chains: Table[Chain]
+    arcs: Table[Arc]
+    nodes: Table[Node]
     kept: Table[Kept]
     kept_calls: Table[Table[Call]]

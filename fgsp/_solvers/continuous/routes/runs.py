@@ -18,10 +18,10 @@ from fgsp._solvers.continuous.routes.export import plan_of_routes
 from fgsp._solvers.continuous.search.annealer import ABSENT, ENGAGED, OPTIONAL, Schedule
 from fgsp._solvers.continuous.search.pool import PERIODS, best_unlike
 
-_MOVES_PER_S, _MOVES_PER_CALL = 7e5, 1200
+_MOVES_PER_S, _MOVES_PER_CALL = 4.5e5, 800
 _POOL_SIZE, _ALIKE, _FIRST_RUNS = 16, 0.9, 4
 _STARTS = {"afresh": 5, "crossed": 62, "another fleet": 13, "as it is": 20}
-_HEAT, _COOLING = 0.022, 5  # of a voyage's cost
+_HEAT, _COOLING = 0.03, 5  # of a voyage's cost
 _FIRST_WEIGHT, _LAST_WEIGHT, _POOL_WEIGHT = 0.7, 40, 2
 _NEARLY_VALID = 0.005  # of a voyage's cost
 _GAIN, _WORTH_RETIMING = 2e-4, 1.02  # a share, and a multiple, of the best cost

@@ -36,7 +36,7 @@ from fgsp._solvers.continuous.search.short_runs import ShortRuns
 _GAIN = 5e-5
 _STEADY, _STUCK, _PATIENCE, _LONG_PATIENCE = 2, 7, 12, 3  # full-length rounds without a gain
 _LEAST_MOVES = 2200  # of a short run, for each voyage
-_ROUTE_SHARE, _ROUTE_SHARE_IF_INVALID = 0.8, 0.5  # of the short runs, where routes can be searched
+_ROUTE_SHARE = 0.8  # of the short runs, where routes can be searched
 _RUNS = 60  # short runs grow to this part of all the effort so far
 _IMPATIENT_S = 5
 _FROZEN = replace(MILD, hot=1e-4, cold=1e-8)
@@ -207,8 +207,7 @@ class Search:
         return cooled, len(results) * self._seconds / full_s / settings.workers
 
     def _next_short_run(self, effort: Effort) -> Callable[[], Cooled | None]:
-        share = _ROUTE_SHARE if self.best.valid else _ROUTE_SHARE_IF_INVALID
-        if self._route_runs and self.best.calls <= MOST_CALLS and self._rng.random() < share:
+        if self._route_runs and self.best.calls <= MOST_CALLS and self._rng.random() < _ROUTE_SHARE:
             if self.budget.settings.work_limit is not None and not ROUTE_KERNELS.ready():
                 self.budget.run.report(compiling=not ROUTE_KERNELS.failure)
                 ROUTE_KERNELS.wait(self.budget.over)
