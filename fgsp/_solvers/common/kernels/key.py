@@ -21,7 +21,8 @@ _FOR_TYPES_ONLY = re.compile(r"^if TYPE_CHECKING:\n(?:(?: .*)?\n)*", re.M)
 def cache_key(package: str) -> str:
     """The same for the same code on the same machine, wherever and whenever it was installed."""
     folder = _folder(package)
-    defining = [path for path in folder.rglob("*.py") if _KERNEL.search(_text(path))]
+    apart = {path.parent for path in folder.glob("*/compiled.py")}  # these have keys of their own
+    defining = [p for p in folder.rglob("*.py") if p.parent not in apart and _KERNEL.search(_text(p))]
     # Of the warm-up only its own text counts: it imports the whole solver.
     sources = _with_imports(package, defining) | {folder / "warm_up.py"}
     return _digest(_contents(package, sources), _toolchain())
