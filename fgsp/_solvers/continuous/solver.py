@@ -162,6 +162,9 @@ class _Solver:
                 self.support.retime(plan_of(self.setup, schedule), _RETIMING_S, tidy=False)
 
     def _retime_draft(self) -> None:
+        self.support.guarded("The route search", self._retime_next_draft)
+
+    def _retime_next_draft(self) -> None:
         if draft := self.search.draft(self.incumbent.cost):
             goal = (draft.cost or 0) * _AS_PROMISED
             seconds = min(_DRAFT_S, self.budget.left_s()) if goal < self.incumbent.cost < math.inf else 0

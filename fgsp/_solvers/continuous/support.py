@@ -25,6 +25,7 @@ _CPSAT_SHARE, _CPSAT_SHARE_IF_FEW, _FEW_CALLS = 0.05, 0.4, 12
 _FIRST_TURN_S, _LONGEST_TURN_S = 0.4, 30
 _WORK_PER_S = 0.25  # CP-SAT's deterministic seconds
 _RETIMING_WORK = 0.02
+_NARROW_GAP = 0.03  # within it, the bound's share is doubled
 
 
 class Support:
@@ -62,7 +63,8 @@ class Support:
             self._solving = self._start("CP-SAT", self._solve_exactly if whole else self._solve_part)
 
     def busy_threads(self) -> int:
-        return sum(task is not None and not task.done() for task in (self._bounding, self._solving))
+        """The bound takes none from the search: it shares the GIL, and so a core, with retiming."""
+        return int(self._solving is not None and not self._solving.done())
 
     def has_had_its_turn(self) -> bool:
         waiting = self._turns < 2 and self._calls() <= _FEW_CALLS and self._wants_cpsat()
@@ -76,7 +78,7 @@ class Support:
         return self._retiming_s <= (_DRAFT_SHARE if draft else _RETIMING_SHARE) * self._spent_s()
 
     def retime(self, plan: Plan, seconds: float, tidy: bool, goal: float = 0) -> None:
-        self._guarded("Retiming", partial(self._retime, plan, seconds, tidy, goal))
+        self.guarded("Retiming", partial(self._retime, plan, seconds, tidy, goal))
 
     def _retime(self, plan: Plan, seconds: float, tidy: bool, goal: float) -> None:
         from fgsp._solvers.continuous.exact.retime import retime
@@ -115,11 +117,11 @@ class Support:
 
     def _start(self, name: str, task: Callable[[], None]) -> Future[None] | None:
         if self._threads:
-            return self._threads.submit(self._guarded, name, task)
-        self._guarded(name, task)
+            return self._threads.submit(self.guarded, name, task)
+        self.guarded(name, task)
         return None
 
-    def _guarded(self, name: str, task: Callable[[], None]) -> None:
+    def guarded(self, name: str, task: Callable[[], None]) -> None:
         """The search can do without any of these, so a fault in one must not lose the plan."""
         try:
             if name not in self.failures:
@@ -138,11 +140,16 @@ class Support:
         if self.incumbent.bound == math.inf:
             return
         left_s, work_limit = self.budget.left_s(), self.budget.settings.work_limit
-        seconds = max(2 * _BOUND_SHARE * left_s, left_s - 4) if self._threads else _BOUND_SHARE * left_s
-        part = self.budget.run.part(max(seconds, 0.1))
+        seconds = max(_BOUND_SHARE * left_s, left_s - 4 if self._threads else 0, 0.1)
+        part, longer = self.budget.run.part(seconds), self.budget.run.part(2 * _BOUND_SHARE * left_s)
+
+        def over() -> bool:
+            may_prove = self._threads and self.incumbent.gap() <= _NARROW_GAP and not longer.over()
+            return part.over() and not may_prove
+
         for bound in lower_bounds(
             self.scenario,
-            stop=lambda: self._stop() or (not self._counted and part.over()),
+            stop=lambda: self._stop() or (not self._counted and over()),
             best_cost=lambda: self.incumbent.cost,
             work_limit=work_limit and max(work_limit, 0.1),
         ):

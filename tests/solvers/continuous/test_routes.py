@@ -15,9 +15,12 @@ from fgsp._solvers.continuous.data import records as r
 from fgsp._solvers.continuous.data.problem import set_up
 from fgsp._solvers.continuous.exact.retime import retime
 from fgsp._solvers.continuous.plans.first_plan import dispatched
+from fgsp._solvers.continuous.routes import anneal
 from fgsp._solvers.continuous.routes import records as t
 from fgsp._solvers.continuous.routes.annealer import RouteAnnealer, is_plain
+from fgsp._solvers.continuous.routes.balance import balance
 from fgsp._solvers.continuous.routes.compiled import KERNELS
+from fgsp._solvers.continuous.routes.decode import decode
 from fgsp._solvers.continuous.routes.export import plan_of_routes
 from fgsp._solvers.continuous.routes.runs import RouteRuns
 from fgsp._solvers.continuous.search import rounds
@@ -30,12 +33,14 @@ ALFA, PORT = 0, 1
 PLAIN = ("closed-all-round", "three-closures", "via-port", "fixed-cost", "extra-port")
 
 
-def annealed(setup, sites=(), speed=t.FOR_ALL, moves=0, heat=0.02):
+def annealed(setup, sites=(), speed=t.FOR_ALL, moves=0, heat=0.02, seed=0, changes=None):
     call = {"gap": t.FITS_LEAST, "speed": speed, "waits": True, "wanted_m3": t.AS_NEEDED, "moved_m3": -1}
-    calls = r.filled(t.Call, [call | {"site": site} for site in sites])
+    calls = r.filled(
+        t.Call, [call | {"site": site} | (changes[k] if changes else {}) for k, site in enumerate(sites)]
+    )
     course = {"moves": moves, "first_weight": 1, "last_weight": 40}
     course |= {"hot": heat * setup.voyage_cost, "cold": heat * setup.voyage_cost / 5}
-    return RouteAnnealer(setup).run(calls, np.full(len(setup.ships), OPTIONAL), course, 2, 0)[1]
+    return RouteAnnealer(setup).run(calls, np.full(len(setup.ships), OPTIONAL), course, 2, seed)[1]
 
 
 @pytest.mark.parametrize(
@@ -73,6 +78,41 @@ def test_a_lift_is_cut_to_a_closure_unless_its_ship_hurries(speed, lifts_m3):
 
 def test_oil_left_to_overflow_is_a_violation():
     assert annealed(set_up(tiny())).violation > 0
+
+
+def test_a_stay_that_takes_no_time_fits_between_closures_that_touch():
+    closed = [{"from_h": 0, "to_h": 30}, {"from_h": 30, "to_h": 200}]
+    setup = set_up(tiny({"closed": closed, "mooring_h": 0, "transfer_m3_per_h": None}))
+    routes = annealed(setup, [ALFA, PORT])
+    assert (routes.calls["start_h"][0], routes.violation) == (30, 0)
+    assert audit(setup.scenario, plan_of_routes(setup, routes)).valid
+
+
+def test_balancing_has_an_earlier_lift_take_what_would_be_lost(monkeypatch):
+    def balanced(problem, work, calls):
+        anneal.anneal_routes(problem, work, calls)
+        work.course[0].first_step = 0
+        decode(problem, work, 0, 1e30, 1.0)
+        assert balance(problem, work, len(calls), 1e30)
+        anneal._adopt(problem, work, 0)
+
+    # Alfa is full at hour 48 and pumps again from hour 72, so the first lift must take 12,000 m³.
+    setup = set_up(tiny({"closed": [{"from_h": 20, "to_h": 70}], "min_lift_m3": 0}))
+    given = [{"wanted_m3": 5000}, {}, {}, {}]
+    assert annealed(setup, [ALFA, PORT, ALFA, PORT], changes=given).violation > 0
+    monkeypatch.setattr(KERNELS, "get", lambda _: partial(interpreted.interpret, balanced))
+    routes = annealed(setup, [ALFA, PORT, ALFA, PORT], changes=given)
+    assert routes.violation == 0
+    assert routes.calls["moved_m3"][::2].tolist() == pytest.approx([12_000, 24_000], abs=0.1)
+
+
+@pytest.mark.parametrize("name", PLAIN)
+def test_no_route_ends_with_oil_on_board(name):
+    setup = set_up(case(name)[0])
+    for seed in range(40):
+        routes = annealed(setup, moves=3000, heat=0.1, seed=seed)
+        is_last = np.diff(routes.calls["ship"], append=-1) != 0
+        assert (routes.calls["load_m3"][is_last] <= r.EMPTY_M3).all()
 
 
 @pytest.mark.parametrize("name", PLAIN)
@@ -141,3 +181,10 @@ def test_a_solve_says_so_if_the_route_kernels_cannot_be_compiled(monkeypatch):
     assert plan.notes[0].startswith("The route search could not be compiled")
     assert not jobs.is_compiling(tiny())
     jobs._load_solver.__wrapped__("continuous")
+
+
+def test_a_fault_in_a_draft_loses_no_plan(monkeypatch):
+    monkeypatch.setattr(rounds.Search, "draft", lambda *_: 1 / 0)
+    plan = quick(load_example("santos-6"))
+    assert plan.is_valid
+    assert plan.notes[0].startswith("The route search was given up")

@@ -18,7 +18,7 @@ _FOCUS, _COMPOUND = 0.55, 0.25  # the shares of moves that go to a trouble, and 
 _MENDS = 5  # moves that follow one which has added to the violation
 _LEAST_EXCESS = 0.25  # of the current plan's: a move that leaves no room for so much is not decoded
 _LASTING_PENALTY = 0.005  # the share that is expected to outlast balancing
-_LEEWAY = 0.2  # of a voyage's cost: balancing sees more loss than the next decoding will
+_LEEWAY = 0.1  # of a voyage's cost: balancing sees more loss than the next decoding will
 
 
 @kernel
@@ -89,7 +89,8 @@ def _passes(problem: Problem, work: Work, calls: int, most: float) -> bool:
     course, tally = work.course[0], work.tallies[len(work.tallies) - 1]
     for share in (_LASTING_PENALTY, 1.0):
         value = decode(problem, work, course.first_step, most, share)
-        if value <= most or tally.excess + share * tally.penalty > most or value == INFINITY:
+        least = tally.excess + max(tally.lasting, share * tally.penalty)
+        if value <= most or least > most or value == INFINITY:
             break
         if not balance(problem, work, calls, most - tally.excess + _LEEWAY * problem.terms[0].voyage_cost):
             break

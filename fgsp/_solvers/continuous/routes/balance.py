@@ -14,6 +14,7 @@ from fgsp._solvers.continuous.routes.records import AS_NEEDED, Work
 # The arcs from node n are 3n plus one of these, so those of step s are 6s, or 6s + _SHIP, plus one of them.
 _ACROSS, _LATER, _EARLIER, _SHIP = range(4)
 _LEAST_M3 = 0.01
+_OPEN = 2**62
 
 
 @inlined_kernel
@@ -27,8 +28,10 @@ def _join(work: Work, arc: int, back: int, room_m3: float, back_room_m3: float) 
 def _begin_chains(work: Work, steps: int) -> None:
     """Gather the calls by step, with the tanks' levels as they would be if nothing were lost."""
     sites = len(work.stores)
-    for arc in range(6 * steps + 3 * sites):
-        work.arcs[arc].room_m3 = 0.0
+    for node in range(2 * steps + sites):
+        work.nodes[node].shut = _OPEN
+        for arc in range(3 * node, 3 * node + 3):
+            work.arcs[arc].room_m3 = 0.0
     for ship in range(len(work.routes)):
         work.chains[sites + ship].later = NONE
         for k in range(work.ships[work.course[0].first_step][ship].next_call):
@@ -100,15 +103,19 @@ def _push(work: Work, over: int) -> bool:
     arcs, nodes, course = work.arcs, work.nodes, work.course[0]
     source, sink, done, count = over // 3, arcs[over].head, 0, 1
     course.mark = mark = course.mark + 1
-    nodes[0].queued, nodes[source].mark = source, mark
+    nodes[0].queued, nodes[source].mark, shut = source, mark, nodes[sink].shut
+    if nodes[source].shut < shut:
+        return False
     while done < count and nodes[sink].mark != mark:
         first, done = 3 * nodes[done].queued, done + 1
         for arc in range(first, first + 3):  # with no branch, which would seldom be foreseen
             head = nodes[arcs[arc].head]
-            new = (arcs[arc].room_m3 > _LEAST_M3) & (head.mark != mark)
+            new = (arcs[arc].room_m3 > _LEAST_M3) & (head.mark != mark) & (head.shut >= shut)
             head.mark, head.by = head.mark + new * (mark - head.mark), head.by + new * (arc - head.by)
             nodes[count].queued, count = arcs[arc].head, count + new
     if nodes[sink].mark != mark:
+        for place in range(count if shut == _OPEN else 0):  # pushing round a cycle opens no way out
+            nodes[nodes[place].queued].shut = mark
         return False
     m3, node = -arcs[over].room_m3, sink
     while node != source:

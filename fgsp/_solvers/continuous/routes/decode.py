@@ -125,6 +125,24 @@ def _lose(problem: Problem, work: Work, store: Store, at: SiteState, m3: float, 
 
 
 @inlined_kernel
+def _overflow(problem: Problem, work: Work, store: Store, at: SiteState, m3: float) -> None:
+    _lose(problem, work, store, at, m3, 1.0)
+    lasting_m3, at.spare_m3 = max(0.0, m3 - at.spare_m3), max(0.0, at.spare_m3 - m3)
+    work.tallies[len(work.tallies) - 1].lasting += lasting_m3 * problem.tanks[0].base_penalty * store.weight
+
+
+@inlined_kernel
+def _be_late(
+    problem: Problem, work: Work, store: Store, at: SiteState, ship: ShipState, late_h: float
+) -> None:
+    per_h = problem.terms[0].voyage_cost / 10
+    _violate(work, store, at, problem.terms[0].voyage_cost * _ANY_LATENESS, 1.0)
+    _violate(work, store, at, per_h * late_h, _LATE)
+    lasting_h, ship.spare_h = max(0.0, late_h - ship.spare_h), max(0.0, ship.spare_h - late_h)
+    work.tallies[len(work.tallies) - 1].lasting += per_h * lasting_h * _LATE * store.weight
+
+
+@inlined_kernel
 def _make_call(
     problem: Problem, work: Work, own: VesselClass, ship: ShipState, index: int, made: Call
 ) -> None:
@@ -165,16 +183,19 @@ def _make_call(
 
     made.gap, made.option, made.moved_m3, made.late_h, made.lost_m3 = gap, option, m3, 0.0, 0.0
     latest_h = min(closes_h - pumping_h, site.latest_h)
+    soonest_h = max(arrive_h - ship.spare_h, opens_h) + site.mooring_h
+    ship.spare_h = start_h - soonest_h + (m3 - site.min_lift_m3) * site.h_per_m3
     if start_h > latest_h + 100 * TINY:
         made.late_h, start_h = start_h - latest_h, latest_h
-        _violate(work, store, at, problem.terms[0].voyage_cost * _ANY_LATENESS, 1.0)
-        _violate(work, store, at, problem.terms[0].voyage_cost * made.late_h / 10, _LATE)
+        _be_late(problem, work, store, at, ship, made.late_h)
     if start_h > full_h + TINY:
         made.lost_m3 = at.level_m3 + store.rate * min(start_h, store.until_h) - store.limit_m3
-        _lose(problem, work, store, at, made.lost_m3, 1.0)
+        _overflow(problem, work, store, at, made.lost_m3)
     made.start_h, made.turn_h = start_h, start_h - site.mooring_h
 
     at.level_m3 -= m3 + made.lost_m3
+    more_m3 = min(own.capacity_m3 - m3, max(0.0, closes_h - soonest_h - pumping_h) / max(site.h_per_m3, TINY))
+    at.spare_m3 = min(at.spare_m3 + more_m3, max(0.0, at.level_m3 + store.rate * closes_h))
     at.start_h = start_h if site.has_tanks else at.start_h
     ship.slack_h = min(ship.slack_h, max(0.0, min(latest_h, due_h) - start_h))
     ship.here, ship.free_h, ship.next_call = call.site, start_h + pumping_h, ship.next_call + 1
@@ -205,8 +226,8 @@ def _copy_state(work: Work, source: int, target: int) -> None:
 def decode(problem: Problem, work: Work, step: int, most: float, share: float) -> float:
     """The excess and penalty, from this step on; infinite once they seem sure to pass the most.
 
-    Only this share of the penalty counts towards that. With no most, the calls take what decoding gave them,
-    and the states are saved.
+    Only this share of the penalty, or its lasting part, counts towards that. With no most, the calls take
+    what decoding gave them, and the states are saved.
     """
     scratch, saving, steps, count = len(work.tallies) - 1, most == INFINITY, work.course[0].steps, 0
     _copy_state(work, step, scratch)
@@ -234,12 +255,12 @@ def decode(problem: Problem, work: Work, step: int, most: float, share: float) -
         ahead = work.tallies[steps].excess - work.tallies[min(step + _AHEAD, steps)].excess
         if saving:
             _copy_state(work, scratch, step)
-        elif tally.excess + share * tally.penalty + _SURE_SHARE * ahead > most:
+        elif tally.excess + max(tally.lasting, share * tally.penalty) + _SURE_SHARE * ahead > most:
             return INFINITY
     for index in range(len(work.stores)):
         store, at = work.stores[index], work.sites[scratch][index]
         if at.level_m3 > store.safe_m3 + 10 * NOISE_M3:
-            _lose(problem, work, store, at, at.level_m3 - store.safe_m3, 1.0)
+            _overflow(problem, work, store, at, at.level_m3 - store.safe_m3)
         if problem.sites[index].must_lift and at.start_h < 0:
             _violate(work, store, at, _NO_LIFT * problem.terms[0].voyage_cost, 1.0)
     work.course[0].steps = step if saving else steps

@@ -21,7 +21,7 @@ from fgsp._solvers.continuous.routes.records import AS_NEEDED, FOR_ALL, Work
 
 NEW_VOYAGE, ADD_LIFT, ADD_DISCHARGE, DROP_CALLS, CHANGE_SITE, MOVE_CALLS, MOVE_VOYAGE, SWAP_CALLS = range(8)
 SWAP_VOYAGES, SWAP_TAILS, REORDER, CHANGE_SPEED, CHANGE_VOLUME, LOOSEN, MEND, NUDGE = range(8, 16)
-WEIGHTS = (22, 28, 4, 12, 20, 28, 20, 12, 26, 5, 7, 3, 14, 6, 32, 10)
+WEIGHTS = (22, 28, 4, 12, 20, 28, 20, 12, 26, 5, 7, 3, 8, 4, 16, 4)
 _SHIFT = 0.24  # of the horizon: how far calls may be moved in time
 
 

@@ -63,6 +63,7 @@ class ShipState:
     free_h: float
     load_m3: float
     slack_h: float  # by which its voyage so far could start later
+    spare_h: float  # the most that other volumes could bring it forward
     turn_h: float
 
 
@@ -72,11 +73,13 @@ class SiteState:
     free_h: float  # of the berth that is free first
     other_free_h: float
     violation: float  # in money
+    spare_m3: float  # the most that its calls so far could move besides
 
 
 class Tally:
     excess: float  # over the estimates
     penalty: float
+    lasting: float  # the part of the penalty that no other volumes could end
 
 
 class Trouble:
@@ -110,6 +113,7 @@ class Arc:
 class Node:
     mark: int  # of the last search that reached it
     by: int  # arc
+    shut: int  # the mark of the failed search that shut it in: no way leads to a node that is shut later
     queued: int  # the node at this place in the search's queue
 
 

@@ -18,12 +18,12 @@ from fgsp._solvers.continuous.routes.export import plan_of_routes
 from fgsp._solvers.continuous.search.annealer import ABSENT, ENGAGED, OPTIONAL, Schedule
 from fgsp._solvers.continuous.search.pool import PERIODS, best_unlike
 
-_MOVES_PER_S, _MOVES_PER_CALL = 4.5e5, 800
+_MOVES_PER_S, _MOVES_PER_CALL = 4.5e5, 700
 _POOL_SIZE, _ALIKE, _FIRST_RUNS = 16, 0.9, 4
 _STARTS = {"afresh": 5, "crossed": 62, "another fleet": 13, "as it is": 20}
-_HEAT, _COOLING = 0.03, 5  # of a voyage's cost
-_FIRST_WEIGHT, _LAST_WEIGHT, _POOL_WEIGHT = 0.7, 40, 2
-_NEARLY_VALID = 0.005  # of a voyage's cost
+_HEAT, _COOLING = 0.03, 2.5  # of a voyage's cost
+_FIRST_WEIGHT, _LAST_WEIGHT, _POOL_WEIGHT = 0.9, 60, 2.5
+_NEARLY_VALID = 0.01  # of a voyage's cost
 _GAIN, _WORTH_RETIMING = 2e-4, 1.02  # a share, and a multiple, of the best cost
 
 
@@ -42,6 +42,7 @@ class RouteRuns:
         self._count, self._record, self._seen = 0, np.inf, set[bytes]()
         self._any_valid = False
         self._stiffness = 1.0  # grows while the pool's best breaks a limit
+        self._scale = 1.0  # where cheap ships are few, the steps between plans are the others' voyages
 
     def next_batch(self, best: Schedule, seconds: float, wanted: Callable[[], bool]) -> Callable[[], None]:
         """Its choices are made now, so that it can run on any thread."""
@@ -49,7 +50,7 @@ class RouteRuns:
         self._collect()
         size, budget = max(12, len(self._pool[0].routes.calls) if self._pool else best.calls), self._budget
         moves = math.ceil(min(_MOVES_PER_CALL * size, seconds * _MOVES_PER_S))
-        runs = [self._next_run(moves, size) for _ in range(round(seconds * _MOVES_PER_S / moves))]
+        runs = [self._next_run(moves) for _ in range(round(seconds * _MOVES_PER_S / moves))]
 
         def run() -> None:
             for arguments in runs:
@@ -78,24 +79,34 @@ class RouteRuns:
         while self._results:
             loose, strict = self._results.popleft()
             self._add(loose)
+            if strict.violation < loose.violation:
+                self._add(strict)
+            self._adapt()
             self._drafts.append(strict)
 
+    def _weight(self) -> float:
+        return _POOL_WEIGHT * self._scale * self._stiffness
+
     def _add(self, routes: Routes) -> None:
-        calls, weight = routes.calls, _POOL_WEIGHT * self._stiffness
+        calls, weight = routes.calls, self._weight()
         periods = calls["start_h"] * PERIODS // self._setup.scenario.horizon_h
         columns = (calls["site"], self._annealer.kinds[calls["ship"]], periods)
         members = [*self._pool, _Member(routes, set(zip(*(c.tolist() for c in columns), strict=True)))]
         members.sort(key=lambda member: member.routes.value(weight))
         self._pool = best_unlike(members, _ALIKE)[:_POOL_SIZE]
-        allowed, rise = (_NEARLY_VALID * self._setup.voyage_cost, 1.07) if self._any_valid else (0, 1.25)
-        broken = self._pool[0].routes.violation > allowed
-        self._stiffness = min(max(1.0, self._stiffness * (rise if broken else 0.93)), 300)
 
-    def _next_run(self, moves: int, size: int) -> tuple[Any, Any, r.Row, float, int]:
+    def _adapt(self) -> None:
+        best, voyage_cost = self._pool[0].routes, self._setup.voyage_cost
+        allowed, rise = (_NEARLY_VALID * voyage_cost, 1.07) if self._any_valid else (0, 1.25)
+        self._stiffness = min(max(1.0, self._stiffness * (rise if best.violation > allowed else 0.93)), 300)
+        spent = best.cost - self._setup.problem.terms[0].base_cost
+        self._scale = max(1.0, spent / max(8, len(best.calls) / 2.5) / voyage_cost)
+
+    def _next_run(self, moves: int) -> tuple[Any, Any, r.Row, float, int]:
         rng, pool, ships = self._rng, self._pool, len(self._setup.ships)
         (kind,) = rng.choices(list(_STARTS), list(_STARTS.values()))
         self._count += 1
-        fleet, heat, scale = np.full(ships, OPTIONAL), _HEAT * 3 ** rng.uniform(-1, 1), 1.0
+        fleet, heat, scale = np.full(ships, OPTIONAL), _HEAT * 3 ** rng.uniform(-1, 1), self._scale
         if kind == "afresh" or self._count <= _FIRST_RUNS or not pool:
             calls, fleet = r.table(t.Call, 0), np.array(rng.choices((OPTIONAL, ENGAGED), k=ships))
         else:
@@ -105,14 +116,11 @@ class RouteRuns:
                 calls = self._crossed(*rng.sample([calls, rng.choice(others or [calls])], 2))
             elif kind == "another fleet" and len(calls):
                 (calls, fleet), heat = self._with_another_fleet(calls), 1.7 * heat
-        if pool:  # where cheap ships are few, the steps between plans are as large as the others' voyages
-            spent = pool[0].routes.cost - self._setup.problem.terms[0].base_cost
-            scale = max(1.0, spent / max(8, size / 2.5) / self._setup.voyage_cost)
         hot = heat * scale * self._setup.voyage_cost
         course = {"moves": moves, "hot": hot, "cold": hot / _COOLING}
         course["first_weight"] = _FIRST_WEIGHT * scale * self._stiffness**0.5
         course["last_weight"] = _LAST_WEIGHT * scale * self._stiffness
-        return calls, fleet, course, _POOL_WEIGHT * self._stiffness, rng.getrandbits(32)
+        return calls, fleet, course, self._weight(), rng.getrandbits(32)
 
     def _crossed(self, head: Any, tail: Any) -> Any:
         """One plan's voyages up to some hour, and another's from then on."""

@@ -36,7 +36,7 @@ from fgsp._solvers.continuous.search.short_runs import ShortRuns
 _GAIN = 5e-5
 _STEADY, _STUCK, _PATIENCE, _LONG_PATIENCE = 2, 7, 12, 3  # full-length rounds without a gain
 _LEAST_MOVES = 2200  # of a short run, for each voyage
-_ROUTE_SHARE = 0.8  # of the short runs, where routes can be searched
+_ROUTE_SHARE = 0.85  # of the short runs, where routes can be searched
 _RUNS = 60  # short runs grow to this part of all the effort so far
 _IMPATIENT_S = 5
 _FROZEN = replace(MILD, hot=1e-4, cold=1e-8)
