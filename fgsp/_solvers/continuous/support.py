@@ -25,7 +25,7 @@ _CPSAT_SHARE, _CPSAT_SHARE_IF_FEW, _FEW_CALLS = 0.05, 0.4, 12
 _FIRST_TURN_S, _LONGEST_TURN_S = 0.4, 30
 _WORK_PER_S = 0.25  # CP-SAT's deterministic seconds
 _RETIMING_WORK = 0.02
-_NARROW_GAP = 0.03  # within it, the bound's share is doubled
+_NARROW_GAP = 0.05  # within it, the bound has more to gain than the search
 
 
 class Support:
@@ -63,8 +63,9 @@ class Support:
             self._solving = self._start("CP-SAT", self._solve_exactly if whole else self._solve_part)
 
     def busy_threads(self) -> int:
-        """The bound takes none from the search: it shares the GIL, and so a core, with retiming."""
-        return int(self._solving is not None and not self._solving.done())
+        """While the gap is wide the bound takes none from the search, and shares a core with retiming."""
+        tasks = (self._solving, self._bounding if self.incumbent.gap() <= _NARROW_GAP else None)
+        return sum(task is not None and not task.done() for task in tasks)
 
     def has_had_its_turn(self) -> bool:
         waiting = self._turns < 2 and self._calls() <= _FEW_CALLS and self._wants_cpsat()
@@ -141,7 +142,10 @@ class Support:
             return
         left_s, work_limit = self.budget.left_s(), self.budget.settings.work_limit
         seconds = max(_BOUND_SHARE * left_s, left_s - 4 if self._threads else 0, 0.1)
-        part, longer = self.budget.run.part(seconds), self.budget.run.part(2 * _BOUND_SHARE * left_s)
+        part, longer = (
+            self.budget.run.part(seconds),
+            self.budget.run.part(max(2 * _BOUND_SHARE * left_s, left_s - 1.5)),
+        )
 
         def over() -> bool:
             may_prove = self._threads and self.incumbent.gap() <= _NARROW_GAP and not longer.over()
