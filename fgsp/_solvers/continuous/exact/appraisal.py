@@ -69,7 +69,7 @@ class Appraisal:
     def valid(self) -> bool:
         return not self.violations
 
-    def beats(self, other: "Appraisal") -> bool:
+    def beats(self, other: "Appraisal", cost_share: float = 1e-8) -> bool:
         """By more than rounding: in broken rules, else in the safety margin, else in cost."""
         if self.valid != other.valid:
             return self.valid
@@ -77,7 +77,7 @@ class Appraisal:
             return self.violation_m3 < 0.999 * other.violation_m3
         if abs(self.margin_short_h - other.margin_short_h) > 1e-3:
             return self.margin_short_h < other.margin_short_h
-        return self.cost < other.cost - 1e-8 * abs(other.cost) - 1e-6
+        return self.cost < other.cost - cost_share * abs(other.cost) - 1e-6
 
     def plan(self) -> Plan:
         """With its cost and priced losses. The status is for the audit to give."""

@@ -22,6 +22,7 @@ from fgsp._solvers.continuous.exact.timetable import Timetable, timetable_of
 _ROUNDS = 8  # programs in one descent
 _TRIES = 8  # other choices in a row that gain nothing
 _MOST_TRIES = 24
+_SLIVER = 1e-6  # of the cost: what a search can save by using up the tolerances
 _TRIES_FOR_COST = 2  # of the choices that cost the most, in a valid timetable
 
 
@@ -80,7 +81,7 @@ def fit(
     if tidy and found.timing and (tidiest := found.timing.tidiest()):
         tidied = Appraisal(tables, tidiest, margin_h)
         best = best if best.beats(tidied) else tidied
-    return given if given.beats(best) else best
+    return given if given.beats(best, _SLIVER) else best
 
 
 def _descend(tables: Tables, now: Appraisal, margin_h: float, deadline: float, *, repair: bool) -> _Descent:

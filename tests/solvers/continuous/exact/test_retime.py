@@ -72,6 +72,12 @@ def test_volumes_are_round_where_that_is_free(barrels, size_m3):
     assert all(call.volume_m3 / size_m3 == pytest.approx(round(call.volume_m3 / size_m3)) for call in calls)
 
 
+def test_a_draft_that_saves_a_sliver_by_the_tolerance_is_made_exact():
+    draft = plan_of([("A", 10, 29_999.995), ("P", 29.9999992, 29_999.995)])
+    _, (lift, _) = retimed(one_field({"transfer_m3_per_h": 6000}), draft)
+    assert lift.volume_m3 == 30_000
+
+
 def test_volumes_are_not_round_at_a_cost():
     _, (lift, _) = retimed(one_field({"stock_m3": 80_123, "transfer_m3_per_h": 6000}), ROUND_TRIP)
     assert lift.volume_m3 == 30_123
