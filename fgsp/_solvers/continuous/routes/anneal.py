@@ -87,14 +87,13 @@ def _edit_routes(problem: Problem, work: Work) -> None:
 def _passes(problem: Problem, work: Work, calls: int, most: float) -> bool:
     """A move that fails only by its penalty is tried again with its volumes balanced."""
     course, tally = work.course[0], work.tallies[len(work.tallies) - 1]
-    for share in (_LASTING_PENALTY, 1.0):
-        value = decode(problem, work, course.first_step, most, share)
-        least = tally.excess + max(tally.lasting, share * tally.penalty)
-        if value <= most or least > most or value == INFINITY:
-            break
-        if not balance(problem, work, calls, most - tally.excess + _LEEWAY * problem.terms[0].voyage_cost):
-            break
-    return value <= most
+    value = decode(problem, work, course.first_step, most, _LASTING_PENALTY)
+    if value <= most:
+        return True
+    if value == INFINITY or tally.excess + max(tally.lasting, _LASTING_PENALTY * tally.penalty) > most:
+        return False
+    changed = balance(problem, work, calls, most - tally.excess + _LEEWAY * problem.terms[0].voyage_cost)
+    return changed and decode(problem, work, course.first_step, most, 1.0) <= most
 
 
 @inlined_kernel
