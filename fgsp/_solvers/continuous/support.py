@@ -8,7 +8,7 @@ import math
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from functools import cached_property, partial
+from functools import partial
 from typing import TYPE_CHECKING, Self
 
 from fgsp._model.plan import Plan
@@ -37,6 +37,7 @@ class Support:
         self._bounding: Future[None] | None = None
         self._solving: Future[None] | None = None
         self._turns, self._cpsat_s, self._retiming_s, self._ending = 0, 0.0, 0.0, False
+        self._is_small: bool | None = None  # until CP-SAT is loaded
 
     def __enter__(self) -> Self:
         self._bounding = self._start("The lower bound", self._bound)
@@ -56,6 +57,10 @@ class Support:
             return
         if self._solving:
             self._solving.result()
+        if self._is_small is None:  # loading takes a second, for which the search must not stand still
+            self._solving = self._start("CP-SAT", self._load_cpsat)
+            if self._solving or not self._wants_cpsat():
+                return
         valid, few = self.incumbent.valid_plan is not None, self._calls() <= _FEW_CALLS
         share = (_CPSAT_SHARE if valid and not few else _CPSAT_SHARE_IF_FEW) * (2 if self._threads else 1)
         if self._cpsat_s + (0 if few or not valid else self._turn_s() / 2) <= share * self._spent_s():
@@ -96,18 +101,17 @@ class Support:
         ):
             self.incumbent.offer(found, tidied=tidy)
 
-    @cached_property
-    def _is_small(self) -> bool:
+    def _load_cpsat(self) -> None:
         from fgsp._solvers.continuous.exact.solve import is_small
 
-        return is_small(self.scenario)
+        self._is_small = is_small(self.scenario)
 
     def _wants_cpsat(self) -> bool:
         incumbent = self.incumbent
         if self.budget.settings.search_only or incumbent.plan is None or incumbent.bound == math.inf:
             return False
         return not (self._stop() or "CP-SAT" in self.failures) and (
-            not incumbent.valid_plan or self._is_small
+            not incumbent.valid_plan or self._is_small is not False
         )
 
     def _calls(self) -> int:

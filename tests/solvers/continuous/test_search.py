@@ -13,6 +13,7 @@ from fgsp._solvers.continuous import interpreted
 from fgsp._solvers.continuous.compiled import KERNELS
 from fgsp._solvers.continuous.data import records as r
 from fgsp._solvers.continuous.data.problem import set_up
+from fgsp._solvers.continuous.exact import solve as exact
 from fgsp._solvers.continuous.plans.assembly import assemble
 from fgsp._solvers.continuous.plans.export import plan_of
 from fgsp._solvers.continuous.plans.first_plan import dispatched
@@ -150,6 +151,14 @@ def test_a_fault_in_retiming_loses_no_plan(monkeypatch):
     plan = quick(tiny())
     assert plan.cost == pytest.approx(50_000)
     assert plan.notes[0].startswith("Retiming was given up")
+
+
+def test_the_search_does_not_stand_still_while_cp_sat_is_loaded(monkeypatch):
+    threads = []
+    monkeypatch.setattr(exact, "is_small", lambda _: bool(threads.append(threading.current_thread())))
+    assert solve(load_example("santos-6"), workers=2, time_limit_s=120).is_valid
+    assert len(threads) == 1
+    assert threads[0] is not threading.current_thread()
 
 
 def test_a_voyage_too_long_to_hold_is_cut_and_not_written_past_its_row():
