@@ -40,7 +40,7 @@ def annealed(setup, sites=(), speed=t.FOR_ALL, moves=0, heat=0.02, seed=0, chang
     )
     course = {"moves": moves, "first_weight": 1, "last_weight": 40}
     course |= {"hot": heat * setup.voyage_cost, "cold": heat * setup.voyage_cost / 5}
-    return RouteAnnealer(setup).run(calls, np.full(len(setup.ships), OPTIONAL), course, 2, seed)[1]
+    return RouteAnnealer(setup).run(calls, np.full(len(setup.ships), OPTIONAL), course, 2, seed).strict
 
 
 @pytest.mark.parametrize(
@@ -165,6 +165,14 @@ def test_valid_routes_are_handed_over_after_cheaper_ones_that_break_a_limit():
     runs, valid = RouteRuns(setup, None, random.Random(0)), annealed(setup, [ALFA, PORT])
     runs._drafts += [valid, valid._replace(cost=40_000, violation=1)]
     assert [runs.draft(np.inf) is not None for _ in range(3)] == [True, True, False]
+
+
+def test_a_run_keeps_its_valid_routes_even_if_cheaper_ones_lose_only_a_drop():
+    setup = set_up(tiny(horizon_h=48.002))  # Alfa is full at hour 48
+    runs = RouteRuns(setup, Budget(Run(600, threading.Event(), None), Settings(), KERNELS), random.Random(0))
+    runs.next_batch(dispatched(setup), 0.03, lambda: True)()
+    drafts = iter(partial(runs.draft, np.inf), None)
+    assert [audit(setup.scenario, draft).valid for draft in drafts] == [False, True]
 
 
 def test_replanning_which_reads_no_draft_spends_nothing_on_routes(monkeypatch):

@@ -34,6 +34,8 @@ def _add_trouble(
 @inlined_kernel
 def _keep_if_best(work: Work, row: int, cost: float) -> None:
     kept, violation = work.kept[row], work.course[0].violation
+    if violation > kept.most_violation:
+        return
     if cost + kept.weight * violation < (kept.cost + kept.weight * kept.violation) * (1 - 1e-9):
         kept.cost, kept.violation, kept.count = cost, violation, 0
         for ship in range(len(work.routes)):

@@ -47,6 +47,14 @@ def is_plain(setup: Setup) -> bool:
     return small and not any(np.any(rule) for rule in others)
 
 
+class Best(NamedTuple):
+    """Of the routes that a run met."""
+
+    loose: Routes  # by the run's weight of a violation
+    strict: Routes
+    valid: Routes  # its cost is infinite if there were none
+
+
 class RouteAnnealer:
     def __init__(self, setup: Setup) -> None:
         problem = self._problem = setup.problem
@@ -67,13 +75,12 @@ class RouteAnnealer:
         self._leg_costs = _leg_costs(problem)
         self._mix = np.repeat(np.arange(len(WEIGHTS)), WEIGHTS)
 
-    def run(self, calls: Any, fleet: Any, course: r.Row, weight: float, seed: int) -> tuple[Routes, Routes]:
-        """The best routes met, by this weight of a violation and by the strict one."""
+    def run(self, calls: Any, fleet: Any, course: r.Row, weight: float, seed: int) -> Best:
         ships, sites = len(self._ships), len(self._sites)
         calls = calls[: 2 * MOST_CALLS]  # crossing could double them again and again
         # Tidying at the start can add calls to every route.
         steps = len(calls) + 32 + 8 * len(set(calls["ship"].tolist()) | set(np.flatnonzero(self.laden)))
-        width = steps + SPARE_CALLS
+        width, judges = steps + SPARE_CALLS, ((weight, np.inf), (STRICT, np.inf), (0, 0))
         work = t.Work(
             course=r.filled(t.Course, [course | {"gap": t.FITS_ALL}]),
             editor=r.filled(Editor, [{"random_state": 1 + seed % (2**31 - 2)}]),
@@ -93,19 +100,20 @@ class RouteAnnealer:
             chains=r.table(t.Chain, sites + ships),
             arcs=r.table(t.Arc, 6 * steps + 3 * sites),
             nodes=r.table(t.Node, 2 * steps + sites + 1),
-            kept=r.filled(t.Kept, [{"weight": each, "cost": np.inf} for each in (weight, STRICT)]),
-            kept_calls=r.table(t.Call, 2, steps),
+            kept=r.filled(
+                t.Kept, [{"weight": w, "most_violation": most, "cost": np.inf} for w, most in judges]
+            ),
+            kept_calls=r.table(t.Call, len(judges), steps),
         )
         r.array(work.ships)[0], r.array(work.sites)[0] = self._ships, self._sites
         r.array(work.routes)["absent"] = fleet == ABSENT
         r.array(work.routes)["fixed_cost"][fleet == ENGAGED] = 0
         r.array(work.stores)["weight"] = course["first_weight"]
         KERNELS.get(anneal_routes)(self._problem, work, calls)
-        loose, strict = (
+        return Best._make(
             Routes(own[: kept.count].copy(), float(kept.cost), float(kept.violation))
             for kept, own in zip(r.array(work.kept), r.array(work.kept_calls), strict=True)
         )
-        return loose, strict
 
 
 def _stores(problem: r.Problem) -> tuple[Any, Any]:

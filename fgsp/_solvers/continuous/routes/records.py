@@ -142,6 +142,7 @@ class Kept:
     """The best plan of a run, by its cost and this multiple of its violation."""
 
     weight: float
+    most_violation: float
     count: int
     cost: float
     violation: float

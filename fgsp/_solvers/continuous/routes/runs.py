@@ -13,7 +13,7 @@ from fgsp._solvers.common.budget import Budget
 from fgsp._solvers.continuous.data import records as r
 from fgsp._solvers.continuous.data.problem import Setup
 from fgsp._solvers.continuous.routes import records as t
-from fgsp._solvers.continuous.routes.annealer import STRICT, RouteAnnealer, Routes
+from fgsp._solvers.continuous.routes.annealer import STRICT, Best, RouteAnnealer, Routes
 from fgsp._solvers.continuous.routes.export import plan_of_routes
 from fgsp._solvers.continuous.search.annealer import ABSENT, ENGAGED, OPTIONAL, Schedule
 from fgsp._solvers.continuous.search.pool import PERIODS, best_unlike
@@ -37,7 +37,7 @@ class RouteRuns:
         self._setup, self._budget, self._rng = setup, budget, rng
         self._annealer = RouteAnnealer(setup)
         self._pool: list[_Member] = []
-        self._results: deque[tuple[Routes, Routes]] = deque()  # other threads add to it
+        self._results: deque[Best] = deque()  # other threads add to it
         self._drafts: list[Routes] = []
         self._count, self._record, self._seen = 0, np.inf, set[bytes]()
         self._any_valid = False
@@ -77,12 +77,14 @@ class RouteRuns:
 
     def _collect(self) -> None:
         while self._results:
-            loose, strict = self._results.popleft()
+            loose, strict, valid = self._results.popleft()
             self._add(loose)
             if strict.violation < loose.violation:
                 self._add(strict)
             self._adapt()
             self._drafts.append(strict)
+            if strict.violation > 0 and valid.cost < np.inf:  # retiming may fail to mend the strict one
+                self._drafts.append(valid)
 
     def _weight(self) -> float:
         return _POOL_WEIGHT * self._scale * self._stiffness
