@@ -165,10 +165,17 @@ class _Solver:
         self.support.guarded("The route search", self._retime_next_draft)
 
     def _retime_next_draft(self) -> None:
-        if draft := self.search.draft(self.incumbent.cost):
+        drafts = self.search.draft(self.incumbent.cost)
+        for draft in drafts:
             goal = (draft.cost or 0) * _AS_PROMISED
-            seconds = min(_DRAFT_S, self.budget.left_s()) if goal < self.incumbent.cost < math.inf else 0
+            seconds = (
+                min(_DRAFT_S / len(drafts), self.budget.left_s())
+                if goal < self.incumbent.cost < math.inf
+                else 0
+            )
             self.support.retime(draft, max(seconds, _RETIMING_S), tidy=False, goal=goal)
+            if self.incumbent.cost <= goal:
+                break
 
     def _tidying_s(self) -> float:
         """What retiming the whole plan takes; 0 if that would be too much of the time."""

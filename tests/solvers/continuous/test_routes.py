@@ -30,6 +30,7 @@ from tests.solvers.continuous.cases import quick, tiny
 from tests.solvers.continuous.test_tight import case
 
 ALFA, PORT = 0, 1
+SLOW = {"knots": 10, "fuel_t_per_h": 1}
 PLAIN = ("closed-all-round", "three-closures", "via-port", "fixed-cost", "extra-port")
 
 
@@ -74,6 +75,27 @@ def test_a_lift_is_cut_to_a_closure_unless_its_ship_hurries(speed, lifts_m3):
     routes = annealed(setup, [ALFA, PORT, ALFA, PORT], speed)
     assert routes.calls["moved_m3"][::2].tolist() == pytest.approx(lifts_m3, abs=0.1)
     assert routes.violation == 0
+
+
+@pytest.mark.parametrize(("opens_h", "lift_h", "cost"), [(60, 42, 50_000), (76, 48, 60_000)])
+def test_a_late_plan_puts_a_lift_off_to_save_a_wait_but_not_past_a_full_tank(opens_h, lift_h, cost):
+    setup = set_up(tiny(port={"closed": [{"from_h": 0, "to_h": opens_h}]}, tanker={"speeds": [SLOW]}))
+    routes = annealed(setup, [ALFA, PORT])
+    early, late = (plan_of_routes(setup, routes, late) for late in (False, True))
+    assert [plan.ships[0].calls[0].start_h for plan in (early, late)] == pytest.approx([14, lift_h])
+    outcome = audit(setup.scenario, late)
+    assert outcome.valid
+    assert (outcome.cost, routes.cost) == pytest.approx((cost, cost))
+
+
+def test_a_ship_does_not_wait_for_ullage_if_its_next_port_can_take_the_rest():
+    tank = {"capacity_m3": 50_000, "stock_m3": 50_000, "consumption_m3_per_h": 400}
+    data = tiny(port=tank).model_dump(exclude_none=True)
+    data["ports"] = [*data["ports"], {"name": "Open", "x_nm": 9, "y_nm": 0}]
+    setup = set_up(type(tiny()).model_validate(data))
+    alone, both = annealed(setup, [ALFA, PORT]), annealed(setup, [ALFA, PORT, PORT + 1])
+    assert (alone.calls["start_h"][1], both.calls["start_h"][1]) == pytest.approx((86, 34))
+    assert both.violation == 0
 
 
 def test_oil_left_to_overflow_is_a_violation():
@@ -122,7 +144,7 @@ def test_routes_alone_retime_to_a_plan_near_the_known_one(name):
     runs, first = RouteRuns(setup, budget, random.Random(0)), dispatched(setup)
     for _ in range(30):
         runs.next_batch(first, 0.03, lambda: True)()
-    found = retime(scenario, runs.draft(np.inf))
+    found = retime(scenario, runs.draft(np.inf)[0])
     assert audit(scenario, found).valid
     assert found.cost <= known.cost * 1.1
 
@@ -147,7 +169,7 @@ def test_a_solve_keeps_what_only_the_route_search_found(monkeypatch):
     monkeypatch.setattr(rounds.Search, "polish", lambda _: None)
     monkeypatch.setattr(rounds.Search, "repair", lambda _: None)
     found = quick(scenario, work_limit=0.4, search_only=True)
-    monkeypatch.setattr(rounds.Search, "draft", lambda *_: None)
+    monkeypatch.setattr(rounds.Search, "draft", lambda *_: [])
     without = quick(scenario, work_limit=0.4, search_only=True)
     assert found.is_valid
     assert not without.is_valid or found.cost < 0.99 * without.cost
@@ -164,15 +186,15 @@ def test_valid_routes_are_handed_over_after_cheaper_ones_that_break_a_limit():
     setup = set_up(tiny())
     runs, valid = RouteRuns(setup, None, random.Random(0)), annealed(setup, [ALFA, PORT])
     runs._drafts += [valid, valid._replace(cost=40_000, violation=1)]
-    assert [runs.draft(np.inf) is not None for _ in range(3)] == [True, True, False]
+    assert [bool(runs.draft(np.inf)) for _ in range(3)] == [True, True, False]
 
 
 def test_a_run_keeps_its_valid_routes_even_if_cheaper_ones_lose_only_a_drop():
     setup = set_up(tiny(horizon_h=48.002))  # Alfa is full at hour 48
     runs = RouteRuns(setup, Budget(Run(600, threading.Event(), None), Settings(), KERNELS), random.Random(0))
     runs.next_batch(dispatched(setup), 0.03, lambda: True)()
-    drafts = iter(partial(runs.draft, np.inf), None)
-    assert [audit(setup.scenario, draft).valid for draft in drafts] == [False, True]
+    drafts = iter(partial(runs.draft, np.inf), [])
+    assert [audit(setup.scenario, draft[0]).valid for draft in drafts] == [False, True]
 
 
 def test_replanning_which_reads_no_draft_spends_nothing_on_routes(monkeypatch):

@@ -172,7 +172,11 @@ def _make_call(
             option += 1
             arrive_h = ship.free_h + nm * problem.speeds[option].h_per_nm
     moored_h = max(arrive_h, ready_h) + site.mooring_h
-    m3, start_h = _fitted(site, store, at.level_m3, m3, moored_h, due_h if call.waits else 0.0, closes_h)
+    waits = call.waits
+    if site.is_port and call.wanted_m3 < 0 and ship.next_call + 1 < work.routes[index].count:
+        # If another port is next, it can take what this one has no ullage for.
+        waits = waits and work.calls[index][ship.next_call + 1].site < problem.fpso_count
+    m3, start_h = _fitted(site, store, at.level_m3, m3, moored_h, due_h if waits else 0.0, closes_h)
     made.waited_h = start_h - moored_h
     pumping_h = site.transfer_h + m3 * site.h_per_m3
     cost = _passage_cost(problem, own, ship, option, nm, start_h - site.mooring_h - arrive_h)
@@ -197,7 +201,8 @@ def _make_call(
     more_m3 = min(own.capacity_m3 - m3, max(0.0, closes_h - soonest_h - pumping_h) / max(site.h_per_m3, TINY))
     at.spare_m3 = min(at.spare_m3 + more_m3, max(0.0, at.level_m3 + store.rate * closes_h))
     at.start_h = start_h if site.has_tanks else at.start_h
-    ship.slack_h = min(ship.slack_h, max(0.0, min(latest_h, due_h) - start_h))
+    made.slack_h = max(0.0, min(latest_h, due_h) - start_h)
+    ship.slack_h = min(ship.slack_h, made.slack_h)
     ship.here, ship.free_h, ship.next_call = call.site, start_h + pumping_h, ship.next_call + 1
     if site.end_berth - site.first_berth == 1:
         at.free_h = ship.free_h

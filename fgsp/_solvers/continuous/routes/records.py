@@ -32,6 +32,7 @@ class Call:
     lost_m3: float
     late_h: float
     waited_h: float  # for oil or ullage
+    slack_h: float  # by which it could start later, but for other calls
 
 
 class Route:

@@ -60,8 +60,11 @@ class RouteRuns:
 
         return run
 
-    def draft(self, to_beat: float) -> Plan | None:
-        """The best routes not yet handed over that may, once retimed, cost less than this."""
+    def draft(self, to_beat: float) -> list[Plan]:
+        """The best routes not yet handed over that may, once retimed, cost less than this.
+
+        Valid routes come twice: with early calls, and with late ones.
+        """
         self._collect()
         self._drafts.sort(key=lambda routes: routes.value(STRICT), reverse=True)
         while self._drafts:
@@ -72,8 +75,9 @@ class RouteRuns:
             if is_record or (could_win and key not in self._seen):
                 self._record = min(self._record, value)
                 self._seen.add(key)
-                return plan_of_routes(self._setup, routes)
-        return None
+                early, late = (plan_of_routes(self._setup, routes, late) for late in (False, True))
+                return [early] if routes.violation > 0 or late == early else [early, late]
+        return []
 
     def _collect(self) -> None:
         while self._results:

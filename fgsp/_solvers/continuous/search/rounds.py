@@ -120,9 +120,9 @@ class Search:
             for result in filter(None, (run.result() for run in cut_short)):
                 self.offer(result.best)
 
-    def draft(self, to_beat: float) -> Plan | None:
-        """A plan from the route search that may, once retimed, cost less than this."""
-        return self._route_runs.draft(to_beat) if self._route_runs else None
+    def draft(self, to_beat: float) -> list[Plan]:
+        """Timings of one plan from the route search that may, once retimed, cost less than this."""
+        return self._route_runs.draft(to_beat) if self._route_runs else []
 
     def is_steady(self) -> bool:
         """Whether the quick gains are over."""
