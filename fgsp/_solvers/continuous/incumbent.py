@@ -14,6 +14,7 @@ class Incumbent:
         self.rank: Any = None
         self.bound = 0.0  # infinite: no plan is valid
         self.cost = math.inf  # of the cheapest valid plan met, audited or not
+        self._start_cost = math.inf
         self._judge, self._run = judge, run
         self._lock = threading.Lock()
 
@@ -21,11 +22,16 @@ class Incumbent:
     def valid_plan(self) -> Plan | None:
         return self.plan if self.plan and self.plan.is_valid else None
 
+    def start_from(self, plan: Plan) -> None:
+        self.offer(plan)
+        self._start_cost = self.rank.cost if self.valid_plan else math.inf
+
     def offer(self, plan: Plan | None, tidied: bool = False) -> bool:
-        """Whether it is the best yet. A tidied plan also wins a tie."""
+        """Whether it is the best yet. A tidied plan also wins a tie, unless it costs more than the start."""
         if plan is None:
             return False
         plan, rank = self._judge(plan)
+        tidied = tidied and rank.cost <= self._start_cost * (1 + 1e-12)
         with self._lock:
             allowed = 1e-7 * abs(rank.cost) * (1 if tidied else -1)
             better = self.plan is None or rank._replace(cost=rank.cost - allowed) <= self.rank

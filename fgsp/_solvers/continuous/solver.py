@@ -72,7 +72,7 @@ class _Solver:
         )
         if start_from:
             self.search.offer(from_plan(self.setup, start_from))
-            self.incumbent.offer(Plan(ships=start_from.ships, outside_lifts=start_from.outside_lifts))
+            self.incumbent.start_from(Plan(ships=start_from.ships, outside_lifts=start_from.outside_lifts))
         self.support = Support(scenario, self.budget, self.incumbent)
         self._audited: Schedule | None = None
         self._imported: Plan | None = self.incumbent.plan
@@ -163,6 +163,8 @@ class _Solver:
 
     def _retime_draft(self) -> None:
         self.support.guarded("The route search", self._retime_next_draft)
+        if "The route search" in self.support.failures:
+            self.search.stop_drafting()
 
     def _retime_next_draft(self) -> None:
         drafts = self.search.draft(self.incumbent.cost)

@@ -24,6 +24,7 @@ _BOUND_SHARE, _RETIMING_SHARE, _DRAFT_SHARE = 0.12, 0.12, 0.25
 _CPSAT_SHARE, _CPSAT_SHARE_IF_FEW, _FEW_CALLS = 0.05, 0.4, 12
 _FIRST_TURN_S, _LONGEST_TURN_S = 0.4, 30
 _WORK_PER_S = 0.25  # CP-SAT's deterministic seconds
+_LOADING_S = 0.7  # of CP-SAT, which cannot be cut short
 _RETIMING_WORK = 0.02
 _NARROW_GAP = 0.05  # within it, the bound has more to gain than the search
 
@@ -57,7 +58,9 @@ class Support:
             return
         if self._solving:
             self._solving.result()
-        if self._is_small is None:  # loading takes a second, for which the search must not stand still
+        if self._is_small is None:  # the search must not stand still while it loads
+            if not self._counted and self.budget.left_s() < _LOADING_S:
+                return
             self._solving = self._start("CP-SAT", self._load_cpsat)
             if self._solving or not self._wants_cpsat():
                 return

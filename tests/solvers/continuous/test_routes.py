@@ -214,7 +214,11 @@ def test_a_solve_says_so_if_the_route_kernels_cannot_be_compiled(monkeypatch):
 
 
 def test_a_fault_in_a_draft_loses_no_plan(monkeypatch):
-    monkeypatch.setattr(rounds.Search, "draft", lambda *_: 1 / 0)
+    def draft(*_):
+        monkeypatch.setattr(RouteRuns, "next_batch", lambda *_: pytest.fail("routes were searched in vain"))
+        raise ZeroDivisionError
+
+    monkeypatch.setattr(rounds.Search, "draft", draft)
     plan = quick(load_example("santos-6"))
     assert plan.is_valid
     assert plan.notes[0].startswith("The route search was given up")

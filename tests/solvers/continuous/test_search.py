@@ -14,6 +14,7 @@ from fgsp._solvers.continuous.compiled import KERNELS
 from fgsp._solvers.continuous.data import records as r
 from fgsp._solvers.continuous.data.problem import set_up
 from fgsp._solvers.continuous.exact import solve as exact
+from fgsp._solvers.continuous.incumbent import Incumbent
 from fgsp._solvers.continuous.plans.assembly import assemble
 from fgsp._solvers.continuous.plans.export import plan_of
 from fgsp._solvers.continuous.plans.first_plan import dispatched
@@ -22,6 +23,7 @@ from fgsp._solvers.continuous.search.anneal import Stage
 from fgsp._solvers.continuous.search.annealer import Annealer
 from fgsp._solvers.continuous.search.cooling import Effort, cool
 from fgsp._solvers.continuous.search.recipes import natural_recipe
+from fgsp._solvers.continuous.search.rounds import Search
 from tests import planted
 from tests.solvers.continuous.cases import quick, tiny
 
@@ -159,6 +161,28 @@ def test_the_search_does_not_stand_still_while_cp_sat_is_loaded(monkeypatch):
     assert solve(load_example("santos-6"), workers=2, time_limit_s=120).is_valid
     assert len(threads) == 1
     assert threads[0] is not threading.current_thread()
+
+
+def test_cp_sat_is_not_loaded_when_that_would_overrun_the_limit(monkeypatch):
+    monkeypatch.setattr(exact, "is_small", lambda _: pytest.fail("it was loaded"))
+    monkeypatch.setattr(Search, "is_steady", lambda _: True)
+    assert solve(load_example("santos-6"), workers=1, time_limit_s=0.6).ships
+
+
+def test_a_tidied_plan_wins_a_tie_but_not_at_more_than_the_start_s_cost():
+    scenario = tiny()
+    first = quick(scenario)
+    valid, rank = driver._judge(scenario, 0, first)
+
+    def wins(from_start):
+        costs = iter((rank.cost, rank.cost + 1e-3))
+        incumbent = Incumbent(
+            lambda _: (valid, rank._replace(cost=next(costs))), Run(9, threading.Event(), None)
+        )
+        (incumbent.start_from if from_start else incumbent.offer)(first)
+        return incumbent.offer(first, tidied=True)
+
+    assert (wins(False), wins(True)) == (True, False)
 
 
 def test_a_voyage_too_long_to_hold_is_cut_and_not_written_past_its_row():

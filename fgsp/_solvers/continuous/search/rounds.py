@@ -124,6 +124,9 @@ class Search:
         """Timings of one plan from the route search that may, once retimed, cost less than this."""
         return self._route_runs.draft(to_beat) if self._route_runs else []
 
+    def stop_drafting(self) -> None:
+        self._route_runs = None
+
     def is_steady(self) -> bool:
         """Whether the quick gains are over."""
         if self.size <= SHORT_LIST and self.budget.kernels.ready():
