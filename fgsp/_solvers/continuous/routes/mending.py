@@ -7,6 +7,7 @@ from fgsp._solvers.continuous.routes.edits import edit
 from fgsp._solvers.continuous.routes.records import AS_NEEDED, Call, Trouble, Work
 
 _FASTEST_H_PER_M3 = 1e-5
+_HURRY = 0.35  # the share of losses that are mended by coming sooner, and not by moving more before
 
 
 @kernel
@@ -87,13 +88,15 @@ def _make_up_time(problem: Problem, work: Work, ship: int, k: int, late_h: float
 @kernel
 def mend(problem: Problem, work: Work, trouble: Trouble) -> None:
     """An earlier edit of the same move may have taken the trouble's call away."""
-    if trouble.lost_m3 > 0:
+    has_call = trouble.ship != NONE and trouble.call < work.routes[trouble.ship].count
+    if trouble.lost_m3 > 0 and not (has_call and uniform(work.editor[0]) < _HURRY):
         before_h = trouble.hour if trouble.ship != NONE else INFINITY
         ship, k = _any_call_at(work, trouble.site, before_h, NONE, 0)
         if ship != NONE:
             _move_more(problem, work, ship, k, trouble.lost_m3)
-    elif trouble.call < work.routes[trouble.ship].count:
-        _make_up_time(problem, work, trouble.ship, trouble.call, trouble.late_h)
+    elif has_call:
+        full_for_h = trouble.lost_m3 / work.stores[trouble.site].rate if trouble.lost_m3 > 0 else 0.0
+        _make_up_time(problem, work, trouble.ship, trouble.call, max(trouble.late_h, full_for_h))
 
 
 @kernel
