@@ -1,4 +1,7 @@
-"""Requests to stop: Ctrl-C, SIGTERM, SIGHUP and Ctrl-Break, which all mean the same."""
+"""Requests to stop.
+
+As a library, fgsp takes only Ctrl-C. To a command, SIGTERM, SIGHUP and Ctrl-Break mean the same.
+"""
 
 import _thread
 import signal
@@ -53,6 +56,7 @@ class _Request:
 
 
 _open: _Request | None = None
+_taken: list[int] = [signal.SIGINT]  # the signals that count as a request
 
 
 @contextmanager
@@ -103,17 +107,21 @@ def _watch(request: _Request, left: threading.Event) -> None:
 
 @contextmanager
 def stopped_like_ctrl_c() -> Iterator[None]:
-    """For a command: outside `interruptible`, every request to stop raises KeyboardInterrupt."""
-    with _handled_by(signal.default_int_handler):
-        yield
+    """For a command: take the other signals too. Outside `interruptible`, each raises KeyboardInterrupt."""
+    global _taken
+    before = _taken
+    # Leave a signal that is ignored, as under nohup, or that the program around us handles.
+    _taken = [n for n in STOP_SIGNALS if n in before or signal.getsignal(n) == signal.SIG_DFL]
+    try:
+        with _handled_by(signal.default_int_handler):
+            yield
+    finally:
+        _taken = before
 
 
 @contextmanager
 def _handled_by(handler: Callable[..., Any]) -> Iterator[None]:
-    # Leave a signal that is ignored, as under nohup, or that the program around us handles.
-    free = (signal.SIG_DFL, signal.default_int_handler)
-    ours = [n for n in STOP_SIGNALS if n == signal.SIGINT or signal.getsignal(n) in free]
-    previous = {number: signal.signal(number, handler) for number in ours if _on_main_thread()}
+    previous = {number: signal.signal(number, handler) for number in _taken if _on_main_thread()}
     try:
         yield
     finally:
