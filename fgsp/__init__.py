@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from fgsp._model import result as _result
+
 __version__ = "0.2.0"
 
 if TYPE_CHECKING:
@@ -119,3 +121,12 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return list(__all__)
+
+
+def _notebook_views() -> _result.Views:
+    from fgsp._reporting import notebook
+
+    return notebook
+
+
+_result.show_with(_notebook_views)

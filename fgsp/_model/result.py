@@ -1,28 +1,39 @@
 """How a result or a scenario shows itself in a notebook."""
 
-from importlib import import_module
-from typing import Any
+from collections.abc import Callable
+from typing import Any, Protocol
 
 
-def _views() -> Any:
-    # Looked up by name, since the tables are built far above the records that they show.
-    return import_module("fgsp._reporting.notebook")
+class Views(Protocol):
+    def summary(self, result: object) -> str: ...
+    def to_frame(self, result: object) -> Any: ...
+    def to_html(self, result: object) -> str: ...
+    def short_repr(self, result: object) -> str: ...
+
+
+_views: Callable[[], Views]
+
+
+def show_with(views: Callable[[], Views]) -> None:
+    """The tables are built far above the records that they show, so the package hands them in."""
+    global _views
+    _views = views
 
 
 class Result:
     def summary(self) -> str:
         """The main figures, as a few lines of text."""
-        return str(_views().summary(self))
+        return _views().summary(self)
 
     def to_frame(self) -> Any:
         """The main table as a pandas DataFrame."""
         return _views().to_frame(self)
 
     def _repr_html_(self) -> str:
-        return str(_views().to_html(self))
+        return _views().to_html(self)
 
     def __repr__(self) -> str:
-        return str(_views().short_repr(self))
+        return _views().short_repr(self)
 
     def __str__(self) -> str:
         return repr(self)
