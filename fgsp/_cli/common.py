@@ -8,13 +8,17 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fgsp._model.errors import plain
+from fgsp._model.errors import InputError, plain
 
 if TYPE_CHECKING:
     from rich.console import Console
 
+    from fgsp._model.plan import Plan
+    from fgsp._model.scenario import Scenario
+
 LIMITS_BROKEN, BAD_INPUT, INTERNAL_ERROR, INTERRUPTED = 1, 2, 3, 130
 _LAUNCHED = time.monotonic()
+_SAVING_S = 0.6  # kept back from a time limit, to save and show a revised plan
 
 ScenarioArg = Annotated[
     Path, typer.Argument(metavar="SCENARIO", help="A .json, .toml or .xlsx file, or a folder of CSV files.")
@@ -37,6 +41,27 @@ MarginOption = Annotated[
         help="Hours to tank-top to keep at every lift; 0 for none.  [default: the scenario's margin_h]",
     ),
 ]
+RevisedMarginOption = Annotated[
+    float | None,
+    typer.Option(
+        "--margin",
+        metavar="HOURS",
+        min=0,
+        help="Hours to tank-top to keep at every lift.  [default: the plan's, else the scenario's]",
+    ),
+]
+OutputOption = Annotated[
+    Path | None,
+    typer.Option("-o", "--output", metavar="PLAN", help="Save the plan (.json) or schedule (.xlsx, .csv)."),
+]
+WorkLimitOption = Annotated[
+    float | None,
+    typer.Option(
+        "--work-limit",
+        metavar="UNITS",
+        help="Stop a solve after this much work, about a second a unit. On one worker, the result repeats.",
+    ),
+]
 SchedulerOption = Annotated[
     str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 ]
@@ -51,6 +76,31 @@ DatesFlag = Annotated[
 def time_left_s(time_limit_s: float) -> float:
     """What start-up and reading have left of a limit on the whole command."""
     return max(time_limit_s - (time.monotonic() - _LAUNCHED), 0.0)
+
+
+def read_hour(flag: str, text: str, scenario: "Scenario") -> float:
+    from fgsp._io.parsing.times import parse_hour
+
+    try:
+        return parse_hour(text, scenario)
+    except InputError as error:
+        raise InputError(f"{flag}: {error}") from None
+
+
+def search_time_s(time_limit_s: float) -> float:
+    return time_left_s(time_limit_s - min(_SAVING_S, time_limit_s / 2))
+
+
+def tell_saved(what: str, path: Path | None) -> None:
+    if path:
+        print(plain(f"Saved {what} to {path}."), file=sys.stderr)
+
+
+def exit_by(plan: "Plan") -> None:
+    if plan.stopped == "interrupted":
+        raise typer.Exit(INTERRUPTED)
+    if not plan.is_valid:
+        raise typer.Exit(LIMITS_BROKEN)
 
 
 def console(stderr: bool = False) -> "Console":

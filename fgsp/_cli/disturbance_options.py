@@ -1,5 +1,6 @@
 """The options that say what goes wrong: set disturbances, and the odds of random ones."""
 
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -103,3 +104,41 @@ def read_uncertainty(
         "repair_h": repair_h,
     }
     return Uncertainty(**{name: figure for name, figure in given.items() if figure is not None})
+
+
+@dataclass(frozen=True)
+class Disturbances:
+    """A block of options: what is known to go wrong."""
+
+    delay: DelayOption = None
+    out: OutOption = None
+    slow: SlowOption = None
+    close: CloseOption = None
+    pumping: PumpingOption = None
+    production: ProductionOption = None
+    file: DisturbancesOption = None
+
+    def read(self, scenario: "Scenario") -> tuple["Disturbance", ...]:
+        return read_disturbances(scenario, **vars(self))
+
+
+@dataclass(frozen=True)
+class Odds:
+    """A block of options: what may go wrong at random."""
+
+    runs: RunsOption = 1000
+    waves: WavesOption = None
+    sailing_percent: SailingOption = None
+    pumping_percent: PumpingSpreadOption = None
+    production_percent: ProductionSpreadOption = None
+    breakdowns_per_year: BreakdownsOption = None
+    repair_h: RepairOption = None
+
+    def read(self) -> dict[str, Any]:
+        """As keyword arguments of `risk` and `robust`. What is not given keeps its default."""
+        from fgsp._io.waves import load_waves
+        from fgsp._studies.risk.outcome import Uncertainty
+
+        given = {name: value for name, value in vars(self).items() if value is not None}
+        runs, waves = given.pop("runs"), given.pop("waves", None)
+        return {"runs": runs, "uncertainty": Uncertainty(**given), "waves": waves and load_waves(waves)}

@@ -1,11 +1,13 @@
 """The options that compare, sweep and robust share."""
 
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fgsp._cli.common import warn
+from fgsp._cli.common import SchedulerOption, warn
+from fgsp._cli.option_groups import Search
 from fgsp._model.errors import InputError
 
 if TYPE_CHECKING:
@@ -21,6 +23,14 @@ ReportOption = Annotated[
 SaveDirOption = Annotated[
     Path | None, typer.Option("--save-dir", metavar="DIR", help="Save every row's plan in this folder.")
 ]
+
+
+@dataclass(frozen=True)
+class Solves(Search):
+    """A block of options: how a study runs its many solves."""
+
+    time_limit_s: EachTimeLimitOption = 20
+    scheduler: SchedulerOption = None
 
 
 def named_numbers(flag: str, text: str, example: str) -> tuple[str | None, list[float]]:

@@ -9,6 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fgsp._cli import saving
+from fgsp._cli.common import JsonFlag
+from fgsp._cli.csv_options import SemicolonsFlag
+from fgsp._cli.study_options import CsvOption, ReportOption, SaveDirOption
 from fgsp._model.errors import InputError, plain
 
 if TYPE_CHECKING:
@@ -43,13 +46,13 @@ def save_study_page(path: Path, display: Display, result: Study, plan: Plan | No
 
 @dataclass(frozen=True)
 class Outputs:
-    """What compare, sweep or robust was asked to write."""
+    """A block of options: what compare, sweep or robust was asked to write."""
 
-    csv: Path | None
-    report: Path | None
-    save_dir: Path | None
-    semicolons: bool | None
-    as_json: bool
+    csv: CsvOption = None
+    report: ReportOption = None
+    save_dir: SaveDirOption = None
+    semicolons: SemicolonsFlag = None
+    as_json: JsonFlag = False
 
     def check(self, *inputs: Path) -> None:
         """Refuse before a long run what would fail after it."""

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from fgsp._cli.common import (
+    LIMITS_BROKEN,
     BarrelsFlag,
-    DatesFlag,
     JsonFlag,
     PlanArg,
     ScenarioArg,
@@ -17,6 +17,7 @@ from fgsp._cli.common import (
     print_json,
 )
 from fgsp._cli.csv_options import SemicolonsFlag
+from fgsp._cli.option_groups import Units, grouped
 from fgsp._model.errors import InputError, plain
 
 if TYPE_CHECKING:
@@ -95,8 +96,15 @@ def init(
 
 
 @commands.command()
+@grouped
 def check(
-    scenario: ScenarioArg, barrels: BarrelsFlag = None, dates: DatesFlag = None, as_json: JsonFlag = False
+    scenario: ScenarioArg,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Exit with status 1 if it is proven that no plan can be valid.")
+    ] = False,
+    *,
+    units: Units,
+    as_json: JsonFlag = False,
 ) -> None:
     """Validate a scenario, and show how it was understood.
 
@@ -106,13 +114,12 @@ def check(
     from dataclasses import asdict
 
     from fgsp._geo.crossings import land_warnings
-    from fgsp._io.scenarios import load
-    from fgsp._model.display import Display, shown_as
+    from fgsp._model.display import Display
     from fgsp._reporting.terminal.check import show_check
     from fgsp._studies.plausibility import implausible_figures
     from fgsp._studies.summary import summarise
 
-    loaded = shown_as(load(scenario), barrels, dates)
+    loaded = units.load(scenario)
     ahead = summarise(loaded)
     too_large, reasons = _obstacles(loaded)
     warnings = too_large + land_warnings(loaded) + implausible_figures(loaded, ahead)
@@ -120,6 +127,8 @@ def check(
         print_json({"valid": True, **asdict(ahead), "warnings": warnings, "infeasibility_reasons": reasons})
     else:
         show_check(console(), Display.of(loaded), ahead, warnings, reasons)
+    if strict and reasons:
+        raise typer.Exit(LIMITS_BROKEN)
 
 
 def _obstacles(scenario: "Scenario") -> tuple[list[str], list[str]]:
@@ -135,6 +144,7 @@ def _obstacles(scenario: "Scenario") -> tuple[list[str], list[str]]:
 
 
 @commands.command()
+@grouped
 def convert(
     source: Annotated[Path, typer.Argument(metavar="IN", help="A scenario in any format.")],
     target: Annotated[
@@ -143,8 +153,8 @@ def convert(
             metavar="OUT", help="A .json, .toml or .xlsx file; with no extension, a folder for CSV."
         ),
     ],
-    barrels: BarrelsFlag = None,
-    dates: DatesFlag = None,
+    *,
+    units: Units,
     semicolons: SemicolonsFlag = None,
     force: ForceFlag = False,
 ) -> None:
@@ -160,10 +170,9 @@ def convert(
       columns = { name = "Platform", production_bopd = "Oil" }
       defaults = { capacity_kbbl = 1600, stock_kbbl = 500 }
     """
-    from fgsp._io.scenarios import load, save
-    from fgsp._model.display import shown_as
+    from fgsp._io.scenarios import save
 
-    scenario = shown_as(load(source), barrels, dates)
+    scenario = units.load(source)
     _check_free(target, force)
     save(scenario, target, semicolons=semicolons)
     _say_written(target)

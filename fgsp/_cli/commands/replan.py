@@ -1,16 +1,15 @@
 """`fgsp replan`."""
 
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from fgsp._cli import common, saving
-from fgsp._cli import disturbance_options as options
-from fgsp._cli.commands.solve import OutputOption, WorkLimitOption
 from fgsp._cli.csv_options import SemicolonsFlag
-from fgsp._model.errors import InputError, plain, suggest
+from fgsp._cli.disturbance_options import Disturbances
+from fgsp._cli.option_groups import Search, Units, grouped
+from fgsp._model.errors import InputError, suggest
 
 if TYPE_CHECKING:
     from fgsp._model.plan import Call, OutsideLift, Plan
@@ -27,39 +26,23 @@ PinOption = Annotated[
         "--pin", metavar="FPSO[@HOUR]", help="Keep its lift nearest that hour as it is, or all its lifts."
     ),
 ]
-MarginOption = Annotated[
-    float | None,
-    typer.Option(
-        "--margin",
-        metavar="HOURS",
-        min=0,
-        help="Hours to tank-top to keep at every lift.  [default: the plan's, else the scenario's]",
-    ),
-]
-_RESERVE_S = 0.6  # to save and show the result
+MarginOption = common.RevisedMarginOption
 
 
 @commands.command()
+@grouped
 def replan(
     scenario_path: common.ScenarioArg,
     plan_path: common.PlanArg,
     at: AtOption,
-    output: OutputOption = None,
-    delay: options.DelayOption = None,
-    out: options.OutOption = None,
-    slow: options.SlowOption = None,
-    close: options.CloseOption = None,
-    pumping: options.PumpingOption = None,
-    production: options.ProductionOption = None,
-    file: options.DisturbancesOption = None,
+    output: common.OutputOption = None,
+    *,
+    disturbances: Disturbances,
     pin: PinOption = None,
-    margin: MarginOption = None,
+    margin: common.RevisedMarginOption = None,
     time_limit: common.TimeLimitOption = 60,
-    seed: common.SeedOption = 0,
-    workers: common.WorkersOption = None,
-    work_limit: WorkLimitOption = None,
-    barrels: common.BarrelsFlag = None,
-    dates: common.DatesFlag = None,
+    search: Search,
+    units: Units,
     semicolons: SemicolonsFlag = None,
     as_json: common.JsonFlag = False,
 ) -> None:
@@ -75,10 +58,10 @@ def replan(
     from fgsp._reporting.terminal import replan as replan_view
     from fgsp._solvers.common.signals import interruptible
 
-    scenario = read_scenario(scenario_path, barrels, dates)
+    scenario = units.load(scenario_path)
     plan = load_plan(plan_path, scenario)
-    given = options.read_disturbances(scenario, delay, out, slow, close, pumping, production, file)
-    at_h = read_hour("--at", at, scenario)
+    given = disturbances.read(scenario)
+    at_h = common.read_hour("--at", at, scenario)
     for text in pin or ():
         plan = _pinned(scenario, plan, text)
     if output:
@@ -91,11 +74,9 @@ def replan(
                 at_h,
                 given,
                 margin_h=margin,
-                time_limit_s=search_time_s(time_limit),
-                seed=seed,
-                workers=workers,
-                work_limit=work_limit,
+                time_limit_s=common.search_time_s(time_limit),
                 on_progress=on_progress,
+                **search.settings,
             )
         saved = output and saving.save_plan(
             result.plan, output, scenario, semicolons=semicolons, as_json=as_json
@@ -104,8 +85,8 @@ def replan(
         common.print_json(replan_view.replan_json(result))
     else:
         replan_view.show_replan(common.console(), Display.of(scenario), result)
-    tell_saved("the new plan", saved)
-    exit_by(result.plan)
+    common.tell_saved("the new plan", saved)
+    common.exit_by(result.plan)
 
 
 def read_scenario(path: Path, barrels: bool | None, dates: bool | None) -> "Scenario":
@@ -115,29 +96,8 @@ def read_scenario(path: Path, barrels: bool | None, dates: bool | None) -> "Scen
     return shown_as(load(path), barrels, dates)
 
 
-def read_hour(flag: str, text: str, scenario: "Scenario") -> float:
-    from fgsp._io.parsing.times import parse_hour
-
-    try:
-        return parse_hour(text, scenario)
-    except InputError as error:
-        raise InputError(f"{flag}: {error}") from None
-
-
-def search_time_s(time_limit_s: float) -> float:
-    return common.time_left_s(time_limit_s - min(_RESERVE_S, time_limit_s / 2))
-
-
-def tell_saved(what: str, path: Path | None) -> None:
-    if path:
-        print(plain(f"Saved {what} to {path}."), file=sys.stderr)
-
-
-def exit_by(plan: "Plan") -> None:
-    if plan.stopped == "interrupted":
-        raise typer.Exit(common.INTERRUPTED)
-    if not plan.is_valid:
-        raise typer.Exit(common.LIMITS_BROKEN)
+read_hour, search_time_s = common.read_hour, common.search_time_s
+tell_saved, exit_by = common.tell_saved, common.exit_by
 
 
 def _pinned(scenario: "Scenario", plan: "Plan", text: str) -> "Plan":
@@ -153,7 +113,7 @@ def _pinned(scenario: "Scenario", plan: "Plan", text: str) -> "Plan":
     if not lifts:
         raise InputError(f"--pin {text}: the plan does not lift {name}.")
     if when:
-        hour = read_hour(f"--pin {text}", when, scenario)
+        hour = common.read_hour(f"--pin {text}", when, scenario)
         lifts = [min(lifts, key=lambda call: abs(call.start_h - hour))]
     ships = (
         ship.replace(calls=tuple(call.replace(pinned=True) if call in lifts else call for call in ship.calls))

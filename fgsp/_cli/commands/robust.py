@@ -8,17 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from fgsp._cli import common, saving
-from fgsp._cli import disturbance_options as disturbances
-from fgsp._cli.commands.solve import WorkLimitOption
-from fgsp._cli.csv_options import SemicolonsFlag
-from fgsp._cli.study_options import (
-    CsvOption,
-    EachTimeLimitOption,
-    ReportOption,
-    SaveDirOption,
-    named_numbers,
-    solved_dir,
-)
+from fgsp._cli.disturbance_options import Odds
+from fgsp._cli.option_groups import Units, grouped
+from fgsp._cli.study_options import Solves, named_numbers, solved_dir
 from fgsp._cli.study_output import Outputs
 from fgsp._model.errors import InputError, plain
 
@@ -30,6 +22,7 @@ commands = typer.Typer()
 
 
 @commands.command()
+@grouped
 def robust(
     scenario_path: common.ScenarioArg,
     margins: Annotated[
@@ -45,25 +38,11 @@ def robust(
         Path | None,
         typer.Option("-o", "--output", metavar="PLAN", help="Save one plan; without --pick, ask which."),
     ] = None,
-    runs: disturbances.RunsOption = 1000,
-    waves: disturbances.WavesOption = None,
-    sailing: disturbances.SailingOption = None,
-    pumping: disturbances.PumpingSpreadOption = None,
-    production: disturbances.ProductionSpreadOption = None,
-    breakdowns: disturbances.BreakdownsOption = None,
-    repair: disturbances.RepairOption = None,
-    time_limit: EachTimeLimitOption = 20,
-    work_limit: WorkLimitOption = None,
-    seed: common.SeedOption = 0,
-    workers: common.WorkersOption = None,
-    scheduler: common.SchedulerOption = None,
-    csv: CsvOption = None,
-    report: ReportOption = None,
-    save_dir: SaveDirOption = None,
-    semicolons: SemicolonsFlag = None,
-    barrels: common.BarrelsFlag = None,
-    dates: common.DatesFlag = None,
-    as_json: common.JsonFlag = False,
+    *,
+    odds: Odds,
+    solves: Solves,
+    outputs: Outputs,
+    units: Units,
 ) -> None:
     """Show what safety margins cost, against the risk of a shut-in.
 
@@ -71,45 +50,30 @@ def robust(
     with --pick and -o: it saves the plan that was shown, and does not solve again.
     """
     from fgsp._cli import progress
-    from fgsp._io.scenarios import load
-    from fgsp._io.waves import load_waves
-    from fgsp._model.display import Display, shown_as
+    from fgsp._model.display import Display
     from fgsp._reporting.json_output import study_rows
     from fgsp._reporting.tables import studies as tables
     from fgsp._reporting.terminal import studies as studies_view
     from fgsp._studies.robust import USUAL_MARGINS_H
     from fgsp._studies.robust import robust as study
 
-    margins_h = _margins(margins, pick, output, as_json)
-    scenario = shown_as(load(scenario_path), barrels, dates)
+    margins_h = _margins(margins, pick, output, outputs.as_json)
+    scenario = units.load(scenario_path)
     if margins_h is None:
         margins_h = sorted({*USUAL_MARGINS_H, scenario.margin_h})
         _check_pick(pick, margins_h)
-    uncertainty = disturbances.read_uncertainty(sailing, pumping, production, breakdowns, repair)
-    record = load_waves(waves) if waves else None
-    display, outputs = Display.of(scenario), Outputs(csv, report, save_dir, semicolons, as_json)
+    draws, display = odds.read(), Display.of(scenario)
     outputs.check(scenario_path)
     if output:
         saving.check_plan_path(output, scenario_path)
-    resume_dir = solved_dir(save_dir, scenario, "robust")
-    if resume_dir and not save_dir and pick is None:
+    resume_dir = solved_dir(outputs.save_dir, scenario, "robust")
+    if resume_dir and not outputs.save_dir and pick is None:
         shutil.rmtree(resume_dir, ignore_errors=True)  # the plans of the last list
     with progress.stage_progress() as on_progress:
         result = study(
-            scenario,
-            margins_h,
-            runs=runs,
-            uncertainty=uncertainty,
-            waves=record,
-            time_limit_s=time_limit,
-            seed=seed,
-            work_limit=work_limit,
-            workers=workers,
-            scheduler=scheduler,
-            resume_dir=resume_dir,
-            on_progress=on_progress,
+            scenario, margins_h, resume_dir=resume_dir, on_progress=on_progress, **draws, **solves.settings
         )
-    if as_json:
+    if outputs.as_json:
         common.print_json({"options": study_rows(result.options)})
     else:
         studies_view.show_robustness(common.console(), display, result)
@@ -119,7 +83,7 @@ def robust(
         raise typer.Exit(common.LIMITS_BROKEN)
     if output:
         _save_pick(scenario, result, pick, output, outputs)
-    elif not as_json:
+    elif not outputs.as_json:
         print("To keep a plan, run the same command with --pick MARGIN -o PLAN.", file=sys.stderr)
 
 

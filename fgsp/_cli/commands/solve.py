@@ -9,6 +9,7 @@ import typer
 
 from fgsp._cli import common, saving
 from fgsp._cli.csv_options import SemicolonsFlag
+from fgsp._cli.option_groups import Search, Units, grouped
 from fgsp._model.errors import InputError, plain
 from fgsp._solvers.common.signals import abandonable, interruptible
 
@@ -29,41 +30,29 @@ class Pricing(StrEnum):
     labels = "labels"
 
 
-OutputOption = Annotated[
-    Path | None,
-    typer.Option("-o", "--output", metavar="PLAN", help="Save the plan (.json) or schedule (.xlsx, .csv)."),
-]
-WorkLimitOption = Annotated[
-    float | None,
-    typer.Option(
-        "--work-limit",
-        metavar="UNITS",
-        help="Stop a solve after this much work, about a second a unit. On one worker, the result repeats.",
-    ),
-]
+OutputOption, WorkLimitOption = common.OutputOption, common.WorkLimitOption
 
 
 @commands.command()
+@grouped
 def solve(
     scenario_path: common.ScenarioArg,
-    output: OutputOption = None,
+    output: common.OutputOption = None,
     time_limit: common.TimeLimitOption = 60,
     margin: common.MarginOption = None,
-    seed: common.SeedOption = 0,
+    *,
+    search: Search,
     seeds: Annotated[
         int, typer.Option(metavar="N", min=1, help="Solve from this many seeds and keep the best plan.")
     ] = 1,
-    workers: common.WorkersOption = None,
     scheduler: common.SchedulerOption = None,
     pricing: Annotated[
         Pricing, typer.Option(help="How voyages are generated under the single-visit rules.")
     ] = Pricing.auto,
-    work_limit: WorkLimitOption = None,
     search_only: Annotated[
         bool, typer.Option("--search-only", help="Continuous rules: leave out the CP-SAT model.")
     ] = False,
-    barrels: common.BarrelsFlag = None,
-    dates: common.DatesFlag = None,
+    units: Units,
     semicolons: SemicolonsFlag = None,
     as_json: common.JsonFlag = False,
 ) -> None:
@@ -71,21 +60,11 @@ def solve(
 
     Every plan is replayed in the simulator before it is shown. Ctrl-C keeps the best plan so far.
     """
-    from fgsp._io.scenarios import load
-    from fgsp._model.display import shown_as
-
-    scenario = shown_as(load(scenario_path), barrels, dates)
+    scenario = units.load(scenario_path)
     if output:
         saving.check_plan_path(output, scenario_path)
     _check(scenario, scenario_path, kept=bool(output) or as_json)
-    settings = {
-        "seed": seed,
-        "workers": workers,
-        "pricing": pricing.value,
-        "margin_h": margin,
-        "work_limit": work_limit,
-        "search_only": search_only,
-    }
+    settings = search.settings | {"pricing": pricing.value, "margin_h": margin, "search_only": search_only}
     # A second Ctrl-C must not lose the plan between the search and the file.
     with interruptible() as interrupt:
         plan = _search(scenario, time_limit, seeds, scheduler, settings)
