@@ -2,6 +2,7 @@
 
 import math
 import os
+import threading
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -43,10 +44,11 @@ def solve(
     search_only: bool = False,
     start_from: Plan | None = None,
     on_progress: Callable[[Progress], None] | None = None,
+    cancel: threading.Event | None = None,
 ) -> Plan:
     """Find the cheapest plan. Only a status of `optimal` or `feasible` marks a valid one.
 
-    `margin_h` is the scenario's unless given. Ctrl-C ends the search and
+    `margin_h` is the scenario's unless given. Ctrl-C, or setting `cancel`, ends the search and
     returns the best plan so far, with `stopped` set to `interrupted`.
     With one worker, a seed and a work limit that is reached in time, the result repeats.
     """
@@ -54,7 +56,7 @@ def solve(
     settings = Settings(seed, workers or default_workers(), pricing, margin_h, work_limit, search_only)
     check_settings(settings, time_limit_s)
     with interruptible() as interrupt:
-        run = Run(time_limit_s, interrupt, on_progress)
+        run = Run(time_limit_s, interrupt, on_progress, cancel)
         check_job_size(scenario)
         check_libraries()
         if not (margin_h and price_margin):
@@ -63,7 +65,7 @@ def solve(
         cheapest, noise = _solve(scenario, replace(settings, margin_h=0), first, start_from)
         if cheapest.status == "infeasible":
             return cheapest
-        if interrupt.is_set():
+        if run.is_interrupted():
             return cheapest.replace(
                 notes=("The search was stopped before it applied the margin.", *cheapest.notes)
             )
@@ -130,7 +132,7 @@ def _solve(scenario: Scenario, settings: Settings, run: Run, start_from: Plan | 
         found = solve_continuous(scenario, settings, run, start_from, judge)
     run.report(phase="auditing", compiling=False)
     plan = _audited(scenario, found, settings.margin_h)
-    return plan.replace(stopped="interrupted") if run.interrupt.is_set() else plan, found.noise
+    return plan.replace(stopped="interrupted") if run.is_interrupted() else plan, found.noise
 
 
 def _judge(scenario: Scenario, margin_h: float, plan: Plan) -> tuple[Plan, Rank]:

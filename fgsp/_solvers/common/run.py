@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from fgsp._model.plan import OutsideLift, Plan, Ship, Stopped
@@ -33,6 +33,7 @@ class Progress:
     bound: float | None = None
     elapsed_s: float = 0
     compiling: bool = False  # the kernels are being compiled, once per install
+    plan: Plan | None = field(default=None, repr=False)  # the best valid plan so far, audited
 
 
 @dataclass(frozen=True)
@@ -53,23 +54,34 @@ def _figures(progress: Progress) -> dict[str, Any]:
 
 
 class Run:
-    """The clock and the progress feed of one solve. Safe to share between threads."""
+    """The clock and the progress feed of one solve. Safe to share between threads.
+
+    `interrupt` is set by Ctrl-C, and `cancel` by the caller. Either ends the run.
+    """
 
     def __init__(
-        self, time_limit_s: float, interrupt: threading.Event, observer: Callable[[Progress], None] | None
+        self,
+        time_limit_s: float,
+        interrupt: threading.Event,
+        observer: Callable[[Progress], None] | None,
+        cancel: threading.Event | None = None,
     ) -> None:
         self.time_limit_s = time_limit_s
-        self.interrupt = interrupt
+        self._interrupt = interrupt
+        self._cancel = cancel or threading.Event()
         self._observer = observer
         self._began = time.monotonic()
         self._progress = Progress()
         self._lock = threading.Lock()
 
+    def is_interrupted(self) -> bool:
+        return self._interrupt.is_set() or self._cancel.is_set()
+
     def elapsed_s(self) -> float:
         return time.monotonic() - self._began
 
     def left_s(self) -> float:
-        return 0.0 if self.interrupt.is_set() else max(0.0, self.time_limit_s - self.elapsed_s())
+        return 0.0 if self.is_interrupted() else max(0.0, self.time_limit_s - self.elapsed_s())
 
     def over(self) -> bool:
         return self.left_s() <= 0
@@ -78,11 +90,11 @@ class Run:
         return 1.0 if self.over() else self.elapsed_s() / self.time_limit_s
 
     def why_over(self) -> Stopped:
-        return "interrupted" if self.interrupt.is_set() else "time limit"
+        return "interrupted" if self.is_interrupted() else "time limit"
 
     def part(self, seconds: float) -> "Run":
         """A run for one stage of this one, from now."""
-        return Run(seconds, self.interrupt, lambda progress: self.report(**_figures(progress)))
+        return Run(seconds, self._interrupt, lambda progress: self.report(**_figures(progress)), self._cancel)
 
     def report(self, **changes: Any) -> None:
         """Update some fields of the progress record and tell the observer."""

@@ -37,6 +37,8 @@ class Incumbent:
             better = self.plan is None or rank._replace(cost=rank.cost - allowed) <= self.rank
             if better:
                 self.plan, self.rank = plan, rank
+        if better and plan.is_valid:
+            self._run.report(plan=plan)
         if plan.is_valid:
             self.note_cost(rank.cost)
         return better

@@ -64,7 +64,7 @@ class _Solver:
         # Even a plan that is cut short must be audited in time.
         audit_s = min(0.8 * run.time_limit_s, 3 * _AUDIT_S_PER_CALL * self.setup.lifts_needed)
         until_s = run.time_limit_s + _GRACE_S - audit_s
-        first = dispatched(self.setup, None, lambda: run.interrupt.is_set() or run.elapsed_s() > until_s)
+        first = dispatched(self.setup, None, lambda: run.is_interrupted() or run.elapsed_s() > until_s)
         self.search = Search(self.setup, self.budget, first, drafting=True)
         self.search.on_valid, self.search.wanted = (
             self.incumbent.note_cost,
@@ -85,7 +85,7 @@ class _Solver:
                 search.repair()
                 with self.support, closing(search.rounds(self._reserve_s)) as rounds:
                     stopped = self._search(rounds)
-                if not self.run.interrupt.is_set():
+                if not self.run.is_interrupted():
                     self._retime_draft()
                 if stopped in ("finished", "stalled") or search.size <= SHORT_LIST:
                     search.polish()
@@ -93,7 +93,7 @@ class _Solver:
         except KeyboardInterrupt:
             last = incumbent.valid_plan or plan_of(self.setup, search.best)
             return Found(last.ships, "interrupted", outside_lifts=last.outside_lifts)
-        if incumbent.plan and self._tidying_s() > 0 and not self.run.interrupt.is_set():
+        if incumbent.plan and self._tidying_s() > 0 and not self.run.is_interrupted():
             self.support.retime(incumbent.plan, self._tidying_s() / 2, tidy=True)
         notes = [] if incumbent.valid_plan else self._diagnosis()
         notes += self.support.failures.values()
