@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from fgsp._model import result as _result
+from fgsp._siblings import avoid_clashes as _avoid_clashes
 
 __version__ = "0.2.0"
 
@@ -112,6 +113,7 @@ __all__ = sorted([*_HOMES, "plotting"])
 
 
 def __getattr__(name: str) -> Any:
+    _avoid_clashes()  # again, since the program may have changed sys.path
     if name == "plotting":
         return import_module("fgsp.plotting")
     if name not in _HOMES:
@@ -129,4 +131,5 @@ def _notebook_views() -> _result.Views:
     return notebook
 
 
+_avoid_clashes()
 _result.show_with(_notebook_views)
