@@ -17,7 +17,7 @@ def schema_text() -> str:
         option.pop("format", None)  # a date alone, or a time with no zone, will do too
     about = {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
-        "title": "fgsp scenario, format 1",
+        "title": "fgsp scenario, formats 1 and 2",
         "description": "A scenario in m³, hours and nautical miles, as 'fgsp convert' writes it.",
     }
     return json.dumps(about | schema | about, indent=1) + "\n"

@@ -37,6 +37,7 @@ ClockHour = Annotated[Number, Field(ge=0, le=24)]
 Latitude = Annotated[Number, Field(ge=-90, le=90)]
 Longitude = Annotated[Number, Field(ge=-180, le=360)]
 Miles = Annotated[Number, Field(ge=0, le=limits.NM)]
+Draft = Annotated[Number, Field(gt=0, le=limits.DRAFT_M)]
 Coordinate = Annotated[Number, Field(ge=-limits.NM, le=limits.NM)]
 Count = Annotated[int, Field(ge=0, le=limits.SHIPS_OF_A_TYPE), BeforeValidator(_not_a_boolean)]
 

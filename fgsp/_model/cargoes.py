@@ -1,4 +1,4 @@
-"""Nominated cargoes, and pumping that is under way."""
+"""Nominated cargoes, their owners, and pumping that is under way."""
 
 from typing import Annotated
 
@@ -6,6 +6,7 @@ from pydantic import Field
 
 from fgsp._model import limits
 from fgsp._model.base import Money, Name, Positive, Record, Share, ShipName, Signed, Size
+from fgsp._model.formats import FORMAT_2
 
 
 class Cargo(Record):
@@ -24,6 +25,24 @@ class Cargo(Record):
     late_cost_per_h: Money | None = None  # none: it may not be late
     outside_cost: Money | None = None
     outside_only: bool = False
+    ships: Annotated[tuple[Name, ...], Field(max_length=limits.SHIPS), FORMAT_2] = ()  # none: all
+    owner: Annotated[Name | None, FORMAT_2] = None
+    buyer: Annotated[Name | None, FORMAT_2] = None
+
+    def allows(self, tanker: str, ship: str) -> bool:
+        """Whether this ship of the fleet may carry it."""
+        is_of_type = not self.tankers or tanker in self.tankers
+        is_named = not self.ships or ship in self.ships
+        return is_of_type and is_named and not self.outside_only
+
+
+class Owner(Record):
+    """A share in what an FPSO produces."""
+
+    fpso: Name
+    name: Name
+    share: Share
+    opening_m3: Signed = 0  # its position at the start; above 0 it is underlifted
 
 
 class Transfer(Record):
@@ -40,3 +59,4 @@ class Transfer(Record):
     from_h: Size = 0
     to_h: Size
     advanced_m3: Size = 0  # production or consumption counted early, to keep that stock within its limits
+    owner: Annotated[Name | None, FORMAT_2] = None

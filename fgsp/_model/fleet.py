@@ -8,6 +8,7 @@ from fgsp._model import limits
 from fgsp._model.base import (
     Coordinate,
     Count,
+    Draft,
     Latitude,
     Longitude,
     Miles,
@@ -16,20 +17,13 @@ from fgsp._model.base import (
     Number,
     Positive,
     Record,
+    Share,
     Signed,
     Size,
 )
+from fgsp._model.carbon import FUEL_FACTORS, FuelFactors, FuelKind, Zone
+from fgsp._model.formats import FORMAT_2
 from fgsp._model.places import Period
-
-FuelKind = Literal["HFO", "LFO", "MDO", "MGO", "LNG", "methanol"]
-CO2_T_PER_T: dict[FuelKind, float] = {
-    "HFO": 3.114,
-    "LFO": 3.151,
-    "MDO": 3.206,
-    "MGO": 3.206,
-    "LNG": 2.750,
-    "methanol": 1.375,
-}
 
 
 class Fuel(Record):
@@ -37,13 +31,27 @@ class Fuel(Record):
     price_per_t: Money = 0
     co2_t_per_t: Size | None = None
     kind: FuelKind | None = None
+    ch4_t_per_t: Annotated[Share | None, FORMAT_2] = None
+    n2o_t_per_t: Annotated[Share | None, FORMAT_2] = None
+    slip: Annotated[Share | None, FORMAT_2] = None
+    lcv_mj_per_kg: Annotated[Annotated[Number, Field(ge=0, le=limits.MJ_PER_KG)] | None, FORMAT_2] = None
+    # Below 0 for most biofuels, which are credited with the CO2 that they took up.
+    wtt_g_per_mj: Annotated[
+        Annotated[Number, Field(ge=-limits.G_PER_MJ, le=limits.G_PER_MJ)] | None, FORMAT_2
+    ] = None
+    zero_rated: Annotated[bool, FORMAT_2] = False
+
+    @property
+    def factors(self) -> FuelFactors:
+        """Each as given, else the kind's, else 0."""
+        usual = FUEL_FACTORS[self.kind] if self.kind else FuelFactors()
+        given = {name: value for name in FuelFactors._fields if (value := getattr(self, name)) is not None}
+        return usual._replace(**given)
 
     @property
     def co2_factor(self) -> float:
-        """Tonnes of CO2 per tonne burnt: as given, else the kind's, else 0."""
-        if self.co2_t_per_t is not None:
-            return self.co2_t_per_t
-        return CO2_T_PER_T[self.kind] if self.kind else 0.0
+        """Tonnes of CO2 per tonne burnt."""
+        return float(self.factors.co2_t_per_t)
 
 
 class Speed(Record):
@@ -76,6 +84,9 @@ class Tanker(Record):
     min_transfer_m3: Size = 0
     segregations: Annotated[Count, Field(ge=1)] = 1
     cargo_grade: Name | None = None
+    draft_m: Annotated[Draft | None, FORMAT_2] = None  # with a full cargo
+    tpc_t: Annotated[Positive | None, FORMAT_2] = None  # tonnes per centimetre of draft
+    dynamic_positioning: Annotated[bool, FORMAT_2] = True  # earns a shuttle tanker's CII correction
 
 
 class OnBoard(Record):
@@ -88,6 +99,8 @@ class OnBoard(Record):
     deliver_from_h: Size | None = None
     deliver_to_h: Signed | None = None
     late_cost_per_h: Money | None = None
+    owner: Annotated[Name | None, FORMAT_2] = None
+    buyer: Annotated[Name | None, FORMAT_2] = None
 
 
 class DistanceToGo(Record):
@@ -117,6 +130,7 @@ class Vessel(Record):
     # Its fixed cost and this voyage's lump sum are paid, and its hours count from `available_h`.
     on_voyage: bool = False
     engaged: bool = False  # its fixed cost is paid
+    from_zone: Annotated[Zone | None, FORMAT_2] = None  # of its last port of call; none: as its next
 
     @property
     def at_sea(self) -> bool:

@@ -4,7 +4,7 @@ from heapq import heappop, heappush
 from math import inf
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from fgsp._model import limits
 from fgsp._model.base import (
@@ -13,6 +13,7 @@ from fgsp._model.base import (
     ClockHour,
     Coordinate,
     Count,
+    Draft,
     Duration,
     Latitude,
     Longitude,
@@ -25,6 +26,9 @@ from fgsp._model.base import (
     Signed,
     Size,
 )
+from fgsp._model.carbon import Zone
+from fgsp._model.formats import FORMAT_2
+from fgsp._model.zones import zone_named
 
 
 class Period(Record):
@@ -77,6 +81,15 @@ class Place(Record):
     closed: Annotated[tuple[Period, ...], Field(max_length=limits.PERIODS)] = ()
     mooring_from_hour: ClockHour | None = None  # of the local clock; both or neither
     mooring_to_hour: ClockHour | None = None
+    max_cargo_m3: Annotated[Size | None, FORMAT_2] = None  # on board, on arrival and on leaving
+    max_draft_m: Annotated[Draft | None, FORMAT_2] = None
+    timezone: Annotated[str | None, FORMAT_2] = None  # none: the scenario's
+    zone: Annotated[Zone, FORMAT_2] = "other"
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_timezone(cls, name: str | None) -> str | None:
+        return zone_named(name).key if name else None
 
 
 class Fpso(Place):
@@ -96,6 +109,7 @@ class Fpso(Place):
     parcel_tolerance: Share = 0
     berths: Count = 1
     end_stock_m3: Size | None = None  # the most at the horizon
+    port_of_call: Annotated[bool, FORMAT_2] = True  # for the carbon schemes
 
     def rate_steps(self) -> list[tuple[float, float]]:
         """(hour, production from then on), starting at hour 0."""
@@ -132,6 +146,12 @@ class Port(Place):
     end_stock_m3: Size | None = None  # the least at the horizon
     grades: Annotated[tuple[Name, ...], Field(max_length=limits.GRADES)] = ()
     tanks: Annotated[tuple[Tank, ...], Field(max_length=limits.GRADES)] = ()
+    cargoes_only: Annotated[bool, FORMAT_2] = False
+
+    @property
+    def port_of_call(self) -> bool:
+        """Every port is one."""
+        return True
 
     def takes(self, grade: str | None) -> bool:
         accepted = self.grades or [tank.grade for tank in self.tanks]
@@ -141,6 +161,18 @@ class Port(Place):
         """(hour, consumption from then on), starting at hour 0."""
         changes = [(c.from_h, c.to_h, c.consumption_m3_per_h) for c in self.consumption_changes]
         return _rate_steps(self.consumption_m3_per_h, changes)
+
+
+class CallTerms(Record):
+    """What replaces a place's own terms for one type of ship."""
+
+    place: Name
+    tanker: Name
+    call_cost: Money | None = None
+    mooring_h: Duration | None = None
+    transfer_h: Duration | None = None
+    transfer_m3_per_h: Size | None = None
+    max_cargo_m3: Size | None = None
 
 
 class Passage(Record):

@@ -1,16 +1,20 @@
 """The scenario: places, fleet, cargoes and prices. Hours count from its start."""
 
-from datetime import UTC, date, datetime
-from typing import Annotated, Any, Literal, Self
+from datetime import UTC, date, datetime, tzinfo
+from math import inf
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from fgsp._model import limits
 from fgsp._model.base import Duration, Money, Number, Positive, Record, Share
-from fgsp._model.cargoes import Cargo, Transfer
+from fgsp._model.carbon import CO2_T_PER_T, FUELEU_UNDATED_YEAR, FuelKind, Zone, fueleu_target
+from fgsp._model.cargoes import Cargo, Owner, Transfer
 from fgsp._model.consistency.scenario import scenario_problems
-from fgsp._model.fleet import CO2_T_PER_T, DistanceToGo, Fuel, FuelKind, OnBoard, Speed, Tanker, Vessel
+from fgsp._model.fleet import DistanceToGo, Fuel, OnBoard, Speed, Tanker, Vessel
+from fgsp._model.formats import FORMAT_2
 from fgsp._model.places import (
+    CallTerms,
     ConsumptionChange,
     Distance,
     Fpso,
@@ -27,6 +31,7 @@ from fgsp._model.zones import localised, zone_named
 
 __all__ = [
     "CO2_T_PER_T",
+    "CallTerms",
     "Cargo",
     "ConsumptionChange",
     "Distance",
@@ -35,6 +40,7 @@ __all__ = [
     "Fuel",
     "FuelKind",
     "OnBoard",
+    "Owner",
     "Passage",
     "Period",
     "Place",
@@ -46,13 +52,17 @@ __all__ = [
     "Tanker",
     "Transfer",
     "Vessel",
+    "Zone",
 ]
+
+AnyPlace = TypeVar("AnyPlace", bound=Place)
+_CM_PER_M = 100
 
 
 class Scenario(Result, Record):
     """What there is to plan."""
 
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 1
     name: Annotated[str, Field(max_length=limits.NAME_CHARACTERS)] = ""
     notes: Annotated[str, Field(max_length=limits.NOTE_CHARACTERS)] = ""
     rules: Literal["continuous", "single-visit"] = "continuous"
@@ -77,6 +87,17 @@ class Scenario(Result, Record):
     margin_h: Duration = 0  # kept by solving, replanning and rolling; not a rule of validity
     barrels: bool = False  # show volumes in barrels, unless told otherwise
     dates: bool = False  # show times as dates, likewise
+    call_terms: Annotated[tuple[CallTerms, ...], Field(max_length=limits.CALL_TERMS), FORMAT_2] = ()
+    owners: Annotated[tuple[Owner, ...], Field(max_length=limits.OWNERS), FORMAT_2] = ()
+    eu_ets_price_per_t: Annotated[Money, FORMAT_2] = 0
+    uk_ets_price_per_t: Annotated[Money, FORMAT_2] = 0
+    fueleu_price_per_t: Annotated[Money, FORMAT_2] = 0
+    fueleu_in_eea: Annotated[bool, FORMAT_2] = False
+    # Preferences. Like the margin, they are kept where they can be, and are no rules of validity.
+    firm_h: Annotated[Duration, FORMAT_2] = 0
+    keep_nominal: Annotated[bool, FORMAT_2] = False
+    buffer_h: Annotated[Duration, FORMAT_2] = 0
+    max_laden_wait_h: Annotated[Duration | None, FORMAT_2] = None
 
     @field_validator("timezone")
     @classmethod
@@ -134,3 +155,31 @@ class Scenario(Result, Record):
     def fuel_of(self, tanker: Tanker) -> Fuel:
         """The type's fuel; a free and clean one if it names none."""
         return next((fuel for fuel in self.fuels if fuel.name == tanker.fuel), None) or Fuel(name="none")
+
+    @property
+    def fueleu_target_g_per_mj(self) -> float:
+        return fueleu_target(self.start.year if self.start else FUELEU_UNDATED_YEAR)
+
+    def timezone_at(self, place: Place | None = None) -> tzinfo:
+        """The place's clock, else the scenario's, else the offset of `start`."""
+        name = (place and place.timezone) or self.timezone
+        return zone_named(name) if name else (self.start and self.start.tzinfo) or UTC
+
+    def terms_at(self, place: AnyPlace, tanker: Tanker) -> AnyPlace:
+        """The place as this type finds it: with its `call_terms` for the place's own."""
+        for row in self.call_terms:
+            if row.place == place.name and row.tanker == tanker.name:
+                return place.model_copy(update=row.model_dump(exclude={"place", "tanker"}, exclude_none=True))
+        return place
+
+    def most_on_board_m3(self, place: Place, tanker: Tanker) -> float:
+        """The place's limit for this type, by largest cargo and by draft; infinite if it sets none.
+
+        Below 0 if the type is too deep even when empty.
+        """
+        largest = self.terms_at(place, tanker).max_cargo_m3
+        most = inf if largest is None else largest
+        if place.max_draft_m and tanker.draft_m and tanker.tpc_t and tanker.draft_m > place.max_draft_m:
+            too_heavy_t = _CM_PER_M * tanker.tpc_t * (tanker.draft_m - place.max_draft_m)
+            most = min(most, tanker.capacity_m3 - too_heavy_t / self.oil_density_t_per_m3)
+        return most
