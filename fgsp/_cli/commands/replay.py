@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple
 import typer
 
 from fgsp._cli import common, study_output
-from fgsp._cli import disturbance_options as options
+from fgsp._cli.disturbance_options import Disturbances, Odds
+from fgsp._cli.option_groups import Units, grouped
 
 if TYPE_CHECKING:
     from fgsp._auditing.outcome import Audit
@@ -22,19 +23,14 @@ ReportOption = Annotated[
 
 
 @commands.command()
+@grouped
 def audit(
     scenario_path: common.ScenarioArg,
     plan_path: common.PlanArg,
-    delay: options.DelayOption = None,
-    out: options.OutOption = None,
-    slow: options.SlowOption = None,
-    close: options.CloseOption = None,
-    pumping: options.PumpingOption = None,
-    production: options.ProductionOption = None,
-    file: options.DisturbancesOption = None,
+    *,
+    disturbances: Disturbances,
     report: ReportOption = None,
-    barrels: common.BarrelsFlag = None,
-    dates: common.DatesFlag = None,
+    units: Units,
     as_json: common.JsonFlag = False,
 ) -> None:
     """Replay a plan: its cost, its CO2 and every rule that it breaks.
@@ -45,9 +41,9 @@ def audit(
     from fgsp._reporting import json_output
     from fgsp._reporting.terminal import audit as view
 
-    display, page_display, plan = _read(scenario_path, plan_path, report, barrels, dates, as_json)
+    display, page_display, plan = _read(scenario_path, plan_path, report, units, as_json)
     scenario = display.scenario
-    given = options.read_disturbances(scenario, delay, out, slow, close, pumping, production, file)
+    given = disturbances.read(scenario)
     run = replayed(scenario, plan, given)
     outcome = judge_replay(run, display)
     if as_json:
@@ -68,20 +64,15 @@ def audit(
 
 
 @commands.command()
+@grouped
 def whatif(
     scenario_path: common.ScenarioArg,
     plan_path: common.PlanArg,
-    delay: options.DelayOption = None,
-    out: options.OutOption = None,
-    slow: options.SlowOption = None,
-    close: options.CloseOption = None,
-    pumping: options.PumpingOption = None,
-    production: options.ProductionOption = None,
-    file: options.DisturbancesOption = None,
+    *,
+    disturbances: Disturbances,
     workers: common.WorkersOption = None,
     report: ReportOption = None,
-    barrels: common.BarrelsFlag = None,
-    dates: common.DatesFlag = None,
+    units: Units,
     as_json: common.JsonFlag = False,
 ) -> None:
     """Show what a delay, a closure or a change in production costs.
@@ -96,9 +87,9 @@ def whatif(
     from fgsp._reporting.terminal import whatif as view
     from fgsp._studies.whatif.study import compared, critical_tasks
 
-    display, page_display, plan = _read(scenario_path, plan_path, report, barrels, dates, as_json)
+    display, page_display, plan = _read(scenario_path, plan_path, report, units, as_json)
     scenario = display.scenario
-    given = options.read_disturbances(scenario, delay, out, slow, close, pumping, production, file)
+    given = disturbances.read(scenario)
     result = compared(display, plan, given)
     if not given:
         with stage_progress() as show:
@@ -118,22 +109,17 @@ def whatif(
 
 
 @commands.command()
+@grouped
 def risk(
     scenario_path: common.ScenarioArg,
     plan_path: common.PlanArg,
-    runs: options.RunsOption = 1000,
+    *,
+    odds: Odds,
     seed: common.SeedOption = 0,
-    waves: options.WavesOption = None,
-    sailing: options.SailingOption = None,
-    pumping: options.PumpingSpreadOption = None,
-    production: options.ProductionSpreadOption = None,
-    breakdowns: options.BreakdownsOption = None,
-    repair_h: options.RepairOption = None,
     workers: common.WorkersOption = None,
     scheduler: common.SchedulerOption = None,
     report: ReportOption = None,
-    barrels: common.BarrelsFlag = None,
-    dates: common.DatesFlag = None,
+    units: Units,
     as_json: common.JsonFlag = False,
 ) -> None:
     """Estimate the chance of a shut-in, or of a late cargo, from many random replays.
@@ -142,25 +128,21 @@ def risk(
     One seed gives one answer, whatever the number of workers.
     """
     from fgsp._cli.progress import count_progress
-    from fgsp._io.waves import load_waves
     from fgsp._reporting import json_output
     from fgsp._reporting.terminal import risk as view
     from fgsp._studies.risk import study
 
-    display, page_display, plan = _read(scenario_path, plan_path, report, barrels, dates, as_json)
-    uncertainty = options.read_uncertainty(sailing, pumping, production, breakdowns, repair_h)
-    record = load_waves(waves) if waves else None
-    with count_progress("Replays", runs) as on_progress:
+    display, page_display, plan = _read(scenario_path, plan_path, report, units, as_json)
+    draws = odds.read()
+    with count_progress("Replays", odds.runs) as on_progress:
         result = study.risk(
             display.scenario,
             plan,
-            runs=runs,
             seed=seed,
-            uncertainty=uncertainty,
-            waves=record,
             workers=workers,
             scheduler=scheduler,
             on_progress=on_progress,
+            **draws,
         )
     if as_json:
         common.print_json(json_output.risk_json(result))
@@ -181,8 +163,7 @@ def _read(
     scenario_path: Path,
     plan_path: Path,
     report: Path | None,
-    barrels: bool | None,
-    dates: bool | None,
+    units: Units,
     as_json: bool,
 ) -> _Inputs:
     from fgsp._io.plans import load_plan
@@ -191,12 +172,12 @@ def _read(
     from fgsp._reporting.charts.timeline import page_display
 
     loaded = load(scenario_path)
-    scenario = shown_as(loaded, barrels, dates)
+    scenario = units.applied(loaded)
     plan = load_plan(plan_path, scenario)
     if report:
         study_output.check_page(report, scenario_path, plan_path)
     display = Display.of(shown_as(scenario, False, False) if as_json else scenario)
-    return _Inputs(display, page_display(loaded, barrels, dates), plan)
+    return _Inputs(display, page_display(loaded, units.barrels, units.dates), plan)
 
 
 def _offer_repair(scenario: "Scenario", plan: "Plan", outcome: "Audit") -> None:

@@ -10,16 +10,8 @@ import typer
 
 from fgsp._cli import common, saving
 from fgsp._cli.commands import robust as studies_robust
-from fgsp._cli.commands.solve import WorkLimitOption
-from fgsp._cli.csv_options import SemicolonsFlag
-from fgsp._cli.study_options import (
-    CsvOption,
-    EachTimeLimitOption,
-    ReportOption,
-    SaveDirOption,
-    named_numbers,
-    solved_dir,
-)
+from fgsp._cli.option_groups import Units, grouped
+from fgsp._cli.study_options import Solves, named_numbers, solved_dir
 from fgsp._cli.study_output import Outputs
 from fgsp._model.errors import InputError
 
@@ -39,6 +31,7 @@ _EXAMPLES = {
 
 
 @commands.command()
+@grouped
 def compare(
     scenario_path: common.ScenarioArg,
     baseline: Annotated[
@@ -53,18 +46,10 @@ def compare(
         ),
     ] = None,
     margin: common.MarginOption = None,
-    time_limit: EachTimeLimitOption = 20,
-    work_limit: WorkLimitOption = None,
-    seed: common.SeedOption = 0,
-    workers: common.WorkersOption = None,
-    scheduler: common.SchedulerOption = None,
-    csv: CsvOption = None,
-    report: ReportOption = None,
-    save_dir: SaveDirOption = None,
-    semicolons: SemicolonsFlag = None,
-    barrels: common.BarrelsFlag = None,
-    dates: common.DatesFlag = None,
-    as_json: common.JsonFlag = False,
+    *,
+    solves: Solves,
+    outputs: Outputs,
+    units: Units,
 ) -> None:
     """Show what optimising is worth, in money and CO2.
 
@@ -73,17 +58,16 @@ def compare(
     """
     from fgsp._cli import progress
     from fgsp._io.plans import load_plan
-    from fgsp._io.scenarios import load
-    from fgsp._model.display import Display, shown_as
+    from fgsp._model.display import Display
     from fgsp._reporting.json_output import study_rows
     from fgsp._reporting.tables import studies as tables
     from fgsp._reporting.terminal import studies as studies_view
     from fgsp._studies.compare import compare as study
 
-    scenario = shown_as(load(scenario_path), barrels, dates)
+    scenario = units.load(scenario_path)
     own = load_plan(baseline, scenario) if baseline else None
     knots = _fixed_knots(scenario, fixed_speed or [])
-    display, outputs = Display.of(scenario), Outputs(csv, report, save_dir, semicolons, as_json)
+    display = Display.of(scenario)
     outputs.check(scenario_path, *filter(None, [baseline]))
     with progress.stage_progress() as on_progress:
         result = study(
@@ -91,15 +75,11 @@ def compare(
             baseline=own,
             margin_h=margin,
             fixed_knots=knots,
-            time_limit_s=time_limit,
-            seed=seed,
-            work_limit=work_limit,
-            workers=workers,
-            scheduler=scheduler,
             on_progress=on_progress,
+            **solves.settings,
         )
     rows = study_rows(result.alternatives)
-    if as_json:
+    if outputs.as_json:
         common.print_json({"alternatives": rows, "notes": result.notes, "margin_h": result.margin_h})
     else:
         studies_view.show_comparison(common.console(), display, result)
@@ -129,6 +109,7 @@ def _values(metavar: str, meaning: str) -> Any:
 
 
 @commands.command()
+@grouped
 def sweep(
     scenario_path: common.ScenarioArg,
     carbon_tax: Annotated[str | None, _values("A,B,...", "Carbon taxes, per tonne of CO2.")] = None,
@@ -142,18 +123,10 @@ def sweep(
     ] = None,
     ships: Annotated[str | None, _values("[TYPE:]A,B,...", "Numbers of ships of a type.")] = None,
     margin: common.MarginOption = None,
-    time_limit: EachTimeLimitOption = 20,
-    work_limit: WorkLimitOption = None,
-    seed: common.SeedOption = 0,
-    workers: common.WorkersOption = None,
-    scheduler: common.SchedulerOption = None,
-    csv: CsvOption = None,
-    report: ReportOption = None,
-    save_dir: SaveDirOption = None,
-    semicolons: SemicolonsFlag = None,
-    barrels: common.BarrelsFlag = None,
-    dates: common.DatesFlag = None,
-    as_json: common.JsonFlag = False,
+    *,
+    solves: Solves,
+    outputs: Outputs,
+    units: Units,
 ) -> None:
     """Solve over a range of carbon tax, fuel price, hire or fleet size.
 
@@ -161,8 +134,7 @@ def sweep(
     An interrupted sweep resumes when the same command is run again.
     """
     from fgsp._cli import progress
-    from fgsp._io.scenarios import load
-    from fgsp._model.display import Display, shown_as
+    from fgsp._model.display import Display
     from fgsp._reporting.json_output import study_rows
     from fgsp._reporting.tables import studies as tables
     from fgsp._reporting.terminal import studies as studies_view
@@ -177,10 +149,10 @@ def sweep(
             "ships": ships,
         }
     )
-    scenario = shown_as(load(scenario_path), barrels, dates)
-    display, outputs = Display.of(scenario), Outputs(csv, report, save_dir, semicolons, as_json)
+    scenario = units.load(scenario_path)
+    display = Display.of(scenario)
     outputs.check(scenario_path)
-    resume_dir = solved_dir(save_dir, scenario, parameter)
+    resume_dir = solved_dir(outputs.save_dir, scenario, parameter)
     try:
         with progress.stage_progress() as on_progress:
             result = study(
@@ -189,20 +161,16 @@ def sweep(
                 values,
                 target=target,
                 margin_h=margin,
-                time_limit_s=time_limit,
-                seed=seed,
-                work_limit=work_limit,
-                workers=workers,
-                scheduler=scheduler,
                 resume_dir=resume_dir,
                 on_progress=on_progress,
+                **solves.settings,
             )
     except KeyboardInterrupt:
         if resume_dir:
             print("Interrupted. Finished points are saved: run the same command to resume.", file=sys.stderr)
         raise
     rows = study_rows(result.points)
-    if as_json:
+    if outputs.as_json:
         voyages = [asdict(voyage) for voyage in result.common_voyages]
         common.print_json(vars(result) | {"points": rows, "common_voyages": voyages})
     else:
@@ -210,7 +178,7 @@ def sweep(
     plans = {f"{parameter}-{point.value:.10g}": point.figures for point in result.points}
     outputs.save(display, result, tables.sweep(display, result), plans)
     failed = any(point.error for point in result.points)
-    if resume_dir and not (save_dir or failed or saving.failures):
+    if resume_dir and not (outputs.save_dir or failed or saving.failures):
         shutil.rmtree(resume_dir, ignore_errors=True)
     if failed or not all(row["valid"] for row in rows):
         raise typer.Exit(common.LIMITS_BROKEN)
