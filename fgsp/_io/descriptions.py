@@ -32,6 +32,7 @@ MEANINGS = {
     "transfer_m3_per_h": "Pumping rate. Left out: the volume adds no time.",
     "call_cost": "Fee for each call.",
     "closed": "Periods in which no ship may be alongside.",
+    "forecast": "A closure from a wave forecast, which the next forecast for the place replaces.",
     "capacity_m3": "The most that the tanks hold.",
     "Port.capacity_m3": "The most that the tanks hold. Left out: the port takes any amount.",
     "stock_m3": "In the tanks at the start.",

@@ -34,6 +34,7 @@ from fgsp._model.zones import zone_named
 class Period(Record):
     from_h: Signed
     to_h: Signed
+    forecast: Annotated[bool, FORMAT_2] = False  # a closure that the next wave forecast replaces
 
 
 class ProductionChange(Record):
@@ -89,7 +90,7 @@ class Place(Record):
     @field_validator("timezone")
     @classmethod
     def _known_timezone(cls, name: str | None) -> str | None:
-        return zone_named(name).key if name else None
+        return str(zone_named(name)) if name else None
 
 
 class Fpso(Place):

@@ -102,7 +102,7 @@ class Scenario(Result, Record):
     @field_validator("timezone")
     @classmethod
     def _known_zone(cls, name: str | None) -> str | None:
-        return zone_named(name).key if name else None
+        return str(zone_named(name)) if name else None
 
     @field_validator("start", mode="before")
     @classmethod
