@@ -67,8 +67,8 @@ def _check_format(path: Path, document: Any) -> None:
 
 
 def refuse_newer(where: str, version: object) -> None:
-    if re.fullmatch(r"([2-9]|[1-9]\d+)(\.\d+)?", str(version).strip()):
-        raise InputError(f"{where}: this is format {version}, and this fgsp reads format 1. Upgrade fgsp.")
+    if re.fullmatch(r"([3-9]|[1-9]\d+)(\.\d+)?", str(version).strip()):
+        raise InputError(f"{where}: this is format {version}, and this fgsp reads 1 and 2. Upgrade fgsp.")
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
