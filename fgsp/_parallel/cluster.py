@@ -1,7 +1,6 @@
 """Tasks on a Dask cluster, which runs those of a lost worker again."""
 
 import queue
-import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -13,7 +12,7 @@ _POLL_S = 0.2
 
 
 def run(
-    function: Callable[[Any], Any], items: Sequence[Any], address: str, interrupt: threading.Event
+    function: Callable[[Any], Any], items: Sequence[Any], address: str, is_stopped: Callable[[], bool]
 ) -> Iterator[tuple[int, Any]]:
     with connected(address) as client:
         done: queue.SimpleQueue[Any] = queue.SimpleQueue()
@@ -22,7 +21,7 @@ def run(
         for future in pending:
             future.add_done_callback(done.put)
         staffed_at = time.monotonic()
-        while pending and not interrupt.is_set():
+        while pending and not is_stopped():
             try:
                 future = done.get(timeout=_POLL_S)
             except queue.Empty:

@@ -14,30 +14,36 @@ Result = TypeVar("Result")
 
 
 def run_tasks(
-    function: Callable[[Item], Result],
+    function: Callable[..., Result],
     items: Iterable[Item],
     *,
     workers: int | None = None,
     scheduler: str | None = None,
     interrupt: threading.Event | None = None,
+    cancel: threading.Event | None = None,
 ) -> Generator[tuple[int, Result | Exception], None, None]:
     """(index, result) for each item, in order of completion. A task that fails gives its exception.
 
     `function` is one that a module defines, or a `partial` of one. Closing the generator, as Ctrl-C
     does, ends the local processes at once. Setting `interrupt` is gentler: no more tasks start, and
-    local solves hand in the best that they have.
+    local solves hand in the best that they have. Setting `cancel` does the same; a task that runs in
+    this process is given it as a keyword argument.
     """
     items = list(items)
-    interrupt = interrupt or threading.Event()
     attempt = partial(_attempt, function)
+
+    def is_stopped() -> bool:
+        return any(event.is_set() for event in (interrupt, cancel) if event)
+
     if scheduler is not None:
-        yield from cluster.run(attempt, items, scheduler, interrupt)
+        yield from cluster.run(attempt, items, scheduler, is_stopped)
     elif (count := min(slots(workers), len(items))) > 1:
-        yield from processes.run(attempt, items, count, interrupt)
+        yield from processes.run(attempt, items, count, is_stopped)
     else:
+        here = partial(function, cancel=cancel) if cancel else function
         for index, item in enumerate(items):
-            if not interrupt.is_set():
-                yield index, attempt(item)
+            if not is_stopped():
+                yield index, _attempt(here, item)
 
 
 def slots(workers: int | None, scheduler: str | None = None) -> int:

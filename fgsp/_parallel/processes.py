@@ -31,7 +31,7 @@ _Answers = queue.SimpleQueue[tuple["_Worker", Any]]
 
 
 def run(
-    function: Callable[[Any], Any], items: Sequence[Any], count: int, interrupt: threading.Event
+    function: Callable[[Any], Any], items: Sequence[Any], count: int, is_stopped: Callable[[], bool]
 ) -> Iterator[tuple[int, Any]]:
     answers: _Answers = queue.SimpleQueue()
     waiting = list(range(len(items)))[::-1]
@@ -39,8 +39,8 @@ def run(
     workers: list[_Worker] = []
     calm_at, grace_s = time.monotonic(), float(_LONGEST_GRACE_S)
     try:
-        while busy or (waiting and not interrupt.is_set()):
-            if interrupt.is_set():
+        while busy or (waiting and not is_stopped()):
+            if is_stopped():
                 if time.monotonic() - calm_at > grace_s:
                     return
                 # Keep asking: a worker that has not begun its solve does not hear.
