@@ -8,16 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from fgsp._cli import common, saving
-from fgsp._cli.commands.replan import (
-    MarginOption,
-    exit_by,
-    read_hour,
-    read_scenario,
-    search_time_s,
-    tell_saved,
-)
-from fgsp._cli.commands.solve import OutputOption, WorkLimitOption
 from fgsp._cli.csv_options import SemicolonsFlag
+from fgsp._cli.option_groups import Search, Units, grouped
 from fgsp._model.errors import InputError
 
 if TYPE_CHECKING:
@@ -31,6 +23,7 @@ def _file(text: str, *names: str) -> Any:
 
 
 @commands.command()
+@grouped
 def roll(
     scenario_path: common.ScenarioArg,
     plan_path: common.PlanArg,
@@ -45,13 +38,11 @@ def roll(
         str, typer.Option("--extend", metavar="HOURS", help="Move the horizon on, as in 24 or 1d.")
     ] = "0",
     plan_out: Annotated[Path | None, _file("Also make and save the new plan.", "--plan-out")] = None,
-    margin: MarginOption = None,
+    margin: common.RevisedMarginOption = None,
     time_limit: common.TimeLimitOption = 8,
-    seed: common.SeedOption = 0,
-    workers: common.WorkersOption = None,
-    work_limit: WorkLimitOption = None,
-    barrels: common.BarrelsFlag = None,
-    dates: common.DatesFlag = None,
+    *,
+    search: Search,
+    units: Units,
     semicolons: SemicolonsFlag = None,
     as_json: common.JsonFlag = False,
 ) -> None:
@@ -64,15 +55,19 @@ def roll(
     from fgsp._io.actuals import load_actuals, save_actuals
     from fgsp._io.plans import load_plan
     from fgsp._io.scenarios import load
-    from fgsp._model.display import Display, shown_as
+    from fgsp._model.display import Display
     from fgsp._operations.rolling.roll import roll as rolled
     from fgsp._reporting.terminal import roll as roll_view
     from fgsp._solvers.common.signals import interruptible
 
     _check_outputs(output, plan_out, blank, scenario_path, plan_path, *filter(None, [actuals]))
     given = load(scenario_path)
-    scenario = shown_as(given, barrels, dates)
-    plan, to_h, extend_h = load_plan(plan_path, scenario), read_hour("--to", to, scenario), _hours(extend)
+    scenario = units.applied(given)
+    plan, to_h, extend_h = (
+        load_plan(plan_path, scenario),
+        common.read_hour("--to", to, scenario),
+        _hours(extend),
+    )
     reports = load_actuals(actuals, scenario, plan) if actuals else ()
     with interruptible():
         with solve_progress() as on_progress:
@@ -84,11 +79,9 @@ def roll(
                 extend_h=extend_h if output else max(extend_h, 1),  # a sheet can be had at the horizon too
                 new_plan=plan_out is not None,
                 margin_h=margin,
-                time_limit_s=search_time_s(time_limit),
-                seed=seed,
-                workers=workers,
-                work_limit=work_limit,
+                time_limit_s=common.search_time_s(time_limit),
                 on_progress=on_progress,
+                **search.settings,
             )
         saved = {}
         if output:
@@ -104,9 +97,9 @@ def roll(
     elif output:
         roll_view.show_roll(common.console(), Display.of(scenario), result)
     for what, path in saved.items():
-        tell_saved(what, path)
+        common.tell_saved(what, path)
     if result.plan:
-        exit_by(result.plan)
+        common.exit_by(result.plan)
 
 
 def _check_outputs(output: Path | None, plan_out: Path | None, blank: Path | None, *inputs: Path) -> None:
@@ -155,17 +148,16 @@ def _save(
 
 
 @commands.command()
+@grouped
 def repair(
     scenario_path: common.ScenarioArg,
     plan_path: common.PlanArg,
-    output: OutputOption = None,
-    margin: MarginOption = None,
+    output: common.OutputOption = None,
+    margin: common.RevisedMarginOption = None,
     time_limit: common.TimeLimitOption = 8,
-    seed: common.SeedOption = 0,
-    workers: common.WorkersOption = None,
-    work_limit: WorkLimitOption = None,
-    barrels: common.BarrelsFlag = None,
-    dates: common.DatesFlag = None,
+    *,
+    search: Search,
+    units: Units,
     semicolons: SemicolonsFlag = None,
     as_json: common.JsonFlag = False,
 ) -> None:
@@ -180,7 +172,7 @@ def repair(
     from fgsp._reporting.terminal import replan as view
     from fgsp._solvers.common.signals import interruptible
 
-    scenario, saved = read_scenario(scenario_path, barrels, dates), None
+    scenario, saved = units.load(scenario_path), None
     if output:
         saving.check_plan_path(output, scenario_path)
     with interruptible():
@@ -189,11 +181,9 @@ def repair(
                 scenario,
                 plan_path,
                 margin_h=margin,
-                time_limit_s=search_time_s(time_limit),
-                seed=seed,
-                workers=workers,
-                work_limit=work_limit,
+                time_limit_s=common.search_time_s(time_limit),
                 on_progress=on_progress,
+                **search.settings,
             )
         if output and result.valid:
             saved = saving.save_plan(result.plan, output, scenario, semicolons=semicolons, as_json=as_json)
@@ -201,7 +191,7 @@ def repair(
         common.print_json(view.repair_json(result))
     else:
         view.show_repair(common.console(), Display.of(scenario), result)
-    tell_saved("the repaired plan", saved)
+    common.tell_saved("the repaired plan", saved)
     if output and not result.valid:
         print("Nothing was saved.", file=sys.stderr)
-    exit_by(result.plan)
+    common.exit_by(result.plan)
