@@ -85,7 +85,7 @@ class Visit(NamedTuple):
 
     def stay_from(self, hour: float) -> Stay:
         volume_m3 = self.volume_m3
-        mooring = progress(hour, self.place.mooring_h, self.ship.alongside)
+        mooring = progress(hour, self.call.mooring_h, self.ship.alongside)
         if (hour := mooring[-1].to_h) == inf:
             return Stay(mooring, [], [], 0.0, {}, inf)
         work_h = self.call.transfer_h + volume_m3 * self.call.h_per_m3

@@ -20,7 +20,6 @@ class Storage(NamedTuple):
 class Place(NamedTuple):
     name: str
     loads: bool  # ships load here (an FPSO) or discharge (a port)
-    mooring_h: float = 0.0
     berths: int | None = None
     storages: tuple[Storage, ...] = ()
     closed: Timeline = STEADY
@@ -42,6 +41,7 @@ class Call(NamedTuple):
     lots: Lots  # they add up to the volume, within the tolerance
     transfer_h: float  # the part of pumping that does not depend on the volume
     h_per_m3: float
+    mooring_h: float
 
 
 class Ship(NamedTuple):

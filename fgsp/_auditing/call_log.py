@@ -65,6 +65,19 @@ class Entry:
         """Within a voyage."""
         return max(self.hired_h - self.busy_h, 0.0)
 
+    @property
+    def lying_h(self) -> float:
+        """The part of its waiting that comes before it leaves the previous place."""
+        if self.hired_from_h is None or self.depart_h is None:
+            return self.waiting_h
+        return min(max(self.depart_h - self.hired_from_h, 0.0), self.waiting_h)
+
+    @property
+    def paused_h(self) -> float:
+        """The part of its waiting that comes after mooring has begun."""
+        alongside_h = 0.0 if self.moor_h is None else self.end_h - self.moor_h
+        return min(max(alongside_h - self.mooring_h - self.pumping_h, 0.0), self.waiting_h - self.lying_h)
+
 
 @dataclass(frozen=True)
 class Replayed:

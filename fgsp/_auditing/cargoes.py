@@ -82,6 +82,8 @@ def cargo_outcomes(run: Replayed) -> Iterator[CargoOutcome]:
             volume_m3 = lift.entry.volume_m3
         missed = next((one for one in planned if one.missed), None)
         cause = cause_of_delay(run, missed.ship, missed.call) if missed else None
+        if cause == AS_PLANNED:
+            cause = run.inputs.plan.cause_of(cargo=name) or cause
         if not cause and ((nominated and not lift) or (volume_m3 > VOLUME_M3 and not (outside or delivery))):
             cause = "not in the plan"
         yield CargoOutcome(

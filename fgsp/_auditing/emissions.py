@@ -48,7 +48,8 @@ def ship_emissions(
     cii = required = letter = None
     # A fuel with no CO2 factor would earn an A for nothing.
     if tanker.deadweight_t and nm and total_t:
-        cii = total_t * 1e6 * shuttle_share(tanker.deadweight_t) / (tanker.deadweight_t * nm)
+        counted = shuttle_share(tanker.deadweight_t) if tanker.dynamic_positioning else 1.0
+        cii = total_t * 1e6 * counted / (tanker.deadweight_t * nm)
         required = required_cii(tanker.deadweight_t, scenario.start.year if scenario.start else _UNDATED_YEAR)
         letter = rating(cii, required)
     intensity = eeoi(total_t, tonne_miles(scenario, calls))

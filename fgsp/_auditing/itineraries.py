@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from fgsp._auditing.outcome import AT_SEA
 from fgsp._auditing.register import Register
+from fgsp._auditing.schemes import RouteEnds, route_ends
 from fgsp._model.plan import Call, OutsideLift, Plan
 from fgsp._model.scenario import Fpso, Passage, Port, Speed, Tanker, Vessel
 from sim.events import Lot, Lots
@@ -45,7 +46,7 @@ class Leg(NamedTuple):
 
     call: Call
     origin: str
-    place: Fpso | Port
+    place: Fpso | Port  # with the terms that the ship's type has there
     stretches: tuple[Stretch, ...]  # more than one only with diversions
     passage: Passage | None
     hold: Lots  # on the way there
@@ -79,6 +80,7 @@ class Itinerary(NamedTuple):
     vessel: Vessel  # with its particulars filled in
     hold: Lots  # at the start
     legs: tuple[Leg, ...]
+    ends: RouteEnds
     outside: bool = False  # a ship outside the fleet, which makes one lift and is gone
 
     @property
@@ -134,8 +136,8 @@ def _outside_lift(register: Register, name: str, lift: OutsideLift) -> Itinerary
     tanker = Tanker.model_construct(name="", capacity_m3=inf, speeds=(Speed(knots=1),))
     vessel = Vessel.model_construct(name=name, tanker="", start_at=fpso.name, available_h=moor_h)
     call = Call.model_construct(place=fpso.name, depart_h=moor_h, knots=1, **lift.model_dump())
-    legs = _itinerary(register, tanker, vessel, (call,)).legs
-    return Itinerary(tanker, vessel, {}, (legs[0]._replace(passage=None),), outside=True)
+    ship = _itinerary(register, tanker, vessel, (call,))
+    return ship._replace(legs=(ship.legs[0]._replace(passage=None),), outside=True)
 
 
 def _itinerary(register: Register, tanker: Tanker, vessel: Vessel, calls: tuple[Call, ...]) -> Itinerary:
@@ -146,7 +148,7 @@ def _itinerary(register: Register, tanker: Tanker, vessel: Vessel, calls: tuple[
     hold: Lots = at_start
     legs, origin = [], vessel.start_at
     for call in calls:
-        place = register.chart.places[call.place]
+        place = register.place_for(call.place, tanker)
         lots = _lots(register, call, place, hold)
         nm = (
             call.diversions[-1].onward_nm
@@ -161,7 +163,9 @@ def _itinerary(register: Register, tanker: Tanker, vessel: Vessel, calls: tuple[
         )
         legs.append(Leg(call, origin or AT_SEA, place, tuple(stretches), passage, hold, lots, windows))
         origin, hold = call.place, legs[-1].hold_after
-    return Itinerary(tanker, vessel, at_start, tuple(legs))
+    start = register.chart.places[vessel.start_at] if vessel.start_at else None
+    ends = route_ends([start, *(leg.place for leg in legs)], vessel.from_zone)
+    return Itinerary(tanker, vessel, at_start, tuple(legs), ends)
 
 
 def _stretch(tanker: Tanker, towards: str, depart_h: float, knots: float, nm: float) -> Stretch:

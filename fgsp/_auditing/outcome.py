@@ -28,7 +28,7 @@ class Violation:
 class Costs:
     hire: float  # hourly hire, each ship's fixed cost and each voyage's lump sum
     fuel: float  # fuel and the speeds' cost_per_h
-    carbon: float
+    carbon: float  # the tax, both ETSs and FuelEU
     fees: float  # calls and tolls
     losses: float  # priced shut-in and unmet demand
     lateness: float = 0.0  # of cargoes
@@ -155,6 +155,7 @@ class TankOutcome:
     lost_m3: float  # shut in, or unmet
     spells: tuple[LossInterval, ...]
     grade: str | None = None  # an FPSO's, or that of one of a port's `tanks`, each of which has an outcome
+    cause: str | None = None  # of its losses, if the plan records one
 
 
 @dataclass(frozen=True)
@@ -191,3 +192,6 @@ class Audit(Result):
     remarks: tuple[str, ...] = ()  # worth knowing, but no violation
     cargoes: tuple[CargoOutcome, ...] = ()
     outside_lifts: tuple[OutsideLiftOutcome, ...] = ()
+    eu_ets_t: float = 0.0  # allowances owed, in tonnes of CO2e
+    uk_ets_t: float = 0.0
+    fueleu_balance_t: float = 0.0  # a deficit is negative

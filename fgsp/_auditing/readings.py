@@ -24,7 +24,7 @@ _ACTIVITY: dict[str, ActivityKind] = {"wait": "waiting", "moor": "mooring", "pum
 
 
 def call_outcome(run: Replayed, entry: Entry, cost_rates: CostRates) -> CallOutcome:
-    leg, bill = entry.leg, cost_rates.bill(entry)
+    leg, bill = entry.leg, cost_rates.bill(run.inputs.ships[entry.ship], entry)
     assert entry.depart_h is not None and entry.arrive_h is not None
     assert entry.moor_h is not None and entry.start_h is not None
     before_m3, after_m3 = _stocks_m3(run, entry, entry.start_h) or (None, None)
@@ -95,9 +95,14 @@ def _stocks_m3(run: Replayed, entry: Entry, start_h: float) -> tuple[float, floa
     return sum(tank.stock_before(start_h) for tank in tanks), sum(after)
 
 
-def activities(entry: Entry, cost_rates: CostRates) -> Iterator[Activity]:
-    leg = entry.leg
+def activities(run: Replayed, entry: Entry, cost_rates: CostRates) -> Iterator[Activity]:
+    leg, route = entry.leg, run.inputs.ships[entry.ship].ends
+    ends = route.stays[entry.call]
     for event in entry.events:
+        if event.kind == "sail":
+            ends = route.legs[entry.call]
+        elif event.kind == "moor":
+            ends = route.stays[entry.call + 1]
         duration_h, cause = event.to_h - event.from_h, event.cause
         at_rest = not event.voyage and cause is not None and cause.kind == "schedule"
         if at_rest or event.kind in ("short", "stranded") or not (duration_h or event.kind == "pump"):
@@ -116,7 +121,7 @@ def activities(entry: Entry, cost_rates: CostRates) -> Iterator[Activity]:
             cause=in_words(cause, leg) if cause and kind == "waiting" else None,
             fuel_t=rate.fuel_t * paid_h,
             co2_t=rate.fuel_t * paid_h * cost_rates.co2_per_t,
-            cost=cost_rates.total(rate) * paid_h,
+            cost=(cost_rates.total(rate) + cost_rates.schemes.cost(ends, rate.fuel_t)) * paid_h,
             volume_m3=event.volume_m3,
             nm=(knots or 0.0) * event.pace * duration_h,
             towards=stretch.towards if knots and event.stretch < len(leg.stretches) - 1 else None,
@@ -138,4 +143,5 @@ def tank_outcomes(run: Replayed, lifts: Iterable[CallOutcome | OutsideLiftOutcom
             lost_m3=sum((loss.volume_m3 for loss in losses), 0.0),
             spells=losses,
             grade=None if isinstance(record, Port) else record.grade,
+            cause=run.inputs.plan.cause_of(place=name.place) if losses else None,
         )

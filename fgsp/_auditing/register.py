@@ -7,7 +7,7 @@ from fgsp._auditing.distances import Chart
 from fgsp._model.base import Record
 from fgsp._model.errors import suggest
 from fgsp._model.plan import Plan
-from fgsp._model.scenario import Cargo, Fpso, OnBoard, Passage, Scenario, Tanker
+from fgsp._model.scenario import Cargo, Fpso, OnBoard, Passage, Port, Scenario, Tanker
 
 _LARGEST_HOUR = 1e6
 _PROGRAMME_FIELDS = frozenset(
@@ -32,8 +32,15 @@ class Register:
         self.grades = {name: oil.grade for name, oil in aboard.items()}
         self.grades |= {cargo.name: grades[cargo.fpso] for cargo in scenario.cargoes}
         self._passages = {(row.origin, row.to, row.tanker): row for row in scenario.passages}
+        self._with_terms: dict[tuple[str, str], Fpso | Port] = {}
         records = (scenario, *scenario.tankers, *scenario.places)
         self.is_programme = any(map(_in_programme, records)) or any(f.berths != 1 for f in scenario.fpsos)
+
+    def place_for(self, name: str, tanker: Tanker) -> Fpso | Port:
+        """With the terms that this type has there."""
+        if (name, tanker.name) not in self._with_terms:
+            self._with_terms[name, tanker.name] = self.scenario.terms_at(self.chart.places[name], tanker)
+        return self._with_terms[name, tanker.name]
 
     def passage(self, origin: str | None, to: str, tanker: Tanker) -> Passage | None:
         if origin is None:

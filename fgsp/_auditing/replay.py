@@ -10,6 +10,7 @@ from fgsp._auditing.disturbances import SHIP_KINDS, resolve
 from fgsp._auditing.outcome import TIGHT_MARGIN_H, Audit, CallOutcome, OutsideLiftOutcome
 from fgsp._auditing.rules.table import violations_in
 from fgsp._auditing.rules.tanks import undeclared_losses
+from fgsp._auditing.schemes import summed
 from fgsp._auditing.simulation_input import SimulationInput, simulation_input
 from fgsp._model.base import HOURS_TOLERANCE
 from fgsp._model.display import Display
@@ -43,6 +44,8 @@ def judge_replay(run: Replayed, display: Display) -> Audit:
         if entries or ship.tanker.charter == "time"
     ]
     costs, co2_t = account(run, prices)
+    in_reach = fleet if scenario.has_zones else []
+    tonnes = summed(rates.scheme_tonnes(ship, entries) for ship, rates, entries in in_reach)
     violations, fpsos = violations_in(run, display), {fpso.name for fpso in scenario.fpsos}
     warnings = () if violations else _tight_margin((*calls, *outside_lifts), display)
     return Audit(
@@ -59,11 +62,14 @@ def judge_replay(run: Replayed, display: Display) -> Audit:
         tanks=tanks,
         emissions=tuple(ships),
         calls=calls,
-        activities=tuple(activity for pair in priced for activity in readings.activities(*pair)),
+        activities=tuple(activity for pair in priced for activity in readings.activities(run, *pair)),
         taxed_co2_t=co2_t * scenario.taxed_share,
         remarks=(*_remarks(run.inputs, costs.total), *undeclared_losses(run, display), *warnings),
         cargoes=tuple(cargo_outcomes(run)),
         outside_lifts=outside_lifts,
+        eu_ets_t=tonnes.eu_ets,
+        uk_ets_t=tonnes.uk_ets,
+        fueleu_balance_t=tonnes.fueleu,
     )
 
 

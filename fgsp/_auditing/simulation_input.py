@@ -9,7 +9,6 @@ from math import inf
 from fgsp._auditing.itineraries import Itinerary, Leg, idle_ships, itineraries
 from fgsp._auditing.register import Register, unreadable
 from fgsp._model.base import HOURS_TOLERANCE
-from fgsp._model.display import zone_of
 from fgsp._model.disturbance import Disturbance
 from fgsp._model.errors import InputError
 from fgsp._model.plan import Plan
@@ -142,14 +141,13 @@ def _mooring_hours(scenario: Scenario, place: Fpso | Port) -> MooringHours | Non
         return None
     if scenario.start is None:
         return MooringHours(opens, closes, _ANY_MIDNIGHT, UTC)
-    return MooringHours(opens, closes, scenario.start.astimezone(UTC), zone_of(scenario))
+    return MooringHours(opens, closes, scenario.start.astimezone(UTC), scenario.timezone_at(place))
 
 
 def _place(scenario: Scenario, place: Fpso | Port) -> world.Place:
     return world.Place(
         place.name,
         loads=isinstance(place, Fpso),
-        mooring_h=place.mooring_h,
         berths=place.berths if scenario.rules == "continuous" else None,
         storages=tuple(_storage(scenario, tank, name.grade) for name, tank in _tanks(place)),
         closed=_stops(place.closed, "closed"),
@@ -179,6 +177,7 @@ def _call(leg: Leg, holds: list[tuple[float, float]]) -> world.Call:
         *_transfer(leg),
         place.transfer_h,
         1 / place.transfer_m3_per_h if place.transfer_m3_per_h else 0.0,
+        place.mooring_h,
     )
 
 

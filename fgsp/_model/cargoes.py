@@ -60,3 +60,7 @@ class Transfer(Record):
     to_h: Size
     advanced_m3: Size = 0  # production or consumption counted early, to keep that stock within its limits
     owner: Annotated[Name | None, FORMAT_2] = None
+    pumped_m3: Annotated[Size, FORMAT_2] = 0  # of the same call, before the start
+    # Its cargo's terms, in case the call turns out not to have begun.
+    due_h: Annotated[Signed | None, FORMAT_2] = None
+    late_cost_per_h: Annotated[Money | None, FORMAT_2] = None

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
-from zoneinfo import ZoneInfo
 
 from fgsp._model.base import M3_PER_BBL as M3_PER_BBL
 from fgsp._model.errors import InputError
@@ -13,9 +12,7 @@ _CALENDAR_H = 8.76e6  # a thousand years; an hour written to mean "never" would 
 
 def zone_of(scenario: Scenario) -> tzinfo:
     """The zone in which dates are shown, and read when they name none."""
-    if scenario.timezone:
-        return ZoneInfo(scenario.timezone)
-    return (scenario.start and scenario.start.tzinfo) or UTC
+    return scenario.timezone_at()
 
 
 def date_of(scenario: Scenario, hour: float) -> datetime | None:

@@ -131,6 +131,9 @@ class Vessel(Record):
     on_voyage: bool = False
     engaged: bool = False  # its fixed cost is paid
     from_zone: Annotated[Zone | None, FORMAT_2] = None  # of its last port of call; none: as its next
+    # The master's ETA, which rolling forward records: the ship is not planned to arrive sooner.
+    reported_eta_h: Annotated[Size | None, FORMAT_2] = None
+    reported_eta_at: Annotated[Name | None, FORMAT_2] = None
 
     @property
     def at_sea(self) -> bool:

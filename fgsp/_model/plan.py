@@ -1,7 +1,10 @@
 """The plan: which ship calls where, when, how fast and for how much oil."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
+from pydantic import Field
+
+from fgsp._model import limits
 from fgsp._model.base import Miles, Name, Positive, Record, ShipName, Signed, Size
 from fgsp._model.disturbance import Disturbance
 from fgsp._model.result import Result
@@ -65,6 +68,14 @@ class Loss(Record):
     grade: Name | None = None  # of a port's tank
 
 
+class Cause(Record):
+    """Why a cargo is late, or why a place loses oil."""
+
+    cargo: Name | None = None
+    place: Name | None = None
+    text: Annotated[str, Field(max_length=limits.NOTE_CHARACTERS)]
+
+
 class Plan(Result, Record):
     """What every ship does. Only `ships` is needed; the rest is the solver's account of it."""
 
@@ -82,6 +93,8 @@ class Plan(Result, Record):
     notes: tuple[str, ...] = ()  # in a planner's words, such as why there is no valid plan
     losses: tuple[Loss, ...] = ()
     disturbances: tuple[Disturbance, ...] = ()  # those it was replanned under; every replay applies them
+    at_h: Size = 0  # the present: calls that began before it are history
+    causes: tuple[Cause, ...] = ()  # kept from the revision that met them, since a replay cannot show them
     ships: tuple[Ship, ...]
     outside_lifts: tuple[OutsideLift, ...] = ()
 
@@ -89,3 +102,10 @@ class Plan(Result, Record):
     def is_valid(self) -> bool:
         """Whether its status says that it passed the audit."""
         return self.status in ("optimal", "feasible")
+
+    def cause_of(self, *, cargo: str | None = None, place: str | None = None) -> str | None:
+        """The recorded reason why this cargo is late, or else why this place loses oil."""
+        for cause in self.causes:
+            if cause.cargo == cargo and (cargo or cause.place == place):
+                return cause.text
+        return None

@@ -157,6 +157,12 @@ class Scenario(Result, Record):
         return next((fuel for fuel in self.fuels if fuel.name == tanker.fuel), None) or Fuel(name="none")
 
     @property
+    def has_zones(self) -> bool:
+        """Whether any leg could fall under a carbon scheme."""
+        zones = {*(place.zone for place in self.places), *(ship.from_zone for ship in self.ships)}
+        return bool(zones - {"other", None})
+
+    @property
     def fueleu_target_g_per_mj(self) -> float:
         return fueleu_target(self.start.year if self.start else FUELEU_UNDATED_YEAR)
 

@@ -183,3 +183,46 @@ def test_a_mirplib_scenario(check):
     plan = shuttling(random, scenario)
     assert agree(check, scenario, plan)
     assert False in {agree(check, scenario, mutated(random, scenario, plan)) for _ in range(10)}
+
+
+def with_random_schemes(random, scenario):
+    scenario, zones = deepcopy(scenario), ("EU", "EEA", "UK", "other")
+    for place in scenario["ports"] + scenario["fpsos"]:
+        place["zone"] = random.choice(zones)
+    for fpso in scenario["fpsos"]:
+        fpso["port_of_call"] = random.random() < 0.5
+    for ship in scenario.get("ships", ()):
+        ship.pop("from_zone", None)
+        ship |= random.choice(({}, {"from_zone": random.choice(zones)}))
+    for fuel in scenario["fuels"]:
+        fuel |= {"kind": random.choice(("HFO", "LNG", "methanol")), "zero_rated": random.random() < 0.3}
+    prices = {f"{scheme}_price_per_t": random.uniform(0, 200) for scheme in ("eu_ets", "uk_ets", "fueleu")}
+    return scenario | prices | {"fueleu_in_eea": random.random() < 0.5}
+
+
+def agree_on_carbon(check, scenario, plan):
+    ours = audit(Scenario.model_validate(scenario), Plan.model_validate(plan))
+    theirs = check(scenario, plan | {"cost": ours.cost, "lower_bound": None})
+    assert ours.valid and theirs["valid"], (ours.violations, theirs["faults"])
+    for figure in ("cost", "co2_t", "eu_ets_t", "uk_ets_t", "fueleu_balance_t"):
+        assert getattr(ours, figure) == pytest.approx(theirs[figure], rel=1e-6, abs=1e-6), figure
+
+
+def test_the_north_sea_under_random_zones(check):
+    paths = (SHARED / "north-sea" / name for name in ("full.json", "full.plan.json"))
+    scenario, plan = (json.loads(path.read_bytes()) for path in paths)
+    agree_on_carbon(check, scenario, plan)
+    random = Random(21)
+    for _ in range(25):
+        agree_on_carbon(check, with_random_schemes(random, scenario), plan)
+    verdicts = [agree(check, scenario, mutated(random, scenario, plan)) for _ in range(25)]
+    assert set(verdicts) == {True, False}
+
+
+def test_random_plans_under_random_zones(check):
+    for seed in range(60):
+        random = Random(seed)
+        scenario, plan = random_case(random)
+        for tanker in scenario["tankers"]:
+            tanker["charter"] = random.choice(("time", "voyage"))
+        agree_on_carbon(check, with_random_schemes(random, scenario), plan)

@@ -19,11 +19,11 @@ def stops(kind, *periods):
 
 
 def field(stock=500, production=10, capacity=1000, **more):
-    return Place("F", True, 1, 1, (Storage(capacity, 0, stock, rate(production), 100),), **more)
+    return Place("F", True, 1, (Storage(capacity, 0, stock, rate(production), 100),), **more)
 
 
 def call(place, depart_h, moor_h, sail_h, m3, h_per_m3=0):
-    return Call(place, (Stretch(depart_h, sail_h),), moor_h, m3, {Lot(): m3}, 0, h_per_m3)
+    return Call(place, (Stretch(depart_h, sail_h),), moor_h, m3, {Lot(): m3}, 0, h_per_m3, 1)
 
 
 def ship(name="A", sail_h=5, moor_h=5, m3=400, place="F", cargo_m3=0, **more):
@@ -135,14 +135,14 @@ def test_where_the_oil_never_comes_it_moves_what_it_can(place, moved_m3):
 
 def test_simultaneous_discharges_share_the_room():
     # A leaves 200 m³ of room at hour 10. With 10 m³/h used, B's 400 fit by hour 30.
-    port = Place("P", False, 1, 2, (Storage(1000, 0, 500, rate(10), 100),))
+    port = Place("P", False, 2, (Storage(1000, 0, 500, rate(10), 100),))
     laden = {"place": "P", "cargo_m3": 400}
     assert starts(port, ship("A", **laden), ship("B", **laden)) == {"A": 6, "B": 26}
     assert starts(port, ship("A", **laden), ship("B", m3=200, **laden)) == {"A": 6, "B": 6}
 
 
 def test_a_ship_that_waits_for_room_does_not_block_the_berth():
-    port = Place("P", False, 1, 1, (Storage(1000, 0, 800, rate(10), 100),))
+    port = Place("P", False, 1, (Storage(1000, 0, 800, rate(10), 100),))
     ships = ship("A", place="P", cargo_m3=400), ship("B", 6, m3=100, place="P", cargo_m3=100)
     assert starts(port, *ships) == {"B": 7, "A": 26}
 

@@ -42,6 +42,9 @@ def carrier(run: Replayed, display: Display) -> Iterator[Violation]:
         elif cargo.tankers and ship.tanker.name not in cargo.tankers:
             types = " or ".join(cargo.tankers)
             yield about_call("cargo", ship, leg, f"may not lift {cargo.name}, which needs the type {types}")
+        elif cargo.ships and ship.name not in cargo.ships:
+            names = " or ".join(cargo.ships)
+            yield about_call("cargo", ship, leg, f"may not lift {cargo.name}, which is for {names}")
 
 
 def delivered_whole(run: Replayed, display: Display) -> Iterator[Violation]:

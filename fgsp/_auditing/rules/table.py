@@ -4,7 +4,7 @@ from math import inf
 
 from fgsp._auditing.call_log import Replayed
 from fgsp._auditing.outcome import Violation
-from fgsp._auditing.rules import calls, cargoes, fleet, tanks, timing
+from fgsp._auditing.rules import calls, cargoes, fleet, tanks, terms, timing
 from fgsp._auditing.rules.forms import Rule
 from fgsp._model.display import Display
 
@@ -28,6 +28,9 @@ RULES: tuple[Rule, ...] = (
     calls.on_board,
     calls.grade_taken,
     calls.ends_at_port,
+    terms.largest_cargo,
+    terms.draft,
+    terms.cargoes_only,
     cargoes.as_nominated,
     cargoes.carrier,
     cargoes.delivered_whole,

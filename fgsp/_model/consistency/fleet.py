@@ -28,6 +28,7 @@ def fleet_problems(data: Data, places: Items) -> Problems:
     listed = Counter(ship.get("tanker") for _, ship in ships)
     for path, tanker in tankers:
         yield from _tanker_problems(path, tanker)
+        yield from _draft_problems(path, tanker, places)
         if listed.keys() <= types.keys():  # or a misspelt type would be blamed twice
             yield from _count_problems(path, tanker, listed[tanker.get("name")])
     for path, ship in ships:
@@ -51,6 +52,25 @@ def _tanker_problems(path: Path, tanker: Data) -> Problems:
     for at, knots in repeated((at, speed.get("knots")) for at, speed in items(tanker, "speeds", path)):
         if knots == knots:  # not NaN
             yield InputProblem((*at, "knots"), f"{knots:g} knots is listed twice for this type.")
+
+
+def _draft_problems(path: Path, tanker: Data, places: Items) -> Problems:
+    limited = (place["name"] for _, place in places if {"name", "max_draft_m"} <= place.keys())
+    name = next((name for name in limited if name not in tanker.get("barred", ())), None)
+    for key in ("draft_m", "tpc_t") if name and tanker.get("count") != 0 else ():
+        if key not in tanker:
+            why = f"a value is required, since '{name}' has a max_draft_m."
+            yield InputProblem((*path, key), f"{why} Give it, or bar the type from there.")
+
+
+def fuel_problems(data: Data) -> Problems:
+    """With no heating value, FuelEU would count all of a fuel's emissions as its deficit."""
+    burnt = {tanker.get("fuel") for tanker in data.get("tankers", ())}
+    for path, fuel in items(data, "fuels") if data.get("fueleu_price_per_t", 0) > 0 else ():
+        has_heating_value = fuel["lcv_mj_per_kg"] != 0 if "lcv_mj_per_kg" in fuel else "kind" in fuel
+        if fuel.get("name") in burnt and not has_heating_value:
+            why = "FuelEU is priced, and needs the fuel's heating value."
+            yield InputProblem((*path, "lcv_mj_per_kg"), f"{why} Give one above 0, or only the fuel's kind.")
 
 
 def _off_hire_problems(path: Path, owner: Data, tanker: Data) -> Problems:

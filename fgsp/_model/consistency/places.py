@@ -25,13 +25,26 @@ _OF_A_TANK = ("stock_m3", "min_stock_m3", "consumption_m3_per_h", "consumption_c
 def place_problems(path: Path, place: Data) -> Problems:
     yield from backward_periods(path, place)
     yield from half_pairs(path, place, (*POSITIONS, ("mooring_from_hour", "mooring_to_hour")))
-    if 0 < place.get("transfer_m3_per_h", 0) < _SLOWEST_PUMP_M3_PER_H:
-        yield InputProblem((*path, "transfer_m3_per_h"), f"must be 0, or at least {_SLOWEST_PUMP_M3_PER_H}.")
+    yield from _pump_problems(path, place)
     if is_over(place, "earliest_h", "latest_h"):
         yield InputProblem(
             (*path, "latest_h"), f"is {figure(place['earliest_h'] - place['latest_h'])} h before earliest_h."
         )
     yield from _port_problems(path, place) if path[0] == "ports" else _fpso_problems(path, place)
+
+
+def _pump_problems(path: Path, terms: Data) -> Problems:
+    if 0 < terms.get("transfer_m3_per_h", 0) < _SLOWEST_PUMP_M3_PER_H:
+        yield InputProblem((*path, "transfer_m3_per_h"), f"must be 0, or at least {_SLOWEST_PUMP_M3_PER_H}.")
+
+
+def call_terms_problems(data: Data) -> Problems:
+    rows = [(path, row) for path, row in items(data, "call_terms") if {"place", "tanker"} <= row.keys()]
+    for path, row in rows:
+        yield from _pump_problems(path, row)
+    pairs = ((path, f"'{row['tanker']}' at '{row['place']}'") for path, row in rows)
+    for path, pair in repeated(pairs):
+        yield InputProblem((*path, "tanker"), f"the terms of {pair} are listed twice. Put them in one row.")
 
 
 def _fpso_problems(path: Path, fpso: Data) -> Problems:

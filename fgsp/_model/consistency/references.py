@@ -15,12 +15,20 @@ _REFERENCES = {
     "ports.tanks": {"grade": "grade"},
     "tankers": {"start_at": "place", "fuel": "fuel", "barred": "place", "cargo_grade": "grade"},
     "distances": {"from": "place", "to": "place"},
-    "ships": {"tanker": "tanker", "start_at": "place", "bound_for": "place", "cargo_grade": "grade"},
-    "ships.on_board": {"port": "port", "grade": "grade"},
+    "ships": {
+        "tanker": "tanker",
+        "start_at": "place",
+        "bound_for": "place",
+        "cargo_grade": "grade",
+        "reported_eta_at": "place",
+    },
+    "ships.on_board": {"port": "port", "grade": "grade", "owner": "owner"},
     "ships.distances_to_go": {"to": "place"},
-    "cargoes": {"fpso": "FPSO", "tankers": "tanker", "port": "port"},
+    "cargoes": {"fpso": "FPSO", "tankers": "tanker", "port": "port", "ships": "ship", "owner": "owner"},
     "passages": {"from": "place", "to": "place", "tanker": "tanker"},
     "transfers": {"place": "place", "grade": "grade"},
+    "call_terms": {"place": "place", "tanker": "tanker"},
+    "owners": {"fpso": "FPSO"},
 }
 _DEFINED_IN = {
     "place": ("ports", "fpsos"),
@@ -28,6 +36,7 @@ _DEFINED_IN = {
     "FPSO": ("fpsos",),
     "tanker": ("tankers",),
     "fuel": ("fuels",),
+    "ship": ("ships",),
 }
 
 
@@ -63,6 +72,7 @@ def respell_names(data: Data) -> None:
     stored = (tank.get("grade") for port in data.get("ports", ()) for tank in port.get("tanks", ()))
     for grade in dict.fromkeys(filter(None, stored)):
         known["grade"].setdefault(matching(grade, known["grade"]))
+    known["owner"] = dict.fromkeys(owner["name"] for owner in data.get("owners", ()) if "name" in owner)
     spelt: dict[tuple[str, str], str] = {}
 
     def respelt(name: str, kind: str) -> str:
@@ -92,7 +102,8 @@ def unknown_names(data: Data) -> Problems:
         for name in [record[key]] if isinstance(record[key], str) else record[key]:
             if kind in judged and name not in known[kind] and (name, kind) not in told:
                 told.add((name, kind))
-                yield InputProblem((*path, key), f"there is no {kind} '{name}'. {suggest(name, known[kind])}")
+                noun = "listed ship" if kind == "ship" else kind
+                yield InputProblem((*path, key), f"there is no {noun} '{name}'. {suggest(name, known[kind])}")
         if len(told) >= limits.PROBLEMS_SHOWN:
             return
 
@@ -100,4 +111,4 @@ def unknown_names(data: Data) -> Problems:
 def _is_read(data: Data, kind: str) -> bool:
     if kind in ("place", "port"):
         return any(data.get(table) for table in _DEFINED_IN[kind])
-    return kind == "fuel" or _DEFINED_IN[kind][0] in data
+    return kind in ("fuel", "ship") or _DEFINED_IN[kind][0] in data

@@ -80,6 +80,6 @@ class Draws:
 
 
 def _scaled(call: Call, sailing: float, pumping: float) -> Call:
-    place, passage, moor_h, m3, lots, transfer_h, h_per_m3 = call
+    place, passage, moor_h, m3, lots, transfer_h, h_per_m3, mooring_h = call
     passage = tuple(Stretch(depart_h, sail_h * sailing) for depart_h, sail_h in passage)
-    return Call(place, passage, moor_h, m3, lots, transfer_h * pumping, h_per_m3 * pumping)
+    return Call(place, passage, moor_h, m3, lots, transfer_h * pumping, h_per_m3 * pumping, mooring_h)

@@ -155,7 +155,8 @@ class _Prober:
             rivals = due[first : bisect_left(due, (until_h,))]
             yield from (rival_h - _STEP_H for rival_h, ship in rivals if ship != entry.ship)
         if place.mooring_hours:
-            yield place.mooring_hours.last_from(start_h - place.mooring_h) + place.mooring_h + _STEP_H
+            mooring_h = entry.leg.place.mooring_h
+            yield place.mooring_hours.last_from(start_h - mooring_h) + mooring_h + _STEP_H
 
 
 def _task(knock_on: KnockOn, deadlines: dict[CallName, _Deadline], voyage: _Voyage) -> CriticalTask:
