@@ -1,6 +1,7 @@
 """What optimising is worth: the optimised plan beside simpler ways to run the fleet."""
 
 import math
+import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -59,6 +60,7 @@ def compare(
     workers: int | None = None,
     scheduler: str | None = None,
     on_progress: OnProgress | None = None,
+    cancel: threading.Event | None = None,
 ) -> Comparison:
     """Solve the scenario freely and at one speed per type; under the continuous rules also by dispatching
     and with dedicated tankers. The limits hold for each solve.
@@ -67,7 +69,7 @@ def compare(
     Every solve keeps `margin_h`, which is the scenario's unless given.
     The fixed speed is each type's middle one, or its nearest to `fixed_knots`, which may be given by type.
     """
-    runner = Runner(time_limit_s, seed, work_limit, workers, scheduler, on_progress)
+    runner = Runner(time_limit_s, seed, work_limit, workers, scheduler, on_progress, cancel=cancel)
     margin_h = margin_to_keep(scenario, margin_h)
     fixed = at_fixed_speed(scenario, fixed_knots)
     baselines = [_given(scenario, baseline)] if baseline else []
@@ -87,7 +89,7 @@ def compare(
         baselines += [_dispatcher(scenario), _or_free(apart, free, _is_dedicated(free, scenario), better)]
     best = _optimised(scenario, own, free, baselines, margin_h)
     alternatives = [_beside(best.figures, _with_margin_note(one, margin_h)) for one in (best, *baselines)]
-    return Comparison(tuple(alternatives), _stock_notes(alternatives), margin_h)
+    return Comparison(tuple(alternatives), (*runner.notes, *_stock_notes(alternatives)), margin_h)
 
 
 def at_fixed_speed(scenario: Scenario, knots: float | Mapping[str, float] | None = None) -> Scenario:

@@ -1,6 +1,7 @@
 """The solves of a study: run through the pool and, if asked, saved as they finish."""
 
 import hashlib
+import threading
 import time
 from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
@@ -24,6 +25,8 @@ from fgsp._solvers.driver import check_settings, solve
 OnProgress = Callable[[str, int, int], None]  # the stage, how many of its steps are done, and of how many
 
 _COMPILING = "Compiling the fast kernels (once per install)"
+_CANCELLED = "The study was cancelled: its plans may be far from the best, or missing."
+_NOT_SOLVED = Plan(status="unknown", ships=(), stopped="interrupted")
 _LONGEST_COMPILE_S = 300
 _SOLVERS = {"continuous": "fgsp._solvers.continuous", "single-visit": "fgsp._solvers.single_visit"}
 
@@ -45,16 +48,29 @@ class Runner:
     scheduler: str | None
     on_progress: OnProgress | None = None
     folder: Path | None = None  # where finished solves are saved, and looked for
+    cancel: threading.Event | None = None
 
     def __post_init__(self) -> None:
         check_settings(Settings(workers=slots(self.workers), work_limit=self.work_limit), self.time_limit_s)
+
+    @property
+    def is_cancelled(self) -> bool:
+        return self.cancel is not None and self.cancel.is_set()
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the study's result must say of how it was run."""
+        return (_CANCELLED,) if self.is_cancelled else ()
 
     def report(self, stage: str, done: int, total: int) -> None:
         if self.on_progress:
             self.on_progress(stage, done, total)
 
     def run(self, stage: str, jobs: Sequence[Job]) -> list[Plan | Exception]:
-        """Each job's plan, or why it failed. Ctrl-C raises KeyboardInterrupt: a cut search is no result."""
+        """Each job's plan, or why it failed. Ctrl-C raises KeyboardInterrupt: a cut search is no result.
+
+        Once `cancel` is set, the solves in hand give the best that they have, and the rest an empty plan.
+        """
         results: dict[int, Plan | Exception] = {
             index: plan for index, job in enumerate(jobs) if (plan := self._saved(job))
         }
@@ -65,30 +81,35 @@ class Runner:
             self._await_kernels(jobs[0].scenario)
         if jobs:
             self.report(stage, len(results), len(jobs))
-        if todo:
+        if todo and not self.is_cancelled:
             cores = cores_each(len(todo), self.workers, self.scheduler, self.work_limit)
             task = partial(_solve_job, self.time_limit_s, self.seed, self.work_limit, cores)
             finished = run_tasks(
-                task, [jobs[i] for i in todo], workers=self.workers, scheduler=self.scheduler
+                task,
+                [jobs[i] for i in todo],
+                workers=self.workers,
+                scheduler=self.scheduler,
+                cancel=self.cancel,
             )
             with closing(finished):
                 for position, result in finished:
                     self._keep(jobs[todo[position]], result)
                     results[todo[position]] = result
                     self.report(stage, len(results), len(jobs))
-        return [results[index] for index in range(len(jobs))]
+        return [results.get(index, _NOT_SOLVED) for index in range(len(jobs))]
 
     def _await_kernels(self, scenario: Scenario) -> None:
         """Let one process compile them, rather than every worker."""
         if is_compiling(scenario):
             self.report(_COMPILING, 0, 1)
-            _wait_for(_kernels(scenario.rules))
+            _wait_for(_kernels(scenario.rules), self.cancel)
 
     def _keep(self, job: Job, result: Plan | Exception) -> None:
         if isinstance(result, Plan):
             if result.stopped == "interrupted":
-                raise KeyboardInterrupt
-            if self.folder:
+                if not self.is_cancelled:
+                    raise KeyboardInterrupt
+            elif self.folder:
                 with suppress(InputError):  # a full disk costs the chance to resume, not the study
                     write_atomic(made(self.folder) / self._name(job), result.model_dump_json())
 
@@ -121,12 +142,12 @@ def _kernels(rules: str) -> Kernels:
     return kernels
 
 
-def _wait_for(kernels: Kernels) -> bool:
+def _wait_for(kernels: Kernels, cancel: threading.Event | None = None) -> bool:
     """Whether they are ready, and the later ones either ready or given up."""
     deadline = time.monotonic() + _LONGEST_COMPILE_S
 
     def over() -> bool:
-        return time.monotonic() > deadline
+        return time.monotonic() > deadline or (cancel is not None and cancel.is_set())
 
     return kernels.wait(over) and (not kernels.later or kernels.later.wait(over) or not over())
 
@@ -158,7 +179,14 @@ def failure(error: Exception) -> str:
     return f"{text.rstrip('.')}."
 
 
-def _solve_job(time_limit_s: float, seed: int, work_limit: float | None, cores: int, job: Job) -> Plan:
+def _solve_job(
+    time_limit_s: float,
+    seed: int,
+    work_limit: float | None,
+    cores: int,
+    job: Job,
+    cancel: threading.Event | None = None,
+) -> Plan:
     _load_solver(job.scenario.rules)
     return solve(
         job.scenario,
@@ -169,4 +197,5 @@ def _solve_job(time_limit_s: float, seed: int, work_limit: float | None, cores: 
         price_margin=False,
         work_limit=work_limit and work_limit * job.share,
         start_from=job.start_from,
+        cancel=cancel,
     )

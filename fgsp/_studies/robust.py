@@ -1,6 +1,7 @@
 """Buying robustness: what each safety margin costs, against the risk of a shut-in."""
 
 import math
+import threading
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -28,7 +29,7 @@ _NOISE_FACTOR = 2  # a price is shown only if it is this many times what the sec
 class MarginOption:
     margin_h: float
     figures: Kpis | None  # none: no plan came out
-    risk: Risk | None = None  # none: there is no valid plan to replay
+    risk: Risk | None = None  # none: there is no valid plan to replay, or the study was cancelled
     extra_cost: float | None = (
         None  # over the cheapest option; none too if that is within the noise of the search
     )
@@ -42,6 +43,11 @@ class Robustness(Result):
     """A short list of plans, by rising margin, all replayed under the same draws."""
 
     options: tuple[MarginOption, ...]
+    notes: tuple[str, ...] = ()
+
+
+class _Cancelled(Exception):
+    """Ends the replays of a plan."""
 
 
 def robust(
@@ -58,6 +64,7 @@ def robust(
     scheduler: str | None = None,
     resume_dir: PathLike | None = None,
     on_progress: OnProgress | None = None,
+    cancel: threading.Event | None = None,
 ) -> Robustness:
     """Solve for each margin, and replay each plan `runs` times. The limits hold for each solve.
 
@@ -72,27 +79,32 @@ def robust(
     if waves:
         weather(scenario, waves)  # refuses a record that will not do, before the solves
     folder = None if resume_dir is None else made(Path(resume_dir))
-    runner = Runner(time_limit_s, seed, work_limit, workers, scheduler, on_progress, folder)
+    runner = Runner(time_limit_s, seed, work_limit, workers, scheduler, on_progress, folder, cancel)
     options = _options(_searched(scenario, margins, runner))
     valid = [(i, o.figures) for i, o in enumerate(options) if o.figures and o.figures.valid]
     for done, (i, figures) in enumerate(valid):
 
         def on_replays(count: int, before: int = done * runs) -> None:
             runner.report("Replays", before + count, len(valid) * runs)
+            if runner.is_cancelled:
+                raise _Cancelled
 
-        outcome = risk(
-            scenario,
-            figures.plan,
-            runs=runs,
-            seed=seed,
-            uncertainty=uncertainty,
-            waves=waves,
-            workers=workers,
-            scheduler=scheduler,
-            on_progress=on_replays,
-        )
-        options[i] = replace(options[i], risk=outcome)
-    return Robustness(tuple(options))
+        if runner.is_cancelled:
+            break
+        with suppress(_Cancelled):
+            outcome = risk(
+                scenario,
+                figures.plan,
+                runs=runs,
+                seed=seed,
+                uncertainty=uncertainty,
+                waves=waves,
+                workers=workers,
+                scheduler=scheduler,
+                on_progress=on_replays,
+            )
+            options[i] = replace(options[i], risk=outcome)
+    return Robustness(tuple(options), runner.notes)
 
 
 class _Search:

@@ -1,6 +1,7 @@
 """One scenario solved from several seeds at once."""
 
 import math
+import threading
 import time
 from collections.abc import Callable
 from functools import partial
@@ -34,11 +35,12 @@ def solve_seeds(
     workers: int | None = None,
     scheduler: str | None = None,
     on_done: Callable[[int], None] | None = None,
+    cancel: threading.Event | None = None,
     **settings: Any,
 ) -> Plan:
     """The best plan and the best bound of `seeds` solves, from `seed` upwards, in `time_limit_s` in all.
 
-    `settings` are those of `solve`. Ctrl-C gives the best plan so far.
+    `settings` are those of `solve`. Ctrl-C, or setting `cancel`, gives the best plan so far.
     """
     if not 1 <= seeds <= MOST_SEEDS:
         raise InputError(f"the number of seeds must be from 1 to {MOST_SEEDS}")
@@ -53,7 +55,7 @@ def solve_seeds(
     with interruptible() as interrupt:
         items = range(seed, seed + seeds)
         for index, result in run_tasks(
-            task, items, workers=workers, scheduler=scheduler, interrupt=interrupt
+            task, items, workers=workers, scheduler=scheduler, interrupt=interrupt, cancel=cancel
         ):
             results[index] = result
             if isinstance(result, _Ranked) and result.plan.stopped == "interrupted":
@@ -61,13 +63,20 @@ def solve_seeds(
             if on_done:
                 on_done(len(results))
     plan = _best_of({seed + index: results[index] for index in sorted(results)})
-    return plan.replace(stopped="interrupted") if interrupt.is_set() else plan
+    cut_short = interrupt.is_set() or (cancel is not None and cancel.is_set())
+    return plan.replace(stopped="interrupted") if cut_short else plan
 
 
 def _solve_seed(
-    scenario: Scenario, settings: dict[str, Any], share_s: float, deadline: float, seed: int
+    scenario: Scenario,
+    settings: dict[str, Any],
+    share_s: float,
+    deadline: float,
+    seed: int,
+    cancel: threading.Event | None = None,
 ) -> _Ranked:
-    plan = solve(scenario, time_limit_s=min(share_s, max(deadline - time.time(), 0)), seed=seed, **settings)
+    left_s = min(share_s, max(deadline - time.time(), 0))
+    plan = solve(scenario, time_limit_s=left_s, seed=seed, cancel=cancel, **settings)
     if not has_calls_or_needs_none(plan):
         return _Ranked(plan, None)
     return _Ranked(plan, rank(scenario, audit(scenario, plan), settings["margin_h"]))

@@ -1,5 +1,6 @@
 """One scenario solved over a range of a price or of the fleet's size."""
 
+import threading
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -65,6 +66,7 @@ def sweep(
     scheduler: str | None = None,
     resume_dir: PathLike | None = None,
     on_progress: OnProgress | None = None,
+    cancel: threading.Event | None = None,
 ) -> Sweep:
     """Solve the scenario at each value. The limits hold for each solve.
 
@@ -76,7 +78,7 @@ def sweep(
     margin_h = margin_to_keep(scenario, margin_h)
     points = [_Search(value, axis.at(value), margin_h) for value in axis.checked(values)]
     folder = None if resume_dir is None else made(Path(resume_dir))
-    runner = Runner(time_limit_s, seed, work_limit, workers, scheduler, on_progress, folder)
+    runner = Runner(time_limit_s, seed, work_limit, workers, scheduler, on_progress, folder, cancel)
     # Two rounds, so that no start depends on which solve happened to finish first.
     _share(points, points, runner.run("Points solved", [Job(point.scenario, margin_h) for point in points]))
     if all(isinstance(point.own, InputError) for point in points):
@@ -89,7 +91,7 @@ def sweep(
     except InputError as error:  # the cluster is gone, but what it has solved stands
         trouble = (f"The second round of solves did not finish. {error}",)
     results = _with_abatement(points, same_prices=parameter == "ships")
-    notes = (*_notes(axis, results), *_oil_left_out(scenario, points), *trouble)
+    notes = (*runner.notes, *_notes(axis, results), *_oil_left_out(scenario, points), *trouble)
     return Sweep(parameter, axis.target, axis.title, results, _common_voyages(results), notes)
 
 
