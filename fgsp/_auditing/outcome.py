@@ -159,6 +159,20 @@ class TankOutcome:
 
 
 @dataclass(frozen=True)
+class OwnerOutcome:
+    """An owner's account at one FPSO, to the horizon. Above 0 a position is underlifted."""
+
+    fpso: str
+    name: str
+    share: float
+    opening_m3: float
+    entitled_m3: float  # its share of the oil really produced
+    lifted_m3: float
+    position_m3: float
+    positions: tuple[tuple[float, float], ...]  # (hour, m³); straight lines join them
+
+
+@dataclass(frozen=True)
 class ShipEmissions:
     ship: str
     fuel_t: dict[ActivityKind, float]
@@ -192,6 +206,7 @@ class Audit(Result):
     remarks: tuple[str, ...] = ()  # worth knowing, but no violation
     cargoes: tuple[CargoOutcome, ...] = ()
     outside_lifts: tuple[OutsideLiftOutcome, ...] = ()
+    owners: tuple[OwnerOutcome, ...] = ()
     eu_ets_t: float = 0.0  # allowances owed, in tonnes of CO2e
     uk_ets_t: float = 0.0
     fueleu_balance_t: float = 0.0  # a deficit is negative

@@ -8,6 +8,7 @@ from fgsp._auditing.cargoes import cargo_outcomes
 from fgsp._auditing.costs import account, cost_rates_by_type
 from fgsp._auditing.disturbances import SHIP_KINDS, resolve
 from fgsp._auditing.outcome import TIGHT_MARGIN_H, Audit, CallOutcome, OutsideLiftOutcome
+from fgsp._auditing.owners import owner_outcomes
 from fgsp._auditing.rules.table import violations_in
 from fgsp._auditing.rules.tanks import undeclared_losses
 from fgsp._auditing.schemes import summed
@@ -67,6 +68,7 @@ def judge_replay(run: Replayed, display: Display) -> Audit:
         remarks=(*_remarks(run.inputs, costs.total), *undeclared_losses(run, display), *warnings),
         cargoes=tuple(cargo_outcomes(run)),
         outside_lifts=outside_lifts,
+        owners=tuple(owner_outcomes(run)),
         eu_ets_t=tonnes.eu_ets,
         uk_ets_t=tonnes.uk_ets,
         fueleu_balance_t=tonnes.fueleu,

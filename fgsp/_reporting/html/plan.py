@@ -5,6 +5,7 @@ from fgsp._auditing.outcome import Audit
 from fgsp._auditing.wording import described
 from fgsp._reporting import verdicts
 from fgsp._reporting.charts import voyage_map
+from fgsp._reporting.charts.owners import owners_section
 from fgsp._reporting.charts.timeline import Timeline
 from fgsp._reporting.html import costs, sections, summary
 from fgsp._reporting.html.blocks import Page, Section, Sheets
@@ -28,6 +29,7 @@ def plan_page(timeline: Timeline, audit: Audit) -> Page:
         sections.berths(timeline, audit, plan.disturbances),
         sections.stock(timeline, audit),
         Section.of(programme.cargoes(display, audit)),
+        owners_section(timeline, audit),
         voyage_map.map_section(timeline, audit),
         costs.cost_section(display, audit),
         costs.emissions_section(audit),

@@ -11,6 +11,7 @@ from fgsp._model.disturbance import Disturbance
 from fgsp._model.errors import plain
 from fgsp._reporting import verdicts
 from fgsp._reporting.tables import costs
+from fgsp._reporting.tables.owners import positions
 from fgsp._reporting.tables.plan import tanks
 from fgsp._reporting.terminal import plan as plan_view
 from fgsp._reporting.terminal.table import show_table
@@ -21,6 +22,7 @@ def show_audit(
 ) -> None:
     show_disturbances(console, display, disturbances)
     plan_view.show_voyages(console, display, audit)
+    show_table(console, positions(display, audit))
     for table in (tanks(display, audit), costs.by_activity(audit), costs.emissions(audit)):
         show_table(console, table)
     plan_view.show_costs(console, display, audit)
