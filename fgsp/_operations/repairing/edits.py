@@ -15,7 +15,7 @@ from fgsp._operations.revising.retiming import legs_of, pumping_h
 from fgsp._operations.tracking.navigation import Navigator
 from fgsp._operations.tracking.stowage import Stowage
 
-_LIFT_WEIGHT = 10
+LIFT_WEIGHT = 10  # changing another lift costs this many times what it would in a replan
 
 
 def intended(scenario: Scenario, given: Plan | EditedPlan) -> tuple[Plan, Kept]:
@@ -39,7 +39,7 @@ def intended(scenario: Scenario, given: Plan | EditedPlan) -> tuple[Plan, Kept]:
             suspects = _out_of_step(navigator, stowage, ship)
             edited |= {(ship.name, call.place, call.start_h): PINNED for call in suspects}
     ships = tuple(_in_order(stowage, _at_usual_speed(plan, ship, edits)) for ship in plan.ships)
-    return bare(plan).replace(ships=ships), Kept(edited, _LIFT_WEIGHT)
+    return bare(plan).replace(ships=ships), Kept(edited, LIFT_WEIGHT)
 
 
 def _meant(edit: Edit, lifts: bool) -> Fields:

@@ -1,6 +1,7 @@
 """Finishing an edit without a search: every lift stays, and the rest is made to fit."""
 
 from fgsp._model.plan import Plan
+from fgsp._operations.repairing.past import with_past
 from fgsp._operations.revising.choice import Candidate, Judge
 from fgsp._operations.revising.restowing import restowed
 from fgsp._operations.revising.retiming import retimed
@@ -8,8 +9,10 @@ from fgsp._operations.revising.retiming import retimed
 
 def finished(judge: Judge) -> list[Plan]:
     """With the other calls at their hours where they can be, and with the edited voyages made tight."""
-    stowed = restowed(judge.scenario, judge.old, judge.kept)
-    plans = [retimed(judge.scenario, stowed, judge.kept, hurry=True, prompt=p) for p in (False, True)]
+    scenario, now_h = judge.scenario, judge.now_h
+    kept = with_past(scenario, judge.old, judge.kept, now_h)
+    stowed = restowed(scenario, judge.old, kept)
+    plans = [retimed(scenario, stowed, kept, hurry=True, prompt=p, now_h=now_h) for p in (False, True)]
     return plans[:1] if plans[0] == plans[1] else plans
 
 

@@ -13,7 +13,7 @@ def repair_hint(scenario: Scenario, plan: Plan, outcome: Audit) -> str | None:
     if outcome.valid or scenario.rules != "continuous":
         return None
     old, kept = intended(scenario, plan)
-    judge = Judge(scenario, old, 0, 0, kept)
+    judge = Judge(scenario, old, plan.at_h, 0, kept)
     if any(is_done(judge.audited(new)) for new in finished(judge)):
         return "'fgsp repair' fixes this: it keeps the lifts, and fills in departures, speeds and discharges."
     if kept.edited:

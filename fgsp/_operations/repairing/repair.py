@@ -1,5 +1,6 @@
 """`repair`: keep what a scheduler edited or pinned, and make the rest of the plan fit."""
 
+import threading
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
@@ -17,6 +18,7 @@ from fgsp._model.result import Result
 from fgsp._model.scenario import Scenario
 from fgsp._operations.repairing.edits import intended
 from fgsp._operations.repairing.finishing import finished, is_done
+from fgsp._operations.repairing.past import with_past
 from fgsp._operations.revising.changes import OUTSIDE, Booking, Change, bookings, paired, with_calls_changed
 from fgsp._operations.revising.choice import Candidate, Judge, margin_for, settings_for
 from fgsp._operations.revising.kept import Breach
@@ -52,6 +54,7 @@ def repair(
     workers: int | None = None,
     work_limit: float | None = None,
     on_progress: Callable[[Progress], None] | None = None,
+    cancel: threading.Event | None = None,
 ) -> Repair:
     """Finish a hand edit. Give a schedule by its path: it may have unfinished rows, and shows its edits."""
     if scenario.rules != "continuous":
@@ -60,31 +63,43 @@ def repair(
     written = given if isinstance(given, Plan) else given.plan
     settings = settings_for(margin_for(scenario, written, margin_h), time_limit_s, seed, workers, work_limit)
     with interruptible() as interrupt:
-        run = Run(time_limit_s, interrupt, on_progress)
-        as_written = audit(scenario, written)
+        run = Run(time_limit_s, interrupt, on_progress, cancel)
+        audit(scenario, written)  # refuses names that the scenario lacks
         old, kept = intended(scenario, given)
         # An edit may eat into the margin: other calls are not moved to win it back, unless that is asked for.
-        judge = Judge(scenario, old, 0, margin_h or 0, kept)
-        drafts = [old] if as_written.valid else finished(judge)
-        direct = [judge.audited(draft) for draft in drafts]
-        candidates, best = direct, judge.best(direct)
-        if not judge.holds(best, best.outcome.cost):
-            run.time_limit_s -= run.elapsed_s()  # each new plan is replayed as these were
-            candidates = [*direct, *map(judge.audited, _searched(judge, settings, run))]
+        return repaired(Judge(scenario, old, written.at_h, margin_h or 0, kept), settings, run)
+
+
+def repaired(judge: Judge, settings: Settings, run: Run) -> Repair:
+    """The judge's old plan made to fit what is kept of it. It searches only if retiming is not enough."""
+    scenario, old = judge.scenario, judge.old
+    direct = [old] if audit(scenario, old).valid else finished(judge)
+    candidates = [judge.audited(plan) for plan in direct]
     best = judge.best([c for c in candidates if is_done(c)] or candidates)
-    stopped = "interrupted" if interrupt.is_set() else candidates[-1].plan.stopped or "finished"
-    new, reasons = replace(judge, margin_h=settings.margin_h).handed_over(best, stopped), tuple[str, ...]()
-    if not is_done(best):
-        reasons = tuple(dict.fromkeys(_reasons(judge, best, drafts[0])))[:_MOST_REASONS]
+    if is_done(best):
+        run.report(plan=judge.handed_over(best, "finished"), cost=best.outcome.cost)
+    if not judge.holds(best, best.outcome.cost) and not run.is_interrupted():
+        run.time_limit_s -= run.elapsed_s()  # each new plan is replayed as these were
+        candidates += map(judge.audited, searched(judge, settings, run))
+        best = judge.best([c for c in candidates if is_done(c)] or candidates)
+    stopped = "interrupted" if run.is_interrupted() else candidates[-1].plan.stopped or "finished"
+    new = replace(judge, margin_h=settings.margin_h).handed_over(best, stopped)
+    if reasons := reasons_against(judge, best, direct[0]):
         new = new.replace(status="unknown", notes=reasons)
-    edits = tuple(booking for booking in bookings(scenario, old) if kept.of(*booking))
+    if judge.now_h:
+        new = new.replace(at_h=judge.now_h)
+    edits = tuple(booking for booking in bookings(scenario, old) if judge.kept.of(*booking))
     return Repair(new, best.outcome, edits, best.changes, reasons)
 
 
-def _searched(judge: Judge, settings: Settings, run: Run) -> Iterator[Plan]:
-    scenario, stowed = judge.scenario, restowed(judge.scenario, judge.old, judge.kept)
+def searched(judge: Judge, settings: Settings, run: Run) -> Iterator[Plan]:
+    """The search's answers for the time ahead."""
+    scenario, old = judge.scenario, judge.old
+    stowed = restowed(scenario, old, with_past(scenario, old, judge.kept, judge.now_h))
     # A diversion is history, and so is all before it.
-    at_h = max([0.0, *(call.depart_h for ship in stowed.ships for call in ship.calls if call.diversions)])
+    at_h = max(
+        [judge.now_h, *(call.depart_h for ship in old.ships for call in ship.calls if call.diversions)]
+    )
     for plan in searched_plans(scenario, stowed, at_h, judge.kept, settings, run):
         yield _with_passages_as_edited(judge, plan)
 
@@ -99,10 +114,14 @@ def _with_passages_as_edited(judge: Judge, plan: Plan) -> Plan:
     return with_calls_changed(plan, typed)
 
 
-def _reasons(judge: Judge, best: Candidate, draft: Plan) -> Iterator[str]:
-    """`draft` holds every edit as it was typed, so its replay shows what is in the way."""
-    display, direct = Display.of(judge.scenario), judge.audited(draft)
-    replay = replayed(judge.scenario, draft)
+def reasons_against(judge: Judge, best: Candidate, as_typed: Plan) -> tuple[str, ...]:
+    """Why the best plan will not do. `as_typed` holds every edit, so its replay shows what is in the way."""
+    return () if is_done(best) else tuple(dict.fromkeys(_reasons(judge, best, as_typed)))[:_MOST_REASONS]
+
+
+def _reasons(judge: Judge, best: Candidate, as_typed: Plan) -> Iterator[str]:
+    display, direct = Display.of(judge.scenario), judge.audited(as_typed)
+    replay = replayed(judge.scenario, as_typed)
     for breach in best.breaches:
         obstacle = _obstacle(display, breach, direct, replay)
         yield f"{_named(display, breach.wanted)} cannot be kept: {obstacle}."

@@ -40,23 +40,30 @@ def legs_of(navigator: Navigator, ship: Ship, kept: Kept) -> list[Leg]:
     here = navigator.start(scenario.particulars(tanker, ship.name))
     for call in ship.calls:
         nm = call.diversions[-1].onward_nm if call.diversions else navigator.nm(here, call.place)
-        legs.append(Leg(call, navigator.places[call.place], nm, kept.of(ship.name, call)))
+        place = scenario.terms_at(navigator.places[call.place], tanker)
+        legs.append(Leg(call, place, nm, kept.of(ship.name, call)))
         here = navigator.at(call.place)
     return legs
 
 
-def retimed(scenario: Scenario, plan: Plan, kept: Kept, *, hurry: bool, prompt: bool = False) -> Plan:
+def retimed(
+    scenario: Scenario, plan: Plan, kept: Kept, *, hurry: bool, prompt: bool = False, now_h: float = 0
+) -> Plan:
     """What works stays as it is. Lifts keep their hours, even those that cannot be reached.
 
     With `hurry`, ships speed up where they would be late. With `prompt`, no voyage that holds a kept call
-    waits for an hour that was set for something else.
+    waits for an hour that was set for something else. Only a kept departure is before `now_h`.
     """
     navigator = Navigator(scenario)
-    ships = (_retimed(navigator, ship, legs_of(navigator, ship, kept), hurry, prompt) for ship in plan.ships)
+    ships = (
+        _retimed(navigator, ship, legs_of(navigator, ship, kept), hurry, prompt, now_h) for ship in plan.ships
+    )
     return plan.replace(ships=tuple(ships))
 
 
-def _retimed(navigator: Navigator, ship: Ship, legs: list[Leg], hurry: bool, prompt: bool) -> Ship:
+def _retimed(
+    navigator: Navigator, ship: Ship, legs: list[Leg], hurry: bool, prompt: bool, now_h: float
+) -> Ship:
     scenario, stowage = navigator.scenario, Stowage(navigator.scenario)
     tanker = next(tanker for tanker in scenario.tankers if tanker.name == ship.tanker)
     vessel, speeds = scenario.particulars(tanker, ship.name), sorted(speed.knots for speed in tanker.speeds)
@@ -67,7 +74,7 @@ def _retimed(navigator: Navigator, ship: Ship, legs: list[Leg], hurry: bool, pro
         call, knots = leg.call, leg.call.knots
         is_edited = bool(leg.kept) or (is_edited and bool(hold))
         is_set = "depart_h" in leg.kept or bool(call.diversions)
-        ready_h = call.depart_h if is_set else free_h
+        ready_h = call.depart_h if is_set else max(free_h, now_h)
         if hurry and "knots" not in leg.kept and leg.nm:
             enough = (k for k in speeds if k >= knots and ready_h + leg.needs_h(k) <= due_h + HOURS_TOLERANCE)
             knots = next(enough, speeds[-1])

@@ -1,0 +1,95 @@
+"""Which ships can make a lift, and which ports can take a discharge. The audit's own rules are asked."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from fgsp._auditing.call_log import Replayed
+from fgsp._auditing.outcome import Violation
+from fgsp._auditing.rules import cargoes, fleet, tanks
+from fgsp._auditing.rules.table import RULES
+from fgsp._auditing.simulation_input import simulation_input
+from fgsp._model.display import Display
+from fgsp._model.plan import Call, OutsideLift, Plan, Ship
+from fgsp._model.scenario import Scenario, Vessel
+
+# Those that judge a ship's calls as they are written, whatever the other ships do.
+_OWN_RULES = tuple(
+    rule
+    for rule in RULES[: RULES.index(tanks.losses)]
+    if rule.__module__ != fleet.__name__ and rule is not cargoes.lifted_once
+)
+
+
+class Voyage(NamedTuple):
+    """A way for a ship to carry a lift."""
+
+    volume_m3: float
+    port: str
+
+
+def voyages_for(
+    scenario: Scenario, lift: Call, ships: Mapping[str, str], volumes: Sequence[float], ports: Sequence[str]
+) -> dict[str, Voyage | str]:
+    """For each ship, the first volume and port that break no rule; else why the first of each will not do.
+
+    `ships` gives each one's type. Hours are not judged: the ship is taken to lie empty at the FPSO.
+    """
+    trial = _with_ships_at(scenario, lift.place)
+    knots = {tanker.name: tanker.speeds[0].knots for tanker in scenario.tankers}
+    answers: dict[str, Voyage | str] = {}
+    for volume_m3 in volumes:
+        left = [name for name in ships if not isinstance(answers.get(name), Voyage)]
+        for port in ports:
+            voyage = Voyage(volume_m3, port)
+            tried = (Ship(name=n, tanker=ships[n], calls=_calls(lift, voyage, knots[ships[n]])) for n in left)
+            broken = _broken_rules(trial, Plan(ships=tuple(tried))) if left else []
+            for violation in sorted(broken, key=lambda v: v.place != lift.place):
+                answers.setdefault(violation.ship or "", violation.message)
+            refused = {violation.ship for violation in broken}
+            answers |= {name: voyage for name in left if name not in refused}
+            # Another port is no help to a ship that is refused at the FPSO.
+            at_fpso = {violation.ship for violation in broken if violation.place == lift.place}
+            left = [name for name in left if name in refused - at_fpso]
+    return {name: answers[name] for name in ships}
+
+
+def outside_refusal(scenario: Scenario, lift: Call) -> str | None:
+    if lift.cargo is None:
+        return "Only a named cargo can be left to an outside ship."
+    outside = OutsideLift(cargo=lift.cargo, start_h=lift.start_h, volume_m3=lift.volume_m3)
+    return _first(_broken_rules(scenario, Plan(ships=(), outside_lifts=(outside,))))
+
+
+def port_refusals(scenario: Scenario, ship: Ship, index: int) -> dict[str, str | None]:
+    """For each port, the rule that the ship would break by making this discharge there."""
+
+    def broken_at(port: str) -> list[Violation]:
+        calls = (*ship.calls[:index], ship.calls[index].replace(place=port), *ship.calls[index + 1 :])
+        return _broken_rules(scenario, Plan(ships=(ship.replace(calls=calls),)))
+
+    by_port = {port.name: broken_at(port.name) for port in scenario.ports}
+    anyway = set.intersection(*({(v.kind, v.hour) for v in broken} for broken in by_port.values()))
+    return {
+        port: _first(v for v in broken if (v.kind, v.hour) not in anyway) for port, broken in by_port.items()
+    }
+
+
+def _first(violations: Iterable[Violation]) -> str | None:
+    return next((violation.message for violation in violations), None)
+
+
+def _broken_rules(scenario: Scenario, plan: Plan) -> list[Violation]:
+    unplayed = Replayed(simulation_input(scenario, plan, ()), call_log={}, tanks={})
+    display = Display.of(scenario)
+    return [violation for rule in _OWN_RULES for violation in rule(unplayed, display)]
+
+
+def _with_ships_at(scenario: Scenario, fpso: str) -> Scenario:
+    tankers = (tanker.model_copy(update={"start_at": fpso, "cargo_m3": 0}) for tanker in scenario.tankers)
+    ships = (Vessel(name=ship.name, tanker=ship.tanker) for ship in scenario.ships)
+    return scenario.model_copy(update={"tankers": tuple(tankers), "ships": tuple(ships)})
+
+
+def _calls(lift: Call, voyage: Voyage, knots: float) -> tuple[Call, Call]:
+    figures = {"depart_h": 0, "knots": knots, "start_h": 0, "volume_m3": voyage.volume_m3}
+    return Call(place=lift.place, cargo=lift.cargo, **figures), Call(place=voyage.port, **figures)

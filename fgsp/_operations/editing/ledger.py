@@ -1,0 +1,116 @@
+"""A plan with an id for each call, and all else that must last from one edit to the next."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from itertools import count
+from typing import Literal
+
+from fgsp._model.base import Record
+from fgsp._model.plan import Call, Plan, Ship
+from fgsp._model.scenario import Cargo, Scenario
+from fgsp._operations.revising.changes import Booking, bookings, paired
+from fgsp._operations.revising.kept import Kept
+from fgsp._operations.tracking.logbook import idle_ships
+
+
+class Ledger(Record):
+    """Its JSON is a saved working plan. No id is ever given to a second call."""
+
+    format: Literal[1] = 1
+    plan: Plan
+    ids: tuple[str, ...] = ()  # of the ships' calls in the plan's order, then of the outside lifts
+    unplanned: dict[str, Call] = {}  # noqa: RUF012 - pydantic copies a default
+    edited: dict[str, tuple[str, ...]] = {}  # noqa: RUF012 - the fields that were set by hand
+    ships: dict[str, str] = {}  # noqa: RUF012 - each one's type; a ship stays when its last call goes
+    ids_given: int = 0
+
+    @property
+    def now_h(self) -> float:
+        return self.plan.at_h
+
+    def bookings(self, scenario: Scenario) -> dict[str, Booking]:
+        return dict(zip(self.ids, bookings(scenario, self.plan), strict=True))
+
+    def kept(self, scenario: Scenario) -> Kept:
+        """What was set by hand."""
+        edited = {id_: booking for id_, booking in self.bookings(scenario).items() if id_ in self.edited}
+        return Kept(
+            {(ship, c.place, c.start_h): frozenset(self.edited[id_]) for id_, (ship, c) in edited.items()}
+        )
+
+    def following(self, scenario: Scenario, plan: Plan) -> "Ledger":
+        """The ledger of another plan. Calls that stand for old ones keep their ids."""
+        numbers = count(self.ids_given + 1)
+        inherited = self._inherited_ids(scenario, plan)
+        ids = [inherited[b].pop(0) if inherited[b] else f"c{next(numbers)}" for b in bookings(scenario, plan)]
+        unplanned = {id_: lift for id_, lift in self.unplanned.items() if id_ not in ids}
+        dropped = {b.call.cargo: id_ for id_, b in self.bookings(scenario).items() if id_ not in ids}
+        known = {b.call.cargo for b in bookings(scenario, plan)} | {c.cargo for c in unplanned.values()}
+        for cargo in scenario.cargoes:
+            if cargo.name not in known:
+                unplanned[dropped.get(cargo.name) or f"c{next(numbers)}"] = nominated_lift(cargo, self.now_h)
+        return self.replace(
+            plan=plan.replace(at_h=self.now_h) if self.now_h > plan.at_h else plan,
+            ids=tuple(ids),
+            unplanned=unplanned,
+            edited={id_: fields for id_, fields in self.edited.items() if id_ in ids},
+            ships=dict(_fleet(scenario, plan, self.ships)),
+            ids_given=next(numbers) - 1,
+        )
+
+    def _inherited_ids(self, scenario: Scenario, plan: Plan) -> dict[Booking, list[str]]:
+        """Lists, since a faulty plan may have the very same call twice."""
+        old_ids, new_ids = defaultdict(list), defaultdict(list)
+        for id_, booking in self.bookings(scenario).items():
+            old_ids[booking].append(id_)
+        waiting = {lift.cargo: id_ for id_, lift in self.unplanned.items() if lift.cargo}
+        for old, new in paired(scenario, self.plan, plan):
+            if old and new:
+                new_ids[new].append(old_ids[old].pop(0))
+            elif new and new.call.cargo in waiting:
+                new_ids[new].append(waiting.pop(new.call.cargo))
+        return new_ids
+
+    def within(self, scenario: Scenario) -> "Ledger":
+        """For a changed scenario, which may have lost a cargo or changed its terms. The tray is made anew."""
+        cargoes = {cargo.name: cargo for cargo in scenario.cargoes}
+        calls = sum(len(ship.calls) for ship in self.plan.ships)
+        outside = zip(self.ids[calls:], self.plan.outside_lifts, strict=True)
+        lifts = {id_: lift for id_, lift in outside if lift.cargo in cargoes}
+        unplanned = {
+            id_: nominated_lift(cargoes[lift.cargo], self.now_h)
+            for id_, lift in self.unplanned.items()
+            if lift.cargo in cargoes
+        }
+        plan = self.plan.replace(outside_lifts=tuple(lifts.values()))
+        return self.replace(plan=plan, ids=(*self.ids[:calls], *lifts), unplanned=unplanned, ships={})
+
+
+def nominated_lift(cargo: Cargo, now_h: float) -> Call:
+    start_h = max(cargo.from_h, now_h)
+    return Call(
+        place=cargo.fpso,
+        depart_h=start_h,
+        knots=0,
+        start_h=start_h,
+        volume_m3=cargo.volume_m3,
+        cargo=cargo.name,
+    )
+
+
+def _fleet(scenario: Scenario, plan: Plan, known: dict[str, str]) -> Iterator[tuple[str, str]]:
+    """The fleet list, the plan's ships, and enough idle ones that each type has one to offer if it can."""
+    types = {ship.name: ship.tanker for ship in scenario.ships} | known
+    types |= {ship.name: ship.tanker for ship in plan.ships}
+    yield from types.items()
+    busy = {ship.name for ship in plan.ships if ship.calls}
+    idle = Counter(tanker for name, tanker in types.items() if name not in busy)
+    wanted = {
+        # Ships on time charter or with oil on board are there whether they are used or not.
+        tanker.name: (tanker.count or 1)
+        if tanker.charter == "time" or tanker.cargo_m3
+        else 1 - idle[tanker.name]
+        for tanker in scenario.tankers
+    }
+    named = Plan(ships=tuple(Ship(name=name, tanker=tanker, calls=()) for name, tanker in types.items()))
+    yield from ((ship.name, ship.tanker) for ship in idle_ships(scenario, named, wanted))

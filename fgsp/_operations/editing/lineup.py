@@ -1,0 +1,187 @@
+"""Each ship's calls in order, while an edit rearranges them. Hours and volumes are made to fit afterwards."""
+
+from collections import Counter
+from statistics import mode
+
+from fgsp._model.display import Display
+from fgsp._model.errors import InputError, suggest
+from fgsp._model.plan import Call, OutsideLift, Ship
+from fgsp._model.scenario import Scenario
+from fgsp._operations.editing.ledger import Ledger
+from fgsp._operations.repairing.past import fixed_by
+from fgsp._operations.revising.changes import OUTSIDE
+from fgsp._operations.revising.kept import Fields
+from fgsp._operations.tracking.stowage import Hold, Stowage, fits
+
+
+class Lineup:
+    """A ledger's contents, open to change."""
+
+    def __init__(self, scenario: Scenario, ledger: Ledger) -> None:
+        self.scenario, self.ledger = scenario, ledger
+        self.stowage, self.display = Stowage(scenario), Display.of(scenario)
+        tankers = {tanker.name: tanker for tanker in scenario.tankers}
+        self.tankers = {ship: tankers[name] for ship, name in ledger.ships.items()}
+        self.rows: dict[str, list[str]] = {ship: [] for ship in (*ledger.ships, OUTSIDE)}
+        self.calls = dict(ledger.unplanned)
+        self.history: dict[str, Fields] = {}
+        past = fixed_by(scenario, ledger.plan, ledger.now_h)
+        for id_, ((ship, call), fields) in zip(ledger.ids, past, strict=True):
+            self.rows[ship].append(id_)
+            self.calls[id_], self.history[id_] = call, fields
+        self.edited = {id_: frozenset(fields) for id_, fields in ledger.edited.items()}
+        self.ids_given = ledger.ids_given
+        self.touched: set[str] = set()  # the ships to retime
+        self.held: set[str] = set()  # the calls that stay at their hour, even if the ship cannot make it
+
+    def closed(self) -> Ledger:
+        """The ledger of what it holds now. A ship that was touched is in its plan even with no calls."""
+        names = dict.fromkeys((*(ship.name for ship in self.ledger.plan.ships), *self.tankers))
+        ships = tuple(self.ship(name) for name in names if self.rows[name] or name in self.touched)
+        ids = (*(id_ for ship in ships for id_ in self.rows[ship.name]), *self.rows[OUTSIDE])
+        outside = (
+            OutsideLift(**self.calls[id_].model_dump(include=set(OutsideLift.model_fields)))
+            for id_ in self.rows[OUTSIDE]
+        )
+        planned = set(ids)
+        return self.ledger.replace(
+            plan=self.ledger.plan.replace(ships=ships, outside_lifts=tuple(outside)),
+            ids=ids,
+            unplanned={id_: call for id_, call in self.calls.items() if id_ not in planned},
+            edited={id_: tuple(sorted(own)) for id_, own in self.edited.items() if own and id_ in planned},
+            ids_given=self.ids_given,
+        )
+
+    def ship(self, name: str) -> Ship:
+        calls = tuple(self.calls[id_] for id_ in self.rows[name])
+        return Ship(name=name, tanker=self.tankers[name].name, calls=calls)
+
+    def call(self, id_: str) -> Call:
+        if id_ not in self.calls:
+            raise InputError(f"The plan has no call with the id '{id_}'. It may have been deleted.")
+        return self.calls[id_]
+
+    def ship_of(self, id_: str) -> str | None:
+        """None for a lift that is unplanned."""
+        return next((ship for ship, row in self.rows.items() if id_ in row), None)
+
+    def check_ship(self, name: str) -> None:
+        if name not in self.rows:
+            raise InputError(f"There is no ship '{name}'. {suggest(name, self.tankers)}")
+
+    def lifts(self, id_: str) -> bool:
+        return self.stowage.lifts(self.call(id_))
+
+    def named(self, id_: str) -> str:
+        """To begin a sentence."""
+        call = self.calls[id_]
+        what = f"lift of {call.cargo}" if call.cargo else "lift" if self.lifts(id_) else "discharge"
+        return f"The {what} at {call.place}, {self.display.moment(call.start_h)},"
+
+    def locked(self, id_: str) -> str | None:
+        if "start_h" in self.history.get(id_, ()):
+            now = self.display.moment(self.ledger.now_h)
+            return f"{self.named(id_)} began before the present, {now}, and cannot be changed."
+        return None
+
+    def is_committed(self, id_: str) -> bool:
+        """Whether its ship is there already, or on its way."""
+        ship = self.ship_of(id_)
+        if ship is None or ship == OUTSIDE or self.history.get(id_):
+            return bool(self.history.get(id_))
+        bound_for = self.scenario.particulars(self.tankers[ship], ship).bound_for
+        return self.rows[ship][0] == id_ and bound_for == self.calls[id_].place
+
+    def voyages(self, ship: str) -> list[list[str]]:
+        """Runs of lifts, each with the discharges that follow it."""
+        voyages: list[list[str]] = []
+        for id_ in self.rows[ship]:
+            if not voyages or (self.lifts(id_) and not self.lifts(voyages[-1][-1])):
+                voyages.append([])
+            voyages[-1].append(id_)
+        return voyages
+
+    def voyage_of(self, id_: str) -> list[str]:
+        ship = self.ship_of(id_)
+        if ship is None or ship == OUTSIDE:
+            return [id_]
+        return next(voyage for voyage in self.voyages(ship) if id_ in voyage)
+
+    def discharges_of(self, lift: str) -> list[str]:
+        """The calls that put its oil ashore, up to the one after which none of it is left."""
+        ship, found = self.ship_of(lift), []
+        if ship is None or ship == OUTSIDE:
+            return []
+        row, hold = self.rows[ship], self.hold_before(lift)
+        oil = self.stowage.moved(hold, self.calls[lift])[0]
+        for id_ in row[row.index(lift) :]:
+            moved, hold = self.stowage.moved(hold, self.calls[id_]), self.stowage.after(hold, self.calls[id_])
+            if not self.lifts(id_) and any((p.grade, p.cargo) == (oil.grade, oil.cargo) for p in moved):
+                found.append(id_)
+            if not any((part.grade, part.cargo) == (oil.grade, oil.cargo) for part in hold):
+                break
+        return found
+
+    def hold_before(self, id_: str) -> Hold:
+        ship = self.ship_of(id_) or ""
+        hold, row = self.scenario.particulars(self.tankers[ship], ship).on_board, self.rows[ship]
+        for earlier in row[: row.index(id_)]:
+            hold = self.stowage.after(hold, self.calls[earlier])
+        return hold
+
+    def has_room(self, ship: str, voyage: list[str], lift: Call) -> bool:
+        """Whether the lift fits on top of all that the voyage has on board when it first discharges."""
+        first = next((id_ for id_ in voyage if not self.lifts(id_)), None)
+        return first is not None and fits(
+            self.tankers[ship], self.stowage.after(self.hold_before(first), lift)
+        )
+
+    def usual_ports(self, fpso: str) -> list[str]:
+        """Those that its oil goes to in this plan, the most used first."""
+        used: Counter[str] = Counter()
+        for voyage in (voyage for ship in self.tankers for voyage in self.voyages(ship)):
+            places = [self.calls[id_].place for id_ in voyage]
+            used.update(place for place in places if fpso in places and place in self.stowage.ports)
+        return [port for port, _ in used.most_common()]
+
+    def usual_knots(self, ship: str) -> float:
+        """The speed that the plan uses most for its type, or else the middle one."""
+        tanker = self.tankers[ship]
+        speeds = sorted(speed.knots for speed in tanker.speeds)
+        sisters = (other for other in self.ledger.plan.ships if other.tanker == tanker.name)
+        used = [call.knots for other in sisters for call in other.calls if call.knots in speeds]
+        return mode(used) if used else speeds[len(speeds) // 2]
+
+    def new(self, call: Call) -> str:
+        self.ids_given += 1
+        self.calls[id_ := f"c{self.ids_given}"] = call
+        return id_
+
+    def change(self, id_: str, **fields: object) -> None:
+        self.calls[id_] = self.calls[id_].replace(**fields)
+        self._touch(self.ship_of(id_))
+
+    def keep(self, id_: str, *fields: str) -> None:
+        """Note fields as set by hand. With any of them, the call is meant to stay with its ship and place."""
+        self.edited[id_] = self.edited.get(id_, frozenset()) | {"ship", "place", *fields}
+
+    def release(self, id_: str, *fields: str) -> None:
+        self.edited[id_] = self.edited.get(id_, frozenset()) - set(fields)
+
+    def take(self, id_: str) -> None:
+        """Off its ship. It is then unplanned, until it is put somewhere or discarded."""
+        if ship := self.ship_of(id_):
+            self.rows[ship].remove(id_)
+            self._touch(ship)
+
+    def discard(self, id_: str) -> None:
+        self.take(id_)
+        del self.calls[id_]
+
+    def put(self, ship: str, index: int, *ids: str) -> None:
+        self.rows[ship][index:index] = ids
+        self._touch(ship)
+
+    def _touch(self, ship: str | None) -> None:
+        if ship and ship != OUTSIDE:
+            self.touched.add(ship)

@@ -1,0 +1,38 @@
+"""What of a plan has happened by its present hour, and so cannot be changed."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from fgsp._model.base import HOURS_TOLERANCE
+from fgsp._model.plan import Plan
+from fgsp._model.scenario import Scenario
+from fgsp._operations.revising.changes import OUTSIDE, Booking, bookings
+from fgsp._operations.revising.kept import PINNED, Fields, Kept
+
+UNDER_WAY: Fields = frozenset({"ship", "place", "depart_h", "knots"})  # of a call that its ship has left for
+BEGUN: Fields = PINNED | UNDER_WAY
+
+
+def fixed_by(scenario: Scenario, plan: Plan, now_h: float) -> Iterator[tuple[Booking, Fields]]:
+    """Each call, with those of its fields that are history."""
+    places = {place.name: place for place in scenario.places}
+    tankers = {tanker.name: tanker for tanker in scenario.tankers}
+    types = {ship.name: tankers[ship.tanker] for ship in plan.ships}
+    before_h = now_h - HOURS_TOLERANCE
+    for booking in bookings(scenario, plan):
+        ship, call = booking
+        place = places[call.place] if ship == OUTSIDE else scenario.terms_at(places[call.place], types[ship])
+        if now_h and call.start_h - place.mooring_h < before_h:
+            yield booking, PINNED if ship == OUTSIDE else BEGUN
+        elif ship != OUTSIDE and (call.diversions or (now_h and call.depart_h < before_h)):
+            yield booking, UNDER_WAY
+        else:
+            yield booking, frozenset()
+
+
+def with_past(scenario: Scenario, plan: Plan, kept: Kept, now_h: float) -> Kept:
+    edited = dict(kept.edited)
+    for (ship, call), fields in fixed_by(scenario, plan, now_h):
+        if fields:
+            edited[ship, call.place, call.start_h] = fields | kept.of(ship, call)
+    return replace(kept, edited=edited)
