@@ -7,11 +7,12 @@ import subprocess
 import sys
 import tempfile
 import time
+import tomllib
 from pathlib import Path
 
 import pytest
 
-from fgsp._solvers.common.kernels import cache, cache_root
+from fgsp._solvers.common.kernels import cache, cache_root, jit
 
 ROOT = Path(__file__).parents[3]
 TOY = {
@@ -198,3 +199,32 @@ def test_without_a_home_or_a_writable_folder_a_temporary_one_is_found_again(tmp_
     assert root.parent == tmp_path
     monkeypatch.setattr(cache, "user_cache_path", lambda _: Path("~/.cache/fgsp"))
     assert cache_root() == root
+
+
+def unused_for(days, folder, file="checksums.json"):
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / file).touch()
+    os.utime(folder, (time.time() - days * 86_400,) * 2)
+    return folder
+
+
+def test_compiling_prunes_old_code_and_nothing_else(tmp_path):
+    root = install(tmp_path) / "cache"
+    old, recent = unused_for(31, root / ("a" * 16)), unused_for(29, root / ("b" * 16))
+    theirs = [unused_for(99, root / "photos"), unused_for(99, root / ("c" * 16), "thesis.tex")]
+    python(tmp_path, "from toy.compiled import KERNELS; KERNELS.compile()")
+    assert not old.exists()
+    assert all(folder.exists() for folder in (recent, *theirs))
+
+
+def test_of_many_caches_the_last_used_are_kept(tmp_path):
+    folders = [unused_for(days + 0.5, tmp_path / f"{days:016x}") for days in range(20)]
+    cache.Cache(folders[-1]).note_use()
+    cache.prune(tmp_path)
+    assert sorted(tmp_path.iterdir()) == [*folders[:11], folders[-1]]
+
+
+def test_only_the_numba_whose_internals_are_tested_can_be_installed():
+    dependencies = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    minors = [int(version.split(".")[1]) for version in jit.LINKING_TESTED_ON]
+    assert f"numba>=0.{min(minors)},<0.{max(minors) + 1}" in dependencies

@@ -3,6 +3,7 @@
 import getpass
 import json
 import os
+import re
 import shutil
 import stat
 import sys
@@ -19,6 +20,13 @@ from platformdirs import user_cache_path
 
 _HEARTBEAT_S = 1
 _CLAIM_EXPIRES_S = 10
+_DAY_S = 86_400
+_KEPT_DAYS = 30  # since a folder was last used
+_MOST_KEPT = 12  # folders of compiled code, besides those used in the last day
+_KEY = re.compile(r"[0-9a-f]{16}")
+_OUR_FILES = re.compile(
+    r"__pycache__|checksums\.json|claimed|failed\.txt|abandoned|.*-[0-9a-f]{16}\.py|.*\.tmp"
+)
 
 
 def cache_root() -> Path:
@@ -60,6 +68,26 @@ def _private_root() -> Path:
     return Path(tempfile.mkdtemp(prefix="fgsp-"))
 
 
+def prune(root: Path) -> None:
+    """Delete the compiled code that has fallen out of use: each upgrade leaves some behind."""
+    with suppress(OSError):  # another process may be pruning too
+        idle_days = {
+            folder: (time.time() - folder.stat().st_mtime) / _DAY_S
+            for folder in root.iterdir()
+            if _holds_only_our_code(folder)
+        }
+        for newer, folder in enumerate(sorted(idle_days, key=idle_days.__getitem__)):
+            if idle_days[folder] > (_KEPT_DAYS if newer < _MOST_KEPT else 1):
+                shutil.rmtree(folder, ignore_errors=True)
+
+
+def _holds_only_our_code(folder: Path) -> bool:
+    """FGSP_CACHE_DIR may name a folder that has other things in it."""
+    if not (_KEY.fullmatch(folder.name) and folder.is_dir()):
+        return False
+    return all(_OUR_FILES.fullmatch(path.name) for path in folder.iterdir())
+
+
 class Cache:
     """The folder of one key."""
 
@@ -76,6 +104,10 @@ class Cache:
             return bool(sealed) and all(_checksum(self._code / name) == sealed[name] for name in sealed)
         except (OSError, ValueError, TypeError):
             return False
+
+    def note_use(self) -> None:
+        with suppress(OSError):
+            os.utime(self.folder)
 
     def entry_points(self) -> int:
         return len(list(self._code.glob("*.nbi")))

@@ -14,7 +14,7 @@ from importlib import import_module
 from subprocess import DEVNULL, Popen
 from typing import Any, cast
 
-from fgsp._solvers.common.kernels.cache import Cache, cache_root
+from fgsp._solvers.common.kernels.cache import Cache, cache_root, prune
 from fgsp._solvers.common.kernels.jit import F, jit
 from fgsp._solvers.common.kernels.key import cache_key
 from fgsp._solvers.common.spawn import spawn
@@ -79,6 +79,7 @@ class Kernels:
         while not (whole := self._cache.is_whole()) and not self._cache.claim():
             time.sleep(_POLL_S)
         if whole:
+            self._cache.note_use()
             self._warm_up()
         else:
             self._build()
@@ -94,6 +95,7 @@ class Kernels:
         status = self._compiler.poll() if self._compiler else None
         if self._cache.is_whole():
             self._ready = True
+            self._cache.note_use()
         elif status is not None:
             if status:
                 self._cache.release()
@@ -140,6 +142,7 @@ class Kernels:
                 self._give_up(_reason(error))
                 self._cache.note_failure(_reason(error))
                 raise
+        prune(self._cache.folder.parent)
 
     def _warm_up(self) -> None:
         self._ready = True
