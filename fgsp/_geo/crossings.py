@@ -1,10 +1,15 @@
-"""The legs that a scenario leaves to the great circle, and how much land lies on them."""
+"""The legs that a scenario leaves to the great circle, and the land and shoals that lie on them."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from fgsp._geo.coastline import Shore, coastline
+from fgsp._geo.routes import INLAND_NM
 from fgsp._geo.sphere import RADIUS_NM, Floats, LatLon, apart_nm, unit, vectors
+from fgsp._geo.straits import IMPASSABLE, SHALLOW, Shoal, crosses
 from fgsp._geo.visibility import land_nm
 from fgsp._model.scenario import Place, Scenario, Vessel
 
@@ -14,6 +19,8 @@ _WORK_OF_A_LOOK = 1_500
 _WORK_OF_CHOOSING = 12  # the edges for a look, over that of the look
 _MOST_SHARED_EDGES = 20_000
 _LEGS_AT_ONCE = 25
+_MOST_LEGS_FOR_SHOALS = 5_000  # that a warning looks at
+_TO_SAIL_ROUND = "run: fgsp distances SCENARIO -o NEW_SCENARIO"
 
 
 class Site(NamedTuple):
@@ -41,23 +48,80 @@ def position_of(record: Place | Vessel) -> LatLon | None:
 
 
 def land_warnings(scenario: Scenario) -> list[str]:
-    """A warning if unlisted legs cross land. It looks only so far, at the legs to ports first."""
+    """Warnings if unlisted legs cross land or shoals. It looks only so far, at the legs to ports first."""
+    try:
+        return _over_land(scenario) or _over_shoals(scenario)
+    except Exception as error:  # no solve or check may fail for the sake of a warning
+        return [f"The legs could not be checked for land: {str(error).rstrip('.')}."]
+
+
+def far_inland_note(name: str) -> str:
+    return (
+        f"'{name}' is over {INLAND_NM} nm from the sea, and fgsp knows no rivers or lakes. If it is a river "
+        "port, list its 'distances' yourself, with the river passage. If it should be at sea, its position "
+        "is wrong: south and west are negative."
+    )
+
+
+def shallows_note(shoal: str, legs: Sequence[tuple[Site, Site]]) -> str:
+    return (
+        f"The way from {named_legs(legs)} passes {shoal}, which may be too shallow for a laden tanker. "
+        "If your ships go round, list the distance yourself."
+    )
+
+
+def named_legs(legs: Sequence[tuple[Site, Site]]) -> str:
+    origin, to = legs[0]
+    others = {1: "", 2: " (and 1 more leg)"}.get(len(legs), f" (and {len(legs) - 1:,} more legs)")
+    return f"'{origin.name}' to '{to.name}'{others}"
+
+
+def _over_land(scenario: Scenario) -> list[str]:
     crossing, work, whole = [], 0, True
     for look in looks(scenario):
         legs = zip(look.land_nm, look.targets, strict=True)
-        crossing += [(nm, look.origin.name, to.name) for nm, to in legs if nm > _WORTH_A_WARNING_NM]
+        crossing += [(nm, look.origin, to) for nm, to in legs if nm > _WORTH_A_WARNING_NM]
         if (work := work + look.work) > _WARNING_WORK:
             whole = False
             break
     if not crossing:
         return []
     nm, origin, to = max(crossing)
+    inland = [end.name for end in (origin, to) if not coastline().nearest_water(end.position, INLAND_NM)]
+    advice = far_inland_note(inland[0]) if inland else f"To sail round the land, {_TO_SAIL_ROUND}"
     legs_cross = "1 leg crosses" if len(crossing) == 1 else f"{len(crossing):,} legs cross"
     return [
-        f"{'' if whole else 'At least '}{legs_cross} land: '{origin}' to '{to}' has {nm:,.0f} nm of it. "
-        "A leg with no distance listed is a great circle, which makes times, costs and CO2 too low. "
-        "To sail round the land, run: fgsp distances SCENARIO -o NEW_SCENARIO"
+        f"{'' if whole else 'At least '}{legs_cross} land: '{origin.name}' to '{to.name}' has "
+        f"{nm:,.0f} nm of it. A leg with no distance listed is a great circle, which makes times, costs "
+        f"and CO2 too low. {advice}"
     ]
+
+
+def _over_shoals(scenario: Scenario) -> list[str]:
+    barred = legs_over(scenario, IMPASSABLE, _MOST_LEGS_FOR_SHOALS)
+    shallow = legs_over(scenario, SHALLOW, _MOST_LEGS_FOR_SHOALS)
+    return [
+        *(
+            f"The great circle from {named_legs(legs)} crosses {shoal}. To sail round, {_TO_SAIL_ROUND}"
+            for shoal, legs in barred.items()
+        ),
+        *(shallows_note(shoal, legs) for shoal, legs in shallow.items()),
+    ]
+
+
+def legs_over(
+    scenario: Scenario, shoals: Sequence[Shoal], most_legs: float = math.inf
+) -> dict[str, list[tuple[Site, Site]]]:
+    """The unlisted legs whose great circles cross each shoal, by its name."""
+    sites = _sites(scenario)
+    found: dict[str, dict[tuple[Site, Site], None]] = {}
+    for n, targets in _unlisted(scenario, sites):
+        ends = vectors([sites[k].position for k in targets])
+        for target, shoal in np.argwhere(crosses(vectors(sites[n].position), ends, shoals)):
+            found.setdefault(shoals[shoal].name, {})[sites[n], sites[targets[target]]] = None
+        if (most_legs := most_legs - len(targets)) < 0:
+            break
+    return {name: list(legs) for name, legs in found.items()}
 
 
 def looks(scenario: Scenario) -> Iterator[Look]:

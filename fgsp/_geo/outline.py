@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fgsp._geo.coastline import ERROR_NM, coastline
+from fgsp._geo.coastline import ERROR_NM, NoCoastlineError, coastline
 from fgsp._geo.sphere import Floats, LatLon
 
 _ERROR_PX = 1.5
@@ -21,7 +21,10 @@ def outlines(south_west: LatLon, north_east: LatLon, frame_px: tuple[float, floa
     low, high, frame = np.array(south_west[::-1]), np.array(north_east[::-1]), np.array(frame_px)
     px_per_degree = frame / (high - low)
     good_enough = [name for name, nm in ERROR_NM.items() if nm / 60 * px_per_degree[1] <= _ERROR_PX]
-    coast = coastline(good_enough[-1] if good_enough else "i")
+    try:
+        coast = coastline(good_enough[-1] if good_enough else "i")
+    except NoCoastlineError:
+        return  # a map without land is still of use
     points = coast.points[:, ::-1]
     least, most = (
         end.reduceat(points, coast.ring_starts)[: coast.shore_rings] for end in (np.minimum, np.maximum)

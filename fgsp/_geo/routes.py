@@ -2,14 +2,15 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from fgsp._geo.coastline import Resolution, coastline
-from fgsp._geo.sphere import Indices, LatLon, apart_nm, in_steps, lat_lon, vectors
+from fgsp._geo.sphere import Indices, LatLon, apart_nm, in_steps, lat_lon, length_nm, vectors
+from fgsp._geo.straits import Canal
 from fgsp._geo.visibility import VisibilityGraph
 
 Leg = tuple[LatLon, LatLon]
@@ -68,6 +69,31 @@ class Router:
                     route = [hub] * (hub != start) + route + [other] * (other != end)
                 yield leg, route and (route if leg[0] == hub else route[::-1])
 
+    def by_canal(self, canal: Canal, to_beat_nm: Mapping[Leg, float]) -> dict[Leg, Route]:
+        """The routes through a canal of those legs for which it is shorter than the miles given."""
+        trials = [
+            (leg, course)
+            for leg, nm in to_beat_nm.items()
+            for course in (canal.course, canal.course[::-1])
+            if self._may_be_within(nm, leg, course)
+        ]
+        approaches = [((start, course[0]), (course[-1], end)) for (start, end), course in trials]
+        found = dict(self.routes(leg for both in approaches for leg in both))
+        routes: dict[Leg, Route] = {}
+        for (leg, course), (inward, outward) in zip(trials, approaches, strict=True):
+            if (before := found[inward]) and (after := found[outward]):
+                route = [*before, *course[1:-1], *after]
+                if length_nm(route) < (length_nm(routes[leg]) if leg in routes else to_beat_nm[leg]):
+                    routes[leg] = route
+        return routes
+
+    def _may_be_within(self, nm: float, leg: Leg, course: Sequence[LatLon]) -> bool:
+        """Whether a leg by way of a canal's course is that short, on the crude coast."""
+        if length_nm([leg[0], *course, leg[1]]) >= nm:
+            return False
+        inward = self._guide(course[0], leg[0], nm)
+        return inward is not None and self._guide(course[-1], leg[1], nm - length_nm(inward)) is not None
+
     def _exact(
         self,
         start: LatLon,
@@ -102,14 +128,16 @@ class Router:
         return found | (self._exact(start, left, most_edges, detour_nm * _GROWTH, resolution) if left else {})
 
     def _long(self, start: LatLon, end: LatLon) -> Route | None:
-        """Guided by the route on the crude coast."""
+        guide = self._guide(start, end)
+        return guide and self._following(guide, "c", self._piece)
+
+    def _guide(self, start: LatLon, end: LatLon, longest_nm: float = math.inf) -> Route | None:
+        """The route on the crude coast."""
         first, last = (coastline("c").nearest_water(at, 4 * INLAND_NM) for at in (start, end))
         if first is None or last is None:
             return None
-        (turns,) = self._crude.shortest(vectors(first), vectors([last]), np.array([np.inf]))
-        if turns is None:
-            return None
-        return self._following([start, *map(lat_lon, turns), end], "c", self._piece)
+        (turns,) = self._crude.shortest(vectors(first), vectors([last]), np.array([longest_nm]))
+        return None if turns is None else [start, *map(lat_lon, turns), end]
 
     def _piece(self, start: LatLon, end: LatLon) -> Route | None:
         """Of a long route. Among many islands, it has a guide of its own."""

@@ -1,5 +1,6 @@
 """`fgsp distances`."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -20,19 +21,29 @@ _MOST_SHOWN = 12
 _LEG_KEYS = ("to", "nm", "great_circle_nm", "from_ship", "route")
 
 
+class Canal(StrEnum):
+    suez = "suez"
+    panama = "panama"
+
+
 @commands.command()
 def distances(
     scenario: ScenarioArg,
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="FILE", help="The new scenario, in any format.")
     ],
+    canal: Annotated[
+        list[Canal] | None,
+        typer.Option(case_sensitive=False, help="Take this canal where it is shorter. May be repeated."),
+    ] = None,
     semicolons: SemicolonsFlag = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Write a scenario whose ships sail round the land.
 
     Each leg whose great circle touches land gets its shortest sea distance, and distances that are already
-    listed are kept. These are estimates, not for navigation: they ignore depth, traffic lanes and canals.
+    listed are kept. These are estimates, not for navigation: they know no traffic lanes, and only the
+    best-known shoals. A warning names a leg that passes one, or that a canal would shorten.
     """
     from fgsp._io.scenarios import load, save
 
@@ -44,7 +55,7 @@ def distances(
         raise InputError(f"{output} is the scenario itself. Give the new one another name.")
     if output.suffix and not output.is_dir():
         saving.check_output(output, scenario)
-    result = _measured(load(scenario), scenario)
+    result = _measured(load(scenario), scenario, canal or [])
     saved = saving.save(
         output, lambda to: save(result.scenario, to, semicolons=semicolons), "the scenario", as_json=as_json
     )
@@ -58,13 +69,14 @@ def distances(
         _show(result, saved)
 
 
-def _measured(scenario: "Scenario", path: Path) -> "SeaDistances":
+def _measured(scenario: "Scenario", path: Path, canals: list[Canal]) -> "SeaDistances":
     from fgsp._geo.distances import sea_distances
 
     with console(stderr=True).status("Finding sea routes") as status:
         try:
             return sea_distances(
                 scenario,
+                canals=canals,
                 on_progress=lambda done, of: status.update(f"Finding sea routes: {done:,} of {of:,}"),
             )
         except InputError as error:
