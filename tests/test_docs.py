@@ -1,6 +1,7 @@
 """The manual covers the product, and its links lead somewhere. Its commands are run by .ci/docs.py."""
 
 import re
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -46,6 +47,12 @@ def test_every_environment_variable_and_limit_on_a_job_is_with_the_commands():
 def test_every_public_name_loads_and_is_in_the_reference(name):
     assert getattr(fgsp, name).__name__.rpartition(".")[2] == name
     assert len(unmentioned([f"`{name}", f"`fgsp.{name}"], text(ROOT / "docs/api.md"))) < 2
+
+
+def test_type_checkers_see_the_same_names_as_programs():
+    declared = re.findall(r"^    from (fgsp\S*) import (\w+) as", text(ROOT / "fgsp/__init__.py"), re.M)
+    assert sorted(name for _, name in declared) == fgsp.__all__
+    assert all(getattr(fgsp, name) is getattr(import_module(home), name) for home, name in declared)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -133,6 +133,18 @@ def test_json_output_keeps_its_keys(run, tmp_path, monkeypatch):
     assert set(released("json")[run].split(", ")) - json_keys(run) == set()
 
 
+def test_every_record_that_a_public_one_holds_is_public():
+    public = {getattr(fgsp, name) for name in fgsp.__all__}
+    held = {
+        inner
+        for record in filter(inspect.isclass, public)
+        for name, annotation in field_types(record).items()
+        if not name.startswith("_")
+        for inner in records_in(annotation)
+    }
+    assert held - public == set()
+
+
 def record_release():
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         found = {

@@ -87,6 +87,15 @@ def read_hour(flag: str, text: str, scenario: "Scenario") -> float:
         raise InputError(f"{flag}: {error}") from None
 
 
+def read_duration(flag: str, text: str) -> float:
+    from fgsp._io.parsing.times import parse_duration
+
+    try:
+        return parse_duration(text)
+    except ValueError as error:
+        raise InputError(f"{flag}: {error} Give hours, as in 24 or 1d.") from None
+
+
 def search_time_s(time_limit_s: float) -> float:
     return time_left_s(time_limit_s - min(_SAVING_S, time_limit_s / 2))
 

@@ -11,7 +11,6 @@ from fgsp._model.errors import InputError
 if TYPE_CHECKING:
     from fgsp._model.disturbance import Disturbance
     from fgsp._model.scenario import Scenario
-    from fgsp._studies.risk.outcome import Uncertainty
 
 Flags = list[str] | None
 
@@ -59,53 +58,6 @@ RepairOption = Annotated[
 ]
 
 
-def read_disturbances(
-    scenario: "Scenario",
-    delay: Flags,
-    out: Flags,
-    slow: Flags,
-    close: Flags,
-    pumping: Flags,
-    production: Flags,
-    file: Path | None,
-) -> tuple["Disturbance", ...]:
-    """Those of the file and of the flags. All bad flags are reported at once."""
-    from fgsp._io.disturbances import load_disturbances, parse_flag
-
-    flags = {"delay": delay, "out": out, "slow": slow, "close": close, "pumping": pumping}
-    found = list(load_disturbances(file, scenario)) if file else []
-    problems: list[str] = []
-    for kind, texts in (flags | {"production": production}).items():
-        for text in texts or ():
-            try:
-                found.append(parse_flag(kind, text, scenario))
-            except InputError as error:
-                problems += error.problems
-    if problems:
-        raise InputError(*problems)
-    return tuple(found)
-
-
-def read_uncertainty(
-    sailing: float | None,
-    pumping: float | None,
-    production: float | None,
-    breakdowns: float | None,
-    repair_h: float | None,
-) -> "Uncertainty":
-    """The defaults, with what the user has changed."""
-    from fgsp._studies.risk.outcome import Uncertainty
-
-    given = {
-        "sailing_percent": sailing,
-        "pumping_percent": pumping,
-        "production_percent": production,
-        "breakdowns_per_year": breakdowns,
-        "repair_h": repair_h,
-    }
-    return Uncertainty(**{name: figure for name, figure in given.items() if figure is not None})
-
-
 @dataclass(frozen=True)
 class Disturbances:
     """A block of options: what is known to go wrong."""
@@ -119,7 +71,21 @@ class Disturbances:
     file: DisturbancesOption = None
 
     def read(self, scenario: "Scenario") -> tuple["Disturbance", ...]:
-        return read_disturbances(scenario, **vars(self))
+        """Those of the file and of the flags. All bad flags are reported at once."""
+        from fgsp._io.disturbances import load_disturbances, parse_flag
+
+        flags = {kind: texts for kind, texts in vars(self).items() if kind != "file"}
+        found = list(load_disturbances(self.file, scenario)) if self.file else []
+        problems: list[str] = []
+        for kind, texts in flags.items():
+            for text in texts or ():
+                try:
+                    found.append(parse_flag(kind, text, scenario))
+                except InputError as error:
+                    problems += error.problems
+        if problems:
+            raise InputError(*problems)
+        return tuple(found)
 
 
 @dataclass(frozen=True)

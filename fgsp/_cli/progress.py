@@ -8,6 +8,7 @@ from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
 from fgsp._cli.common import console
+from fgsp._model import rounding
 from fgsp._model.errors import plain
 
 if TYPE_CHECKING:
@@ -78,16 +79,12 @@ def stage_progress() -> Iterator[Callable[[str, int, int], None]]:
         yield show
 
 
-def _amount(money: float) -> str:
-    return f"{money:,.0f}" if money >= 1000 else f"{money:.4g}"
-
-
 def _figures(progress: "Progress") -> dict[str, str]:
     cost, bound = progress.cost, progress.bound or None  # 0 is known without solving
     return {
         "columns": f"{progress.columns:,}" if progress.columns else "-",
-        "best cost": "-" if cost is None else _amount(cost),
-        "bound": "-" if bound is None else _amount(bound),
+        "best cost": "-" if cost is None else rounding.money(cost),
+        "bound": "-" if bound is None else rounding.money(bound),
         "gap": f"{max(cost - bound, 0) / cost:.2%}" if cost and bound is not None else "-",
     }
 

@@ -41,6 +41,19 @@ def check_plan_path(path: Path, *inputs: Path) -> None:
     check_output(path, *inputs)
 
 
+def check_scenario_path(path: Path, *inputs: Path) -> None:
+    """A folder of CSV files may be there already, unless it is one of `inputs`."""
+    if any(path.resolve() == given.resolve() for given in inputs):
+        raise InputError(f"{path} is one of the inputs. Give the output another name.")
+    if path.is_dir():
+        return
+    if path.suffix.lower() not in ("", ".json", ".toml", ".xlsx", ".csv"):
+        raise InputError(
+            f"{path}: a scenario is saved as .json, .toml, .xlsx or, with no extension, CSV files."
+        )
+    check_output(path, *inputs)
+
+
 def save(
     path: Path,
     write: Callable[[Path], object],
@@ -79,6 +92,22 @@ def save_plan(
         lambda to: schedule.save_plan(plan, to, scenario, semicolons=semicolons),
         "the plan",
         text=lambda: json_text(plan_json(plan)),
+        as_json=as_json,
+    )
+
+
+def save_scenario(
+    scenario: "Scenario", path: Path, *, keeping: Path, semicolons: bool | None = None, as_json: bool = False
+) -> Path | None:
+    """`save` for a scenario, with the user's own columns and sheets from the file `keeping`."""
+    from fgsp._io import scenarios
+    from fgsp._io.formats.documents import json_text
+
+    return save(
+        path,
+        lambda to: scenarios.save(scenario, to, semicolons=semicolons),
+        "the new scenario",
+        text=lambda: json_text(scenarios.scenario_data(scenario)),
         as_json=as_json,
     )
 

@@ -98,6 +98,9 @@ def test_check_names_a_programme_that_cannot_work(fgsp):
     assert all(words in result["infeasibility_reasons"][0] for words in ("L012", "bbl", "09 Mar"))
     status, shown = fgsp("check s.json")
     assert (status, "cannot work: " in shown, "no plan can keep" in shown) == (0, True, True)
+    assert fgsp("check s.json --strict") == (1, shown)
+    save(tiny(), "possible.json")
+    assert fgsp("check possible.json --strict")[0] == 0
 
 
 def test_check_warns_of_a_leg_over_land(fgsp):

@@ -45,19 +45,12 @@ def distances(
     listed are kept. These are estimates, not for navigation: they know no traffic lanes, and only the
     best-known shoals. A warning names a leg that passes one, or that a canal would shorten.
     """
-    from fgsp._io.scenarios import load, save
+    from fgsp._io.scenarios import load
 
-    if output.suffix.lower() not in ("", ".json", ".toml", ".xlsx", ".csv") and not output.is_dir():
-        raise InputError(
-            f"{output}: a scenario is saved as .json, .toml, .xlsx or, with no extension, CSV files."
-        )
-    if output.exists() and scenario.exists() and output.samefile(scenario):
-        raise InputError(f"{output} is the scenario itself. Give the new one another name.")
-    if output.suffix and not output.is_dir():
-        saving.check_output(output, scenario)
+    saving.check_scenario_path(output, scenario)
     result = _measured(load(scenario), scenario, canal or [])
-    saved = saving.save(
-        output, lambda to: save(result.scenario, to, semicolons=semicolons), "the scenario", as_json=as_json
+    saved = saving.save_scenario(
+        result.scenario, output, keeping=scenario, semicolons=semicolons, as_json=as_json
     )
     for note in result.notes:
         warn(note)

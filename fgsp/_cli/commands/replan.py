@@ -1,6 +1,5 @@
 """`fgsp replan`."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -26,7 +25,6 @@ PinOption = Annotated[
         "--pin", metavar="FPSO[@HOUR]", help="Keep its lift nearest that hour as it is, or all its lifts."
     ),
 ]
-MarginOption = common.RevisedMarginOption
 
 
 @commands.command()
@@ -87,17 +85,6 @@ def replan(
         replan_view.show_replan(common.console(), Display.of(scenario), result)
     common.tell_saved("the new plan", saved)
     common.exit_by(result.plan)
-
-
-def read_scenario(path: Path, barrels: bool | None, dates: bool | None) -> "Scenario":
-    from fgsp._io.scenarios import load
-    from fgsp._model.display import shown_as
-
-    return shown_as(load(path), barrels, dates)
-
-
-read_hour, search_time_s = common.read_hour, common.search_time_s
-tell_saved, exit_by = common.tell_saved, common.exit_by
 
 
 def _pinned(scenario: "Scenario", plan: "Plan", text: str) -> "Plan":

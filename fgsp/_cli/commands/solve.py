@@ -30,9 +30,6 @@ class Pricing(StrEnum):
     labels = "labels"
 
 
-OutputOption, WorkLimitOption = common.OutputOption, common.WorkLimitOption
-
-
 @commands.command()
 @grouped
 def solve(

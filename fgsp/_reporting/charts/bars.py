@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 
 from fgsp._auditing.outcome import Activity, Audit, CallOutcome, OutsideLiftOutcome
+from fgsp._model import rounding
 from fgsp._model.scenario import Cargo
 from fgsp._reporting import words
 from fgsp._reporting.charts.gantt import LOOKS, NO_OIL, Bar
@@ -50,7 +51,7 @@ def _describe(timeline: Timeline, kind: str, activity: Activity, call: CallOutco
         leg = f"towards {activity.towards or activity.place}"
         if call and not activity.towards:
             leg = f"{call.origin} to {call.place}, {call.nm:,.0f} nm"
-        speed = f" at {activity.knots:.3g} kn" if activity.knots else ""
+        speed = f" at {rounding.knots(activity.knots)} kn" if activity.knots else ""
         return f"{LOOKS[kind].key.label}{speed}: {leg}"
     if kind == "waiting":
         return f"Waiting, bound for {activity.place}" + (f": {activity.cause}" if activity.cause else "")

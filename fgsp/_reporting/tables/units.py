@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from fgsp._model import rounding
 from fgsp._model.display import Display, date_of
 from fgsp._reporting import words
 
@@ -26,7 +27,7 @@ ROUTE = Unit("", words.ARROW.join, figure=False)
 WORD = Unit("", str)  # a short one, among figures
 COUNT = number()
 HOURS = number("h", 1)
-KNOTS = Unit("kn", "{:.3g}".format)
+KNOTS = Unit("kn", rounding.knots)
 TONNES = number("t", 1)
 PERCENT = Unit("", words.percent)
 CHANCE = Unit("", words.chance)
@@ -50,8 +51,8 @@ def time(display: Display) -> Unit:
 
     def show(hour: float) -> str:
         in_doubt = display.dates and max(display.scenario.horizon_h, abs(hour)) > _YEAR_IN_DOUBT_H
-        moment = date_of(display.scenario, hour + 1 / 120) if in_doubt else None  # to the nearest minute
-        return f"{moment:%d %b %Y %H:%M}" if moment else display.time(hour)
+        moment = date_of(display.scenario, hour) if in_doubt else None
+        return f"{rounding.to_the_minute(moment):%d %b %Y %H:%M}" if moment else display.time(hour)
 
     return Unit("" if display.dates else "h", show)
 

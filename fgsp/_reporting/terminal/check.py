@@ -6,6 +6,7 @@ from typing import Any
 
 from rich.console import Console
 
+from fgsp._model import rounding
 from fgsp._model.display import Display, date_of, zone_of
 from fgsp._model.scenario import Cargo, Port, Scenario, Tank, Vessel
 from fgsp._reporting.tables import units
@@ -121,7 +122,9 @@ def _ports(display: Display) -> Table:
 def _types(display: Display) -> Table:
     scenario, listed = display.scenario, Counter(ship.tanker for ship in display.scenario.ships)
     any_time_charter = any(tanker.charter == "time" for tanker in scenario.tankers)
-    knots = units.Unit("", lambda each: " to ".join(dict.fromkeys(f"{end(each):g}" for end in (min, max))))
+    knots = units.Unit(
+        "", lambda each: " to ".join(dict.fromkeys(rounding.knots(end(each)) for end in (min, max)))
+    )
     columns = [
         Column("name", "Tanker type"),
         Column("ships", "Ships", _LIMIT),
