@@ -11,13 +11,16 @@ from fgsp._model.problems import InputProblem, Path
 from fgsp._model.scenario import Scenario
 
 _NOUNS = {"place": "place", "towards": "place", "tanker": "tanker", "cargo": "cargo", "grade": "grade"}
+_IF_CANCELLED = " If it was cancelled, fgsp roll or fgsp replan takes it out of the plan."
 
 
 class Names:
-    """With no scenario, every name passes."""
+    """With no scenario, every name passes. With `withdrawn`, every cargo's does."""
 
-    def __init__(self, scenario: Scenario | None) -> None:
-        self._judged = scenario is not None
+    def __init__(self, scenario: Scenario | None, withdrawn: bool = False) -> None:
+        self._judged = {
+            key: noun for key, noun in _NOUNS.items() if scenario and not (withdrawn and key == "cargo")
+        }
         self.known: dict[str, dict[str, None]] = {noun: {} for noun in _NOUNS.values()}
         self.ports = {port.name for port in scenario.ports} if scenario else set()
         self.fleet_list = {ship.name: ship.tanker for ship in scenario.ships} if scenario else {}
@@ -41,7 +44,8 @@ class Names:
             item[key] = matching(item[key], self.known[_NOUNS[key]])
 
     def problems(self, path: Path, item: dict[str, Any]) -> Iterator[InputProblem]:
-        for key, noun in _NOUNS.items() if self._judged else ():
+        for key, noun in self._judged.items():
             if (name := item.get(key)) and name not in self.known[noun]:
                 hint = suggest(name[: limits.NAME_CHARACTERS], self.known[noun])
+                hint += _IF_CANCELLED if noun == "cargo" else ""
                 yield InputProblem((*path, key), f"the scenario has no {noun} {quoted(name)}. {hint}")

@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from fgsp._io.formats.atomic import PathLike, write_atomic
-from fgsp._io.formats.documents import json_text, read_document
+from fgsp._io.formats.documents import json_text, read_document, refuse_newer
 from fgsp._io.formats.grids import is_tabular
 from fgsp._io.names import Names
 from fgsp._io.parsing.records import Data, Reader
@@ -60,10 +60,15 @@ def save_plan(
     save_schedule(plan, Path(path), scenario, style, replay or {})
 
 
-def load_plan(path: PathLike, scenario: Scenario | None = None) -> Plan:
-    """Read a plan or a schedule. The scenario, needed for dates, also has the plan's names checked."""
+def load_plan(path: PathLike, scenario: Scenario | None = None, *, withdrawn: bool = False) -> Plan:
+    """Read a plan or a schedule. The scenario, needed for dates, also has the plan's names checked.
+
+    With `withdrawn`, the plan may name cargoes that the scenario no longer has.
+    """
     path = Path(path)
-    return (load_schedule if is_tabular(path) else _load_json)(path, scenario, False).plan
+    if is_tabular(path):
+        return load_schedule(path, scenario, False).plan
+    return _load_json(path, scenario, False, withdrawn).plan
 
 
 def load_edited(path: PathLike, scenario: Scenario) -> EditedPlan:
@@ -72,13 +77,14 @@ def load_edited(path: PathLike, scenario: Scenario) -> EditedPlan:
     return (load_schedule if is_tabular(path) else _load_json)(path, scenario, True)
 
 
-def _load_json(path: Path, scenario: Scenario | None, lenient: bool) -> EditedPlan:
+def _load_json(path: Path, scenario: Scenario | None, lenient: bool, withdrawn: bool = False) -> EditedPlan:
     document = read_document(path)
     if isinstance(document, dict):
         if "fpsos" in document and ("ships" not in document or "tankers" in document):
             raise InputError(f"{path}: this is a scenario, not a plan. The plan comes second.")
+        refuse_newer(str(path), document.get("format"), newest=1)
         document = {key: value for key, value in document.items() if not _is_foreign(key, value)}
-    names = Names(scenario)
+    names = Names(scenario, withdrawn)
     calls: dict[tuple[str, int], Edit] = {}
     outside: dict[str, Edit] = {}
 

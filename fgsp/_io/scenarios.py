@@ -1,136 +1,139 @@
 """Scenarios to and from JSON, TOML, a workbook or a folder of CSV files."""
 
+from datetime import timedelta
+from functools import reduce
+from operator import getitem
 from pathlib import Path
 from typing import Any
 
-from fgsp._io.formats.atomic import PathLike, SaveError, check_writable, write_atomic
-from fgsp._io.formats.csv_out import write_csv
+from fgsp._io.folders import folder_grids
+from fgsp._io.folders import save_folder as save_folder
+from fgsp._io.formats.atomic import PathLike, write_atomic
 from fgsp._io.formats.documents import json_text, read_document, tidied
-from fgsp._io.formats.grids import (
-    DELIMITED,
-    WORKBOOKS,
-    Grid,
-    is_tabular,
-    read_grids,
-    refuse_other_spreadsheets,
-)
+from fgsp._io.formats.grids import DELIMITED, WORKBOOKS, is_tabular, read_grids, refuse_other_spreadsheets
 from fgsp._io.parsing.fields import fields_of
-from fgsp._io.parsing.notices import held_notices, notice
+from fgsp._io.parsing.notices import held_notices, no_notices, notice
 from fgsp._io.parsing.records import Reader
-from fgsp._io.tabular.flatten import Rows, tables_of
-from fgsp._io.tabular.layouts import LAYOUTS, table_named
-from fgsp._io.tabular.mapping import is_mapping, mapped_rows
-from fgsp._io.tabular.older import AddedColumns, programme_fields
-from fgsp._io.tabular.sheets import could_hold, scenario_from
+from fgsp._io.tabular.editions import PROGRAMME_SETTING, Edition, Scope, editions_in, fields_given
+from fgsp._io.tabular.flatten import tables_of
+from fgsp._io.tabular.layouts import SETTINGS
+from fgsp._io.tabular.mapping import is_mapping, mapped_table
+from fgsp._io.tabular.own import ROW, OwnParts
+from fgsp._io.tabular.settings import PROGRAMME_MARK, programme_setting
+from fgsp._io.tabular.sheets import scenario_from
 from fgsp._model import limits
 from fgsp._model.consistency.lookalikes import lookalike_names
 from fgsp._model.consistency.references import respell_names
 from fgsp._model.consistency.scenario import scenario_problems
 from fgsp._model.errors import InputError
+from fgsp._model.formats import needs_format_2
 from fgsp._model.scenario import Scenario
+from fgsp._model.zones import reversed_sign
 
-_ALWAYS = ("fpsos", "tankers", "speeds")  # of a folder, even when empty
 _PROBLEMS_QUOTED = 2
 
 
 def load(path: PathLike) -> Scenario:
     """Read a .json, .toml or .xlsx file, or a folder of CSV files. InputError lists all that is wrong."""
-    path = Path(path)
+    scenario, _ = _load(Path(path))
+    zones = dict.fromkeys(record.timezone for record in (scenario, *scenario.places) if record.timezone)
+    for remark in filter(None, (*lookalike_names(scenario), *map(reversed_sign, zones))):
+        notice(f"{path}: {remark}")
+    return scenario
+
+
+def _load(path: Path) -> tuple[Scenario, OwnParts]:
     if path.suffix.lower() in DELIMITED and path.is_file():
         raise InputError(
             f"{path}: one CSV file is one table, not a scenario. Give the folder that holds them all, or "
             "map this one's columns in a TOML scenario (see 'fgsp convert --help')."
         )
-    added = AddedColumns()
+    scope = Scope()
     with held_notices() as notices:
         try:
-            scenario = _read(path, added)
-            notices += added.notices(scenario)
+            return _read(path, scope)
         except InputError as error:
-            if not (added.may_be_own and (older := _read_as_older(path))):
+            if not (scope.is_in_doubt and _reads_without_programme(path)):
                 raise
-            scenario, notices[:] = older
-            notices.append(
+            # Plans made without a whole table of cargoes, for one slip in it, would do more harm than this.
+            if scope.doubtful_tables or scope.has_our_spelling:
+                notices += [] if scope.is_programme_known else [scope.way_back()]
+                raise
+            notices[:] = [
                 f"{path}: read as earlier versions did, without the columns of the lifting programme. To "
                 f"have those read, fix this: {' '.join(error.problems[:_PROBLEMS_QUOTED])}"
-            )
-    for remark in lookalike_names(scenario):
-        notice(f"{path}: {remark}")
-    return scenario
+            ]
+            return _read(path, Scope(Edition.FIRST, is_stated=True))
 
 
-def _read_as_older(path: Path) -> tuple[Scenario, list[str]] | None:
-    """The scenario and its notices, if it is sound and has no lifting programme once those columns go."""
-    with held_notices() as held:
-        try:
-            scenario, notices = _read(path, AddedColumns(ignored=True)), list(held)
-        except InputError:
-            return None
-        finally:
-            held.clear()
-    return None if programme_fields(scenario) else (scenario, notices)
+def _reads_without_programme(path: Path) -> bool:
+    try:
+        with no_notices():
+            scenario, _ = _read(path, Scope(Edition.FIRST, is_stated=True))
+    except InputError:
+        return False
+    return Edition.PROGRAMME not in editions_in(scenario_data(scenario))
 
 
-def _read(path: Path, added: AddedColumns) -> Scenario:
-    reader = Reader(str(path))
-    if path.is_dir() or is_tabular(path):
-        grids = _folder_grids(path) if path.is_dir() else read_grids(path)
-        raw = scenario_from(grids, str(path), reader.problems, added)
+def _read(path: Path, scope: Scope) -> tuple[Scenario, OwnParts]:
+    reader, own = Reader(str(path)), OwnParts()
+    has_tables = path.is_dir() or is_tabular(path)
+    if has_tables:
+        grids = folder_grids(path) if path.is_dir() else read_grids(path)
+        raw = scenario_from(grids, str(path), reader.problems, scope, own)
         if raw is None:
             reader.finish()
     else:
-        raw = _document(path, reader.problems, added)
-    return reader.build(Scenario, raw, scenario_problems, respell_names)
+        raw = _document(path, reader.problems, scope, own)
+    scenario = reader.build(Scenario, raw, scenario_problems, respell_names)
+    if own.tables:
+        own.data = scenario_data(scenario)
+        if doubts := scope.doubts(own.data, is_document=not has_tables):
+            notice(doubts)
+        for steps, row in reader.rows_read().items():
+            reduce(getitem, steps, own.data)[ROW] = row.number  # type: ignore[arg-type]
+    return scenario, own
 
 
-def _csv_files(folder: Path) -> list[Path]:
-    try:
-        files = sorted(folder.iterdir())
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be read: {error.strerror}.") from None
-    return [f for f in files if f.suffix.lower() in DELIMITED and not f.name.startswith((".", "~$"))]
-
-
-def _folder_grids(folder: Path) -> list[Grid]:
-    files = _csv_files(folder)
-    if not files:
-        raise InputError(f"{folder}: the folder holds no CSV files. Give a scenario's file or folder.")
-    return [read_grids(file)[0] if table_named(file.stem) else _unopened(file) for file in files]
-
-
-def _unopened(file: Path) -> Grid:
-    """A file that is no table of ours is looked into only if its name seems misspelt."""
-    return Grid(str(file), file.stem, lambda: read_grids(file)[0].rows())
-
-
-def _document(path: Path, problems: list[str], added: AddedColumns) -> Any:
+def _document(path: Path, problems: list[str], scope: Scope, own: OwnParts) -> Any:
     document = read_document(path)
     if not isinstance(document, dict):
         return document
     if "ships" in document and not document.keys() & {"fpsos", "ports", "tankers"}:
         raise InputError(f"{path}: this is a plan, not a scenario. The scenario comes first.")
     document.pop("$schema", None)
+    has_programme = programme_setting(document.pop(PROGRAMME_SETTING.key, None), str(path))
+    scope.state(document.get("format"), has_programme)
     for field in fields_of(Scenario):
         if field.model and is_mapping(spec := document.get(field.key, {})):
-            fields = tuple(own for own in fields_of(field.model) if own.kind != "records")
-            document[field.key] = mapped_rows(spec, fields, path, field.key, problems, added)
+            fields = tuple(column for column in fields_of(field.model) if column.kind != "records")
+            own.tables[field.key] = mapped_table(spec, fields, path, field.key, problems, scope)
+            document[field.key] = list(own.tables[field.key].rows)
     return document
 
 
 def scenario_data(scenario: Scenario) -> dict[str, Any]:
-    """Plain data with the fields that were given, and no nulls."""
+    """Plain data with the fields that were given, and no nulls, in the oldest format that holds them."""
     data = scenario.model_dump(mode="json", by_alias=True, exclude_unset=True, exclude_none=True)
     for port in data["ports"]:
         if "capacity_m3" in port:
             port.setdefault("stock_m3", 0)  # other readers expect it beside the capacity
-    document: dict[str, Any] = tidied({"format": 1} | data)
+    data.pop("format", None)
+    version = 2 if needs_format_2(scenario) else 1
+    for record, field in list(fields_given(data)) if version == 1 else ():
+        if field.is_format_2:  # and empty
+            del record[field.key]
+    document: dict[str, Any] = tidied({"format": version} | data)
     return document
 
 
-def save(scenario: Scenario, path: PathLike, *, semicolons: bool | None = None) -> None:
+def save(
+    scenario: Scenario, path: PathLike, *, semicolons: bool | None = None, keeping: PathLike | None = None
+) -> None:
     """Write .json, .toml or .xlsx, by the extension; with none, or .csv, a folder of CSV files.
 
-    Tables follow the scenario's `barrels` and `dates`, in each column where that loses no digit.
+    Tables follow the scenario's `barrels` and `dates`, in each column where that loses no digit. They also
+    get the user's own columns and sheets from `keeping`, the file that this scenario was made from.
     """
     path, data = Path(path), scenario_data(scenario)
     refuse_other_spreadsheets(path)
@@ -139,14 +142,48 @@ def save(scenario: Scenario, path: PathLike, *, semicolons: bool | None = None) 
         write_atomic(path, json_text(data))
     elif suffix == ".toml":
         write_atomic(path, _toml_text(data, path))
-    elif suffix == WORKBOOKS[0]:
-        write_atomic(path, _workbook(tables_of(data, scenario)))
-    elif suffix in ("", ".csv"):
-        save_folder(tables_of(data, scenario), path, semicolons)
+    elif suffix in (WORKBOOKS[0], "", ".csv"):
+        _save_tables(scenario, data, path, semicolons, keeping, as_workbook=suffix == WORKBOOKS[0])
     else:
         raise InputError(
             f"{path}: a scenario is saved as .json, .toml, .xlsx or, with no extension, CSV files."
         )
+
+
+def _save_tables(
+    scenario: Scenario,
+    data: dict[str, Any],
+    path: Path,
+    semicolons: bool | None,
+    keeping: PathLike | None,
+    as_workbook: bool,
+) -> None:
+    tables = tables_of(data, scenario)
+    edition = Edition.FORMAT_2 if data["format"] == 2 else Edition.PROGRAMME
+    if not as_workbook and data["format"] == 1 and Edition.PROGRAMME in editions_in(data):
+        tables[SETTINGS].append([PROGRAMME_MARK, "yes"])  # a workbook shows it by its style
+    own, shift_h = _own_parts(keeping, scenario)
+    formats = own.add_columns(tables, data, edition, shift_h)
+    sheets = own.named_sheets(edition, list(tables))
+    if as_workbook:
+        from fgsp._io.workbook import scenario_workbook
+
+        write_atomic(path, scenario_workbook(tables, formats, sheets))
+    else:
+        save_folder(tables, path, semicolons, sheets)
+
+
+def _own_parts(source: PathLike | None, new: Scenario) -> tuple[OwnParts, float | None]:
+    """With the hours from the old scenario's start to the new one's, if both have one."""
+    if source is None or not (Path(source).is_file() or Path(source).is_dir()):  # a pipe is read only once
+        return OwnParts(), None
+    try:
+        with no_notices():
+            old, own = _load(Path(source))
+    except InputError as error:  # it was edited during the run, whose result should not be lost for that
+        notice(f"your own columns and sheets are left out, since their file cannot be read now: {error}")
+        return OwnParts(), None
+    return own, (new.start - old.start) / timedelta(hours=1) if new.start and old.start else None
 
 
 def _toml_text(data: dict[str, Any], path: Path) -> str:
@@ -156,29 +193,3 @@ def _toml_text(data: dict[str, Any], path: Path) -> str:
     if len(text.encode()) > limits.TOML_MB * 2**20:
         raise InputError(f"{path}: this scenario is over the limit for TOML, {limits.TOML_MB} MB. Use JSON.")
     return text
-
-
-def _workbook(tables: dict[str, Rows]) -> bytes:
-    from fgsp._io.formats.xlsx_out import workbook_bytes
-    from fgsp._io.workbook import scenario_sheets
-
-    wanted = {name: rows for name, rows in tables.items() if rows[1:] or not LAYOUTS[name].of_programme}
-    return workbook_bytes(scenario_sheets(wanted, {}))
-
-
-def save_folder(tables: dict[str, Rows], folder: Path, semicolons: bool | None) -> None:
-    try:
-        folder.mkdir(exist_ok=True)
-    except OSError as error:
-        raise SaveError(folder, f"the folder cannot be made: {error.strerror}.") from None
-    # A table left from an earlier scenario would become part of this one, so it is emptied.
-    named = ((table_named(file.stem), file) for file in _csv_files(folder))
-    present = {name: file for name, file in named if name and could_hold(_unopened(file), name)}
-    blank = tables_of({})
-    paths = {name: present.get(name, folder / f"{name}.csv") for name in blank}
-    wanted = [name for name in blank if tables.get(name, [])[1:] or name in (*present, *_ALWAYS)]
-    for name in wanted:  # so that one locked file does not leave half of each scenario
-        check_writable(paths[name])
-    for name in wanted:
-        header, *rows = tables.get(name, blank[name])
-        write_csv(paths[name], header, rows, semicolons)

@@ -1,21 +1,59 @@
 """Time zones, and the clock times that they skip or repeat."""
 
-from datetime import UTC, datetime, timezone, tzinfo
-from zoneinfo import ZoneInfo, available_timezones
+import re
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from functools import cache
+from importlib.resources import files
+from typing import Any
+from zoneinfo import ZoneInfo
 
 from fgsp._model.errors import suggest
 
+_OFFSET = re.compile(r"(?:UTC|GMT)? ?([+\-−])(\d\d?)(?::?([0-5]\d))?", re.IGNORECASE | re.ASCII)
+_WIDEST_OFFSET = timedelta(hours=14)
 
-def zone_named(name: str) -> ZoneInfo:
-    try:
-        return ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        known = sorted(available_timezones())
-    wanted = name.casefold().replace(" ", "_")
-    if same := [zone for zone in known if zone.casefold() == wanted]:
-        return ZoneInfo(same[0])
-    hint = suggest(name, known) if "/" in name else "Give a name such as UTC or America/Sao_Paulo."
+
+class _PackagedZone(ZoneInfo):
+    """With the rules of the tzdata package. The system's differ by machine, and so would verdicts."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return zone_named, (self.key,)
+
+
+@cache
+def zone_names() -> dict[str, str]:
+    """By their names in lower case."""
+    return {name.casefold(): name for name in files("tzdata").joinpath("zones").read_text().split()}
+
+
+@cache
+def _packaged(name: str) -> ZoneInfo:
+    with files("tzdata").joinpath(f"zoneinfo/{name}").open("rb") as file:
+        return _PackagedZone.from_file(file, key=name)
+
+
+def zone_named(name: str) -> tzinfo:
+    """A zone by its name, or a fixed offset such as UTC-3. `str` of it gives the name back."""
+    if found := _OFFSET.fullmatch(name):
+        offset = timedelta(hours=int(found[2]), minutes=int(found[3] or 0))
+        if offset <= _WIDEST_OFFSET:
+            return timezone(offset if found[1] == "+" else -offset)
+    known = zone_names()
+    if spelt := known.get("utc" if name == "Z" else name.casefold().replace(" ", "_")):
+        return _packaged(spelt)
+    hint = suggest(name, known.values()) if "/" in name else "Give one such as America/Sao_Paulo or UTC-3."
     raise ValueError(f"'{name}' is not a time zone. {hint}")
+
+
+def reversed_sign(name: str) -> str:
+    """A warning about a name such as Etc/GMT-3, whose sign is the opposite of the usual; else nothing."""
+    found = re.fullmatch(r"Etc/GMT([+-])([1-9]\d?)", name, re.IGNORECASE)
+    if not found:
+        return ""
+    usual = f"UTC{'+' if found[1] == '-' else '-'}{found[2]}"
+    return (
+        f"the time zone '{name}' means {usual}. Write {usual}, or UTC{found[1]}{found[2]} if that is meant."
+    )
 
 
 def is_unclear(clock: datetime, zone: tzinfo) -> bool:

@@ -174,6 +174,11 @@ def read_rows(path):
         return list(csv.reader(file))
 
 
+def add_columns(path, cells):
+    header, *rows = read_rows(path)
+    return write_rows(path, [[*header, *cells], *([*row, *cells.values()] for row in rows)])
+
+
 def with_programme():
     """All that `with_every_field` lacks."""
     data = scenario_data(with_every_field()) | {"name": "Programme", "loss_discount_per_day": 0.001}
@@ -228,6 +233,47 @@ def with_programme():
             "advanced_m3": 1,
         }
         | period
+    ]
+    return Scenario(**data)
+
+
+def with_format_2():
+    """All that `with_programme` lacks."""
+    data = scenario_data(with_programme()) | {"format": 2, "name": "Format 2"}
+    data |= {
+        "eu_ets_price_per_t": 98,
+        "uk_ets_price_per_t": 62.5,
+        "fueleu_price_per_t": 130,
+        "fueleu_in_eea": True,
+    }
+    data |= {"firm_h": 240, "keep_nominal": True, "buffer_h": 24, "max_laden_wait_h": 48}
+    data["ports"][0] |= {
+        "max_draft_m": 14.125,
+        "zone": "EU",
+        "timezone": "Europe/Amsterdam",
+        "cargoes_only": True,
+    }
+    data["fpsos"][0] |= {"max_cargo_m3": 128000, "zone": "UK", "port_of_call": False, "timezone": "UTC-03:00"}
+    data["fpsos"][0]["closed"].append({"from_h": 200, "to_h": 206, "forecast": True})
+    data["fuels"][0] |= {"ch4_t_per_t": 5e-5, "n2o_t_per_t": 0.00018, "slip": 0.017, "zero_rated": True}
+    data["fuels"][0] |= {"lcv_mj_per_kg": 41.125, "wtt_g_per_mj": -13.2}
+    for tanker in data["tankers"]:
+        tanker |= {"draft_m": 15.4, "tpc_t": 100.125, "dynamic_positioning": False}
+    data["ships"][1] |= {"from_zone": "EEA", "reported_eta_h": 30, "reported_eta_at": "Jetty"}
+    data["ships"][1]["on_board"][0] |= {"owner": "North", "buyer": "Refiner"}
+    data["cargoes"][0] |= {"ships": ["Albatroz", "Biguá"], "owner": "North", "buyer": "A & B; Sons"}
+    data["transfers"][0] |= {"owner": "North", "pumped_m3": 5, "due_h": 70, "late_cost_per_h": 500}
+    terms = {
+        "call_cost": 54000,
+        "mooring_h": 5,
+        "transfer_h": 2,
+        "transfer_m3_per_h": 5000,
+        "max_cargo_m3": 1e5,
+    }
+    data["call_terms"] = [{"place": "Jetty", "tanker": "Suezmax"} | terms]
+    data["owners"] = [
+        {"fpso": "Maricá", "name": "North", "share": 0.625, "opening_m3": -12000.5},
+        {"fpso": "Maricá", "name": "Total", "share": 0.375},
     ]
     return Scenario(**data)
 

@@ -8,6 +8,7 @@ from fgsp._io.plans import load_plan
 from fgsp._io.scenarios import load, save
 from fgsp._reporting.schedule import save_plan
 from tests.io.cases import (
+    add_columns,
     problems_of,
     programme_plan,
     read_rows,
@@ -20,11 +21,6 @@ from tests.io.cases import (
 
 SAMPLES = Path(__file__).parent / "format1"
 CARGOES = "name,fpso,volume_m3,from_h,to_h\nL1,Alfa,9000,1,2\n"
-
-
-def add_columns(path, cells):
-    header, *rows = read_rows(path)
-    return write_rows(path, [[*header, *cells], *([*row, *cells.values()] for row in rows)])
 
 
 @pytest.mark.parametrize(
@@ -58,13 +54,16 @@ def test_a_mapped_register_with_such_a_column(tmp_path):
     assert load(path) == tiny()
 
 
-def test_a_column_that_fits_is_read_aloud_unless_there_is_a_programme(tmp_path, caplog):
+def test_a_column_that_fits_is_read_aloud_until_it_is_saved_as_a_field(tmp_path, caplog):
     save(tiny(), tmp_path)
     add_columns(tmp_path / "fpsos.csv", {"Grade": "Tupi"})
     assert load(tmp_path).fpsos[0].grade == "Tupi"
     assert "'Grade': read as grade, which earlier versions ignored" in caplog.text
     caplog.clear()
     (tmp_path / "cargoes.csv").write_text(CARGOES)
+    save(load(tmp_path), tmp_path)
+    assert "read as the table 'cargoes'" in caplog.text
+    caplog.clear()
     assert (load(tmp_path).fpsos[0].grade, caplog.text) == ("Tupi", "")
 
 

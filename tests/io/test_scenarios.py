@@ -27,6 +27,7 @@ from tests.io.cases import (
     tiny,
     tiny_data,
     with_every_field,
+    with_format_2,
     with_programme,
 )
 
@@ -63,7 +64,9 @@ def test_nothing_is_lost(tmp_path, suffix):
 def test_the_sample_uses_every_field():
     schema = json.loads(schema_text())
     keys = {key for record in (schema, *schema["$defs"].values()) for key in record["properties"]}
-    text = json.dumps([scenario_data(with_every_field()), scenario_data(with_programme())])
+    text = json.dumps(
+        [scenario_data(sample()) for sample in (with_every_field, with_programme, with_format_2)]
+    )
     assert {key for key in keys if f'"{key}"' not in text} == {"$schema"}
 
 
@@ -138,7 +141,7 @@ def test_units_and_dates(tmp_path, table, key, value, field, expected):
         ("fpsos", "latest", "05/01/2027", None, "Write 2027-01-05 or 2027-05-01"),
         ("fpsos", "latest", 46391, None, "is not a date"),
         ("tankers", "hire_eur_per_day", 1, "hire_per_h", "is in EUR, and the rest in USD"),
-        (None, "format", 2, None, "Upgrade fgsp"),
+        (None, "format", 3, None, "Upgrade fgsp"),
     ],
 )
 def test_one_slip_gives_one_error_that_names_it(tmp_path, table, key, value, field, said):

@@ -3,12 +3,12 @@
 import json
 from datetime import datetime, timedelta
 from pathlib import Path
-from zoneinfo import ZoneInfo, available_timezones
 
 import pytest
 
-from fgsp._io.parsing.times import zone_in_heading
+from fgsp._io.parsing.zones import zone_in_heading
 from fgsp._io.plans import load_edited, load_plan, plan_json
+from fgsp._model.zones import zone_named, zone_names
 from fgsp._reporting.schedule import save_plan
 from tests.io.cases import (
     column,
@@ -167,13 +167,13 @@ def test_an_older_schedules_disturbances_keep_their_dates_too():
 
 def test_every_time_zone_is_read_from_its_heading():
     noon = datetime(2027, 7, 1, 12)
-    for name in sorted(available_timezones()):
+    for name in zone_names().values():
         bare, zone = zone_in_heading(f"Start ({name})")
-        assert (bare, zone.utcoffset(noon)) == ("Start", ZoneInfo(name).utcoffset(noon)), name
+        assert (bare, zone.utcoffset(noon)) == ("Start", zone_named(name).utcoffset(noon)), name
 
 
 def test_a_zone_that_was_retyped():
-    assert zone_in_heading("START (AMERICA/SAO PAULO)") == ("START", ZoneInfo("America/Sao_Paulo"))
+    assert zone_in_heading("START (AMERICA/SAO PAULO)") == ("START", zone_named("America/Sao_Paulo"))
 
 
 @pytest.mark.parametrize("zone", ["CET", "Singapore", "Etc/GMT+3", "NZ-CHAT"])

@@ -117,7 +117,7 @@ def test_what_is_ignored_is_named(read, caplog):
     for said in (
         "minutes.csv: ignored",
         "ignored column G 'Operator'",
-        "ignored column H 'Production manager'",
+        "and column H 'Production manager'",
     ):
         assert said in caplog.text
 

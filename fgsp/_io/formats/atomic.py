@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from uuid import uuid4
@@ -44,9 +45,9 @@ def check_writable(path: PathLike, *inputs: PathLike) -> None:
         if target.is_file():
             target.open("r+b").close()  # Windows refuses this while Excel has it open
         if not _is_stream(path):
-            draft = _draft_beside(target)
-            draft.touch(exist_ok=False)
-            draft.unlink()
+            temporary = _temporary_beside(target)
+            temporary.touch(exist_ok=False)
+            temporary.unlink()
     except OSError as error:
         raise _refusal(path, error) from error
 
@@ -54,25 +55,69 @@ def check_writable(path: PathLike, *inputs: PathLike) -> None:
 def write_atomic(path: PathLike, data: bytes | str) -> None:
     """Replace the file in one step. Text is written as UTF-8."""
     check_writable(path)
-    content = data.encode() if isinstance(data, str) else data
     target = Path(os.path.realpath(path))  # write through a link, do not replace it
-    draft = _draft_beside(target)
+    temporary = _temporary_beside(target)
     try:
         if _is_stream(path):
-            Path(path).write_bytes(content)
+            Path(path).write_bytes(_encoded(data))
             return
-        with draft.open("xb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
+        _stage(temporary, data, target)
+        temporary.replace(target)
     except OSError as error:
         raise _refusal(path, error) from error
     finally:
+        _remove([temporary])
+
+
+def write_together(files: Mapping[Path, bytes | str | None]) -> None:
+    """Write all of these files or none; one whose data is None is removed.
+
+    The first is taken away first and put in last. Let it be one that the set is useless without, so that not
+    even a kill leaves a mix of old and new that could be read.
+    """
+    for path in files:
+        check_writable(path)
+    targets = {path: Path(os.path.realpath(path)) for path in files}
+    staged = {path: _temporary_beside(targets[path]) for path, data in files.items() if data is not None}
+    old = {path: _temporary_beside(target) for path, target in targets.items() if target.exists()}
+    moves = [(targets[path], aside) for path, aside in old.items()]
+    moves += [(staged[path], targets[path]) for path in reversed(staged)]
+    begun = 0
+    try:
+        for path, temporary in staged.items():
+            _stage(temporary, files[path] or b"", targets[path])
+        for source, destination in moves:
+            begun += 1
+            source.replace(destination)
+    except BaseException as error:
+        for source, destination in reversed(moves[:begun]):
+            if not source.exists():
+                destination.replace(source)
+        if isinstance(error, OSError):
+            raise _refusal(next(iter(files)).parent, error) from error
+        raise
+    finally:
+        _remove(staged.values())
+    _remove(old.values())
+
+
+def _remove(temporaries: Iterable[Path]) -> None:
+    for temporary in temporaries:
         with suppress(OSError):
-            draft.unlink()
+            temporary.unlink()
+
+
+def _encoded(data: bytes | str) -> bytes:
+    return data.encode() if isinstance(data, str) else data
+
+
+def _stage(temporary: Path, data: bytes | str, target: Path) -> None:
+    with temporary.open("xb") as file:
+        file.write(_encoded(data))
+        file.flush()
+        os.fsync(file.fileno())
+    if target.exists():
+        shutil.copymode(target, temporary)
 
 
 def _is_stream(path: PathLike) -> bool:
@@ -80,7 +125,7 @@ def _is_stream(path: PathLike) -> bool:
     return Path(path).exists() and not Path(path).is_file()
 
 
-def _draft_beside(target: Path) -> Path:
+def _temporary_beside(target: Path) -> Path:
     return target.with_name(f".fgsp-{uuid4().hex[:12]}.tmp")
 
 

@@ -11,6 +11,7 @@ from fgsp._io.formats.text import read_text
 from fgsp._io.parsing.notices import quoted
 from fgsp._model import limits
 from fgsp._model.errors import InputError
+from fgsp._model.formats import NEWEST_FORMAT
 
 _STRING = re.compile(r'"(?:[^"\\\n]|\\.)*+"?')
 _TOO_MANY_DOTS = re.compile(rf"(?m)(?:^|[{{,\[])[ \t]*+(?:[\w\- \t]*+\.){{{limits.NESTING}}}")
@@ -33,7 +34,8 @@ def read_document(path: Path) -> Any:
             f"{path}: not valid {'TOML' if is_toml else 'JSON'}: {error}.{_hint(text)}"
         ) from None
     _check_depth(path, document)
-    _check_format(path, document)
+    if isinstance(document, dict):  # first of all, since nothing else in a newer file can be judged
+        refuse_newer(str(path), document.get("format"))
     return document
 
 
@@ -60,15 +62,12 @@ def _check_depth(path: Path, document: Any) -> None:
         raise _too_deep(path)
 
 
-def _check_format(path: Path, document: Any) -> None:
-    """First of all, since nothing else in a newer file can be judged."""
-    if isinstance(document, dict):
-        refuse_newer(str(path), document.get("format"))
-
-
-def refuse_newer(where: str, version: object) -> None:
-    if re.fullmatch(r"([3-9]|[1-9]\d+)(\.\d+)?", str(version).strip()):
-        raise InputError(f"{where}: this is format {version}, and this fgsp reads 1 and 2. Upgrade fgsp.")
+def refuse_newer(where: str, version: object, newest: int = NEWEST_FORMAT) -> None:
+    found = re.fullmatch(r"(\d{1,9})(\.\d+)?", str(version).strip(), re.ASCII)
+    if found and int(found[1]) > newest:
+        raise InputError(
+            f"{where}: this is format {version}, and this fgsp reads up to {newest}. Upgrade fgsp."
+        )
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

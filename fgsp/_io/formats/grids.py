@@ -9,6 +9,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from fgsp._io.formats.cells import Markup
+from fgsp._io.formats.cells import column_letter as column_letter
 from fgsp._io.formats.csv_out import unguarded
 from fgsp._io.formats.text import clean, read_text
 from fgsp._model import limits
@@ -29,6 +31,7 @@ class Grid:
     name: str
     rows: Callable[[], Iterator[list[Any]]]  # from the first; an empty cell is ""
     separator: str | None = None  # none in a workbook
+    markup: Callable[[], Markup] = Markup
 
     def plain(self, cell: Any) -> Any:
         """The cell without the apostrophe that keeps text in CSV from running as a formula."""
@@ -41,10 +44,6 @@ def is_blank(cell: Any) -> bool:
 
 def heading_text(cell: Any) -> str:
     return " ".join(clean(cell).split()) if isinstance(cell, str) else str(cell)
-
-
-def column_letter(index: int) -> str:
-    return (column_letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
 
 
 def refuse_other_spreadsheets(path: Path) -> None:
@@ -63,7 +62,7 @@ def read_grids(path: Path, limit_mb: int = limits.FILE_MB, spaces: bool = False)
     if path.suffix.lower() in WORKBOOKS:
         from fgsp._io.formats.xlsx_in import sheets_of
 
-        return [Grid(f"{path}, sheet '{name}'", name, rows) for name, rows in sheets_of(path).items()]
+        return sheets_of(path)
     text = read_text(path, limit_mb)
     if text.lstrip().startswith("```"):
         text = re.sub(r"(?m)^```\w*", "", text)

@@ -3,29 +3,40 @@
 import io
 import re
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 from xml.etree import ElementTree
 
 from python_calamine import CalamineWorkbook
 
-from fgsp._io.formats.cells import UNCALCULATED, CellError, Covered, Percentage, to_the_second
+from fgsp._io.formats.cells import (
+    UNCALCULATED,
+    CellError,
+    Covered,
+    Markup,
+    Percentage,
+    Position,
+    Style,
+    column_index,
+    column_letter,
+    to_the_second,
+)
+from fgsp._io.formats.grids import Grid
 from fgsp._io.formats.text import read_bytes
+from fgsp._io.formats.xlsx_styles import styles_in
 from fgsp._model import limits
 from fgsp._model.errors import InputError
 
 Rows = list[list[Any]]
-Position = tuple[int, int]
 
-_BUILT_IN_PERCENTAGES = ("9", "10")
-_LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^]]*]')  # of a number format
+_TEXT_OR_REFERENCE = re.compile(r""""[^"]*"|'[^']*'|(?<![\w.])(\$?)([A-Z]{1,3})(\$?)(\d+)(?![\w(!])""")
 
 
 class _Book(NamedTuple):
-    percent_styles: set[str]
+    styles: dict[str, Style]
     uncalculated: bool  # written by a program that leaves 0 for each formula's result
 
 
@@ -41,38 +52,56 @@ def _as_workbook(path: Path) -> Iterator[None]:
         ) from None
 
 
-def sheets_of(path: Path) -> dict[str, Callable[[], Iterator[list[Any]]]]:
+def sheets_of(path: Path) -> list[Grid]:
     """A sheet is read only when its rows are asked for."""
     data = read_bytes(path, limits.FILE_MB)
     with _as_workbook(path):
         archive = zipfile.ZipFile(io.BytesIO(data))
         if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_MB * 2**20:
             raise InputError(f"{path}: the workbook unpacks to over the limit of {limits.UNPACKED_MB} MB.")
+        if any("\\" in member.orig_filename for member in archive.infolist()):
+            data = _with_forward_slashes(archive)
+            archive = zipfile.ZipFile(io.BytesIO(data))
         members = _sheet_members(archive)
-        traits = _Book(_percent_styles(archive), _is_uncalculated(archive))
+        styles = styles_in(archive.read("xl/styles.xml")) if "xl/styles.xml" in archive.namelist() else {}
+        traits = _Book(styles, _is_uncalculated(archive))
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
 
-    @cache
-    def read(name: str) -> Rows:
-        with _as_workbook(path), archive.open(members[name]) as xml:
-            errors, percentages = _survey(xml, traits, f"{path}, sheet '{name}'")
-            sheet = book.get_sheet_by_name(name)
-            rows: Rows = [list(map(to_the_second, row)) for row in sheet.to_python(skip_empty_area=False)]
-            for row, column in percentages:
-                if row < len(rows) and column < len(rows[row]) and type(rows[row][column]) in (int, float):
-                    rows[row][column] = Percentage(rows[row][column])
-            _mark_errors(rows, errors)
-            for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
-                _fill_merged(rows[top : bottom + 1], left, right)
-            return rows
+    def grid(name: str) -> Grid:
+        where = f"{path}, sheet '{name}'"
 
-    return {name: partial(lambda name: iter(read(name)), name) for name in members}
+        @cache
+        def read() -> tuple[Rows, Markup]:
+            with _as_workbook(path), archive.open(members[name]) as xml:
+                errors, markup = _survey(xml, traits, where)
+                sheet = book.get_sheet_by_name(name)
+                rows = [list(map(to_the_second, row)) for row in sheet.to_python(skip_empty_area=False)]
+                _mark_percentages(rows, markup)
+                _mark_errors(rows, errors)
+                for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
+                    _fill_merged(rows[top : bottom + 1], left, right)
+                return rows, markup
+
+        return Grid(where, name, lambda: iter(read()[0]), markup=lambda: read()[1])
+
+    return [grid(name) for name in members]
+
+
+def _with_forward_slashes(archive: zipfile.ZipFile) -> bytes:
+    """Some Windows libraries write the paths in a zip with backslashes, and Excel opens those."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as copy:
+        for member in archive.infolist():
+            copy.writestr(member.filename.replace("\\", "/"), archive.read(member))
+    return buffer.getvalue()
 
 
 def _sheet_members(archive: zipfile.ZipFile) -> dict[str, str]:
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     targets = {
-        link.get("Id"): link.attrib["Target"] for link in links if link.attrib["Type"].endswith("/worksheet")
+        link.get("Id"): link.attrib["Target"].replace("\\", "/")
+        for link in links
+        if link.attrib["Type"].endswith("/worksheet")
     }
     members = {}
     for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
@@ -81,56 +110,72 @@ def _sheet_members(archive: zipfile.ZipFile) -> dict[str, str]:
     return members
 
 
-def _percent_styles(archive: zipfile.ZipFile) -> set[str]:
-    if "xl/styles.xml" not in archive.namelist():
-        return set()
-    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
-    own = styles.iterfind("{*}numFmts/{*}numFmt")
-    formats = {form.get("numFmtId") for form in own if "%" in _LITERAL.sub("", form.get("formatCode", ""))}
-    formats.update(_BUILT_IN_PERCENTAGES)
-    return {
-        str(i) for i, xf in enumerate(styles.iterfind("{*}cellXfs/{*}xf")) if xf.get("numFmtId") in formats
-    }
-
-
 def _is_uncalculated(archive: zipfile.ZipFile) -> bool:
     settings = ElementTree.fromstring(archive.read("xl/workbook.xml")).find("{*}calcPr")
     flags = {} if settings is None else settings.attrib
     return flags.get("fullCalcOnLoad") in ("1", "true") or flags.get("calcOnSave") in ("0", "false")
 
 
-def _survey(xml: IO[bytes], book: _Book, where: str) -> tuple[dict[Position, CellError], list[Position]]:
-    """The cells in error, which calamine gives as empty, and those shown as percentages.
+def _survey(xml: IO[bytes], book: _Book, where: str) -> tuple[dict[Position, CellError], Markup]:
+    """The cells in error, which calamine gives as empty, and the markup, which it does not give.
 
     Calamine also lays a sheet out in full, so this sizes it up first.
     """
-    errors, percentages = {}, []
-    row, column, height, width = 0, -1, 0, 0
+    errors, markup = {}, Markup()
+    shared: dict[str, Position] = {}  # where each formula that was filled down or across is spelt out
+    row, column, height, width = 1, -1, 0, 0
     for _, element in ElementTree.iterparse(xml):
         tag = element.tag.rpartition("}")[2]
         if tag == "c":
-            row, column = _position(element.get("r")) or (row, column + 1)
+            row, column = at = _position(element.get("r")) or (row, column + 1)
             if len(element):
-                height, width = max(height, row + 1), max(width, column + 1)
+                height, width = max(height, row), max(width, column + 1)
                 if error := _error_in(element, book):
-                    errors[row, column] = error
-                elif element.get("s", "0") in book.percent_styles:
-                    percentages.append((row, column))
+                    errors[at] = error
+                if style := book.styles.get(element.get("s", "0")):
+                    markup.styles[at] = style
+                if element[0].tag.endswith("}f"):
+                    _keep_formula(element[0], at, markup.formulas, shared)
             if height > limits.ROWS or height * width > limits.CELLS or column > 2**14:
                 raise InputError(
                     f"{where}: over the limit of {limits.ROWS:,} rows or {limits.CELLS:,} cells."
                 )
         elif tag == "row":
-            row, column = int(element.get("r") or row + 1), -1
+            row = int(element.get("r") or row)
+            if element.get("hidden") in ("1", "true"):
+                markup.hidden_rows.add(row)
+            row, column = row + 1, -1
             element.clear()
-    return errors, percentages
+    return errors, markup
 
 
 def _position(reference: str | None) -> Position | None:
     if not reference or not (found := re.fullmatch(r"([A-Z]+)(\d+)", reference.upper())):
         return None
-    column = sum((ord(letter) - ord("A") + 1) * 26**place for place, letter in enumerate(found[1][::-1]))
-    return int(found[2]) - 1, column - 1
+    return int(found[2]), column_index(found[1])
+
+
+def _keep_formula(
+    formula: ElementTree.Element, at: Position, formulas: dict[Position, str], shared: dict[str, Position]
+) -> None:
+    if formula.text:
+        formulas[at] = f"{{={formula.text}}}" if formula.get("t") == "array" else formula.text
+        shared[formula.get("si", "")] = at
+    elif formula.get("t") == "shared" and (source := shared.get(formula.get("si", ""))):
+        formulas[at] = _moved(formulas[source], at[0] - source[0], at[1] - source[1])
+
+
+def _moved(formula: str, down: int, across: int) -> str:
+    """As it reads when it is copied to another cell."""
+
+    def moved(found: re.Match[str]) -> str:
+        column_lock, letters, row_lock, number = found.groups()
+        if not letters:
+            return found[0]
+        letters = letters if column_lock else column_letter(column_index(letters) + across)
+        return f"{column_lock}{letters}{row_lock}{number if row_lock else int(number) + down}"
+
+    return _TEXT_OR_REFERENCE.sub(moved, formula)
 
 
 def _error_in(cell: ElementTree.Element, book: _Book) -> CellError | None:
@@ -143,11 +188,19 @@ def _error_in(cell: ElementTree.Element, book: _Book) -> CellError | None:
     return None
 
 
+def _mark_percentages(rows: Rows, markup: Markup) -> None:
+    for (number, column), style in markup.styles.items():
+        row = rows[number - 1] if number <= len(rows) else []
+        if style.is_percentage and column < len(row) and type(row[column]) in (int, float):
+            row[column] = Percentage(row[column])
+
+
 def _mark_errors(rows: Rows, errors: dict[Position, CellError]) -> None:
-    for (row, column), error in errors.items():
-        rows.extend([] for _ in range(row + 1 - len(rows)))
-        rows[row].extend([""] * (column + 1 - len(rows[row])))
-        rows[row][column] = error
+    for (number, column), error in errors.items():
+        rows.extend([] for _ in range(number - len(rows)))
+        row = rows[number - 1]
+        row.extend([""] * (column + 1 - len(row)))
+        row[column] = error
 
 
 def _fill_merged(rows: Rows, left: int, right: int) -> None:

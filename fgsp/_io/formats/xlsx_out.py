@@ -1,13 +1,15 @@
 """Writing workbooks in which text stays text and numbers keep every digit."""
 
 import io
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from datetime import date, time
+from datetime import date, datetime, time, timedelta
 from functools import cache
 from typing import Any, NamedTuple
 
 import xlsxwriter
+
+from fgsp._io.formats.cells import Markup
 
 DATE, CLOCK, THOUSANDS, PERCENT = "yyyy-mm-dd hh:mm", "hh:mm", "#,##0", "0.0%"
 SPARE_ROWS = 300  # under a table, in which dropdowns still work
@@ -53,12 +55,14 @@ class _Exact(float):
         return repr(float(self))
 
 
-def workbook_bytes(sheets: list[Sheet]) -> bytes:
+def workbook_bytes(sheets: list[Sheet], copies: Iterable["CopiedSheet"] = ()) -> bytes:
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         style = cache(lambda **properties: book.add_format(properties))
         for sheet in sheets:
             _write_sheet(book.add_worksheet(sheet.name), sheet, style)
+        for copy in copies:
+            _write_copy(book.add_worksheet(copy.name), copy, style)
     return buffer.getvalue()
 
 
@@ -137,3 +141,41 @@ def _width(cell: Any) -> int:
     if isinstance(cell, int | float):
         return max(len(f"{cell:,.0f}") + 3 * bool(cell % 1), 5)
     return len(cell) if isinstance(cell, str) else 5
+
+
+class CopiedSheet(NamedTuple):
+    """A sheet of the user's own, with each cell where it was."""
+
+    name: str
+    rows: list[list[Any]]
+    markup: Markup
+
+
+def _write_copy(page: Any, sheet: CopiedSheet, style: Callable[..., Any]) -> None:
+    for top, row in enumerate(sheet.rows):
+        for column, cell in enumerate(row):
+            old, formula = sheet.markup.style(top + 1, column), sheet.markup.formulas.get((top + 1, column))
+            form = old.number_format or _USUAL_FORMATS.get(type(cell), "General")
+            fill = {"bg_color": f"#{old.fill}"} if old.fill else {}
+            own = style(num_format=form, bold=old.bold, font_strikeout=old.struck_out, **fill)
+            if formula:
+                page.write_formula(top, column, formula, own, _saved_result(cell))
+            elif isinstance(cell, bool | timedelta):
+                page.write(top, column, cell, own)
+            else:
+                _write_cell(page, top, column, cell, own)
+    for number in sheet.markup.hidden_rows:
+        page.set_row(number - 1, options={"hidden": True})
+    page.autofit()
+
+
+_USUAL_FORMATS = {date: "yyyy-mm-dd", datetime: DATE, time: CLOCK, timedelta: "[h]:mm"}
+
+
+def _saved_result(cell: Any) -> Any:
+    """A formula's date or time is saved as a number of days."""
+    if isinstance(cell, date):
+        cell = datetime.fromisoformat(cell.isoformat()) - datetime(1899, 12, 30)
+    elif isinstance(cell, time):
+        cell = datetime.combine(date.min, cell) - datetime.min
+    return cell / timedelta(days=1) if isinstance(cell, timedelta) else "" if cell is None else cell

@@ -10,21 +10,25 @@ from pydantic.fields import FieldInfo
 
 from fgsp._io.parsing.units import Unit, Words, parse_unit, words_of
 from fgsp._model.base import Record
+from fgsp._model.formats import format_2_fields
 
 Kind = Literal["number", "text", "choice", "flag", "date", "texts", "numbers", "records"]
 
 _MOMENTS = {
     *("from_h", "to_h", "earliest_h", "latest_h", "available_h", "depart_h", "start_h"),
-    *("deliver_from_h", "deliver_to_h", "at_h", "eta_h"),
+    *("deliver_from_h", "deliver_to_h", "at_h", "eta_h", "due_h", "reported_eta_h"),
 }
-_SHARES = ("taxed_share", "tolerance", "parcel_tolerance", "loss_discount_per_day")
+_SHARES = ("taxed_share", "tolerance", "parcel_tolerance", "loss_discount_per_day", "share", "slip")
 _IMPLIED_UNITS = {
     **dict.fromkeys(("call_cost", "fixed_cost", "voyage_cost", "outside_cost", "toll"), Unit("money", 1)),
     **dict.fromkeys(("lat", "lon"), Unit("angle", 1)),
     **dict.fromkeys(_SHARES, Unit("share", 1)),
     **dict.fromkeys(("mooring_from_hour", "mooring_to_hour"), Unit("time", 1)),
 }
-_UNIT_GOES_WITHOUT_SAYING = {*_IMPLIED_UNITS, "knots", "percent", "co2_t_per_t", "deadweight_t", "hs_m"}
+_UNIT_GOES_WITHOUT_SAYING = {
+    *_IMPLIED_UNITS,
+    *("knots", "percent", "deadweight_t", "hs_m", "tpc_t", "co2_t_per_t", "ch4_t_per_t", "n2o_t_per_t"),
+}
 _ALIASES = {
     "Fpso.name": "fpso, fpso name",
     "Port.name": "port, port name, terminal",
@@ -38,7 +42,21 @@ _ALIASES = {
     "Cargo.port": "discharge port, destination",
     "Cargo.volume_m3": "quantity",
     "Cargo.tankers": "tanker",
-    "Actual.at_h": "time, date, as of",
+    "Cargo.ships": "ship, vessel, vessels",
+    "Owner.name": "owner, owner name, partner",
+    "Owner.share": "equity, working interest",
+    "opening_m3": "opening position, opening balance",
+    "max_cargo_m3": "maximum cargo, largest cargo",
+    "max_draft_m": "maximum draft, max draught, maximum draught, draft limit, draught limit",
+    "draft_m": "draught, laden draft, laden draught",
+    "eu_ets_price_per_t": "eua price",
+    "uk_ets_price_per_t": "uka price",
+    "slip": "methane slip",
+    "firm_h": "firm period",
+    "Actual.at_h": "time, date, date time, as of",
+    "Actual.from_h": "laycan from, laycan start",
+    "Actual.to_h": "laycan to, laycan end, until",
+    "Actual.port": "discharge port",
     "Actual.target": "name",
     "deliver_from_h": "delivery from",
     "deliver_to_h": "delivery to, deliver by",
@@ -74,7 +92,9 @@ _ALIASES = {
 # No real figure is larger, which settles whether 3,206 is three or three thousand.
 _CEILINGS = {
     **dict.fromkeys(("lat", "lon"), 360),
-    **dict.fromkeys(("co2_t_per_t", "oil_density_t_per_m3", *_SHARES), 10),
+    **dict.fromkeys(("co2_t_per_t", "ch4_t_per_t", "n2o_t_per_t", "oil_density_t_per_m3", *_SHARES), 10),
+    **dict.fromkeys(("draft_m", "max_draft_m"), 100),
+    **dict.fromkeys(("tpc_t", "lcv_mj_per_kg", "wtt_g_per_mj"), 900),
     **dict.fromkeys(("knots", "connect_limit_m", "disconnect_limit_m", "hs_m"), 100),
     **{f"{use}fuel_t_per_h": 40 for use in ("", "laden_", "idle_", "transfer_")},
 }
@@ -91,6 +111,7 @@ class Field:
     model: type[Record] | None = None  # of the items
     most_items: int | None = None
     record: str = ""  # whose field it is
+    is_format_2: bool = False
 
     @property
     def aliases(self) -> list[Words]:
@@ -104,6 +125,10 @@ class Field:
     def is_moment(self) -> bool:
         """Whether a date may stand for its hour."""
         return self.key in _MOMENTS
+
+    @property
+    def takes_dates(self) -> bool:
+        return self.is_moment or self.kind == "date"
 
     @property
     def needs_unit(self) -> bool:
@@ -131,8 +156,11 @@ def number_field(key: str, required: bool = True) -> Field:
 
 @cache
 def fields_of(model: type[Record]) -> Fields:
-    described = (_described(info.alias or name, info) for name, info in model.model_fields.items())
-    return tuple(replace(field, record=model.__name__) for field in described)
+    later = format_2_fields(model)
+    return tuple(
+        replace(_described(info.alias or name, info), record=model.__name__, is_format_2=name in later)
+        for name, info in model.model_fields.items()
+    )
 
 
 def _parts(annotation: Any) -> Iterator[Any]:

@@ -5,7 +5,7 @@ Notices go to the `fgsp` logger, which prints to standard error unless the progr
 
 import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -29,8 +29,26 @@ def held_notices() -> Iterator[list[str]]:
         yield held
     finally:
         _held.reset(token)
-        for message in held:
+        for message in dict.fromkeys(held):
             notice(message)
+
+
+@contextmanager
+def no_notices() -> Iterator[None]:
+    """For a trial reading, or a second one."""
+    token = _held.set([])
+    try:
+        yield
+    finally:
+        _held.reset(token)
+
+
+def listed(items: Sequence[object], most: int = 8) -> str:
+    """'a, b and c'; of a long list, the first few and a count."""
+    shown = [str(item) for item in items]
+    if len(shown) > most:
+        shown[most - 1 :] = [f"{len(shown) - most + 1:,} more"]
+    return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
 
 
 def quoted(value: object) -> str:

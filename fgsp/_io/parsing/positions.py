@@ -1,4 +1,4 @@
-"""Latitudes and longitudes as navigators write them: 25°12'S, S 25 12.5, 042-30-15W, -25:12:30."""
+"""Latitudes and longitudes as navigators write them: 25°12'S, S 25 12.5, 042-30-15W, 6049N, -25:12:30."""
 
 import re
 
@@ -12,6 +12,10 @@ _ANGLE = re.compile(
     r" ?(?P<after>[NSEW])?",
     re.ASCII,
 )
+# Degrees, minutes and seconds with nothing between them. Only its letter tells it from a number.
+_PACKED = re.compile(
+    r"(?=.*[NSEW])([NSEW])? ?(\d{2,3})(\d\d(?=\d\d))?(\d\d(?:[.,]\d+)?) ?([NSEW])?", re.ASCII
+)
 _MARKS = str.maketrans("º˚′’‘´`″”“−–", "°°'''''\"\"\"--")
 _HEMISPHERES = {"lat": ("N", "S"), "lon": ("E", "W")}
 
@@ -21,6 +25,8 @@ def parse_angle(value: object, axis: str) -> float | None:
     if not isinstance(value, str) or number_readings(value):
         return None
     text = " ".join(value[:80].translate(_MARKS).upper().replace("''", '"').replace("DEG", "°").split())
+    if packed := _PACKED.fullmatch(text):
+        text = " ".join(filter(None, packed.groups()))
     if not (found := _ANGLE.fullmatch(text)):
         return None
     parts = [float(part.replace(",", ".")) for part in found.group("degrees", "minutes", "seconds") if part]

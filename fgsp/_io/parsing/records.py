@@ -66,6 +66,10 @@ class Reader:
         assert record is not None
         return record
 
+    def rows_read(self) -> dict[Path, Row]:
+        """The table's row that each record came from."""
+        return {path: raw for path, (raw, _) in self._origins.items() if isinstance(raw, Row)}
+
     def finish(self) -> None:
         """Raise all the problems found so far."""
         problems = _in_file_order(list(dict.fromkeys(self.problems)))
@@ -189,7 +193,9 @@ class Reader:
                 return values.read_choice(value, field)
             case "flag":
                 return values.read_flag(value)
-        return self._set_clock(value, column, locale) if field.key in _FIRST else values.read_text(value)
+        if field.key in _FIRST and len(path) == 1:  # a place's own zone is not that of the file's dates
+            return self._set_clock(value, column, locale)
+        return values.read_text(value)
 
     def _records(self, value: Any, field: Field, path: Path) -> list[Data]:
         assert field.model is not None

@@ -4,17 +4,17 @@ import math
 import re
 import unicodedata
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
-from zoneinfo import ZoneInfo
+from datetime import UTC, date, datetime, timedelta, tzinfo
 
 from fgsp._io.parsing.locale import Locale, decimal_point
 from fgsp._io.parsing.notices import quoted
 from fgsp._io.parsing.numbers import number_readings, parse_number
 from fgsp._io.parsing.units import parse_unit, words_of
+from fgsp._io.parsing.zones import is_like_a_zone, zone_in_cell
 from fgsp._model.display import date_of, zone_of
 from fgsp._model.errors import InputError
 from fgsp._model.scenario import Scenario
-from fgsp._model.zones import is_unclear, localised, zone_named
+from fgsp._model.zones import is_unclear, localised
 
 _MONTHS = "january february march april may june july august september october november december"
 _OFFSET = r"(?:UTC|GMT) ?[+-]\d\d?(?::?\d\d)?|Z|UTC|GMT|[+-]\d\d:?\d\d"
@@ -26,40 +26,39 @@ _STAMP = re.compile(
     rf" ?(?P<offset>{_OFFSET}|(?(second)[+-]\d\d|\+\d\d))?)?",
     re.IGNORECASE | re.ASCII,
 )
-_ZONE_IN_HEADING = re.compile(
-    r"[ _(\[]+((?:UTC|GMT)(?: ?[+-]\d\d?(?::?\d\d)?)?|local"
-    r"|(?:Africa|America|Antarctica|Asia|Atlantic|Australia|Europe|Indian|Pacific)/[\w/ -]+"
-    r"|(?-i:[A-Z][a-z]+|US)/(?-i:[A-Z])[\w/+-]{2,})[)\]]?$",
-    re.IGNORECASE,
+# How shipping writes dates, each with the common form that it is put into.
+_RESPELLINGS = (
+    (r"^(\d\d)(\d{4})(Z|UTC|LT)? ?([a-z]{3}) ?(\d{4})$", r"\1 \4 \5 \2 \3"),  # 061200Z JAN 2027
+    (r"\b(\d\d?)(st|nd|rd|th)\b( of\b)?", r"\1"),
+    (r"^(\d\d?)([a-z]{3,9})(\d\d(?:\d\d)?)(?:[:/]|\b)", r"\1 \2 \3 "),  # 06JAN2027
+    (r"^(\w+[-/. ]+\w+[-/., ]+\d{2,4})(?:[T, ]+|/| / )([0-2]\d)([0-5]\d)(?!\d)", r"\1 \2:\3"),  # 1200
+    (r"(:\d\d) ?(hours|hrs?|h)\b", r"\1"),
 )
-_NAME_IN_BRACKETS = re.compile(r" *[(\[]([A-Z][\w/+-]+|localtime|posixrules)[)\]]$", re.ASCII)  # CET, Japan
+_LONGEST = 80
 
 
-def _fixed_zone(text: str) -> tzinfo:
-    shift = re.search(r"([+-])(\d\d?):?(\d\d)?$", text)
-    if not shift:
-        return UTC
-    return timezone(int(f"{shift[1]}1") * timedelta(hours=int(shift[2]), minutes=int(shift[3] or 0)))
+def _respelt(text: str) -> str:
+    text = " ".join(unicodedata.normalize("NFKC", text[:_LONGEST]).split())
+    for written, common in () if _STAMP.fullmatch(text) else _RESPELLINGS:
+        text = " ".join(re.sub(written, common, text, flags=re.IGNORECASE | re.ASCII).split())
+    return text
 
 
-def zone_in_heading(heading: str) -> tuple[str, tzinfo | None]:
-    """'Start (Europe/Oslo)' as 'Start' and the zone."""
-    try:
-        if found := _ZONE_IN_HEADING.search(heading):
-            bare, name = heading[: found.start()], found[1]
-            if name.lower() == "local":
-                return bare, None
-            return bare, zone_named(name) if "/" in name else _fixed_zone(name)
-        if found := _NAME_IN_BRACKETS.search(heading):
-            return heading[: found.start()], ZoneInfo(found[1])
-    except (ValueError, KeyError, OSError):
-        pass
-    return heading, None
+def _stamp_and_zone(text: str) -> tuple[re.Match[str] | None, str]:
+    """The date and time that the text begins with, and any zone that is named after them."""
+    text = _respelt(text)
+    if found := _STAMP.fullmatch(text):
+        return found, found["offset"] or ""
+    for space in re.finditer(r" |(?<=\d)(?=[A-Z(])", text):
+        found, rest = _STAMP.fullmatch(text[: space.start()]), text[space.end() :].strip("()[]")
+        if found and not found["offset"] and re.match(r"(?i)(?![ap]m\b|T\d)[a-z]", rest):
+            return found, rest
+    return None, ""
 
 
 def date_readings(text: str) -> dict[str, datetime]:
     """The moment under each order that the text fits: "day" first, "month" first, or "plain"."""
-    found = _STAMP.fullmatch(" ".join(unicodedata.normalize("NFKC", text[:80]).split()))
+    found, zone_name = _stamp_and_zone(text)
     if not found:
         return {}
     a, b, c = found["a"], found["b"], found["c"]
@@ -71,11 +70,11 @@ def date_readings(text: str) -> dict[str, datetime]:
         orders = {"plain": (c, a, b) if a.isalpha() else (c, b, a)}
     else:
         orders = {"day": (c, b, a), "month": (c, a, b)}
-    readings = {order: _assembled(found, *parts) for order, parts in orders.items()}
+    readings = {order: _assembled(found, zone_name, *parts) for order, parts in orders.items()}
     return {order: moment for order, moment in readings.items() if moment}
 
 
-def _assembled(found: re.Match[str], year: str, month: str, day: str) -> datetime | None:
+def _assembled(found: re.Match[str], zone_name: str, year: str, month: str, day: str) -> datetime | None:
     named = [number for number, name in enumerate(_MONTHS.split(), 1) if name.startswith(month.lower())]
     hour, minute = int(found["hour"] or 0), int(found["minute"] or 0)
     second = float((found["second"] or "0").replace(",", "."))
@@ -85,7 +84,7 @@ def _assembled(found: re.Match[str], year: str, month: str, day: str) -> datetim
     if found["half"]:
         clock += timedelta(hours=hour % 12 - hour + (12 if found["half"].lower() == "pm" else 0))
     try:
-        zone = _fixed_zone(found["offset"]) if found["offset"] else None
+        zone = zone_in_cell(zone_name) if zone_name else None
         return datetime(int(year), named[0] if named else int(month), int(day), tzinfo=zone) + clock
     except (ValueError, OverflowError):
         return None
@@ -98,22 +97,41 @@ def parse_date(value: object, locale: Locale) -> datetime:
     text = str(value)
     readings = date_readings(text)
     if len(set(readings.values())) == 1:
-        return next(iter(readings.values()))
+        return _with_an_offset(next(iter(readings.values())))
     if readings:
         if order := locale.choose(set(readings)):
-            return readings[order]
+            return _with_an_offset(readings[order])
         day, month = (f"{readings[order]:%Y-%m-%d}" for order in ("day", "month"))
         raise ValueError(f"the date {quoted(text)} is ambiguous. Write {day} or {month}.")
     if re.fullmatch(r"\d{8}(T\d{4,6}(Z|[+-]\d+)?)?", text):
         return datetime.fromisoformat(text)
+    stamp, zone_name = _stamp_and_zone(text)
+    if is_like_a_zone(zone_name):
+        zone_in_cell(zone_name)  # raises, if that is the trouble
+    if stamp and all(len(stamp[part]) != len("2027") or stamp[part].isalpha() for part in "ac"):
+        raise ValueError(f"{quoted(text)} is not a date with the year in full, such as 2027-01-04.")
     serial = (
         " If it is a spreadsheet's day number, format the cell as a date." if number_readings(text) else ""
     )
     raise ValueError(f"{quoted(text)} is not a date such as 2027-01-04 or 2027-01-04 06:30.{serial}")
 
 
+def _with_an_offset(moment: datetime) -> datetime:
+    return localised(moment.replace(tzinfo=None), moment.tzinfo) if moment.tzinfo else moment
+
+
 def looks_like_date(value: object) -> bool:
-    return isinstance(value, date) or (isinstance(value, str) and bool(_STAMP.match(value)))
+    if not isinstance(value, str):
+        return isinstance(value, date)
+    return bool(_STAMP.match(value) or (re.match(r"(?i).*[a-z]{3}", value) and _STAMP.match(_respelt(value))))
+
+
+def as_duration(cell: object) -> timedelta | None:
+    """A spreadsheet holds 24:00 and more as a date just after its day 0, which is in 1899 or in 1904."""
+    if isinstance(cell, date) and (cell.year <= 1900 or cell.year == 1904):
+        day_zero = datetime(1904, 1, 1) if cell.year == 1904 else datetime(1899, 12, 31)
+        return parse_date(cell, Locale()).replace(tzinfo=None) - day_zero
+    return cell if isinstance(cell, timedelta) else None
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ Words = tuple[str, ...]
 
 class Unit(NamedTuple):
     dimension: str
-    factor: float  # to m³, hours, tonnes and nautical miles
+    factor: float  # to m³, hours, tonnes, nautical miles and MJ
     currency: str | None = None
 
 
@@ -41,6 +41,10 @@ _SPELLINGS = {
     "min mins minute minutes": Unit("time", 1 / 60),
     "t mt tonne tonnes dwt": Unit("mass", 1),
     "kg": Unit("mass", 1e-3),
+    "g": Unit("mass", 1e-6),
+    "mj": Unit("energy", 1),
+    "gj": Unit("energy", 1e3),
+    "kj": Unit("energy", 1e-3),
     "tpd": Unit("mass/time", 1 / 24),
     "nm nmi nauticalmile nauticalmiles": Unit("length", 1),
     "km kilometres kilometers": Unit("length", 1000 * _PER_NM),
@@ -96,7 +100,7 @@ def parse_unit(words: Words) -> Unit | None:
 
 
 def _simple(words: Words) -> Unit | None:
-    name = "".join(words).removesuffix("co2")  # tonnes of CO2 are tonnes
+    name = re.sub("(co2(eq?)?|ch4|n2o)$", "", "".join(words))  # tonnes of CO2 are tonnes
     if name in _AMBIGUOUS:
         raise ValueError(f"the unit '{name}' is ambiguous: it is {_AMBIGUOUS[name]}.")
     return _UNITS.get(name)

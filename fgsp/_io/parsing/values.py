@@ -14,7 +14,7 @@ from fgsp._io.parsing.locale import Locale
 from fgsp._io.parsing.notices import quoted
 from fgsp._io.parsing.numbers import number_readings, parse_number
 from fgsp._io.parsing.positions import parse_angle
-from fgsp._io.parsing.times import Clock, looks_like_date, parse_date
+from fgsp._io.parsing.times import Clock, as_duration, looks_like_date, parse_date
 from fgsp._io.parsing.units import converted, parse_unit, words_of
 from fgsp._io.tabular.columns import Column, unit_advice
 from fgsp._model import limits
@@ -25,7 +25,9 @@ _NO = {"false", "no", "n", "-", "0", "0.0", "não", "falso", "nei", "usann", "fa
 _WITH_UNIT = re.compile(r"(?P<before>[A-Z]{0,2}[$€£]|[A-Z]{3} )?(?P<number>[-+−]?[\d.,'’ ]*\d)(?P<after>.*)")
 _ALREADY_SO = {"available_h", "earliest_h"}  # a date before the start means at once
 _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?", re.ASCII)
-_TIME_OF_DAY = re.compile(r"(\d\d?)(?:[:h]([0-5]\d)(?::00)?)? ?([ap]m)?", re.ASCII | re.IGNORECASE)
+_TIME_OF_DAY = re.compile(
+    r"(\d\d?)(?:(?:[:h]|(?<=\d\d))([0-5]\d)(?::00)?)? ?([ap]m)?(?: ?(?:hrs|LT))?", re.ASCII | re.IGNORECASE
+)
 _PARCEL_M3 = (1_000, 999_999)
 _SAME_AS = {"time charter": "time", "tc": "time", "voyage charter": "voyage", "spot": "voyage"}
 
@@ -136,10 +138,8 @@ def _hour(moment: datetime, column: Column, clock: Clock) -> float:
 
 def _clock_hours(value: Any, field: Field) -> float | None:
     """A length of time typed as 2:30, or an hour of the day as 06:00 or 6 pm."""
-    if isinstance(value, date) and value.year <= 1900:  # how a spreadsheet holds 24:00 and more
-        value = parse_date(value, Locale()).replace(tzinfo=None) - datetime(1899, 12, 31)
-    if isinstance(value, timedelta):
-        return value / timedelta(hours=1)
+    if (length := as_duration(value)) is not None:
+        return length / timedelta(hours=1)
     text = clean(str(value)) if isinstance(value, str | time) else ""
     if field.key.endswith("_hour") and (found := _TIME_OF_DAY.fullmatch(text)):
         hour, half = int(found[1]), (found[3] or "").lower()

@@ -9,8 +9,8 @@ from itertools import takewhile
 from typing import NamedTuple
 
 from fgsp._io.parsing.fields import Field, Fields
-from fgsp._io.parsing.times import zone_in_heading
 from fgsp._io.parsing.units import Words, is_unit_word, parse_unit, words_of
+from fgsp._io.parsing.zones import DATE_FORM, ZONE_ADVICE, is_like_a_zone, zone_in_heading
 from fgsp._model import limits
 
 _MISSPELT = 0.8  # likeness from which an unknown heading is taken for a slip
@@ -18,15 +18,11 @@ _NOT_SLIPS = {
     *("country", "account", "last", "late", "shift", "shop", "plate", "total", "stop"),
     *("chart", "charterer", "trade"),
 }
-_UNIT_EXAMPLES = {
-    "volume": "m3 bbl",
-    "volume/time": "m3_per_h bbl_per_day",
-    "time": "h days",
-    "money/time": "per_h per_day",
-    "money/volume": "per_m3 per_bbl",
-    "mass/time": "t_per_h t_per_day",
-    "length": "nm km",
-}
+_OF_A_DATE = {"date", "time", "at", "per", "and"}  # a slash is read as "per"
+_UNIT_EXAMPLES = (
+    *("m3 bbl", "m3_per_h bbl_per_day", "h days", "per_h per_day", "per_m3 per_bbl"),
+    *("t_per_h t_per_day", "nm km", "m ft"),
+)
 
 
 class Column(NamedTuple):
@@ -59,6 +55,8 @@ def column_for(heading: str, fields: Fields) -> Column | Unclear | None:
     for field, stem in _stems(fields):
         if words and words[: len(stem)] == stem:
             found = _with_unit(field, stem, words[len(stem) :], bracketed=before_bracket == stem)
+            if field.takes_dates and (found is None or isinstance(found, Unclear) or field.unit is None):
+                found = _with_remark(field, stem, bare) or found
             if isinstance(found, Column):
                 return found._replace(zone=zone, by_alias=stem != field.stem)
             unclear += [found] if found else []
@@ -75,10 +73,12 @@ def _stems(fields: Fields) -> list[tuple[Field, Words]]:
 
 
 def _with_unit(field: Field, stem: Words, rest: Words, bracketed: bool) -> Column | Unclear | None:
-    if not rest or ((field.is_moment or field.kind == "date") and set(rest) <= {"date", "time", "at"}):
+    if not rest or (field.takes_dates and set(rest) <= _OF_A_DATE):
         return Column(field, None if field.needs_unit else 1)
     if field.unit is None:
         return Column(field) if bracketed and field.kind != "records" else None
+    if field.key == "tpc_t" and rest[-2:] == ("per", "cm"):  # which its name says already
+        rest = rest[:-2]
     try:
         unit = parse_unit(rest)
     except ValueError as error:
@@ -90,10 +90,24 @@ def _with_unit(field: Field, stem: Words, rest: Words, bracketed: bool) -> Colum
     return None
 
 
+def _with_remark(field: Field, stem: Words, heading: str) -> Column | Unclear | None:
+    """A date's heading that ends in the form of its dates, or in a zone that is not understood."""
+    found = re.fullmatch(r"(.+?) *(?:[(\[]([^()\[\]]+)[)\]]|[ _]([A-Z]{3,5}))", heading)
+    named = words_of(found[1]) if found else ()
+    if not found or named[: len(stem)] != stem or not set(named[len(stem) :]) <= _OF_A_DATE:
+        return None
+    remark = found[2] or found[3]
+    if is_like_a_zone(remark) and (found[2] or not heading.isupper()):
+        return Unclear(field, f"the time zone '{remark}' is not understood. {ZONE_ADVICE}")
+    return Column(field, None if field.needs_unit else 1) if DATE_FORM.fullmatch(remark) else None
+
+
 def unit_advice(field: Field) -> str:
-    units = _UNIT_EXAMPLES.get(field.unit.dimension if field.unit else "", "").split()
-    keys = ["_".join((*field.stem, unit)) for unit in units]
-    return f"Name it {' or '.join(keys) if field.key in keys else field.key}."
+    for units in _UNIT_EXAMPLES:
+        keys = ["_".join((*field.stem, unit)) for unit in units.split()]
+        if field.key in keys:
+            return f"Name it {' or '.join(keys)}."
+    return f"Name it {field.key}."
 
 
 def _misspelling(words: Words, fields: Fields) -> Unclear | None:

@@ -29,7 +29,7 @@ def tables_of(document: Data, shown_as: Scenario | None = None) -> dict[str, Row
     pairs = (_column(key, values, SETTINGS, shown_as) for key, values in settings)
     tables: dict[str, Rows] = {SETTINGS: [["setting", "value"], *pairs]}
     for name, layout in LAYOUTS.items():
-        items = list(_items(document, name))
+        items = list(items_of(document, name))
         keys = list(dict.fromkeys(key for item in items for key in item))
         if layout.owner:  # the owner's columns first
             keys.sort(key=lambda key: key not in (layout.owner, layout.extra))
@@ -39,7 +39,8 @@ def tables_of(document: Data, shown_as: Scenario | None = None) -> dict[str, Row
     return tables
 
 
-def _items(document: Data, table: str) -> Iterator[Data]:
+def items_of(document: Data, table: str) -> Iterator[Data]:
+    """The table's rows, by key."""
     layout = LAYOUTS[table]
     records = [owner for name in layout.owners_in for owner in document.get(name, ())]
     owners = [({str(layout.owner): owner["name"]}, owner) for owner in records]

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from fgsp._io.parsing.fields import Fields, fields_of, text_field
 from fgsp._io.parsing.units import words_of
+from fgsp._io.tabular.editions import Edition
 from fgsp._model import scenario as model
 from fgsp._model.base import Record
 
@@ -20,7 +21,9 @@ class Layout:
     owner: str | None = None
     owners_in: tuple[str, ...] = ()
     extra: str | None = None  # a further column, which is no field of the model
-    of_programme: bool = False  # written only if it has rows, since most scenarios need none
+    edition: Edition = (
+        Edition.FIRST
+    )  # a later one is written only if it has rows, since most scenarios need none
 
     @cached_property
     def fields(self) -> Fields:
@@ -33,9 +36,9 @@ class Layout:
 LAYOUTS = {
     "fpsos": Layout(model.Fpso),
     "ports": Layout(model.Port),
-    "tanks": Layout(model.Tank, "port", ("ports",), of_programme=True),
-    "cargoes": Layout(model.Cargo, of_programme=True),
-    "ships": Layout(model.Vessel, extra="off_hire", of_programme=True),
+    "tanks": Layout(model.Tank, "port", ("ports",), edition=Edition.PROGRAMME),
+    "cargoes": Layout(model.Cargo, edition=Edition.PROGRAMME),
+    "ships": Layout(model.Vessel, extra="off_hire", edition=Edition.PROGRAMME),
     "tankers": Layout(model.Tanker),
     "speeds": Layout(model.Speed, "tanker", ("tankers",)),
     "fuels": Layout(model.Fuel),
@@ -44,10 +47,12 @@ LAYOUTS = {
     "consumption_changes": Layout(model.ConsumptionChange, "port", ("ports",), "grade"),
     "off_hire": Layout(model.Period, "tanker", ("tankers",), "ship"),
     "distances": Layout(model.Distance),
-    "passages": Layout(model.Passage, of_programme=True),
-    "on_board": Layout(model.OnBoard, "ship", ("ships",), of_programme=True),
-    "distances_to_go": Layout(model.DistanceToGo, "ship", ("ships",), of_programme=True),
-    "transfers": Layout(model.Transfer, of_programme=True),
+    "passages": Layout(model.Passage, edition=Edition.PROGRAMME),
+    "on_board": Layout(model.OnBoard, "ship", ("ships",), edition=Edition.PROGRAMME),
+    "distances_to_go": Layout(model.DistanceToGo, "ship", ("ships",), edition=Edition.PROGRAMME),
+    "transfers": Layout(model.Transfer, edition=Edition.PROGRAMME),
+    "call_terms": Layout(model.CallTerms, edition=Edition.FORMAT_2),
+    "owners": Layout(model.Owner, edition=Edition.FORMAT_2),
 }
 NAMES = {name.replace("_", "").removesuffix("s"): name for name in (SETTINGS, *LAYOUTS)} | {
     "setting": SETTINGS,
@@ -65,7 +70,12 @@ def squeezed(name: str) -> str:
     return "".join(words_of(name)).removesuffix("s")
 
 
-def table_named(name: str) -> str | None:
-    """The programme's tables came later than users' own sheets such as '# Cargoes'."""
+def edition_of_table(name: str) -> Edition:
+    return LAYOUTS[name].edition if name in LAYOUTS else Edition.FIRST
+
+
+def table_named(name: str, edition: Edition = Edition.FORMAT_2) -> str | None:
+    """A # sets a later table aside, as in '# Cargoes'. The first release read '# fpsos', so that stays."""
     table = NAMES.get(squeezed(name))
-    return None if name.startswith("#") and table in LAYOUTS and LAYOUTS[table].of_programme else table
+    latest = Edition.FIRST if name.startswith("#") else edition
+    return table if table and edition_of_table(table) <= latest else None

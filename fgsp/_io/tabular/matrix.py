@@ -14,6 +14,7 @@ from fgsp._io.parsing.notices import notice, quoted
 from fgsp._io.parsing.numbers import number_readings
 from fgsp._io.parsing.units import parse_unit, words_of
 from fgsp._io.tabular.columns import Column, column_for
+from fgsp._io.tabular.shown import note_set_aside_rows, rows_as_shown
 from fgsp._io.tabular.tables import Row, Table, find_header, known_to, learn, new_locale, rows_below
 from fgsp._model.errors import InputError
 from fgsp._model.names import matching
@@ -48,6 +49,8 @@ def matrix_rows(
     learn(table.locale, lambda: ((cell, column) for _, row in rows for cell in row))
     labels = {i: f"column {column_letter(i)} {quoted(top)}" for i, top in tops.items() if top}
     tables = {i: replace(table, labels={"from": "its name", "to": at, key: at}) for i, at in labels.items()}
+    note_set_aside_rows(grid, rows, (side, *labels))
+    rows = rows_as_shown(grid, rows, dict.fromkeys(labels, column), dict.fromkeys(labels, "the distances"))
     legs: dict[tuple[str, str], Row] = {}
     for number, row in rows:
         where, origin = f"{grid.where}, row {number}", name(row[side]) if side < len(row) else ""

@@ -1,15 +1,25 @@
 """The table of a scenario's single values: a row for each, or one row under a header."""
 
-from typing import Any
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+from typing import Any, NamedTuple
 
 from fgsp._io.formats.documents import refuse_newer
 from fgsp._io.formats.grids import Grid, column_letter, heading_text, is_blank
 from fgsp._io.parsing.fields import fields_of
 from fgsp._io.parsing.locale import Locale
-from fgsp._io.parsing.notices import notice, quoted
+from fgsp._io.parsing.notices import listed, no_notices, notice, quoted
+from fgsp._io.parsing.numbers import number_readings
 from fgsp._io.parsing.units import words_of
+from fgsp._io.parsing.values import read_flag
 from fgsp._io.tabular.columns import Column, column_for
-from fgsp._io.tabular.older import AddedColumns
+from fgsp._io.tabular.editions import PROGRAMME_SETTING, Edition, Scope, edition_of
+from fgsp._io.tabular.layouts import SETTINGS
+from fgsp._io.tabular.moments import date_with_time, time_of_day
+from fgsp._io.tabular.own import OwnParts
+from fgsp._io.tabular.shown import as_shown, note_set_aside_rows
 from fgsp._io.tabular.tables import (
     Row,
     Table,
@@ -17,79 +27,205 @@ from fgsp._io.tabular.tables import (
     known_to,
     learn,
     new_locale,
+    note_ignored,
     read_table,
     rows_below,
 )
+from fgsp._io.tabular.unit_and_total_rows import says_how_dated, with_zone
+from fgsp._model.errors import InputError
 from fgsp._model.scenario import Scenario
+
+# Behind a #, so that releases which do not know the setting pass over it.
+PROGRAMME_MARK = f"# {PROGRAMME_SETTING.key}"
+MEANING = "# meaning"
 
 _FIELDS = tuple(field for field in fields_of(Scenario) if field.kind != "records")
 _KEY_HEADINGS = {"setting", "settings", "key", "field", "parameter"}
+_UNIT_HEADINGS = {"unit", "units", "uom", "time zone", "timezone"}
+_HEADER_FILL = "DDE7F0"  # in every workbook that fgsp has written; only the first release did not indent it
 
 
-def read_settings(grid: Grid, problems: list[str], wider: Locale, added: AddedColumns) -> Row:
-    header_row, key_at, value_at, unit_at = _header(grid)
-    if not header_row and find_header(grid, known_to(_FIELDS))[0] > 1:
-        return _across(grid, problems, wider, added)
-    table = Table(grid, new_locale(grid, wider))
-    root = Row({}, grid.where, table)
-    for number, row in rows_below(grid, header_row):
-        if not header_row:
-            key_at = next(i for i, cell in enumerate(row) if not is_blank(cell))
-            value_at = key_at + 1
-        key, value, unit = (
-            heading_text(_cell(row, key_at)),
-            _cell(row, value_at),
-            heading_text(_cell(row, unit_at)),
-        )
-        if is_blank(value) or key.startswith("#") or (not key and value == "-"):
+class _Header(NamedTuple):
+    row: int = 0  # 0 if there is none
+    key_at: int = 0
+    value_at: int = 1
+    unit_at: int | None = None
+    others: tuple[tuple[int, str], ...] = ()
+
+
+class _Setting(NamedTuple):
+    number: int  # of its row
+    key: str
+    value: Any
+    value_at: int
+    unit: str
+    row: list[Any]
+
+
+def read_edition(grid: Grid, scope: Scope) -> None:
+    """Before all else, since it decides which settings, sheets and columns are read."""
+    header = _header(grid)
+    if _is_across(grid, header):
+        with no_notices():
+            rows = read_table(grid, (*_FIELDS, PROGRAMME_SETTING), []).rows
+        given = dict(rows[0]) if rows else {}
+    else:
+        given = {setting.key: setting.value for setting in _settings(grid, header)}
+    columns = {key: column_for(key, (*_FIELDS, PROGRAMME_SETTING)) for key in given}
+    by_field = {found.field: given[key] for key, found in columns.items() if isinstance(found, Column)}
+    version = next((value for field, value in by_field.items() if field.key == "format"), 1)
+    refuse_newer(grid.where, version)
+    version = 2 if 2 in number_readings(str(version)).values() else 1
+    scope.state(
+        version, programme_setting(by_field.get(PROGRAMME_SETTING, given.get(PROGRAMME_MARK)), grid.where)
+    )
+    # The first release refused a row with a setting that it did not know.
+    scope.is_programme_known = bool(header.row) and Edition.PROGRAMME in map(edition_of, by_field)
+    style = grid.markup().style(header.row, header.value_at)
+    if style.fill == _HEADER_FILL and MEANING in dict(header.others).values():
+        scope.is_programme_known |= style.indented
+        if not scope.is_programme_known and not scope.is_stated:
+            scope.edition = Edition.FIRST
+
+
+def programme_setting(value: Any, where: str) -> bool | None:
+    try:
+        return None if value is None else read_flag(value)
+    except ValueError as error:
+        raise InputError(f"{where}, {PROGRAMME_SETTING.key}: {error}") from None
+
+
+def read_settings(grid: Grid, problems: list[str], wider: Locale, scope: Scope, own: OwnParts) -> Row:
+    header = _header(grid)
+    if _is_across(grid, header):
+        return _across(grid, problems, wider, scope, own)
+    note_ignored(grid, {i: text for i, text in header.others if not text.startswith("#")})
+    table = Table(
+        grid, new_locale(grid, wider), own={i: text for i, text in header.others if text != MEANING}
+    )
+    own.tables[SETTINGS] = table
+    root, read, later = Row({}, grid.where, table), [], []
+    for setting in _settings(grid, header):
+        found = column_for(setting.key, (*_FIELDS, PROGRAMME_SETTING))
+        if setting.key == PROGRAMME_MARK or (isinstance(found, Column) and found.field is PROGRAMME_SETTING):
             continue
-        key += f" ({unit})" if unit not in ("", "-") and not _names_unit(key) else ""
-        label = f"row {number}, column {column_letter(value_at)} {quoted(key)}"
-        if key in root or not key:
-            problems.append(f"{grid.where}, {label}: {'is given twice' if key else 'has no name'}.")
-        elif grid.separator == "," and _is_split_number(value, _cell(row, value_at + 1)):
-            problems.append(f"{grid.where}, {label}: put quotes around a number that holds a comma.")
-        root[key], table.labels[key] = grid.plain(value), label
-        if words_of(key) == ("format",):
-            refuse_newer(grid.where, value)
+        if setting.key.startswith("#"):
+            own.setting_rows.append((setting.number, setting.key, setting.value))
+        elif isinstance(found, Column) and found.field.is_format_2 and scope.edition < Edition.FORMAT_2:
+            own.setting_rows.append((setting.number, setting.key, setting.value))
+            later.append(quoted(setting.key))
+        else:
+            _add(root, setting, problems)
+            read.append(setting)
+            if found:
+                own.setting_numbers[found.field.key] = setting.number
+    if later:
+        notice(f"{grid.where}: ignored {listed(later)}.{scope.advice(Edition.FORMAT_2)}")
+    note_set_aside_rows(grid, [(s.number, s.row) for s in read], (header.key_at, header.value_at))
+    _join_start(root)
     columns = [(value, column_for(key, _FIELDS)) for key, value in root.items()]
     learn(table.locale, lambda: ((value, found) for value, found in columns if isinstance(found, Column)))
     return root
+
+
+def _settings(grid: Grid, header: _Header) -> Iterator[_Setting]:
+    key_at, value_at = header.key_at, header.value_at
+    for number, row in rows_below(grid, header.row):
+        unit = heading_text(_cell(row, header.unit_at))
+        if not header.row:
+            key_at = next(i for i, cell in enumerate(row) if not is_blank(cell))
+            value_at = key_at + 1
+        key, value = heading_text(_cell(row, key_at)), _cell(row, value_at)
+        if not unit and _is_start(key) and value_at + 1 not in dict(header.others):
+            beside = heading_text(_cell(row, value_at + 1))
+            unit = beside if says_how_dated(beside) else ""
+        if not is_blank(value) and (key or value != "-"):
+            yield _Setting(number, key, value, value_at, "" if unit == "-" else unit, row)
+
+
+def _add(root: Row, setting: _Setting, problems: list[str]) -> None:
+    grid, value = root.table.grid, setting.value
+    key, is_contradicted = _with_unit(setting.key, setting.unit)
+    label = f"row {setting.number}, column {column_letter(setting.value_at)} {quoted(key)}"
+    if key in root or not key:
+        problems.append(f"{grid.where}, {label}: {'is given twice' if key else 'has no name'}.")
+    elif is_contradicted:
+        problems.append(f"{grid.where}, {label}: its unit says {quoted(setting.unit)}. Make the two agree.")
+    elif grid.separator == "," and _is_split_number(value, _cell(setting.row, setting.value_at + 1)):
+        problems.append(f"{grid.where}, {label}: put quotes around a number that holds a comma.")
+    if isinstance(column := column_for(key, _FIELDS), Column):
+        value, remark = as_shown(value, grid.markup().style(setting.number, setting.value_at), column)
+        if remark:
+            notice(f"{grid.where}, {label}: {remark}")
+    root[key], root.table.labels[key] = grid.plain(value), label
 
 
 def _cell(row: list[Any], index: int | None) -> Any:
     return row[index] if index is not None and index < len(row) else ""
 
 
-def _names_unit(key: str) -> bool:
+def _is_start(key: str) -> bool:
     found = column_for(key, _FIELDS)
-    return isinstance(found, Column) and not (found.field.unit and words_of(key) == found.field.stem)
+    return isinstance(found, Column) and found.field.kind == "date"
+
+
+def _with_unit(key: str, unit: str) -> tuple[str, bool]:
+    """The key with the unit or the zone that stands beside it, and whether the key names another."""
+    found = column_for(key, _FIELDS)
+    if not unit or not isinstance(found, Column):
+        return (f"{key} ({unit})" if unit else key), False
+    if found.field.kind == "date":
+        return (with_zone(key, unit) if says_how_dated(unit) else key), False
+    if not found.field.unit:
+        return key, False
+    if words_of(key) in (found.field.stem, *found.field.aliases):
+        return f"{key} ({unit})", False
+    stated = column_for(found.field.heading_in(unit), _FIELDS)
+    return key, isinstance(stated, Column) and not math.isclose(stated.factor or 1, found.factor or 1)
+
+
+def _join_start(root: Row) -> None:
+    """'Start date' and 'Start time', as two settings."""
+    with suppress(ValueError):
+        day, clock = sorted(filter(_is_start, root), key=lambda key: "time" in words_of(key))
+        if time_of_day(root[clock]):
+            root[day] = date_with_time(root[day], root.pop(clock), clock)
 
 
 def _is_split_number(value: str, following: str) -> bool:
     return value[-1].isdigit() and following.replace(".", "").isdigit()
 
 
-def _header(grid: Grid) -> tuple[int, int, int, int | None]:
-    """(row number, and the columns of the keys, values and units); row 0 if there is no header."""
+def _header(grid: Grid) -> _Header:
     known, number, headings = find_header(grid, lambda text: text.lower() in {*_KEY_HEADINGS, "value"})
     lower = [heading.lower() for heading in headings]
     if "value" not in lower:
-        return 0, 0, 1, None
+        return _Header()
     value_at = lower.index("value")
+    beside = max(value_at - 1, 0)
     key_at = (
-        next(i for i, text in enumerate(lower) if text in _KEY_HEADINGS)
-        if known > 1
-        else max(value_at - 1, 0)
+        next((i for i, text in enumerate(lower) if text in _KEY_HEADINGS), beside) if known > 1 else beside
     )
-    for i, text in enumerate(lower):
-        if i not in (key_at, value_at) and text not in ("", "unit") and not text.startswith("#"):
-            notice(f"{grid.where}: ignored column {column_letter(i)} {quoted(headings[i])}.")
-    return number, key_at, value_at, lower.index("unit") if "unit" in lower else None
+    unit_at = next((i for i, text in enumerate(lower) if text in _UNIT_HEADINGS), None)
+    others = tuple(
+        (i, text) for i, text in enumerate(headings) if text and i not in (key_at, value_at, unit_at)
+    )
+    return _Header(number, key_at, value_at, unit_at, others)
 
 
-def _across(grid: Grid, problems: list[str], wider: Locale, added: AddedColumns) -> Row:
-    table = added.look_at(read_table(grid, added.readable(_FIELDS), problems, wider=wider))
+def _is_across(grid: Grid, header: _Header) -> bool:
+    return not header.row and find_header(grid, known_to(_FIELDS))[0] > 1
+
+
+def _across(grid: Grid, problems: list[str], wider: Locale, scope: Scope, own: OwnParts) -> Row:
+    fields, advice = (*scope.readable(_FIELDS), PROGRAMME_SETTING), partial(scope.advice_on, fields=_FIELDS)
+    table = scope.look_at(read_table(grid, fields, problems, wider=wider, advice=advice))
     if len(table.rows) > 1:
         problems.append(f"{table.rows[1].where}: the settings take one row; this is a second.")
-    return table.rows[0] if table.rows else Row({}, grid.where, table)
+    root = table.rows[0] if table.rows else Row({}, grid.where, table)
+    for heading, (about, _) in table.recognised.items():
+        if about is PROGRAMME_SETTING:
+            root.pop(heading, None)
+    cells = dict(rows_below(grid, 0)).get(root.number, [])
+    own.setting_rows += [(0, text, cells[i]) for i, text in table.own.items() if i < len(cells)]
+    return root

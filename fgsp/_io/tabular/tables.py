@@ -1,6 +1,7 @@
 """Finding the table in a grid: its header, what each column means, and the rows that are data."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
@@ -10,11 +11,13 @@ from fgsp._io.formats.cells import Covered
 from fgsp._io.formats.grids import Grid, Numbered, column_letter, heading_text, is_blank
 from fgsp._io.parsing.fields import Field, Fields
 from fgsp._io.parsing.locale import Locale
-from fgsp._io.parsing.notices import notice, quoted
+from fgsp._io.parsing.notices import listed, notice, quoted
 from fgsp._io.parsing.numbers import number_readings
 from fgsp._io.parsing.times import date_readings
 from fgsp._io.parsing.units import words_of
 from fgsp._io.tabular.columns import Column, Unclear, column_for
+from fgsp._io.tabular.moments import joined_moments
+from fgsp._io.tabular.shown import note_set_aside_rows, rows_as_shown
 from fgsp._io.tabular.unit_and_total_rows import with_units_row, without_totals
 from fgsp._model import limits
 from fgsp._model.errors import InputError
@@ -27,9 +30,9 @@ _ASIDE = "To have a column ignored, start its heading with #."
 class Row(dict[str, Any]):
     """Values by heading, like a JSON object, that know where they came from."""
 
-    def __init__(self, values: Mapping[str, Any], where: str, table: "Table") -> None:
+    def __init__(self, values: Mapping[str, Any], where: str, table: "Table", number: int = 0) -> None:
         super().__init__(values)
-        self.where, self.table = where, table
+        self.where, self.table, self.number = where, table, number
 
 
 @dataclass
@@ -41,6 +44,8 @@ class Table:
     rows: list[Row] = field(default_factory=list)
     # The field that each heading was taken to be about, and where it is; not those that the user mapped.
     recognised: dict[str, tuple[Field, str]] = field(default_factory=dict)
+    own: dict[int, str] = field(default_factory=dict)  # the headings of the columns that are not read
+    advice: Callable[[str], str] = lambda heading: ""  # on how to have such a column read
 
 
 def find_header(grid: Grid, knows: Callable[[str], bool]) -> tuple[int, int, list[str]]:
@@ -112,9 +117,10 @@ def read_table(
     *,
     wider: Locale | None = None,
     passed: tuple[str, ...] = (),
+    advice: Callable[[str], str] = lambda heading: "",
 ) -> Table:
     """Headings that start with a word in `passed` are ours and for information only."""
-    table = Table(grid, new_locale(grid, wider))
+    table = Table(grid, new_locale(grid, wider), advice=advice)
     known, header_row, headings = find_header(grid, known_to(fields))
     rows = rows_below(grid, header_row)
     if not known:
@@ -134,15 +140,21 @@ def fill(
 ) -> None:
     """Give the table its rows, keeping only the columns that mean something."""
     grid = table.grid
+    joined, rows = joined_moments(headings, rows, fields)
+    headings = ["#" if i in joined else text for i, text in enumerate(headings)]
     columns = _judge_headings(table, f"{grid.where}, row {header_row}", headings, fields, problems)
-    rows = without_totals(grid, rows, problems)
-    _check_unheaded(grid, headings, rows, problems)
+    rows = without_totals(grid, rows, columns, problems)
+    unheaded = _unheaded(grid, headings, rows, problems)
+    table.own = {i: text for i, text in enumerate(headings) if text and i not in columns and i not in joined}
+    table.own = dict(sorted((table.own | dict.fromkeys(unheaded, "")).items()))
+    note_set_aside_rows(grid, rows, columns)
+    rows = rows_as_shown(grid, rows, columns, {i: table.labels[headings[i]] for i in columns})
     for number, row in rows:
         shown = ((headings[i], _shown(row[i], columns)) for i in columns if i < len(row))
         cells = {heading: grid.plain(cell) for heading, cell in shown if not is_blank(cell)}
         is_header_again = len(cells) > 1 and all(heading_text(cell) == key for key, cell in cells.items())
         if cells and not is_header_again:
-            table.rows.append(Row(cells, f"{grid.where}, row {number}", table))
+            table.rows.append(Row(cells, f"{grid.where}, row {number}", table, number))
     learn(table.locale, lambda: ((row[i], c) for _, row in rows for i, c in columns.items() if i < len(row)))
 
 
@@ -175,12 +187,15 @@ def _judge_headings(
             problems.append(
                 f"{where}, {label[i]}: gives {column.field.key} again, after {label[first]}. {_ASIDE}"
             )
+    ignored = defaultdict(list)
     for i, unclear in found.items():
         if isinstance(unclear, Unclear) and unclear.field not in taken:
             problems.append(f"{where}, {label[i]}: {unclear.message} {_ASIDE}")
             table.unread.append(unclear.field)
         elif i not in columns:
-            notice(f"{table.grid.where}: ignored {label[i]}.")
+            ignored[table.advice(headings[i])].append(i)
+    for advice, indices in ignored.items():
+        note_ignored(table.grid, {i: headings[i] for i in indices}, advice)
     for missing in fields:
         if missing.required and missing not in taken and missing not in table.unread:
             problems.append(f"{where}: there is no column for {missing.key}. Add one.")
@@ -188,8 +203,14 @@ def _judge_headings(
     return columns
 
 
-def _check_unheaded(grid: Grid, headings: list[str], rows: Numbered, problems: list[str]) -> None:
-    unheaded = set()
+def note_ignored(grid: Grid, headings: dict[int, str], advice: str = "") -> None:
+    """One line, however many there are."""
+    if names := [f"column {column_letter(i)} {quoted(heading)}" for i, heading in headings.items()]:
+        notice(f"{grid.where}: ignored {listed(names)}.{advice}")
+
+
+def _unheaded(grid: Grid, headings: list[str], rows: Numbered, problems: list[str]) -> list[int]:
+    unheaded: set[int] = set()
     for number, row in rows:
         stray = [
             i for i, cell in enumerate(row) if (i >= len(headings) or not headings[i]) and not is_blank(cell)
@@ -200,5 +221,7 @@ def _check_unheaded(grid: Grid, headings: list[str], rows: Numbered, problems: l
                 f"{grid.where}, row {number}: has more cells than the header. "
                 f"Put quotes around a value that holds a {grid.separator!r}."
             )
-    for i in sorted(unheaded)[:_WIDEST_HEADER]:
-        notice(f"{grid.where}: ignored column {column_letter(i)}, which has no heading.")
+    if letters := [column_letter(i) for i in sorted(unheaded)]:
+        which = "columns {}, which have" if len(letters) > 1 else "column {}, which has"
+        notice(f"{grid.where}: ignored {which.format(listed(letters))} no heading.")
+    return sorted(unheaded)

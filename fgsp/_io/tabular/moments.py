@@ -1,0 +1,103 @@
+"""A moment that is spread over columns: its date in one, and its time or its zone in another."""
+
+import re
+from datetime import date, datetime, time, timedelta
+from typing import Any
+
+from fgsp._io.formats.cells import CellError
+from fgsp._io.formats.grids import Numbered, heading_text, is_blank
+from fgsp._io.parsing.fields import Fields
+from fgsp._io.parsing.times import as_duration, date_readings, looks_like_date
+from fgsp._io.parsing.units import words_of
+from fgsp._io.parsing.zones import is_like_a_zone, zone_in_heading
+from fgsp._io.tabular.columns import Column, column_for
+
+_TIME_OF_DAY = re.compile(
+    r"(\d\d?[:h]\d\d(:[\d.,]+)?|\d{4}|\d\d?(?= ?[ap]m))(?![-/.\d]).{0,40}", re.IGNORECASE
+)
+_ZONE_HEADINGS = ("timezone", "tz", "utcoffset")
+
+
+def joined_moments(headings: list[str], rows: Numbered, fields: Fields) -> tuple[list[int], Numbered]:
+    """The columns of times and zones, and the rows with those put into the cells of their dates."""
+    found = [column_for(heading, fields) for heading in headings]
+    dated = {i: c for i, c in enumerate(found) if isinstance(c, Column) and c.field.takes_dates}
+    times = {}  # the column of each one's date
+    for i, heading in enumerate(headings):
+        if i in dated:
+            partners = [j for j in dated if j != i and dated[j].field is dated[i].field]
+        else:
+            partners = [i - 1] if i - 1 in dated and _words(heading) == ("time",) else []
+        if "time" in _words(heading) and partners and _are_date_and_time(rows, partners[0], i):
+            times[i] = partners[0]
+            dated.pop(i, None)
+    zones = [i for i, heading in enumerate(headings) if _gives_zones(heading, fields)][:1]
+    if not any(looks_like_date(row[at]) for _, row in rows for at in dated if zones and at < len(row)):
+        zones = []
+    if not times and not zones:
+        return [], rows
+    rows = [(number, row + [""] * (len(headings) - len(row))) for number, row in rows]
+    for _, row in rows:
+        for i, at in times.items():
+            row[at] = date_with_time(row[at], row[i], headings[i])
+        for i in zones:
+            for at in dated:
+                row[at] = _in_zone(row[at], row[i])
+    return [*times, *zones], rows
+
+
+def _words(heading: str) -> tuple[str, ...]:
+    return () if heading.startswith("#") else words_of(re.split(r"[(\[]", zone_in_heading(heading)[0])[0])
+
+
+def _gives_zones(heading: str, fields: Fields) -> bool:
+    """Among places or settings, such a column is about those, and not about the row's dates."""
+    is_named = not heading.startswith("#") and "".join(words_of(heading)) in _ZONE_HEADINGS
+    return is_named and fields[0].record not in ("Fpso", "Port", "Scenario")
+
+
+def may_be_joined(heading: str, fields: Fields) -> bool:
+    is_part = _words(heading) == ("time",) or _gives_zones(heading, fields)
+    return is_part and any(field.takes_dates for field in fields)
+
+
+def _are_date_and_time(rows: Numbered, dates: int, times: int) -> bool:
+    pairs = [(row[dates], row[times]) for _, row in rows if max(dates, times) < len(row)]
+    filled = [(day, clock) for day, clock in pairs if not is_blank(clock)]
+    return not filled or any(looks_like_date(day) and time_of_day(clock) for day, clock in filled)
+
+
+def time_of_day(cell: Any) -> str:
+    """As text; empty if the cell holds none."""
+    if isinstance(cell, time):
+        return cell.isoformat()
+    if (length := as_duration(cell)) is not None:
+        return "24:00" if length == timedelta(days=1) else str(length)
+    if isinstance(cell, int | float):  # 0630 typed into a cell is 630, but a bare 6 could be either
+        return f"{cell:04.0f}" if cell % 1 == 0 and (cell == 0 or 100 <= cell <= 2400) else ""
+    text = heading_text(cell)
+    return text if _TIME_OF_DAY.fullmatch(text) and not looks_like_date(text) else ""
+
+
+def date_with_time(day: Any, clock: Any, clock_heading: str) -> Any:
+    """Text that is read, or refused, as one cell with both would be."""
+    if is_blank(clock) or isinstance(day, CellError):
+        return day
+    if isinstance(clock, CellError):
+        return clock
+    if isinstance(day, datetime) and day.time() == time():
+        day = day.date()
+    text = f"{heading_text(day)} {time_of_day(clock) or repr(clock)}".strip()
+    bare, zone = zone_in_heading(clock_heading)
+    unknown = re.search(r"[(\[](.*)[)\]]", bare)
+    return _in_zone(text, zone or (unknown[1] if unknown and is_like_a_zone(unknown[1]) else ""))
+
+
+def _in_zone(cell: Any, zone: Any) -> Any:
+    """A date's own zone comes first."""
+    if is_blank(zone) or not looks_like_date(cell):
+        return cell
+    if not isinstance(cell, date) and any(moment.tzinfo for moment in date_readings(cell).values()):
+        return cell
+    name = f"UTC{int(zone):+d}:{abs(zone) % 1 * 60:02.0f}" if isinstance(zone, int | float) else zone
+    return f"{cell} {'UTC' if str(name)[0] in '+-' else ''}{name}"
