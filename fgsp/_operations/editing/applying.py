@@ -229,7 +229,7 @@ def _place(lineup: Lineup, lift: str, ship: str, start_h: float, voyage: Voyage)
     for id_ in (lift, *discharges):
         call = lineup.calls[id_]
         knots = call.knots if is_sister and call.knots else lineup.usual_knots(ship)
-        own_h = start_h + call.start_h - old.start_h
+        own_h = start_h + (call.start_h - old.start_h)
         lineup.change(id_, depart_h=own_h, knots=knots, start_h=own_h)
     for discharge in discharges:
         lineup.release(discharge, "start_h")

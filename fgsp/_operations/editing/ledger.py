@@ -1,7 +1,6 @@
 """A plan with an id for each call, and all else that must last from one edit to the next."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
 from itertools import count
 from typing import Literal
 
@@ -54,7 +53,7 @@ class Ledger(Record):
             ids=tuple(ids),
             unplanned=unplanned,
             edited={id_: fields for id_, fields in self.edited.items() if id_ in ids},
-            ships=dict(_fleet(scenario, plan, self.ships)),
+            ships=_fleet(scenario, plan, self.ships),
             ids_given=next(numbers) - 1,
         )
 
@@ -72,22 +71,24 @@ class Ledger(Record):
         return new_ids
 
     def within(self, scenario: Scenario) -> "Ledger":
-        """For a changed scenario, which may have lost a cargo or changed its terms. The tray is made anew."""
-        cargoes = {cargo.name: cargo for cargo in scenario.cargoes}
+        """For a scenario that may have changed: without the lifts of cargoes and FPSOs that it has lost."""
+        cargoes, fpsos = {c.name: c for c in scenario.cargoes}, {fpso.name for fpso in scenario.fpsos}
         calls = sum(len(ship.calls) for ship in self.plan.ships)
         outside = zip(self.ids[calls:], self.plan.outside_lifts, strict=True)
         lifts = {id_: lift for id_, lift in outside if lift.cargo in cargoes}
-        unplanned = {
-            id_: nominated_lift(cargoes[lift.cargo], self.now_h)
-            for id_, lift in self.unplanned.items()
-            if lift.cargo in cargoes
-        }
+        unplanned = {}
+        for id_, lift in self.unplanned.items():
+            if lift.cargo in cargoes:
+                unplanned[id_] = nominated_lift(cargoes[lift.cargo], lift.start_h)
+            elif lift.cargo is None and lift.place in fpsos:
+                unplanned[id_] = lift
         plan = self.plan.replace(outside_lifts=tuple(lifts.values()))
-        return self.replace(plan=plan, ids=(*self.ids[:calls], *lifts), unplanned=unplanned, ships={})
+        return self.replace(plan=plan, ids=(*self.ids[:calls], *lifts), unplanned=unplanned)
 
 
-def nominated_lift(cargo: Cargo, now_h: float) -> Call:
-    start_h = max(cargo.from_h, now_h)
+def nominated_lift(cargo: Cargo, near_h: float) -> Call:
+    """At its nominated volume, and at the hour of its laycan that is nearest to the given one."""
+    start_h = min(max(cargo.from_h, near_h), cargo.to_h)
     return Call(
         place=cargo.fpso,
         depart_h=start_h,
@@ -98,19 +99,22 @@ def nominated_lift(cargo: Cargo, now_h: float) -> Call:
     )
 
 
-def _fleet(scenario: Scenario, plan: Plan, known: dict[str, str]) -> Iterator[tuple[str, str]]:
+def _fleet(scenario: Scenario, plan: Plan, known: dict[str, str]) -> dict[str, str]:
     """The fleet list, the plan's ships, and enough idle ones that each type has one to offer if it can."""
-    types = {ship.name: ship.tanker for ship in scenario.ships} | known
-    types |= {ship.name: ship.tanker for ship in plan.ships}
-    yield from types.items()
+    types = {ship.name: ship.tanker for ship in scenario.ships} | {s.name: s.tanker for s in plan.ships}
+    listed = {ship.tanker for ship in scenario.ships}
+    counts = {tanker.name: tanker.count for tanker in scenario.tankers if tanker.name not in listed}
+    for name, tanker in known.items():
+        if tanker in counts and (
+            counts[tanker] is None or Counter(types.values())[tanker] < (counts[tanker] or 0)
+        ):
+            types.setdefault(name, tanker)
     busy = {ship.name for ship in plan.ships if ship.calls}
     idle = Counter(tanker for name, tanker in types.items() if name not in busy)
-    wanted = {
-        # Ships on time charter or with oil on board are there whether they are used or not.
-        tanker.name: (tanker.count or 1)
-        if tanker.charter == "time" or tanker.cargo_m3
-        else 1 - idle[tanker.name]
-        for tanker in scenario.tankers
-    }
+    wanted = {}
+    for own in scenario.tankers:
+        is_always_there = own.charter == "time" or own.cargo_m3 > 0
+        wanted[own.name] = (own.count or 1) if is_always_there else 1 - idle[own.name]
     named = Plan(ships=tuple(Ship(name=name, tanker=tanker, calls=()) for name, tanker in types.items()))
-    yield from ((ship.name, ship.tanker) for ship in idle_ships(scenario, named, wanted))
+    types |= {ship.name: ship.tanker for ship in idle_ships(scenario, named, wanted)}
+    return {name: types[name] for name in (*known, *types) if name in types}

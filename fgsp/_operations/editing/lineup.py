@@ -11,7 +11,8 @@ from fgsp._operations.editing.ledger import Ledger
 from fgsp._operations.repairing.past import fixed_by
 from fgsp._operations.revising.changes import OUTSIDE
 from fgsp._operations.revising.kept import Fields
-from fgsp._operations.tracking.stowage import Hold, Stowage, fits
+from fgsp._operations.revising.restowing import has_room
+from fgsp._operations.tracking.stowage import Hold, Stowage
 
 
 class Lineup:
@@ -44,13 +45,14 @@ class Lineup:
             for id_ in self.rows[OUTSIDE]
         )
         planned = set(ids)
-        return self.ledger.replace(
+        ledger = self.ledger.replace(
             plan=self.ledger.plan.replace(ships=ships, outside_lifts=tuple(outside)),
             ids=ids,
             unplanned={id_: call for id_, call in self.calls.items() if id_ not in planned},
             edited={id_: tuple(sorted(own)) for id_, own in self.edited.items() if own and id_ in planned},
             ids_given=self.ids_given,
         )
+        return ledger.within(self.scenario)  # which gives an unplanned cargo its nominated terms
 
     def ship(self, name: str) -> Ship:
         calls = tuple(self.calls[id_] for id_ in self.rows[name])
@@ -132,8 +134,11 @@ class Lineup:
     def has_room(self, ship: str, voyage: list[str], lift: Call) -> bool:
         """Whether the lift fits on top of all that the voyage has on board when it first discharges."""
         first = next((id_ for id_ in voyage if not self.lifts(id_)), None)
-        return first is not None and fits(
-            self.tankers[ship], self.stowage.after(self.hold_before(first), lift)
+        if first is None:
+            return False
+        fullest = self.stowage.after(self.hold_before(first), lift)
+        return has_room(
+            self.scenario, self.tankers[ship], fullest, self.stowage.ports[self.calls[first].place]
         )
 
     def usual_ports(self, fpso: str) -> list[str]:

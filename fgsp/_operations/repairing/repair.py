@@ -17,7 +17,7 @@ from fgsp._model.plan import Plan
 from fgsp._model.result import Result
 from fgsp._model.scenario import Scenario
 from fgsp._operations.repairing.edits import intended
-from fgsp._operations.repairing.finishing import finished, is_done
+from fgsp._operations.repairing.finishing import finished, is_done, made_way
 from fgsp._operations.repairing.past import with_past
 from fgsp._operations.revising.changes import OUTSIDE, Booking, Change, bookings, paired, with_calls_changed
 from fgsp._operations.revising.choice import Candidate, Judge, margin_for, settings_for
@@ -75,6 +75,8 @@ def repaired(judge: Judge, settings: Settings, run: Run) -> Repair:
     scenario, old = judge.scenario, judge.old
     direct = [old] if audit(scenario, old).valid else finished(judge)
     candidates = [judge.audited(plan) for plan in direct]
+    if not any(map(is_done, candidates)):
+        candidates += map(judge.audited, made_way(judge))
     best = judge.best([c for c in candidates if is_done(c)] or candidates)
     if is_done(best):
         run.report(plan=judge.handed_over(best, "finished"), cost=best.outcome.cost)

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from math import inf
 
 from fgsp._model.base import VOLUME_TOLERANCE_M3
 from fgsp._model.plan import Call, Plan, Ship
-from fgsp._model.scenario import Scenario, Tanker, Vessel
+from fgsp._model.scenario import Place, Scenario, Tanker, Vessel
 from fgsp._operations.revising.kept import Kept
 from fgsp._operations.revising.retiming import pumping_h
 from fgsp._operations.tracking.navigation import Fix, Navigator
@@ -21,6 +22,12 @@ def restowed(scenario: Scenario, plan: Plan, kept: Kept) -> Plan:
     for ship in plan.ships:  # to learn which discharges are left over, since they may serve another ship
         cargo_plan.restowed(ship)
     return plan.replace(ships=tuple(map(cargo_plan.restowed, plan.ships)))
+
+
+def has_room(scenario: Scenario, tanker: Tanker, hold: Hold, *places: Place) -> bool:
+    """Whether the ship can carry this oil, and call with it at these places."""
+    most_m3 = min((scenario.most_on_board_m3(place, tanker) for place in places), default=inf)
+    return fits(tanker, hold) and total_m3(hold) <= most_m3 + VOLUME_TOLERANCE_M3
 
 
 def misfits(stowage: Stowage, tanker: Tanker, hold: Hold, calls: Sequence[Call]) -> Iterator[int]:
@@ -56,7 +63,7 @@ class _CargoPlan:
             return ship
         for index, call in enumerate(ship.calls):
             if stowage.lifts(call):
-                if not fits(tanker, stowage.after(hold, call)):
+                if not has_room(self.scenario, tanker, stowage.after(hold, call), stowage.fpsos[call.place]):
                     hold = self._empty(tanker, vessel, hold, calls, call)
             elif not self.kept.of(ship.name, call) & {"volume_m3", "contents"} and call.volume_m3:
                 later = ship.calls[index + 1 : index + 2]
@@ -96,13 +103,24 @@ class _CargoPlan:
         navigator, stowage = self.navigator, self.stowage
         here: Fix = navigator.at(calls[-1].place) if calls else navigator.start(vessel)
 
-        def unfitness(port: str) -> tuple[int, bool, float]:
+        def unfitness(port: str) -> tuple[bool, bool, int, bool, float]:
             onward_nm = navigator.nm(navigator.at(port), then.place) if then else 0
             refused = sum(not stowage.takes(port, part) for part in hold)
-            return refused, port not in self.left_over, navigator.nm(here, port) + onward_nm
+            is_useless = bool(hold) and refused == len(hold)
+            is_too_deep = (
+                total_m3(hold)
+                > self.scenario.most_on_board_m3(stowage.ports[port], tanker) + VOLUME_TOLERANCE_M3
+            )
+            return (
+                is_useless,
+                is_too_deep,
+                refused,
+                port not in self.left_over,
+                navigator.nm(here, port) + onward_nm,
+            )
 
         port = min((name for name in stowage.ports if name not in tanker.barred), key=unfitness, default=None)
-        if port is None or (hold and unfitness(port)[0] == len(hold)):
+        if port is None or unfitness(port)[0]:
             return []
         free_h, knots = (
             vessel.available_h or 0.0,
@@ -110,7 +128,9 @@ class _CargoPlan:
         )
         if calls:
             last = calls[-1]
-            free_h, knots = last.start_h + pumping_h(navigator.places[last.place], last.volume_m3), last.knots
-        start_h = free_h + navigator.nm(here, port) / max(knots, 0.01) + stowage.ports[port].mooring_h
+            place = self.scenario.terms_at(navigator.places[last.place], tanker)
+            free_h, knots = last.start_h + pumping_h(place, last.volume_m3), last.knots
+        mooring_h = self.scenario.terms_at(stowage.ports[port], tanker).mooring_h
+        start_h = free_h + navigator.nm(here, port) / max(knots, 0.01) + mooring_h
         call = Call(place=port, depart_h=free_h, knots=knots, start_h=start_h, volume_m3=0)
         return [self._resized(call, hold, goes_on=False)]
