@@ -105,7 +105,7 @@ def save_scenario(
 
     return save(
         path,
-        lambda to: scenarios.save(scenario, to, semicolons=semicolons),
+        lambda to: scenarios.save(scenario, to, semicolons=semicolons, keeping=keeping),
         "the new scenario",
         text=lambda: json_text(scenarios.scenario_data(scenario)),
         as_json=as_json,

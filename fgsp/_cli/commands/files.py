@@ -174,7 +174,7 @@ def convert(
 
     scenario = units.load(source)
     _check_free(target, force)
-    save(scenario, target, semicolons=semicolons)
+    save(scenario, target, semicolons=semicolons, keeping=source)
     _say_written(target)
 
 

@@ -57,7 +57,7 @@ def replan(
     from fgsp._solvers.common.signals import interruptible
 
     scenario = units.load(scenario_path)
-    plan = load_plan(plan_path, scenario)
+    plan = load_plan(plan_path, scenario, withdrawn=True)
     given = disturbances.read(scenario)
     at_h = common.read_hour("--at", at, scenario)
     for text in pin or ():
