@@ -9,12 +9,13 @@ from typing import Any
 
 from fgsp._auditing.call_log import Entry, Replayed
 from fgsp._auditing.outcome import Audit
-from fgsp._auditing.preferences import TOLERANCE_H, Miss, has_preferences, misses, named_cargoes, window_of
+from fgsp._auditing.preferences import TOLERANCE_H, Miss, has_preferences, misses
 from fgsp._auditing.replay import judge_replay, replayed
 from fgsp._auditing.rules.timing import on_time
 from fgsp._auditing.wording import hours, in_words
 from fgsp._model.base import VOLUME_TOLERANCE_M3
 from fgsp._model.display import Display
+from fgsp._model.named_cargoes import named_cargoes, window_of
 from fgsp._model.plan import Plan
 from fgsp._model.scenario import Fpso, Scenario
 

@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from math import inf
 from typing import Literal, NamedTuple
 
 from fgsp._auditing.outcome import Audit, CallOutcome
 from fgsp._model.base import VOLUME_TOLERANCE_M3
+from fgsp._model.named_cargoes import named_cargoes, window_of
 from fgsp._model.scenario import Cargo, OnBoard, Scenario
 
 Preference = Literal["keep_nominal", "buffer_h", "max_laden_wait_h"]
@@ -79,19 +79,6 @@ def shortfall(scenario: Scenario, outcome: Audit) -> Shortfall:
     return Shortfall(
         round(totals["keep_nominal"], 0), round(totals["buffer_h"], 2), round(totals["max_laden_wait_h"], 2)
     )
-
-
-def named_cargoes(scenario: Scenario) -> dict[str, Cargo | OnBoard]:
-    """Those on board at the start, then the nominated ones."""
-    aboard = {oil.cargo: oil for ship in scenario.ships for oil in ship.on_board if oil.cargo}
-    return {**aboard, **{cargo.name: cargo for cargo in scenario.cargoes}}
-
-
-def window_of(terms: Cargo | OnBoard, lifts: bool) -> tuple[float, float]:
-    """The laycan, or else the delivery window, which may have no end."""
-    if lifts and isinstance(terms, Cargo):
-        return terms.from_h, terms.to_h
-    return terms.deliver_from_h or 0.0, inf if terms.deliver_to_h is None else terms.deliver_to_h
 
 
 def _handlings(scenario: Scenario, outcome: Audit) -> Iterator[Handling]:

@@ -66,9 +66,7 @@ def load_plan(path: PathLike, scenario: Scenario | None = None, *, withdrawn: bo
     With `withdrawn`, the plan may name cargoes that the scenario no longer has.
     """
     path = Path(path)
-    if is_tabular(path):
-        return load_schedule(path, scenario, False).plan
-    return _load_json(path, scenario, False, withdrawn).plan
+    return (load_schedule if is_tabular(path) else _load_json)(path, scenario, False, withdrawn).plan
 
 
 def load_edited(path: PathLike, scenario: Scenario) -> EditedPlan:

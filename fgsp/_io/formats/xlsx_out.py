@@ -1,6 +1,7 @@
 """Writing workbooks in which text stays text and numbers keep every digit."""
 
 import io
+import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
@@ -14,6 +15,11 @@ from fgsp._io.formats.cells import Markup
 DATE, CLOCK, THOUSANDS, PERCENT = "yyyy-mm-dd hh:mm", "hh:mm", "#,##0", "0.0%"
 SPARE_ROWS = 300  # under a table, in which dropdowns still work
 _WIDEST, _DATE_WIDTH, _NAME_WIDTH, _HEADING_LINE = 70, 16, 12, 30
+_WRAPS_AT, _LONGEST_WORD = 10, 20  # characters of a text in a compact sheet
+_SMALL = 9 / 11  # a compact sheet's headings, against its other text
+_LINE_PT = 15
+_A4 = 9  # Excel's code
+_FOOTER_CHARACTERS = 110  # Excel takes 255, and an ampersand counts twice
 
 
 @dataclass(frozen=True)
@@ -26,6 +32,9 @@ class Look:
     greyed: bool = False  # not for editing
     hidden: bool = False
     takes_dates: bool = False  # so it must be wide enough for one
+    date_format: str = DATE
+    marked: bool = False  # stands out
+    struck: bool = False
 
 
 class Formula(NamedTuple):
@@ -42,10 +51,13 @@ class Sheet:
     cells: dict[tuple[int, int], Look] = field(default_factory=dict)  # by index into `rows`, and column
     filters: bool = False
     hidden: bool = False
+    compact: bool = False  # narrow, ruled columns, so that many print on one page
+    lead: Sequence[str] = ()  # lines between the title and the table
+    footer: str = ""  # of each printed page; by default the file's and the sheet's name
 
     @property
     def header_row(self) -> int:
-        return 2 if self.title else 0
+        return 2 + len(self.lead) if self.title else 0
 
 
 class _Exact(float):
@@ -69,52 +81,111 @@ def workbook_bytes(sheets: list[Sheet], copies: Iterable["CopiedSheet"] = ()) ->
 def _write_sheet(page: Any, sheet: Sheet, style: Callable[..., Any]) -> None:
     top, width = sheet.header_row, len(sheet.rows[0])
     if sheet.title:
-        page.write_string(0, 0, sheet.title, style(italic=True))
-    for column in range(width):
-        _write_column(page, sheet, column, style)
-    if any(" (" in heading for heading in sheet.rows[0]):
+        page.write_string(
+            0, 0, sheet.title, style(bold=True, font_size=16) if sheet.lead else style(italic=True)
+        )
+    widths = [_write_column(page, sheet, column, style) for column in range(width)]
+    for row, line in enumerate(sheet.lead, 1):
+        page.merge_range(row, 0, row, width - 1, "")
+        page.write_string(row, 0, line, style(text_wrap=True, valign="top"))
+        page.set_row(row, _LINE_PT * _lines(line, sum(widths)))  # a merged cell does not grow by itself
+    if sheet.compact:
+        lines = max(
+            _lines(text, room / _SMALL) for text, room in zip(sheet.rows[0], widths, strict=True) if room
+        )
+        page.set_row(top, _LINE_PT * (_SMALL * lines + sheet.filters) + 2)  # filter buttons go below the text
+    elif any(" (" in heading for heading in sheet.rows[0]):
         page.set_row(top, 31)  # room for a heading of two lines
     if sheet.filters:
         page.autofilter(top, 0, top + len(sheet.rows) - 1, width - 1)
     if sheet.hidden:
         page.hide()
-    page.freeze_panes(top + 1, 1)
+    if not sheet.lead:
+        page.freeze_panes(top + 1, 1)
+    _set_up_printing(page, sheet)
+
+
+def _set_up_printing(page: Any, sheet: Sheet) -> None:
+    page.set_paper(_A4)
     page.set_landscape()
+    page.set_margins(left=0.3, right=0.3, top=0.4, bottom=0.6)  # inches
     page.fit_to_pages(1, 0)
-    page.repeat_rows(top)
+    page.repeat_rows(sheet.header_row)
+    text = sheet.footer[:_FOOTER_CHARACTERS].replace("&", "&&")  # a single one begins a code
+    page.set_footer(f"&L{text or '&F, &A'}&RPage &P of &N")
 
 
-def _write_column(page: Any, sheet: Sheet, column: int, style: Callable[..., Any]) -> None:
+def _write_column(page: Any, sheet: Sheet, column: int, style: Callable[..., Any]) -> float:
+    """Returns its width; 0 if it is hidden."""
     top, look = sheet.header_row, sheet.columns[column] if sheet.columns else Look()
     heading, *cells = (row[column] for row in sheet.rows)
-
     filled = [cell for cell in cells if cell is not None and cell != ""]
-    is_figures = (
-        all(isinstance(cell, int | float | time) for cell in filled)
-        if filled
-        else look.number_format == THOUSANDS
-    )
-    aligned = {"align": "right" if is_figures else "left", "indent": 1}
+    is_figures = look.number_format == THOUSANDS
+    if filled and not sheet.compact:
+        is_figures = all(isinstance(cell, int | float | time) for cell in filled)
+    elif filled:
+        is_figures = any(isinstance(cell, int | float) for cell in filled)
+    common: dict[str, Any] = {"align": "right" if is_figures else "left", "indent": 0 if sheet.compact else 1}
+    ruled = {"border": 1, "border_color": "#C3CCD3", "valign": "top"} if sheet.compact else {}
 
-    def styled(look: Look, cell: Any = None) -> Any:
-        usual = DATE if isinstance(cell, date) else CLOCK if isinstance(cell, time) else ""
-        colour = {"font_color": "#666666"} if look.greyed else {}
-        return style(num_format=usual or look.number_format or "General", **colour, **aligned)
+    def styled(look: Look, cell: Any = None, **more: Any) -> Any:
+        usual = look.date_format if isinstance(cell, date) else CLOCK if isinstance(cell, time) else ""
+        marks = {
+            "font_color": look.greyed and "#666666",
+            "bg_color": look.marked and "#FDF0C2",
+            "bold": look.marked,
+            "font_strikeout": look.struck,
+            "text_wrap": sheet.compact and isinstance(cell, str) and not look.hidden,
+        }
+        marks = {key: value for key, value in marks.items() if value}
+        return style(num_format=usual or look.number_format or "General", **marks, **common, **more)
 
-    header = style(bold=True, bg_color="#DDE7F0", bottom=1, text_wrap=True, valign="top", **aligned)
-    page.write_string(top, column, heading, header)
+    header = {"bold": True, "bg_color": "#DDE7F0", "bottom": 1, "text_wrap": True, "valign": "top"}
+    header |= {"font_size": round(11 * _SMALL)} if sheet.compact else {}
+    page.write_string(top, column, heading, style(**common, **(ruled | header)))
     if look.comment:
         page.write_comment(top, column, look.comment, {"width": 280, "height": 90})
     _add_dropdown(page, (top + 1, column, top + len(cells) + SPARE_ROWS, column), look)
-    for index, cell in enumerate(cells, 1):
-        if own := sheet.cells.get((index, column)):
-            _add_dropdown(page, (top + index, column) * 2, own)
-        _write_cell(page, top + index, column, cell, styled(own or look, cell))
+    looks = [sheet.cells.get((index, column), look) for index in range(1, len(sheet.rows))]
+    for row, (cell, own) in enumerate(zip(cells, looks, strict=True), top + 1):
+        if own is not look:
+            _add_dropdown(page, (row, column) * 2, own)
+        if ruled:
+            page.write_blank(row, column, None, styled(own, **ruled))
+        _write_cell(page, row, column, cell, styled(own, cell, **ruled))
+    if sheet.compact:
+        width = _compact_width(heading, cells, looks)
+    else:
+        width = _roomy_width(heading, cells, look, sheet.filters)
+    page.set_column(column, column, width, styled(look), {"hidden": look.hidden})
+    return 0 if look.hidden else width
+
+
+def _roomy_width(heading: str, cells: list[Any], look: Look, filters: bool) -> float:
     # A heading may break before its bracket.
-    widths = [min(len(line) + 2 * sheet.filters, _HEADING_LINE) for line in heading.split(" (")]
+    widths = [min(len(line) + 2 * filters, _HEADING_LINE) for line in heading.split(" (")]
     widths += [_NAME_WIDTH if look.choices and isinstance(look.choices, str) else 0]
     widths += [*map(_width, cells), _DATE_WIDTH if look.takes_dates or look.number_format == DATE else 0]
-    page.set_column(column, column, min(max(widths), _WIDEST) + 3, styled(look), {"hidden": look.hidden})
+    return min(max(widths), _WIDEST) + 3
+
+
+def _compact_width(heading: str, cells: list[Any], looks: list[Look]) -> float:
+    """Words wrap. Figures and dates cannot, and show as ### where they do not fit."""
+    widths = [len(word) * _SMALL for word in heading.split()]
+    for cell, look in zip(cells, looks, strict=True):
+        if isinstance(cell, date):
+            widths.append(len(look.date_format.replace('"', "")) - 1)  # its spaces and colon are narrow
+        elif isinstance(cell, str):
+            longest_word = max(map(len, cell.split()), default=0)
+            widths.append(min(max(longest_word, min(len(cell), _WRAPS_AT)), _LONGEST_WORD))
+        elif cell is not None:
+            decimals = 3 * bool(cell % 1 or "." in look.number_format) * (look.number_format != THOUSANDS)
+            widths.append(len(f"{cell:+,.0f}") + decimals - 1 + 2 * ("%" in look.number_format))
+    return max(widths) + 1
+
+
+def _lines(text: str, width: float) -> int:
+    return len(textwrap.wrap(text, max(int(width), 1))) or 1
 
 
 def _write_cell(page: Any, row: int, column: int, cell: Any, style: Any) -> None:

@@ -18,7 +18,7 @@ from fgsp._model.base import Duration, Name, Record, ShipName, Signed, Size
 from fgsp._model.disturbance import Disturbance
 from fgsp._model.errors import suggest
 from fgsp._model.names import matching
-from fgsp._model.plan import Loss, Ship
+from fgsp._model.plan import Cause, Loss, Ship
 from fgsp._model.problems import InputProblem, Path
 from fgsp._model.scenario import Scenario
 
@@ -44,13 +44,15 @@ class Schedule(Record):
     disturbances: tuple[Disturbance, ...] = ()
     idle: tuple[Ship, ...] = ()
     margin_h: Duration | None = None
+    at_h: Size = 0
+    causes: tuple[Cause, ...] = ()
 
 
 class Lines:
     """Hooks for a Reader. Afterwards a line with no ship is an outside lift, and any other has its type."""
 
-    def __init__(self, scenario: Scenario | None, lenient: bool) -> None:
-        self.scenario, self.lenient, self.names = scenario, lenient, Names(scenario)
+    def __init__(self, scenario: Scenario | None, lenient: bool, withdrawn: bool = False) -> None:
+        self.scenario, self.lenient, self.names = scenario, lenient, Names(scenario, withdrawn)
         self.written: list[Written | None] = []
         self._problems: list[InputProblem] = []
 

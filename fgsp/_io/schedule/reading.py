@@ -33,11 +33,13 @@ class _Entry(NamedTuple):
     edit: Edit
 
 
-def load_schedule(path: Path, scenario: Scenario | None, lenient: bool = False) -> EditedPlan:
+def load_schedule(
+    path: Path, scenario: Scenario | None, lenient: bool = False, withdrawn: bool = False
+) -> EditedPlan:
     """A lenient reading, which needs the scenario, fills empty cells and puts calls in order of start."""
     grids, reader = read_grids(path), Reader(str(path), Clock.of(scenario))
     fields = tuple(replace(field, required=field.key in ("ship", "start_h")) for field in fields_of(Line))
-    grid, lines = best_grid(grids, fields), Lines(scenario, lenient)
+    grid, lines = best_grid(grids, fields), Lines(scenario, lenient, withdrawn)
     if scenario and _is_older(grid, lines):
         fields = tuple(field for field in fields if field.key not in ("cargo", "contents"))
     calls = replace(grid, rows=lambda: ([] if tag_in(row) else row for row in grid.rows()))
@@ -55,8 +57,8 @@ def load_schedule(path: Path, scenario: Scenario | None, lenient: bool = False) 
     guess_h = _common_shift_h(entries, path) if None in shifts_h and reader.clock.start else 0.0
     shifts = (guess_h if shift_h is None else shift_h for shift_h in shifts_h)
     events = tuple(on_their_dates(schedule.disturbances, shifts, str(path)))
-    rest = {"losses": schedule.losses, "disturbances": events, "margin_h": schedule.margin_h}
-    return edited._replace(plan=edited.plan.replace(**rest))
+    rest = {key: getattr(schedule, key) for key in ("losses", "margin_h", "at_h", "causes")}
+    return edited._replace(plan=edited.plan.replace(**rest, disturbances=events))
 
 
 def _is_older(grid: Grid, lines: Lines) -> bool:

@@ -12,7 +12,14 @@ from fgsp._model.disturbance import Disturbance
 from fgsp._model.errors import InputError
 from fgsp._model.plan import Plan
 
-_KEYS = {"# loss": "losses", "# disturbance": "disturbances", "# idle ship": "idle", "# margin": "margin_h"}
+_KEYS = {
+    "# loss": "losses",
+    "# disturbance": "disturbances",
+    "# idle ship": "idle",
+    "# margin": "margin_h",
+    "# cause": "causes",
+    "# present": "at_h",
+}
 
 
 def recorded_rows(plan: Plan, start: datetime | None, usual_margin_h: float) -> list[list[Any]]:
@@ -22,6 +29,9 @@ def recorded_rows(plan: Plan, start: datetime | None, usual_margin_h: float) -> 
     items += [("# idle ship", ship.model_dump()) for ship in plan.ships if not ship.calls]
     if plan.margin_h or (plan.margin_h is not None and usual_margin_h):
         items.append(("# margin", {"margin_h": plan.margin_h}))
+    items += [("# cause", cause.model_dump(exclude_none=True)) for cause in plan.causes]
+    if plan.at_h:
+        items.append(("# present", {"at_h": plan.at_h} | hour_0))
     return [[tag, json.dumps(item, ensure_ascii=False, separators=(",", ":"))] for tag, item in items]
 
 
@@ -41,11 +51,13 @@ def read_recorded(grids: Iterable[Grid], start: datetime | None) -> tuple[dict[s
                 [item] = [json.loads(cell) for cell in row if str(cell).lstrip().startswith("{")]
                 if tag == "# disturbance":
                     shifts_h.append(hours_between(start, item.pop("hour_0")) if "hour_0" in item else None)
-            except (ValueError, TypeError, RecursionError):
+                elif tag == "# present":
+                    item["at_h"] = max(item["at_h"] + hours_between(start, item.get("hour_0")), 0.0)
+            except (ValueError, TypeError, KeyError, RecursionError):
                 where = f"{grid.where}, row {number}"
                 raise InputError(f"{where}: this row was changed. Undo or delete it.") from None
-            if tag == "# margin":
-                found["margin_h"] = item.get("margin_h")
+            if tag in ("# margin", "# present"):
+                found[_KEYS[tag]] = item.get(_KEYS[tag])
             else:
                 found.setdefault(_KEYS[tag], []).append(item)
     return found, shifts_h

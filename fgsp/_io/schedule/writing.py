@@ -13,6 +13,7 @@ from fgsp._io.schedule.edits import Written
 from fgsp._io.schedule.exact import exact_cell
 from fgsp._io.schedule.recorded import recorded_rows
 from fgsp._model.display import M3_PER_BBL, zone_of
+from fgsp._model.named_cargoes import named_cargoes
 from fgsp._model.plan import Call, Plan
 from fgsp._model.scenario import Fpso, Scenario
 
@@ -63,14 +64,17 @@ _COLUMNS = {
     "Stock after ({volume})": f"In the place's tanks as pumping ends. {_SHOWN}",
     "Contents": "What a discharge moves, where the ship keeps some of a mixed cargo on board.",
     "Diverted from": f"Where the ship was heading before it changed course or speed. {_SHOWN}",
+    "Laycan from": f"The cargo's laycan or, at a port, its delivery window. {_SHOWN}",
+    "Laycan to": f"Pumping starts by then. {_SHOWN}",
 }
-_RARE = ("Contents", "Diverted from")
+_RARE = ("Contents", "Diverted from", "Laycan from", "Laycan to")  # written only if a row has one
+_SHORT_DATE = "dd mmm hh:mm"  # for times that are never read back
 FOR_INFORMATION = tuple(name.split()[0].lower() for name, note in _COLUMNS.items() if _SHOWN in note)
 
 
 def save_schedule(plan: Plan, path: Path, scenario: Scenario | None, style: Style, replay: Replay) -> None:
     rows = list(_Rows(scenario, style, replay).of(plan))
-    kept = [i for i, name in enumerate(_COLUMNS) if name not in _RARE or any(row[i] for row in rows)]
+    kept = [i for i, name in enumerate(_COLUMNS) if name not in _RARE or _is_used(name, rows)]
     names, rows = [list(_COLUMNS)[i] for i in kept], [[row[i] for i in kept] for row in rows]
     time = zone_of(scenario) if scenario and style.dates else "h"
     header = [name.format(time=time, volume="bbl" if style.barrels else "m3") for name in names]
@@ -82,25 +86,27 @@ def save_schedule(plan: Plan, path: Path, scenario: Scenario | None, style: Styl
         return
     from fgsp._io.formats.xlsx_out import Sheet, workbook_bytes
 
-    sheets = [
-        Sheet("Schedule", [header, *rows], columns=[_look(name, style) for name in names], filters=True)
-    ]
+    looks = [_look(name, style) for name in names]
+    sheets = [Sheet("Schedule", [header, *rows], columns=looks, filters=True, compact=True)]
     if recorded:
         sheets.append(Sheet("Recorded", [["Part of the plan", "Do not edit"], *recorded]))
     write_atomic(path, workbook_bytes(sheets))
 
 
+def _is_used(name: str, rows: list[list[Any]]) -> bool:
+    column = list(_COLUMNS).index(name)
+    return any(row[column] not in (None, "") for row in rows)
+
+
 def _look(name: str, style: Style) -> Any:
     from fgsp._io.formats.xlsx_out import DATE, THOUSANDS, Look
 
-    is_time = name.startswith(("Depart", "Arrival", "Start", "End"))
+    is_time = name.startswith(("Depart", "Arrival", "Start", "End", "Laycan"))
+    time_format = DATE if style.dates else "0.00"
     return Look(
         comment=_COLUMNS[name],
-        number_format=THOUSANDS
-        if "{volume}" in name
-        else (DATE if style.dates else "0.00")
-        if is_time
-        else "",
+        number_format=THOUSANDS if "{volume}" in name else time_format if is_time else "",
+        date_format=_SHORT_DATE if _SHOWN in _COLUMNS[name] else DATE,
         choices=("yes", "no") if name == "Pinned" else (),
         greyed=_SHOWN in _COLUMNS[name],
         hidden=name.startswith("Exact"),
@@ -111,6 +117,9 @@ class _Rows:
     def __init__(self, scenario: Scenario | None, style: Style, replay: Replay) -> None:
         self.scenario, self.style, self.replay = scenario, style, replay
         self.places = {place.name: place for place in scenario.places} if scenario else {}
+        self.tankers = {tanker.name: tanker for tanker in scenario.tankers} if scenario else {}
+        self.laycans = {c.name: (c.from_h, c.to_h) for c in scenario.cargoes} if scenario else {}
+        self.deliveries = named_cargoes(scenario) if scenario else {}
         self.start = scenario.start if scenario and style.dates else None
 
     def of(self, plan: Plan) -> Iterator[list[Any]]:
@@ -128,6 +137,8 @@ class _Rows:
         operation = end_h = None
         if place := self.places.get(call.place):
             operation = ("lift" if ship else "outside lift") if isinstance(place, Fpso) else "discharge"
+            if self.scenario and tanker in self.tankers:
+                place = self.scenario.terms_at(place, self.tankers[tanker])
             pumping_h = call.volume_m3 / place.transfer_m3_per_h if place.transfer_m3_per_h else 0
             end_h = call.start_h + place.transfer_h + pumping_h
         return [
@@ -143,7 +154,17 @@ class _Rows:
             *(self._volume(m3, 0) for m3 in (seen.stock_before_m3, seen.stock_after_m3)),
             contents_cell(call.contents, self.style.barrels),
             "; ".join(leg.towards for leg in call.diversions),
+            *map(self._time, self._window(call, seen.cargoes if operation == "discharge" else ())),
         ]
+
+    def _window(self, call: Call, delivered: tuple[str, ...]) -> tuple[float | None, float | None]:
+        """The laycan of a lift, or the time that suits all the cargoes of a discharge."""
+        if not delivered:
+            return self.laycans.get(call.cargo or "", (None, None))
+        terms = [self.deliveries[name] for name in delivered]
+        opens_h = [cargo.deliver_from_h for cargo in terms if cargo.deliver_from_h is not None]
+        ends_h = [cargo.deliver_to_h for cargo in terms if cargo.deliver_to_h is not None]
+        return max(opens_h, default=None), min(ends_h, default=None)
 
     def _volume(self, m3: float | None, digits: int) -> float | None:
         return None if m3 is None else round(m3 / (M3_PER_BBL if self.style.barrels else 1), digits or None)
