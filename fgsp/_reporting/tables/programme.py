@@ -6,8 +6,9 @@ from fgsp._auditing.outcome import Audit, CargoOutcome, Oil
 from fgsp._auditing.wording import hours
 from fgsp._model.base import HOURS_TOLERANCE
 from fgsp._model.display import Display
+from fgsp._model.named_cargoes import named_cargoes
 from fgsp._model.plan import Plan
-from fgsp._model.scenario import OnBoard, Tanker
+from fgsp._model.scenario import Cargo, OnBoard, Tanker
 from fgsp._reporting import words
 from fgsp._reporting.tables import units
 from fgsp._reporting.tables.plan import CARGO, GRADE, OUTSIDE, call_rows
@@ -19,12 +20,14 @@ ON_TIME = "on time"
 def cargo_rows(display: Display, audit: Audit) -> list[Row]:
     laycans = {cargo.name: (cargo.from_h, cargo.to_h) for cargo in display.scenario.cargoes}
     fees = {lift.cargo: lift.cost for lift in audit.outside_lifts}
+    owners = {name: terms.owner for name, terms in named_cargoes(display.scenario).items()}
     broken = {violation.cargo: violation.message for violation in reversed(audit.violations)}
     return [
         vars(cargo)
         | {
             "lifted_by": OUTSIDE if cargo.outside else cargo.ship,
             "laycan": laycans.get(cargo.cargo),
+            "owner": owners.get(cargo.cargo),
             "outside_cost": fees.get(cargo.cargo),
             "state": _state(cargo, cargo.cargo in broken),
             "cause": cargo.cause or broken.get(cargo.cargo),
@@ -48,6 +51,7 @@ def cargoes(display: Display, audit: Audit) -> Table:
     columns = [
         Column("cargo", "Cargo"),
         Column("fpso", "FPSO"),
+        Column("owner", "Owner", optional=True, detail=True),
         Column("grade", "Grade", optional=True, detail=True),
         Column("laycan", "Laycan", units.window(display), optional=True, detail=True),
         Column("lifted_by", "Lifted by"),
@@ -59,6 +63,22 @@ def cargoes(display: Display, audit: Audit) -> Table:
         Column("state", "State"),
     ]
     return Table("Cargoes", columns, cargo_rows(display, audit))
+
+
+def nominated(display: Display, new: Sequence[Cargo], audit: Audit) -> Table:
+    made = {cargo.cargo: cargo for cargo in audit.cargoes}
+    columns = [
+        Column("name", "Cargo"),
+        Column("fpso", "FPSO"),
+        Column("owner", "Owner", optional=True),
+        Column(("from_h", "to_h"), "Laycan", units.window(display)),
+        Column("volume_m3", "Volume", units.volume(display)),
+        Column("ship", "Ship"),
+        Column("port", "Port"),
+    ]
+    keys = {key for column in columns for key in column.keys}
+    rows = [cargo.model_dump(include=keys) | {"ship": made[cargo.name].ship} for cargo in new]
+    return Table("", columns, rows)
 
 
 def late_cargoes(display: Display, audit: Audit) -> Table:
@@ -159,12 +179,12 @@ def _remarks(display: Display, plan: Plan, audit: Audit) -> dict[str, list[str]]
             said.setdefault(ship.name, []).append(f"Sails {', then '.join(steps)}.")
     for made in audit.calls:
         if len(made.contents) > 1:
-            told = f"Voyage {made.voyage}, {made.place}: {_oil(display, made.contents)}."
+            told = f"Voyage {made.voyage}, {made.place}: {oil_in_words(display, made.contents)}."
             said.setdefault(made.ship, []).append(told)
     return said
 
 
-def _oil(display: Display, parts: Sequence[Oil | OnBoard]) -> str:
+def oil_in_words(display: Display, parts: Sequence[Oil | OnBoard]) -> str:
     return " and ".join(words.titled(display.amount(o.volume_m3), o.cargo or o.grade or "") for o in parts)
 
 
@@ -172,7 +192,7 @@ def _start(display: Display, tanker: Tanker, name: str) -> str:
     ship = display.scenario.particulars(tanker, name)
     where = f"at {ship.start_at}" if ship.start_at else "at sea"
     told = f"{tanker.name}. Starts {where}, {display.moment(ship.available_h or 0)}, "
-    told += f"with {_oil(display, ship.on_board)}." if ship.on_board else "empty."
+    told += f"with {oil_in_words(display, ship.on_board)}." if ship.on_board else "empty."
     for period in ship.off_hire or ():
         told += f" Off hire from {display.moment(period.from_h)} to {display.moment(period.to_h)}."
     return told

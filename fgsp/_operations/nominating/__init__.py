@@ -1,0 +1,1 @@
+"""Turning a plan's unnamed lifts into numbered cargoes."""

@@ -1,0 +1,1 @@
+"""What is sent to each ship, FPSO, terminal and owner."""
