@@ -66,8 +66,33 @@ def of_audit(display: Display, audit: Audit, disturbances: int = 0) -> Verdict:
     replayed = "Replayed by simulation"
     if disturbances:
         replayed += f" under the {words.count(disturbances, 'disturbance')} it was replanned for"
-    kept = f". {harm} The plan pays for that." if harm else " and no oil is lost."
-    return Verdict("good", "This plan passes the audit", f"{replayed}: no rule is broken{kept}")
+    if not harm:
+        return Verdict(
+            "good", "This plan passes the audit", f"{replayed}: no rule is broken and no oil is lost."
+        )
+    detail = _joined(f"{replayed}: no rule is broken.", harm, "The plan pays for that.", loss_causes(audit))
+    return Verdict("warn", f"This plan passes the audit, but {_harm_in_brief(audit)}", detail)
+
+
+def validity(display: Display, audit: Audit) -> Verdict:
+    """The line that ends a valid plan. It is good only if no oil is lost and no cargo is late."""
+    harm = _joined(losses(display, audit), lateness(display, audit))
+    if not harm:
+        return Verdict("good", "Valid: the replay breaks no rule.")
+    headline = f"Valid, but it {_harm_in_brief(audit)}, at a price. The replay breaks no rule."
+    return Verdict("warn", headline, loss_causes(audit))
+
+
+def _harm_in_brief(audit: Audit) -> str:
+    if audit.lost_production_m3 > VOLUME_TOLERANCE_M3:
+        return "loses oil"
+    return "leaves demand unmet" if audit.unmet_demand_m3 > VOLUME_TOLERANCE_M3 else "has late cargoes"
+
+
+def loss_causes(audit: Audit) -> str:
+    """Those that a revision saved with the plan."""
+    causes = {tank.place: tank.cause for tank in audit.tanks if tank.cause}
+    return " ".join(f"Cause of the loss at {place}: {cause}." for place, cause in causes.items())
 
 
 def proof(plan: Plan, audit: Audit, of_cost: float) -> str:
@@ -103,7 +128,7 @@ def worst_first(chains: Iterable[Chain]) -> list[Chain]:
 def chain_title(display: Display, chain: Chain) -> str:
     if chain.cargo:
         cost = f", which costs {display.money(chain.late_cost)} {display.scenario.currency}".rstrip()
-        return f"{chain.cargo} is late at {chain.place}{cost * bool(chain.late_cost)}"
+        return f"{chain.cargo} is late at {chain.place}{cost if chain.late_cost else ''}"
     what = "shut in" if any(fpso.name == chain.place for fpso in display.scenario.fpsos) else "unmet"
     tank = words.titled(chain.place, chain.grade or "")
     return f"{tank}: {display.amount(chain.volume_m3)} {what} from {display.moment(chain.from_h)}"
@@ -183,6 +208,8 @@ def of_sweep(result: Sweep) -> Verdict:
 def of_robustness(result: Robustness) -> Verdict:
     risks = [option.risk for option in result.options if option.risk]
     if not risks:
+        if any(option.figures and option.figures.valid for option in result.options):
+            return Verdict("neutral", "Stopped before any plan was replayed")
         return Verdict("bad", "No margin has a valid plan")
     draws = f"Each plan is replayed under the same {words.count(risks[0].runs, 'random draw')}."
     return Verdict("neutral", f"{words.count(len(risks), 'margin')} to choose from", draws)

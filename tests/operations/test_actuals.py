@@ -34,7 +34,7 @@ def test_only_15_knots_saves_the_oil_of_a_fuller_tank():
 
 def test_a_late_ship_slips_if_that_does_no_harm_and_speeds_up_if_it_does():
     assert calls_of(rolled(tiny(), PLAN, 36, of_ship("eta", eta_h=44)).plan)[0][:4] == ("Alfa", 0, 10, 10)
-    result = rolled(tiny(), PLAN, 36, of_ship("eta", eta_h=47))
+    result = rolled(tiny(), PLAN, 36, of_ship("position", x_nm=10, y_nm=0))
     assert (result.outcome.valid, calls_of(result.plan)[0][2]) == (True, 15)
 
 
@@ -64,7 +64,7 @@ def test_a_late_ship_slips_if_that_does_no_harm_and_speeds_up_if_it_does():
         (80, [of_ship("lift", volume_m3=42_000), of_ship("discharge", at_h=68)], (74_000, "Port", 0, 0)),
         (80, [of_ship("discharge", volume_m3=35_900)], (80_000, "Port", 0, 0)),
         (80, [of_ship("discharge", volume_m3=30_000)], (80_000, "Port", 0, 6000)),
-        (70, [of_ship("discharge", at_h=64), of_ship("cargo", volume_m3=9000)], (75_000, "Port", 1, 0)),
+        (70, [of_ship("discharge", at_h=64.5), of_ship("cargo", volume_m3=9000)], (75_000, "Port", 1, 0)),
         (80, [of_ship("discharge", volume_m3=0)], (80_000, "Port", 0, 36_000)),
     ],
 )

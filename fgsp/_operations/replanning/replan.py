@@ -1,7 +1,9 @@
 """`replan`: freeze what has happened, and solve the rest with as few changes as will do."""
 
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 from fgsp._auditing.disturbances import resolve
 from fgsp._auditing.outcome import Audit
@@ -13,12 +15,14 @@ from fgsp._model.errors import InputError
 from fgsp._model.plan import Plan
 from fgsp._model.result import Result
 from fgsp._model.scenario import Scenario
+from fgsp._operations.revising.causes import FirmChange, Setbacks
 from fgsp._operations.revising.changes import Change
 from fgsp._operations.revising.choice import Judge, bare, margin_for, settings_for
 from fgsp._operations.revising.kept import Kept
+from fgsp._operations.revising.revision import FreeSolve, is_as_planned, revising, time_limit_for
 from fgsp._operations.revising.search import searched_plans
+from fgsp._operations.revising.withdrawn import withdrawal_notes, without_withdrawn
 from fgsp._solvers.common.run import Progress, Run, Settings
-from fgsp._solvers.common.signals import interruptible
 
 
 @dataclass(frozen=True, repr=False)
@@ -28,6 +32,8 @@ class Replan(Result):
     outcome: Audit  # of the new plan
     doing_nothing: Audit  # of the old one
     changes: tuple[Change, ...]
+    firm_changes: tuple[FirmChange, ...] = ()
+    free_solve: FreeSolve | None = None
 
 
 def replan(
@@ -37,34 +43,40 @@ def replan(
     disturbances: Iterable[Disturbance] = (),
     *,
     margin_h: float | None = None,
-    time_limit_s: float = 60,
+    time_limit_s: float | None = None,
     seed: int = 0,
     workers: int | None = None,
     work_limit: float | None = None,
     on_progress: Callable[[Progress], None] | None = None,
+    cancel: threading.Event | None = None,
 ) -> Replan:
     """Recover from disturbances, all of which are known by `at_h`. Calls marked `pinned` are kept.
 
     The margin is the plan's, else the scenario's. The new plan never loses more oil than the old one would.
+    The time limit is 60 s, unless only a work limit is given.
     """
+    time_limit_s = time_limit_for(time_limit_s, work_limit, default_s=60)
     settings = settings_for(margin_for(scenario, plan, margin_h), time_limit_s, seed, workers, work_limit)
     if not 0 <= at_h <= scenario.horizon_h:
         horizon = Display.of(scenario).moment(scenario.horizon_h)
         raise InputError(f"the hour to replan at must be from 0 to the horizon, {horizon}.")
-    with interruptible() as interrupt:
-        run = Run(time_limit_s, interrupt, on_progress)
+    with revising(settings, time_limit_s, on_progress, cancel) as reviser:
+        notes, plan = withdrawal_notes(scenario, plan), without_withdrawn(scenario, plan)
         old = bare(plan).replace(disturbances=resolve(scenario, plan, disturbances))
-        doing_nothing = audit(scenario, old)
+        as_planned, doing_nothing = audit(scenario, plan), audit(scenario, old)
+        is_disturbed = len(old.disturbances) > len(plan.disturbances)
+        has_news = is_disturbed or bool(notes) or margin_h is not None or not is_as_planned(plan, as_planned)
         judge = Judge(scenario, old, at_h, settings.margin_h, Kept())
-        candidates = [judge.audited(old)]
-        no_news = margin_h is None and len(old.disturbances) == len(plan.disturbances) and doing_nothing.valid
-        if not (no_news or judge.holds(candidates[0], audit(scenario, plan).cost)):
-            run.time_limit_s -= 2 * run.elapsed_s()  # each new plan is replayed as the old one was
-            candidates += map(judge.audited, _new_plans(scenario, old, at_h, settings, run))
-    first, *others = candidates
-    best = judge.best([first, *(c for c in others if not _loses_more(c.outcome, doing_nothing))])
-    stopped = "interrupted" if interrupt.is_set() else candidates[-1].plan.stopped or "finished"
-    return Replan(at_h, judge.handed_over(best, stopped), best.outcome, doing_nothing, best.changes)
+        revision = reviser.revised(
+            judge,
+            [reviser.audited(judge, old)],
+            partial(_new_plans, scenario, old, at_h, settings) if has_news else None,
+            Setbacks(scenario, old, doing_nothing, {}, plan.causes),
+            as_planned.cost,
+            lambda candidate: not _loses_more(candidate.outcome, doing_nothing),
+        )
+    noted = revision.plan.replace(notes=(*notes, *revision.plan.notes))
+    return Replan(at_h=at_h, doing_nothing=doing_nothing, **vars(revision) | {"plan": noted})
 
 
 def _new_plans(scenario: Scenario, old: Plan, at_h: float, settings: Settings, run: Run) -> Iterator[Plan]:

@@ -5,12 +5,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from fgsp._model.base import VOLUME_TOLERANCE_M3
+from fgsp._model.base import HOURS_TOLERANCE, VOLUME_TOLERANCE_M3
 from fgsp._model.plan import Call, OutsideLift, Plan
 from fgsp._model.scenario import Scenario
 
 OUTSIDE = "outside"  # in place of a ship's name, as in a schedule
 NOTICEABLE_H = 0.05
+FIRM_SLIP_H = 12  # the most that a call in the firm period may move
 # In pairing old calls with new, another ship or place counts as much as this many hours.
 _OTHER_SHIP_H = 24
 _LONGEST_SLIP_H = 168  # of a call that is known by its ship, place and volume; parcels come round again
@@ -46,6 +47,28 @@ def changes_between(scenario: Scenario, old: Plan, new: Plan, past_h: float = -1
     changes = (_change(*pair) for pair in paired(scenario, old, new))
     ahead = (c for c in changes if c and (c.new is None or c.new.start_h >= past_h))
     return tuple(sorted(ahead, key=lambda change: change.call.start_h))
+
+
+def firm_changes(scenario: Scenario, old: Plan, new: Plan, now_h: float) -> tuple[Change, ...]:
+    """The changes that go beyond what `firm_h` allows, of calls that start in that period in either plan."""
+    if not scenario.firm_h:
+        return ()
+    ports, firm_until_h = {port.name for port in scenario.ports}, now_h + scenario.firm_h
+
+    def breaks_rule(change: Change) -> bool:
+        before, after = change.old, change.new
+        if min(call.start_h for call in (before, after) if call) > firm_until_h:
+            return False
+        if before is None or after is None:
+            return True
+        # A discharge follows what was lifted, so its volume is free.
+        is_resized = (
+            after.place not in ports and abs(after.volume_m3 - before.volume_m3) > VOLUME_TOLERANCE_M3
+        )
+        is_reassigned = (change.old_ship, before.place) != (change.new_ship, after.place)
+        return is_resized or is_reassigned or abs(after.start_h - before.start_h) > FIRM_SLIP_H + NOTICEABLE_H
+
+    return tuple(filter(breaks_rule, changes_between(scenario, old, new, now_h - HOURS_TOLERANCE)))
 
 
 def outside_call(scenario: Scenario, lift: OutsideLift) -> Call:
@@ -93,17 +116,18 @@ def _keys(scenario: Scenario, plan: Plan) -> set[tuple[str, str, float]]:
     return set(map(_key, bookings(scenario, plan)))
 
 
-def _twins(one: Booking, other: Booking) -> bool:
+def _differ_only_in_time(one: Booking, other: Booking) -> bool:
     same_volume = abs(one.call.volume_m3 - other.call.volume_m3) <= VOLUME_TOLERANCE_M3
     return same_volume and (one.ship, one.call.place) == (other.ship, other.call.place)
 
 
-def _unlikeness(one: Booking, other: Booking) -> tuple[int, float]:
+def _unlikeness(one: Booking, other: Booking) -> tuple[bool, bool, float]:
+    """Calls at the same hour are paired first, then those that only slipped, then the nearest."""
     apart_h = abs(one.call.start_h - other.call.start_h)
-    closeness = (
-        0 if apart_h <= NOTICEABLE_H else 1 if apart_h <= _LONGEST_SLIP_H and _twins(one, other) else 2
-    )
-    return closeness, apart_h + _OTHER_SHIP_H * (one.ship != other.ship)
+    has_slipped = apart_h <= _LONGEST_SLIP_H and _differ_only_in_time(one, other)
+    other_ship_h = _OTHER_SHIP_H if one.ship != other.ship else 0
+    has_moved = apart_h > NOTICEABLE_H
+    return has_moved, has_moved and not has_slipped, apart_h + other_ship_h
 
 
 def _paired(before: list[Booking], after: list[Booking]) -> Iterator[Pair]:
@@ -118,6 +142,6 @@ def _paired(before: list[Booking], after: list[Booking]) -> Iterator[Pair]:
 def _change(old: Booking | None, new: Booking | None) -> Change | None:
     if old is None or new is None:
         return Change("dropped" if old else "added", *(old or (None, None)), *(new or (None, None)))
-    if old.call.knots != new.call.knots or not _twins(old, new):
+    if old.call.knots != new.call.knots or not _differ_only_in_time(old, new):
         return Change("changed", *old, *new)
     return Change("moved", *old, *new) if abs(old.call.start_h - new.call.start_h) > NOTICEABLE_H else None

@@ -15,6 +15,12 @@ def is_never(hour: float) -> bool:
     return hour >= INDEFINITE_H / 2
 
 
+def present_h(plan: Plan) -> float:
+    """The hour up to which a plan is history. Replans saved without it show it by their last diversion."""
+    diversions = [call.depart_h for ship in plan.ships for call in ship.calls if call.diversions]
+    return max([plan.at_h, *diversions])
+
+
 def period_of(disturbance: Disturbance) -> Period:
     from_h = disturbance.from_h or 0.0
     to_h = from_h + (disturbance.hours or 0) if disturbance.kind == "delay" else disturbance.to_h

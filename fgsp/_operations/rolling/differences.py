@@ -13,8 +13,10 @@ from fgsp._operations.tracking.logbook import Log, Span, Visit, done_by, whereab
 from fgsp._operations.tracking.navigation import apart_nm, position_of
 from fgsp._operations.tracking.stowage import Hold, total_m3
 
-# What a sheet rounds away.
-_SAME_M3, _SAME_H, _SAME_NM = 0.51, 1 / 59, 0.02
+# Differences that a sheet of actuals rounds away.
+_SAME_M3 = 0.51
+_SAME_H = 1 / 59
+_SAME_NM = 0.02
 _SLIPS = {
     1 / M3_PER_BBL: "barrels read as m³",
     M3_PER_BBL: "m³ read as barrels",
@@ -24,7 +26,8 @@ _SLIPS = {
 }
 _LIKE_A_SLIP = 0.25  # put right, the figure would be within this share of the expected one
 _LIKE_A_CALL = 0.15  # likewise, of a call's volume
-_NEAR_H, _LARGE_SHARE = 96, 0.1  # a call so near, and so much of the tank, may explain a stock
+_NEAR_H = 96  # a call within these hours of a reading may explain it
+_LARGE_SHARE = 0.1  # of the tank: a smaller difference needs no explaining
 
 
 @dataclass(frozen=True)
@@ -100,11 +103,9 @@ def difference(history: History, actual: Actual) -> Difference | None:
     log = history.logs[actual.target]
     if actual.kind == "cargo":
         expected_m3 = total_m3(parts_meant(history.on_board(actual.target, hour), actual))
-        differs, last = (
-            _volumes(history, found, expected_m3, actual.volume_m3),
-            log.visits[: log.begun(hour)][-1:],
-        )
-        is_pumping = last and last[0].end_h > hour  # then any share of the whole is likely enough
+        differs = _volumes(history, found, expected_m3, actual.volume_m3)
+        # During a call, any share of the whole is likely enough.
+        is_pumping = any(visit.end_h > hour for visit in log.visits[: log.begun(hour)])
         return replace(differs, doubt=None) if differs and is_pumping else differs
     if actual.kind == "position":
         return _of_position(history, found, log, actual, hour)
@@ -141,8 +142,7 @@ def _of_stock(history: History, found: Difference, actual: Actual, hour: float) 
     unmoved_m3 = storage.level(actual.volume_m3 or 0.0) - storage.level(expected_m3)
     if not differs or abs(unmoved_m3) < _LARGE_SHARE * storage.capacity_m3:
         return differs
-    visits = [(name, visit) for name, log in history.logs.items() for visit in log.visits]
-    for name, visit in (*visits, *history.outside.items()):
+    for name, visit in history.visits:
         if visit.call.place != key[0] or visit.reported or not abs(visit.start_h - hour) <= _NEAR_H:
             continue
         done_m3 = done_by([Span(visit.start_h, visit.end_h, visit.volume_m3)], hour)
@@ -159,12 +159,12 @@ def _of_stock(history: History, found: Difference, actual: Actual, hour: float) 
 
 
 def _of_transfer(history: History, found: Difference, actual: Actual) -> Difference | None:
-    visit = history.outside.get(actual.target) if actual.target not in history.logs else None
+    log = history.logs.get(actual.target)
+    visit = None if log else history.outside.get(actual.target)
     own: Hold = ()
-    if (log := history.logs.get(actual.target)) and (
-        index := reported_call(history, log, actual)
-    ) is not None:
-        visit, (own, _) = log.visits[index], share_meant(history, log, actual, index)
+    if log and (index := reported_call(history, log, actual)) is not None:
+        visit = log.visits[index]
+        own, _ = share_meant(history, log, actual, index)
     if visit is None or visit.start_h == inf:
         return replace(found, expected_m3=0.0, actual_m3=actual.volume_m3, actual_h=actual.at_h)
     found = replace(found, detail=found.detail or visit.call.place)

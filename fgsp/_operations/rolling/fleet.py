@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import count
 from math import ceil
 from typing import Any
@@ -12,8 +13,15 @@ from fgsp._model.plan import Call, OutsideLift, Plan, Ship
 from fgsp._model.scenario import DistanceToGo, OnBoard, Period, Scenario, Tanker, Vessel
 from fgsp._operations.revising.outlook import INDEFINITE_H, is_never, period_of, periods
 from fgsp._operations.rolling.history import History
-from fgsp._operations.rolling.shifting import M3_DIGITS, periods_ahead, shifted, updated, whole_seconds
-from fgsp._operations.tracking.logbook import Log, idle_ships, whereabouts
+from fgsp._operations.rolling.shifting import (
+    M3_DIGITS,
+    periods_ahead,
+    shifted,
+    tidy_h,
+    updated,
+    whole_seconds,
+)
+from fgsp._operations.tracking.logbook import Log, Whereabouts, idle_ships, whereabouts
 from fgsp._operations.tracking.navigation import SAME_NM, Fix, Navigator
 from fgsp._operations.tracking.stowage import Hold, resized, total_m3
 
@@ -47,12 +55,14 @@ def with_fleet(history: History, scenario: Scenario, plan: Plan, notes: list[str
         for c in scenario.cargoes
     )
     passages = [p.replace(tanker=twins[p.tanker]) for p in scenario.passages if p.tanker in twins]
+    terms = [row.replace(tanker=twins[row.tanker]) for row in scenario.call_terms if row.tanker in twins]
     return updated(
         scenario,
         tankers=tuple(tankers.values()),
         ships=tuple(ships),
         cargoes=tuple(cargoes),
         passages=(*scenario.passages, *passages),
+        call_terms=(*scenario.call_terms, *terms),
     )
 
 
@@ -69,13 +79,14 @@ def _tanker_ahead(tanker: Tanker, by_h: float) -> Tanker:
 
 def _vessel(history: History, log: Log, tanker: Tanker, plan: Plan, notes: list[str]) -> Vessel:
     """It says only what its type, as rolled, does not."""
-    to_h, old, hold = history.to_h, log.vessel, history.ledgers[log.vessel.name].hold
+    to_h, old = history.to_h, log.vessel
+    hold = history.ledgers[old.name].hold
     where = whereabouts(history.navigator, log, to_h)
     last = log.visits[where.done - 1] if where.done else None
+    has_called = last is not None and not last.was_in_hand
     is_laden_since = bool(hold) and (last is not None or (old.available_h or 0) < to_h)
-    on_voyage = (
-        bool(where.sailed) or is_laden_since or (history.stowage.lifts(last.call) if last else old.on_voyage)
-    )
+    was_on_voyage = history.stowage.lifts(last.call) if last else old.on_voyage
+    on_voyage = bool(where.sailed) or is_laden_since or was_on_voyage
     free_h = _free_h(plan, old.name, where.free_h)
     off_hire = periods_ahead(
         _off_hire(history, log, free_h, notes) if on_voyage else old.off_hire or (), to_h
@@ -87,13 +98,14 @@ def _vessel(history: History, log: Log, tanker: Tanker, plan: Plan, notes: list[
     fields = {
         "available_h": whole_seconds(free_h - to_h),
         "off_hire": off_hire,
-        "bound_for": log.bound_for or (None if last or where.fix.place == old.bound_for else old.bound_for),
+        "bound_for": log.bound_for
+        or (None if has_called or where.fix.place == old.bound_for else old.bound_for),
         "on_voyage": on_voyage,
         "engaged": bool(tanker.fixed_cost and (last or old.engaged or old.on_voyage) and not on_voyage),
     }
     usual = {"available_h": tanker.available_h, "off_hire": tanker.off_hire, "bound_for": None}
     given = {key: value for key, value in fields.items() if value != usual.get(key, False)}
-    given |= _start(history.navigator, where.fix)
+    given |= _start_and_zone(history, log, where) | _eta_ahead(log, to_h, has_called)
     if (
         given.get("start_at") == history.scenario.home(tanker)
         and not where.done
@@ -101,6 +113,29 @@ def _vessel(history: History, log: Log, tanker: Tanker, plan: Plan, notes: list[
     ):
         del given["start_at"]
     return Vessel(name=old.name, tanker=old.tanker, **given, **_cargo(hold, tanker, to_h))
+
+
+def _eta_ahead(log: Log, to_h: float, has_called: bool) -> dict[str, Any]:
+    """An ETA binds until its hour, or until another report takes its place."""
+    place, eta_h = log.eta or (log.vessel.reported_eta_at, None if has_called else log.vessel.reported_eta_h)
+    if eta_h is None or eta_h <= to_h:
+        return {}
+    return {"reported_eta_at": place, "reported_eta_h": tidy_h(eta_h - to_h)}
+
+
+def _start_and_zone(history: History, log: Log, where: Whereabouts) -> dict[str, Any]:
+    """With the zone of its last port of call, so that the carbon schemes cover its leg as before."""
+    places, fix, zone = history.navigator.places, where.fix, log.vessel.from_zone
+    for name in (log.vessel.start_at, *(visit.call.place for visit in log.visits[: where.done])):
+        if name and places[name].port_of_call:
+            zone = places[name].zone
+    if zone is None or all(place.zone == zone for place in places.values()):
+        return _start(history.navigator, fix)
+    if fix.place and places[fix.place].port_of_call:
+        if places[fix.place].zone == zone or not where.sailed:
+            return _start(history.navigator, fix)
+        fix = replace(fix, place=None)  # it waits off the place, and its leg lasts until it moors
+    return _start(history.navigator, fix) | {"from_zone": zone}
 
 
 def _off_hire(history: History, log: Log, free_h: float, notes: list[str]) -> Iterator[Period]:

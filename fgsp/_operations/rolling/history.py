@@ -1,26 +1,34 @@
 """What happened up to the hour rolled to: as the replay has it, or as corrected by actuals."""
 
 from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from math import inf
 from typing import NamedTuple
 
+from fgsp._auditing.outcome import Audit
 from fgsp._auditing.replay import audit
 from fgsp._io.actuals import Actual
 from fgsp._model.base import VOLUME_TOLERANCE_M3
 from fgsp._model.plan import Plan
-from fgsp._model.scenario import OnBoard, Scenario
+from fgsp._model.scenario import Fpso, OnBoard, Port, Scenario
 from fgsp._operations.revising.changes import outside_call
 from fgsp._operations.revising.outlook import disturbed
+from fgsp._operations.rolling.calls_in_hand import (
+    CallInHand,
+    calls_in_hand,
+    visit_of,
+    with_call_in_hand,
+    with_calls_reopened,
+)
 from fgsp._operations.rolling.tanks import Reading, Storage, TankKey, is_of, storages, with_true_stocks
 from fgsp._operations.tracking.logbook import Log, Span, Visit, done_by, idle_ships, logs_of
 from fgsp._operations.tracking.navigation import Navigator
-from fgsp._operations.tracking.stowage import Hold, Stowage, changed, resized, total_m3
+from fgsp._operations.tracking.stowage import Hold, Stowage, changed, fits, resized, total_m3
 
 _INSTANT_H = 1e-9  # stands for a transfer that takes no time
 _OUTTURN_SHARE = 0.01  # a discharge that is reported this near to all on board has emptied the ship
+_MOST_CUT_SHARE = 0.5  # a lift that lacks more room than this points to a discharge that was not reported
 
 
 class Pumping(NamedTuple):
@@ -30,7 +38,6 @@ class Pumping(NamedTuple):
     ship: str | None  # none: outside the fleet
     part: OnBoard
     spans: tuple[Span, ...]
-    is_new: bool = True  # it was not under way at the start
 
     def left_m3(self, hour: float) -> float:
         return self.part.volume_m3 - done_by(self.spans, hour)
@@ -41,7 +48,9 @@ class Ledger(NamedTuple):
 
     hold: Hold  # once the calls begun are over
     pumpings: list[Pumping]
-    written_off_m3: float  # left on paper by measured discharges
+    written_off_m3: float  # what measured discharges fell short of the load; below 0 if they were over it
+    left_on_board: list[tuple[str, float]]  # the port and the volume, of discharges too short to write off
+    not_lifted: list[tuple[str, float]]  # the FPSO and the volume, of lifts that had too little room
 
 
 @dataclass(frozen=True)
@@ -52,6 +61,8 @@ class History:
     stowage: Stowage
     logs: Mapping[str, Log]
     outside: Mapping[str, Visit]  # by cargo
+    outcome: Audit  # of the plan, before any correction
+    booked: tuple[Pumping, ...] = ()  # the calls in hand at the last roll, as that counted them
     readings: Mapping[TankKey, tuple[Reading, ...]] = field(default_factory=dict)
     soundings: tuple[Actual, ...] = ()  # of what ships have on board, in order, with their hours
 
@@ -66,24 +77,37 @@ class History:
     @cached_property
     def pumpings(self) -> list[Pumping]:
         """Of every call begun."""
-        earlier = [
-            Pumping(t.place, t.ship, part, _spread(t.volume_m3, (Span(t.from_h, t.to_h, 1),)), is_new=False)
-            for t in self.scenario.transfers
-            if t.volume_m3
-            for part in [OnBoard(volume_m3=t.volume_m3, grade=t.grade, cargo=t.cargo)]
-        ]
         outside = [
             _pumping(visit, None, self.stowage.lifted(visit.call.place, visit.volume_m3, cargo))
             for cargo, visit in self.outside.items()
             if visit.has_begun(self.to_h)
         ]
-        return [*earlier, *outside, *(p for ledger in self.ledgers.values() for p in ledger.pumpings)]
+        return [*outside, *(p for ledger in self.ledgers.values() for p in ledger.pumpings)]
 
     @cached_property
     def lifted_cargoes(self) -> set[str]:
         parts = [pumping.part for pumping in self.pumpings]
         parts += [part for ledger in self.ledgers.values() for part in ledger.hold]
         return {part.cargo for part in parts if part.cargo in self.stowage.cargoes and part.cargo}
+
+    @cached_property
+    def moved(self) -> list[tuple[Pumping, float]]:
+        """Each pumping with its volume, then each that the last roll counted already, with that taken off."""
+        return [
+            *((pumping, pumping.part.volume_m3) for pumping in self.pumpings),
+            *((pumping, -pumping.part.volume_m3) for pumping in self.booked),
+        ]
+
+    @property
+    def visits(self) -> list[tuple[str, Visit]]:
+        """Each with its ship or, outside the fleet, its cargo."""
+        of_fleet = [(name, visit) for name, log in self.logs.items() for visit in log.visits]
+        return [*of_fleet, *self.outside.items()]
+
+    def place_for(self, name: str, ship: str) -> Fpso | Port:
+        """With the terms of a call that this ship has there. An outside ship has the place's own."""
+        place = self.navigator.places[name]
+        return self.scenario.terms_at(place, self.logs[ship].tanker) if ship in self.logs else place
 
     @cached_property
     def _at_place(self) -> dict[str, list[Pumping]]:
@@ -93,39 +117,65 @@ class History:
         return found
 
     def flows(self, key: TankKey) -> list[Span]:
-        return [s for p in self._at_place[key[0]] if is_of(key, p.place, p.part.grade) for s in p.spans]
+        return _spans(key, self._at_place[key[0]])
 
     def level_at(self, key: TankKey, hour: float) -> tuple[float, float]:
         """With what was lost by then."""
-        return self.storages[key].level_at(self.flows(key), self.readings.get(key, ()), hour)
+        storage, flows = self.storages[key], self.flows(key)
+        # Reports may put more or less of the pumping before the start than the stock there allows for.
+        earlier_m3 = done_by(flows, 0) - done_by(_spans(key, self.booked), 0)
+        level_m3 = storage.level(storage.record.stock_m3) - earlier_m3
+        return storage.level_at(level_m3, flows, self.readings.get(key, ()), hour)
+
+    def lost_in_hand_m3(self, key: TankKey) -> float:
+        """What will be lost before the calls in hand are over, though others may begin at other berths."""
+        storage, (level_m3, _) = self.storages[key], self.level_at(key, self.to_h)
+        end_h = max([self.to_h, *(span.to_h for span in self.flows(key))])
+        if not storage.follow(level_m3, self.flows(key), self.to_h, end_h)[1]:
+            return 0.0
+        return storage.follow(level_m3, replace(self, to_h=end_h).flows(key), self.to_h, end_h)[1]
 
     def stock_m3(self, key: TankKey, hour: float) -> float:
         return self.storages[key].stock(self.level_at(key, hour)[0])
 
     def on_board(self, ship: str, hour: float) -> Hold:
         """Truly, at that hour, with a call in hand counted only as far as it has got."""
-        hold, pumpings, _ = self.ledger_at(ship, hour)
-        for pumping in (*pumpings, *(p for p in self.pumpings if p.ship == ship and not p.is_new)):
+        hold, pumpings, *_ = self.ledger_at(ship, hour)
+        for pumping in pumpings:
             sign = -1 if pumping.place in self.stowage.fpsos else 1
             hold = changed(hold, [resized(pumping.part, pumping.left_m3(hour))], sign)
         return hold
 
     def ledger_at(self, name: str, hour: float) -> Ledger:
         log = self.logs[name]
-        hold, pumpings, written_off_m3 = log.vessel.on_board, [], 0.0
+        hold, written_off_m3 = log.vessel.on_board, 0.0
+        pumpings: list[Pumping] = []
+        left_on_board: list[tuple[str, float]] = []
+        not_lifted: list[tuple[str, float]] = []
         soundings = [s for s in self.soundings if s.target == name and (s.at_h or 0) <= hour]
         for visit in log.visits[: log.begun(hour)]:
             while soundings and (soundings[0].at_h or 0) <= visit.start_h:
                 hold = self._sounded(hold, soundings.pop(0))
-            moved = self._moved(hold, visit)
+            place, moved = visit.call.place, self._moved(hold, visit)
+            if self.stowage.lifts(visit.call):
+                if left_on_board and not fits(log.tanker, changed(hold, [resized(moved[0], 1)], 1)):
+                    hold = (self.stowage.lifted(place, total_m3(hold), None),)  # loaded on top, and mixed
+                over_m3 = total_m3(hold) + visit.volume_m3 - log.tanker.capacity_m3
+                if not visit.measured and VOLUME_TOLERANCE_M3 < over_m3 < _MOST_CUT_SHARE * visit.volume_m3:
+                    moved = (resized(moved[0], visit.volume_m3 - over_m3),)
+                    not_lifted.append((place, over_m3))
+                hold = changed(hold, moved, 1)
+            else:
+                before_m3, hold = total_m3(hold), changed(hold, moved, -1)
+                if visit.measured:
+                    hold = changed(hold, _remains(hold, moved, visit), -1)
+                    written_off_m3 += before_m3 - total_m3(moved) - total_m3(hold)
+                    if hold and visit.empties:
+                        left_on_board.append((place, total_m3(hold)))
             pumpings += [_pumping(visit, name, part) for part in moved]
-            hold = changed(hold, moved, 1 if self.stowage.lifts(visit.call) else -1)
-            if visit.measured and not self.stowage.lifts(visit.call):
-                remains = _remains(hold, moved, visit)
-                hold, written_off_m3 = changed(hold, remains, -1), written_off_m3 + total_m3(remains)
         for sounding in soundings:
             hold = self._sounded(hold, sounding)
-        return Ledger(hold, pumpings, written_off_m3)
+        return Ledger(hold, pumpings, written_off_m3, left_on_board, not_lifted)
 
     def discharged(self, log: Log, index: int) -> Hold:
         """The kinds of oil that one of a ship's discharges moves."""
@@ -170,6 +220,10 @@ def parts_meant(hold: Hold, actual: Actual) -> Hold:
     return tuple(part for part in graded if not part.cargo) or graded
 
 
+def _spans(key: TankKey, pumpings: Iterable[Pumping]) -> list[Span]:
+    return [span for p in pumpings if is_of(key, p.place, p.part.grade) for span in p.spans]
+
+
 def _spread(volume_m3: float, spans: tuple[Span, ...]) -> tuple[Span, ...]:
     whole = sum(span.amount for span in spans)
     return tuple(Span(a, max(b, a + _INSTANT_H), volume_m3 * amount / whole) for a, b, amount in spans)
@@ -181,16 +235,31 @@ def _pumping(visit: Visit, ship: str | None, part: OnBoard) -> Pumping:
     return Pumping(visit.call.place, ship, part, _spread(part.volume_m3, spans))
 
 
+def _booked(call: CallInHand) -> list[Pumping]:
+    return [_pumping(visit_of(call, 0), call.ship, part) for part in call.parts]
+
+
 def replayed_history(scenario: Scenario, plan: Plan, to_h: float) -> History:
-    outcome = audit(scenario, plan)
-    logs = logs_of(scenario, (*plan.ships, *idle_ships(scenario, plan, {})), outcome)
-    made, outside = {lift.cargo: lift for lift in outcome.outside_lifts}, {}
+    outcome, in_hand = audit(scenario, plan), calls_in_hand(scenario)
+    ships = (*plan.ships, *idle_ships(scenario, plan, {}))
+    logs = {
+        log.vessel.name: with_call_in_hand(scenario, log, in_hand)
+        for log in logs_of(scenario, ships, outcome)
+    }
+    outside = {
+        call.nomination.name: visit_of(call, call.place.mooring_h)
+        for call in in_hand
+        if call.nomination and not call.ship
+    }
+    made = {lift.cargo: lift for lift in outcome.outside_lifts}
     for lift in plan.outside_lifts:
-        call, went = outside_call(scenario, lift), made.get(lift.cargo)
-        hours = (went.moor_h,) * 3 + (went.start_h, went.end_h) if went else (inf,) * 5
-        outside[lift.cargo] = Visit(call, went.volume_m3 if went else call.volume_m3, *hours)
+        call = outside_call(scenario, lift)
+        if went := made.get(lift.cargo):
+            hours = went.moor_h, went.moor_h, went.moor_h, went.start_h, went.end_h
+            outside[lift.cargo] = Visit(call, went.volume_m3, *hours)
+        else:
+            outside[lift.cargo] = Visit(call, call.volume_m3)
     lasting = plan.replace(disturbances=[d for d in plan.disturbances if d.kind in ("close", "production")])
-    true = disturbed(with_true_stocks(scenario), lasting, to_h, wary=False)
-    return History(
-        true, to_h, Navigator(scenario), Stowage(scenario), {g.vessel.name: g for g in logs}, outside
-    )
+    true = disturbed(with_true_stocks(with_calls_reopened(scenario, in_hand)), lasting, to_h, wary=False)
+    booked = tuple(pumping for call in in_hand for pumping in _booked(call))
+    return History(true, to_h, Navigator(scenario), Stowage(true), logs, outside, outcome, booked)

@@ -14,7 +14,9 @@ from fgsp._operations.tracking.stowage import Hold, changed, contents_of, resize
 from fgsp._solvers.common.clock import mooring_windows
 
 _SAME_CALL_H = 96  # a report further than this from the planned hour is of another call
+_LIKE_SHARE = 0.25  # a reported volume this near to a call's is likely to be of that call
 _THERE_NM = 2  # a ship this near a place is at it
+_ROUNDING_H = 1 / 60  # a sheet gives hours to the minute
 _JUST_H = 2e-4  # before an hour, by more than rounding
 
 
@@ -23,18 +25,39 @@ def reported_call(history: History, log: Log, actual: Actual) -> int | None:
     hour = history.to_h if actual.at_h is None else actual.at_h
     begun, found = log.begun(max(hour, history.to_h)), []
     for index, visit in enumerate(log.visits[: begun + 1]):
-        call, lifts = visit.call, history.stowage.lifts(visit.call)
-        if lifts != (actual.kind == "lift") or actual.place not in (None, call.place):
+        call = visit.call
+        if history.stowage.lifts(call) != (actual.kind == "lift") or actual.place not in (None, call.place):
             continue
+        if actual.kind == "lift" and actual.cargo and call.cargo == actual.cargo:
+            return index
         own, others = share_meant(history, log, actual, index)
-        if (visit.reported or visit.confirmed) and not others:
+        # Another row is about this call already. This one is too, unless its hour shows it to be another.
+        is_taken = (visit.reported or visit.confirmed) and not others
+        if is_taken and not _may_repeat(history, log, visit, actual):
             continue
-        if actual.cargo and (call.cargo == actual.cargo or own):
+        if actual.cargo and own:
             return index
         apart_h = abs(min(visit.start_h, max(call.start_h, hour)) - hour)
-        if actual.at_h is None or apart_h <= _SAME_CALL_H:
-            found.append((actual.at_h is None and index == begun, apart_h, index))
-    return min(found)[2] if found else None
+        if actual.at_h is None:  # then it is the latest call of about that size, best one that is still open
+            is_unlike = (
+                abs((actual.volume_m3 or visit.volume_m3) - visit.volume_m3) > _LIKE_SHARE * visit.volume_m3
+            )
+            found.append((index == begun, is_taken, is_unlike, apart_h, index))
+        elif apart_h <= _SAME_CALL_H:
+            found.append((False, False, False, apart_h, index))
+    return min(found)[-1] if found else None
+
+
+def _may_repeat(history: History, log: Log, visit: Visit, actual: Actual) -> bool:
+    """Whether the two could not both have been made, as one would have run into the other."""
+    if actual.cargo and visit.call.cargo:
+        return False
+    if actual.at_h is None:
+        return True
+    place = history.place_for(visit.call.place, log.vessel.name)
+    end_h = actual.at_h + pumping_h(place, actual.volume_m3 or visit.volume_m3)
+    overlap_h = min(end_h, visit.end_h) - max(actual.at_h, visit.start_h)
+    return overlap_h > _ROUNDING_H or abs(actual.at_h - visit.start_h) <= _ROUNDING_H
 
 
 def share_meant(history: History, log: Log, actual: Actual, index: int) -> tuple[Hold, Hold]:
@@ -55,7 +78,7 @@ def confirmed(history: History, log: Log, actual: Actual) -> Log:
 def as_reported(history: History, visit: Visit, actual: Actual) -> Visit:
     if actual.volume_m3 == 0:
         return _moored(history, visit, max(history.to_h, visit.arrive_h))
-    call, place = visit.call, history.navigator.places[visit.call.place]
+    call, place = visit.call, history.place_for(visit.call.place, actual.target)
     if actual.kind == "lift" and actual.cargo:
         call = call.replace(cargo=actual.cargo)
     elif actual.kind == "discharge" and (actual.cargo or actual.grade) and not visit.empties:
@@ -132,13 +155,13 @@ def without_cargo(history: History, log: Log, cargo: str) -> Log:
 
 
 def with_pumping_ahead(history: History, log: Log, hour: float, more_m3: float) -> Log | None:
-    """If the ship is alongside, what it has on board tells how far the pumping has got."""
+    """If the ship is alongside, `more_m3` of its last call's oil on board tells how far that has got."""
     done = log.begun(hour)
     if not done or not (visit := log.visits[done - 1]).volume_m3 or hour <= visit.start_h:
         return None
-    # A call that should be over is still going on only if its volume is vouched for.
+    # A call that should be over may still be going on only if a report has it off its plan.
     is_there = whereabouts(history.navigator, log, hour).fix.place == visit.call.place
-    if visit.end_h <= hour and not (is_there and (visit.reported or visit.confirmed)):
+    if visit.end_h <= hour and not (is_there and visit.reported):
         return None
     more_h = more_m3 * (visit.end_h - visit.start_h) / visit.volume_m3
     got_to_h = min(hour, visit.end_h) + (more_h if history.stowage.lifts(visit.call) else -more_h)
@@ -163,12 +186,11 @@ def with_eta(history: History, log: Log, actual: Actual, hour: float, eta_h: flo
     """The ship is as far off as its planned speed would need, or else it leaves late."""
     navigator, index = history.navigator, next_call(log, actual, hour)
     visit = log.visits[index] if index < len(log.visits) else None
+    log = replace(log, eta=(actual.place or log.visits[index].call.place, eta_h))
     if visit is None or actual.place not in (None, visit.call.place):
         assert actual.place
-        knots, fix = (
-            visit.call.knots if visit else log.tanker.speeds[0].knots,
-            whereabouts(navigator, log, hour).fix,
-        )
+        knots = visit.call.knots if visit else log.tanker.speeds[0].knots
+        fix = whereabouts(navigator, log, hour).fix
         spare_nm = navigator.nm(fix, actual.place) - (eta_h - hour) * knots
         log = _sighted(history, log, index, navigator.sailed(fix, actual.place, max(spare_nm, 0)), hour)
         return replace(log, bound_for=actual.place, ready_h=hour + max(-spare_nm, 0) / knots)
@@ -179,7 +201,12 @@ def with_eta(history: History, log: Log, actual: Actual, hour: float, eta_h: flo
     depart_h = eta_h - navigator.nm(origin, visit.call.place) / visit.call.knots
     if index in log.sightings:
         depart_h = max(depart_h, hour)
-    log = replace(log, ready_h=depart_h)
+    # Yesterday's ETA may have had it leave late.
+    free_h = min(log.vessel.available_h or 0.0, max(depart_h, 0.0))
+    vessel = (
+        log.vessel.model_copy(update={"available_h": free_h}) if log.vessel.reported_eta_at else log.vessel
+    )
+    log = replace(log, vessel=vessel, ready_h=depart_h)
     return knocked_on(history, _resailed(history, log, index, depart_h), index + 1)
 
 
@@ -190,6 +217,7 @@ def with_position(history: History, log: Log, actual: Actual, hour: float) -> Lo
     heading = actual.place if position else None
     if expected.place and (fix.place == expected.place or _is_near(position, expected)):
         return log
+    log = replace(log, vessel=log.vessel.model_copy(update={"reported_eta_h": None}))  # it is overtaken
     if done and (last := log.visits[done - 1]).end_h > hour:  # it should be alongside, and is not
         is_early = hour > (last.start_h + last.end_h) / 2 if heading is None else heading != last.call.place
         if last.reported or is_early:

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from math import inf
 from typing import TypeVar
 
-from fgsp._model.base import HOURS_TOLERANCE, VOLUME_TOLERANCE_M3
+from fgsp._model.base import HOURS_TOLERANCE, M3_PER_BBL, VOLUME_TOLERANCE_M3
 from fgsp._model.display import Display
 from fgsp._model.scenario import Fpso, Period, Port, Scenario, Transfer
 from fgsp._operations.revising.outlook import INDEFINITE_H
 from fgsp._operations.rolling.history import History
 from fgsp._operations.rolling.shifting import (
     M3_DIGITS,
+    SECOND_H,
     periods_ahead,
     shifted,
     tidy_h,
@@ -22,7 +23,6 @@ from fgsp._operations.rolling.tanks import Storage, is_of, with_storages
 from fgsp._operations.tracking.logbook import done_by
 
 P = TypeVar("P", Fpso, Port)
-_SECOND_H = 1.5 / 3600  # with room for rounding
 
 
 def rolled_places(history: History, notes: list[str]) -> Scenario:
@@ -46,11 +46,25 @@ def rolled_places(history: History, notes: list[str]) -> Scenario:
 
 def _in_hand(history: History) -> Iterator[Transfer]:
     for pumping in history.pumpings:
-        place, ship, part, spans, _ = pumping
-        if (left_m3 := round(pumping.left_m3(history.to_h), M3_DIGITS)) > 0:
-            from_h, to_h = (max(tidy_h(h - history.to_h), 0) for h in (spans[0].from_h, spans[-1].to_h))
-            names = {"place": place, "ship": ship, "cargo": part.cargo, "grade": part.grade}
-            yield Transfer.model_validate(names | {"volume_m3": left_m3, "from_h": from_h, "to_h": to_h})
+        place, ship, part, spans = pumping
+        if (left_m3 := round(pumping.left_m3(history.to_h), M3_DIGITS)) <= 0:
+            continue
+        cargo = history.stowage.cargoes.get(part.cargo or "")
+        due_h = cargo.to_h if cargo and place == cargo.fpso else part.deliver_to_h
+        fields = {
+            "place": place,
+            "ship": ship,
+            "cargo": part.cargo,
+            "grade": part.grade,
+            "volume_m3": left_m3,
+            "pumped_m3": max(round(part.volume_m3 - left_m3, M3_DIGITS), 0.0),
+            "from_h": max(tidy_h(spans[0].from_h - history.to_h), 0.0),
+            "to_h": max(tidy_h(spans[-1].to_h - history.to_h), 0.0),
+            "due_h": None if due_h is None else tidy_h(due_h - history.to_h),
+            "late_cost_per_h": part.late_cost_per_h,
+            "owner": part.owner,
+        }
+        yield Transfer.model_validate({key: value for key, value in fields.items() if value is not None})
 
 
 def _rolled_storage(history: History, old: Storage, notes: list[str]) -> tuple[Storage, float]:
@@ -61,7 +75,7 @@ def _rolled_storage(history: History, old: Storage, notes: list[str]) -> tuple[S
     to_h, flows, display = history.to_h, history.flows(old.key), Display.of(history.scenario)
     level_m3, _ = history.level_at(old.key, to_h)
     end_h = max([to_h, *(span.to_h for span in flows)])
-    after_m3, lost_m3 = old.follow(level_m3, flows, to_h, end_h)
+    after_m3, _ = old.follow(level_m3, flows, to_h, end_h)
     name = " ".join(filter(None, old.key))
     if after_m3 < -VOLUME_TOLERANCE_M3:
         state = "is" if end_h == to_h else "would be left"
@@ -70,10 +84,17 @@ def _rolled_storage(history: History, old: Storage, notes: list[str]) -> tuple[S
     if any(old.level(m3) > old.top_m3 + VOLUME_TOLERANCE_M3 for _, m3 in history.readings.get(old.key, ())):
         limit = "over its capacity" if old.loads else "under its minimum"
         notes.append(f"{name} reads {limit}, and is taken to be at it.")
-    booked_m3 = round(level_m3 - lost_m3 - done_by(flows, inf) + done_by(flows, to_h), M3_DIGITS)
+    left_m3 = done_by(flows, inf) - done_by(flows, to_h)
+    booked_m3 = round(level_m3 - history.lost_in_hand_m3(old.key) - left_m3, M3_DIGITS)
     new, advanced_m3 = _rates_ahead(old, to_h).paused(max(-booked_m3, 0))
-    stock_m3 = round(old.stock(max(booked_m3 + advanced_m3, 0)), M3_DIGITS)
+    stock_m3 = _rounded(old.stock(max(booked_m3 + advanced_m3, 0)), old, display)
     return new.with_fields(stock_m3=stock_m3), round(advanced_m3, M3_DIGITS)
+
+
+def _rounded(stock_m3: float, storage: Storage, display: Display) -> float:
+    """To a barrel, or a tenth of a cubic metre: far within the tolerance, so a tight plan stays valid."""
+    rounded_m3 = round(stock_m3 / M3_PER_BBL) * M3_PER_BBL if display.barrels else round(stock_m3, 1)
+    return min(max(rounded_m3, storage.record.min_stock_m3), storage.capacity_m3)
 
 
 def _rates_ahead(storage: Storage, by_h: float) -> Storage:
@@ -90,15 +111,10 @@ def _rates_ahead(storage: Storage, by_h: float) -> Storage:
 
 def _busy_until_h(history: History) -> dict[str, list[float]]:
     """When each berth that is taken at the new start comes free."""
-    stays = {(t.place, t.ship or t.cargo): t.to_h for t in history.scenario.transfers if t.volume_m3}
-    visits = [(name, visit) for name, log in history.logs.items() for visit in log.visits]
-    for name, visit in (*visits, *history.outside.items()):
-        if visit.has_begun(history.to_h):
-            stays[visit.call.place, name] = visit.end_h
     busy = defaultdict(list)
-    for (place, _), end_h in stays.items():
-        if end_h > history.to_h + HOURS_TOLERANCE:
-            busy[place].append(whole_seconds(end_h - history.to_h))
+    for _, visit in history.visits:
+        if visit.has_begun(history.to_h) and visit.end_h > history.to_h + HOURS_TOLERANCE:
+            busy[visit.call.place].append(whole_seconds(visit.end_h - history.to_h))
     return busy
 
 
@@ -106,7 +122,7 @@ def _rolled_place(history: History, place: P, busy_until_h: list[float]) -> P:
     closed: tuple[Period, ...] = periods_ahead(place.closed, history.to_h)
     if (berths := place.berths) and len(busy_until_h) >= berths:
         until_h = sorted(busy_until_h)[-berths]
-        if not any(period.from_h == 0 and period.to_h >= until_h - _SECOND_H for period in closed):
+        if not any(period.from_h == 0 and period.to_h >= until_h - SECOND_H for period in closed):
             closed = (Period(from_h=0, to_h=until_h), *closed)
     place = updated(place, closed=closed)
     opens, closes = place.mooring_from_hour, place.mooring_to_hour
@@ -123,8 +139,7 @@ def _lift_window(history: History, fpso: Fpso, notes: list[str]) -> Fpso:
     fpso = shifted(fpso, to_h, "earliest_h", "latest_h", least_h=0.0)
     if latest_h is None:
         return fpso
-    visits = [*history.outside.values(), *(visit for log in history.logs.values() for visit in log.visits)]
-    begun = {visit.has_begun(to_h) for visit in visits if visit.call.place == fpso.name}
+    begun = {visit.has_begun(to_h) for _, visit in history.visits if visit.call.place == fpso.name}
     if latest_h >= to_h and begun != {True}:
         return fpso
     if True not in begun:

@@ -11,10 +11,10 @@ from fgsp._model.errors import InputError
 from fgsp._model.plan import Call, Plan
 from fgsp._operations.rolling import log_edits
 from fgsp._operations.rolling.differences import Difference, difference, tank_meant
-from fgsp._operations.rolling.history import History, parts_meant
+from fgsp._operations.rolling.history import History, Pumping, parts_meant
 from fgsp._operations.tracking.logbook import Log, Visit
 from fgsp._operations.tracking.navigation import position_of
-from fgsp._operations.tracking.stowage import total_m3
+from fgsp._operations.tracking.stowage import changed, total_m3
 
 _ORDER = {"lift": 0, "discharge": 0, "position": 1, "eta": 2, "cargo": 3, "stock": 4}
 _GAUGE_SHARE = 0.02  # a tank that reads no more than this over its capacity is full
@@ -51,34 +51,41 @@ def _named(actual: Actual) -> str:
 
 
 def _checked(history: History, plan: Plan, actuals: Iterable[Actual]) -> list[Actual]:
-    checked, problems, seen = [], [], dict[object, Actual]()
-    for actual in actuals:
-        data = actual.model_dump(exclude_none=True)
-        wrong = [f"{key}: {message}" for key, message in name_problems(history.scenario, plan, data)]
-        if not wrong:
-            actual = _explicit(history, Actual(**data))
-            wrong = list(_problems(history, actual))
-            key = actual.kind, actual.target, actual.at_h, actual.place, actual.grade, actual.cargo
-            if key in seen and seen[key] != actual:
-                wrong.append("it is given twice, with different figures. Keep one.")
-            checked += [] if key in seen else [actual]
-            seen[key] = actual
+    checked: dict[object, Actual] = {}
+    problems = []
+    for given in actuals:
+        actual, wrong = _examined(history, plan, given)
+        key = actual.kind, actual.target, actual.at_h, actual.place, actual.grade, actual.cargo
+        if checked.setdefault(key, actual) != actual:
+            wrong.append("it is given twice, with different figures. Keep one.")
         problems += [f"{_named(actual)}: {message}" for message in wrong]
     if problems:
         raise InputError(*problems)
-    return checked
+    return list(checked.values())
+
+
+def report_problems(history: History, plan: Plan, actual: Actual) -> list[str]:
+    """What is wrong with one report, taken alone."""
+    return _examined(history, plan, actual)[1]
+
+
+def _examined(history: History, plan: Plan, actual: Actual) -> tuple[Actual, list[str]]:
+    """The report with its names and defaults made explicit, and its problems."""
+    data = actual.model_dump(exclude_none=True)
+    if wrong := [f"{key}: {message}" for key, message in name_problems(history.scenario, plan, data)]:
+        return actual, wrong
+    actual = _explicit(history, Actual(**data))
+    return actual, list(_problems(history, actual))
 
 
 def _explicit(history: History, actual: Actual) -> Actual:
     if actual.kind == "eta" and actual.eta_h is None:
         return actual.replace(at_h=history.to_h, eta_h=actual.at_h)
     if actual.kind == "lift":
-        cargo = history.stowage.cargoes.get(
-            actual.cargo or "" if actual.target in history.logs else actual.target
-        )
+        is_ship = actual.target in history.logs
+        cargo = history.stowage.cargoes.get((actual.cargo or "") if is_ship else actual.target)
         if cargo is None:
             return actual
-        is_ship = actual.target in history.logs
         target = actual.target if is_ship else _carrier(history, cargo.name) or cargo.name
         return actual.replace(target=target, cargo=cargo.name, place=actual.place or cargo.fpso)
     if actual.kind == "discharge":
@@ -92,18 +99,21 @@ def _carrier(history: History, cargo: str) -> str | None:
     for name, log in history.logs.items():
         if cargo in {*(visit.call.cargo for visit in log.visits), *(p.cargo for p in log.vessel.on_board)}:
             return name
-    return next((t.ship for t in history.scenario.transfers if t.cargo == cargo), None)
+    return None
 
 
 def _problems(history: History, actual: Actual) -> Iterator[str]:
     display, hour = Display.of(history.scenario), _hour(history, actual)
     is_transfer, log = actual.kind in ("lift", "discharge"), history.logs.get(actual.target)
-    if hour < -HOURS_TOLERANCE:
+    if hour < -HOURS_TOLERANCE and not (is_transfer and _is_of_call_in_hand(history, actual)):
         yield f"{display.moment(hour)} is before the scenario's start. Report the stock or cargo now."
     elif hour > history.to_h and not is_transfer:
         yield f"{display.moment(hour)} is after the time rolled to, {display.moment(history.to_h)}."
-    most_m3 = history.storages[tank_meant(history, actual)].capacity_m3 if actual.kind == "stock" else inf
-    most_m3 = log.tanker.capacity_m3 if log and actual.kind != "stock" else most_m3
+    if actual.kind == "stock":
+        key = tank_meant(history, actual)  # an earlier report may have left the tank over its capacity
+        most_m3 = max(history.storages[key].capacity_m3, history.stock_m3(key, min(hour, history.to_h)))
+    else:
+        most_m3 = log.tanker.capacity_m3 if log else inf
     if (volume_m3 := actual.volume_m3 or 0) > most_m3 * (1 + _GAUGE_SHARE):
         hint = (
             "It looks like barrels read as m³."
@@ -126,6 +136,14 @@ def _problems(history: History, actual: Actual) -> Iterator[str]:
         and log_edits.next_call(log, actual, hour) == len(log.visits)
     ):
         yield "the plan has no further call for it. Give the place."
+
+
+def _is_of_call_in_hand(history: History, actual: Actual) -> bool:
+    """At the last roll. No other call can have begun before this scenario did."""
+    if log := history.logs.get(actual.target):
+        index = log_edits.reported_call(history, log, actual)
+        return index is not None and log.visits[index].was_in_hand
+    return actual.target in history.outside and history.outside[actual.target].was_in_hand
 
 
 def _applied(history: History, actual: Actual) -> History:
@@ -193,8 +211,12 @@ def _with_sounding(history: History, actual: Actual, hour: float) -> History:
     own = parts_meant(history.on_board(actual.target, hour), actual)
     volume_m3 = actual.volume_m3 or 0.0
     more_m3 = volume_m3 - total_m3(own)
-    if log := log_edits.with_pumping_ahead(history, history.logs[actual.target], hour, more_m3):
-        return replace(history, logs={**history.logs, actual.target: log})
+    last = _last_call(history, actual, hour)
+    if sounded_m3 := total_m3(pumping.part for pumping, is_sounded in last if is_sounded):
+        # The parts of a call are pumped evenly, so one of them tells how far the whole has got.
+        whole_m3 = more_m3 * total_m3(pumping.part for pumping, _ in last) / sounded_m3
+        if log := log_edits.with_pumping_ahead(history, history.logs[actual.target], hour, whole_m3):
+            return replace(history, logs={**history.logs, actual.target: log})
     booked = parts_meant(history.ledger_at(actual.target, hour).hold, actual)
     if not volume_m3 and (named := [part.cargo for part in booked if part.cargo]):
         fix = "Report its discharge or, with a volume of 0, that it is yet to be lifted."
@@ -205,17 +227,23 @@ def _with_sounding(history: History, actual: Actual, hour: float) -> History:
             raise InputError(f"{_named(actual)}: it was expected to be empty. Give the grade.")
         actual = actual.replace(grade=next(iter(grades), None))
     # The ledger counts the calls in hand as done.
-    is_pumping = any(
-        p.ship == actual.target and p.spans[0].from_h < hour and p.left_m3(hour) > 0 for p in history.pumpings
-    )
-    if is_pumping:
+    if any(is_sounded and p.spans[0].from_h < hour and p.left_m3(hour) > 0 for p, is_sounded in last):
         volume_m3 = max(total_m3(booked) + more_m3, 0)
     return replace(history, soundings=(*history.soundings, actual.replace(volume_m3=volume_m3)))
 
 
+def _last_call(history: History, sounding: Actual, hour: float) -> list[tuple[Pumping, bool]]:
+    """What the ship's last call moves, each part with whether the sounding takes it in."""
+    hold, pumpings, *_ = history.ledger_at(sounding.target, hour)
+    last = [p for p in pumpings if p.spans[0].from_h == pumpings[-1].spans[0].from_h]
+    meant = parts_meant(changed(hold, (pumping.part for pumping in last), 1), sounding)
+    kinds = {(part.grade, part.cargo) for part in meant}
+    return [(pumping, (pumping.part.grade, pumping.part.cargo) in kinds) for pumping in last]
+
+
 def _impossible(history: History) -> Iterator[str]:
     display = Display.of(history.scenario)
-    for name, (hold, _, _) in history.ledgers.items():
+    for name, (hold, *_) in history.ledgers.items():
         tanker, grades = history.logs[name].tanker, {part.grade for part in hold}
         if total_m3(hold) > tanker.capacity_m3 + VOLUME_TOLERANCE_M3:
             volumes = (

@@ -1,37 +1,53 @@
 """`roll`: today's scenario from yesterday's, its plan and this morning's actuals."""
 
-from collections.abc import Callable, Iterable, Iterator
+import threading
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 from math import inf
 
 from fgsp._auditing.disturbances import resolve
 from fgsp._auditing.outcome import Audit
+from fgsp._auditing.owners import Lifted, carried_owners
 from fgsp._io.actuals import Actual
-from fgsp._model.base import HOURS_TOLERANCE, VOLUME_TOLERANCE_M3
+from fgsp._model.base import HOURS_TOLERANCE
 from fgsp._model.display import Display, date_of
 from fgsp._model.errors import InputError
 from fgsp._model.plan import Plan
 from fgsp._model.result import Result
 from fgsp._model.scenario import Scenario
-from fgsp._operations.revising.changes import NOTICEABLE_H, Change
-from fgsp._operations.revising.choice import Candidate, Judge, bare, margin_for, settings_for
+from fgsp._operations.revising.causes import FirmChange, Setbacks
+from fgsp._operations.revising.changes import Change
+from fgsp._operations.revising.choice import Judge, bare, margin_for, settings_for
 from fgsp._operations.revising.kept import Kept
 from fgsp._operations.revising.restowing import restowed
 from fgsp._operations.revising.retiming import retimed
+from fgsp._operations.revising.revision import (
+    FreeSolve,
+    Reviser,
+    Revision,
+    is_as_planned,
+    revising,
+    time_limit_for,
+)
 from fgsp._operations.revising.search import searched_plans
+from fgsp._operations.revising.withdrawn import withdrawal_notes, without_withdrawn
 from fgsp._operations.rolling.differences import Difference, expected_actuals
 from fgsp._operations.rolling.fleet import plan_ahead, with_fleet
 from fgsp._operations.rolling.history import History, replayed_history
+from fgsp._operations.rolling.notes import news_in_words, roll_notes
 from fgsp._operations.rolling.places import rolled_places
 from fgsp._operations.rolling.reports import corrected
 from fgsp._operations.rolling.shifting import shifted, tidy_h, updated
-from fgsp._solvers.common.run import Progress, Run, Settings
-from fgsp._solvers.common.signals import interruptible
+from fgsp._solvers.common.run import Progress
 
 
 @dataclass(frozen=True)
 class Elapsed:
-    """What was done between the two starts. A call in hand counts as done."""
+    """What was done between the two starts. A call in hand counts as done.
+
+    If a report corrects a call that the last roll counted, the difference counts here, and may be negative.
+    """
 
     lifted_m3: float  # by the fleet
     outside_m3: float
@@ -39,6 +55,7 @@ class Elapsed:
     lost_production_m3: float
     unmet_demand_m3: float
     cargoes: tuple[str, ...]  # the named ones lifted
+    written_off_m3: float = 0.0  # by which measured discharges fell short of what was loaded
 
 
 @dataclass(frozen=True, repr=False)
@@ -55,6 +72,9 @@ class Roll(Result):
     outcome: Audit | None = None  # of the new plan
     doing_nothing: Audit | None = None  # of what is left of the old one
     changes: tuple[Change, ...] = ()
+    firm_changes: tuple[FirmChange, ...] = ()
+    free_solve: FreeSolve | None = None
+    left: Plan | None = None  # what is left of the old plan, in the new scenario's hours
 
 
 def roll(
@@ -66,38 +86,55 @@ def roll(
     extend_h: float = 0,
     new_plan: bool = True,
     margin_h: float | None = None,
-    time_limit_s: float = 8,
+    time_limit_s: float | None = None,
     seed: int = 0,
     workers: int | None = None,
     work_limit: float | None = None,
     on_progress: Callable[[Progress], None] | None = None,
+    cancel: threading.Event | None = None,
 ) -> Roll:
     """Replay the plan to `to_h`, let the actuals override it, and start a new scenario there.
 
     Its horizon ends `extend_h` after the old one's. The new plan is as close to the old as will do.
+    The time limit is 8 s, unless only a work limit is given.
     """
+    time_limit_s = time_limit_for(time_limit_s, work_limit, default_s=8)
     settings = settings_for(margin_for(scenario, plan, margin_h), time_limit_s, seed, workers, work_limit)
     _check(scenario, to_h, extend_h)
-    with interruptible() as interrupt:
-        run = Run(time_limit_s, interrupt, on_progress)
-        plan = bare(plan).replace(disturbances=resolve(scenario, plan, ()))
+    with revising(settings, time_limit_s, on_progress, cancel) as reviser:
+        given, notes = plan, withdrawal_notes(scenario, plan)
+        plan = without_withdrawn(scenario, bare(plan).replace(disturbances=resolve(scenario, plan, ())))
+        has_news = bool(notes or extend_h or margin_h is not None)
         planned = replayed_history(scenario, plan, to_h)
         history, differences = corrected(planned, plan, actuals)
-        notes = [found.doubt for found in differences if found.doubt]
-        rolled = _rolled(history, plan, extend_h, notes)
+        notes += [found.doubt for found in differences if found.doubt]
+        rolled = _rolled(scenario, history, plan, extend_h, notes)
         left = plan_ahead(history, rolled, plan)
-        notes += _notes(history, rolled, left)
+        notes += roll_notes(history, rolled, left)
         expected = tuple(expected_actuals(planned))
-        result = Roll(to_h, rolled, _elapsed(history), expected, tuple(differences), tuple(notes))
+        result = Roll(to_h, rolled, _elapsed(history), expected, tuple(differences), tuple(notes), left=left)
         if not new_plan:
             return result
+        has_news = has_news or bool(differences) or not is_as_planned(given, planned.outcome)
         judge = Judge(rolled, left, 0, settings.margin_h, Kept())
-        has_news = bool(differences or extend_h or margin_h is not None)
-        candidates = _candidates(judge, has_news, settings, run)
-    best = judge.best(candidates)
-    stopped = "interrupted" if interrupt.is_set() else candidates[-1].plan.stopped or "finished"
-    new, unchanged = judge.handed_over(best, stopped), candidates[0].outcome
-    return replace(result, plan=new, outcome=best.outcome, doing_nothing=unchanged, changes=best.changes)
+        news = news_in_words(history, differences)
+        revision, doing_nothing = _revised(reviser, judge, has_news, news, given)
+    return replace(result, doing_nothing=doing_nothing, **vars(revision))
+
+
+def _revised(
+    reviser: Reviser, judge: Judge, has_news: bool, news: dict[str, str], given: Plan
+) -> tuple[Revision, Audit]:
+    """Letting calls slip comes first, then making up time, then a search. With the audit of the first."""
+    scenario, kept = judge.scenario, judge.kept
+    stowed = restowed(scenario, _with_outside_lifts_ahead(scenario, judge.old), kept)
+    slipped = reviser.audited(judge, stowed)
+    setbacks = Setbacks(scenario, stowed, slipped.outcome, news, given.causes)
+    if slipped.outcome.valid and not has_news:
+        return reviser.revised(judge, [slipped], None, setbacks), slipped.outcome
+    hurried = reviser.audited(judge, retimed(scenario, stowed, kept, hurry=True))
+    search = partial(searched_plans, scenario, stowed, 0, kept, reviser.settings)
+    return reviser.revised(judge, [slipped, hurried], search, setbacks), slipped.outcome
 
 
 def _check(scenario: Scenario, to_h: float, extend_h: float) -> None:
@@ -112,7 +149,7 @@ def _check(scenario: Scenario, to_h: float, extend_h: float) -> None:
         raise InputError(f"at the horizon, {horizon}, no time is left to plan. Extend it, as by --extend 24.")
 
 
-def _rolled(history: History, plan: Plan, extend_h: float, notes: list[str]) -> Scenario:
+def _rolled(old: Scenario, history: History, plan: Plan, extend_h: float, notes: list[str]) -> Scenario:
     to_h, scenario = history.to_h, rolled_places(history, notes)
     cargoes = tuple(
         shifted(cargo, to_h, "from_h", "to_h", "deliver_from_h", "deliver_to_h")
@@ -121,58 +158,41 @@ def _rolled(history: History, plan: Plan, extend_h: float, notes: list[str]) -> 
     )
     horizon_h = tidy_h(scenario.horizon_h + extend_h - to_h)
     scenario = updated(scenario, start=date_of(scenario, to_h), horizon_h=horizon_h, cargoes=cargoes)
-    scenario = with_fleet(history, scenario, plan, notes)
+    scenario = with_fleet(history, _with_owners(history, old, scenario), plan, notes)
     try:
         return scenario.replace(**scenario.model_dump(by_alias=True, exclude_unset=True))
     except InputError as error:
         raise InputError(*(f"the rolled scenario, {problem}" for problem in error.problems)) from None
 
 
+def _with_owners(history: History, old: Scenario, rolled: Scenario) -> Scenario:
+    lifts = (
+        Lifted(pumping.place, pumping.part.owner, volume_m3)
+        for pumping, volume_m3 in history.moved
+        if pumping.place in history.stowage.fpsos
+    )
+    stocks_m3 = {fpso.name: fpso.stock_m3 for fpso in rolled.fpsos}
+    return updated(rolled, owners=carried_owners(old, stocks_m3, lifts))
+
+
 def _elapsed(history: History) -> Elapsed:
-    lost_m3 = {True: 0.0, False: 0.0}
+    shut_in_m3 = unmet_m3 = lifted_m3 = outside_m3 = delivered_m3 = 0.0
     for key, storage in history.storages.items():
-        end_h = max([history.to_h, *(span.to_h for span in history.flows(key))])
-        lost_m3[storage.loads] += history.level_at(key, end_h)[1]
-    moved_m3 = {"lifted": 0.0, "outside": 0.0, "delivered": 0.0}
-    for place, ship, part, _, is_new in history.pumpings:
-        kind = "delivered" if place in history.stowage.ports else "lifted" if ship else "outside"
-        moved_m3[kind] += part.volume_m3 * is_new
-    (lifted, outside, delivered), cargoes = moved_m3.values(), tuple(sorted(history.lifted_cargoes))
-    return Elapsed(lifted, outside, delivered, lost_m3[True], lost_m3[False], cargoes)
-
-
-def _notes(history: History, rolled: Scenario, left: Plan) -> Iterator[str]:
-    display = Display.of(rolled)
-    for name, ledger in history.ledgers.items():
-        if ledger.written_off_m3 > VOLUME_TOLERANCE_M3:
-            short = display.amount(ledger.written_off_m3)
-            yield f"{name} discharged {short} less than it had loaded, which is written off."
-    yield from _missed_terms(history)
-    for cargo in rolled.cargoes:
-        if cargo.to_h < 0:
-            yield f"{cargo.name} is not lifted, and its laycan is over. Move that, or take the cargo out."
-    if left.disturbances:
-        kinds = ", ".join(dict.fromkeys(f"{d.kind} {d.target}" for d in left.disturbances))
-        yield f"These disturbances are not over, and only the new plan records them: {kinds}."
-    known = {tanker.name for tanker in history.scenario.tankers}
-    for tanker in rolled.tankers:
-        if tanker.name not in known:
-            yield f"The ships in use are now listed by name. Further ones are of the type '{tanker.name}'."
-
-
-def _missed_terms(history: History) -> Iterator[str]:
-    """A cargo that is lifted leaves the scenario, so no later audit can tell how it went."""
-    display = Display.of(history.scenario)
-    for visit in (*(v for log in history.logs.values() for v in log.visits), *history.outside.values()):
-        cargo = history.stowage.cargoes.get(visit.call.cargo or "")
-        if cargo is None or not visit.has_begun(history.to_h):
-            continue
-        if abs(visit.volume_m3 - cargo.volume_m3) > cargo.tolerance * cargo.volume_m3 + VOLUME_TOLERANCE_M3:
-            terms = f"{display.volume(cargo.volume_m3)} ± {cargo.tolerance * 100:g}%"
-            yield f"{cargo.name} is {display.amount(visit.volume_m3)}, where {terms} was nominated."
-        for off_h, side in ((cargo.from_h - visit.start_h, "before"), (visit.start_h - cargo.to_h, "after")):
-            if off_h > NOTICEABLE_H:
-                yield f"The lift of {cargo.name} starts {off_h:,.1f} h {side} its laycan."
+        lost_m3 = history.level_at(key, history.to_h)[1] + history.lost_in_hand_m3(key)
+        if storage.loads:
+            shut_in_m3 += lost_m3
+        else:
+            unmet_m3 += lost_m3
+    for pumping, volume_m3 in history.moved:
+        if pumping.place in history.stowage.ports:
+            delivered_m3 += volume_m3
+        elif pumping.ship:
+            lifted_m3 += volume_m3
+        else:
+            outside_m3 += volume_m3
+    cargoes = tuple(sorted(history.lifted_cargoes - {pumping.part.cargo for pumping in history.booked}))
+    written_off_m3 = sum((ledger.written_off_m3 for ledger in history.ledgers.values()), 0.0)
+    return Elapsed(lifted_m3, outside_m3, delivered_m3, shut_in_m3, unmet_m3, cargoes, written_off_m3)
 
 
 def _with_outside_lifts_ahead(scenario: Scenario, plan: Plan) -> Plan:
@@ -181,20 +201,3 @@ def _with_outside_lifts_ahead(scenario: Scenario, plan: Plan) -> Plan:
     soonest_h = {cargo.name: mooring_h[cargo.fpso] for cargo in scenario.cargoes}
     lifts = (lift.replace(start_h=max(lift.start_h, soonest_h[lift.cargo])) for lift in plan.outside_lifts)
     return plan.replace(outside_lifts=tuple(lifts))
-
-
-def _candidates(judge: Judge, has_news: bool, settings: Settings, run: Run) -> list[Candidate]:
-    """Letting calls slip comes first, then making up time, then a search."""
-    scenario, kept = judge.scenario, judge.kept
-    stowed = restowed(scenario, _with_outside_lifts_ahead(scenario, judge.old), kept)
-    candidates = [judge.audited(stowed)]
-    if candidates[0].outcome.valid and not has_news:
-        return candidates
-    candidates.append(judge.audited(retimed(scenario, stowed, kept, hurry=True)))
-    best = judge.best(candidates)
-    # A priced loss breaks no rule, but after news it is worth a search.
-    declared_m3 = sum(loss.volume_m3 for loss in best.plan.losses)
-    if not judge.holds(best, best.outcome.cost) or declared_m3 > VOLUME_TOLERANCE_M3:
-        run.time_limit_s -= run.elapsed_s()  # each new plan is replayed as these were
-        candidates += map(judge.audited, searched_plans(scenario, stowed, 0, kept, settings, run))
-    return candidates

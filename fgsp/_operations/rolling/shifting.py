@@ -1,7 +1,7 @@
 """Moving hour 0 while all else keeps its date.
 
-Hours are kept to whole seconds and volumes to litres where they can be, so that a workbook can show them
-as dates and in barrels.
+Hours are kept to whole seconds and volumes on board to litres where they can be, so that a workbook can
+show them as dates and in barrels.
 """
 
 from collections.abc import Iterable
@@ -12,6 +12,7 @@ from fgsp._model.base import Record
 
 R = TypeVar("R", bound=Record)
 M3_DIGITS = 3
+SECOND_H = 1.5 / 3600  # with room for rounding
 _NOISE_S = 1e-4
 
 

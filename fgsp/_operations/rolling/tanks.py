@@ -72,10 +72,10 @@ class Storage:
         return level_m3, lost_m3
 
     def level_at(
-        self, flows: Sequence[Span], readings: Sequence[Reading], hour: float
+        self, level_m3: float, flows: Sequence[Span], readings: Sequence[Reading], hour: float
     ) -> tuple[float, float]:
-        """As `follow` from the start, taking up each reading on the way."""
-        level_m3, lost_m3, from_h = self.level(self.record.stock_m3), 0.0, 0.0
+        """As `follow` from this level at the start, taking up each reading on the way."""
+        lost_m3 = from_h = 0.0
         for read_h, stock_m3 in sorted(reading for reading in readings if reading[0] <= hour):
             lost_m3 += self.follow(level_m3, flows, from_h, read_h)[1]
             level_m3, from_h = min(self.level(stock_m3), self.top_m3), read_h
@@ -98,9 +98,8 @@ class Storage:
         # Of changes that overlap, the one that starts last holds: so there is one for each step.
         kind = ProductionChange if self.loads else ConsumptionChange
         pauses = [kind(from_h=hour, to_h=until_h, **{f"{self.flow}_m3_per_h": 0}) for hour in starts]
-        return self.with_fields(**{f"{self.flow}_changes": (*self.changes, *pauses)}), self.rise_m3(
-            0, until_h
-        )
+        paused = self.with_fields(**{f"{self.flow}_changes": (*self.changes, *pauses)})
+        return paused, self.rise_m3(0, until_h)
 
     def unpaused(self) -> "Storage":
         changes = list(self.changes)

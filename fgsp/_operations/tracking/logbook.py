@@ -52,7 +52,8 @@ class Visit:
     empties: bool = False  # the ship is empty afterwards
     reported: bool = False  # it went as an actual says
     measured: bool = False  # that gave a volume of its own, which need not be all on board
-    confirmed: bool = False  # an actual has it as planned, so no other is about it
+    confirmed: bool = False  # an actual has it as planned
+    was_in_hand: bool = False  # at the last roll
 
     def has_begun(self, hour: float) -> bool:
         """Rounding in a plan may put what begins now just before now."""
@@ -67,6 +68,7 @@ class Log:
     sightings: Mapping[int, Fix] = field(default_factory=dict)  # where the leg to a call was taken up from
     ready_h: float = 0  # it cannot leave sooner
     bound_for: str | None = None  # by report, and not as planned
+    eta: tuple[str, float] | None = None  # the place and the hour, as reported this morning
 
     def begun(self, hour: float) -> int:
         return sum(visit.has_begun(hour) for visit in self.visits)
@@ -135,13 +137,14 @@ def idle_ships(scenario: Scenario, plan: Plan, most: Mapping[str, int]) -> Itera
     """Those that the plan does not name: all that are listed, and at most so many of each other type."""
     taken = {ship.name for ship in plan.ships}
     yield from (Ship(name=s.name, tanker=s.tanker, calls=()) for s in scenario.ships if s.name not in taken)
-    listed, taken = {ship.tanker for ship in scenario.ships}, taken | {ship.name for ship in scenario.ships}
+    taken |= {ship.name for ship in scenario.ships}
+    listed_types = {ship.tanker for ship in scenario.ships}
     for tanker in scenario.tankers:
-        if tanker.name not in listed:
-            spare, used = most.get(tanker.name, 0), sum(ship.tanker == tanker.name for ship in plan.ships)
-            if tanker.count is not None or tanker.cargo_m3:
-                spare = min(spare, (1 if tanker.count is None else tanker.count) - used)
-            names = (name for n in count(1) if (name := f"{tanker.name}-{n}") not in taken)
-            yield from (
-                Ship(name=name, tanker=tanker.name, calls=()) for name in islice(names, max(spare, 0))
-            )
+        if tanker.name in listed_types:
+            continue
+        spare = most.get(tanker.name, 0)
+        if tanker.count is not None or tanker.cargo_m3:
+            used = sum(ship.tanker == tanker.name for ship in plan.ships)
+            spare = min(spare, (1 if tanker.count is None else tanker.count) - used)
+        names = (name for n in count(1) if (name := f"{tanker.name}-{n}") not in taken)
+        yield from (Ship(name=name, tanker=tanker.name, calls=()) for name in islice(names, max(spare, 0)))

@@ -48,7 +48,8 @@ class Stowage:
         return call.place in self.fpsos
 
     def takes(self, port: str, part: OnBoard) -> bool:
-        return self.ports[port].takes(part.grade) and part.port in (None, port)
+        is_refused = self.ports[port].cargoes_only and not part.cargo
+        return self.ports[port].takes(part.grade) and part.port in (None, port) and not is_refused
 
     def after(self, hold: Hold, call: Call) -> Hold:
         return changed(hold, self.moved(hold, call), 1 if self.lifts(call) else -1)
@@ -68,10 +69,12 @@ class Stowage:
         )
 
     def lifted(self, fpso: str, volume_m3: float, name: str | None) -> OnBoard:
-        """A named cargo takes its terms of delivery with it."""
+        """A named cargo takes its terms of delivery and its owner with it."""
         part = OnBoard.model_construct(volume_m3=volume_m3, grade=self.fpsos[fpso].grade, cargo=name)
         if name is None or (cargo := self.cargoes.get(name)) is None:
             return part
-        terms = {key: getattr(cargo, key) for key in ("port", "deliver_to_h", "late_cost_per_h")}
+        terms = {
+            key: getattr(cargo, key) for key in ("port", "deliver_to_h", "late_cost_per_h", "owner", "buyer")
+        }
         opens_h = cargo.deliver_from_h
         return part.model_copy(update=terms | {"deliver_from_h": opens_h if (opens_h or 0) > 0 else None})

@@ -7,6 +7,7 @@ from fgsp._auditing.outcome import Audit
 from fgsp._model.base import VOLUME_TOLERANCE_M3
 from fgsp._model.display import Display
 from fgsp._model.scenario import Scenario
+from fgsp._operations.revising.causes import FirmChange
 from fgsp._operations.revising.changes import NOTICEABLE_H, Booking, Change
 from fgsp._operations.rolling.differences import Difference
 from fgsp._operations.rolling.tanks import storages, with_true_stocks
@@ -37,12 +38,21 @@ def kept(display: Display, bookings: Iterable[Booking]) -> Table:
 
 
 def changes(display: Display, found: Iterable[Change]) -> Table:
-    rows = [
-        _call_row(Booking(change.new_ship or change.old_ship or "", change.call))
-        | {"kind": change.kind, "change": _in_words(display, change)}
-        for change in found
-    ]
+    rows = [_change_row(display, change) for change in found]
     return Table("Changes", [*_call_columns(display), Column("change", "Change")], rows)
+
+
+def firm_changes(display: Display, found: Iterable[FirmChange]) -> Table:
+    """Without the volume, which the table of changes gives: the reasons need the room."""
+    columns = [column for column in _call_columns(display) if column.key != "volume_m3"]
+    rows = [_change_row(display, one.change) | {"reason": one.reason} for one in found]
+    title = "Changed in the firm period, beyond its rule"
+    return Table(title, [*columns, Column("change", "Change"), Column("reason", "Why")], rows)
+
+
+def _change_row(display: Display, change: Change) -> dict[str, object]:
+    booking = Booking(change.new_ship or change.old_ship or "", change.call)
+    return _call_row(booking) | {"kind": change.kind, "change": _in_words(display, change)}
 
 
 def _in_words(display: Display, change: Change) -> str:

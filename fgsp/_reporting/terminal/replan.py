@@ -1,19 +1,21 @@
 """A replan and a repair, on the terminal and as JSON."""
 
 from collections import Counter
-from dataclasses import replace
+from dataclasses import asdict
 from typing import Any
 
 from rich.console import Console
 
-from fgsp._auditing.cargoes import AS_PLANNED
 from fgsp._auditing.outcome import Audit
 from fgsp._io.plans import plan_json
 from fgsp._model.display import Display
 from fgsp._model.plan import Plan
 from fgsp._operations.repairing.repair import Repair
 from fgsp._operations.replanning.replan import Replan
+from fgsp._operations.revising.causes import FirmChange
 from fgsp._operations.revising.changes import Change
+from fgsp._operations.revising.revision import FreeSolve
+from fgsp._reporting import words
 from fgsp._reporting.json_output import TOTALS, picked
 from fgsp._reporting.tables import operations as tables
 from fgsp._reporting.terminal import audit as audit_view
@@ -35,6 +37,11 @@ def changes_json(changes: tuple[Change, ...]) -> list[dict[str, Any]]:
     ]
 
 
+def revision_json(firm_changes: tuple[FirmChange, ...], free_solve: FreeSolve | None) -> dict[str, Any]:
+    firm = [changes_json((one.change,))[0] | {"reason": one.reason} for one in firm_changes]
+    return {"firm_changes": firm, "free_solve": free_solve and asdict(free_solve)}
+
+
 def replan_json(result: Replan) -> dict[str, Any]:
     """The new plan, which can be read back as one, with the comparison beside it."""
     extra = {"at_h": result.at_h, "doing_nothing": picked(result.doing_nothing, TOTALS)}
@@ -43,6 +50,7 @@ def replan_json(result: Replan) -> dict[str, Any]:
         | picked(result.outcome, TOTALS)
         | extra
         | {"changes": changes_json(result.changes)}
+        | revision_json(result.firm_changes, result.free_solve)
     )
 
 
@@ -61,17 +69,24 @@ def show_replan(console: Console, display: Display, result: Replan) -> None:
     audit_view.show_disturbances(console, display, result.plan.disturbances)
     show_changes(console, display, result.changes, f" from {display.moment(result.at_h)} on")
     show_table(console, tables.comparison(display, result.doing_nothing, result.outcome))
-    show_ending(console, display, result.plan, _with_causes(result.outcome, result.doing_nothing))
+    show_revision(console, display, result.firm_changes, result.free_solve)
+    show_ending(console, display, result.plan, result.outcome)
 
 
-def _with_causes(outcome: Audit, doing_nothing: Audit) -> Audit:
-    """The new plan is at its true hours, so only the old one's replay shows why a cargo is late."""
-    causes = {cargo.cargo: cargo.cause for cargo in doing_nothing.cargoes if cargo.cause}
-    cargoes = (
-        replace(cargo, cause=causes.get(cargo.cargo, cargo.cause)) if cargo.cause == AS_PLANNED else cargo
-        for cargo in outcome.cargoes
-    )
-    return replace(outcome, cargoes=tuple(cargoes))
+def show_revision(
+    console: Console, display: Display, firm_changes: tuple[FirmChange, ...], free_solve: FreeSolve | None
+) -> None:
+    show_table(console, tables.firm_changes(display, firm_changes), _MOST_CHANGES)
+    if display.scenario.firm_h and not firm_changes:
+        show_text(console, f"The firm period of {display.scenario.firm_h:g} h is kept.")
+    if free_solve and free_solve.saving:
+        saving, calls = (
+            plan_view.amount(display, free_solve.saving),
+            words.count(free_solve.calls_changed, "call"),
+        )
+        show_text(console, f"A free re-solve would save {saving}, and change {calls}.")
+    elif free_solve:
+        show_text(console, "A free re-solve found nothing to save in the time.")
 
 
 def show_repair(console: Console, display: Display, result: Repair) -> None:

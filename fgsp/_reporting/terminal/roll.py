@@ -12,7 +12,13 @@ from fgsp._operations.rolling.roll import Roll
 from fgsp._reporting import words
 from fgsp._reporting.json_output import TOTALS, picked
 from fgsp._reporting.tables import operations as tables
-from fgsp._reporting.terminal.replan import changes_json, show_changes, show_ending
+from fgsp._reporting.terminal.replan import (
+    changes_json,
+    revision_json,
+    show_changes,
+    show_ending,
+    show_revision,
+)
 from fgsp._reporting.terminal.table import show_table, show_text
 
 _MOST_ROWS = 60
@@ -29,8 +35,12 @@ def roll_json(result: Roll) -> dict[str, Any]:
     }
     if not (result.plan and result.outcome):
         return rolled
-    new = {"plan": plan_json(result.plan), "doing_nothing": picked(result.doing_nothing, TOTALS)}
-    return rolled | picked(result.outcome, TOTALS) | new | {"changes": changes_json(result.changes)}
+    new: dict[str, Any] = {
+        "plan": plan_json(result.plan),
+        "doing_nothing": picked(result.doing_nothing, TOTALS),
+    }
+    new |= {"changes": changes_json(result.changes)} | revision_json(result.firm_changes, result.free_solve)
+    return rolled | picked(result.outcome, TOTALS) | new
 
 
 def show_roll(console: Console, display: Display, result: Roll) -> None:
@@ -42,15 +52,17 @@ def show_roll(console: Console, display: Display, result: Roll) -> None:
     show_table(console, tables.differences(display, result.differences), _MOST_ROWS)
     warnings = {difference.doubt for difference in result.differences}
     for note in result.notes:
-        show_text(
-            console, f"{'Warning: ' * (note in warnings)}{note}\n", "bold yellow" if note in warnings else ""
-        )
+        if note in warnings:
+            show_text(console, f"Warning: {note}\n", "bold yellow")
+        else:
+            show_text(console, f"{note}\n")
     show_table(console, tables.stocks(today, result.scenario), _MOST_ROWS)
     show_table(console, tables.fleet(today, result.scenario), _MOST_ROWS)
     if result.plan and result.outcome and result.doing_nothing:
         show_changes(console, today, result.changes, " to send out")
         if result.changes:
             show_table(console, tables.comparison(today, result.doing_nothing, result.outcome))
+        show_revision(console, today, result.firm_changes, result.free_solve)
         show_ending(console, today, result.plan, result.outcome)
 
 

@@ -1,0 +1,184 @@
+"""The steps that roll, replan and repair share: search, solve freely for comparison, choose and explain."""
+
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from math import inf, isclose
+
+from fgsp._auditing.outcome import Audit
+from fgsp._auditing.replay import audit
+from fgsp._model.base import HOURS_TOLERANCE, VOLUME_TOLERANCE_M3
+from fgsp._model.plan import OPTIMAL_GAP, Plan
+from fgsp._operations.revising.causes import FirmChange, Setbacks
+from fgsp._operations.revising.changes import NOTICEABLE_H, Change, changes_between, firm_changes
+from fgsp._operations.revising.choice import Candidate, Judge, bare
+from fgsp._operations.revising.etas import held_to_etas
+from fgsp._operations.revising.search import searched_plans
+from fgsp._solvers.common.run import Progress, Run, Settings
+from fgsp._solvers.common.signals import interruptible
+
+# The free re-solve gets this share of the limit, up to so many seconds, unless there is harm left to avoid.
+_FREE_SHARE, _MOST_FREE_S = 0.15, 5
+
+
+@dataclass(frozen=True)
+class FreeSolve:
+    """The best plan found in the time if any call that is not pinned, edited or begun may change."""
+
+    cost: float
+    saving: float  # on the revised plan
+    calls_changed: int  # from the revised plan
+
+
+@dataclass(frozen=True)
+class Revision:
+    plan: Plan
+    outcome: Audit
+    changes: tuple[Change, ...]
+    firm_changes: tuple[FirmChange, ...]
+    free_solve: FreeSolve | None  # none: no valid plan to compare, or no time
+
+
+def time_limit_for(time_limit_s: float | None, work_limit: float | None, default_s: float) -> float:
+    """A work limit alone sets no time limit, so that the result repeats on a busy machine."""
+    if time_limit_s is not None:
+        return time_limit_s
+    return default_s if work_limit is None else inf
+
+
+@contextmanager
+def revising(
+    settings: Settings,
+    time_limit_s: float,
+    on_progress: Callable[[Progress], None] | None,
+    cancel: threading.Event | None,
+) -> Iterator["Reviser"]:
+    """Starts the clock, and takes Ctrl-C as a request to finish."""
+    with interruptible() as interrupt:
+        shown, silent = (Run(time_limit_s, interrupt, observer, cancel) for observer in (on_progress, None))
+        yield Reviser(settings, shown, silent)
+
+
+@dataclass
+class Reviser:
+    settings: Settings
+    run: Run
+    silent_run: Run  # for the free re-solve, whose plans are not the revision's progress
+    audit_s: float = 0  # the longest that a candidate has taken to audit
+
+    def audited(self, judge: Judge, plan: Plan) -> Candidate:
+        began_s = self.run.elapsed_s()
+        candidate = judge.audited(held_to_etas(judge.scenario, plan, judge.now_h))
+        self.audit_s = max(self.audit_s, self.run.elapsed_s() - began_s)
+        return candidate
+
+    def revised(
+        self,
+        judge: Judge,
+        direct: list[Candidate],
+        search: Callable[[Run], Iterable[Plan]] | None,
+        setbacks: Setbacks,
+        planned_cost: float | None = None,
+        is_allowed: Callable[[Candidate], bool] = lambda _: True,
+    ) -> Revision:
+        """The best of the `direct` candidates, or of `search` if there is one and they fall short."""
+        best, found = judge.best(direct), list[Candidate]()
+        holds = judge.holds(best, best.outcome.cost if planned_cost is None else planned_cost)
+        if search and (does_harm(best.outcome) or not holds):
+            found = [self.audited(judge, plan) for plan in search(self.search_run(best))]
+            # If harm was the only reason to search, nothing else is a reason to change.
+            useful = (one for one in found if not holds or is_less_harmful(one.outcome, best.outcome))
+            best = judge.best([best, *filter(is_allowed, useful)])
+        return self.finished(judge, [*direct, *found], best, setbacks, is_allowed if search else None)
+
+    def search_run(self, best: Candidate) -> Run:
+        """The time for a search from `best`, less that for the free re-solve and for auditing both."""
+        self._report(best)
+        return self.run.part(max(self.run.left_s() - self._free_s - 4 * self.audit_s, 0))
+
+    def finished(
+        self,
+        judge: Judge,
+        candidates: list[Candidate],
+        best: Candidate,
+        setbacks: Setbacks,
+        may_replace: Callable[[Candidate], bool] | None,
+    ) -> Revision:
+        """The free re-solve's plan takes the place of `best` only to avoid harm, and if `may_replace` it."""
+        self._report(best)
+        free = self._solved_freely(judge, best)
+        if free and may_replace and may_replace(free) and is_less_harmful(free.outcome, best.outcome):
+            best = judge.best([best, free])
+        stopped = "interrupted" if self.run.is_interrupted() else candidates[-1].plan.stopped or "finished"
+        plan, outcome = judge.handed_over(best, stopped), best.outcome
+        plan = plan.replace(at_h=judge.now_h, causes=setbacks.causes(outcome))
+        if plan.causes:
+            outcome = audit(judge.scenario, plan)
+        firm = firm_changes(judge.scenario, judge.old, plan, judge.now_h)
+        explained = tuple(setbacks.firm_change(change, outcome) for change in firm)
+        if outcome.valid:
+            self.run.report(cost=outcome.cost, plan=plan)
+        return Revision(plan, outcome, best.changes, explained, free and _compared(judge, best, free))
+
+    @property
+    def _free_s(self) -> float:
+        return min(_FREE_SHARE * self.run.time_limit_s, _MOST_FREE_S)
+
+    def _report(self, best: Candidate) -> None:
+        if best.outcome.valid and not best.breaches:
+            self.run.report(cost=best.outcome.cost, plan=best.plan.replace(status="feasible"))
+
+    def _solved_freely(self, judge: Judge, best: Candidate) -> Candidate | None:
+        seconds, settings = self.run.left_s() - 3 * self.audit_s, self.settings
+        if not does_harm(best.outcome):
+            seconds = min(seconds, self._free_s)
+            if settings.work_limit is not None:
+                settings = replace(settings, work_limit=_FREE_SHARE * settings.work_limit)
+                seconds = self.run.left_s()
+        if seconds <= 0 or judge.scenario.rules != "continuous":
+            return None
+        scenario = judge.scenario.model_copy(update={"firm_h": 0})
+        kept, run = replace(judge.kept, lift_weight=0), self.silent_run.part(seconds)
+        plans = searched_plans(scenario, bare(best.plan), judge.now_h, kept, settings, run)
+        found = [self.audited(judge, plan) for plan in plans]
+        return min(found, key=lambda one: (not one.outcome.valid, one.outcome.cost), default=None)
+
+
+def is_as_planned(plan: Plan, outcome: Audit) -> bool:
+    """Whether its replay holds no surprise. If it does, the scenario has changed since the plan was made."""
+    if not outcome.valid:
+        return False
+    if plan.cost is not None:
+        return isclose(plan.cost, outcome.cost, rel_tol=OPTIMAL_GAP)
+    return _lost_m3(outcome) <= sum(loss.volume_m3 for loss in plan.losses) + VOLUME_TOLERANCE_M3
+
+
+def does_harm(outcome: Audit) -> bool:
+    """Whether the plan breaks a rule, loses oil or is late, priced or not."""
+    return not outcome.valid or _lost_m3(outcome) > VOLUME_TOLERANCE_M3 or _late_h(outcome) > NOTICEABLE_H
+
+
+def is_less_harmful(new: Audit, old: Audit) -> bool:
+    """In any one respect. Whether that is worth its cost is for the ranking to say."""
+    saves_oil = _lost_m3(new) < _lost_m3(old) - VOLUME_TOLERANCE_M3
+    saves_time = _late_h(new) < _late_h(old) - NOTICEABLE_H
+    return saves_oil or saves_time or len(new.violations) < len(old.violations)
+
+
+def _lost_m3(outcome: Audit) -> float:
+    return outcome.lost_production_m3 + outcome.unmet_demand_m3
+
+
+def _late_h(outcome: Audit) -> float:
+    return sum(cargo.lift_late_h + cargo.delivery_late_h for cargo in outcome.cargoes)
+
+
+def _compared(judge: Judge, best: Candidate, free: Candidate) -> FreeSolve | None:
+    if not best.outcome.valid:
+        return None
+    saving = best.outcome.cost - free.outcome.cost
+    if not free.outcome.valid or saving <= OPTIMAL_GAP * abs(best.outcome.costs.variable):
+        return FreeSolve(best.outcome.cost, 0.0, 0)
+    changes = changes_between(judge.scenario, best.plan, free.plan, judge.now_h - HOURS_TOLERANCE)
+    return FreeSolve(free.outcome.cost, saving, len(changes))
