@@ -90,6 +90,16 @@ def test_check_shows_the_programme_in_the_scenarios_units(fgsp):
     assert "L001 Alfa 151,038 5% 48.0 96.0" in " ".join(fgsp("check s.toml --m3 --hours")[1].split())
 
 
+def test_check_shows_the_terms_of_a_call_the_carbon_prices_and_the_preferences(fgsp):
+    data = tiny_data()
+    data["ports"][0] |= {"max_cargo_m3": 40_000, "zone": "EU"}
+    data["owners"] = [{"fpso": "Alfa", "name": "Norte", "share": 1, "opening_m3": -500}]
+    save(tiny(**data, eu_ets_price_per_t=80, firm_h=72), "s.json")
+    shown = " ".join(fgsp("check s.json")[1].split())
+    for words in ("Port EU Aframax 40,000", "Alfa Norte 100.00% -500", "EU ETS 80", "first 72 h stay firm"):
+        assert words in shown
+
+
 def test_check_names_a_programme_that_cannot_work(fgsp):
     cargo = {"name": "L012", "fpso": "Alfa", "volume_m3": 99_000, "from_h": 20, "to_h": 24}
     save(tiny(start="2027-03-08", cargoes=[cargo]), "s.json")

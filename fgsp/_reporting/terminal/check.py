@@ -11,6 +11,7 @@ from fgsp._model.display import Display, date_of, zone_of
 from fgsp._model.scenario import Cargo, Port, Scenario, Tank, Vessel
 from fgsp._reporting.tables import units
 from fgsp._reporting.tables.table import Column, Table
+from fgsp._reporting.terminal import check_terms
 from fgsp._reporting.terminal.table import show_table, show_text
 from fgsp._reporting.words import count, some
 from fgsp._studies.summary import Summary
@@ -28,9 +29,16 @@ def show_check(
     show_text(console, f"{_title(display.scenario)}\n", "bold")
     for table in (_fpsos(display, ahead), _grades(display, ahead), _ports(display), _types(display)):
         show_table(console, table)
-    for table in (_ships(display), _cargoes(display)):
+    for table in (
+        check_terms.places(display),
+        _ships(display),
+        _cargoes(display),
+        check_terms.owners(display),
+    ):
         rest = len(table.rows) - _MOST_ROWS
         show_table(console, replace(table.first(_MOST_ROWS), note=f"and {rest:,} more" if rest > 0 else ""))
+    for sentence in check_terms.sentences(display):
+        show_text(console, sentence)
     volume = display.amount(sum(fpso.to_lift_m3 for fpso in ahead.fpsos))
     show_text(
         console,
@@ -185,6 +193,7 @@ def _cargoes(display: Display) -> Table:
         when = "" if window == (None, None) else units.window(display).show(window)
         said = (
             f"{cargo.port or ''} {when}{' h' * bool(when and not display.dates)}".strip(),
+            f"on {some(cargo.ships)}" * bool(cargo.ships),
             "may be late" * (cargo.late_cost_per_h is not None),
             "may go outside" * (cargo.outside_cost is not None),
         )
