@@ -66,6 +66,8 @@ if TYPE_CHECKING:
     from fgsp._model.scenario import Tanker as Tanker
     from fgsp._model.scenario import Transfer as Transfer
     from fgsp._model.scenario import Vessel as Vessel
+    from fgsp._operations.nominating.nominate import Nomination as Nomination
+    from fgsp._operations.nominating.nominate import nominate as nominate
     from fgsp._operations.repairing.repair import Repair as Repair
     from fgsp._operations.repairing.repair import repair as repair
     from fgsp._operations.replanning.replan import Replan as Replan
@@ -78,6 +80,9 @@ if TYPE_CHECKING:
     from fgsp._operations.rolling.roll import roll as roll
     from fgsp._reporting.html.pages import report as report
     from fgsp._reporting.html.pages import study_report as study_report
+    from fgsp._reporting.notices.issue import Notice as Notice
+    from fgsp._reporting.notices.issue import Notices as Notices
+    from fgsp._reporting.notices.issue import notices as notices
     from fgsp._reporting.schedule import save_plan as save_plan
     from fgsp._solvers.common.run import Progress as Progress
     from fgsp._solvers.driver import solve as solve
@@ -133,12 +138,14 @@ _MODULES = {
         "CallTerms Cargo ConsumptionChange Distance DistanceToGo Fpso Fuel OnBoard Owner Passage "
         "Period Port ProductionChange Scenario Speed Tank Tanker Transfer Vessel"
     ),
+    "_operations.nominating.nominate": "Nomination nominate",
     "_operations.repairing.repair": "Repair repair",
     "_operations.replanning.replan": "Replan replan",
     "_operations.revising.changes": "Booking Change",
     "_operations.rolling.differences": "Difference",
     "_operations.rolling.roll": "Elapsed Roll roll",
     "_reporting.html.pages": "report study_report",
+    "_reporting.notices.issue": "Notice Notices notices",
     "_reporting.schedule": "save_plan",
     "_solvers.common.run": "Progress",
     "_solvers.driver": "solve",

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from fgsp._model.display import Display
 from fgsp._model.scenario import Scenario
 from fgsp._reporting import verdicts, words
-from fgsp._reporting.tables import costs, export, programme, risk, studies, units, whatif
+from fgsp._reporting.tables import costs, export, notices, programme, risk, studies, units, whatif
 from fgsp._reporting.tables import plan as plans
 from fgsp._reporting.tables.table import Column, Table
 
@@ -143,6 +143,11 @@ _VIEWS = {
     "Replan": _View(_revised, _changes),
     "Repair": _View(_revised, _changes),
     "Roll": _View(lambda r: f"to hour {r.to_h:,.1f}, {_revised(r)}", _changes, _roll_tables),
+    "Nomination": _View(
+        lambda r: f"{words.count(len(r.cargoes), 'cargo')}, {_audit(r.outcome)}",
+        lambda r: programme.nominated(_PLAIN, r.cargoes, r.outcome),
+    ),
+    "Notices": _View(lambda r: notices.headline(r).rstrip("."), notices.to_send),
     "Comparison": _View(
         lambda r: _told(verdicts.of_comparison(r)),
         partial(studies.comparison, _PLAIN),
