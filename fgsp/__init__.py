@@ -72,8 +72,10 @@ if TYPE_CHECKING:
     from fgsp._operations.repairing.repair import repair as repair
     from fgsp._operations.replanning.replan import Replan as Replan
     from fgsp._operations.replanning.replan import replan as replan
+    from fgsp._operations.revising.causes import FirmChange as FirmChange
     from fgsp._operations.revising.changes import Booking as Booking
     from fgsp._operations.revising.changes import Change as Change
+    from fgsp._operations.revising.revision import FreeSolve as FreeSolve
     from fgsp._operations.rolling.differences import Difference as Difference
     from fgsp._operations.rolling.roll import Elapsed as Elapsed
     from fgsp._operations.rolling.roll import Roll as Roll
@@ -141,7 +143,9 @@ _MODULES = {
     "_operations.nominating.nominate": "Nomination nominate",
     "_operations.repairing.repair": "Repair repair",
     "_operations.replanning.replan": "Replan replan",
+    "_operations.revising.causes": "FirmChange",
     "_operations.revising.changes": "Booking Change",
+    "_operations.revising.revision": "FreeSolve",
     "_operations.rolling.differences": "Difference",
     "_operations.rolling.roll": "Elapsed Roll roll",
     "_reporting.html.pages": "report study_report",

@@ -100,6 +100,20 @@ def search_time_s(time_limit_s: float) -> float:
     return time_left_s(time_limit_s - min(_SAVING_S, time_limit_s / 2))
 
 
+def revising_time_option(default_s: float) -> Any:
+    """For a command whose clock is off under --work-limit, so that its result repeats on a busy machine."""
+    default = f"[default: {default_s:g}; none with --work-limit]"
+    return typer.Option(
+        "--time-limit", metavar="S", min=0, help=f"Seconds that the whole command may take.  {default}"
+    )
+
+
+def revising_time_s(time_limit_s: float | None, work_limit: float | None, default_s: float) -> float | None:
+    if time_limit_s is None and work_limit is not None:
+        return None
+    return search_time_s(default_s if time_limit_s is None else time_limit_s)
+
+
 def tell_saved(what: str, path: Path | None) -> None:
     if path:
         print(plain(f"Saved {what} to {path}."), file=sys.stderr)

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 commands = typer.Typer()
 
+_TIME_LIMIT_S = 60
+
 AtOption = Annotated[
     str, typer.Option("--at", metavar="HOUR", help="The hour or date up to which nothing can be changed.")
 ]
@@ -38,7 +40,7 @@ def replan(
     disturbances: Disturbances,
     pin: PinOption = None,
     margin: common.RevisedMarginOption = None,
-    time_limit: common.TimeLimitOption = 60,
+    time_limit: Annotated[float | None, common.revising_time_option(_TIME_LIMIT_S)] = None,
     search: Search,
     units: Units,
     semicolons: SemicolonsFlag = None,
@@ -72,7 +74,7 @@ def replan(
                 at_h,
                 given,
                 margin_h=margin,
-                time_limit_s=common.search_time_s(time_limit),
+                time_limit_s=common.revising_time_s(time_limit, search.work_limit, _TIME_LIMIT_S),
                 on_progress=on_progress,
                 **search.settings,
             )
