@@ -5,7 +5,6 @@ from datetime import UTC, timedelta
 from functools import lru_cache
 from itertools import pairwise
 
-from fgsp._model.display import zone_of
 from fgsp._model.scenario import Place, Scenario
 
 
@@ -19,7 +18,7 @@ def mooring_windows(scenario: Scenario, place: Place, until_h: float) -> list[tu
         return [(0.0, math.inf)]
     length_h, end_h = closes - opens + 24 * (closes < opens), until_h + 48
     windows: list[tuple[float, float]] = []
-    for (from_h, clock), (to_h, _) in pairwise([*_clock_settings(scenario, end_h), (end_h, 0.0)]):
+    for (from_h, clock), (to_h, _) in pairwise([*_clock_settings(scenario, place, end_h), (end_h, 0.0)]):
         first_h = from_h + (opens - clock) % 24 - 24
         for day in range(math.ceil((to_h - first_h) / 24)):
             begin_h = first_h + 24 * day
@@ -32,11 +31,11 @@ def mooring_windows(scenario: Scenario, place: Place, until_h: float) -> list[tu
     return windows
 
 
-def _clock_settings(scenario: Scenario, until_h: float) -> list[tuple[float, float]]:
+def _clock_settings(scenario: Scenario, place: Place, until_h: float) -> list[tuple[float, float]]:
     """(hour, time of day then) at hour 0 and at each change of the clocks."""
     if scenario.start is None:
         return [(0.0, 0.0)]
-    start, zone = scenario.start.astimezone(UTC), zone_of(scenario)
+    start, zone = scenario.start.astimezone(UTC), scenario.timezone_at(place)
 
     @lru_cache(4)
     def offset_h(second: int) -> float:
