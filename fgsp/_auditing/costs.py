@@ -124,10 +124,13 @@ class CostRates:
     def _schemes_cost(self, burns: Iterator[tuple[Ends, float]]) -> float:
         return sum((self.schemes.cost(*burn) for burn in burns), 0.0) if self.schemes.are_priced else 0.0
 
+    def fixed_cost(self, ship: Itinerary, calls: list[Entry]) -> float:
+        paid = ship.vessel.engaged or ship.vessel.on_voyage
+        return self._tanker.fixed_cost if calls and not paid else 0.0
+
     def overheads(self, ship: Itinerary, calls: list[Entry]) -> Bill:
         """On top of its calls: a ship's fixed cost and, on time charter, its hours between voyages."""
-        paid = ship.vessel.engaged or ship.vessel.on_voyage
-        fixed = self._tanker.fixed_cost if calls and not paid else 0.0
+        fixed = self.fixed_cost(ship, calls)
         if self._tanker.charter != "time":
             return Bill(fixed)
         hire = self._idle.hire * (self._chartered_h(ship, calls) - sum(entry.hired_h for entry in calls))
@@ -156,6 +159,10 @@ class CostRates:
             fuel_t["pumping"] += entry.pumping_h * self.rate(entry, "pumping").fuel_t
         fuel_t["waiting"] += self.overheads(ship, calls).fuel_t
         return fuel_t
+
+    def freight(self, bill: Bill) -> float:
+        """All but the carbon."""
+        return bill.hire + bill.running + bill.fuel_t * self.price_per_t + bill.fees
 
     def total(self, charges: Bill | Rate) -> float:
         """A rate's leaves out the schemes, which depend on where the ship is."""

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from fgsp._model.carbon import ETS_POTENTIALS, FUELEU_POTENTIALS, FuelFactors, WarmingPotentials, Zone
+from fgsp._model.errors import InputError
 from fgsp._model.scenario import Fpso, Fuel, Port, Scenario
 
 G_PER_T, KG_PER_T = 1e6, 1e3
@@ -58,6 +59,7 @@ class Schemes:
     """What the schemes make of one fuel."""
 
     def __init__(self, scenario: Scenario, fuel: Fuel) -> None:
+        self.fuel = fuel
         factors = fuel.factors
         self.prices = BySchemes(
             scenario.eu_ets_price_per_t, scenario.uk_ets_price_per_t, scenario.fueleu_price_per_t
@@ -102,3 +104,26 @@ class Schemes:
 
 def summed(figures: Iterable[BySchemes]) -> BySchemes:
     return BySchemes(*map(sum, zip(BySchemes(), *figures, strict=True)))
+
+
+def paid_burning(scenario: Scenario, fuel: Fuel) -> str | None:
+    """What is wrong, if somewhere a tonne of this fuel earns more than it costs."""
+    schemes, zones = Schemes(scenario, fuel), {place.zone for place in scenario.places if place.port_of_call}
+    zones |= {ship.from_zone for ship in scenario.ships if ship.from_zone}
+    tax = fuel.co2_factor * scenario.taxed_share * scenario.carbon_tax_per_t
+    # A leg between two zones never earns more than a stay in the better of them.
+    earned = max(-schemes.cost(Ends(zone, zone), 1.0) for zone in zones) - tax - fuel.price_per_t
+    if earned <= 0:
+        return None
+    return (
+        f"its FuelEU surplus is worth more than the fuel costs: burning a tonne earns {earned:,.2f}, so the "
+        "cheapest plan would waste it. Check price_per_t, wtt_g_per_mj and fueleu_price_per_t."
+    )
+
+
+def refuse_paid_burning(scenario: Scenario) -> None:
+    """Such a scenario can be audited, but it has no sensible cheapest plan."""
+    fuels = {fuel.name: fuel for fuel in map(scenario.fuel_of, scenario.tankers)}
+    reasons = {name: paid_burning(scenario, fuel) for name, fuel in fuels.items()}
+    if problems := [f"Fuel '{name}': {reason}" for name, reason in reasons.items() if reason]:
+        raise InputError(*problems)

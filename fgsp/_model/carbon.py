@@ -36,6 +36,8 @@ class WarmingPotentials(NamedTuple):
 ETS_POTENTIALS = WarmingPotentials(ch4=28, n2o=265)
 FUELEU_POTENTIALS = WarmingPotentials(ch4=25, n2o=298)
 
+# The penalty is for each tonne of fuel oil that holds the energy by which a ship is over its target.
+FUELEU_PENALTY_EUR_PER_T, FUELEU_PENALTY_MJ_PER_T = 2_400, 41_000
 FUELEU_UNDATED_YEAR = 2027  # for a scenario with no start
 _FUELEU_REFERENCE_G_PER_MJ = 91.16
 # The cut in the reference from each year on. Years before the first take the first.

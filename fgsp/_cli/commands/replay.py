@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple
 import typer
 
 from fgsp._cli import common, study_output
+from fgsp._cli.commands import carbon
 from fgsp._cli.disturbance_options import Disturbances, Odds
 from fgsp._cli.option_groups import Units, grouped
 
@@ -191,3 +192,6 @@ def _offer_repair(scenario: "Scenario", plan: "Plan", outcome: "Audit") -> None:
 def _finish(valid: bool) -> None:
     if not valid:
         raise typer.Exit(common.LIMITS_BROKEN)
+
+
+commands.add_typer(carbon.commands)

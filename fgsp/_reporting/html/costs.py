@@ -1,10 +1,12 @@
 """The sections on cost and emissions."""
 
+from fgsp._auditing.carbon.records import CarbonStatement
 from fgsp._auditing.outcome import Audit
 from fgsp._model.display import Display
 from fgsp._reporting import words
 from fgsp._reporting.charts import plots, style
-from fgsp._reporting.html.blocks import Block, Chart, Key, Row, Section
+from fgsp._reporting.html.blocks import Block, Chart, Key, Note, Row, Section
+from fgsp._reporting.tables import carbon
 from fgsp._reporting.tables import costs as tables
 from fgsp._reporting.tables.table import Table
 
@@ -24,6 +26,19 @@ def cost_section(display: Display, audit: Audit) -> Section:
         blocks.append(plots.bars("CO₂ (t)", list(tables.ACTIVITIES.values()), co2_t, texts, _COLOURS))
     lead = "" if audit.co2_t else "No CO₂ is counted: the plan burns no fuel that has an emission factor."
     return Section("Cost and CO₂", [Row(blocks)], lead)
+
+
+def carbon_sections(display: Display, statement: CarbonStatement) -> list[Section]:
+    """None for a plan that no scheme or tax covers, and the legs only where they differ in their shares."""
+    if not statement.schemes:
+        return []
+    summary = [table(display, statement) for table in (carbon.schemes, carbon.ships, carbon.fueleu)]
+    blocks: list[Block] = [*(table for table in summary if table.rows), *map(Note, statement.notes)]
+    by_leg = (carbon.legs, carbon.fuels) if display.scenario.has_zones else ()
+    return [
+        Section("Carbon statement", blocks, f"{carbon.gist(display, statement)}. {carbon.FOR_PLANNING}"),
+        *(Section.of(table(display, statement)) for table in (carbon.voyages, carbon.cargoes, *by_leg)),
+    ]
 
 
 def emissions_section(audit: Audit) -> Section:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from fgsp._auditing.carbon.statement import statement_of
 from fgsp._auditing.outcome import Audit
 from fgsp._auditing.replay import judge_replay, replayed
 from fgsp._io.formats.atomic import PathLike, check_writable
@@ -76,8 +77,9 @@ def _timeline(display: Display, plan: Plan, *audits: Audit) -> Timeline:
 
 
 def audited_page(display: Display, plan: Plan) -> tuple[Page, Audit]:
-    outcome = judge_replay(replayed(display.scenario, plan), display)
-    return plan_page(_timeline(display, plan, outcome), outcome), outcome
+    run = replayed(display.scenario, plan)
+    outcome = judge_replay(run, display)
+    return plan_page(_timeline(display, plan, outcome), outcome, statement_of(run, outcome)), outcome
 
 
 def study_page(display: Display, result: Study, plan: Plan | None = None) -> Page:

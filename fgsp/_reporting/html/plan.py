@@ -1,5 +1,6 @@
 """The page of one plan."""
 
+from fgsp._auditing.carbon.records import CarbonStatement
 from fgsp._auditing.disturbances import resolve
 from fgsp._auditing.outcome import Audit
 from fgsp._auditing.wording import described
@@ -15,7 +16,7 @@ from fgsp._reporting.tables import programme
 _MOST_VIOLATIONS = 8  # above the charts
 
 
-def plan_page(timeline: Timeline, audit: Audit) -> Page:
+def plan_page(timeline: Timeline, audit: Audit, carbon: CarbonStatement) -> Page:
     display, plan = timeline.display, timeline.plan
     recorded = [
         f"Replanned for: {described(event, display)}" for event in resolve(display.scenario, plan, ())
@@ -33,6 +34,7 @@ def plan_page(timeline: Timeline, audit: Audit) -> Page:
         voyage_map.map_section(timeline, audit),
         costs.cost_section(display, audit),
         costs.emissions_section(audit),
+        *costs.carbon_sections(display, carbon),
         Section.of(tables.violations(display, later, "Later violations")),
         Section.of(tables.calls(display, audit)),
     ]

@@ -18,7 +18,8 @@ ACTIVITIES: dict[ActivityKind, str] = {
 }
 _EEOI = "EEOI is grams of CO₂ per tonne of cargo and mile, ballast legs included."
 _CII = (
-    "CII is grams of CO₂ per deadweight tonne and mile, with the shuttle-tanker correction. It is "
+    "CII is grams of CO₂ per deadweight tonne and mile, with the correction for DP shuttle tankers "
+    "where it applies. It is "
     "indicative: it covers this plan only, whereas a ship is rated on a calendar year."
 )
 
@@ -28,7 +29,7 @@ def cost_parts(costs: Costs) -> dict[str, float]:
     return {
         "Hire": round(costs.hire - costs.sunk_hire, 6),
         "Fuel": costs.fuel,
-        "Carbon tax": costs.carbon,
+        "Carbon": costs.carbon,
         "Fees": costs.fees,
         "Priced losses": costs.losses,
         "Late cargoes": costs.lateness,
@@ -51,6 +52,17 @@ def costs(display: Display, audit: Audit) -> Table:
     ]
     rows = [{"part": part, "cost": cost, "share": cost / (audit.cost or 1)} for part, cost in parts.items()]
     return Table("", columns, rows, {"part": "Total", "cost": audit.cost}, note)
+
+
+def owed(audit: Audit) -> str:
+    """The tonnes under the carbon schemes, as a sentence; empty if there are none."""
+    tonnes = {
+        "EU ETS allowances": audit.eu_ets_t,
+        "UK ETS allowances": audit.uk_ets_t,
+        "FuelEU balance": audit.fueleu_balance_t,
+    }
+    parts = [f"{name} {words.figure(t, 1, 't')}" for name, t in tonnes.items() if t]
+    return f"{'; '.join(parts)}." if parts else ""
 
 
 def _sums(ships: Sequence[ShipEmissions]) -> dict[str, float]:

@@ -14,7 +14,7 @@ from fgsp._reporting.tables import costs
 from fgsp._reporting.tables.owners import positions
 from fgsp._reporting.tables.plan import tanks
 from fgsp._reporting.terminal import plan as plan_view
-from fgsp._reporting.terminal.table import show_table
+from fgsp._reporting.terminal.table import show_table, show_text
 
 
 def show_audit(
@@ -28,6 +28,8 @@ def show_audit(
     plan_view.show_costs(console, display, audit)
     if (share := display.scenario.taxed_share) < 1:
         console.print(f"Carbon tax is paid on {share:.0%} of it: {audit.taxed_co2_t:,.1f} t.")
+    if owed := costs.owed(audit):
+        show_text(console, f"{owed} fgsp carbon gives the statement.")
     plan_view.show_notes(console, verdicts.other_remarks(audit))
     console.print()
     plan_view.show_verdict(console, display, audit)
