@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal
 
+from fgsp._model.display import Display
 from fgsp._model.errors import InputError, suggest
 from fgsp._model.plan import Plan
 from fgsp._model.result import Result
@@ -17,9 +18,10 @@ from fgsp._studies.jobs import Job, OnProgress, Runner, failure
 from fgsp._studies.kpis import SHORT_H, Kpis, adopt_proofs, judged, ranks_above, replayed
 from fgsp._studies.parameters import margin_to_keep
 
-Policy = Literal["optimised", "fixed speed", "dispatcher", "dedicated", "baseline"]
+Policy = Literal["optimised", "fixed speed", "dispatcher", "dedicated", "baseline", "schemes ignored"]
 _Better = Callable[[Kpis | None, Kpis | None], bool]
 _SAME_VOLUME = 0.001
+_SCHEME_PRICES = ("eu_ets_price_per_t", "uk_ets_price_per_t", "fueleu_price_per_t")
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,7 @@ def compare(
     cancel: threading.Event | None = None,
 ) -> Comparison:
     """Solve the scenario freely and at one speed per type; under the continuous rules also by dispatching
-    and with dedicated tankers. The limits hold for each solve.
+    and with dedicated tankers, and as if the carbon schemes were free. The limits hold for each solve.
 
     `baseline` is a plan of your own, to set beside them; the free search starts from it if it is valid.
     Every solve keeps `margin_h`, which is the scenario's unless given.
@@ -75,8 +77,9 @@ def compare(
     baselines = [_given(scenario, baseline)] if baseline else []
     shared_out = dedications(scenario) if scenario.rules == "continuous" else []
     jobs = [Job(scenario, margin_h, _start(baselines[0].figures) if baseline else None)]
-    jobs += [Job(variant, margin_h) for variant in (fixed, *(one.scenario for one in shared_out))]
-    own, at_fixed, *dedicated = runner.run("Plans solved", jobs)
+    unpriced = _without_schemes(scenario)
+    variants = (fixed, *(one.scenario for one in shared_out), *filter(None, [unpriced]))
+    own, at_fixed, *others = runner.run("Plans solved", jobs + [Job(one, margin_h) for one in variants])
     if isinstance(own, InputError):
         raise own
     free = replayed(scenario, own)
@@ -85,11 +88,14 @@ def compare(
         _or_free(_fixed_speed(scenario, fixed, at_fixed), free, _keeps_speeds(free, fixed), better)
     )
     if scenario.rules == "continuous":
-        apart = _dedicated(scenario, shared_out, dedicated, better)
+        apart = _dedicated(scenario, shared_out, others[: len(shared_out)], better)
         baselines += [_dispatcher(scenario), _or_free(apart, free, _is_dedicated(free, scenario), better)]
+    if unpriced:
+        baselines.append(_schemes_ignored(scenario, unpriced, others[-1], free, margin_h))
     best = _optimised(scenario, own, free, baselines, margin_h)
     alternatives = [_beside(best.figures, _with_margin_note(one, margin_h)) for one in (best, *baselines)]
-    return Comparison(tuple(alternatives), (*runner.notes, *_stock_notes(alternatives)), margin_h)
+    notes = (*runner.notes, *_scheme_notes(scenario, alternatives), *_stock_notes(alternatives))
+    return Comparison(tuple(alternatives), notes, margin_h)
 
 
 def at_fixed_speed(scenario: Scenario, knots: float | Mapping[str, float] | None = None) -> Scenario:
@@ -142,6 +148,23 @@ def _fixed_speed(scenario: Scenario, fixed: Scenario, found: Plan | Exception) -
         elif found.gap is not None:
             notes.append(f"Within {found.gap:.1%} of the cheapest possible at these speeds.")
     return _alternative("fixed speed", replayed(scenario, found), found, *notes)
+
+
+def _without_schemes(scenario: Scenario) -> Scenario | None:
+    """None if they cost nothing as it is."""
+    keys = [key for key in _SCHEME_PRICES if getattr(scenario, key)]
+    return scenario.replace(**dict.fromkeys(keys, 0)) if keys and scenario.has_zones else None
+
+
+def _schemes_ignored(
+    scenario: Scenario, unpriced: Scenario, found: Plan | Exception, free: Kpis | None, margin_h: float
+) -> Alternative:
+    """The plan that looks best without the schemes, and then pays them."""
+    rule = "Planned as if both ETSs and FuelEU cost nothing, then charged for them."
+    if free and not ranks_above(unpriced, replayed(unpriced, found), judged(unpriced, free.plan), margin_h):
+        same = "No plan found beats the optimised one even then, so ignoring them shows no loss."
+        return _alternative("schemes ignored", free, found, rule, same)
+    return _alternative("schemes ignored", replayed(scenario, found), found, rule)
 
 
 def _dispatcher(scenario: Scenario) -> Alternative:
@@ -251,6 +274,19 @@ def _beside(best: Kpis | None, alternative: Alternative) -> Alternative:
         if scale
         else None,
     )
+
+
+def _scheme_notes(scenario: Scenario, alternatives: list[Alternative]) -> tuple[str, ...]:
+    best, blind = alternatives[0].figures, alternatives[-1]
+    if blind.policy != "schemes ignored" or blind.cost_saved is None or not (best and blind.figures):
+        return ()
+    extra = (
+        f"{Display.of(scenario).money(round(blind.figures.cost - best.cost, 2))} {scenario.currency}".strip()
+    )
+    proven = (
+        "" if best.status == "optimal" else " It is the difference between two searches, not a proven one."
+    )
+    return (f"Ignoring the carbon schemes when planning costs {extra}.{proven}",)
 
 
 def _stock_notes(alternatives: list[Alternative]) -> tuple[str, ...]:

@@ -40,6 +40,9 @@ class Kpis:
     outside_lifts: int = 0  # cargoes lifted by ships outside the fleet
     missed_cargoes: tuple[str, ...] = ()  # those whose terms the plan breaks
     min_margin_h: float | None = None  # the least time to tank-top at any lift
+    eu_ets_t: float = 0.0
+    uk_ets_t: float = 0.0
+    fueleu_balance_t: float = 0.0
 
 
 def replayed(scenario: Scenario, found: Plan | Exception, lower_bound: float | None = None) -> Kpis | None:
@@ -114,6 +117,9 @@ def _figures(scenario: Scenario, plan: Plan, outcome: Audit) -> Kpis:
         outside_lifts=len(outcome.outside_lifts),
         missed_cargoes=tuple(dict.fromkeys(v.cargo for v in outcome.violations if v.cargo)),
         min_margin_h=max(min(margins_h), 0.0) if margins_h else None,
+        eu_ets_t=outcome.eu_ets_t,
+        uk_ets_t=outcome.uk_ets_t,
+        fueleu_balance_t=outcome.fueleu_balance_t,
     )
 
 

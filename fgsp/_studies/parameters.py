@@ -8,9 +8,25 @@ from typing import Literal, get_args
 
 from fgsp._model import limits
 from fgsp._model.errors import InputError, suggest
-from fgsp._model.scenario import Scenario, Tanker, Vessel
+from fgsp._model.scenario import Cargo, Scenario, Tanker, Vessel
 
-Parameter = Literal["carbon_tax", "variable_cost", "fuel_price", "hire", "ships"]
+Parameter = Literal[
+    "carbon_tax",
+    "variable_cost",
+    "fuel_price",
+    "hire",
+    "ships",
+    "eu_ets_price",
+    "uk_ets_price",
+    "fueleu_price",
+]
+# Each is the scenario's field of this name with `_per_t` after it.
+_CARBON_PRICES = {
+    "carbon_tax": "Carbon tax",
+    "eu_ets_price": "EU ETS price",
+    "uk_ets_price": "UK ETS price",
+    "fueleu_price": "FuelEU price",
+}
 PAPER_MULTIPLIERS = (0.4, 0.8, 1.0, 1.6, 2.4, 3.2)  # S1 to S6
 MOST_VALUES = 100
 _LARGEST_MULTIPLIER = 100
@@ -43,7 +59,7 @@ class Axis:
         if parameter not in get_args(Parameter):
             raise InputError(f"'{parameter}' cannot be swept. {suggest(parameter, get_args(Parameter))}")
         what = parameter.replace("_", " ")
-        if parameter in ("carbon_tax", "variable_cost"):
+        if parameter in (*_CARBON_PRICES, "variable_cost"):
             if target is not None:
                 raise InputError(f"{what}: it holds for the whole fleet, so leave out '{target}'.")
             return cls(scenario, parameter, None)
@@ -61,7 +77,7 @@ class Axis:
     def title(self) -> str:
         per_t = f"({self.scenario.currency}/t)" if self.scenario.currency else "(per t)"
         return {
-            "carbon_tax": f"Carbon tax {per_t}",
+            **{parameter: f"{name} {per_t}" for parameter, name in _CARBON_PRICES.items()},
             "variable_cost": "Variable-cost multiplier",
             "fuel_price": f"Price of {self.target} {per_t}",
             "hire": f"Hire multiplier of {self.target}" if self.target else "Hire multiplier",
@@ -83,8 +99,8 @@ class Axis:
 
     def at(self, value: float) -> Scenario:
         scenario = self.scenario
-        if self.parameter == "carbon_tax":
-            return scenario.replace(carbon_tax_per_t=value)
+        if self.parameter in _CARBON_PRICES:
+            return scenario.replace(**{f"{self.parameter}_per_t": value})
         if self.parameter == "ships":
             return _with_ships(
                 scenario, next(t for t in scenario.tankers if t.name == self.target), int(value)
@@ -93,9 +109,10 @@ class Axis:
             fuels = [f.replace(price_per_t=value) if f.name == self.target else f for f in scenario.fuels]
             return scenario.replace(fuels=fuels)
         if self.parameter == "variable_cost":
-            # The paper's variable cost is fuel and carbon tax together, whichever way they are given.
+            # The paper's variable cost is fuel and carbon together, whichever way they are given.
+            prices = {f"{name}_per_t": getattr(scenario, f"{name}_per_t") for name in _CARBON_PRICES}
             scenario = scenario.replace(
-                carbon_tax_per_t=scenario.carbon_tax_per_t * value,
+                **{key: price * value for key, price in prices.items() if price},
                 fuels=[fuel.replace(price_per_t=fuel.price_per_t * value) for fuel in scenario.fuels],
             )
         return scenario.replace(tankers=[self._tanker_at(tanker, value) for tanker in scenario.tankers])
@@ -126,4 +143,11 @@ def _with_ships(scenario: Scenario, tanker: Tanker, size: int) -> Scenario:
         tankers=tankers,
         ships=[*(ship for ship in scenario.ships if ship.name not in dropped), *added],
         transfers=[transfer for transfer in scenario.transfers if transfer.ship not in dropped],
+        cargoes=[_without_ships(cargo, dropped) for cargo in scenario.cargoes],
     )
+
+
+def _without_ships(cargo: Cargo, dropped: set[str]) -> Cargo:
+    """If it loses all the ships that it names, any may carry it."""
+    kept = [name for name in cargo.ships if name not in dropped]
+    return cargo.replace(ships=kept) if len(kept) < len(cargo.ships) else cargo

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 
+from fgsp._auditing.carbon.warnings import carbon_warnings
 from fgsp._model.display import Display
 from fgsp._model.errors import suggest
 from fgsp._model.scenario import Cargo, Fpso, Period, Place, Scenario, Tanker, Vessel
+from fgsp._studies.access import access_warnings
 from fgsp._studies.summary import FpsoSummary, Summary
 
 # Each is well past the largest of its kind afloat.
@@ -18,6 +20,8 @@ _SHUTTLE_NM = 1_500
 _SMALL_TANK_M3 = 5_000
 _CO2_T_PER_T = 4
 _TOLERANCE = 0.25
+_DRAFT_M = 30
+_TPC_T = (10, 250)
 _MIDNIGHT = "A date with no time means 00:00."
 
 
@@ -34,7 +38,7 @@ def implausible_figures(scenario: Scenario, ahead: Summary) -> list[str]:
         found += _about(ship.name, _of_availability(display, ship))
     for cargo in scenario.cargoes:
         found += _about(cargo.name, _of_cargo(display, cargo))
-    return found
+    return [*found, *access_warnings(display), *carbon_warnings(scenario)]
 
 
 def _about(name: str, remarks: Iterable[str]) -> list[str]:
@@ -144,12 +148,19 @@ def _of_tanker(display: Display, tanker: Tanker) -> Iterator[str]:
         yield "it burns fuel but names none, so that costs and emits nothing."
     if display.scenario.currency.upper() in ("USD", "EUR", "GBP") and tanker.hire_per_h > _HIRE_USD_PER_H:
         yield f"hire of {tanker.hire_per_h:,.0f} an hour is very high. Is it per day?"
+    if tanker.draft_m and tanker.draft_m > _DRAFT_M:
+        yield f"a draft of {tanker.draft_m:g} m is more than any tanker's. Is it in feet?"
+    if tanker.tpc_t and not _TPC_T[0] <= tanker.tpc_t <= _TPC_T[1]:
+        yield f"a tpc_t of {tanker.tpc_t:g} is unlikely. An Aframax takes about 100 t a centimetre."
     if tanker.min_transfer_m3 > tanker.capacity_m3:
         yield f"each call must move {display.amount(tanker.min_transfer_m3)}, which is more than it holds."
 
 
 def _of_cargo(display: Display, cargo: Cargo) -> Iterator[str]:
     yield from _of_tolerance(cargo.tolerance)
+    owned = {owner.fpso for owner in display.scenario.owners}
+    if cargo.owner and owned and cargo.fpso not in owned:
+        yield f"{cargo.fpso} has no owners listed, so it counts against no position of {cargo.owner}."
     if cargo.from_h == cargo.to_h:
         yield f"its laycan at {display.moment(cargo.from_h)} has no length. {_MIDNIGHT}"
     if cargo.volume_m3 < _SMALL_TANK_M3:

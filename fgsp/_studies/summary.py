@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from fgsp._model.scenario import Cargo, Fpso, Place, Scenario, Tanker, Vessel
 from fgsp._solvers.common.costs import distance_matrix, start_distances
+from fgsp._studies.access import room_m3
 
 
 @dataclass(frozen=True)
@@ -59,17 +60,20 @@ def summarise(scenario: Scenario) -> Summary:
         cargoes[cargo.fpso].append(cargo)
     fpsos, busy_h = [], 0.0
     for i, fpso in enumerate(scenario.fpsos):
-        fleet = [own for own in classes if own.ships != 0 and fpso.name not in own.tanker.barred]
+        fleet = [own for own in classes if own.ships != 0 and room_m3(scenario, own.tanker, fpso)]
         ports = zip(nm[i, len(scenario.fpsos) :].tolist(), scenario.ports, strict=True)
-        port_nm, port = min(ports, key=lambda entry: (not entry[1].takes(fpso.grade), entry[0]))
+        port_nm, port = min(
+            ports, key=lambda entry: (not entry[1].takes(fpso.grade), entry[1].cargoes_only, entry[0])
+        )
         to_lift_m3 = max(_surplus_m3(scenario, fpso), sum(cargo.volume_m3 for cargo in cargoes[fpso.name]))
-        arrival_h = min((float(own.arrival_h[i]) for own in fleet), default=None)
-        first_ship_h = None if arrival_h is None else max(arrival_h + fpso.mooring_h, fpso.earliest_h)
-        lifts = _lifts(fpso, to_lift_m3, cargoes[fpso.name], fleet)
+        moored_h = [float(own.arrival_h[i]) + scenario.terms_at(fpso, own.tanker).mooring_h for own in fleet]
+        first_ship_h = max(min(moored_h), fpso.earliest_h) if fleet else None
+        rooms_m3 = [_room_to_any_port_m3(scenario, own.tanker, fpso) for own in fleet]
+        lifts = _lifts(fpso, to_lift_m3, cargoes[fpso.name], rooms_m3)
         fpsos.append(FpsoSummary(fpso.name, _tank_top_h(fpso), to_lift_m3, lifts, port_nm, first_ship_h))
         if fleet:
             outside_m3 = sum(cargo.volume_m3 for cargo in cargoes[fpso.name] if cargo.outside_only)
-            busy_h += _ship_hours(fpso, port, port_nm, to_lift_m3 - outside_m3, fleet)
+            busy_h += _ship_hours(fpso, port, port_nm, to_lift_m3 - outside_m3, fleet, rooms_m3)
     counts = [own.ships for own in classes if own.ships is not None]
     ships = sum(counts) if len(counts) == len(classes) else None
     fleet_h = sum(own.hours_on_hand for own in classes)
@@ -143,25 +147,33 @@ def _tank_top_h(fpso: Fpso) -> float | None:
     return None
 
 
+def _room_to_any_port_m3(scenario: Scenario, tanker: Tanker, fpso: Fpso) -> float:
+    """If no port will have the ship, which other checks tell, it is the FPSO's own limit."""
+    rooms_m3 = (room_m3(scenario, tanker, fpso, port) for port in scenario.ports if port.takes(fpso.grade))
+    return max(rooms_m3, default=0) or room_m3(scenario, tanker, fpso)
+
+
 def _parcel_m3(fpso: Fpso, ship_m3: float) -> float:
     largest = max(fpso.parcels_m3, default=math.inf) * (1 + fpso.parcel_tolerance)
     return max(min(ship_m3, fpso.capacity_m3 - fpso.min_stock_m3, largest), 1)
 
 
-def _lifts(fpso: Fpso, to_lift_m3: float, cargoes: list[Cargo], fleet: list[_Class]) -> int | None:
+def _lifts(fpso: Fpso, to_lift_m3: float, cargoes: list[Cargo], rooms_m3: list[float]) -> int | None:
     rest_m3 = max(to_lift_m3 - sum(cargo.volume_m3 * (1 + cargo.tolerance) for cargo in cargoes), 0)
     least = int(fpso.latest_h is not None and not cargoes)
-    if not fleet:
+    if not rooms_m3:
         return None if rest_m3 or least else len(cargoes)
-    parcel_m3 = _parcel_m3(fpso, max(own.tanker.capacity_m3 for own in fleet))
+    parcel_m3 = _parcel_m3(fpso, max(rooms_m3))
     return len(cargoes) + max(math.ceil(rest_m3 / parcel_m3), least)
 
 
-def _ship_hours(fpso: Fpso, port: Place, nm: float, volume_m3: float, fleet: list[_Class]) -> float:
+def _ship_hours(
+    fpso: Fpso, port: Place, nm: float, volume_m3: float, fleet: list[_Class], rooms_m3: list[float]
+) -> float:
     """Round trips by the average ship at its middle speed."""
     weights = [own.ships or 1 for own in fleet]
     knots = fmean([median(speed.knots for speed in own.tanker.speeds) for own in fleet], weights)
-    trips = volume_m3 / _parcel_m3(fpso, fmean([own.tanker.capacity_m3 for own in fleet], weights))
+    trips = volume_m3 / _parcel_m3(fpso, fmean(rooms_m3, weights))
     fixed_h = 2 * nm / knots + sum(place.mooring_h + place.transfer_h for place in (fpso, port))
     return trips * fixed_h + sum(volume_m3 / p.transfer_m3_per_h for p in (fpso, port) if p.transfer_m3_per_h)
 

@@ -2,12 +2,13 @@
 
 import threading
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import reduce
 from operator import and_
 from pathlib import Path
 
+from fgsp._auditing.carbon.warnings import carbon_warnings
 from fgsp._auditing.ranking import rank
 from fgsp._auditing.replay import audit
 from fgsp._io.formats.atomic import PathLike
@@ -28,7 +29,7 @@ class Point:
     value: float
     figures: Kpis | None  # none: no plan came out
     co2_avoided_t: float | None = None  # against the first point with a valid plan
-    cost_per_t_avoided: float | None = None  # extra cost before carbon tax, at that point's prices
+    cost_per_t_avoided: float | None = None  # extra cost before carbon costs, at that point's prices
     plan_from: float | None = None  # the point whose search found this plan, if another
     error: str | None = None  # why the point failed
     notes: tuple[str, ...] = ()
@@ -92,6 +93,7 @@ def sweep(
         trouble = (f"The second round of solves did not finish. {error}",)
     results = _with_abatement(points, same_prices=parameter == "ships")
     notes = (*runner.notes, *_notes(axis, results), *_oil_left_out(scenario, points), *trouble)
+    notes += (*_cargoes_set_free(scenario, points), *_carbon_notes(points))
     return Sweep(parameter, axis.target, axis.title, results, _common_voyages(results), notes)
 
 
@@ -179,6 +181,22 @@ def _notes(axis: Axis, points: tuple[Point, ...]) -> tuple[str, ...]:
         return ()
     note = "These plans emit no CO2: the scenario gives their ships no fuel use, or the fuel no CO2 factor."
     return (f"{note} So a carbon tax changes nothing." if axis.parameter == "carbon_tax" else note,)
+
+
+def _carbon_notes(points: list[_Search]) -> Iterator[str]:
+    """The warnings on prices that the sweep itself may have brought about."""
+    by_point = [list(carbon_warnings(point.scenario)) for point in points]
+    for point, warnings in zip(points, by_point, strict=True):
+        if own := [warning for warning in warnings if not all(warning in other for other in by_point)]:
+            yield f"At {point.value:,.10g}: {own[0]}"
+            break
+    yield from (warning for warning in by_point[0] if all(warning in other for other in by_point))
+
+
+def _cargoes_set_free(scenario: Scenario, points: list[_Search]) -> Iterator[str]:
+    pairs = zip(scenario.cargoes, points[0].scenario.cargoes, strict=True)
+    if names := [f"'{cargo.name}'" for cargo, left in pairs if cargo.ships and not left.ships]:
+        yield f"The smallest fleet has none of the ships named for {', '.join(names)}, so any may stand in."
 
 
 def _oil_left_out(scenario: Scenario, points: list[_Search]) -> tuple[str, ...]:

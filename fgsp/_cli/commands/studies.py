@@ -23,6 +23,9 @@ commands = typer.Typer()
 
 _EXAMPLES = {
     "carbon_tax": "0,100,200",
+    "eu_ets_price": "60,90,120",
+    "uk_ets_price": "40,60,80",
+    "fueleu_price": "0,150,300",
     "variable_cost": "0.8,1,1.6",
     "fuel_price": "VLSFO:500,600,700",
     "hire": "0.8,1,1.2",
@@ -54,7 +57,8 @@ def compare(
     """Show what optimising is worth, in money and CO2.
 
     The optimised plan is set beside one fixed speed per type and, under the continuous rules, beside a
-    dispatcher and tankers dedicated to FPSOs. With --baseline, it is set beside your own plan too.
+    dispatcher and tankers dedicated to FPSOs. Where a carbon scheme is priced, it is set beside a plan
+    that ignores the schemes, and with --baseline beside your own plan.
     """
     from fgsp._cli import progress
     from fgsp._io.plans import load_plan
@@ -113,9 +117,12 @@ def _values(metavar: str, meaning: str) -> Any:
 def sweep(
     scenario_path: common.ScenarioArg,
     carbon_tax: Annotated[str | None, _values("A,B,...", "Carbon taxes, per tonne of CO2.")] = None,
+    eu_ets_price: Annotated[str | None, _values("A,B,...", "Prices of an EU ETS allowance.")] = None,
+    uk_ets_price: Annotated[str | None, _values("A,B,...", "Prices of a UK ETS allowance.")] = None,
+    fueleu_price: Annotated[str | None, _values("A,B,...", "Prices of a tonne of FuelEU balance.")] = None,
     variable_cost: Annotated[
         str | None,
-        _values("A,B,...", "Multipliers of the speeds' cost per hour, fuel prices and carbon tax."),
+        _values("A,B,...", "Multipliers of the speeds' cost per hour, and of fuel and carbon prices."),
     ] = None,
     fuel_price: Annotated[str | None, _values("[FUEL:]A,B,...", "Prices of a fuel, per tonne.")] = None,
     hire: Annotated[
@@ -128,7 +135,7 @@ def sweep(
     outputs: Outputs,
     units: Units,
 ) -> None:
-    """Solve over a range of carbon tax, fuel price, hire or fleet size.
+    """Solve over a range of a carbon price, a fuel price, hire or fleet size.
 
     Give one range. With none, the variable cost takes the paper's six multipliers, 0.4 to 3.2.
     An interrupted sweep resumes when the same command is run again.
@@ -143,6 +150,9 @@ def sweep(
     parameter, target, values = _range(
         {
             "carbon_tax": carbon_tax,
+            "eu_ets_price": eu_ets_price,
+            "uk_ets_price": uk_ets_price,
+            "fueleu_price": fueleu_price,
             "variable_cost": variable_cost,
             "fuel_price": fuel_price,
             "hire": hire,

@@ -34,6 +34,7 @@ _APPENDED = (
     "costs.sunk_hire",
     "risk.late_cargo.",
 )
+_SCHEMES = {"eu_ets_t": "EU ETS", "uk_ets_t": "UK ETS", "fueleu_balance_t": "FuelEU balance"}
 
 
 def policy_name(policy: str) -> str:
@@ -41,11 +42,26 @@ def policy_name(policy: str) -> str:
 
 
 def _rows(records: Sequence[Alternative | Point | MarginOption]) -> list[dict[str, Any]]:
-    return [
-        {key: row[key] for key in sorted(row, key=lambda key: key.startswith(_APPENDED))}
-        | {"notes": " ".join(record.notes), "audit": _standing(record), "fleet_mix": _fleet(record.figures)}
-        for row, record in zip(flattened(study_rows(records)), records, strict=True)
+    flat = flattened(study_rows(records))
+    in_use = [key for key in _SCHEMES if any(row[key] for row in flat)]
+    rows = []
+    for row, record in zip(flat, records, strict=True):
+        keys = sorted((key for key in row if key not in _SCHEMES), key=lambda key: key.startswith(_APPENDED))
+        told = {
+            "notes": " ".join(record.notes),
+            "audit": _standing(record),
+            "fleet_mix": _fleet(record.figures),
+        }
+        rows.append({key: row[key] for key in keys} | told | {key: row[key] for key in in_use})
+    return rows
+
+
+def _carbon(display: Display, rows: Sequence[Row], *, detail: bool = False) -> list[Column]:
+    """The cost of carbon and each scheme's tonnes, where a scheme covers any."""
+    tonnes = [
+        Column(key, title, units.TONNES, detail=detail) for key, title in _SCHEMES.items() if key in rows[0]
     ]
+    return [Column("costs.carbon", "Carbon", units.money(display)), *tonnes] if tonnes else []
 
 
 def _standing(record: Alternative | Point | MarginOption) -> str:
@@ -82,6 +98,7 @@ def comparison(display: Display, result: Comparison) -> Table:
         Column("gap", "Gap", _GAP),
         *[Column("variable_gap", "Gap without sunk hire", _GAP)] * sunk,
         Column("co2_t", "CO₂", units.TONNES),
+        *_carbon(display, rows),
         Column("ships", "Ships", units.COUNT),
         Column("fleet_mix", "Fleet", detail=True),
         Column("voyages", "Voyages", units.COUNT),
@@ -122,6 +139,7 @@ def sweep(display: Display, result: Sweep) -> Table:
         *[Column("variable_cost", VARIABLE, money, detail=True)] * _sunk(rows),
         Column("gap", "Gap", _GAP),
         Column("co2_t", "CO₂", units.TONNES),
+        *_carbon(display, rows, detail=True),
         Column("co2_avoided_t", "CO₂ avoided", units.TONNES, optional=True, detail=True),
         Column("cost_per_t_avoided", "Per t avoided", money._replace(label=""), optional=True),
         Column("mean_knots", "Knots", units.number(decimals=1)),
@@ -130,7 +148,7 @@ def sweep(display: Display, result: Sweep) -> Table:
     ]
     note = (
         "Per t avoided: the extra cost of each tonne of CO₂ less than the first valid row's, "
-        "at that row's prices and before carbon tax."
+        "at that row's prices and before carbon costs."
     )
     return Table(result.title, columns, rows, note=note * any(row["cost_per_t_avoided"] for row in rows))
 

@@ -2,7 +2,7 @@
 
 import math
 
-from fgsp._studies.dedicated.estimates import Estimates, may_carry
+from fgsp._studies.dedicated.estimates import Estimates
 
 _PENALTY = 20  # an hour over the load, or late, against an hour's sailing
 _MOST_PASSES = 10
@@ -47,7 +47,9 @@ class Assignment:
             if cargo.outside_only or cargo.outside_cost is not None:
                 continue
             i = estimates.index[cargo.fpso]
-            able = [s for s in self._open() if may_carry(estimates.classes[self._classes[s]].tanker, cargo)]
+            able = [
+                s for s in self._open() if estimates.may_carry(estimates.classes[self._classes[s]], cargo)
+            ]
             if able and not any(i in self._groups[s] for s in able):
                 self._groups[min(able, key=lambda s: self._rise({s: self._groups[s] | {i}}))] |= {i}
 

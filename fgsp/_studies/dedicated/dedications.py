@@ -58,12 +58,20 @@ def _dedication(estimates: Estimates, groups: list[tuple[int, frozenset[int]]]) 
         "ships": tuple(listed[name].replace(tanker=name) for name in types if name in listed),
         "cargoes": tuple(_for_ships(cargo, types) for cargo in scenario.cargoes),
         "passages": tuple(passages),
+        "call_terms": tuple(
+            row.replace(tanker=name)
+            for row in scenario.call_terms
+            for name in types
+            if types[name] == row.tanker
+        ),
     }
     return Dedication(scenario.model_copy(update=changes), types)
 
 
 def _for_ships(cargo: Cargo, types: dict[str, str]) -> Cargo:
     allowed = tuple(name for name, tanker in types.items() if tanker in cargo.tankers)
+    ships = tuple(name for name in cargo.ships if name in types)
     # An empty list would allow them all.
-    none_may = bool(cargo.tankers and not allowed and cargo.outside_cost is not None)
-    return cargo.model_copy(update={"tankers": allowed, "outside_only": cargo.outside_only or none_may})
+    none_may = not any(cargo.allows(tanker, name) for name, tanker in types.items())
+    outside_only = cargo.outside_only or (none_may and cargo.outside_cost is not None)
+    return cargo.model_copy(update={"tankers": allowed, "ships": ships, "outside_only": outside_only})

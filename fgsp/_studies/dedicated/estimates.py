@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from fgsp._model.scenario import Cargo, Fpso, Port, Scenario, Tanker, Vessel
 from fgsp._solvers.common.costs import distance_matrix, sailing_cost_per_h, start_distances
+from fgsp._studies.access import fits, room_m3
 
 FULL_LOAD = 0.85  # the most of the horizon that a ship may be busy
 
@@ -70,11 +71,15 @@ class Estimates:
 
     def _service(self, tanker: Tanker, knots: float, cost_per_h: float, fpso: Fpso) -> Service | None:
         ports = [port for port in self.scenario.ports if self._can_deliver(tanker, fpso, port)]
-        parcel_m3 = _largest_lift_m3(tanker, fpso)
-        if not ports or fpso.name in tanker.barred or not parcel_m3:
+        parcels_m3 = {
+            port.name: _largest_lift_m3(room_m3(self.scenario, tanker, fpso, port), fpso) for port in ports
+        }
+        if not (ports := [port for port in ports if parcels_m3[port.name]]):
             return None
         from_here = self.nm[self.index[fpso.name]]
-        port = min(ports, key=lambda port: from_here[self.index[port.name]])
+        port = min(ports, key=lambda port: (port.cargoes_only, from_here[self.index[port.name]]))
+        parcel_m3 = parcels_m3[port.name]
+        fpso, port = self.scenario.terms_at(fpso, tanker), self.scenario.terms_at(port, tanker)
         cargoes = self._cargoes[fpso.name]
         ours = [cargo.volume_m3 for cargo in cargoes if not cargo.outside_only]
         others_m3 = max(_due_m3(self.scenario, fpso) - sum(cargo.volume_m3 for cargo in cargoes), 0)
@@ -100,21 +105,20 @@ class Estimates:
         hours = [service.lifts * service.trip_h for one in self.classes if (service := one.services[i])]
         return max(math.ceil(min(hours) / self.scenario.horizon_h / FULL_LOAD), 1) if hours else 0
 
+    def may_carry(self, ships: ShipClass, cargo: Cargo) -> bool:
+        return cargo.allows(ships.tanker.name, ships.particulars.name) and fits(
+            self.scenario, ships.tanker, cargo
+        )
 
-def may_carry(tanker: Tanker, cargo: Cargo) -> bool:
-    allowed = not cargo.tankers or tanker.name in cargo.tankers
-    fits = cargo.volume_m3 * (1 - cargo.tolerance) <= tanker.capacity_m3
-    return allowed and fits and not {cargo.fpso, cargo.port} & set(tanker.barred)
 
-
-def _largest_lift_m3(tanker: Tanker, fpso: Fpso) -> float:
-    """0 if the ship can lift nothing there."""
-    if tanker.capacity_m3 < fpso.min_lift_m3:
+def _largest_lift_m3(room_m3: float, fpso: Fpso) -> float:
+    """0 if a ship with this much room can lift nothing there."""
+    if room_m3 < fpso.min_lift_m3:
         return 0
     if not fpso.parcels_m3:
-        return max(min(tanker.capacity_m3, fpso.capacity_m3 - fpso.min_stock_m3), 0)
-    fitting = (m3 for m3 in fpso.parcels_m3 if m3 * (1 - fpso.parcel_tolerance) <= tanker.capacity_m3)
-    return min(max(fitting, default=0) * (1 + fpso.parcel_tolerance), tanker.capacity_m3)
+        return max(min(room_m3, fpso.capacity_m3 - fpso.min_stock_m3), 0)
+    fitting = (m3 for m3 in fpso.parcels_m3 if m3 * (1 - fpso.parcel_tolerance) <= room_m3)
+    return min(max(fitting, default=0) * (1 + fpso.parcel_tolerance), room_m3)
 
 
 def _due_m3(scenario: Scenario, fpso: Fpso) -> float:
