@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
+from functools import cached_property
 
+from fgsp._model import rounding
 from fgsp._model.base import M3_PER_BBL as M3_PER_BBL
 from fgsp._model.errors import InputError
 from fgsp._model.scenario import Scenario
@@ -57,11 +59,11 @@ class Display:
         return m3 / M3_PER_BBL if self.barrels else m3
 
     def volume(self, m3: float) -> str:
-        return f"{self.in_unit(m3):,.0f}"
+        return f"{self.in_unit(m3):z,.0f}"
 
     def time(self, hour: float) -> str:
-        moment = date_of(self.scenario, hour + 1 / 120) if self.dates else None  # to the nearest minute
-        return f"{moment:%d %b %H:%M}" if moment else f"{hour:,.1f}"
+        moment = date_of(self.scenario, hour) if self.dates else None
+        return f"{rounding.to_the_minute(moment):%d %b %H:%M}" if moment else f"{hour:z,.1f}"
 
     def amount(self, m3: float) -> str:
         """For a sentence: 36,000 m³."""
@@ -72,4 +74,15 @@ class Display:
         return self.time(hour) if self.dates else f"hour {self.time(hour)}"
 
     def money(self, amount: float) -> str:
-        return f"{amount:,.0f}" if abs(amount) >= 1000 or not amount else f"{amount:.4g}"
+        return rounding.money(amount, self._counts_in_large_units)
+
+    @cached_property
+    def _counts_in_large_units(self) -> bool:
+        """Whether money is in thousands or millions, going by what the dearest ship costs an hour."""
+        fuel_price = max((fuel.price_per_t for fuel in self.scenario.fuels), default=0)
+        per_h = [
+            tanker.hire_per_h + speed.cost_per_h + speed.fuel_t_per_h * fuel_price
+            for tanker in self.scenario.tankers
+            for speed in tanker.speeds
+        ]
+        return 0 < max(per_h, default=0) < 1
