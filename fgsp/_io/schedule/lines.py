@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from math import inf
 from typing import Annotated, Any
 
 from pydantic import Field
@@ -68,6 +69,24 @@ class Lines:
         for i, (line, was) in enumerate(zip(lines, self.written, strict=True)):
             self._settle_cargo(line, was)
             self._settle_ship(("lines", i), line, was, types)
+        self._settle_speeds(lines)
+
+    def _settle_speeds(self, lines: list[Data]) -> None:
+        """A call at the place where the ship is already needs no speed, and is written without one."""
+        rows = [(line, was) for line, was in zip(lines, self.written, strict=True) if line.get("ship")]
+        tankers = {tanker.name: tanker for tanker in self.scenario.tankers} if self.scenario else {}
+        is_at: dict[str, str | None] = {}
+        for line, was in sorted(rows, key=lambda row: row[0].get("start_h", inf)):
+            ship, tanker = line["ship"], tankers.get(line.get("tanker", ""))
+            if ship not in is_at and self.scenario and tanker:
+                is_at[ship] = self.scenario.particulars(tanker, ship).start_at
+            place = line.get("place")
+            if "knots" not in line and place and is_at.get(ship, place) == place:
+                if was and was.ship == ship:
+                    line["knots"] = was.call.knots
+                elif tanker:
+                    line["knots"] = tanker.speeds[0].knots
+            is_at[ship] = place
 
     def _types(self, lines: list[Data], idle: list[Data]) -> dict[str, str]:
         """By the fleet list, else by a ship's first row. A row given to another ship keeps its old type."""

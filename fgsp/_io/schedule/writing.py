@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import datetime
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -50,7 +51,7 @@ _COLUMNS = {
     "Place": "",
     "Operation (for information)": _SHOWN,
     "Depart ({time})": "When the ship leaves its previous place.",
-    "Speed (kn)": "",
+    "Speed (kn)": "Empty where the ship is at the place already.",
     "Start ({time})": "When pumping starts.",
     "End (for information)": _SHOWN,
     "Volume ({volume})": "",
@@ -124,14 +125,19 @@ class _Rows:
 
     def of(self, plan: Plan) -> Iterator[list[Any]]:
         for ship in plan.ships:
+            tanker = self.tankers.get(ship.tanker)
+            is_at = self.scenario.particulars(tanker, ship.name).start_at if self.scenario and tanker else None
+            in_order = all(a.start_h < b.start_h for a, b in pairwise(ship.calls))  # as the reader takes them
             for number, call in enumerate(ship.calls, 1):
-                yield self._row(Written(ship.name, number, call), ship.tanker)
+                stays = call.place == is_at and in_order and not call.diversions
+                yield self._row(Written(ship.name, number, call), ship.tanker, sails=not stays)
+                is_at = call.place
         fpsos = {cargo.name: cargo.fpso for cargo in self.scenario.cargoes} if self.scenario else {}
         for number, lift in enumerate(plan.outside_lifts, 1):
             call = Call(place=fpsos.get(lift.cargo, _UNKNOWN), depart_h=0, knots=0, **lift.model_dump())
-            yield self._row(Written(None, number, call), None)
+            yield self._row(Written(None, number, call), None, sails=False)
 
-    def _row(self, written: Written, tanker: str | None) -> list[Any]:
+    def _row(self, written: Written, tanker: str | None, sails: bool) -> list[Any]:
         ship, number, call = written
         seen = self.replay.get((ship, number - 1), Replayed())
         operation = end_h = None
@@ -144,7 +150,8 @@ class _Rows:
         return [
             *(ship or OUTSIDE, tanker, ship and number),
             *(call.place if ship or place else None, operation),
-            *((self._time(call.depart_h), call.knots) if ship else (None, None)),
+            self._time(call.depart_h) if ship else None,
+            call.knots if sails else None,
             *map(self._time, (call.start_h, end_h)),
             self._volume(call.volume_m3, 2),
             "yes" if call.pinned else None,

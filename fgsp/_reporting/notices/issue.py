@@ -62,7 +62,8 @@ class Notice:
         """What its reader must know before the tables."""
         told = [] if self.valid else ["NOT VALID: this plan fails its audit. Do not act on this notice."]
         if self.changes:
-            told.append(f"{words.count(len(self.changes), 'line')} changed, and marked with the old values.")
+            lines = words.count(len(self.changes), "line")
+            told.append(f"This replaces the last notice. Changes are marked, on {lines}.")
         elif self.compared:
             told.append("No change since the last notice.")
         return tuple(told)

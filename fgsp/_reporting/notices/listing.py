@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import datetime
+from math import floor
 from typing import Any, Literal, NamedTuple
 
+from fgsp._model import rounding
 from fgsp._model.base import VOLUME_TOLERANCE_M3
 from fgsp._model.display import Display, date_of
 from fgsp._model.errors import plain
@@ -53,7 +55,7 @@ class Listing:
         for line in self.lines:
             if line.status == "Changed":
                 told = (
-                    f"{field.title}: {cell.text or words.NONE}, was {cell.was}"
+                    f"{field.title}: {cell.text or 'none'}, was {cell.was}"
                     for field, cell in zip(self.fields, line.cells, strict=True)
                     if cell.was is not None
                 )
@@ -88,7 +90,7 @@ def _line(display: Display, fields: Sequence[Field], now: Values | None, was: Va
     for column, field in enumerate(fields):
         old = _cell(display, field.kind, was[field.key])
         if field.compared and old.text != cells[column].text and _differs(field, now, was):
-            cells[column] = cells[column]._replace(was=old.text or words.NONE)
+            cells[column] = cells[column]._replace(was=old.text or "none")
     is_changed = any(cell.was is not None for cell in cells)
     return Line(values["label"], "Changed" if is_changed else "", tuple(cells))
 
@@ -120,20 +122,19 @@ def _cell(display: Display, kind: Kind, value: Any) -> Cell:
         case "position":
             return Cell(words.signed(words.figure(display.in_unit(value))), round(display.in_unit(value)))
         case "knots":
-            return Cell(f"{value:.3g}", value)
+            return Cell(rounding.knots(value), value)
         case "share":
             return Cell(words.percent(value, 2), value)
 
 
 def time_cell(display: Display, moment: Moment) -> Cell:
-    """To the nearest minute. Without a start, in hours and minutes from hour 0."""
+    """To the minute. Without a start, in hours and minutes from hour 0."""
     date = date_of(display.scenario, moment.hour)
     if date is None:
-        minutes = round(moment.hour * 60)
+        minutes = floor(round(moment.hour * 3600) / 60)
         text = f"{'−' * (minutes < 0)}{abs(minutes) // 60}:{abs(minutes) % 60:02d}"
         return Cell(text, text)
-    rounded = (date.astimezone(UTC) + timedelta(seconds=30)).replace(second=0, microsecond=0)
-    local = rounded.astimezone(moment.zone)
+    local = rounding.to_the_minute(date.astimezone(moment.zone))
     return Cell(date_text(local), local)
 
 

@@ -30,7 +30,7 @@ def _environment() -> Environment:
 
 
 def notice_html(notice: Notice) -> str:
-    return _environment().get_template("notice.html").render(notice=notice, reader=READERS[notice.kind])
+    return _environment().get_template("notice.html").render(notice=notice)
 
 
 def summary_html(result: Notices) -> str:

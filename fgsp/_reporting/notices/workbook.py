@@ -52,12 +52,12 @@ def _look(field: Field) -> Look:
 def _entries(listing: Listing, line: Line) -> Iterator[list[tuple[Any, Look]]]:
     cells = list(zip(listing.fields, line.cells, strict=True))
     if line.status == "Withdrawn":
-        yield [(line.status, Look(marked=True)), *((cell.text, _old(field)) for field, cell in cells)]
+        yield [(line.status, Look(marked=True)), *((cell.text, Look(greyed=True, struck=True)) for cell in line.cells)]
         return
     current = (_current(field, cell, line.status == "New" or cell.was is not None) for field, cell in cells)
     yield [(line.status, Look(marked=bool(line.status))), *current]
     if line.status == "Changed":
-        yield [("was", Look(greyed=True)), *((cell.was, _old(field)) for field, cell in cells)]
+        yield [("was", Look(greyed=True)), *((cell.was, Look(greyed=True)) for cell in line.cells)]
 
 
 def _current(field: Field, cell: Cell, marked: bool) -> tuple[Any, Look]:
@@ -67,7 +67,3 @@ def _current(field: Field, cell: Cell, marked: bool) -> tuple[Any, Look]:
     # A cell holds no zone, so its format names it.
     shown = f'dd mmm hh:mm "{zone_abbreviation(cell.value)}"'
     return cell.value.replace(tzinfo=None), replace(look, date_format=shown)
-
-
-def _old(field: Field) -> Look:
-    return replace(_look(field), greyed=True, struck=True)

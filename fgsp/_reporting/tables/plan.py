@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 
 from fgsp._auditing.outcome import Audit, CallOutcome, OutsideLiftOutcome, Violation
+from fgsp._model import rounding
 from fgsp._model.display import Display
 from fgsp._model.plan import Plan
 from fgsp._model.scenario import Fpso, Port, Scenario, Tank
@@ -50,7 +51,7 @@ def _stop(call: CallOutcome, lifts: bool) -> str:
 
 
 def _span(knots: Sequence[float]) -> str:
-    return "-".join(f"{speed:.3g}" for speed in (*knots[:1], *knots[1:][-1:])) or words.NONE
+    return "-".join(map(rounding.knots, (*knots[:1], *knots[1:][-1:]))) or words.NONE
 
 
 def call_rows(scenario: Scenario, audit: Audit) -> list[Row]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from fgsp._auditing.outcome import Audit, CargoOutcome, Oil
 from fgsp._auditing.wording import hours
+from fgsp._model import rounding
 from fgsp._model.base import HOURS_TOLERANCE
 from fgsp._model.display import Display
 from fgsp._model.named_cargoes import named_cargoes
@@ -175,7 +176,7 @@ def _remarks(display: Display, plan: Plan, audit: Audit) -> dict[str, list[str]]
         for call in (one for one in ship.calls if one.diversions):
             legs = [(leg.towards, leg.knots, leg.depart_h) for leg in call.diversions]
             legs.append((call.place, call.knots, call.depart_h))
-            steps = (f"for {to} at {knots:.3g} kn from {display.moment(hour)}" for to, knots, hour in legs)
+            steps = (f"for {to} at {rounding.knots(knots)} kn from {display.moment(hour)}" for to, knots, hour in legs)
             said.setdefault(ship.name, []).append(f"Sails {', then '.join(steps)}.")
     for made in audit.calls:
         if len(made.contents) > 1:
