@@ -30,8 +30,9 @@ _TABLES = {
     ),
     "cargoes": (
         "Nominated liftings; fgsp plans the rest. A date with no time means 00:00.",
-        "late_cost_per_h outside_cost",
+        "late_cost_per_h outside_cost owner buyer",
     ),
+    "owners": ("Optional: a row for each owner at each FPSO. An FPSO's shares add up to 100%.", "opening_m3"),
     "ships": (
         "The fleet list: where and when each ship is first free, and what it has on board.",
         "bound_for",

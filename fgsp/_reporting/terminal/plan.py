@@ -65,7 +65,9 @@ def show_verdict(console: Console, display: Display, audit: Audit) -> None:
         if m3 >= 0.5:
             console.print(f"{title}: {display.amount(m3)}.")
     if audit.valid:
-        console.print("Valid: the replay breaks no rule.", style="bold green")
+        verdict = verdicts.validity(display, audit)
+        show_text(console, verdict.headline, _STYLES[verdict.tone])
+        show_notes(console, filter(None, [verdict.detail]))
     else:
         _show_violations(console, display, audit.violations)
     for warning in verdicts.warnings(audit):
