@@ -62,6 +62,9 @@ def replan(
         raise InputError(f"the hour to replan at must be from 0 to the horizon, {horizon}.")
     with revising(settings, time_limit_s, on_progress, cancel) as reviser:
         notes, plan = withdrawal_notes(scenario, plan), without_withdrawn(scenario, plan)
+        if at_h < plan.at_h:
+            at_h, present = plan.at_h, Display.of(scenario).moment(plan.at_h)
+            notes.append(f"The plan is history up to {present}, so it is replanned from then.")
         old = bare(plan).replace(disturbances=resolve(scenario, plan, disturbances))
         as_planned, doing_nothing = audit(scenario, plan), audit(scenario, old)
         is_disturbed = len(old.disturbances) > len(plan.disturbances)

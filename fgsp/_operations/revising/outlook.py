@@ -5,7 +5,7 @@ from math import prod
 
 from fgsp._model.disturbance import Disturbance
 from fgsp._model.plan import Plan
-from fgsp._model.scenario import Fpso, Period, Port, ProductionChange, Scenario
+from fgsp._model.scenario import CallTerms, Fpso, Period, Port, ProductionChange, Scenario
 
 INDEFINITE_H = 1e6
 
@@ -61,32 +61,40 @@ def disturbed(scenario: Scenario, plan: Plan, at_h: float, wary: bool) -> Scenar
     `wary` takes a slowdown that will end as if it lasted; else only those that do last count.
     """
 
+    def pumping(name: str, terms: Fpso | Port | CallTerms) -> dict[str, float | None]:
+        share = slowest(scenario, plan, "pumping", name, at_h, wary)
+        if share == 1:
+            return {}
+        return {
+            "transfer_h": terms.transfer_h and terms.transfer_h / share,
+            "transfer_m3_per_h": terms.transfer_m3_per_h and terms.transfer_m3_per_h * share,
+        }
+
     def changed(place: Fpso | Port) -> Fpso | Port:
         update: dict[str, object] = {}
         if closures := periods(plan.disturbances, "close", place.name):
             update["closed"] = (*place.closed, *closures)
-        if (share := slowest(scenario, plan, "pumping", place.name, at_h, wary)) != 1:
-            update["transfer_h"] = place.transfer_h / share
-            update["transfer_m3_per_h"] = place.transfer_m3_per_h and place.transfer_m3_per_h * share
+        update |= pumping(place.name, place)
         changes = [d for d in plan.disturbances if (d.kind, d.target) == ("production", place.name)]
         if changes and isinstance(place, Fpso):
             update["production_changes"] = _production(place, changes)
         return place.model_copy(update=update)
 
     places = {name: tuple(map(changed, getattr(scenario, name))) for name in ("fpsos", "ports")}
-    return scenario.model_copy(update=places)
+    rows = tuple(row.model_copy(update=pumping(row.place, row)) for row in scenario.call_terms)
+    return scenario.model_copy(update=places | ({"call_terms": rows} if rows else {}))
 
 
 def _production(fpso: Fpso, changes: list[Disturbance]) -> tuple[ProductionChange, ...]:
-    steps, shares = fpso.rate_steps(), [(period_of(d), 1 + (d.percent or 0) / 100) for d in changes]
-    hours = {hour for hour, _ in steps} | {
-        h for p, _ in shares for h in (p.from_h, p.to_h) if h < INDEFINITE_H
-    }
+    steps = fpso.rate_steps()
+    shares = [(period_of(change), 1 + (change.percent or 0) / 100) for change in changes]
+    edges_h = {hour for period, _ in shares for hour in (period.from_h, period.to_h) if hour < INDEFINITE_H}
+
+    def rate_at(hour: float) -> float:
+        usual = [rate for from_h, rate in steps if from_h <= hour][-1]
+        return usual * prod(share for period, share in shares if period.from_h <= hour < period.to_h)
+
     return tuple(
-        ProductionChange.model_construct(
-            from_h=hour,
-            production_m3_per_h=[rate for start, rate in steps if start <= hour][-1]
-            * prod(share for period, share in shares if period.from_h <= hour < period.to_h),
-        )
-        for hour in sorted(hours)
+        ProductionChange.model_construct(from_h=hour, production_m3_per_h=rate_at(hour))
+        for hour in sorted(edges_h | {from_h for from_h, _ in steps})
     )

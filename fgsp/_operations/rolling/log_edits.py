@@ -15,6 +15,7 @@ from fgsp._solvers.common.clock import mooring_windows
 
 _SAME_CALL_H = 96  # a report further than this from the planned hour is of another call
 _LIKE_SHARE = 0.25  # a reported volume this near to a call's is likely to be of that call
+_UNLIKE_H = 6  # a call of another size counts as this much further from the reported hour
 _THERE_NM = 2  # a ship this near a place is at it
 _ROUNDING_H = 1 / 60  # a sheet gives hours to the minute
 _JUST_H = 2e-4  # before an hour, by more than rounding
@@ -38,13 +39,12 @@ def reported_call(history: History, log: Log, actual: Actual) -> int | None:
         if actual.cargo and own:
             return index
         apart_h = abs(min(visit.start_h, max(call.start_h, hour)) - hour)
+        off_m3 = abs(actual.volume_m3 - visit.volume_m3) if actual.volume_m3 else 0
+        is_unlike = off_m3 > _LIKE_SHARE * visit.volume_m3
         if actual.at_h is None:  # then it is the latest call of about that size, best one that is still open
-            is_unlike = (
-                abs((actual.volume_m3 or visit.volume_m3) - visit.volume_m3) > _LIKE_SHARE * visit.volume_m3
-            )
             found.append((index == begun, is_taken, is_unlike, apart_h, index))
         elif apart_h <= _SAME_CALL_H:
-            found.append((False, False, False, apart_h, index))
+            found.append((False, False, False, apart_h + (_UNLIKE_H if is_unlike else 0), index))
     return min(found)[-1] if found else None
 
 

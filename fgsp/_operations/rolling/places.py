@@ -64,6 +64,8 @@ def _in_hand(history: History) -> Iterator[Transfer]:
             "late_cost_per_h": part.late_cost_per_h,
             "owner": part.owner,
         }
+        if fields["from_h"]:  # it is plain that nothing is pumped yet
+            del fields["pumped_m3"]
         yield Transfer.model_validate({key: value for key, value in fields.items() if value is not None})
 
 

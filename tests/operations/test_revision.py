@@ -1,0 +1,133 @@
+"""What every revision does: it saves oil where that pays, keeps to ETAs, and says why and at what price."""
+
+import threading
+
+import pytest
+
+from fgsp import Disturbance, audit, load, load_plan, replan, roll, save, save_plan
+from fgsp._model.display import Display
+from fgsp._operations.revising.changes import firm_changes
+from fgsp._reporting import verdicts
+from tests.operations.cases import CALLS, PLAN, QUICK, calls_of, plan_of, rolled, tiny
+
+SHIP = "Aframax-1"
+PRICED = {"shut_in_cost_per_m3": 150}
+L1 = {"name": "L1", "fpso": "Alfa", "volume_m3": 36_000, "from_h": 20, "to_h": 45, "late_cost_per_h": 100}
+NAMED = plan_of(CALLS[0] | {"cargo": "L1"}, CALLS[1])
+
+
+def eta(hour):
+    return {"kind": "eta", "target": SHIP, "eta_h": hour}
+
+
+def held(hours):
+    return [Disturbance(kind="delay", target=SHIP, hours=hours)]
+
+
+def off_hire_beside_an_idle_ship(**top):
+    ships = [{"name": SHIP, "off_hire": [{"from_h": 20, "to_h": 90}]}, {"name": "Other"}]
+    return tiny(fpso=PRICED, tanker={"count": 2}, ships=[s | {"tanker": "Aframax"} for s in ships], **top)
+
+
+@pytest.mark.parametrize("revise", [roll, replan])
+def test_a_priced_shut_in_that_an_idle_ship_can_save_is_saved(revise):
+    result = revise(off_hire_beside_an_idle_ship(), PLAN, 6, **QUICK)
+    assert result.doing_nothing.lost_production_m3 > 20_000
+    assert (result.outcome.lost_production_m3, result.plan.cost) == pytest.approx((0, 50_000), abs=1)
+
+
+@pytest.mark.parametrize("revise", [roll, replan])
+@pytest.mark.parametrize("plan", [NAMED, plan_of()], ids=["rows kept", "rows deleted"])
+def test_the_oil_of_a_cancelled_cargo_is_lifted_all_the_same(revise, plan):
+    result = revise(tiny(fpso=PRICED), plan, 6, **QUICK)
+    assert result.outcome.valid
+    assert (result.outcome.lost_production_m3, result.plan.cost) == pytest.approx((0, 50_000), abs=1)
+    notes = (*getattr(result, "notes", ()), *result.plan.notes)
+    assert any("no cargo L1" in note for note in notes) == (plan is NAMED)
+
+
+@pytest.mark.parametrize("eta_h", [47, 55], ids=["at sea", "yet to leave"])
+def test_an_eta_binds_and_the_loss_is_shown(eta_h):
+    # It pumps two hours after it arrives, and Alfa is full at hour 48.
+    result = rolled(tiny(fpso=PRICED), PLAN, 36, eta(eta_h))
+    assert result.outcome.calls[0].arrive_h == pytest.approx(eta_h - 36)
+    assert result.outcome.lost_production_m3 == pytest.approx(500 * (eta_h + 2 - 48))
+
+
+def test_an_eta_still_binds_the_next_day_until_another_is_given(tmp_path):
+    first = rolled(tiny(fpso=PRICED), PLAN, 36, eta(60))
+    save(first.scenario, tmp_path / "s.xlsx")
+    scenario, fuller = load(tmp_path / "s.xlsx"), {"kind": "stock", "target": "Alfa", "volume_m3": 98_000}
+    assert rolled(scenario, first.plan, 4, fuller).outcome.calls[0].arrive_h == pytest.approx(20)
+    assert rolled(scenario, first.plan, 4, eta(15)).outcome.calls[0].arrive_h == pytest.approx(11)
+    assert replan(scenario, first.plan, 14, margin_h=1, **QUICK).outcome.calls[0].arrive_h >= 24 - 1e-3
+
+
+@pytest.mark.parametrize("suffix", [".json", ".xlsx"])
+def test_a_saved_plan_keeps_the_causes_of_lateness_and_loss(tmp_path, suffix):
+    first = rolled(tiny(fpso=PRICED, cargoes=[L1]), NAMED, 36, eta(50))
+    save_plan(first.plan, tmp_path / f"plan{suffix}", first.scenario)
+    saved = load_plan(tmp_path / f"plan{suffix}", first.scenario)
+    cause = f"{SHIP} gave an ETA at Alfa 8.0 h later than planned"
+    for outcome in (audit(first.scenario, saved), rolled(first.scenario, saved, 2).outcome):
+        assert (outcome.cargoes[0].cause, outcome.tanks[0].cause) == (cause, cause)
+
+
+def test_a_replan_records_its_hour_and_its_causes():
+    scenario = tiny(fpso=PRICED, cargoes=[L1])
+    plan = replan(scenario, NAMED, 30, held(20), **QUICK).plan
+    assert (plan.at_h, audit(scenario, plan).cargoes[0].cause) == (30, f"{SHIP}: held")
+    assert replan(scenario, plan, 10, **QUICK).at_h == 30
+
+
+def test_no_verdict_is_good_if_oil_is_lost():
+    result = rolled(tiny(fpso=PRICED), PLAN, 36, eta(50))
+    for verdict_of in (verdicts.of_audit, verdicts.validity):
+        verdict = verdict_of(Display.of(result.scenario), result.outcome)
+        assert (verdict.tone, "loses oil" in verdict.headline, "ETA" in verdict.detail) == (
+            "warn",
+            True,
+            True,
+        )
+        assert verdict_of(Display.of(tiny()), audit(tiny(), PLAN)).tone == "good"
+
+
+@pytest.mark.parametrize("revise", [roll, replan])
+def test_a_revision_says_what_a_free_solve_would_save_and_does_not_take_it(revise):
+    # Out at 15 knots: 8 h at 2,500 an hour, where 12 h at 1,500 would do.
+    hasty = plan_of(CALLS[0] | {"depart_h": 34, "knots": 15}, CALLS[1])
+    result = revise(tiny(), hasty, 6, **QUICK | {"work_limit": 0.3})
+    assert (result.changes, result.plan.cost) == ((), 52_000)
+    assert (result.free_solve.cost, result.free_solve.saving) == pytest.approx((50_000, 2000), abs=1)
+    assert 1 <= result.free_solve.calls_changed <= 2
+
+
+@pytest.mark.parametrize(
+    ("lift", "discharge", "firm_h", "places"),
+    [
+        ({"start_h": 56, "knots": 15}, {"start_h": 76}, 100, []),
+        ({"start_h": 57}, {"start_h": 77}, 100, ["Alfa", "Port"]),
+        ({"start_h": 57}, {"start_h": 77}, 50, ["Alfa"]),
+        ({"volume_m3": 37_000}, {"volume_m3": 37_000}, 100, ["Alfa"]),
+        ({"volume_m3": 37_000}, {"volume_m3": 37_000}, 0, []),
+    ],
+)
+def test_what_the_firm_period_allows(lift, discharge, firm_h, places):
+    new = plan_of(CALLS[0] | lift, CALLS[1] | discharge)
+    assert [change.call.place for change in firm_changes(tiny(firm_h=firm_h), PLAN, new, 0)] == places
+
+
+def test_a_change_in_the_firm_period_is_named_with_its_reason():
+    result = rolled(off_hire_beside_an_idle_ship(firm_h=48), PLAN, 6)
+    [found] = [one for one in result.firm_changes if one.change.call.place == "Alfa"]
+    assert (found.change.old_ship, found.change.new_ship) == (SHIP, "Other")
+    assert found.reason == f"it would have been 60.0 h late ({SHIP}: off hire)"
+
+
+@pytest.mark.parametrize("revise", [roll, replan])
+def test_a_cancelled_revision_hands_over_its_best_plan_and_progress_shows_it(revise):
+    cancel, shown = threading.Event(), []
+    cancel.set()
+    result = revise(tiny(), PLAN, 6, cancel=cancel, on_progress=shown.append, workers=1)
+    assert (result.plan.stopped, result.outcome.valid, result.free_solve) == ("interrupted", True, None)
+    assert calls_of(shown[-1].plan) == calls_of(result.plan)
