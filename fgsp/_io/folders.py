@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from fgsp._io.formats.atomic import SaveError, write_together
@@ -25,9 +26,7 @@ def folder_grids(folder: Path) -> list[Grid]:
     scope = Scope()
     with no_notices():
         tell_edition([_unopened(file) for file in files], scope)
-    return [
-        read_grids(file)[0] if table_named(file.stem, scope.edition) else _unopened(file) for file in files
-    ]
+    return [_opened(file) if table_named(file.stem, scope.edition) else _unopened(file) for file in files]
 
 
 def _csv_files(folder: Path) -> list[Path]:
@@ -38,9 +37,13 @@ def _csv_files(folder: Path) -> list[Path]:
     return [f for f in files if f.suffix.lower() in DELIMITED and not f.name.startswith((".", "~$"))]
 
 
+def _opened(file: Path) -> Grid:
+    return replace(read_grids(file)[0], file=file)
+
+
 def _unopened(file: Path) -> Grid:
     """A file that is no table of ours is looked into only if its name seems misspelt."""
-    return Grid(str(file), file.stem, lambda: read_grids(file)[0].rows())
+    return Grid(str(file), file.stem, lambda: _opened(file).rows(), file=file)
 
 
 def save_folder(
@@ -85,11 +88,9 @@ def _files(
             files.setdefault(file, None)
             notice(f"{file}: renamed with a # before it, so that it stays your own.")
     for name, grid in own:
-        source = Path(grid.where)
-        if source.is_file() and source.parent.resolve() == folder.resolve():
-            continue
-        if source.is_file():
-            files[folder / f"{name}{source.suffix}"] = _bytes_of(source)
+        if grid.file:
+            if grid.file.parent.resolve() != folder.resolve():
+                files[folder / f"{name}{grid.file.suffix}"] = _bytes_of(grid.file)
         elif rows := [[copied(cell, grid) for cell in row] for row in grid.rows()]:
             files[folder / f"{name}.csv"] = csv_text(rows[0], rows[1:], semicolons)
     return files

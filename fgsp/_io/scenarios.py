@@ -164,7 +164,7 @@ def _save_tables(
         tables[SETTINGS].append([PROGRAMME_MARK, "yes"])  # a workbook shows it by its style
     own, shift_h = _own_parts(keeping, scenario)
     formats = own.add_columns(tables, data, edition, shift_h)
-    sheets = own.named_sheets(edition, list(tables))
+    sheets = own.named_sheets(edition)
     if as_workbook:
         from fgsp._io.workbook import scenario_workbook
 

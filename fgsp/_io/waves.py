@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta, tzinfo
-from itertools import islice
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from itertools import chain, islice, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -15,14 +15,17 @@ from numpy.typing import NDArray
 
 from fgsp._io.formats.atomic import PathLike
 from fgsp._io.formats.cells import CellError
-from fgsp._io.formats.grids import Grid, column_letter, is_blank, read_grids
+from fgsp._io.formats.grids import Grid, column_letter, heading_text, is_blank, read_grids
 from fgsp._io.parsing.date_parts import date_from_parts, date_part_columns
 from fgsp._io.parsing.fields import Field, number_field
 from fgsp._io.parsing.locale import Locale
-from fgsp._io.parsing.notices import notice, quoted
+from fgsp._io.parsing.notices import held_notices, listed, notice, quoted
 from fgsp._io.parsing.numbers import parse_number
-from fgsp._io.parsing.times import parse_date
+from fgsp._io.parsing.times import Clock, parse_date
+from fgsp._io.parsing.values import read_quantity
 from fgsp._io.tabular.columns import Column, Unclear, column_for
+from fgsp._io.tabular.moments import date_with_time, gives_zones, in_zone
+from fgsp._io.tabular.shown import as_shown, note_set_aside_rows
 from fgsp._io.tabular.tables import (
     best_grid,
     find_header,
@@ -41,6 +44,8 @@ _FILL_VALUES = (99, 999, 9999)
 _HIGHEST_M = 30  # over any sea state on record, so a fill value
 _PROBLEMS_SHOWN = 20
 _ENOUGH_TO_TELL = 6  # readings, for a step of their own
+_OFFSET_HEADING = "utc_offset_seconds"
+_READING = np.dtype((np.float64, 2))
 _EPOCH = datetime(1970, 1, 1)
 
 
@@ -55,73 +60,153 @@ class WaveRecord:
 
 def load_waves(path: PathLike) -> WaveRecord:
     """Read times and heights from CSV, a workbook, or columns of text as NDBC and NORA10 give them."""
-    table = _WaveTable(best_grid(read_grids(Path(path), limits.WAVES_MB, spaces=True), _FIELDS))
-    readings: NDArray[Any] = np.fromiter(table.readings(), dtype=np.dtype((np.float64, 2)))
-    if table.problems:
-        raise InputError(*table.problems)
-    return _on_a_grid(table.grid.where, np.rint(readings[:, 0]).astype(np.int64), readings[:, 1])
+    grid = best_grid(read_grids(Path(path), limits.WAVES_MB, spaces=True), _FIELDS)
+    _, header_row, headings = find_header(grid, known_to(_FIELDS))
+    zone = _zone_in_preamble(grid, header_row)
+    problems: list[str] = []
+    sections: list[NDArray[Any]] = []
+    header: tuple[int, list[str]] | None = (header_row, headings)
+    rows = islice(enumerate(grid.rows(), 1), header_row, None)
+    with held_notices():
+        while header:
+            under = list(islice(rows, 1))
+            section = _Section(grid, *header, under[0][1] if under else [], zone)
+            sections.append(np.fromiter(section.readings(chain(under, rows), problems), dtype=_READING))
+            header = section.next_header
+    if not grid.separator:
+        note_set_aside_rows(grid, list(enumerate(grid.rows(), 1))[header_row:], range(len(headings)))
+    if problems:
+        raise InputError(*problems)
+    # Open-Meteo's sections are one period at several steps. Any other file's are periods joined end to end.
+    readings = max(sections, key=len) if zone else np.concatenate(sections)
+    return on_a_grid(grid.where, np.rint(readings[:, 0]).astype(np.int64), readings[:, 1])
 
 
-class _WaveTable:
-    """Read row by row, since decades of hourly data are too much to keep as text."""
-
-    def __init__(self, grid: Grid) -> None:
-        self.grid = grid
-        self.problems: list[str] = []
-        _, self.header_row, self.headings = find_header(grid, known_to(_FIELDS))
-        if merged := with_units_row(
-            self.headings, next(islice(grid.rows(), self.header_row, None), []), _FIELDS
-        ):
-            self.headings, self.header_row = merged, self.header_row + 1
-        self.columns, self.parts = _columns(grid, self.headings)
-        self.locale = new_locale(grid)
-        learn(self.locale, lambda: ((row[i], c) for _, row in self._rows() for i, c in self.columns.values()))
-
-    def _rows(self) -> Iterator[tuple[int, list[Any]]]:
-        width = len(self.headings)
-        for number, row in islice(enumerate(self.grid.rows(), 1), self.header_row, None):
-            if number > limits.WAVE_STEPS:
-                raise InputError(f"{self.grid.where}: over the limit of {limits.WAVE_STEPS:,} rows.")
-            if self.grid.separator == " " and len(row) == width + 1:
-                row = _with_clock_joined(row)
-            is_long = self.grid.separator and len(row) > width and not all(map(is_blank, row[width:]))
-            if is_long and not row[0].startswith("#"):
-                raise InputError(f"{self.grid.where}, row {number}: has more cells than the header.")
-            yield number, row if len(row) >= width else row + [""] * (width - len(row))
-
-    def readings(self) -> Iterator[tuple[float, float]]:
-        """(seconds since 1970, metres)."""
-        in_parts = ((self.parts or [0])[0], Column(_FIELDS[0]))
-        at_date, date_column = self.columns.get("date") or self.columns.get("time") or in_parts
-        at_clock, clock_column = self.columns.get("time") or (at_date, date_column)
-        at_height, height_column = self.columns["hs_m"]
-        zone = clock_column.zone or date_column.zone
-        for number, row in self._rows():
-            at = at_date
+def _zone_in_preamble(grid: Grid, header_row: int) -> tzinfo | None:
+    """Open-Meteo gives the site above the table, with the one offset that all its times are in."""
+    for names, cells in pairwise(islice(grid.rows(), max(header_row - 1, 0))):
+        if _OFFSET_HEADING in names and len(cells) == len(names):
+            offset = cells[names.index(_OFFSET_HEADING)]
             try:
-                stamp = row[at] if at_clock == at else f"{row[at]} {row[at_clock]}"
-                stamp = date_from_parts([row[i] for i in self.parts]) if self.parts else stamp
-                second = _second(stamp, zone, self.locale)
+                return timezone(timedelta(seconds=float(offset)))
+            except (ValueError, TypeError, OverflowError):
+                raise InputError(f"{grid.where}, {_OFFSET_HEADING}: {quoted(offset)} is no offset.") from None
+    return None
+
+
+class _Section:
+    """The rows under one header. They are read one by one: decades of them are too much to keep as text."""
+
+    def __init__(
+        self, grid: Grid, header_row: int, headings: list[str], under: list[Any], zone: tzinfo | None
+    ) -> None:
+        self.grid, self.header_row, self.headings = grid, header_row, headings
+        self.next_header: tuple[int, list[str]] | None = None
+        if merged := with_units_row(headings, under, _FIELDS):
+            self.headings, self.header_row = merged, header_row + 1
+        self.as_written = headings
+        self.columns, self.parts = _columns(grid, self.headings)
+        self.at_zone = next((i for i, text in enumerate(headings) if gives_zones(text, _FIELDS)), None)
+        self.at_date, dates = self.columns.get("date") or self.columns.get("time") or (self.parts[0], None)
+        self.at_clock, clocks = self.columns.get("time") or (self.at_date, dates)
+        self.zone = (clocks and clocks.zone) or (dates and dates.zone) or zone
+        self.locale = new_locale(grid)
+        learn(self.locale, self._cells)
+
+    def _as_shown(self, number: int, row: list[Any]) -> list[Any]:
+        """With any unit or zone that a workbook's number formats show."""
+        markup, row = self.grid.markup(), list(row)
+        for i, column in self.columns.values():
+            row[i], remark = as_shown(row[i], markup.style(number, i), column)
+            if remark:
+                notice(f"{self.grid.where}, {quoted(self.headings[i])}: {remark}")
+        return row
+
+    def _cells(self) -> Iterator[tuple[Any, Column]]:
+        for row in islice(self.grid.rows(), self.header_row, None):
+            row = self._fitted(row)
+            yield from ((row[i], column) for i, column in self.columns.values())
+
+    def _fitted(self, row: list[Any]) -> list[Any]:
+        width = len(self.headings)
+        if self.grid.separator == " " and len(row) == width + 1:
+            row = _with_clock_joined(row)
+        return row if len(row) >= width else row + [""] * (width - len(row))
+
+    def readings(
+        self, rows: Iterator[tuple[int, list[Any]]], problems: list[str]
+    ) -> Iterator[tuple[float, float]]:
+        """(seconds since 1970, metres), until the rows end or another header is met."""
+        where, width, (at_height, heights) = self.grid.where, len(self.headings), self.columns["hs_m"]
+        is_other_table = False
+        for number, written in rows:
+            if number > limits.WAVE_STEPS:
+                raise InputError(f"{where}: over the limit of {limits.WAVE_STEPS:,} rows.")
+            if number <= self.header_row:
+                continue
+            row, at = self._fitted(written), self.at_date
+            if not self.grid.separator:
+                row = self._as_shown(number, row)
+            try:
+                if is_other_table or (self.grid.separator and not all(map(is_blank, row[width:]))):
+                    raise _Misfit
+                second = _second(self._stamp(row), self.zone, self.locale)
                 at = at_height
-                yield second, _height_m(row[at], height_column, self.locale)
+                yield second, _height_m(row[at], heights, self.locale)
             except ValueError as error:
-                if not _is_no_data(row, self.headings):
-                    column = f"column {column_letter(at)} {quoted(self.headings[at])}"
-                    self.problems.append(f"{self.grid.where}, row {number}, {column}: {error}")
-                if len(self.problems) == _PROBLEMS_SHOWN:
+                texts = [heading_text(cell) for cell in written]
+                if _is_header(texts) and texts != self.as_written and _has_heights(texts):
+                    self.next_header = number, texts
                     return
+                if texts == self.as_written:
+                    is_other_table = False
+                elif _is_header(texts) and not texts[0].startswith("#"):
+                    is_other_table = True
+                    notice(f"{where}: ignored the table at row {number}, which has no wave heights.")
+                elif is_other_table or _is_no_data(texts):
+                    continue
+                elif isinstance(error, _Misfit):
+                    raise InputError(f"{where}, row {number}: has more cells than the header.") from None
+                elif len(problems) < _PROBLEMS_SHOWN:
+                    column = f"column {column_letter(at)} {quoted(self.headings[at])}"
+                    problems.append(f"{where}, row {number}, {column}: {error}")
+                else:
+                    return
+
+    def _stamp(self, row: list[Any]) -> Any:
+        stamp = date_from_parts([row[i] for i in self.parts]) if self.parts else row[self.at_date]
+        if self.at_clock != self.at_date:
+            day, clock = stamp, row[self.at_clock]
+            is_plain = isinstance(day, str) and isinstance(clock, str)
+            stamp = f"{day} {clock}" if is_plain else date_with_time(day, clock, "")
+        return stamp if self.at_zone is None else in_zone(stamp, row[self.at_zone])
+
+
+class _Misfit(ValueError):
+    """A row that is not of its section's shape."""
+
+
+def _is_header(texts: list[str]) -> bool:
+    """Of a table that has times."""
+    found = (column_for(text, _FIELDS) for text in texts)
+    is_timed = any(isinstance(column, Column) and column.field.kind == "date" for column in found)
+    return is_timed or bool(date_part_columns(texts))
+
+
+def _has_heights(texts: list[str]) -> bool:
+    return any(known_to(_FIELDS[-1:])(text) for text in texts)
+
+
+def _is_no_data(texts: list[str]) -> bool:
+    """An empty row, a comment or totals."""
+    filled = [text for text in texts if text]
+    return not filled or filled[0].startswith("#") or any(map(TOTAL.fullmatch, filled))
 
 
 def _with_clock_joined(row: list[str]) -> list[str]:
     """Where spaces part the cells, the one between a date and its time does too."""
     at = next((i for i, cell in enumerate(row) if i and re.match(r"\d\d?:\d\d", cell)), None)
     return [*row[: at - 1], f"{row[at - 1]} {row[at]}", *row[at + 1 :]] if at else row
-
-
-def _is_no_data(row: list[Any], headings: list[str]) -> bool:
-    """An empty row, a comment, totals, or the header again where two files were joined."""
-    texts = [str(cell).strip() for cell in row if not is_blank(cell)]
-    return not texts or texts[0].startswith("#") or any(map(TOTAL.fullmatch, texts)) or texts == headings
 
 
 def _columns(grid: Grid, headings: list[str]) -> tuple[dict[str, tuple[int, Column]], list[int]]:
@@ -149,8 +234,13 @@ def _columns(grid: Grid, headings: list[str]) -> tuple[dict[str, tuple[int, Colu
             f"{where}: needs a column 'time' and one of wave heights, 'hs' or 'swh'.{''.join(unclear)}"
         )
     used = [*parts, *(i for i, _ in columns.values())]
-    if others := [heading for i, heading in enumerate(headings) if heading and i not in used]:
-        notice(f"{where}: read {', '.join(quoted(headings[i]) for i in used)}; ignored {', '.join(others)}.")
+    if others := [
+        heading
+        for i, heading in enumerate(headings)
+        if heading and i not in used and not gives_zones(heading, _FIELDS)
+    ]:
+        read = ", ".join(quoted(headings[i]) for i in used)
+        notice(f"{where}: read {read}; ignored {listed(others, most=20)}.")
     return columns, parts
 
 
@@ -173,7 +263,10 @@ def _height_m(cell: Any, column: Column, locale: Locale) -> float:
     except (ValueError, TypeError):
         if isinstance(cell, CellError) or str(cell).strip().lower() in _NO_VALUE:
             return math.nan
-        number = parse_number(str(cell), locale, column.field.ceiling / (column.factor or 1))
+        if isinstance(cell, str) and cell[-1].isalpha() and cell[0].isdigit():  # it has its own unit
+            number, column = read_quantity(cell, column, locale, Clock())[0], Column(column.field)
+        else:
+            number = parse_number(str(cell), locale, column.field.ceiling / (column.factor or 1))
     metres = number * (column.factor or 1)
     is_fill = number in _FILL_VALUES and metres > 1  # 99 cm is a real sea
     return metres if 0 <= metres <= _HIGHEST_M and not is_fill else math.nan
@@ -185,7 +278,7 @@ def _commonest_step(seconds: NDArray[np.int64]) -> tuple[int, float]:
     return (int(lengths[counts.argmax()]), counts.max() / counts.sum()) if counts.size else (0, 0.0)
 
 
-def _on_a_grid(where: str, seconds: NDArray[np.int64], heights: NDArray[np.float64]) -> WaveRecord:
+def on_a_grid(where: str, seconds: NDArray[np.int64], heights: NDArray[np.float64]) -> WaveRecord:
     """At the record's commonest step. Readings that share a step give it their highest."""
     order = np.argsort(seconds, kind="stable")
     seconds, heights = seconds[order], heights[order]

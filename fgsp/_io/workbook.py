@@ -8,7 +8,7 @@ from itertools import starmap
 from typing import Any
 
 from fgsp._io.descriptions import meaning
-from fgsp._io.formats.grids import Grid
+from fgsp._io.formats.grids import Grid, read_grids
 from fgsp._io.formats.xlsx_out import (
     CLOCK,
     DATE,
@@ -56,6 +56,7 @@ def scenario_workbook(
 
 def _copied_sheet(name: str, grid: Grid) -> CopiedSheet | None:
     try:
+        grid = read_grids(grid.file)[0] if grid.file else grid
         rows, markup = list(grid.rows()), grid.markup()
     except InputError as error:
         notice(f"left out of the new workbook: {error}")

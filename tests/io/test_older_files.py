@@ -1,9 +1,12 @@
 """Files from before the lifting programme, with columns and sheets of the user's own named like its."""
 
+from contextlib import suppress
 from pathlib import Path
 
+import openpyxl
 import pytest
 
+from fgsp import InputError, audit
 from fgsp._io.plans import load_plan
 from fgsp._io.scenarios import load, save
 from fgsp._reporting.schedule import save_plan
@@ -103,3 +106,59 @@ def test_a_schedules_older_columns_keep_their_places(tmp_path, suffix):
     save_plan(programme_plan(), path := tmp_path / f"plan.{suffix}", with_programme(), barrels=False)
     older = list(read_rows(SAMPLES / f"schedule.{suffix}")[0])
     assert [heading.split()[0] for heading in read_rows(path)[0][:12]] == [text.split()[0] for text in older]
+
+
+FIRST_RELEASE = SAMPLES / "first-release"
+WITH_OWN_PARTS = ["cargoes-past", "grade+ships", "ships-some", "voyage_cost-snake"]
+
+
+def with_setting(source, path, value):
+    book = openpyxl.load_workbook(source)
+    book["scenario"].append(["lifting_programme", value])
+    book.save(path)
+    return path
+
+
+def without_styles(source, path):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for old in openpyxl.load_workbook(source):
+        sheet = book.create_sheet(old.title)
+        for row in old.values:
+            sheet.append(row)
+    book.save(path)
+    return path
+
+
+@pytest.mark.parametrize("name", WITH_OWN_PARTS)
+def test_a_workbook_of_the_first_release_keeps_its_meaning_and_cost(name, caplog):
+    scenario = load(FIRST_RELEASE / f"{name}.xlsx")
+    assert scenario == load(FIRST_RELEASE / "base.xlsx")
+    outcome = audit(scenario, load_plan(FIRST_RELEASE / "plan.json", scenario))
+    assert (outcome.valid, round(outcome.cost)) == (True, 1_560_903)
+    assert "set 'lifting_programme' to yes" in caplog.text
+
+
+def test_such_a_workbook_can_take_up_the_programme(tmp_path):
+    path = with_setting(FIRST_RELEASE / "voyage_cost-snake.xlsx", tmp_path / "s.xlsx", "yes")
+    assert load(path).tankers[0].voyage_cost == 250_000
+
+
+@pytest.mark.parametrize("name", WITH_OWN_PARTS)
+def test_where_the_release_cannot_be_told_a_note_names_the_way_back(tmp_path, caplog, name):
+    path = without_styles(FIRST_RELEASE / f"{name}.xlsx", tmp_path / "bare.xlsx")
+    with suppress(InputError):
+        load(path)
+    [note] = [message for message in caplog.messages if "set 'lifting_programme' to no" in message]
+    assert all(word.lower() in note.lower() for word in name.partition("-")[0].split("+"))
+    assert load(with_setting(path, path, "no")) == load(FIRST_RELEASE / "base.xlsx")
+
+
+@pytest.mark.parametrize("name", WITH_OWN_PARTS)
+def test_its_own_parts_stay_its_own_in_the_next_workbook(tmp_path, name):
+    scenario = load(source := FIRST_RELEASE / f"{name}.xlsx").replace(margin_h=6)
+    save(scenario, tmp_path / "next.xlsx", keeping=source)
+    assert load(tmp_path / "next.xlsx") == scenario
+    book = openpyxl.load_workbook(tmp_path / "next.xlsx")
+    kept = {*book.sheetnames, *(cell.value for sheet in book for cell in sheet[1])}
+    assert kept & {"# Cargoes", "# Ships", "# voyage_cost"}

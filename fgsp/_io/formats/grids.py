@@ -32,6 +32,7 @@ class Grid:
     rows: Callable[[], Iterator[list[Any]]]  # from the first; an empty cell is ""
     separator: str | None = None  # none in a workbook
     markup: Callable[[], Markup] = Markup
+    file: Path | None = None  # if it is a file of a scenario's folder
 
     def plain(self, cell: Any) -> Any:
         """The cell without the apostrophe that keeps text in CSV from running as a formula."""

@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Callable
 from pathlib import Path
 
+from fgsp._io.formats.packed import unpacked
 from fgsp._io.parsing.notices import notice, quoted
 from fgsp._model.errors import InputError, suggest
 
@@ -51,9 +52,7 @@ def _near(path: Path) -> str:
 
 
 def read_text(path: Path, limit_mb: int) -> str:
-    data = read_bytes(path, limit_mb)
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError(f"{path}: this is a workbook or an archive, not text. A workbook must end in .xlsx.")
+    data = unpacked(path, read_bytes(path, limit_mb), limit_mb)
     wide = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
     try:
         return data.decode(wide or "utf-8-sig").lstrip("\ufeff")

@@ -31,7 +31,7 @@ def joined_moments(headings: list[str], rows: Numbered, fields: Fields) -> tuple
         if "time" in _words(heading) and partners and _are_date_and_time(rows, partners[0], i):
             times[i] = partners[0]
             dated.pop(i, None)
-    zones = [i for i, heading in enumerate(headings) if _gives_zones(heading, fields)][:1]
+    zones = [i for i, heading in enumerate(headings) if gives_zones(heading, fields)][:1]
     if not any(looks_like_date(row[at]) for _, row in rows for at in dated if zones and at < len(row)):
         zones = []
     if not times and not zones:
@@ -42,7 +42,7 @@ def joined_moments(headings: list[str], rows: Numbered, fields: Fields) -> tuple
             row[at] = date_with_time(row[at], row[i], headings[i])
         for i in zones:
             for at in dated:
-                row[at] = _in_zone(row[at], row[i])
+                row[at] = in_zone(row[at], row[i])
     return [*times, *zones], rows
 
 
@@ -50,14 +50,14 @@ def _words(heading: str) -> tuple[str, ...]:
     return () if heading.startswith("#") else words_of(re.split(r"[(\[]", zone_in_heading(heading)[0])[0])
 
 
-def _gives_zones(heading: str, fields: Fields) -> bool:
+def gives_zones(heading: str, fields: Fields) -> bool:
     """Among places or settings, such a column is about those, and not about the row's dates."""
     is_named = not heading.startswith("#") and "".join(words_of(heading)) in _ZONE_HEADINGS
     return is_named and fields[0].record not in ("Fpso", "Port", "Scenario")
 
 
 def may_be_joined(heading: str, fields: Fields) -> bool:
-    is_part = _words(heading) == ("time",) or _gives_zones(heading, fields)
+    is_part = _words(heading) == ("time",) or gives_zones(heading, fields)
     return is_part and any(field.takes_dates for field in fields)
 
 
@@ -90,10 +90,10 @@ def date_with_time(day: Any, clock: Any, clock_heading: str) -> Any:
     text = f"{heading_text(day)} {time_of_day(clock) or repr(clock)}".strip()
     bare, zone = zone_in_heading(clock_heading)
     unknown = re.search(r"[(\[](.*)[)\]]", bare)
-    return _in_zone(text, zone or (unknown[1] if unknown and is_like_a_zone(unknown[1]) else ""))
+    return in_zone(text, zone or (unknown[1] if unknown and is_like_a_zone(unknown[1]) else ""))
 
 
-def _in_zone(cell: Any, zone: Any) -> Any:
+def in_zone(cell: Any, zone: Any) -> Any:
     """A date's own zone comes first."""
     if is_blank(zone) or not looks_like_date(cell):
         return cell

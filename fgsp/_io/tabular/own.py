@@ -96,9 +96,9 @@ class OwnParts:
         numbers = {key: item.get(ROW, 0) for item in reversed(old) for key in _keys(table, item, -shift_h)}
         return [next((numbers[key] for key in _keys(table, item, 0) if key in numbers), 0) for item in new]
 
-    def named_sheets(self, edition: Edition, taken: list[str]) -> Iterator[tuple[str, Grid]]:
+    def named_sheets(self, edition: Edition) -> Iterator[tuple[str, Grid]]:
         """Each with a name that will not be read, and that suits both a sheet and a file."""
-        used = {name.casefold() for name in taken}
+        used: set[str] = set()
         for grid in self.sheets:
             if grid.name == _HELPER_SHEET:
                 continue
