@@ -13,6 +13,7 @@ from fgsp._io.parsing.units import parse_unit, words_of
 from fgsp._io.parsing.zones import is_like_a_zone, zone_in_cell
 from fgsp._model.display import date_of, zone_of
 from fgsp._model.errors import InputError
+from fgsp._model.rounding import to_the_minute
 from fgsp._model.scenario import Scenario
 from fgsp._model.zones import is_unclear, localised
 
@@ -155,6 +156,8 @@ def date_cell(scenario: Scenario, hour: float) -> datetime | str:
     """The local time. A cell holds no offset, so in the hour that the clocks repeat it is text with one."""
     moment = date_of(scenario, hour)
     assert moment is not None and moment.tzinfo is not None
+    if (minute := to_the_minute(moment)).minute != moment.minute:
+        moment = minute  # a spreadsheet would show 16:08:59.9 as 16:08, and the report as 16:09
     clock = moment.replace(tzinfo=None)
     return moment.isoformat(" ", "seconds") if is_unclear(clock, moment.tzinfo) else clock
 
