@@ -15,6 +15,7 @@ _PROGRAMME_FIELDS = frozenset(
         *("ships", "cargoes", "passages", "loss_discount_per_day"),
         *("charter", "voyage_cost", "min_transfer_m3", "segregations", "cargo_grade"),
         *("grade", "grades", "tanks", "parcels_m3", "mooring_from_hour", "end_stock_m3"),
+        *("call_terms", "max_cargo_m3", "max_draft_m", "cargoes_only", "zone"),
     )
 )
 

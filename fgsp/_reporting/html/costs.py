@@ -29,15 +29,15 @@ def cost_section(display: Display, audit: Audit) -> Section:
 
 
 def carbon_sections(display: Display, statement: CarbonStatement) -> list[Section]:
-    """None for a plan that no scheme or tax covers, and the legs only where they differ in their shares."""
-    if not statement.schemes:
+    if not display.scenario.has_zones:
         return []
-    summary = [table(display, statement) for table in (carbon.schemes, carbon.ships, carbon.fueleu)]
-    blocks: list[Block] = [*(table for table in summary if table.rows), *map(Note, statement.notes)]
-    by_leg = (carbon.legs, carbon.fuels) if display.scenario.has_zones else ()
+    by_scheme = carbon.schemes(display, statement)
+    blocks: list[Block] = [by_scheme] if by_scheme.rows else []
+    blocks += map(Note, statement.notes)
+    details = (carbon.ships, carbon.fueleu, carbon.voyages, carbon.cargoes, carbon.legs, carbon.fuels)
     return [
         Section("Carbon statement", blocks, f"{carbon.gist(display, statement)}. {carbon.FOR_PLANNING}"),
-        *(Section.of(table(display, statement)) for table in (carbon.voyages, carbon.cargoes, *by_leg)),
+        *(Section.of(table(display, statement)) for table in details),
     ]
 
 
