@@ -11,6 +11,14 @@ __version__ = "0.2.0"
 if TYPE_CHECKING:
     from fgsp import editing as editing
     from fgsp import plotting as plotting
+    from fgsp._auditing.carbon.records import CarbonStatement as CarbonStatement
+    from fgsp._auditing.carbon.records import CargoAccount as CargoAccount
+    from fgsp._auditing.carbon.records import FuelAccount as FuelAccount
+    from fgsp._auditing.carbon.records import FuelEuAccount as FuelEuAccount
+    from fgsp._auditing.carbon.records import LegOrStay as LegOrStay
+    from fgsp._auditing.carbon.records import SchemeAccount as SchemeAccount
+    from fgsp._auditing.carbon.records import VoyageAccount as VoyageAccount
+    from fgsp._auditing.carbon.statement import carbon_statement as carbon_statement
     from fgsp._auditing.outcome import Activity as Activity
     from fgsp._auditing.outcome import Audit as Audit
     from fgsp._auditing.outcome import CallOutcome as CallOutcome
@@ -80,6 +88,7 @@ if TYPE_CHECKING:
     from fgsp._operations.rolling.roll import Elapsed as Elapsed
     from fgsp._operations.rolling.roll import Roll as Roll
     from fgsp._operations.rolling.roll import roll as roll
+    from fgsp._reporting.carbon_workbook import save_carbon_statement as save_carbon_statement
     from fgsp._reporting.html.pages import report as report
     from fgsp._reporting.html.pages import study_report as study_report
     from fgsp._reporting.notices.issue import Notice as Notice
@@ -121,6 +130,10 @@ if TYPE_CHECKING:
 
 # Loaded on first use: the solver's imports alone take a second.
 _MODULES = {
+    "_auditing.carbon.records": (
+        "CarbonStatement CargoAccount FuelAccount FuelEuAccount LegOrStay SchemeAccount VoyageAccount"
+    ),
+    "_auditing.carbon.statement": "carbon_statement",
     "_auditing.outcome": (
         "Activity Audit CallOutcome CargoOutcome Costs LossInterval Oil OutsideLiftOutcome "
         "OwnerOutcome ShipEmissions TankOutcome Violation"
@@ -148,6 +161,7 @@ _MODULES = {
     "_operations.revising.revision": "FreeSolve",
     "_operations.rolling.differences": "Difference",
     "_operations.rolling.roll": "Elapsed Roll roll",
+    "_reporting.carbon_workbook": "save_carbon_statement",
     "_reporting.html.pages": "report study_report",
     "_reporting.notices.issue": "Notice Notices notices",
     "_reporting.schedule": "save_plan",

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from fgsp._model.display import Display
 from fgsp._model.scenario import Scenario
 from fgsp._reporting import verdicts, words
-from fgsp._reporting.tables import costs, export, notices, programme, risk, studies, units, whatif
+from fgsp._reporting.tables import carbon, costs, export, notices, programme, risk, studies, units, whatif
 from fgsp._reporting.tables import plan as plans
 from fgsp._reporting.tables.table import Column, Table
 
@@ -131,6 +131,11 @@ _VIEWS = {
         _plan, partial(plans.planned_calls, _PLAIN), _of(plans.planned_calls, plans.planned_outside_lifts)
     ),
     "Audit": _View(_audit, partial(plans.calls, _PLAIN), _audit_tables),
+    "CarbonStatement": _View(
+        partial(carbon.gist, _PLAIN),
+        partial(carbon.ships, _PLAIN),
+        _of(carbon.schemes, carbon.ships, carbon.fueleu),
+    ),
     "WhatIf": _View(
         lambda r: _told(verdicts.of_whatif(_PLAIN, r)), partial(whatif.slips, _PLAIN), _whatif_tables
     ),
