@@ -24,7 +24,7 @@ _SHEETS = {
     "Fuels": carbon.fuels,
 }
 # By the ending of a column's key; the first that fits.
-_NUMBER_FORMATS = {
+_NUMBER_FORMATS: dict[str | tuple[str, ...], str] = {
     "_t_per_t": "0.00000",
     ("price_per_t", "_per_mj", "_per_kg"): "#,##0.00",
     "_share": "0%",
@@ -58,7 +58,7 @@ def save_carbon_statement(scenario: Scenario, statement: CarbonStatement, path: 
 def _sheet(display: Display, name: str, table: Table) -> Sheet:
     """A total stands below an empty row, so that sorting and filtering leave it alone."""
     columns = table.columns
-    rows = [[column.heading for column in columns]]
+    rows: list[list[Any]] = [[column.heading for column in columns]]
     rows += [[_cell(display, column, row) for column in columns] for row in table.rows]
     if table.total:
         rows += [[None] * len(columns), [_cell(display, column, table.total) for column in columns]]
