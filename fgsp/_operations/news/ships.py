@@ -1,0 +1,89 @@
+"""News of ships: slowdowns, and time off hire."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from math import ceil, inf
+
+from fgsp._model.actual import Actual
+from fgsp._model.display import Display
+from fgsp._model.disturbance import Disturbance
+from fgsp._model.plan import Plan
+from fgsp._operations.news.periods import hours_of, joined
+from fgsp._operations.rolling.history import History
+from fgsp._operations.rolling.shifting import updated
+from fgsp._operations.tracking.logbook import Log
+
+# After a voyage's expected end. Going off hire on a voyage breaks a rule, so the revised one needs room.
+_GRACE_H = 12
+
+
+def with_slowdowns(plan: Plan, events: Iterable[Actual], now_h: float) -> Plan:
+    """Each replaces the ship's earlier ones in its own hours, or news that is repeated would compound."""
+    recorded = list(plan.disturbances)
+    slowdowns = [event for event in events if event.kind == "slow"]
+    for event in sorted(slowdowns, key=lambda event: hours_of(event, now_h)):
+        from_h, to_h = hours_of(event, now_h)
+        recorded = [part for old in recorded for part in _outside(old, event.target, from_h, to_h)]
+        if event.percent:
+            hours = {"from_h": from_h, "to_h": event.to_h}
+            recorded.append(Disturbance(kind="slow", target=event.target, percent=event.percent, **hours))
+    return plan.replace(disturbances=tuple(recorded)) if slowdowns else plan
+
+
+def _outside(old: Disturbance, ship: str, from_h: float, to_h: float) -> Iterator[Disturbance]:
+    old_from_h, old_to_h = old.from_h or 0.0, inf if old.to_h is None else old.to_h
+    if (old.kind, old.target) != ("slow", ship):
+        yield old
+        return
+    if old_from_h < from_h:
+        yield old.replace(to_h=min(old_to_h, from_h))
+    if old_to_h > to_h:
+        yield old.replace(from_h=max(old_from_h, to_h))
+
+
+def stops_so_far(planned: History, events: Iterable[Actual]) -> Iterator[Disturbance]:
+    """Time off hire that has passed, for the replay: the ship began no voyage in it."""
+    for event in events:
+        if event.kind == "off_hire":
+            from_h, to_h = hours_of(event, planned.to_h)
+            from_h = max(from_h, _voyage_end_h(planned.logs[event.target], from_h) or 0)
+            if from_h < (to_h := min(to_h, planned.to_h)):
+                yield Disturbance(kind="out", target=event.target, from_h=from_h, to_h=to_h)
+
+
+def with_off_hire(history: History, events: Iterable[Actual], notes: list[str]) -> History:
+    """A ship that is on a voyage now goes off hire when that ends."""
+    logs, moment = dict(history.logs), Display.of(history.scenario).moment
+    for event in (event for event in events if event.kind == "off_hire"):
+        log, (from_h, to_h) = logs[event.target], hours_of(event, history.to_h)
+        end_h = _voyage_end_h(log, history.to_h)
+        if end_h is not None and from_h < end_h and to_h > history.to_h:
+            is_alongside = not any(history.to_h < visit.start_h <= end_h for visit in log.visits)
+            from_h = end_h if is_alongside else float(ceil(end_h + _GRACE_H))
+            outcome = (
+                f"is put off to {moment(from_h)}" if from_h < to_h else "falls away. Give it a later end"
+            )
+            notes.append(
+                f"{event.target} is on a voyage until {moment(end_h)}, so its time off hire {outcome}."
+            )
+        elif from_h < history.to_h:
+            from_h = max(from_h, _voyage_end_h(log, from_h) or 0)
+        if from_h < to_h:
+            vessel = updated(log.vessel, off_hire=joined(log.vessel.off_hire or (), from_h, to_h))
+            logs[event.target] = replace(log, vessel=vessel)
+    return replace(history, logs=logs)
+
+
+def _voyage_end_h(log: Log, hour: float) -> float | None:
+    """Of the voyage that the ship is on at that hour, if it is on one."""
+    is_under_way, last_h = bool(log.vessel.on_board or log.vessel.on_voyage), None
+    for visit in log.visits:
+        is_under_way = is_under_way or visit.depart_h < hour or visit.has_begun(hour)
+        if not is_under_way or visit.end_h == inf:
+            break
+        last_h = visit.end_h
+        if visit.empties:
+            if last_h > hour:
+                break
+            is_under_way = False
+    return last_h if last_h is not None and last_h > hour else None
