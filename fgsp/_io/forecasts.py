@@ -11,7 +11,7 @@ import numpy as np
 from fgsp._io.formats.atomic import PathLike
 from fgsp._io.formats.documents import read_document
 from fgsp._io.parsing.notices import quoted
-from fgsp._io.waves import WaveRecord, _on_a_grid, load_waves
+from fgsp._io.waves import WaveRecord, load_waves, on_a_grid
 from fgsp._model.errors import InputError
 
 _SECTIONS = ("hourly", "minutely_15", "daily")  # the first with wave heights is read
@@ -92,7 +92,7 @@ def _waves(where: str, point: Any) -> WaveRecord:
         )
         for key in _height_keys(section)
     ]
-    return _on_a_grid(where, np.array(seconds, dtype=np.int64), np.fmax.reduce(np.array(models)))
+    return on_a_grid(where, np.array(seconds, dtype=np.int64), np.fmax.reduce(np.array(models)))
 
 
 def _second(where: str, time: Any, offset_s: float) -> int:
