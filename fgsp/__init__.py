@@ -32,19 +32,25 @@ if TYPE_CHECKING:
     from fgsp._auditing.outcome import TankOutcome as TankOutcome
     from fgsp._auditing.outcome import Violation as Violation
     from fgsp._auditing.replay import audit as audit
+    from fgsp._desk.desk import Desk as Desk
+    from fgsp._desk.desk import Trial as Trial
+    from fgsp._desk.revision import Revision as Revision
+    from fgsp._desk.totals import Totals as Totals
     from fgsp._geo.distances import SeaDistances as SeaDistances
     from fgsp._geo.distances import SeaLeg as SeaLeg
     from fgsp._geo.distances import sea_distances as sea_distances
-    from fgsp._io.actuals import Actual as Actual
     from fgsp._io.actuals import load_actuals as load_actuals
     from fgsp._io.actuals import save_actuals as save_actuals
     from fgsp._io.disturbances import load_disturbances as load_disturbances
     from fgsp._io.examples import load_example as load_example
+    from fgsp._io.forecasts import Forecast as Forecast
+    from fgsp._io.forecasts import load_forecast as load_forecast
     from fgsp._io.plans import load_plan as load_plan
     from fgsp._io.scenarios import load as load
     from fgsp._io.scenarios import save as save
     from fgsp._io.waves import WaveRecord as WaveRecord
     from fgsp._io.waves import load_waves as load_waves
+    from fgsp._model.actual import Actual as Actual
     from fgsp._model.disturbance import Disturbance as Disturbance
     from fgsp._model.errors import InputError as InputError
     from fgsp._model.plan import Call as Call
@@ -139,13 +145,18 @@ _MODULES = {
         "OwnerOutcome ShipEmissions TankOutcome Violation"
     ),
     "_auditing.replay": "audit",
+    "_desk.desk": "Desk Trial",
+    "_desk.revision": "Revision",
+    "_desk.totals": "Totals",
     "_geo.distances": "SeaDistances SeaLeg sea_distances",
-    "_io.actuals": "Actual load_actuals save_actuals",
+    "_io.actuals": "load_actuals save_actuals",
     "_io.disturbances": "load_disturbances",
     "_io.examples": "load_example",
+    "_io.forecasts": "Forecast load_forecast",
     "_io.plans": "load_plan",
     "_io.scenarios": "load save",
     "_io.waves": "WaveRecord load_waves",
+    "_model.actual": "Actual",
     "_model.disturbance": "Disturbance",
     "_model.errors": "InputError",
     "_model.plan": "Call Cause Content Diversion Loss OutsideLift Plan Ship",
