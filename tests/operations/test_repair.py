@@ -6,6 +6,7 @@ import pytest
 from fgsp import audit, save_plan
 from fgsp._operations.repairing.hint import repair_hint
 from tests.operations.cases import CALLS, PLAN, calls_of, plan_of, repaired, tiny
+from tests.operations.editing import cases as editing
 from tests.planted import make
 
 LIFT, DISCHARGE = CALLS
@@ -136,3 +137,28 @@ def test_a_pinned_edit_of_a_random_plan_is_kept_or_refused(seed):
     )
     is_kept = wanted in [(c.ship, c.place, c.start_h, c.volume_m3) for c in outcome.calls]
     assert (outcome.valid and is_kept) if result.valid else result.reasons
+
+
+def test_a_cargo_with_a_blank_start_is_lifted_when_its_new_ship_is_free(tmp_path):
+    scenario = editing.scenario(alfa={"shut_in_cost_per_m3": 150}, cargo={"from_h": 40, "to_h": 120})
+    path = tmp_path / "edited.csv"
+    rows = ["A,Aframax,Alfa,30,10,44,60000,", "A,Aframax,Port,52,10,66,60000,", "A,Aframax,Bravo,,,,,C1"]
+    rows += ["B,Aframax,Alfa,126,10,140,60000,", "B,Aframax,Port,148,10,162,60000,"]
+    path.write_text("\n".join(["ship,tanker,place,depart_h,knots,start_h,volume_m3,cargo", *rows]))
+    result = repaired(scenario, path)
+    assert result.valid
+    assert result.outcome.lost_production_m3 == 0
+    assert [call.place for call in result.plan.ships[0].calls] == ["Alfa", "Port", "Bravo", "Port"]
+
+
+@pytest.mark.parametrize(
+    "present", [{"at_h": 80}, {"disturbances": [{"kind": "delay", "target": "B", "from_h": 80, "hours": 1}]}]
+)
+def test_the_past_stays(present):
+    # The oil for so large a lift is there only if the first one, which is over, is made smaller.
+    first, second = editing.voyage("Alfa", 44), editing.voyage("Alfa", 140, 110_000)
+    second[0]["pinned"], second[1]["volume_m3"] = True, 60_000
+    plan = editing.plan_of(A=first, B=second).replace(**present)
+    result = repaired(editing.scenario(alfa={"capacity_m3": 150_000}, cargoes=[]), plan)
+    assert not result.valid
+    assert result.plan.ships[0].calls[:2] == plan.ships[0].calls

@@ -1,6 +1,8 @@
 """Which ships can make a lift, and which ports can take a discharge. The audit's own rules are asked."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from fgsp._auditing.call_log import Replayed
@@ -27,30 +29,35 @@ class Voyage(NamedTuple):
     port: str
 
 
-def voyages_for(
+def first_voyages(
     scenario: Scenario, lift: Call, ships: Mapping[str, str], volumes: Sequence[float], ports: Sequence[str]
 ) -> dict[str, Voyage | str]:
-    """For each ship, the first volume and port that break no rule; else why the first of each will not do.
+    """For each ship, the first volume and port that break no rule; else why there is none.
 
     `ships` gives each one's type. Hours are not judged: the ship is taken to lie empty at the FPSO.
     """
     trial = _with_ships_at(scenario, lift.place)
     knots = {tanker.name: tanker.speeds[0].knots for tanker in scenario.tankers}
-    answers: dict[str, Voyage | str] = {}
+    found: dict[str, Voyage] = {}
+    attempts: dict[str, list[list[Violation]]] = {name: [] for name in ships}
     for volume_m3 in volumes:
-        left = [name for name in ships if not isinstance(answers.get(name), Voyage)]
-        for port in ports:
-            voyage = Voyage(volume_m3, port)
+        left = [name for name in ships if name not in found]
+        for voyage in (Voyage(volume_m3, port) for port in ports if left):
             tried = (Ship(name=n, tanker=ships[n], calls=_calls(lift, voyage, knots[ships[n]])) for n in left)
-            broken = _broken_rules(trial, Plan(ships=tuple(tried))) if left else []
-            for violation in sorted(broken, key=lambda v: v.place != lift.place):
-                answers.setdefault(violation.ship or "", violation.message)
-            refused = {violation.ship for violation in broken}
-            answers |= {name: voyage for name in left if name not in refused}
+            broken = _broken_rules(trial, Plan(ships=tuple(tried)))
+            for name in left:
+                attempts[name].append([violation for violation in broken if violation.ship == name])
+            found |= {name: voyage for name in left if not attempts[name][-1]}
             # Another port is no help to a ship that is refused at the FPSO.
             at_fpso = {violation.ship for violation in broken if violation.place == lift.place}
-            left = [name for name in left if name in refused - at_fpso]
-    return {name: answers[name] for name in ships}
+            left = [name for name in left if name not in found and name not in at_fpso]
+    return {name: found.get(name) or _obstacle(attempts[name]) for name in ships}
+
+
+def _obstacle(attempts: list[list[Violation]]) -> str:
+    """The rule that most attempts broke, as the first of them broke it."""
+    times = Counter(kind for broken in attempts for kind in {violation.kind for violation in broken})
+    return max(chain(*attempts), key=lambda violation: times[violation.kind]).message
 
 
 def outside_refusal(scenario: Scenario, lift: Call) -> str | None:

@@ -9,6 +9,7 @@ from fgsp._model.plan import Call, Plan, Ship
 from fgsp._model.scenario import Cargo, Scenario
 from fgsp._operations.revising.changes import Booking, bookings, paired
 from fgsp._operations.revising.kept import Kept
+from fgsp._operations.revising.withdrawn import without_withdrawn
 from fgsp._operations.tracking.logbook import idle_ships
 
 
@@ -71,18 +72,18 @@ class Ledger(Record):
         return new_ids
 
     def within(self, scenario: Scenario) -> "Ledger":
-        """For a scenario that may have changed: without the lifts of cargoes and FPSOs that it has lost."""
+        """For a scenario that may have changed: a cargo that it has lost is taken as cancelled."""
         cargoes, fpsos = {c.name: c for c in scenario.cargoes}, {fpso.name for fpso in scenario.fpsos}
         calls = sum(len(ship.calls) for ship in self.plan.ships)
         outside = zip(self.ids[calls:], self.plan.outside_lifts, strict=True)
-        lifts = {id_: lift for id_, lift in outside if lift.cargo in cargoes}
+        lifts = [id_ for id_, lift in outside if lift.cargo in cargoes]
         unplanned = {}
         for id_, lift in self.unplanned.items():
             if lift.cargo in cargoes:
                 unplanned[id_] = nominated_lift(cargoes[lift.cargo], lift.start_h)
             elif lift.cargo is None and lift.place in fpsos:
                 unplanned[id_] = lift
-        plan = self.plan.replace(outside_lifts=tuple(lifts.values()))
+        plan = without_withdrawn(scenario, self.plan)
         return self.replace(plan=plan, ids=(*self.ids[:calls], *lifts), unplanned=unplanned)
 
 

@@ -1,7 +1,7 @@
 """Each ship's calls in order, while an edit rearranges them. Hours and volumes are made to fit afterwards."""
 
 from collections import Counter
-from statistics import mode
+from statistics import median_low, mode
 
 from fgsp._model.display import Display
 from fgsp._model.errors import InputError, suggest
@@ -124,6 +124,20 @@ class Lineup:
                 break
         return found
 
+    def own_discharges(self, lift: str) -> list[str]:
+        """The discharges that have nothing to do without this lift."""
+        others = [id_ for id_ in self.voyage_of(lift) if id_ != lift]
+        is_alone = others and not any(map(self.lifts, others)) and not self.hold_before(lift)
+        return others if is_alone else []
+
+    def discharge_for(self, id_: str) -> str:
+        """The call itself if it is a discharge; else the lift's first."""
+        if not self.lifts(id_):
+            return id_
+        if not (discharges := self.discharges_of(id_)):
+            raise InputError(f"{self.named(id_)} has no discharge. Give it to a ship of the fleet first.")
+        return discharges[0]
+
     def hold_before(self, id_: str) -> Hold:
         ship = self.ship_of(id_) or ""
         hold, row = self.scenario.particulars(self.tankers[ship], ship).on_board, self.rows[ship]
@@ -155,7 +169,7 @@ class Lineup:
         speeds = sorted(speed.knots for speed in tanker.speeds)
         sisters = (other for other in self.ledger.plan.ships if other.tanker == tanker.name)
         used = [call.knots for other in sisters for call in other.calls if call.knots in speeds]
-        return mode(used) if used else speeds[len(speeds) // 2]
+        return mode(used) if used else median_low(speeds)
 
     def new(self, call: Call) -> str:
         self.ids_given += 1

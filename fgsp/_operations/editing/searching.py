@@ -10,44 +10,57 @@ from fgsp._model.scenario import Scenario
 from fgsp._operations.editing.ledger import Ledger
 from fgsp._operations.repairing.edits import LIFT_WEIGHT
 from fgsp._operations.repairing.finishing import is_done
-from fgsp._operations.repairing.repair import reasons_against, repaired, searched
+from fgsp._operations.repairing.repair import REPAIR_S, Attempt, attempted, reasons_against, searched
 from fgsp._operations.revising.choice import Candidate, Judge, bare, margin_for, settings_for
 from fgsp._operations.revising.kept import Kept
+from fgsp._operations.revising.revision import revising, time_limit_for
 from fgsp._solvers.common.run import Progress, Run
-from fgsp._solvers.common.signals import interruptible
 from fgsp._solvers.driver import solve
+
+_OPTIMISE_S = 30
 
 
 def fixed(
     scenario: Scenario,
     ledger: Ledger,
     *,
-    time_limit_s: float = 8,
+    time_limit_s: float | None = None,
     seed: int = 0,
     workers: int | None = None,
     work_limit: float | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     cancel: threading.Event | None = None,
 ) -> tuple[Plan, tuple[str, ...]]:
+    time_limit_s = time_limit_for(time_limit_s, work_limit, REPAIR_S)
     settings = settings_for(margin_for(scenario, ledger.plan, None), time_limit_s, seed, workers, work_limit)
     kept = replace(ledger.kept(scenario), lift_weight=LIFT_WEIGHT)
-    with interruptible() as interrupt:
-        run = Run(time_limit_s, interrupt, on_progress, cancel)
-        result = repaired(Judge(scenario, bare(ledger.plan), ledger.now_h, 0, kept), settings, run)
-    return result.plan, result.reasons
+    judge = Judge(scenario, bare(ledger.plan), ledger.now_h, 0, kept)  # an edit may eat into the margin
+    with revising(settings, time_limit_s, on_progress, cancel) as reviser:
+        attempt = attempted(judge, reviser)
+    with_margin = replace(judge, margin_h=settings.margin_h)
+    return _handed_over(with_margin, reviser.run, attempt, ledger.plan), attempt.reasons
+
+
+def _handed_over(judge: Judge, run: Run, attempt: Attempt, old: Plan) -> Plan:
+    stopped = "interrupted" if run.is_interrupted() else attempt.candidates[-1].plan.stopped or "finished"
+    plan = judge.handed_over(attempt.best, stopped).replace(at_h=old.at_h, causes=old.causes)
+    if not attempt.reasons:
+        run.report(plan=plan, cost=plan.cost)
+    return plan
 
 
 def optimised(
     scenario: Scenario,
     ledger: Ledger,
     *,
-    time_limit_s: float = 30,
+    time_limit_s: float | None = None,
     seed: int = 0,
     workers: int | None = None,
     work_limit: float | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     cancel: threading.Event | None = None,
 ) -> tuple[Plan, tuple[str, ...]]:
+    time_limit_s = time_limit_for(time_limit_s, work_limit, _OPTIMISE_S)
     margin_h = margin_for(scenario, ledger.plan, None)
     if not _has_calls_to_keep(scenario, ledger):
         plan = solve(
@@ -72,16 +85,16 @@ def optimised(
     def merit(candidate: Candidate) -> tuple[float, ...]:
         return not is_done(candidate), len(candidate.breaches), *rank(scenario, candidate.outcome, margin_h)
 
-    with interruptible() as interrupt:
-        run = Run(time_limit_s, interrupt, on_progress, cancel)
-        candidates = [judge.audited(judge.old), *map(judge.audited, searched(judge, settings, run))]
+    with revising(settings, time_limit_s, on_progress, cancel) as reviser:
+        candidates = [reviser.audited(judge, judge.old)]
+        candidates += (reviser.audited(judge, plan) for plan in searched(judge, settings, reviser.run))
     best = min(candidates, key=merit)
-    stopped = "interrupted" if run.is_interrupted() else candidates[-1].plan.stopped or "finished"
-    return judge.handed_over(best, stopped), reasons_against(judge, best, judge.old)
+    attempt = Attempt(candidates, best, reasons_against(judge, best, judge.old))
+    return _handed_over(judge, reviser.run, attempt, ledger.plan), attempt.reasons
 
 
 def _has_calls_to_keep(scenario: Scenario, ledger: Ledger) -> bool:
     calls = [booking.call for booking in ledger.bookings(scenario).values()]
     is_under_way = ledger.now_h or ledger.plan.disturbances or (calls and scenario.firm_h)
-    is_kept = is_under_way or any(call.pinned or call.diversions for call in calls)
+    is_kept = is_under_way or any(call.pinned for call in calls)
     return scenario.rules == "continuous" and bool(is_kept)

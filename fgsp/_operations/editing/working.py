@@ -18,15 +18,17 @@ from fgsp._model.disturbance import Disturbance
 from fgsp._model.errors import InputError
 from fgsp._model.plan import Plan, Stopped
 from fgsp._model.scenario import Scenario
-from fgsp._operations.editing import applying
+from fgsp._operations.editing import applying, refusals
 from fgsp._operations.editing.edits import Edit, Move, Pin
 from fgsp._operations.editing.faults import Fault, faults_in
 from fgsp._operations.editing.fitting import fitted
 from fgsp._operations.editing.ledger import Ledger
 from fgsp._operations.editing.lineup import Lineup
 from fgsp._operations.editing.views import Alternative, Figures, PlannedCall, TrayItem
-from fgsp._operations.revising.changes import OUTSIDE, Change, bookings
+from fgsp._operations.revising.changes import OUTSIDE, Change
 from fgsp._operations.revising.changes import _change as change_of
+from fgsp._operations.revising.outlook import present_h
+from fgsp._operations.revising.withdrawn import without_withdrawn
 from fgsp._solvers.common.run import Progress
 from fgsp._solvers.driver import declare_losses
 from fgsp._studies.whatif.outcome import WhatIf
@@ -36,7 +38,7 @@ from fgsp._studies.whatif.study import whatif
 class SearchOptions(TypedDict, total=False):
     """As for `solve`."""
 
-    time_limit_s: float
+    time_limit_s: float | None
     seed: int
     workers: int | None
     work_limit: float | None
@@ -56,7 +58,7 @@ class WorkingPlan:
     @classmethod
     def of(cls, scenario: Scenario, plan: Plan, now_h: float | None = None) -> "WorkingPlan":
         """Calls that began before `now_h` cannot be changed. It is the plan's own present hour by default."""
-        now_h = plan.at_h if now_h is None else now_h
+        now_h = present_h(plan) if now_h is None else now_h
         if not 0 <= now_h <= scenario.horizon_h:
             horizon = Display.of(scenario).moment(scenario.horizon_h)
             raise InputError(f"The present hour must be from 0 to the horizon, {horizon}.")
@@ -68,11 +70,11 @@ class WorkingPlan:
             ledger = Ledger.model_validate_json(text)
         except ValidationError:
             raise InputError("This is not a working plan that to_json wrote, or it is damaged.") from None
-        run = replayed(scenario, ledger.plan)
-        calls = sum(1 for _ in bookings(scenario, ledger.plan))
+        calls = sum(len(ship.calls) for ship in ledger.plan.ships) + len(ledger.plan.outside_lifts)
         if len(set(ledger.ids) - ledger.unplanned.keys()) != calls or len(ledger.ids) != calls:
             raise InputError("This working plan is damaged: its ids do not match its calls.")
-        return _judged(ledger.within(scenario).following(scenario, ledger.plan), run)
+        ledger = ledger.within(scenario)
+        return _adopted(scenario, ledger, ledger.plan)
 
     def to_json(self) -> str:
         """The plan, its ids, the tray and what was edited. The scenario is not in it."""
@@ -137,11 +139,11 @@ class WorkingPlan:
 
     def ships_for(self, call: str) -> dict[str, str | None]:
         """For every ship and OUTSIDE: why it cannot take this call at any hour, or none if it can."""
-        return applying.ship_refusals(self._lineup(), call)
+        return refusals.ship_refusals(self._lineup(), call)
 
     def ports_for(self, call: str) -> dict[str, str | None]:
         """For every port: why it cannot take this discharge, or this lift's, or none if it can."""
-        return applying.port_refusals(self._lineup(), call)
+        return refusals.port_refusals(self._lineup(), call)
 
     def alternatives(self, call: str, *, cancel: threading.Event | None = None) -> tuple[Alternative, ...]:
         """The other ships for a lift, best first; those that cannot take it come last.
@@ -177,7 +179,7 @@ class WorkingPlan:
     def adopt(self, plan: Plan, scenario: Scenario | None = None) -> "WorkingPlan":
         """Go on with another plan, or under a changed scenario. Calls keep their ids where they can."""
         scenario = scenario or self.scenario
-        return _adopted(scenario, self._ledger.within(scenario), plan)
+        return _adopted(scenario, self._ledger.within(scenario), without_withdrawn(scenario, plan))
 
     def whatif(self, disturbances: Iterable[Disturbance]) -> WhatIf:
         """The plan replayed under disturbances, with the chain of causes of each loss. Nothing is changed."""

@@ -1,6 +1,8 @@
 """Telling what a scheduler means to keep."""
 
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
+from math import inf
 from statistics import mode
 
 from fgsp._io.schedule.edits import Edit, EditedPlan
@@ -26,6 +28,7 @@ def intended(scenario: Scenario, given: Plan | EditedPlan) -> tuple[Plan, Kept]:
     """
     plan, edits, outside = (given, {}, {}) if isinstance(given, Plan) else given
     navigator, stowage, edited = Navigator(scenario), Stowage(scenario), {}
+    plan = plan.replace(ships=tuple(_with_blank_starts_placed(scenario, ship, edits) for ship in plan.ships))
     for ship in plan.ships:
         for index, call in enumerate(ship.calls):
             if (edit := edits.get((ship.name, index))) and edit.changed:
@@ -46,6 +49,27 @@ def _meant(edit: Edit, lifts: bool) -> Fields:
     """Whoever changes one of a lift's terms means the others to stand. A discharge follows from its lifts."""
     terms = PINNED if lifts and edit.changed - {"depart_h", "knots"} else {"ship", "place"}
     return (edit.changed | terms) - (edit.missing - {"place"})
+
+
+def _with_blank_starts_placed(scenario: Scenario, ship: Ship, edits: Mapping[tuple[str, int], Edit]) -> Ship:
+    """A cargo with no start is lifted in the ship's longest break between voyages within its laycan."""
+    cargoes, fpsos = {cargo.name: cargo for cargo in scenario.cargoes}, {fpso.name for fpso in scenario.fpsos}
+    calls = list(ship.calls)
+    for index, call in enumerate(ship.calls):
+        edit = edits.get((ship.name, index))
+        if not (edit and "start_h" in edit.missing and call.cargo in cargoes):
+            continue
+        others = sorted((other for other in calls if other is not call), key=lambda other: other.start_h)
+        from_h, to_h = call.start_h, cargoes[call.cargo].to_h
+        breaks = [
+            (max(before.start_h if before else 0, from_h), min(after.start_h if after else inf, to_h))
+            for before, after in pairwise([None, *others, None])
+            if (before is None or before.place not in fpsos) and (after is None or after.place in fpsos)
+        ]
+        start_h, end_h = max(breaks, key=lambda hours: hours[1] - hours[0], default=(from_h, to_h))
+        if start_h <= end_h and start_h != call.start_h:
+            calls[index] = call.replace(start_h=start_h)
+    return ship.replace(calls=tuple(calls))
 
 
 def _at_usual_speed(plan: Plan, ship: Ship, edits: Mapping[tuple[str, int], Edit]) -> Ship:

@@ -8,9 +8,22 @@ from fgsp._model.plan import Plan
 from fgsp._model.scenario import Scenario
 from fgsp._operations.revising.changes import OUTSIDE, Booking, bookings
 from fgsp._operations.revising.kept import PINNED, Fields, Kept
+from fgsp._operations.revising.outlook import present_h
 
 UNDER_WAY: Fields = frozenset({"ship", "place", "depart_h", "knots"})  # of a call that its ship has left for
 BEGUN: Fields = PINNED | UNDER_WAY
+
+
+def present_for(plan: Plan, kept: Kept) -> float:
+    """The plan's present hour.
+
+    Older replans did not record it. For those it is the last onset of a disturbance before the first edit.
+    """
+    if "at_h" in plan.model_fields_set:
+        return present_h(plan)
+    first_edit_h = min((start_h for _, _, start_h in kept.edited), default=0.0)
+    onsets = (disturbance.from_h or 0.0 for disturbance in plan.disturbances)
+    return max([present_h(plan), *(hour for hour in onsets if hour <= first_edit_h)])
 
 
 def fixed_by(scenario: Scenario, plan: Plan, now_h: float) -> Iterator[tuple[Booking, Fields]]:

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from fgsp._auditing.call_log import Replayed
 from fgsp._auditing.cargoes import cause_of_delay
@@ -18,15 +19,24 @@ from fgsp._model.result import Result
 from fgsp._model.scenario import Scenario
 from fgsp._operations.repairing.edits import intended
 from fgsp._operations.repairing.finishing import finished, is_done, made_way
-from fgsp._operations.repairing.past import with_past
+from fgsp._operations.repairing.past import present_for, with_past
+from fgsp._operations.revising.causes import FirmChange, Setbacks
 from fgsp._operations.revising.changes import OUTSIDE, Booking, Change, bookings, paired, with_calls_changed
 from fgsp._operations.revising.choice import Candidate, Judge, margin_for, settings_for
 from fgsp._operations.revising.kept import Breach
 from fgsp._operations.revising.restowing import restowed
+from fgsp._operations.revising.revision import (
+    FreeSolve,
+    Reviser,
+    does_harm,
+    is_less_harmful,
+    revising,
+    time_limit_for,
+)
 from fgsp._operations.revising.search import searched_plans
 from fgsp._solvers.common.run import Progress, Run, Settings
-from fgsp._solvers.common.signals import interruptible
 
+REPAIR_S = 8
 _MOST_REASONS = 12
 
 
@@ -37,6 +47,8 @@ class Repair(Result):
     kept: tuple[Booking, ...]  # the ship and the call of each edit or pin
     changes: tuple[Change, ...]  # from the plan as it was handed in
     reasons: tuple[str, ...]  # why it cannot be done
+    firm_changes: tuple[FirmChange, ...] = ()
+    free_solve: FreeSolve | None = None
 
     @property
     def valid(self) -> bool:
@@ -49,60 +61,77 @@ def repair(
     plan: Plan | PathLike,
     *,
     margin_h: float | None = None,
-    time_limit_s: float = 8,
+    time_limit_s: float | None = None,
     seed: int = 0,
     workers: int | None = None,
     work_limit: float | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     cancel: threading.Event | None = None,
 ) -> Repair:
-    """Finish a hand edit. Give a schedule by its path: it may have unfinished rows, and shows its edits."""
+    """Finish a hand edit. Give a schedule by its path: it may have unfinished rows, and shows its edits.
+
+    What the plan did before its present hour stays. The time limit is 8 s, unless only a work limit is given.
+    """
     if scenario.rules != "continuous":
         raise InputError("repairing needs the continuous rules: under single-visit an hour sets the volume.")
     given = plan if isinstance(plan, Plan) else load_edited(plan, scenario)
     written = given if isinstance(given, Plan) else given.plan
+    time_limit_s = time_limit_for(time_limit_s, work_limit, REPAIR_S)
     settings = settings_for(margin_for(scenario, written, margin_h), time_limit_s, seed, workers, work_limit)
-    with interruptible() as interrupt:
-        run = Run(time_limit_s, interrupt, on_progress, cancel)
+    with revising(settings, time_limit_s, on_progress, cancel) as reviser:
         audit(scenario, written)  # refuses names that the scenario lacks
         old, kept = intended(scenario, given)
         # An edit may eat into the margin: other calls are not moved to win it back, unless that is asked for.
-        return repaired(Judge(scenario, old, written.at_h, margin_h or 0, kept), settings, run)
+        judge = Judge(scenario, old, present_for(written, kept), margin_h or 0, kept)
+        attempt = attempted(judge, reviser)
+        setbacks = Setbacks(scenario, old, attempt.candidates[0].outcome, {}, written.causes)
+        with_margin = replace(judge, margin_h=settings.margin_h)
+        revision = reviser.finished(with_margin, attempt.candidates, attempt.best, setbacks, None)
+    new = revision.plan.replace(status="unknown", notes=attempt.reasons) if attempt.reasons else revision.plan
+    edits = tuple(booking for booking in bookings(scenario, old) if kept.of(*booking))
+    return Repair(
+        new,
+        revision.outcome,
+        edits,
+        revision.changes,
+        attempt.reasons,
+        revision.firm_changes,
+        revision.free_solve,
+    )
 
 
-def repaired(judge: Judge, settings: Settings, run: Run) -> Repair:
-    """The judge's old plan made to fit what is kept of it. It searches only if retiming is not enough."""
-    scenario, old = judge.scenario, judge.old
-    direct = [old] if audit(scenario, old).valid else finished(judge)
-    candidates = [judge.audited(plan) for plan in direct]
+class Attempt(NamedTuple):
+    candidates: list[Candidate]
+    best: Candidate
+    reasons: tuple[str, ...]  # why even that will not do
+
+
+def attempted(judge: Judge, reviser: Reviser) -> Attempt:
+    """Fit the judge's old plan to what is kept of it. There is a search only if retiming is not enough."""
+    direct = [judge.old] if audit(judge.scenario, judge.old).valid else finished(judge)
+    candidates = [reviser.audited(judge, plan) for plan in direct]
     if not any(map(is_done, candidates)):
-        candidates += map(judge.audited, made_way(judge))
-    best = judge.best([c for c in candidates if is_done(c)] or candidates)
-    if is_done(best):
-        run.report(plan=judge.handed_over(best, "finished"), cost=best.outcome.cost)
-    if not judge.holds(best, best.outcome.cost) and not run.is_interrupted():
-        run.time_limit_s -= run.elapsed_s()  # each new plan is replayed as these were
-        candidates += map(judge.audited, searched(judge, settings, run))
-        best = judge.best([c for c in candidates if is_done(c)] or candidates)
-    stopped = "interrupted" if run.is_interrupted() else candidates[-1].plan.stopped or "finished"
-    new = replace(judge, margin_h=settings.margin_h).handed_over(best, stopped)
-    if reasons := reasons_against(judge, best, direct[0]):
-        new = new.replace(status="unknown", notes=reasons)
-    if judge.now_h:
-        new = new.replace(at_h=judge.now_h)
-    edits = tuple(booking for booking in bookings(scenario, old) if judge.kept.of(*booking))
-    return Repair(new, best.outcome, edits, best.changes, reasons)
+        candidates += (reviser.audited(judge, plan) for plan in made_way(judge))
+    best = _best(judge, candidates)
+    holds = judge.holds(best, best.outcome.cost)
+    if not holds or (judge.kept.edited and does_harm(best.outcome)):
+        plans = searched(judge, reviser.settings, reviser.search_run(best))
+        found = [reviser.audited(judge, plan) for plan in plans]
+        # If a priced loss or lateness was the only reason to search, nothing else is a reason to change.
+        candidates += (one for one in found if not holds or is_less_harmful(one.outcome, best.outcome))
+        best = _best(judge, candidates)
+    return Attempt(candidates, best, reasons_against(judge, best, direct[0]))
+
+
+def _best(judge: Judge, candidates: list[Candidate]) -> Candidate:
+    return judge.best([candidate for candidate in candidates if is_done(candidate)] or candidates)
 
 
 def searched(judge: Judge, settings: Settings, run: Run) -> Iterator[Plan]:
     """The search's answers for the time ahead."""
     scenario, old = judge.scenario, judge.old
     stowed = restowed(scenario, old, with_past(scenario, old, judge.kept, judge.now_h))
-    # A diversion is history, and so is all before it.
-    at_h = max(
-        [judge.now_h, *(call.depart_h for ship in old.ships for call in ship.calls if call.diversions)]
-    )
-    for plan in searched_plans(scenario, stowed, at_h, judge.kept, settings, run):
+    for plan in searched_plans(scenario, stowed, judge.now_h, judge.kept, settings, run):
         yield _with_passages_as_edited(judge, plan)
 
 

@@ -13,6 +13,7 @@ from fgsp._auditing.replay import replayed
 from fgsp._model.base import HOURS_TOLERANCE
 from fgsp._model.plan import Plan
 from fgsp._model.scenario import Scenario
+from fgsp._operations.revising.etas import held_to_etas
 from fgsp._operations.revising.kept import Kept
 from fgsp._operations.revising.outlook import is_never
 from fgsp._operations.revising.retiming import pumping_h, retimed
@@ -62,7 +63,7 @@ class Settling:
             ships.append(ship.replace(calls=tuple(calls)))
         part, kept = Plan(ships=tuple(ships)), replace(self.kept, edited=edited)
         part = retimed(self.scenario, part, kept, hurry=True, prompt=prompt, now_h=self.now_h)
-        new = {ship.name: ship for ship in part.ships}
+        new = {ship.name: ship for ship in held_to_etas(self.scenario, part, self.now_h).ships}
         return self.plan.replace(ships=tuple(new.get(ship.name, ship) for ship in self.plan.ships))
 
     def _own_delays(self, run: Replayed) -> Iterator[tuple[CallKey, float]]:
