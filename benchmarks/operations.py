@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from benchmarks.harness import EXAMPLES, fgsp, header, result_path, row
 from fgsp import Actual, Disturbance, Plan, Roll, Scenario, audit, load, load_plan, roll
+from fgsp._operations.rolling.tanks import storages, with_true_stocks
 
 OPERATOR = EXAMPLES / "operator-8.json"
 MARGIN_H, DAY_H, WEEK_H = 24, 24, 168
@@ -57,15 +58,18 @@ def _oil_m3(scenario: Scenario) -> float:
     """In tanks and ships, without what a rolled stock counts before it is produced."""
     tankers = {tanker.name: tanker for tanker in scenario.tankers}
     afloat = sum(scenario.particulars(tankers[ship.tanker], ship.name).cargo_m3 for ship in scenario.ships)
-    return afloat + sum(f.stock_m3 for f in scenario.fpsos) - sum(t.advanced_m3 for t in scenario.transfers)
+    fpsos = {fpso.name for fpso in scenario.fpsos}
+    early_m3 = sum(transfer.advanced_m3 for transfer in scenario.transfers if transfer.place in fpsos)
+    return afloat + sum(fpso.stock_m3 for fpso in scenario.fpsos) - early_m3
 
 
 def unaccounted_m3(day: Day) -> float:
     """Oil that the day's roll made or lost."""
-    rates, done = {fpso.name: fpso.production_m3_per_h for fpso in day.before.fpsos}, day.rolled.elapsed
-    changes = (d for d in day.truth.disturbances if d.kind == "production")
-    produced_m3 = sum(rates[d.target] * (1 + d.percent / 100) * DAY_H for d in changes)
-    gone_m3 = done.delivered_m3 + done.outside_m3 + done.lost_production_m3
+    done = day.rolled.elapsed
+    shares = {d.target: 1 + d.percent / 100 for d in day.truth.disturbances if d.kind == "production"}
+    tanks = (storage for storage in storages(with_true_stocks(day.before)) if storage.loads)
+    produced_m3 = sum(shares[tank.record.name] * tank.rise_m3(0, DAY_H) for tank in tanks)
+    gone_m3 = done.delivered_m3 + done.written_off_m3 + done.outside_m3 + done.lost_production_m3
     return _oil_m3(day.rolled.scenario) + gone_m3 - _oil_m3(day.before) - produced_m3
 
 

@@ -88,7 +88,7 @@ class Setbacks:
             return _in_order(causes)
         before = next((other for other in self.doing_nothing.cargoes if other.cargo == cargo.cargo), None)
         if before and _late_h(before):
-            return "it was planned late, and no earlier call was found that costs less"
+            return "it was late in the plan before, too"
         if not calls:
             return "no ship was found that could take it in time"
         return f"put back for the sake of other calls{self._since()}"
@@ -102,11 +102,11 @@ class Setbacks:
         # A closure from hour 0 may only stand for a berth that is taken.
         if not causes and any(p.from_h < to_h and p.to_h > from_h and p.from_h for p in place.closed):
             causes.append(f"{tank.place} closed")
-        return _in_order(causes) or f"no call was found that avoids it at less cost{self._since()}"
+        return _in_order(causes) or f"no call there comes soon enough, or moves enough{self._since()}"
 
     def _since(self) -> str:
         causes = [*(delay.cause for delay in self._delays.values()), *self.news.values()]
-        return f" ({_in_order(causes)})" if causes else ""
+        return f" ({_in_order(causes).replace('; ', ', ')})" if causes else ""
 
     def _reasons(self, change: Change, outcome: Audit) -> Iterator[str]:
         """The most direct first."""

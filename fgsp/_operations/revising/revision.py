@@ -138,6 +138,7 @@ class Reviser:
                 seconds = self.run.left_s()
         if seconds <= 0 or judge.scenario.rules != "continuous":
             return None
+        self.run.report(phase="comparing with a free re-solve")
         scenario = judge.scenario.model_copy(update={"firm_h": 0})
         kept, run = replace(judge.kept, lift_weight=0), self.silent_run.part(seconds)
         plans = searched_plans(scenario, bare(best.plan), judge.now_h, kept, settings, run)
