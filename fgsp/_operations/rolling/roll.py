@@ -9,13 +9,15 @@ from math import inf
 from fgsp._auditing.disturbances import resolve
 from fgsp._auditing.outcome import Audit
 from fgsp._auditing.owners import Lifted, carried_owners
-from fgsp._io.actuals import Actual
+from fgsp._io.forecasts import Forecast
+from fgsp._model.actual import Actual
 from fgsp._model.base import HOURS_TOLERANCE
 from fgsp._model.display import Display, date_of
 from fgsp._model.errors import InputError
 from fgsp._model.plan import Plan
 from fgsp._model.result import Result
 from fgsp._model.scenario import Scenario
+from fgsp._operations.news.intake import taken_in
 from fgsp._operations.revising.causes import FirmChange, Setbacks
 from fgsp._operations.revising.changes import Change
 from fgsp._operations.revising.choice import Judge, bare, margin_for, settings_for
@@ -34,10 +36,9 @@ from fgsp._operations.revising.search import searched_plans
 from fgsp._operations.revising.withdrawn import withdrawal_notes, without_withdrawn
 from fgsp._operations.rolling.differences import Difference, expected_actuals
 from fgsp._operations.rolling.fleet import plan_ahead, with_fleet
-from fgsp._operations.rolling.history import History, replayed_history
+from fgsp._operations.rolling.history import History
 from fgsp._operations.rolling.notes import news_in_words, roll_notes
 from fgsp._operations.rolling.places import rolled_places
-from fgsp._operations.rolling.reports import corrected
 from fgsp._operations.rolling.shifting import shifted, tidy_h, updated
 from fgsp._solvers.common.run import Progress
 
@@ -75,6 +76,7 @@ class Roll(Result):
     firm_changes: tuple[FirmChange, ...] = ()
     free_solve: FreeSolve | None = None
     left: Plan | None = None  # what is left of the old plan, in the new scenario's hours
+    events: tuple[Actual, ...] = ()  # the news that is no report, in the old scenario's hours
 
 
 def roll(
@@ -83,6 +85,7 @@ def roll(
     to_h: float,
     actuals: Iterable[Actual] = (),
     *,
+    forecasts: Iterable[Forecast] = (),
     extend_h: float = 0,
     new_plan: bool = True,
     margin_h: float | None = None,
@@ -100,24 +103,25 @@ def roll(
     """
     time_limit_s = time_limit_for(time_limit_s, work_limit, default_s=8)
     settings = settings_for(margin_for(scenario, plan, margin_h), time_limit_s, seed, workers, work_limit)
-    _check(scenario, to_h, extend_h)
+    check_roll(scenario, to_h, extend_h)
     with revising(settings, time_limit_s, on_progress, cancel) as reviser:
         given, notes = plan, withdrawal_notes(scenario, plan)
         plan = without_withdrawn(scenario, bare(plan).replace(disturbances=resolve(scenario, plan, ())))
         has_news = bool(notes or extend_h or margin_h is not None)
-        planned = replayed_history(scenario, plan, to_h)
-        history, differences = corrected(planned, plan, actuals)
-        notes += [found.doubt for found in differences if found.doubt]
-        rolled = _rolled(scenario, history, plan, extend_h, notes)
-        left = plan_ahead(history, rolled, plan)
+        told = taken_in(scenario, plan, to_h, actuals, forecasts)
+        planned, history, differences = told.planned, told.history, told.differences
+        notes += [found.doubt for found in differences if found.doubt] + told.notes
+        rolled = _rolled(scenario, history, told.plan, extend_h, notes)
+        rolled, left = told.ahead(rolled, plan_ahead(history, rolled, told.plan), notes)
         notes += roll_notes(history, rolled, left)
         expected = tuple(expected_actuals(planned))
         result = Roll(to_h, rolled, _elapsed(history), expected, tuple(differences), tuple(notes), left=left)
+        result = replace(result, events=told.events)
         if not new_plan:
             return result
-        has_news = has_news or bool(differences) or not is_as_planned(given, planned.outcome)
+        has_news = has_news or told.is_any or not is_as_planned(given, planned.outcome)
         judge = Judge(rolled, left, 0, settings.margin_h, Kept())
-        news = news_in_words(history, differences)
+        news = news_in_words(history, differences) | told.in_words(rolled)
         revision, doing_nothing = _revised(reviser, judge, has_news, news, given)
     return replace(result, doing_nothing=doing_nothing, **vars(revision))
 
@@ -137,7 +141,7 @@ def _revised(
     return reviser.revised(judge, [slipped, hurried], search, setbacks), slipped.outcome
 
 
-def _check(scenario: Scenario, to_h: float, extend_h: float) -> None:
+def check_roll(scenario: Scenario, to_h: float, extend_h: float) -> None:
     horizon = Display.of(scenario).moment(scenario.horizon_h)
     if scenario.rules != "continuous":
         raise InputError("rolling needs the continuous rules: under single-visit no ship can start at sea.")

@@ -11,6 +11,7 @@ from fgsp._model.display import Display
 from fgsp._operations.rolling.roll import Roll
 from fgsp._reporting import words
 from fgsp._reporting.json_output import TOTALS, picked
+from fgsp._reporting.tables import news
 from fgsp._reporting.tables import operations as tables
 from fgsp._reporting.terminal.replan import (
     changes_json,
@@ -31,6 +32,7 @@ def roll_json(result: Roll) -> dict[str, Any]:
         "elapsed": asdict(result.elapsed),
         "expected": [actual.model_dump(exclude_none=True) for actual in result.expected],
         "differences": [asdict(difference) for difference in result.differences],
+        "events": [event.model_dump(exclude_none=True) for event in result.events],
         "notes": result.notes,
     }
     if not (result.plan and result.outcome):
@@ -50,6 +52,7 @@ def show_roll(console: Console, display: Display, result: Roll) -> None:
     show_text(console, f"Rolled to {display.moment(result.to_h)}, with {left}.", "bold")
     _show_elapsed(console, display, result)
     show_table(console, tables.differences(display, result.differences), _MOST_ROWS)
+    show_table(console, news.events(display, result.events, result.to_h), _MOST_ROWS)
     warnings = {difference.doubt for difference in result.differences}
     for note in result.notes:
         if note in warnings:
