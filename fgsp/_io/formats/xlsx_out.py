@@ -1,7 +1,6 @@
 """Writing workbooks in which text stays text and numbers keep every digit."""
 
 import io
-import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
@@ -10,14 +9,18 @@ from typing import Any, NamedTuple
 
 import xlsxwriter
 
+from fgsp._io.formats import text_fitting
 from fgsp._io.formats.cells import Markup
 
 DATE, CLOCK, THOUSANDS, PERCENT = "yyyy-mm-dd hh:mm", "hh:mm", "#,##0", "0.0%"
 SPARE_ROWS = 300  # under a table, in which dropdowns still work
 _WIDEST, _DATE_WIDTH, _NAME_WIDTH, _HEADING_LINE = 70, 16, 12, 30
-_WRAPS_AT, _LONGEST_WORD = 10, 20  # characters of a text in a compact sheet
-_SMALL = 9 / 11  # a compact sheet's headings, against its other text
-_LINE_PT = 15
+_COMPACT_FONT = {"font_name": "Arial", "font_size": 10}  # every system has it, or one of the same widths
+_HEADING_PT = 8
+_BOLD_SCALE = 1.07
+_HEADING_SCALE = _BOLD_SCALE * _HEADING_PT / 10  # against a compact sheet's other text
+_SPARE_WIDTH = 0.4
+_LINE_PT, _SPARE_PT, _TALLEST_PT = 12, 3, 409
 _A4 = 9  # Excel's code
 _FOOTER_CHARACTERS = 110  # Excel takes 255, and an ampersand counts twice
 
@@ -69,7 +72,8 @@ class _Exact(float):
 
 def workbook_bytes(sheets: list[Sheet], copies: Iterable["CopiedSheet"] = ()) -> bytes:
     buffer = io.BytesIO()
-    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+    font = _COMPACT_FONT if any(sheet.compact for sheet in sheets) else {}
+    with xlsxwriter.Workbook(buffer, {"in_memory": True, "default_format_properties": font}) as book:
         style = cache(lambda **properties: book.add_format(properties))
         for sheet in sheets:
             _write_sheet(book.add_worksheet(sheet.name), sheet, style)
@@ -88,12 +92,9 @@ def _write_sheet(page: Any, sheet: Sheet, style: Callable[..., Any]) -> None:
     for row, line in enumerate(sheet.lead, 1):
         page.merge_range(row, 0, row, width - 1, "")
         page.write_string(row, 0, line, style(text_wrap=True, valign="top"))
-        page.set_row(row, _LINE_PT * _lines(line, sum(widths)))  # a merged cell does not grow by itself
+        page.set_row(row, _LINE_PT * text_fitting.lines(line, sum(widths)))
     if sheet.compact:
-        lines = max(
-            _lines(text, room / _SMALL) for text, room in zip(sheet.rows[0], widths, strict=True) if room
-        )
-        page.set_row(top, _LINE_PT * (_SMALL * lines + sheet.filters) + 2)  # filter buttons go below the text
+        _fit_rows(page, sheet, widths)
     elif any(" (" in heading for heading in sheet.rows[0]):
         page.set_row(top, 31)  # room for a heading of two lines
     if sheet.filters:
@@ -103,6 +104,37 @@ def _write_sheet(page: Any, sheet: Sheet, style: Callable[..., Any]) -> None:
     if not sheet.lead:
         page.freeze_panes(top + 1, 1)
     _set_up_printing(page, sheet)
+
+
+def _fit_rows(page: Any, sheet: Sheet, widths: list[float]) -> None:
+    """Not every program makes a row grow to its wrapped text."""
+
+    def lines(row: list[Any], scale: float = 1) -> int:
+        texts = (
+            (cell, room) for cell, room in zip(row, widths, strict=True) if isinstance(cell, str) and room
+        )
+        return max((text_fitting.lines(text, room / scale) for text, room in texts), default=1)
+
+    header, *rows = sheet.rows
+    heading_lines = (
+        lines(header, _HEADING_SCALE) * _HEADING_SCALE + sheet.filters
+    )  # buttons go below the text
+    page.set_row(sheet.header_row, _LINE_PT * heading_lines + _SPARE_PT)
+    # Sorting leaves heights where they are, so in a sheet that sorts, most rows are of one height.
+    least = min(max(map(lines, rows), default=1), 2) if sheet.filters else 1
+    for number, row in enumerate(rows, sheet.header_row + 1):
+        page.set_row(number, min(_LINE_PT * max(lines(row), least) + _SPARE_PT, _TALLEST_PT))
+
+
+def _alignment(sheet: Sheet, look: Look, cells: list[Any]) -> dict[str, Any]:
+    if not sheet.compact:
+        is_figures = look.number_format == THOUSANDS
+        if cells:
+            is_figures = all(isinstance(cell, int | float | time) for cell in cells)
+        return {"align": "right" if is_figures else "left", "indent": 1}
+    if all(isinstance(cell, str) for cell in cells):
+        return {"align": "left"}
+    return {"align": "right" if look.number_format not in ("", DATE) else "center"}
 
 
 def _set_up_printing(page: Any, sheet: Sheet) -> None:
@@ -120,18 +152,13 @@ def _write_column(page: Any, sheet: Sheet, column: int, style: Callable[..., Any
     top, look = sheet.header_row, sheet.columns[column] if sheet.columns else Look()
     heading, *cells = (row[column] for row in sheet.rows)
     filled = [cell for cell in cells if cell is not None and cell != ""]
-    is_figures = look.number_format == THOUSANDS
-    if filled and not sheet.compact:
-        is_figures = all(isinstance(cell, int | float | time) for cell in filled)
-    elif filled:
-        is_figures = any(isinstance(cell, int | float) for cell in filled)
-    common: dict[str, Any] = {"align": "right" if is_figures else "left", "indent": 0 if sheet.compact else 1}
-    ruled = {"border": 1, "border_color": "#C3CCD3", "valign": "top"} if sheet.compact else {}
+    common = _alignment(sheet, look, filled)
+    ruled = {"border": 1, "border_color": "#9AA5AD", "valign": "top"} if sheet.compact else {}
 
     def styled(look: Look, cell: Any = None, **more: Any) -> Any:
         usual = look.date_format if isinstance(cell, date) else CLOCK if isinstance(cell, time) else ""
         marks = {
-            "font_color": look.greyed and "#666666",
+            "font_color": look.greyed and "#555555",
             "bg_color": look.marked and "#FDF0C2",
             "bold": look.marked,
             "font_strikeout": look.struck,
@@ -141,7 +168,7 @@ def _write_column(page: Any, sheet: Sheet, column: int, style: Callable[..., Any
         return style(num_format=usual or look.number_format or "General", **marks, **common, **more)
 
     header = {"bold": True, "bg_color": "#DDE7F0", "bottom": 1, "text_wrap": True, "valign": "top"}
-    header |= {"font_size": round(11 * _SMALL)} if sheet.compact else {}
+    header |= {"font_size": _HEADING_PT} if sheet.compact else {}
     page.write_string(top, column, heading, style(**common, **(ruled | header)))
     if look.comment:
         page.write_comment(top, column, look.comment, {"width": 280, "height": 90})
@@ -170,22 +197,13 @@ def _roomy_width(heading: str, cells: list[Any], look: Look, filters: bool) -> f
 
 
 def _compact_width(heading: str, cells: list[Any], looks: list[Look]) -> float:
-    """Words wrap. Figures and dates cannot, and show as ### where they do not fit."""
-    widths = [len(word) * _SMALL for word in heading.split()]
+    widths = [text_fitting.width(word) * _HEADING_SCALE for word in heading.split()]
     for cell, look in zip(cells, looks, strict=True):
-        if isinstance(cell, date):
-            widths.append(len(look.date_format.replace('"', "")) - 1)  # its spaces and colon are narrow
-        elif isinstance(cell, str):
-            longest_word = max(map(len, cell.split()), default=0)
-            widths.append(min(max(longest_word, min(len(cell), _WRAPS_AT)), _LONGEST_WORD))
-        elif cell is not None:
-            decimals = 3 * bool(cell % 1 or "." in look.number_format) * (look.number_format != THOUSANDS)
-            widths.append(len(f"{cell:+,.0f}") + decimals - 1 + 2 * ("%" in look.number_format))
-    return max(widths) + 1
-
-
-def _lines(text: str, width: float) -> int:
-    return len(textwrap.wrap(text, max(int(width), 1))) or 1
+        shown_as = look.date_format if isinstance(cell, date) else look.number_format
+        widths.append(text_fitting.least_width(cell, shown_as) * (_BOLD_SCALE if look.marked else 1))
+        if shown_as == THOUSANDS and not look.greyed:  # room for a larger figure to be typed
+            widths.append(text_fitting.width("1,000,000"))
+    return max(widths) + _SPARE_WIDTH
 
 
 def _write_cell(page: Any, row: int, column: int, cell: Any, style: Any) -> None:

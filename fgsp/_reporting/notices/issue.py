@@ -4,12 +4,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from hashlib import sha256
-from math import isfinite
 from pathlib import Path
+from statistics import mode
 from typing import get_args
 
 from fgsp._auditing.replay import audit
 from fgsp._io.formats.atomic import PathLike, SaveError, check_writable, write_atomic
+from fgsp._model import limits
 from fgsp._model.display import Display
 from fgsp._model.errors import InputError, plain
 from fgsp._model.plan import Plan
@@ -86,6 +87,7 @@ class Notices(Result):
     valid: bool  # the plan passes the audit
     compared: bool  # with an earlier plan
     notices: tuple[Notice, ...]
+    notes: tuple[str, ...] = ()  # for the sender
 
     @property
     def to_send(self) -> tuple[Notice, ...]:
@@ -132,7 +134,8 @@ def notices(
     The `revision` is by default a code that follows from the calls.
     """
     now = _edition(scenario, plan, 0)
-    was = _edition(*since, _elapsed_h(scenario, since[0], elapsed_h)) if since else None
+    elapsed_h, notes = _elapsed_h(scenario, since[0], elapsed_h) if since else (0.0, ())
+    was = _edition(*since, elapsed_h) if since else None
     pairs = matched(now.parcels, was.parcels if was else ())
     contents = Contents(Display.of(scenario, barrels), now, was, pairs)
     issued = (issued or datetime.now(UTC)).astimezone(scenario.timezone_at())
@@ -143,7 +146,7 @@ def notices(
         facts = tuple(_facts(contents, kind, name, label, issued))
         listings = contents.listings(kind, name)
         made.append(Notice(kind, name, stem, label, now.outcome.valid, was is not None, facts, listings))
-    result = Notices(scenario.name, label, issued, now.outcome.valid, was is not None, tuple(made))
+    result = Notices(scenario.name, label, issued, now.outcome.valid, was is not None, tuple(made), notes)
     if folder is not None:
         result.save(folder)
     return result
@@ -154,17 +157,27 @@ def _edition(scenario: Scenario, plan: Plan, elapsed_h: float) -> Edition:
     return Edition(scenario, plan, outcome, parcels_of(scenario, plan, outcome, elapsed_h), elapsed_h)
 
 
-def _elapsed_h(new: Scenario, old: Scenario, given_h: float | None) -> float:
+def _elapsed_h(new: Scenario, old: Scenario, given_h: float | None) -> tuple[float, tuple[str, ...]]:
+    """From the old start to the new one, with a note if that had to be guessed."""
     if new.start and old.start:
-        return (new.start - old.start) / timedelta(hours=1)
-    if given_h is not None and isfinite(given_h):
-        return given_h
-    if new.start or old.start or new.horizon_h != old.horizon_h:
-        raise InputError(
-            "the two plans' times cannot be compared. Give both scenarios a 'start', or give the hours from "
-            "the old one's hour 0 to the new one's, as in --elapsed 24."
+        return (new.start - old.start) / timedelta(hours=1), ()
+    if given_h is not None and abs(given_h) <= limits.HORIZON_H:
+        return given_h, ()
+    if given_h is None and [fpso.stock_m3 for fpso in new.fpsos] == [fpso.stock_m3 for fpso in old.fpsos]:
+        return 0.0, ()
+    opened_h = {cargo.name: cargo.from_h for cargo in old.cargoes}
+    shifts_h = [round(opened_h[c.name] - c.from_h, 4) for c in new.cargoes if c.name in opened_h]
+    if given_h is None and (shifts_h or old.horizon_h > new.horizon_h):
+        guess_h = mode(shifts_h) if shifts_h else old.horizon_h - new.horizon_h
+        note = (
+            f"With no dates to go by, the new hour 0 is taken to be the old hour {guess_h:g}, as the "
+            f"{'laycans' if shifts_h else 'horizons'} suggest. If it is not, give --elapsed."
         )
-    return 0.0
+        return guess_h, (note,)
+    raise InputError(
+        "the two plans' times cannot be compared. Give both scenarios a 'start', or give the hours from "
+        "the old one's hour 0 to the new one's, as in --elapsed 24."
+    )
 
 
 def _readers(contents: Contents) -> list[tuple[ReaderKind, str]]:

@@ -12,6 +12,8 @@ from fgsp._reporting.terminal.table import show_table, show_text
 
 def show_notices(console: Console, result: Notices) -> None:
     show_text(console, f"{tables.headline(result)}\n", "bold" if result.valid else "bold red")
+    for note in result.notes:
+        show_text(console, f"{note}\n", "yellow")
     show_table(console, tables.to_send(result))
     if result.to_send != result.notices:
         show_text(console, "No new notice is needed by:", "bold")
@@ -25,6 +27,7 @@ def notices_json(result: Notices, folder: Path) -> dict[str, Any]:
         "valid": result.valid,
         "revision": result.revision,
         "issued": result.issued.isoformat(timespec="seconds"),
+        "notes": result.notes,
         "folder": str(folder),
         "summary": str(folder / SUMMARY_FILE),
         "notices": [
