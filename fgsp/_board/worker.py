@@ -1,0 +1,149 @@
+"""The process that solves. The kernels have no bounds checks, so a crash must not be the board's.
+
+The two ends send each other pickles. The board sends a task, or None to cancel the one in hand. The worker
+answers with any number of `Progress` records, then one `_Done`.
+"""
+
+import os
+import pickle
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from queue import SimpleQueue
+from subprocess import PIPE, Popen
+from typing import IO, Any
+
+from fgsp._io.examples import load_example
+from fgsp._model.errors import InputError
+from fgsp._model.plan import Plan
+from fgsp._operations.editing import WorkingPlan
+from fgsp._solvers.common.run import Progress
+from fgsp._solvers.common.spawn import spawn
+
+# Called with `on_progress` and `cancel`, as every function that solves is.
+Task = Callable[..., Any]
+_WARM_UP_S = 0.2
+_NICENESS = 5  # the page must answer while every core solves
+
+
+class SolverStopped(Exception):
+    """The solver crashed, or was killed."""
+
+
+@dataclass(frozen=True)
+class _Done:
+    result: Any = None
+    error: Exception | None = None
+
+
+class Worker:
+    """Runs one task at a time. A process is always waiting, with its libraries loaded."""
+
+    def __init__(self) -> None:
+        self._sending = threading.Lock()
+        self._closed = False
+        self._process = self._started()
+
+    def run(self, task: Task, on_progress: Callable[[Progress], None], sent: Callable[[], None]) -> Any:
+        """`sent` is called once the task can be cancelled. A `Progress` has a plan only if that is new."""
+        if self._process.poll() is not None:
+            self._restart()
+        answers = self._process.stdout
+        assert answers is not None
+        try:
+            self._send(task)
+            sent()
+            while isinstance(answer := pickle.load(answers), Progress):
+                on_progress(answer)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            self._restart()
+            raise SolverStopped("its process ended") from None
+        if answer.error:
+            raise answer.error
+        return answer.result
+
+    def cancel(self) -> None:
+        with suppress(OSError, ValueError):
+            self._send(None)
+
+    def kill(self) -> None:
+        self._process.kill()
+
+    def close(self) -> None:
+        self._closed = True
+        self.kill()
+        self._process.wait()
+
+    def _send(self, message: Task | None) -> None:
+        with self._sending:
+            assert self._process.stdin is not None
+            _write(self._process.stdin, message)
+
+    def _restart(self) -> None:
+        with suppress(OSError), self._process:  # closes its pipes, and waits for it
+            self.kill()
+        if not self._closed:
+            self._process = self._started()
+
+    @staticmethod
+    def _started() -> "Popen[bytes]":
+        return spawn(__name__, "serve", stdin=PIPE, stdout=PIPE)
+
+
+def _write(stream: IO[bytes], message: object) -> None:
+    stream.write(pickle.dumps(message))
+    stream.flush()
+
+
+def serve() -> None:
+    """The worker's whole life, which ends when the board's does."""
+    if hasattr(os, "nice"):
+        os.nice(_NICENESS)
+    # The pipes get other numbers, so that nothing that a library prints or reads can touch them.
+    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    os.dup2(nowhere, 0)
+    os.dup2(nowhere, 1)
+    tasks: SimpleQueue[tuple[Task, threading.Event]] = SimpleQueue()
+    warming = threading.Event()
+    threading.Thread(target=_listen, args=(requests, tasks, warming), daemon=True).start()
+    with suppress(Exception):  # a real task will meet the same fault, and report it
+        _warm_up(warming)
+    while True:
+        _write(answers, _done(*tasks.get(), answers))
+
+
+def _listen(
+    requests: IO[bytes], tasks: "SimpleQueue[tuple[Task, threading.Event]]", cancel: threading.Event
+) -> None:
+    try:
+        while True:
+            task = pickle.load(requests)
+            cancel.set()
+            if task is not None:
+                cancel = threading.Event()
+                tasks.put((task, cancel))
+    finally:
+        os._exit(0)
+
+
+def _warm_up(cancel: threading.Event) -> None:
+    working = WorkingPlan.of(load_example("tiny"), Plan(ships=()))
+    working.fix(time_limit_s=_WARM_UP_S, workers=1, cancel=cancel)
+
+
+def _done(task: Task, cancel: threading.Event, answers: IO[bytes]) -> _Done:
+    sent: Plan | None = None
+
+    def on_progress(progress: Progress) -> None:
+        nonlocal sent
+        _write(answers, replace(progress, plan=None) if progress.plan is sent else progress)
+        sent = progress.plan
+
+    try:
+        return _Done(task(on_progress=on_progress, cancel=cancel))
+    except InputError as error:
+        return _Done(error=InputError(*error.problems))
+    except Exception as error:
+        return _Done(error=SolverStopped(f"{type(error).__name__}: {error}"))
