@@ -33,8 +33,11 @@ if TYPE_CHECKING:
     from fgsp._auditing.outcome import Violation as Violation
     from fgsp._auditing.replay import audit as audit
     from fgsp._desk.desk import Desk as Desk
+    from fgsp._desk.desk import DeskMovedOn as DeskMovedOn
+    from fgsp._desk.desk import NoValidPlan as NoValidPlan
     from fgsp._desk.desk import Trial as Trial
     from fgsp._desk.revision import Revision as Revision
+    from fgsp._desk.totals import Position as Position
     from fgsp._desk.totals import Totals as Totals
     from fgsp._geo.distances import SeaDistances as SeaDistances
     from fgsp._geo.distances import SeaLeg as SeaLeg
@@ -145,9 +148,9 @@ _MODULES = {
         "OwnerOutcome ShipEmissions TankOutcome Violation"
     ),
     "_auditing.replay": "audit",
-    "_desk.desk": "Desk Trial",
+    "_desk.desk": "Desk DeskMovedOn NoValidPlan Trial",
     "_desk.revision": "Revision",
-    "_desk.totals": "Totals",
+    "_desk.totals": "Position Totals",
     "_geo.distances": "SeaDistances SeaLeg sea_distances",
     "_io.actuals": "load_actuals save_actuals",
     "_io.disturbances": "load_disturbances",

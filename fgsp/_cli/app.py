@@ -12,7 +12,19 @@ from typer.core import TyperGroup
 
 from fgsp import __version__
 from fgsp._cli import saving
-from fgsp._cli.commands import desk, distances, files, papers, replan, replay, report, roll, solve, studies
+from fgsp._cli.commands import (
+    board,
+    desk,
+    distances,
+    files,
+    papers,
+    replan,
+    replay,
+    report,
+    roll,
+    solve,
+    studies,
+)
 from fgsp._cli.common import BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, LIMITS_BROKEN
 from fgsp._cli.streams import guarded_streams
 from fgsp._model.errors import InputError, plain
@@ -40,7 +52,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for module in (solve, replay, replan, roll, desk, papers, report, studies, files, distances):
+for module in (solve, replay, replan, roll, desk, board, papers, report, studies, files, distances):
     app.add_typer(module.commands)
 
 
