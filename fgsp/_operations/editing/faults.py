@@ -46,7 +46,9 @@ def faults_in(
         cause, key = violations[number], tracer.calls[number]
         call = id_of[key] if key else unplanned.get(cause.cargo or "")
         where = cause.ship, cause.place, cause.hour
-        faults.append(Fault(cause.kind, cause.message, call, *where, tuple(effects[number])))
+        holders = [ship for ship, _ in tracer.berth_holders(number)]
+        alongside = f" Alongside are {' and '.join(holders)}." if len(holders) > 1 else ""
+        faults.append(Fault(cause.kind, cause.message + alongside, call, *where, tuple(effects[number])))
     return tuple(faults)
 
 
@@ -116,12 +118,12 @@ class _Tracer:
     def _cause_of(self, number: int) -> int | None:
         violation, key = self.violations[number], self.calls[number]
         if violation.kind in _TANK_KINDS:
-            causes = [self._delay_of(key), self._earlier_at_tank(number, (*_TANK_KINDS, "shortfall"))]
-            causes.insert(1, self._unlifted_before(violation))
+            earlier = self._earlier_at_tank(number, (*_TANK_KINDS, "shortfall"))
+            causes = [self._delay_of(key), self._unlifted_before(violation), earlier]
         elif key is None:
             causes = []
         elif violation.kind in _DELAY_KINDS:
-            causes = [self._delay_of((key[0], key[1] - 1)) if key[1] else None, self._held_up_by(number, key)]
+            causes = [self._delay_of((key[0], key[1] - 1)) if key[1] else None, self._held_up_by(number)]
         elif violation.kind in _DEADLINE_KINDS:
             causes = [self._delay_of(key) if violation.late_h else self._earlier_on_board(number, key)]
         elif violation.kind in _OIL_KINDS:
@@ -130,15 +132,21 @@ class _Tracer:
             causes = []
         return next((cause for cause in causes if cause not in (None, number)), None)
 
-    def _held_up_by(self, number: int, key: CallKey) -> int | None:
+    def _held_up_by(self, number: int) -> int | None:
         """Why the berth, the oil or the room ashore was not there."""
-        kind, entry = self.violations[number].kind, self._entry(key)
-        if kind == "stock":
+        if self.violations[number].kind == "stock":
             return self._earlier_at_tank(number, ("stock", *_TANK_KINDS))
-        for event in entry.events if entry and kind == "berth" else ():
-            if event.cause and event.cause.ship is not None and event.cause.call is not None:
-                return self._delay_of((event.cause.ship, event.cause.call))
-        return None
+        delays = (self._delay_of(key) for key in self.berth_holders(number))
+        return next((delay for delay in delays if delay is not None), None)
+
+    def berth_holders(self, number: int) -> list[CallKey]:
+        """The calls that were alongside when this wait for a berth began. The audit names only one."""
+        violation, holders = self.violations[number], []
+        for _, key in self.visits[violation.place] if violation.kind == "berth" else ():
+            entry, hour = self.run.made(*key), (violation.hour or 0.0) + HOURS
+            if entry and entry.moor_h is not None and entry.moor_h <= hour < entry.end_h:
+                holders.append(key)
+        return [key for key in holders if key != self.calls[number]]
 
     def _earlier_at_tank(self, number: int, kinds: tuple[str, ...]) -> int | None:
         """A stock that is once off its planned course stays off it."""
@@ -161,7 +169,7 @@ class _Tracer:
         while first and sum(legs[first].hold.values()) > VOLUME_M3:
             first -= 1
         for other, call in enumerate(self.calls[:number]):
-            if call and call[0] == key[0] and first <= call[1] <= key[1]:  # noqa: SIM102
-                if self.violations[other].kind in _OIL_KINDS:
-                    return other
+            is_on_voyage = call and call[0] == key[0] and first <= call[1] <= key[1]
+            if is_on_voyage and self.violations[other].kind in _OIL_KINDS:
+                return other
         return None

@@ -18,7 +18,7 @@ from fgsp._model.plan import Plan
 from fgsp._model.result import Result
 from fgsp._model.scenario import Scenario
 from fgsp._operations.repairing.edits import intended
-from fgsp._operations.repairing.finishing import finished, is_done, made_way
+from fgsp._operations.repairing.finishing import finished, is_done, is_hopeless, made_way
 from fgsp._operations.repairing.past import present_for, with_past
 from fgsp._operations.revising.causes import FirmChange, Setbacks
 from fgsp._operations.revising.changes import OUTSIDE, Booking, Change, bookings, paired, with_calls_changed
@@ -114,7 +114,8 @@ def attempted(judge: Judge, reviser: Reviser) -> Attempt:
         candidates += (reviser.audited(judge, plan) for plan in made_way(judge))
     best = _best(judge, candidates)
     holds = judge.holds(best, best.outcome.cost)
-    if not holds or (judge.kept.edited and does_harm(best.outcome)):
+    could_be_better = not holds or bool(judge.kept.edited and does_harm(best.outcome))
+    if could_be_better and (is_done(best) or not is_hopeless(judge, direct[0])):
         plans = searched(judge, reviser.settings, reviser.search_run(best))
         found = [reviser.audited(judge, plan) for plan in plans]
         # If a priced loss or lateness was the only reason to search, nothing else is a reason to change.

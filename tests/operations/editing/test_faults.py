@@ -46,3 +46,16 @@ def test_a_priced_loss_is_a_cost_and_no_fault():
     state = working(alfa={"shut_in_cost_per_m3": 2}).apply(Move(call=B_ALFA, start_h=190))
     assert (state.faults, state.figures.cost) == ((), 168_000 + 2 * 5000)
     assert state.plan.losses[0].volume_m3 == 5000
+
+
+def test_a_wait_at_two_berths_is_traced_to_whichever_holder_is_late():
+    # A is 6 h late into the berth that C has booked after it. B, in the other, is on time and leaves first.
+    calls = {"A": voyage("Alfa", 44), "B": voyage("Bravo", 47, 5000), "C": voyage("Bravo", 54, 5000)}
+    ships = [{"name": name, "tanker": "Aframax"} for name in calls]
+    changes = {
+        "alfa": {"closed": [{"from_h": 40, "to_h": 48}]},
+        "bravo": {"berths": 2},
+        "port": {"berths": 2},
+    }
+    state = WorkingPlan.of(scenario(ships=ships, cargoes=[], horizon_h=150, **changes), plan_of(**calls))
+    assert causes(state) == [("closed", A_ALFA, ["berth", "late"])]

@@ -118,3 +118,20 @@ def test_a_whatif_shows_its_causes_and_a_replan_recovers():
     assert proposal.working.now_h == 30
     with pytest.raises(InputError, match="before the present"):
         proposal.working.replan([], at_h=10)
+
+
+@pytest.mark.parametrize(
+    ("edit", "reason"),
+    [
+        (Move(call=A_BRAVO, start_h=135), "after its laycan ends"),
+        (Move(call=B_ALFA, start_h=155), "Alfa closed"),
+        (SetVolume(call=A_BRAVO, volume_m3=50_000), "which is 60,000 ± 5%"),
+    ],
+)
+def test_fix_does_not_search_when_the_edit_itself_breaks_a_rule(edit, reason):
+    seen = []
+    edited = working(alfa={"closed": [{"from_h": 150, "to_h": 160}]}).apply(edit)
+    proposal = edited.fix(on_progress=seen.append, **QUICK)
+    assert not proposal.valid
+    assert reason in " ".join(proposal.reasons)
+    assert seen == []
