@@ -82,7 +82,7 @@ def _files(
             files[present.get(name, folder / f"{name}.csv")] = csv_text(header, rows, semicolons)
     written = {path.name.casefold() for path in files}
     for file in theirs:
-        is_read = (name := table_named(file.stem, edition)) and could_hold(_unopened(file), name)
+        is_read = (table := table_named(file.stem, edition)) and could_hold(_unopened(file), table)
         if is_read or file.name.casefold() in written:
             files[_free_name(file, edition)] = _bytes_of(file)
             files.setdefault(file, None)

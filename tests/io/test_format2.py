@@ -131,3 +131,12 @@ def test_saving_format_1_over_format_2_leaves_nothing_of_it(tmp_path, caplog):
     shutil.copytree(SAMPLES / "scenario", folder := tmp_path / "s")
     save(tiny(), folder)
     assert (load(folder), caplog.text) == (tiny(), "")
+
+
+def test_a_column_of_time_zones_has_the_gate_too(tmp_path, caplog):
+    save(tiny(start="2027-01-04T00:00Z"), tmp_path)
+    add_columns(tmp_path / "tankers.csv", {"Available": "2027-01-04 06:00", "Time zone": "UTC+2"})
+    assert load(tmp_path).tankers[0].available_h == 6
+    assert "ignored column" in caplog.text and "set 'format' to 2" in caplog.text
+    set_format(tmp_path, 2)
+    assert load(tmp_path).tankers[0].available_h == 4

@@ -24,6 +24,7 @@ from fgsp._model.zones import zone_named
 from tests.io.cases import problems_of, tiny, with_programme, write_rows
 
 BASE = """
+format = 2
 timezone = "America/Sao_Paulo"
 start = 2027-01-04 00:00:00
 horizon_h = 240

@@ -155,11 +155,11 @@ class Clock:
 def date_cell(scenario: Scenario, hour: float) -> datetime | str:
     """The local time. A cell holds no offset, so in the hour that the clocks repeat it is text with one."""
     moment = date_of(scenario, hour)
-    assert moment is not None and moment.tzinfo is not None
+    assert moment is not None
     if (minute := to_the_minute(moment)).minute != moment.minute:
         moment = minute  # a spreadsheet would show 16:08:59.9 as 16:08, and the report as 16:09
     clock = moment.replace(tzinfo=None)
-    return moment.isoformat(" ", "seconds") if is_unclear(clock, moment.tzinfo) else clock
+    return moment.isoformat(" ", "seconds") if is_unclear(clock, zone_of(scenario)) else clock
 
 
 def parse_duration(text: str) -> float:

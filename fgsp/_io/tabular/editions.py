@@ -13,6 +13,7 @@ from typing import Any
 
 from fgsp._io.parsing.fields import Field, Fields, fields_of
 from fgsp._io.tabular.columns import Column, column_for
+from fgsp._io.tabular.moments import gives_zones
 from fgsp._io.tabular.tables import Table
 from fgsp._model.base import Record
 from fgsp._model.scenario import Scenario
@@ -96,6 +97,8 @@ class Scope:
         return f" To read what {_TO_TURN_ON[edition]} in the settings. A name that starts with # stays yours."
 
     def advice_on(self, heading: str, fields: Fields) -> str:
+        if gives_zones(heading, fields) and any(field.takes_dates for field in fields):
+            return self.advice(Edition.FORMAT_2)  # in an older file it may be about the ship, not its dates
         column = column_for(heading, fields)
         return self.advice(edition_of(column.field)) if isinstance(column, Column) else ""
 

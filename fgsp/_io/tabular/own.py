@@ -88,9 +88,9 @@ class OwnParts:
 
     def _old_rows(self, table: str, data: Data, shift_h: float | None) -> list[int]:
         """For each new row the number of the old one, or 0."""
-        old, new = list(items_of(self.data, table)), list(items_of(data, table))
         if not self.tables[table].own:
             return []
+        old, new = list(items_of(self.data, table)), list(items_of(data, table))
         if shift_h is None:
             shift_h = _likely_shift_h(table, old, new)
         numbers = {key: item.get(ROW, 0) for item in reversed(old) for key in _keys(table, item, -shift_h)}
@@ -140,14 +140,16 @@ def _keys(table: str, item: Data, shift_h: float) -> list[tuple[Any, ...]]:
     return [(*_identity(table, item), key, round((item[key] + shift_h) * 60)) for key in ends]
 
 
+def _end_h(period: Data) -> float:
+    return float(period.get("to_h", period["from_h"]))
+
+
 def _likely_shift_h(table: str, old: list[Data], new: list[Data]) -> float:
     """With no dates to go by: how far the last period of each place or ship has moved."""
 
     def last_ends(items: list[Data]) -> dict[tuple[Any, ...], float]:
-        ends = sorted(
-            ((item.get("to_h", item["from_h"]), _identity(table, item)) for item in items), key=lambda e: e[0]
-        )
-        return {identity: end for end, identity in ends}
+        by_end = sorted(items, key=_end_h)
+        return {_identity(table, item): _end_h(item) for item in by_end}
 
     before, after = (last_ends(old), last_ends(new)) if table in _PERIODS else ({}, {})
     shifts = Counter(

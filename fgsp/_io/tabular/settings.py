@@ -1,6 +1,5 @@
 """The table of a scenario's single values: a row for each, or one row under a header."""
 
-import math
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
@@ -31,7 +30,7 @@ from fgsp._io.tabular.tables import (
     read_table,
     rows_below,
 )
-from fgsp._io.tabular.unit_and_total_rows import says_how_dated, with_zone
+from fgsp._io.tabular.unit_and_total_rows import contradicts, says_how_dated, with_zone
 from fgsp._model.errors import InputError
 from fgsp._model.scenario import Scenario
 
@@ -180,8 +179,7 @@ def _with_unit(key: str, unit: str) -> tuple[str, bool]:
         return key, False
     if words_of(key) in (found.field.stem, *found.field.aliases):
         return f"{key} ({unit})", False
-    stated = column_for(found.field.heading_in(unit), _FIELDS)
-    return key, isinstance(stated, Column) and not math.isclose(stated.factor or 1, found.factor or 1)
+    return key, contradicts(unit, found)
 
 
 def _join_start(root: Row) -> None:

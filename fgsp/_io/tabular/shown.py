@@ -68,7 +68,7 @@ def rows_as_shown(grid: Grid, rows: Numbered, columns: dict[int, Column], labels
         return rows
     shown = [(number, list(row)) for number, row in rows]
     for i, column in columns.items():
-        remarks = {}
+        remarks: dict[str, None] = {}
         for number, row in shown:
             if i < len(row):
                 row[i], remark = as_shown(row[i], markup.style(number, i), column)

@@ -140,7 +140,8 @@ def fill(
 ) -> None:
     """Give the table its rows, keeping only the columns that mean something."""
     grid = table.grid
-    joined, rows = joined_moments(headings, rows, fields)
+    in_scope = ["#" if table.advice(text) else text for text in headings]
+    joined, rows = joined_moments(in_scope, rows, fields)
     headings = ["#" if i in joined else text for i, text in enumerate(headings)]
     columns = _judge_headings(table, f"{grid.where}, row {header_row}", headings, fields, problems)
     rows = without_totals(grid, rows, columns, problems)

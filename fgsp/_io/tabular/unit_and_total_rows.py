@@ -37,14 +37,18 @@ def with_units_row(headings: list[str], row: list[Any], fields: Fields) -> list[
             continue
         if column.field.unit is None or not isinstance(cell, str) or not _is_unit(text):
             return None
-        bare = column.field.heading_in(text)
-        stated = column_for(bare, fields)
         if words_of(heading) in (column.field.stem, *column.field.aliases):
-            merged[i] = bare
-        elif isinstance(stated, Column) and not math.isclose(stated.factor or 1, column.factor or 1):
-            return None  # it contradicts the heading, and is refused as a row that holds no numbers
+            merged[i] = column.field.heading_in(text)
+        elif contradicts(text, column):
+            return None  # and is refused as a row that holds no numbers
     is_empty = not any(not is_blank(cell) for cell in row[: len(headings)])
     return None if is_empty else merged
+
+
+def contradicts(unit: str, column: Column) -> bool:
+    """Whether it is another unit for the column's field than its heading gives."""
+    stated = column_for(column.field.heading_in(unit), (column.field,))
+    return isinstance(stated, Column) and not math.isclose(stated.factor or 1, column.factor or 1)
 
 
 def says_how_dated(text: str) -> bool:
