@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fgsp._cli import common, saving
+from fgsp._cli import common, news_options, saving
 from fgsp._cli.csv_options import SemicolonsFlag
 from fgsp._cli.option_groups import Search, Units, grouped
 from fgsp._model.errors import InputError
@@ -29,30 +29,26 @@ def roll(
     plan_path: common.PlanArg,
     to: Annotated[str, typer.Option("--to", metavar="TIME", help="The hour or date of the new start.")],
     output: Annotated[Path | None, _file("Save the new scenario, in any format.", "--output", "-o")] = None,
-    actuals: Annotated[Path | None, _file("What was measured or reported.", "--actuals")] = None,
-    blank: Annotated[
-        Path | None,
-        _file("Write a sheet of actuals with what the plan expects, to type over.", "--blank-actuals"),
-    ] = None,
-    extend: Annotated[
-        str, typer.Option("--extend", metavar="HOURS", help="Move the horizon on, as in 24 or 1d.")
-    ] = "0",
+    news: news_options.NewsOption = None,
+    forecast: news_options.ForecastOption = None,
+    blank: news_options.BlankOption = None,
+    extend: news_options.ExtendOption = "0",
     plan_out: Annotated[Path | None, _file("Also make and save the new plan.", "--plan-out")] = None,
     margin: common.RevisedMarginOption = None,
-    time_limit: common.TimeLimitOption = 8,
+    time_limit: Annotated[float | None, common.revising_time_option(8)] = None,
     *,
     search: Search,
     units: Units,
     semicolons: SemicolonsFlag = None,
     as_json: common.JsonFlag = False,
 ) -> None:
-    """Make today's scenario from yesterday's, its plan and this morning's actuals.
+    """Make today's scenario from yesterday's, its plan and this morning's news.
 
-    The plan is replayed to --to, and actuals override the result. The new scenario starts there. With
+    The plan is replayed to --to, and the news overrides the result. The new scenario starts there. With
     --plan-out you also get the new plan, as close to the old as will do, and the changes to send out.
     """
     from fgsp._cli.progress import solve_progress
-    from fgsp._io.actuals import load_actuals, save_actuals
+    from fgsp._io.actuals import save_actuals
     from fgsp._io.plans import load_plan
     from fgsp._io.scenarios import load
     from fgsp._model.display import Display
@@ -60,32 +56,37 @@ def roll(
     from fgsp._reporting.terminal import roll as roll_view
     from fgsp._solvers.common.signals import interruptible
 
-    _check_outputs(output, plan_out, blank, scenario_path, plan_path, *filter(None, [actuals]))
+    inputs = [scenario_path, plan_path, news, *(path for path, _ in news_options.forecast_files(forecast))]
+    _check_outputs(output, plan_out, blank, *filter(None, inputs))
     given = load(scenario_path)
     scenario = units.applied(given)
-    plan, to_h, extend_h = (
-        load_plan(plan_path, scenario),
-        common.read_hour("--to", to, scenario),
-        _hours(extend),
-    )
-    reports = load_actuals(actuals, scenario, plan) if actuals else ()
+    plan = load_plan(plan_path, scenario, withdrawn=True)
+    to_h, extend_h = common.read_hour("--to", to, scenario), common.read_duration("--extend", extend)
+    actuals, forecasts = news_options.read_morning(news, forecast, scenario, plan, to_h)
     with interruptible():
         with solve_progress() as on_progress:
             result = rolled(
                 scenario,
                 plan,
                 to_h,
-                reports,
+                actuals,
+                forecasts=forecasts,
                 extend_h=extend_h if output else max(extend_h, 1),  # a sheet can be had at the horizon too
                 new_plan=plan_out is not None,
                 margin_h=margin,
-                time_limit_s=common.search_time_s(time_limit),
                 on_progress=on_progress,
+                time_limit_s=common.revising_time_s(time_limit, search.work_limit, 8),
                 **search.settings,
             )
         saved = {}
         if output:
-            saved["the new scenario"] = _save(result.scenario, given, output, semicolons, as_json)
+            saved["the new scenario"] = saving.save_scenario(
+                _in_units_of(given, result.scenario),
+                output,
+                keeping=scenario_path,
+                semicolons=semicolons,
+                as_json=as_json,
+            )
         if plan_out and result.plan:
             new = partial(saving.save_plan, semicolons=semicolons, as_json=as_json)
             saved["the new plan"] = new(result.plan, plan_out, result.scenario)
@@ -103,48 +104,28 @@ def roll(
 
 
 def _check_outputs(output: Path | None, plan_out: Path | None, blank: Path | None, *inputs: Path) -> None:
+    from fgsp._io.actuals import check_actuals_path
+
     if not output and (plan_out or not blank):
         raise InputError("give the new scenario a name with -o, or ask only for --blank-actuals.")
     paths = [path for path in (output, plan_out, blank) if path]
     if len({path.resolve() for path in paths}) < len(paths):
         raise InputError("-o, --plan-out and --blank-actuals each need a file of their own.")
-    if blank and blank.suffix.lower() not in (".json", ".xlsx", ".csv"):
-        raise InputError(f"{blank}: actuals are saved as .json, .xlsx or .csv; change the name's ending.")
+    if blank:
+        check_actuals_path(blank)
     if plan_out:
         saving.check_plan_path(plan_out, *inputs)
-    for path in filter(None, (output, blank)):
-        if not path.is_dir():  # a scenario may be a folder of CSV files
-            saving.check_output(path, *inputs)
-        elif any(path.resolve() == given.resolve() for given in inputs):
-            raise InputError(f"{path} is one of the inputs. Give the output another name.")
+    if output:
+        saving.check_scenario_path(output, *inputs)
+    if blank:
+        saving.check_output(blank, *inputs)
 
 
-def _hours(text: str) -> float:
-    from fgsp._io.parsing.times import parse_duration
-
-    try:
-        return parse_duration(text)
-    except ValueError as error:
-        raise InputError(f"--extend: {error} Give hours, as in 24 or 1d.") from None
-
-
-def _save(
-    rolled: "Scenario", given: "Scenario", path: Path, semicolons: bool | None, as_json: bool
-) -> Path | None:
+def _in_units_of(given: "Scenario", rolled: "Scenario") -> "Scenario":
     """--barrels and --dates are for this once: the new scenario keeps the old one's defaults."""
-    from fgsp._io.formats.documents import json_text
-    from fgsp._io.scenarios import save, scenario_data
-
     fields = {name: getattr(rolled, name) for name in rolled.model_fields_set - {"barrels", "dates"}}
     fields |= {name: getattr(given, name) for name in given.model_fields_set & {"barrels", "dates"}}
-    scenario = type(rolled)(**fields)
-    return saving.save(
-        path,
-        partial(save, scenario, semicolons=semicolons),
-        "the new scenario",
-        text=lambda: json_text(scenario_data(scenario)),
-        as_json=as_json,
-    )
+    return type(rolled)(**fields)
 
 
 @commands.command()
