@@ -1,27 +1,24 @@
 """Starting a desk, doing a morning on it, and going back."""
 
+import os
 import threading
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
-from math import isclose
 from pathlib import Path
 from typing import Any, Self, TypedDict, Unpack
 
-from rich.console import Console
-
 from fgsp._auditing.outcome import Audit
-from fgsp._auditing.replay import audit
-from fgsp._desk.filing import Contents, write_revision
+from fgsp._desk.contents import Contents, audited_contents, with_changes
+from fgsp._desk.filing import write_revision
 from fgsp._desk.revision import RECORD, Kind, Revision, read_revision
 from fgsp._desk.totals import Totals, totals_after
 from fgsp._io.actuals import Source
 from fgsp._io.forecasts import Forecast
 from fgsp._io.formats.atomic import PathLike, SaveError
 from fgsp._io.numbered_folders import NumberTaken, add_folder, folder_of, numbers_in
-from fgsp._io.plans import load_plan
 from fgsp._io.scenarios import load
 from fgsp._model.actual import Actual
 from fgsp._model.display import Display
@@ -29,11 +26,8 @@ from fgsp._model.errors import InputError
 from fgsp._model.plan import Plan
 from fgsp._model.scenario import Scenario
 from fgsp._operations.news.intake import read_news
-from fgsp._operations.revising.changes import Change, changes_between
 from fgsp._operations.rolling.roll import Roll, check_roll, roll
-from fgsp._operations.rolling.shifting import shifted, tidy_h
-from fgsp._reporting.terminal.plan import show_verdict
-from fgsp._reporting.terminal.replan import show_changes
+from fgsp._operations.rolling.shifting import tidy_h
 from fgsp._reporting.terminal.roll import show_roll
 from fgsp._solvers.common.run import Progress
 from fgsp._solvers.driver import solve, violation_notes
@@ -117,7 +111,7 @@ class Desk:
             plan = solve(scenario, **search)
             if not plan.is_valid:
                 raise NoValidPlan("No valid plan was found, so the desk was not started.", *plan.notes)
-        contents, outcome = _audited(scenario, plan, source)
+        contents, outcome = audited_contents(scenario, plan, source)
         is_new = not path.exists()
         try:
             path.mkdir(exist_ok=True)
@@ -170,8 +164,7 @@ class Desk:
         last, forecasts = self._base(based_on), tuple(forecasts)
         scenario, plan = last.scenario, last.plan
         check_roll(scenario, to_h, extend_h)
-        is_rows = isinstance(news, Iterable) and not isinstance(news, str)
-        rows = tuple(news) if is_rows else read_news(news, scenario, plan, to_h)  # type: ignore[arg-type]
+        rows = read_news(news, scenario, plan, to_h) if isinstance(news, str | os.PathLike) else tuple(news)
         done = roll(scenario, plan, to_h, rows, forecasts=forecasts, extend_h=extend_h, **search)
         return Trial(
             last.number, done, rows, forecasts, totals_after(last.totals, scenario, plan, rows, done)
@@ -219,10 +212,10 @@ class Desk:
                 f"{source}: does not start when revision {last.number} does. Edit a copy of "
                 f"{last.scenario_path}; only a morning moves the start."
             )
-        contents, outcome = _audited(scenario, plan, source)
+        contents, outcome = audited_contents(scenario, plan, source)
         if not outcome.valid:
             raise NoValidPlan("The plan fails the audit, so nothing was saved.", *violation_notes(outcome))
-        contents = _with_changes(contents, last, last.hour)
+        contents = with_changes(contents, last, last.hour)
         return _add(
             self.path, last.number, "edit", contents, outcome, hour=last.hour, totals=last.totals, note=note
         )
@@ -230,8 +223,8 @@ class Desk:
     def back(self, number: int, *, based_on: int | None = None, note: str = "") -> Revision:
         """Restore a revision, with its time and its totals, as a new one."""
         last, old = self._base(based_on), self.revision(number)
-        contents, outcome = _audited(old.scenario, old.plan, old.scenario_path)
-        contents = _with_changes(contents, last, old.hour)
+        contents, outcome = audited_contents(old.scenario, old.plan, old.scenario_path)
+        contents = with_changes(contents, last, old.hour)
         record = {"hour": old.hour, "totals": old.totals, "note": note, "restores": number}
         return _add(self.path, last.number, "back", contents, outcome, **record)
 
@@ -257,37 +250,6 @@ def _check_unused(path: Path) -> None:
 
 def _loaded(scenario: Scenario | PathLike, source: Path | None) -> tuple[Scenario, Path | None]:
     return (scenario, source) if isinstance(scenario, Scenario) else (load(scenario), Path(scenario))
-
-
-def _audited(scenario: Scenario, plan: Plan | PathLike, source: Path | None) -> tuple[Contents, Audit]:
-    """The plan keeps its own account of itself only if the audit agrees with it."""
-    plan = plan if isinstance(plan, Plan) else load_plan(plan, scenario)
-    outcome = audit(scenario, plan)
-    if plan.is_valid != outcome.valid or not isclose(plan.cost or 0, outcome.cost, rel_tol=1e-6):
-        unproven = dict.fromkeys(("lower_bound", "gap", "variable_gap", "margin_cost"))
-        status = "feasible" if outcome.valid else "unknown"
-        plan = plan.replace(status=status, cost=outcome.cost, co2_t=outcome.co2_t, **unproven)
-    show = partial(show_verdict, display=Display.of(scenario), audit=outcome)
-    return Contents(scenario, plan, source, show), outcome
-
-
-def _with_changes(contents: Contents, last: Revision, hour: float) -> Contents:
-    """Against the plan that was in force, over the time that both cover."""
-    later_h, scenario, old = hour - last.hour, contents.scenario, last.plan
-
-    def ahead(calls: Iterable[Any]) -> tuple[Any, ...]:
-        return tuple(shifted(call, later_h, "start_h") for call in calls if call.start_h >= later_h)
-
-    ships = tuple(ship.replace(calls=ahead(ship.calls)) for ship in old.ships)
-    old = old.replace(ships=ships, outside_lifts=ahead(old.outside_lifts))
-    both = scenario.model_copy(update={"cargoes": (*scenario.cargoes, *last.scenario.cargoes)})
-    changes: tuple[Change, ...] = changes_between(both, old, contents.plan, past_h=-later_h)
-
-    def show(console: Console) -> None:
-        show_changes(console, Display.of(scenario), changes, f" since revision {last.number}")
-        contents.show(console)
-
-    return replace(contents, changes=changes, show=show)
 
 
 def _add(

@@ -1,8 +1,7 @@
 """The files of a new revision."""
 
 import io
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from math import isnan
 from pathlib import Path
@@ -10,18 +9,16 @@ from pathlib import Path
 from rich.console import Console
 
 from fgsp._desk import revision as names
-from fgsp._desk.revision import Revision, ScenarioFile, record_of
+from fgsp._desk.contents import Contents
+from fgsp._desk.revision import Revision, record_of
 from fgsp._io.actuals import save_actuals
 from fgsp._io.forecasts import Forecast
 from fgsp._io.formats.atomic import write_atomic
 from fgsp._io.formats.csv_out import write_csv
 from fgsp._io.formats.documents import json_text
-from fgsp._io.formats.grids import is_tabular
 from fgsp._io.news_sheet import moment_cell
 from fgsp._io.scenarios import save
-from fgsp._model.actual import Actual
 from fgsp._model.display import Display, zone_of
-from fgsp._model.plan import Plan
 from fgsp._model.scenario import Scenario
 from fgsp._operations.revising.changes import Change
 from fgsp._reporting.notices.issue import notices
@@ -29,24 +26,6 @@ from fgsp._reporting.schedule import save_plan
 from fgsp._reporting.tables import operations as tables
 
 _SUMMARY_WIDTH = 120
-
-
-@dataclass(frozen=True)
-class Contents:
-    scenario: Scenario
-    plan: Plan
-    source: Path | None  # the file that the scenario came from, with the user's own columns and sheets
-    show: Callable[[Console], None]
-    changes: Sequence[Change] | None = None
-    news: tuple[Actual, ...] | None = None
-    forecasts: Sequence[Forecast] = ()
-
-    @property
-    def scenario_file(self) -> ScenarioFile:
-        """Tables stay tables, so that those columns and sheets are kept."""
-        if self.source and self.source.is_dir():
-            return "scenario"
-        return "scenario.xlsx" if self.source and is_tabular(self.source) else "scenario.json"
 
 
 def write_revision(folder: Path, revision: Revision, contents: Contents, last_sent: Revision | None) -> None:

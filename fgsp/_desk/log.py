@@ -77,7 +77,7 @@ def _totals(display: Display, last: Revision) -> Table:
         Column("fueleu_balance_t", "FuelEU balance", units.TONNES, optional=True),
     ]
     span = f"To {display.moment(0 if display.dates else last.hour)}"
-    note = "A call in hand counts as done. Fuel and emissions are the plans' own, not bunker readings."
+    note = "A call in hand counts as done. Fuel is worked out, not measured."
     return Table("Totals so far", columns, [asdict(last.totals) | {"span": span}], note=note, across=True)
 
 
