@@ -2,17 +2,22 @@
 
 import contextlib
 import json
+import re
 import subprocess
 import sys
 import tempfile
 from importlib import import_module
 from pathlib import Path
+from urllib.parse import urljoin
+from urllib.request import ProxyHandler, build_opener
 
 import fgsp
 
+FGSP = Path(sys.executable).with_name("fgsp")
+
 
 def run(words: str, status: int = 0) -> str:
-    command = [Path(sys.executable).with_name("fgsp"), *words.split()]
+    command = [FGSP, *words.split()]
     done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True)
     if done.returncode != status or "Traceback" in done.stderr:
         sys.exit(f"fgsp {words}: exit status {done.returncode}\n{done.stdout}{done.stderr}")
@@ -47,6 +52,28 @@ def check_solving() -> None:
     run("distances santos-6.json -o sea.json")
 
 
+def check_desk_and_board() -> None:
+    run("desk start desk tiny.json plan.xlsx")
+    assert json.loads(run("desk morning desk --to 12 --json"))["revision"] == 2
+    fetch = build_opener(ProxyHandler({})).open
+    with subprocess.Popen([FGSP, "board", "desk", "--no-browser", "--json"], stdout=subprocess.PIPE) as board:
+        try:
+            url = json.loads(board.stdout.readline())["url"]
+            files = re.findall(r'(?:src|href)="([^"#:]+)"', fetch(url).read().decode())
+            assert files and all(fetch(urljoin(url, name)).read() for name in files)
+        finally:
+            board.terminate()
+
+
+def check_beside_another_sim() -> None:
+    Path("guest").mkdir()
+    Path("guest/sim.py").write_text(
+        "import fgsp\ntiny = fgsp.load('tiny.json')\n"
+        "assert fgsp.audit(tiny, fgsp.load_plan('plan.xlsx', tiny)).valid"
+    )
+    subprocess.run([sys.executable, "guest/sim.py"], check=True)
+
+
 def check_compiling() -> None:
     """Both solvers, which also leaves no compiler running in an environment that is about to be removed."""
     for solver, example in (("single_visit", "table1-10"), ("continuous", "santos-6")):
@@ -55,7 +82,14 @@ def check_compiling() -> None:
 
 
 if __name__ == "__main__":
-    checks = [check_usage, check_files, check_solving, check_compiling]
+    checks = [
+        check_usage,
+        check_files,
+        check_solving,
+        check_desk_and_board,
+        check_beside_another_sim,
+        check_compiling,
+    ]
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         for check in checks:
             check()
