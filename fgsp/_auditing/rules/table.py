@@ -8,16 +8,12 @@ from fgsp._auditing.rules import calls, cargoes, fleet, tanks, terms, timing
 from fgsp._auditing.rules.forms import Rule
 from fgsp._model.display import Display
 
-RULES: tuple[Rule, ...] = (
-    # The plan as it is written
-    fleet.count,
-    fleet.fleet_list,
-    fleet.left_idle,
+# Those that judge a ship's calls as they are written, whatever the other ships and the replay do.
+CALL_RULES: tuple[Rule, ...] = (
     calls.speed,
     calls.barred_place,
     calls.barred_passage,
     calls.bound_for,
-    fleet.diversions,
     calls.negative_volume,
     calls.min_lift,
     calls.min_transfer,
@@ -34,6 +30,14 @@ RULES: tuple[Rule, ...] = (
     cargoes.as_nominated,
     cargoes.carrier,
     cargoes.delivered_whole,
+)
+RULES: tuple[Rule, ...] = (
+    # The plan as it is written
+    fleet.count,
+    fleet.fleet_list,
+    fleet.left_idle,
+    *CALL_RULES,
+    fleet.diversions,
     cargoes.lifted_once,
     fleet.single_visit,
     # What its replay shows

@@ -7,19 +7,11 @@ from typing import NamedTuple
 
 from fgsp._auditing.call_log import Replayed
 from fgsp._auditing.outcome import Violation
-from fgsp._auditing.rules import cargoes, fleet, tanks
-from fgsp._auditing.rules.table import RULES
+from fgsp._auditing.rules.table import CALL_RULES
 from fgsp._auditing.simulation_input import simulation_input
 from fgsp._model.display import Display
 from fgsp._model.plan import Call, OutsideLift, Plan, Ship
 from fgsp._model.scenario import Scenario, Vessel
-
-# Those that judge a ship's calls as they are written, whatever the other ships do.
-_OWN_RULES = tuple(
-    rule
-    for rule in RULES[: RULES.index(tanks.losses)]
-    if rule.__module__ != fleet.__name__ and rule is not cargoes.lifted_once
-)
 
 
 class Voyage(NamedTuple):
@@ -88,7 +80,7 @@ def _first(violations: Iterable[Violation]) -> str | None:
 def _broken_rules(scenario: Scenario, plan: Plan) -> list[Violation]:
     unplayed = Replayed(simulation_input(scenario, plan, ()), call_log={}, tanks={})
     display = Display.of(scenario)
-    return [violation for rule in _OWN_RULES for violation in rule(unplayed, display)]
+    return [violation for rule in CALL_RULES for violation in rule(unplayed, display)]
 
 
 def _with_ships_at(scenario: Scenario, fpso: str) -> Scenario:
