@@ -1,6 +1,8 @@
 """The scenario: places, fleet, cargoes and prices. Hours count from its start."""
 
+from dataclasses import dataclass
 from datetime import UTC, date, datetime, tzinfo
+from functools import lru_cache
 from math import inf
 from typing import Annotated, Any, Literal, Self, TypeVar
 
@@ -57,6 +59,24 @@ __all__ = [
 
 AnyPlace = TypeVar("AnyPlace", bound=Place)
 _CM_PER_M = 100
+
+
+@dataclass(frozen=True, eq=False)
+class _ByIdentity:
+    """A cache key that does not hash thousands of rows. An index on the scenario would go stale in a copy."""
+
+    rows: tuple[CallTerms, ...]
+
+    def __hash__(self) -> int:
+        return id(self.rows)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _ByIdentity) and other.rows is self.rows
+
+
+@lru_cache(maxsize=8)
+def _terms_by_name(terms: _ByIdentity) -> dict[tuple[str, str], CallTerms]:
+    return {(row.place, row.tanker): row for row in terms.rows}
 
 
 class Scenario(Result, Record):
@@ -173,17 +193,18 @@ class Scenario(Result, Record):
 
     def terms_at(self, place: AnyPlace, tanker: Tanker) -> AnyPlace:
         """The place as this type finds it: with its `call_terms` for the place's own."""
-        for row in self.call_terms:
-            if row.place == place.name and row.tanker == tanker.name:
-                return place.model_copy(update=row.model_dump(exclude={"place", "tanker"}, exclude_none=True))
-        return place
+        row = _terms_by_name(_ByIdentity(self.call_terms)).get((place.name, tanker.name))
+        if row is None:
+            return place
+        return place.model_copy(update=row.model_dump(exclude={"place", "tanker"}, exclude_none=True))
 
     def most_on_board_m3(self, place: Place, tanker: Tanker) -> float:
         """The place's limit for this type, by largest cargo and by draft; infinite if it sets none.
 
         Below 0 if the type is too deep even when empty.
         """
-        largest = self.terms_at(place, tanker).max_cargo_m3
+        row = _terms_by_name(_ByIdentity(self.call_terms)).get((place.name, tanker.name))
+        largest = place.max_cargo_m3 if row is None or row.max_cargo_m3 is None else row.max_cargo_m3
         most = inf if largest is None else largest
         if place.max_draft_m and tanker.draft_m and tanker.tpc_t and tanker.draft_m > place.max_draft_m:
             too_heavy_t = _CM_PER_M * tanker.tpc_t * (tanker.draft_m - place.max_draft_m)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fgsp._model.scenario import Cargo, Fpso, Place, Scenario, Tanker, Vessel
+from fgsp._model.scenario import Cargo, Fpso, Place, Port, Scenario, Tanker, Vessel
 from fgsp._solvers.common.costs import distance_matrix, start_distances
 from fgsp._studies.access import room_m3
 
@@ -50,6 +50,7 @@ class _Class(NamedTuple):
     ships: int | None
     hours_on_hand: float  # of all its ships
     arrival_h: NDArray[np.float64]  # the soonest, at each place
+    ports: list[tuple[float, Port]]  # the most that it can bring to each, largest first
 
 
 def summarise(scenario: Scenario) -> Summary:
@@ -68,7 +69,7 @@ def summarise(scenario: Scenario) -> Summary:
         to_lift_m3 = max(_surplus_m3(scenario, fpso), sum(cargo.volume_m3 for cargo in cargoes[fpso.name]))
         moored_h = [float(own.arrival_h[i]) + scenario.terms_at(fpso, own.tanker).mooring_h for own in fleet]
         first_ship_h = max(min(moored_h), fpso.earliest_h) if fleet else None
-        rooms_m3 = [_room_to_any_port_m3(scenario, own.tanker, fpso) for own in fleet]
+        rooms_m3 = [_room_to_any_port_m3(scenario, own, fpso) for own in fleet]
         lifts = _lifts(fpso, to_lift_m3, cargoes[fpso.name], rooms_m3)
         fpsos.append(FpsoSummary(fpso.name, _tank_top_h(fpso), to_lift_m3, lifts, port_nm, first_ship_h))
         if fleet:
@@ -101,7 +102,9 @@ def _classes(scenario: Scenario, nm: NDArray[np.float64]) -> list[_Class]:
         ]
         hours = sum(_hours_on_hand(ship, scenario.horizon_h) for ship in ships)
         hours *= 1 if listed else tanker.count or 0
-        classes.append(_Class(tanker, len(listed) or tanker.count, hours, np.min(arrivals, axis=0)))
+        ports = [(room_m3(scenario, tanker, port), port) for port in scenario.ports]
+        ports.sort(key=lambda entry: -entry[0])
+        classes.append(_Class(tanker, len(listed) or tanker.count, hours, np.min(arrivals, axis=0), ports))
     return classes
 
 
@@ -147,10 +150,10 @@ def _tank_top_h(fpso: Fpso) -> float | None:
     return None
 
 
-def _room_to_any_port_m3(scenario: Scenario, tanker: Tanker, fpso: Fpso) -> float:
+def _room_to_any_port_m3(scenario: Scenario, own: _Class, fpso: Fpso) -> float:
     """If no port will have the ship, which other checks tell, it is the FPSO's own limit."""
-    rooms_m3 = (room_m3(scenario, tanker, fpso, port) for port in scenario.ports if port.takes(fpso.grade))
-    return max(rooms_m3, default=0) or room_m3(scenario, tanker, fpso)
+    ashore_m3 = next((m3 for m3, port in own.ports if port.takes(fpso.grade)), 0)
+    return min(room_m3(scenario, own.tanker, fpso), ashore_m3 or math.inf)
 
 
 def _parcel_m3(fpso: Fpso, ship_m3: float) -> float:

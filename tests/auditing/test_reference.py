@@ -226,3 +226,12 @@ def test_random_plans_under_random_zones(check):
         for tanker in scenario["tankers"]:
             tanker["charter"] = random.choice(("time", "voyage"))
         agree_on_carbon(check, with_random_schemes(random, scenario), plan)
+
+
+@pytest.mark.parametrize("path", sorted(SHARED.glob("public/tramp/*.json")), ids=lambda path: path.stem)
+def test_tramp_routes_under_each_ships_own_terms(check, path, monkeypatch):
+    monkeypatch.syspath_prepend(CHECKER.parent)
+    tool, instance = runpy.run_path(str(CHECKER.with_name("tramp.py"))), json.loads(path.read_bytes())
+    scenario = tool["to_scenario"](instance)
+    assert scenario["call_terms"]
+    assert agree(check, scenario, tool["best_plan"](instance, scenario))

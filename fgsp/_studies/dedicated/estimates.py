@@ -70,15 +70,13 @@ class Estimates:
         return list(start_distances(self.scenario, ship))
 
     def _service(self, tanker: Tanker, knots: float, cost_per_h: float, fpso: Fpso) -> Service | None:
-        ports = [port for port in self.scenario.ports if self._can_deliver(tanker, fpso, port)]
-        parcels_m3 = {
-            port.name: _largest_lift_m3(room_m3(self.scenario, tanker, fpso, port), fpso) for port in ports
-        }
-        if not (ports := [port for port in ports if parcels_m3[port.name]]):
-            return None
         from_here = self.nm[self.index[fpso.name]]
-        port = min(ports, key=lambda port: (port.cargoes_only, from_here[self.index[port.name]]))
-        parcel_m3 = parcels_m3[port.name]
+        ports = [port for port in self.scenario.ports if self._can_deliver(tanker, fpso, port)]
+        for port in sorted(ports, key=lambda port: (port.cargoes_only, from_here[self.index[port.name]])):
+            if parcel_m3 := _largest_lift_m3(room_m3(self.scenario, tanker, fpso, port), fpso):
+                break
+        else:
+            return None
         fpso, port = self.scenario.terms_at(fpso, tanker), self.scenario.terms_at(port, tanker)
         cargoes = self._cargoes[fpso.name]
         ours = [cargo.volume_m3 for cargo in cargoes if not cargo.outside_only]
@@ -111,14 +109,14 @@ class Estimates:
         )
 
 
-def _largest_lift_m3(room_m3: float, fpso: Fpso) -> float:
+def _largest_lift_m3(most_m3: float, fpso: Fpso) -> float:
     """0 if a ship with this much room can lift nothing there."""
-    if room_m3 < fpso.min_lift_m3:
+    if most_m3 < fpso.min_lift_m3:
         return 0
     if not fpso.parcels_m3:
-        return max(min(room_m3, fpso.capacity_m3 - fpso.min_stock_m3), 0)
-    fitting = (m3 for m3 in fpso.parcels_m3 if m3 * (1 - fpso.parcel_tolerance) <= room_m3)
-    return min(max(fitting, default=0) * (1 + fpso.parcel_tolerance), room_m3)
+        return max(min(most_m3, fpso.capacity_m3 - fpso.min_stock_m3), 0)
+    fitting = (m3 for m3 in fpso.parcels_m3 if m3 * (1 - fpso.parcel_tolerance) <= most_m3)
+    return min(max(fitting, default=0) * (1 + fpso.parcel_tolerance), most_m3)
 
 
 def _due_m3(scenario: Scenario, fpso: Fpso) -> float:
