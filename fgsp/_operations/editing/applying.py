@@ -68,12 +68,13 @@ def _move(lineup: Lineup, edit: Move) -> str | None:
         lineup.release(id_, "start_h")
     else:
         check_hour(lineup, start_h := edit.start_h)
-        lineup.held.add(id_)
+        lineup.hold(id_)
     lineup.keep(id_, *(field for field in ("start_h", "volume_m3") if getattr(edit, field) is not None))
     if edit.volume_m3 is not None:
         _resize(lineup, id_, edit.volume_m3)
     if ship == own and (ship == OUTSIDE or not passes_a_lift(lineup, id_, start_h)):
         lineup.change(id_, start_h=start_h)
+        lineup.leave_just_in_time(ship, lineup.rows[ship].index(id_))
         return None
     refuse(refusal_to_hand_over(lineup, id_))
     if ship == OUTSIDE:
@@ -98,7 +99,7 @@ def _add(lineup: Lineup, edit: Add, outcome: Audit) -> str | None:
         check_port(lineup, edit.port)
     lift = _unplanned_cargo(lineup, edit) if edit.cargo else _new_lift(lineup, edit)
     lineup.keep(lift, "start_h", *(["volume_m3"] if edit.volume_m3 else []))
-    lineup.held.add(lift)
+    lineup.hold(lift)
     if edit.volume_m3:
         lineup.change(lift, volume_m3=edit.volume_m3)
     if edit.ship == OUTSIDE:
@@ -165,7 +166,7 @@ def _set_volume(lineup: Lineup, edit: SetVolume) -> None:
     refuse(refusal_to_change(lineup, edit.call))
     _resize(lineup, edit.call, edit.volume_m3)
     lineup.keep(edit.call, "volume_m3")
-    lineup.held.add(edit.call)
+    lineup.hold(edit.call)
 
 
 def _set_port(lineup: Lineup, edit: SetPort) -> None:
@@ -175,6 +176,8 @@ def _set_port(lineup: Lineup, edit: SetPort) -> None:
     if edit.port != lineup.calls[discharge].place:
         lineup.change(discharge, place=edit.port)
         lineup.release(discharge, "start_h")
+        ship = lineup.ship_of(discharge) or ""
+        lineup.leave_just_in_time(ship, lineup.rows[ship].index(discharge) + 1)
     lineup.keep(discharge)
 
 
@@ -198,5 +201,6 @@ def _pin(lineup: Lineup, edit: Pin) -> None:
     if lineup.ship_of(edit.call) is None:
         raise InputError(f"{lineup.named(edit.call)} is unplanned, so it cannot be pinned.")
     lineup.calls[edit.call] = call.replace(pinned=edit.pinned)  # nothing needs retiming
+    lineup.accept(edit.call, "start_h", "knots")
     if not edit.pinned:
         lineup.edited.pop(edit.call, None)

@@ -16,6 +16,7 @@ from fgsp._operations.revising.restowing import restowed
 def fitted(lineup: Lineup) -> Iterator[tuple[Ledger, Replayed]]:
     """First with the edited voyages made tight, then with their discharges left at their hours."""
     scenario, ledger, touched = lineup.scenario, lineup.closed(), lineup.touched
+    ledger = ledger.replace(plan=ledger.undisplaced(touched))
     part = Plan(ships=tuple(ship for ship in ledger.plan.ships if ship.name in touched))
     stowed = {ship.name: ship for ship in restowed(scenario, part, _kept(scenario, ledger)).ships}
     ships = (stowed.get(ship.name, ship) for ship in ledger.plan.ships)
@@ -32,7 +33,18 @@ def fitted(lineup: Lineup) -> Iterator[tuple[Ledger, Replayed]]:
     }
     settling = Settling(scenario, ledger.plan, _kept(scenario, ledger), touched, movable, ledger.now_h)
     for plan, run in settling.plans():
-        yield ledger.replace(plan=plan), run
+        yield _with_displacements(ledger, plan, touched), run
+
+
+def _with_displacements(ledger: Ledger, retimed: Plan, ships: set[str]) -> Ledger:
+    displaced, ids = dict(ledger.displaced), iter(ledger.ids)
+    for before, after in zip(ledger.plan.ships, retimed.ships, strict=True):
+        for old, new in zip(before.calls, after.calls, strict=True):
+            id_ = next(ids)
+            if before.name in ships:
+                displaced[id_] = {"knots": old.knots} if new.knots != old.knots else {}
+                displaced[id_] |= {"start_h": old.start_h} if new.start_h > old.start_h else {}
+    return ledger.replace(plan=retimed, displaced={id_: was for id_, was in displaced.items() if was})
 
 
 def _kept(scenario: Scenario, ledger: Ledger) -> Kept:

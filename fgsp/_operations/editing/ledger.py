@@ -1,6 +1,7 @@
 """A plan with an id for each call, and all else that must last from one edit to the next."""
 
 from collections import Counter, defaultdict
+from collections.abc import Collection
 from itertools import count
 from typing import Literal
 
@@ -12,6 +13,8 @@ from fgsp._operations.revising.kept import Kept
 from fgsp._operations.revising.withdrawn import without_withdrawn
 from fgsp._operations.tracking.logbook import idle_ships
 
+Timing = dict[str, float]  # `start_h`, `knots` or both
+
 
 class Ledger(Record):
     """Its JSON is a saved working plan. No id is ever given to a second call."""
@@ -21,6 +24,8 @@ class Ledger(Record):
     ids: tuple[str, ...] = ()  # of the ships' calls in the plan's order, then of the outside lifts
     unplanned: dict[str, Call] = {}  # noqa: RUF012 - pydantic copies a default
     edited: dict[str, tuple[str, ...]] = {}  # noqa: RUF012 - the fields that were set by hand
+    # What a call had before an edit put it back or hurried it. It returns to that if it can.
+    displaced: dict[str, Timing] = {}  # noqa: RUF012
     ships: dict[str, str] = {}  # noqa: RUF012 - each one's type; a ship stays when its last call goes
     ids_given: int = 0
 
@@ -38,6 +43,17 @@ class Ledger(Record):
             {(ship, c.place, c.start_h): frozenset(self.edited[id_]) for id_, (ship, c) in edited.items()}
         )
 
+    def undisplaced(self, ships: Collection[str]) -> Plan:
+        """The plan with these ships' displaced calls as they were. It is in need of retiming."""
+        ids, new = iter(self.ids), []
+        for ship in self.plan.ships:
+            were = [self.displaced.get(next(ids)) for _ in ship.calls]
+            if ship.name in ships and any(were):
+                calls = (call.model_copy(update=was) for call, was in zip(ship.calls, were, strict=True))
+                ship = ship.replace(calls=tuple(calls))
+            new.append(ship)
+        return self.plan.replace(ships=tuple(new))
+
     def following(self, scenario: Scenario, plan: Plan) -> "Ledger":
         """The ledger of another plan. Calls that stand for old ones keep their ids."""
         numbers = count(self.ids_given + 1)
@@ -54,6 +70,7 @@ class Ledger(Record):
             ids=tuple(ids),
             unplanned=unplanned,
             edited={id_: fields for id_, fields in self.edited.items() if id_ in ids},
+            displaced={id_: fields for id_, fields in self.displaced.items() if id_ in ids},
             ships=_fleet(scenario, plan, self.ships),
             ids_given=next(numbers) - 1,
         )

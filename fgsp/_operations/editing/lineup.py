@@ -31,6 +31,7 @@ class Lineup:
             self.rows[ship].append(id_)
             self.calls[id_], self.history[id_] = call, fields
         self.edited = {id_: frozenset(fields) for id_, fields in ledger.edited.items()}
+        self.displaced = {id_: dict(was) for id_, was in ledger.displaced.items()}
         self.ids_given = ledger.ids_given
         self.touched: set[str] = set()  # the ships to retime
         self.held: set[str] = set()  # the calls that stay at their hour, even if the ship cannot make it
@@ -50,6 +51,7 @@ class Lineup:
             ids=ids,
             unplanned={id_: call for id_, call in self.calls.items() if id_ not in planned},
             edited={id_: tuple(sorted(own)) for id_, own in self.edited.items() if own and id_ in planned},
+            displaced={id_: was for id_, was in self.displaced.items() if was and id_ in planned},
             ids_given=self.ids_given,
         )
         return ledger.within(self.scenario)  # which gives an unplanned cargo its nominated terms
@@ -178,7 +180,17 @@ class Lineup:
 
     def change(self, id_: str, **fields: object) -> None:
         self.calls[id_] = self.calls[id_].replace(**fields)
+        self.accept(id_, *fields)
         self._touch(self.ship_of(id_))
+
+    def accept(self, id_: str, *fields: str) -> None:
+        """These fields are not to return to what they were before the call was displaced."""
+        for name in fields:
+            self.displaced.get(id_, {}).pop(name, None)
+
+    def hold(self, id_: str) -> None:
+        self.held.add(id_)
+        self.accept(id_, "start_h")
 
     def keep(self, id_: str, *fields: str) -> None:
         """Note fields as set by hand. With any of them, the call is meant to stay with its ship and place."""
@@ -190,7 +202,9 @@ class Lineup:
     def take(self, id_: str) -> None:
         """Off its ship. It is then unplanned, until it is put somewhere or discarded."""
         if ship := self.ship_of(id_):
-            self.rows[ship].remove(id_)
+            index = self.rows[ship].index(id_)
+            del self.rows[ship][index]
+            self.leave_just_in_time(ship, index)
             self._touch(ship)
 
     def discard(self, id_: str) -> None:
@@ -199,7 +213,14 @@ class Lineup:
 
     def put(self, ship: str, index: int, *ids: str) -> None:
         self.rows[ship][index:index] = ids
+        self.leave_just_in_time(ship, index + len(ids))
         self._touch(ship)
+
+    def leave_just_in_time(self, ship: str, index: int) -> None:
+        """For a lift whose passage has changed. Retiming brings a departure forward as far as it must."""
+        for id_ in self.rows[ship][index : index + 1] if ship != OUTSIDE else ():
+            if self.lifts(id_) and not self.is_committed(id_):
+                self.calls[id_] = self.calls[id_].replace(depart_h=self.calls[id_].start_h)
 
     def _touch(self, ship: str | None) -> None:
         if ship and ship != OUTSIDE:

@@ -33,10 +33,12 @@ def fixed(
 ) -> tuple[Plan, tuple[str, ...]]:
     time_limit_s = time_limit_for(time_limit_s, work_limit, REPAIR_S)
     settings = settings_for(margin_for(scenario, ledger.plan, None), time_limit_s, seed, workers, work_limit)
-    kept = replace(ledger.kept(scenario), lift_weight=LIFT_WEIGHT)
-    judge = Judge(scenario, bare(ledger.plan), ledger.now_h, 0, kept)  # an edit may eat into the margin
+    # Changes count from where calls were before the edits displaced them. An edit may eat into the margin.
+    wanted = ledger.replace(plan=ledger.undisplaced(ledger.ships))
+    kept = replace(wanted.kept(scenario), lift_weight=LIFT_WEIGHT)
+    judge = Judge(scenario, bare(wanted.plan), ledger.now_h, 0, kept)
     with revising(settings, time_limit_s, on_progress, cancel) as reviser:
-        attempt = attempted(judge, reviser)
+        attempt = attempted(judge, reviser, bare(ledger.plan))
     with_margin = replace(judge, margin_h=settings.margin_h)
     return _handed_over(with_margin, reviser.run, attempt, ledger.plan), attempt.reasons
 

@@ -179,7 +179,9 @@ class WorkingPlan:
     def adopt(self, plan: Plan, scenario: Scenario | None = None) -> "WorkingPlan":
         """Go on with another plan, or under a changed scenario. Calls keep their ids where they can."""
         scenario = scenario or self.scenario
-        return _adopted(scenario, self._ledger.within(scenario), without_withdrawn(scenario, plan))
+        return _adopted(
+            scenario, self._ledger.replace(displaced={}).within(scenario), without_withdrawn(scenario, plan)
+        )
 
     def whatif(self, disturbances: Iterable[Disturbance]) -> WhatIf:
         """The plan replayed under disturbances, with the chain of causes of each loss. Nothing is changed."""

@@ -83,7 +83,7 @@ def repair(
         old, kept = intended(scenario, given)
         # An edit may eat into the margin: other calls are not moved to win it back, unless that is asked for.
         judge = Judge(scenario, old, present_for(written, kept), margin_h or 0, kept)
-        attempt = attempted(judge, reviser)
+        attempt = attempted(judge, reviser, old)
         setbacks = Setbacks(scenario, old, attempt.candidates[0].outcome, {}, written.causes)
         with_margin = replace(judge, margin_h=settings.margin_h)
         revision = reviser.finished(with_margin, attempt.candidates, attempt.best, setbacks, None)
@@ -106,9 +106,12 @@ class Attempt(NamedTuple):
     reasons: tuple[str, ...]  # why even that will not do
 
 
-def attempted(judge: Judge, reviser: Reviser) -> Attempt:
-    """Fit the judge's old plan to what is kept of it. There is a search only if retiming is not enough."""
-    direct = [judge.old] if audit(judge.scenario, judge.old).valid else finished(judge)
+def attempted(judge: Judge, reviser: Reviser, in_hand: Plan) -> Attempt:
+    """Fit the judge's old plan to what is kept of it. There is a search only if retiming is not enough.
+
+    `in_hand` is that plan as it now stands, which will do if it is valid.
+    """
+    direct = [in_hand] if audit(judge.scenario, in_hand).valid else finished(judge)
     candidates = [reviser.audited(judge, plan) for plan in direct]
     if not any(map(is_done, candidates)):
         candidates += (reviser.audited(judge, plan) for plan in made_way(judge))

@@ -283,3 +283,16 @@ def test_any_run_of_edits_keeps_the_promises(seed):
         assert WorkingPlan.from_json(new.scenario, new.to_json()) == pickle.loads(pickle.dumps(new)) == new
         state, applied = new, applied + 1
     assert applied >= 5
+
+
+def test_displaced_calls_return_when_the_lift_is_moved_back():
+    before = working(alfa={"capacity_m3": 200_000})
+    after = before.apply(Move(call=A_ALFA, start_h=75), Move(call=A_ALFA, start_h=44))
+    assert after.plan.ships == before.plan.ships
+
+
+def test_the_next_voyage_leaves_just_in_time_from_its_new_port():
+    far = working().apply(SetPort(call=A_ALFA, port="Far"), Move(call=A_BRAVO, start_h=120))
+    near = far.apply(SetPort(call=A_ALFA, port="Port"))
+    assert near.calls[A_BRAVO].call.depart_h == 106
+    assert near.figures.cost == 168_000
