@@ -138,7 +138,7 @@ def test_without_dates_the_hours_between_are_given_or_guessed_aloud():
 def test_a_cargo_left_out_of_the_plan_is_told_and_the_notices_are_stamped():
     scenario, plan = owned()
     result = fgsp.notices(scenario, plan.replace(outside_lifts=()))
-    assert "L2 Theirs NOT PLANNED" in page_text(to(result, BRAVO))
+    assert "L2 Heavy 36,000 Theirs NOT PLANNED" in page_text(to(result, BRAVO))
     assert all("NOT VALID" in page_text(notice) for notice in result.notices)
     assert any("NOT VALID" in str(cell.value) for cell in cells(to(result, "Spare")))
 

@@ -16,9 +16,8 @@ from fgsp._reporting.tables.programme import oil_in_words
 
 ReaderKind = Literal["ship", "fpso", "terminal", "owner"]
 
-_CARGO = Field("cargo", "Cargo")
-_GRADE = Field("grade", "Grade", optional=True)
-_VOLUME = Field("volume_m3", "Volume", "volume")
+_OIL = Field("cargo", "Cargo"), Field("grade", "Grade", optional=True), Field("volume_m3", "Volume", "volume")
+_OWNER = Field("owner", "Owner", optional=True)
 _SHIP = Field("carrier", "Ship")
 _LAYCAN = Field("window_from", "Laycan from", "time"), Field("window_to", "Laycan to", "time")
 _DELIVERY = (
@@ -44,7 +43,9 @@ _FORMS: dict[ReaderKind, tuple[_Form, ...]] = {
             "Calls",
             lambda parcel, name: parcel.ship == name,
             (
-                *(Field("place", "Place"), Field("operation", "Call"), _CARGO, _GRADE, _VOLUME),
+                Field("place", "Place"),
+                Field("operation", "Call"),
+                *_OIL,
                 Field("window_from", "Laycan or window from", "time", optional=True),
                 Field("window_to", "Laycan or window to", "time", optional=True),
                 Field("departs", "Departs last place", "time"),
@@ -62,10 +63,7 @@ _FORMS: dict[ReaderKind, tuple[_Form, ...]] = {
         _Form(
             "Liftings",
             lambda parcel, name: parcel.place == name,
-            (
-                *(_CARGO, Field("owner", "Owner", optional=True), _SHIP, _GRADE, _VOLUME),
-                *(*_LAYCAN, *_BERTHING, *_PUMPING, _STOCK),
-            ),
+            (*_OIL, _OWNER, _SHIP, *_LAYCAN, *_BERTHING, *_PUMPING, _STOCK),
             "No lifting is planned.",
             "Pumping starts within the laycan. Stocks are forecasts.",
         ),
@@ -74,7 +72,7 @@ _FORMS: dict[ReaderKind, tuple[_Form, ...]] = {
         _Form(
             "Discharges",
             lambda parcel, name: parcel.place == name,
-            (_SHIP, _CARGO, _GRADE, _VOLUME, *_DELIVERY, *_BERTHING, *_PUMPING),
+            (_SHIP, *_OIL, *_DELIVERY, *_BERTHING, *_PUMPING),
             "No discharge is planned.",
             "A call has a line for each cargo or grade.",
         ),
@@ -84,7 +82,11 @@ _FORMS: dict[ReaderKind, tuple[_Form, ...]] = {
             "Liftings",
             lambda parcel, name: parcel.owner == name and parcel.lifts,
             (
-                *(_CARGO, Field("place", "FPSO"), _GRADE, _VOLUME, *_LAYCAN, _SHIP, *_PUMPING),
+                Field("place", "FPSO"),
+                *_OIL,
+                *_LAYCAN,
+                _SHIP,
+                *_PUMPING,
                 Field("buyer", "Buyer", optional=True),
                 Field("position_after_m3", "Position after", "position", optional=True, compared=False),
             ),
@@ -94,7 +96,7 @@ _FORMS: dict[ReaderKind, tuple[_Form, ...]] = {
         _Form(
             "Deliveries",
             lambda parcel, name: parcel.owner == name and not parcel.lifts,
-            (_CARGO, Field("place", "Port"), _GRADE, _VOLUME, *_DELIVERY, _SHIP, *_PUMPING),
+            (Field("place", "Port"), *_OIL, *_DELIVERY, _SHIP, *_PUMPING),
             "No delivery by the fleet is planned.",
             "",
         ),
@@ -120,6 +122,11 @@ class Edition(NamedTuple):
         yield from (("fpso", fpso.name) for fpso in self.scenario.fpsos)
         yield from (("terminal", port.name) for port in self.scenario.ports)
         yield from (("owner", name) for name in owners)
+
+    def accounts_of(self, name: str) -> dict[str, Values]:
+        """An owner's, by FPSO."""
+        own = (owner for owner in self.outcome.owners if owner.name == name)
+        return {owner.fpso: vars(owner) | {"label": f"The position at {owner.fpso}"} for owner in own}
 
 
 @dataclass(frozen=True)
@@ -153,7 +160,8 @@ class Contents:
     def start_of(self, ship: str) -> str | None:
         """Where a ship is first free, and with what."""
         scenario = self.now.scenario
-        types = {one.name: one.tanker for one in (*scenario.ships, *self.now.plan.ships)}
+        types = {one.name: one.tanker for one in scenario.ships}
+        types |= {one.name: one.tanker for one in self.now.plan.ships}
         tanker = next((tanker for tanker in scenario.tankers if tanker.name == types.get(ship)), None)
         if tanker is None:
             return None
@@ -184,14 +192,7 @@ class Contents:
             Field("lifted_m3", "Lifted", "volume", compared=same_start and same_end),
             Field("position_m3", "Closing", "position", compared=same_end),
         )
-        new, old = (
-            {
-                o.fpso: vars(o) | {"label": f"The position at {o.fpso}"}
-                for o in e.outcome.owners
-                if o.name == name
-            }
-            for e in (self.now, was)
-        )
+        new, old = self.now.accounts_of(name), was.accounts_of(name)
         rows = [(new.get(fpso), old.get(fpso)) for fpso in new | old]
         return Listing("Positions", *lines_of(self.display, fields, rows, marked=True), SIGNS)
 

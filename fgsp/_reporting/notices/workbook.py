@@ -52,7 +52,10 @@ def _look(field: Field) -> Look:
 def _entries(listing: Listing, line: Line) -> Iterator[list[tuple[Any, Look]]]:
     cells = list(zip(listing.fields, line.cells, strict=True))
     if line.status == "Withdrawn":
-        yield [(line.status, Look(marked=True)), *((cell.text, Look(greyed=True, struck=True)) for cell in line.cells)]
+        yield [
+            (line.status, Look(marked=True)),
+            *((cell.text, Look(greyed=True, struck=True)) for cell in line.cells),
+        ]
         return
     current = (_current(field, cell, line.status == "New" or cell.was is not None) for field, cell in cells)
     yield [(line.status, Look(marked=bool(line.status))), *current]
