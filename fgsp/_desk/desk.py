@@ -178,8 +178,8 @@ class Desk:
         contents = Contents(
             done.scenario, done.plan, last.scenario_path, show, done.changes, trial.news, trial.forecasts
         )
-        record = {"hour": tidy_h(last.hour + done.to_h), "totals": trial.totals, "note": note}
-        return _add(self.path, last.number, "morning", contents, done.outcome, **record)
+        record = {"hour": tidy_h(last.hour + done.to_h), "note": note}
+        return _add(self.path, last.number, "morning", contents, done.outcome, totals=trial.totals, **record)
 
     def morning(
         self,
@@ -225,8 +225,8 @@ class Desk:
         last, old = self._base(based_on), self.revision(number)
         contents, outcome = audited_contents(old.scenario, old.plan, old.scenario_path)
         contents = with_changes(contents, last, old.hour)
-        record = {"hour": old.hour, "totals": old.totals, "note": note, "restores": number}
-        return _add(self.path, last.number, "back", contents, outcome, **record)
+        record = {"hour": old.hour, "note": note, "restores": number}
+        return _add(self.path, last.number, "back", contents, outcome, totals=old.totals, **record)
 
     def _base(self, based_on: int | None) -> Revision:
         last = self.latest()

@@ -1,6 +1,7 @@
 """Reading and saving the morning's news, or actuals."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -77,15 +78,15 @@ def _table_rows(path: Path, problems: list[str]) -> list[Row]:
 
 
 def _problems(scenario: Scenario, plan: Plan | None, check: RowCheck, data: Data) -> Iterator[InputProblem]:
-    rows, sound = [dict(item) for item in data.get("actuals", ())], {}
+    rows = [dict(item) for item in data.get("actuals", ())]
+    sound: dict[int, Actual] = {}
     nominated = nominated_in(rows)
     for i, row in enumerate(rows):
         unknown = list(name_problems(scenario, plan, row, nominated))
         yield from (InputProblem(("actuals", i, key), message) for key, message in unknown)
-        try:
-            sound |= {} if unknown else {i: Actual.model_validate(row)}
-        except ValidationError:
-            continue  # the reader has told why
+        if not unknown:
+            with suppress(ValidationError):  # the reader has told why
+                sound[i] = Actual.model_validate(row)
     yield from (InputProblem(("actuals", i), message) for i, message in check(sound))
 
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -53,7 +53,7 @@ def start(
     from fgsp._desk import Desk
 
     with _exit_if_not_valid(), solve_progress() as on_progress:
-        settings = search.settings | {
+        settings: dict[str, Any] = search.settings | {
             "margin_h": margin,
             "time_limit_s": _less_filing(common.search_time_s(time_limit)),
         }
@@ -110,7 +110,7 @@ def morning(
     with interruptible() as interrupt:
         with solve_progress() as on_progress:
             limit_s = common.revising_time_s(time_limit, search.work_limit, 8)
-            settings = search.settings | {
+            settings: dict[str, Any] = search.settings | {
                 "margin_h": margin,
                 "time_limit_s": limit_s and _less_filing(limit_s),
             }

@@ -78,12 +78,11 @@ def _nominated(scenario: Scenario, old: Cargo | None, event: Actual) -> Cargo:
             f"there is no cargo '{event.target}' yet, and a new one needs {', '.join(missing)}. "
             "To change a cargo, give its name as the scenario has it."
         )
-    cargo = (old or Cargo.model_construct(name=event.target)).replace(**event.details)
+    terms = old.model_dump(exclude_unset=True) if old else {"name": event.target}
     try:
-        scenario.replace(cargoes=(cargo,))
+        return scenario.replace(cargoes=[terms | event.details]).cargoes[0]
     except InputError as error:
         raise InputError(*(problem.removeprefix("cargoes[0].") for problem in error.problems)) from None
-    return cargo
 
 
 def _still_ahead(history: History, cargo: Cargo, event: Actual) -> Cargo:

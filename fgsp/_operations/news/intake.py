@@ -89,12 +89,14 @@ def taken_in(
     """Raises InputError with all that is wrong."""
     given, forecasts = list(actuals), tuple(forecasts)
     rows = [actual.model_dump(exclude_none=True) for actual in given]
-    nominated, sound = nominated_in(rows), {}
+    nominated = nominated_in(rows)
+    sound: dict[int, Actual] = {}
     problems: list[RowProblem] = []
     for index, row in enumerate(rows):
         unknown = [(index, f"{key}: {text}") for key, text in name_problems(scenario, plan, row, nominated)]
         problems += unknown
-        sound |= {} if unknown else {index: Actual(**row)}
+        if not unknown:
+            sound[index] = Actual(**row)
     errors = weather.forecast_problems(scenario, to_h, forecasts)
     try:
         news = _applied(scenario, plan, to_h, sound, problems)
