@@ -38,10 +38,10 @@ class Session:
             self._restore(unsaved)
         else:
             self._begin(source.open())
-        self._worker = Worker()
+        self.worker = Worker()
 
     def close(self) -> None:
-        self._worker.close()
+        self.worker.close()
         self._recovery.close()
 
     @property
@@ -162,7 +162,7 @@ class Session:
     ) -> None:
         """`finished` is given the task's result, or else its error, and may change the session."""
         self.check_idle()
-        job = self.job = Job(self._worker, title, limit_s, adopt)
+        job = self.job = Job(self.worker, title, limit_s, adopt)
         self.job_outcome = None
 
         def end(result: Any) -> None:

@@ -38,57 +38,51 @@ class _Done:
 
 
 class Worker:
-    """Runs one task at a time. A process is always waiting, with its libraries loaded."""
+    """Runs one task at a time, in a process that is started again whenever it ends."""
 
     def __init__(self) -> None:
-        self._sending = threading.Lock()
+        self._lock = threading.Lock()
         self._closed = False
-        self._process = self._started()
+        self._process: Popen[bytes] | None = None
+
+    def warm(self) -> None:
+        """Have a process waiting, with its libraries loaded."""
+        with self._lock:
+            if not self._closed and (self._process is None or self._process.poll() is not None):
+                self._process = spawn(__name__, "serve", stdin=PIPE, stdout=PIPE)
 
     def run(self, task: Task, on_progress: Callable[[Progress], None], sent: Callable[[], None]) -> Any:
         """`sent` is called once the task can be cancelled. A `Progress` has a plan only if that is new."""
-        if self._process.poll() is not None:
-            self._restart()
-        answers = self._process.stdout
-        assert answers is not None
+        self.warm()
+        process = self._process
+        assert process and process.stdin and process.stdout
         try:
-            self._send(task)
+            _write(process.stdin, task)
             sent()
-            while isinstance(answer := pickle.load(answers), Progress):
+            while isinstance(answer := pickle.load(process.stdout), Progress):
                 on_progress(answer)
         except (OSError, EOFError, pickle.UnpicklingError):
-            self._restart()
+            self.kill()
+            self.warm()
             raise SolverStopped("its process ended") from None
         if answer.error:
             raise answer.error
         return answer.result
 
     def cancel(self) -> None:
-        with suppress(OSError, ValueError):
-            self._send(None)
+        if self._process and self._process.stdin:
+            with suppress(OSError):
+                _write(self._process.stdin, None)
 
     def kill(self) -> None:
-        self._process.kill()
+        if process := self._process:
+            process.kill()
+            process.wait()
 
     def close(self) -> None:
-        self._closed = True
-        self.kill()
-        self._process.wait()
-
-    def _send(self, message: Task | None) -> None:
-        with self._sending:
-            assert self._process.stdin is not None
-            _write(self._process.stdin, message)
-
-    def _restart(self) -> None:
-        with suppress(OSError), self._process:  # closes its pipes, and waits for it
+        with self._lock:
+            self._closed = True
             self.kill()
-        if not self._closed:
-            self._process = self._started()
-
-    @staticmethod
-    def _started() -> "Popen[bytes]":
-        return spawn(__name__, "serve", stdin=PIPE, stdout=PIPE)
 
 
 def _write(stream: IO[bytes], message: object) -> None:

@@ -53,6 +53,7 @@ def board(
         raise InputError(f"{path} is a desk, which has its own plan. Leave out {plan_path}.")
     source = DeskFolder(path) if is_desk(path) else Files(path, plan_path)
     with listen(port) as listener, closing(Session(source, search.settings)) as session:
+        session.worker.warm()
         if session.is_blank:
             searches.optimise(session, time_limit_s)
         server, url = make_server(session, listener)
