@@ -363,3 +363,14 @@ def test_wave_records(tmp_path, data):
 def test_wave_files_that_are_refused_for_what_they_are(tmp_path, data, said):
     (tmp_path / "waves.nc").write_bytes(data)
     assert said in problems_of(load_waves, tmp_path / "waves.nc")[0]
+
+
+def test_a_day_number_beside_a_time_is_blamed_and_not_the_time(scenario_with):
+    rows = [[*LAYCAN[:3], "From date", "From time", "to_h"], ["K", "A", 5e4, 46392, "06:00", 230]]
+    assert "day number" in problems_of(load, scenario_with("cargoes", rows))[0]
+
+
+def test_a_wave_record_in_a_zip(tmp_path):
+    with zipfile.ZipFile(path := tmp_path / "era5.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("era5/swh.csv", f"valid_time,swh\n{HOURLY}")
+    assert list(load_waves(path).height_m) == [1.5, 2.5]

@@ -89,6 +89,10 @@ def read_quantity(value: Any, column: Column, locale: Locale, clock: Clock) -> t
         return _shown_as_percentage(value, column), None
     if field.key in ("lat", "lon") and (degrees := parse_angle(value, field.key)) is not None:
         return degrees, None
+    if field.is_moment and re.fullmatch(r"[\d.,]+ \d\d?:\d\d.*", str(value)):
+        raise ValueError(
+            f"{quoted(value)} is not a date. If it begins with a day number, format that as a date."
+        )
     if isinstance(value, str):
         value, column = _number_and_unit(clean(value), column, locale)
     if isinstance(value, bool) or not isinstance(value, int | float):

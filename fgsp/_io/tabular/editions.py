@@ -42,8 +42,8 @@ _ADDED_BY_THE_PROGRAMME = {
     for key in keys.split()
 }
 _TO_TURN_ON = {
-    Edition.PROGRAMME: f"came with the lifting programme, set '{PROGRAMME_SETTING.key}' to yes",
-    Edition.FORMAT_2: "is a field of format 2, set 'format' to 2",
+    Edition.PROGRAMME: "That is the lifting programme. To have it read, set 'lifting_programme' to yes",
+    Edition.FORMAT_2: "That is format 2. To have it read, set 'format' to 2",
 }
 
 
@@ -94,7 +94,7 @@ class Scope:
         """How to have what is of a later edition read; nothing if the user has turned it off."""
         if edition <= self.edition or (edition == Edition.PROGRAMME and self.is_stated):
             return ""
-        return f" To read what {_TO_TURN_ON[edition]} in the settings. A name that starts with # stays yours."
+        return f" {_TO_TURN_ON[edition]} in the settings; to keep it as your own, start its name with #."
 
     def advice_on(self, heading: str, fields: Fields) -> str:
         if gives_zones(heading, fields) and any(field.takes_dates for field in fields):

@@ -28,7 +28,11 @@ def joined_moments(headings: list[str], rows: Numbered, fields: Fields) -> tuple
             partners = [j for j in dated if j != i and dated[j].field is dated[i].field]
         else:
             partners = [i - 1] if i - 1 in dated and _words(heading) == ("time",) else []
-        if "time" in _words(heading) and partners and _are_date_and_time(rows, partners[0], i):
+        if (
+            "time" in _words(heading)
+            and partners
+            and _are_date_and_time(rows, partners[0], i, dated[partners[0]])
+        ):
             times[i] = partners[0]
             dated.pop(i, None)
     zones = [i for i, heading in enumerate(headings) if gives_zones(heading, fields)][:1]
@@ -61,10 +65,13 @@ def may_be_joined(heading: str, fields: Fields) -> bool:
     return is_part and any(field.takes_dates for field in fields)
 
 
-def _are_date_and_time(rows: Numbered, dates: int, times: int) -> bool:
+def _are_date_and_time(rows: Numbered, dates: int, times: int, column: Column) -> bool:
+    """A column that is not in hours holds dates, even if they are so wrong as not to look it."""
     pairs = [(row[dates], row[times]) for _, row in rows if max(dates, times) < len(row)]
     filled = [(day, clock) for day, clock in pairs if not is_blank(clock)]
-    return not filled or any(looks_like_date(day) and time_of_day(clock) for day, clock in filled)
+    return not filled or any(
+        (column.factor is None or looks_like_date(day)) and time_of_day(clock) for day, clock in filled
+    )
 
 
 def time_of_day(cell: Any) -> str:
