@@ -18,7 +18,8 @@ Mask = NDArray[np.bool_]
 
 _LAND, _LAKE, _ANTARCTICA = 1, 2, 5  # GSHHG's levels
 _INLAND_SEA_KM2 = 300_000  # the Caspian; a terminal must not be taken to a mere lake
-_BARRIERS = [one.gate for one in (*CANALS.values(), *IMPASSABLE)]  # no route crosses these
+# No route crosses these.
+_BARRIERS = [*(canal.gate for canal in CANALS.values()), *(shoal.gate for shoal in IMPASSABLE)]
 _OFFSHORE = 1e-6  # radians, or 6 m
 _MOST_PAIRS = 2_000_000  # of edges and legs, measured at once
 

@@ -80,5 +80,5 @@ def crosses(start: Floats, end: Floats, shoals: Sequence[Shoal]) -> NDArray[np.b
 
 def shallows_on(route: Sequence[LatLon]) -> list[str]:
     points = vectors(route)
-    crossed = crosses(points[:-1], points[1:], SHALLOW).any(0)
-    return list(dict.fromkeys(shoal.name for shoal, met in zip(SHALLOW, crossed, strict=True) if met))
+    crossed = np.flatnonzero(crosses(points[:-1], points[1:], SHALLOW).any(axis=0))
+    return list(dict.fromkeys(SHALLOW[index].name for index in crossed))
