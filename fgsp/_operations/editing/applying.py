@@ -84,9 +84,7 @@ def _move(lineup: Lineup, edit: Move) -> str | None:
     if ship == own and (discharges := lineup.discharges_of(id_)):
         voyage = Voyage(call.volume_m3, lineup.calls[discharges[0]].place)
     else:
-        voyage = voyage_for(
-            lineup, id_, ship, [edit.volume_m3] if edit.volume_m3 else volumes_for(lineup, call)
-        )
+        voyage = voyage_for(lineup, id_, ship, volumes_for(lineup, id_))
     place_alone(lineup, id_, ship, start_h, voyage)
     return id_
 
@@ -105,10 +103,8 @@ def _add(lineup: Lineup, edit: Add, outcome: Audit) -> str | None:
     if edit.ship == OUTSIDE:
         leave_outside(lineup, lift, edit.start_h)
         return None
-    if edit.volume_m3:
-        volumes = [edit.volume_m3]
-    elif edit.cargo:
-        volumes = volumes_for(lineup, lineup.calls[lift])
+    if edit.volume_m3 or edit.cargo:
+        volumes = volumes_for(lineup, lift)
     else:
         volumes = likely_volumes(lineup, edit, outcome)
     place_alone(

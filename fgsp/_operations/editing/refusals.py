@@ -16,7 +16,7 @@ def ship_refusals(lineup: Lineup, id_: str) -> dict[str, str | None]:
         return dict.fromkeys(lineup.rows, refusal)
     if refusal := refusal_to_hand_over(lineup, id_):
         return {ship: None if ship == own else refusal for ship in lineup.rows}
-    voyages = voyages_for(lineup, id_, list(lineup.tankers), volumes_for(lineup, call))
+    voyages = voyages_for(lineup, id_, list(lineup.tankers), volumes_for(lineup, id_))
     refusals = {ship: found if isinstance(found, str) else None for ship, found in voyages.items()}
     refusals[OUTSIDE] = eligibility.outside_refusal(lineup.scenario, call)
     return refusals | ({own: None} if own else {})

@@ -6,12 +6,14 @@ import numpy as np
 
 from fgsp._auditing.outcome import Audit
 from fgsp._model.errors import InputError
-from fgsp._model.plan import Call
+from fgsp._model.scenario import Tanker
 from fgsp._operations.editing import eligibility
 from fgsp._operations.editing.edits import Add
 from fgsp._operations.editing.eligibility import Voyage
 from fgsp._operations.editing.lineup import Lineup
 from fgsp._operations.tracking.navigation import Navigator
+
+_LEAST_SHARE = 0.8  # of a lift, that a smaller ship must be able to take
 
 
 def voyages_for(
@@ -37,22 +39,41 @@ def voyage_for(lineup: Lineup, lift: str, ship: str, volumes: list[float], port:
     return found
 
 
-def volumes_for(lineup: Lineup, lift: Call) -> list[float]:
-    """A named cargo may use its tolerance to suit another ship."""
-    cargo = lineup.stowage.cargoes.get(lift.cargo or "")
-    if cargo is None:
-        return [lift.volume_m3]
-    least, most = (cargo.volume_m3 * (1 + sign * cargo.tolerance) for sign in (-1, 1))
-    full = sorted({t.capacity_m3 for t in lineup.scenario.tankers if least <= t.capacity_m3 <= most})
-    return list(dict.fromkeys([lift.volume_m3, cargo.volume_m3, *full, least]))
+def volumes_for(lineup: Lineup, lift: str) -> list[float]:
+    """Those to try on another ship, its own first.
+
+    A named cargo may use its tolerance. Another lift may shrink a little, unless its volume was set by hand.
+    """
+    call = lineup.calls[lift]
+    if "volume_m3" in lineup.edited.get(lift, ()):
+        return [call.volume_m3]
+    if cargo := lineup.stowage.cargoes.get(call.cargo or ""):
+        least, most = (cargo.volume_m3 * (1 + sign * cargo.tolerance) for sign in (-1, 1))
+        first = [call.volume_m3, cargo.volume_m3]
+    else:
+        least, most, first = call.volume_m3 * _LEAST_SHARE, call.volume_m3, [call.volume_m3]
+    sizes = {m3 for tanker in lineup.scenario.tankers for m3 in _sizes(lineup, call.place, tanker)}
+    return list(dict.fromkeys([*first, *sorted((m3 for m3 in sizes if least <= m3 <= most), reverse=True)]))
 
 
 def likely_volumes(lineup: Lineup, edit: Add, outcome: Audit) -> list[float]:
-    """The largest that the FPSO has oil for come first, then the smallest of the others."""
-    scenario, fpso, tanker = lineup.scenario, lineup.stowage.fpsos[edit.fpso or ""], lineup.tankers[edit.ship]
-    hours, stocks = zip(*next(tank.stock for tank in outcome.tanks if tank.place == fpso.name), strict=True)
+    """For a new lift. The largest that leave later lifts their oil come first, then the smallest others."""
+    fpso = lineup.stowage.fpsos[edit.fpso or ""]
+    tank = next(tank for tank in outcome.tanks if tank.place == fpso.name)
+    hours, stocks = zip(*tank.stock, strict=True)
     there_m3 = floor(np.interp(edit.start_h, hours, stocks) - fpso.min_stock_m3)
+    spare_m3 = there_m3
+    for hour, stock_m3 in (point for point in tank.stock if point[0] > edit.start_h):
+        # The new lift would save what is shut in until then.
+        saved_m3 = sum(loss.volume_m3 for loss in tank.spells if edit.start_h <= loss.from_h < hour)
+        spare_m3 = min(spare_m3, floor(stock_m3 + saved_m3 - fpso.min_stock_m3))
+    sizes = {spare_m3, there_m3, *_sizes(lineup, fpso.name, lineup.tankers[edit.ship])}
+    return sorted((m3 for m3 in sizes if m3 > 0), key=lambda m3: (m3 > spare_m3, abs(m3 - spare_m3)))
+
+
+def _sizes(lineup: Lineup, name: str, tanker: Tanker) -> set[float]:
+    """The volumes at which some limit on a lift at this FPSO is just met."""
+    scenario, fpso = lineup.scenario, lineup.stowage.fpsos[name]
     limits = (scenario.most_on_board_m3(place, tanker) for place in (fpso, *scenario.ports))
-    sizes = {there_m3, tanker.capacity_m3, tanker.min_transfer_m3, fpso.min_lift_m3, *fpso.parcels_m3}
-    sizes |= {floor(m3) for m3 in limits if m3 < tanker.capacity_m3}
-    return sorted((m3 for m3 in sizes if m3 > 0), key=lambda m3: (m3 > there_m3, abs(m3 - there_m3)))
+    sizes = {tanker.capacity_m3, tanker.min_transfer_m3, fpso.min_lift_m3, *fpso.parcels_m3}
+    return sizes | {floor(m3) for m3 in limits if m3 < tanker.capacity_m3}

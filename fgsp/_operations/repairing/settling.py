@@ -6,7 +6,6 @@ hour that it got, and the ships are retimed again, so that they speed up to make
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
-from math import inf
 
 from fgsp._auditing.call_log import Entry, Replayed
 from fgsp._auditing.replay import replayed
@@ -21,6 +20,7 @@ from sim.events import Cause
 
 CallKey = tuple[str, int]  # the ship, and the index into its calls
 _ROUNDS = 4  # each costs a replay; what is still late after them is put back without speeding up
+_MOST_GIVEN_WAY_H = 24  # at a crowded port the next free berth may be a week away
 
 
 @dataclass(frozen=True)
@@ -140,13 +140,14 @@ def _late_start_h(entry: Entry) -> float | None:
 
 
 def _latest_h(run: Replayed, entry: Entry) -> float:
-    """The last start after which the ship, at full speed, is in time for its next call."""
+    """The last start after which the ship, at full speed, is in time for its next call; within a day."""
     ship, leg = run.inputs.ships[entry.ship], entry.leg
+    last_h = leg.call.start_h + _MOST_GIVEN_WAY_H
     if leg is ship.legs[-1]:
-        return inf
+        return last_h
     onward, knots = ship.legs[entry.call + 1], max(speed.knots for speed in ship.tanker.speeds)
     needed_h = pumping_h(leg.place, leg.call.volume_m3) + onward.nm / knots + onward.place.mooring_h
-    return onward.call.start_h - needed_h
+    return min(onward.call.start_h - needed_h, last_h)
 
 
 def _waits(entry: Entry) -> list[Cause]:

@@ -296,3 +296,15 @@ def test_the_next_voyage_leaves_just_in_time_from_its_new_port():
     near = far.apply(SetPort(call=A_ALFA, port="Port"))
     assert near.calls[A_BRAVO].call.depart_h == 106
     assert near.figures.cost == 168_000
+
+
+def test_a_lift_shrinks_to_fill_a_smaller_ship_unless_its_volume_was_set():
+    assert working().apply(Move(call=B_ALFA, ship="Small-1")).calls[B_ALFA].call.volume_m3 == 58_000
+    typed = working().apply(SetVolume(call=B_ALFA, volume_m3=60_000))
+    assert "it holds 58,000" in typed.ships_for(B_ALFA)["Small-1"]
+
+
+def test_a_new_lift_leaves_later_lifts_their_oil():
+    after = working().apply(Add(ship="Small-1", fpso="Alfa", start_h=100))  # 24,000 are left after B's lift
+    assert row(after, "Small-1")[0][-1] == 24_000
+    assert after.outcome.valid

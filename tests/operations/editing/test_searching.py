@@ -32,7 +32,7 @@ def test_other_ships_are_ranked_by_what_they_would_cost():
 
 
 def test_ships_that_cannot_take_it_come_last_with_the_reason():
-    ranked = working().alternatives(A_ALFA)
+    ranked = working(small={"capacity_m3": 40_000}).alternatives(A_ALFA)
     assert [(one.ship, one.reason is None) for one in ranked] == [
         ("B", True),
         ("Small-1", False),
