@@ -141,7 +141,7 @@ def _keys(table: str, item: Data, shift_h: float) -> list[tuple[Any, ...]]:
 
 
 def _end_h(period: Data) -> float:
-    return float(period.get("to_h", period["from_h"]))
+    return float(period["to_h" if "to_h" in period else "from_h"])
 
 
 def _likely_shift_h(table: str, old: list[Data], new: list[Data]) -> float:
