@@ -175,7 +175,7 @@ def of_comparison(result: Comparison) -> Verdict:
         return Verdict("bad", "No valid optimised plan was found", "There are no savings to state.")
     own = next((one for one in others if one.policy == "baseline"), None)
     invalid = "Your own plan fails the audit." if own and not (own.figures and own.figures.valid) else ""
-    rivals = [one for one in others if one.cost_saved is not None]
+    rivals = [one for one in others if one.cost_saved is not None and one.policy != "schemes ignored"]
     if not rivals:
         return Verdict("neutral", "Only the optimised plan is valid", invalid or "No other passes the audit.")
     rival = min(rivals, key=lambda one: (one is not own, one.cost_saved or 0))

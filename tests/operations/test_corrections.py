@@ -148,7 +148,18 @@ def test_a_lift_at_a_second_berth_is_counted_on_to_keep_a_tank_from_filling():
     assert (result.elapsed.lost_production_m3, oil(result)) == (0, (111_000, 40_000))
 
 
-@pytest.mark.parametrize(("barrels", "stock_m3"), [(False, 94_000.1), (True, 591_243 * 0.158987294928)])
+@pytest.mark.parametrize("barrels", [False, True])
+@pytest.mark.parametrize("step_h", [0.70013, 0.70023])
+def test_rounding_does_not_add_up_over_many_rolls(barrels, step_h):
+    # The lift ends at the minimum, and the tank is full again at the horizon.
+    scenario, plan = tiny(fpso={"min_stock_m3": 65_000}, barrels=barrels), PLAN
+    for _ in range(30):
+        result = rolled(scenario, plan, step_h, new_plan=False)
+        scenario, plan = result.scenario, result.left
+    assert scenario.fpsos[0].stock_m3 == pytest.approx(76_000 + 500 * 30 * step_h, abs=0.25)
+
+
+@pytest.mark.parametrize(("barrels", "stock_m3"), [(False, 94_000.1), (True, 591_242 * 0.158987294928)])
 def test_a_rolled_stock_is_rounded_in_the_scenarios_unit(barrels, stock_m3):
     result = rolled(tiny(fpso={"stock_m3": 76_000.123}, barrels=barrels), PLAN, 36, new_plan=False)
     assert result.scenario.fpsos[0].stock_m3 == pytest.approx(stock_m3, abs=1e-6)

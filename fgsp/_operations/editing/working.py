@@ -25,8 +25,7 @@ from fgsp._operations.editing.fitting import fitted
 from fgsp._operations.editing.ledger import Ledger
 from fgsp._operations.editing.lineup import Lineup
 from fgsp._operations.editing.views import Alternative, Figures, PlannedCall, TrayItem
-from fgsp._operations.revising.changes import OUTSIDE, Change
-from fgsp._operations.revising.changes import _change as change_of
+from fgsp._operations.revising.changes import OUTSIDE, Change, change_of
 from fgsp._operations.revising.outlook import present_h
 from fgsp._operations.revising.withdrawn import without_withdrawn
 from fgsp._solvers.common.run import Progress

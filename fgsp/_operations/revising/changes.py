@@ -44,7 +44,7 @@ class Change:
 
 def changes_between(scenario: Scenario, old: Plan, new: Plan, past_h: float = -1) -> tuple[Change, ...]:
     """Leaves out calls that start, in the new plan, before `past_h`."""
-    changes = (_change(*pair) for pair in paired(scenario, old, new))
+    changes = (change_of(*pair) for pair in paired(scenario, old, new))
     ahead = (c for c in changes if c and (c.new is None or c.new.start_h >= past_h))
     return tuple(sorted(ahead, key=lambda change: change.call.start_h))
 
@@ -139,7 +139,7 @@ def _paired(before: list[Booking], after: list[Booking]) -> Iterator[Pair]:
     yield from ((None, new) for new in news.values())
 
 
-def _change(old: Booking | None, new: Booking | None) -> Change | None:
+def change_of(old: Booking | None, new: Booking | None) -> Change | None:
     if old is None or new is None:
         return Change("dropped" if old else "added", *(old or (None, None)), *(new or (None, None)))
     if old.call.knots != new.call.knots or not _differ_only_in_time(old, new):

@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from math import inf
+from math import ceil, floor, inf
 from typing import TypeVar
+
+import numpy as np
 
 from fgsp._model.base import HOURS_TOLERANCE, M3_PER_BBL, VOLUME_TOLERANCE_M3
 from fgsp._model.display import Display
@@ -89,14 +91,40 @@ def _rolled_storage(history: History, old: Storage, notes: list[str]) -> tuple[S
     left_m3 = done_by(flows, inf) - done_by(flows, to_h)
     booked_m3 = round(level_m3 - history.lost_in_hand_m3(old.key) - left_m3, M3_DIGITS)
     new, advanced_m3 = _rates_ahead(old, to_h).paused(max(-booked_m3, 0))
-    stock_m3 = _rounded(old.stock(max(booked_m3 + advanced_m3, 0)), old, display)
+    stock_m3 = _rounded(old.stock(max(booked_m3 + advanced_m3, 0)), old, history)
     return new.with_fields(stock_m3=stock_m3), round(advanced_m3, M3_DIGITS)
 
 
-def _rounded(stock_m3: float, storage: Storage, display: Display) -> float:
-    """To a barrel, or a tenth of a cubic metre: far within the tolerance, so a tight plan stays valid."""
-    rounded_m3 = round(stock_m3 / M3_PER_BBL) * M3_PER_BBL if display.barrels else round(stock_m3, 1)
+def _rounded(stock_m3: float, storage: Storage, history: History) -> float:
+    """To a barrel, or a tenth of a cubic metre.
+
+    It is rounded away from a limit that the plan touches, or many rolls would add up to a breach.
+    """
+    step_m3 = M3_PER_BBL if history.scenario.barrels else 0.1
+    steps = round(stock_m3 / step_m3, 2)
+    room_m3, spare_m3 = _room_and_spare_m3(storage, history)
+
+    def fitness(rounded_m3: float) -> tuple[float, float]:
+        more_m3 = rounded_m3 - stock_m3
+        return min(room_m3 - more_m3, spare_m3 + more_m3, VOLUME_TOLERANCE_M3), -abs(more_m3)
+
+    rounded_m3 = max((whole * step_m3 for whole in (floor(steps), ceil(steps))), key=fitness)
+    rounded_m3 = rounded_m3 if history.scenario.barrels else round(rounded_m3, 1)
     return min(max(rounded_m3, storage.record.min_stock_m3), storage.capacity_m3)
+
+
+def _room_and_spare_m3(storage: Storage, history: History) -> tuple[float, float]:
+    """How much more, and how much less, the tank could hold for the rest of the plan."""
+    record, horizon_h = storage.record, history.scenario.horizon_h
+    tank = next(tank for tank in history.outcome.tanks if is_of(storage.key, tank.place, tank.grade))
+    hours, stocks_m3 = zip(*tank.stock, strict=True)
+    ahead_m3 = [m3 for hour, m3 in tank.stock if hour >= history.to_h] or stocks_m3[-1:]
+    room_m3, spare_m3 = storage.capacity_m3 - max(ahead_m3), min(ahead_m3) - record.min_stock_m3
+    at_horizon_m3, end_m3 = float(np.interp(horizon_h, hours, stocks_m3)), record.end_stock_m3
+    lost_m3 = min(tank.lost_m3, VOLUME_TOLERANCE_M3)  # a tank stops at its limit, so its stock hides this
+    if storage.loads:
+        return min(room_m3 - lost_m3, inf if end_m3 is None else end_m3 - at_horizon_m3), spare_m3
+    return room_m3, min(spare_m3 - lost_m3, inf if end_m3 is None else at_horizon_m3 - end_m3)
 
 
 def _rates_ahead(storage: Storage, by_h: float) -> Storage:

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 Position = dict[str, float]  # lat and lon, or x_nm and y_nm; empty if it is not known
 Miles = NDArray[np.float64]  # to each of the scenario's places
 SAME_NM = 1e-6
+_ROUTING_WORK = 500_000  # for the ways round land from one position: about a tenth of a second
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +83,12 @@ class Navigator:
         position = self._between(fix.position, end.position, leg_nm, nm / leg_nm)
         plain = self._is_direct(fix) & self._is_direct(end)
         plain &= plain[self._index[towards]]
-        estimates = _from_leg(fix.miles, end.miles, nm, leg_nm - nm, self._by_sea(position, ~plain))
+        by_sea = self._by_sea(position, ~plain)
+        if by_sea is None:  # the detours at the two ends of the leg stand in for the one from here
+            share = nm / leg_nm
+            detours = (1 - share) * self._detours(fix) + share * self._detours(end)
+            by_sea = np.nan_to_num(self.direct(position)) + detours
+        estimates = _from_leg(fix.miles, end.miles, nm, leg_nm - nm, by_sea)
         miles = np.where(plain, self.direct(position), estimates)
         miles[self._index[towards]] = leg_nm - nm
         return Fix(None, position, miles)
@@ -90,10 +96,11 @@ class Navigator:
     def sighted(self, position: Position, expected: Fix) -> Fix:
         """A reported position. The detours that listed distances imply are as from the expected one."""
         direct = self.direct(position)
-        detours = np.nan_to_num(expected.miles - self.direct(expected.position))
-        return Fix(
-            None, position, np.where(np.isnan(direct), expected.miles, np.maximum(direct + detours, 0))
-        )
+        miles = np.maximum(direct + self._detours(expected), 0)
+        return Fix(None, position, np.where(np.isnan(direct), expected.miles, miles))
+
+    def _detours(self, fix: Fix) -> Miles:
+        return np.nan_to_num(fix.miles - self.direct(fix.position))
 
     def _is_direct(self, fix: Fix) -> NDArray[np.bool_]:
         return np.asarray(abs(fix.miles - self.direct(fix.position)) <= SAME_NM)
@@ -112,12 +119,16 @@ class Navigator:
         lat, lon = self._tracks.along(_lat_lon(start), _lat_lon(end), leg_nm, share)
         return {"lat": lat, "lon": lon}
 
-    def _by_sea(self, position: Position, wanted: NDArray[np.bool_]) -> Miles:
-        """Round the land to the places wanted; 0 where positions do not tell."""
+    def _by_sea(self, position: Position, wanted: NDArray[np.bool_]) -> Miles | None:
+        """Round the land to the places wanted; 0 where positions do not tell. None if it takes too long."""
         miles, ends = np.zeros(len(self.places)), [position_of(place) for place in self.places.values()]
-        if "lat" in position and (known := [i for i in np.flatnonzero(wanted) if "lat" in ends[i]]):
-            miles[known] = self._tracks.sea_nm(_lat_lon(position), [_lat_lon(ends[i]) for i in known])
-        return miles
+        if "lat" not in position or not (known := [i for i in np.flatnonzero(wanted) if "lat" in ends[i]]):
+            return miles
+        from fgsp._geo.tracks import Tracks
+
+        tracks = Tracks(_ROUTING_WORK)
+        miles[known] = tracks.sea_nm(_lat_lon(position), [_lat_lon(ends[i]) for i in known])
+        return None if tracks.cut_short else miles
 
 
 def _lat_lon(position: Position) -> tuple[float, float]:

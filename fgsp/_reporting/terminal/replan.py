@@ -62,7 +62,8 @@ def repair_json(result: Repair) -> dict[str, Any]:
         "reasons": result.reasons,
         "changes": changes_json(result.changes),
     }
-    return plan_json(result.plan) | picked(result.outcome, TOTALS) | extra
+    revised = revision_json(result.firm_changes, result.free_solve)
+    return plan_json(result.plan) | picked(result.outcome, TOTALS) | extra | revised
 
 
 def show_replan(console: Console, display: Display, result: Replan) -> None:
@@ -80,10 +81,8 @@ def show_revision(
     if display.scenario.firm_h and not firm_changes:
         show_text(console, f"The firm period of {display.scenario.firm_h:g} h is kept.")
     if free_solve and free_solve.saving:
-        saving, calls = (
-            plan_view.amount(display, free_solve.saving),
-            words.count(free_solve.calls_changed, "call"),
-        )
+        saving = plan_view.amount(display, free_solve.saving)
+        calls = words.count(free_solve.calls_changed, "call")
         show_text(console, f"A free re-solve would save {saving}, and change {calls}.")
     elif free_solve:
         show_text(console, "A free re-solve found nothing to save in the time.")
@@ -97,9 +96,9 @@ def show_repair(console: Console, display: Display, result: Repair) -> None:
         plan_view.show_notes(console, (f" - {reason}" for reason in result.reasons))
         return
     show_changes(console, display, result.changes, " in the repair")
-    show_text(
-        console, f"Cost {plan_view.amount(display, result.outcome.cost)}; CO2 {result.outcome.co2_t:,.1f} t."
-    )
+    cost = plan_view.amount(display, result.outcome.cost)
+    show_text(console, f"Cost {cost}; CO2 {result.outcome.co2_t:,.1f} t.")
+    show_revision(console, display, result.firm_changes, result.free_solve)
     show_ending(console, display, result.plan, result.outcome)
 
 
