@@ -5,6 +5,8 @@ import pytest
 
 from fgsp import audit, save_plan
 from fgsp._operations.repairing.hint import repair_hint
+from fgsp._operations.revising.kept import Kept
+from fgsp._operations.revising.restowing import restowed
 from tests.operations.cases import CALLS, PLAN, calls_of, plan_of, repaired, tiny
 from tests.operations.editing import cases as editing
 from tests.planted import make
@@ -162,3 +164,10 @@ def test_the_past_stays(present):
     result = repaired(editing.scenario(alfa={"capacity_m3": 150_000}, cargoes=[]), plan)
     assert not result.valid
     assert result.plan.ships[0].calls[:2] == plan.ships[0].calls
+
+
+def test_an_added_discharge_goes_to_a_port_that_allows_the_cargo():
+    scenario = editing.scenario(port={"max_cargo_m3": 50_000}, cargoes=[], horizon_h=150)
+    plan = editing.plan_of(A=editing.voyage("Alfa", 44)[:1])
+    [stowed] = restowed(scenario, plan, Kept()).ships
+    assert [call.place for call in stowed.calls] == ["Alfa", "Far"]

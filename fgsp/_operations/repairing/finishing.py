@@ -1,7 +1,5 @@
 """Finishing an edit without a search: every lift stays, and the rest is made to fit."""
 
-from collections.abc import Iterator
-
 from fgsp._auditing.replay import replayed
 from fgsp._auditing.rules.table import violations_in
 from fgsp._model.base import HOURS_TOLERANCE
@@ -29,8 +27,11 @@ def finished(judge: Judge) -> list[Plan]:
     return plans[:1] if plans[0] == plans[1] else plans
 
 
-def made_way(judge: Judge) -> Iterator[Plan]:
-    """With every call whose hour is not kept put back as far as it must be, and ships hurrying after it."""
+def made_way(judge: Judge) -> list[Plan]:
+    """With every call whose hour is not kept put back as far as it must be, and ships hurrying after it.
+
+    Nothing, if that plan is not valid.
+    """
     scenario, now_h = judge.scenario, judge.now_h
     kept = with_past(scenario, judge.old, judge.kept, now_h)
     stowed = restowed(scenario, judge.old, kept)
@@ -41,7 +42,8 @@ def made_way(judge: Judge) -> Iterator[Plan]:
         if "start_h" not in kept.of(ship.name, call)
     }
     settling = Settling(scenario, stowed, kept, {ship.name for ship in stowed.ships}, movable, now_h)
-    return (plan for plan, _ in settling.plans())
+    plan, run = settling.settled(prompt=False)
+    return [] if violations_in(run, Display.of(scenario)) else [plan]
 
 
 def is_hopeless(judge: Judge, as_typed: Plan) -> bool:

@@ -113,7 +113,7 @@ def attempted(judge: Judge, reviser: Reviser, in_hand: Plan) -> Attempt:
     """
     direct = [in_hand] if audit(judge.scenario, in_hand).valid else finished(judge)
     candidates = [reviser.audited(judge, plan) for plan in direct]
-    if not any(map(is_done, candidates)):
+    if not any(map(is_done, candidates)) and not reviser.run.is_interrupted():
         candidates += (reviser.audited(judge, plan) for plan in made_way(judge))
     best = _best(judge, candidates)
     holds = judge.holds(best, best.outcome.cost)

@@ -34,11 +34,11 @@ class Settling:
 
     def plans(self) -> Iterator[tuple[Plan, Replayed]]:
         """Each with its replay. First with the kept calls' voyages made tight, then with their hours left."""
-        yield self._settled(prompt=True)
+        yield self.settled(prompt=True)
         if self._retimed({}, prompt=True) != self._retimed({}, prompt=False):
-            yield self._settled(prompt=False)
+            yield self.settled(prompt=False)
 
-    def _settled(self, *, prompt: bool) -> tuple[Plan, Replayed]:
+    def settled(self, *, prompt: bool) -> tuple[Plan, Replayed]:
         booked: dict[CallKey, float] = {}
         for _ in range(_ROUNDS):
             plan = self._retimed(booked, prompt)

@@ -308,3 +308,11 @@ def test_a_new_lift_leaves_later_lifts_their_oil():
     after = working().apply(Add(ship="Small-1", fpso="Alfa", start_h=100))  # 24,000 are left after B's lift
     assert row(after, "Small-1")[0][-1] == 24_000
     assert after.outcome.valid
+
+
+def test_a_lift_does_not_join_a_voyage_that_would_be_too_deep_for_its_port():
+    after = working(port={"max_cargo_m3": 65_000}).apply(
+        Add(ship="B", fpso="Bravo", start_h=190, volume_m3=10_000)
+    )
+    assert [place for _, place, *_ in row(after, "B")] == ["Alfa", "Port", "Bravo", "Port"]
+    assert after.outcome.valid
