@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from fgsp._auditing.disturbances import resolve
@@ -79,7 +79,7 @@ def replan(
             lambda candidate: not _loses_more(candidate.outcome, doing_nothing),
         )
     noted = revision.plan.replace(notes=(*notes, *revision.plan.notes))
-    return Replan(at_h=at_h, doing_nothing=doing_nothing, **vars(revision) | {"plan": noted})
+    return Replan(at_h=at_h, doing_nothing=doing_nothing, **vars(replace(revision, plan=noted)))
 
 
 def _new_plans(scenario: Scenario, old: Plan, at_h: float, settings: Settings, run: Run) -> Iterator[Plan]:

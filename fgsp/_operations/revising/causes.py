@@ -118,7 +118,7 @@ class Setbacks:
                     yield f"it could not be made ({delay.cause})"
                 elif delay.late_h > FIRM_SLIP_H:
                     yield f"it would have been {delay.late_h:,.1f} h late ({delay.cause})"
-        if call.cargo in self.news:
+        if call.cargo and call.cargo in self.news:
             yield self.news[call.cargo]
         harms = list(_harms_avoided(display, self.doing_nothing, outcome))
         names = {call.place, change.call.place, call.cargo, change.old_ship, change.new_ship} - {None}

@@ -19,7 +19,9 @@ from fgsp._solvers.common.run import Progress, Run, Settings
 from fgsp._solvers.common.signals import interruptible
 
 # The free re-solve gets this share of the limit, up to so many seconds, unless there is harm left to avoid.
-_FREE_SHARE, _MOST_FREE_S = 0.15, 5
+_FREE_SHARE = 0.15
+_MOST_FREE_S = 5
+_AUDITS_AFTER_A_SEARCH = 2  # time is kept back for so many
 
 
 @dataclass(frozen=True)
@@ -95,7 +97,7 @@ class Reviser:
     def search_run(self, best: Candidate) -> Run:
         """The time for a search from `best`, less that for the free re-solve and for auditing both."""
         self._report(best)
-        return self.run.part(max(self.run.left_s() - self._free_s - 4 * self.audit_s, 0))
+        return self.run.part(max(self.run.left_s() - self._free_s - 2 * self._auditing_s, 0))
 
     def finished(
         self,
@@ -119,23 +121,28 @@ class Reviser:
         explained = tuple(setbacks.firm_change(change, outcome) for change in firm)
         if outcome.valid:
             self.run.report(cost=outcome.cost, plan=plan)
-        return Revision(plan, outcome, best.changes, explained, free and _compared(judge, best, free))
+        free_solve = _compared(judge, best, free) if free else None
+        return Revision(plan, outcome, best.changes, explained, free_solve)
 
     @property
     def _free_s(self) -> float:
         return min(_FREE_SHARE * self.run.time_limit_s, _MOST_FREE_S)
+
+    @property
+    def _auditing_s(self) -> float:
+        return _AUDITS_AFTER_A_SEARCH * self.audit_s
 
     def _report(self, best: Candidate) -> None:
         if best.outcome.valid and not best.breaches:
             self.run.report(cost=best.outcome.cost, plan=best.plan.replace(status="feasible"))
 
     def _solved_freely(self, judge: Judge, best: Candidate) -> Candidate | None:
-        seconds, settings = self.run.left_s() - 3 * self.audit_s, self.settings
+        settings, seconds = self.settings, self.run.left_s() - self._auditing_s
         if not does_harm(best.outcome):
-            seconds = min(seconds, self._free_s)
-            if settings.work_limit is not None:
+            if settings.work_limit is None:
+                seconds = min(seconds, self._free_s)
+            else:
                 settings = replace(settings, work_limit=_FREE_SHARE * settings.work_limit)
-                seconds = self.run.left_s()
         if seconds <= 0 or judge.scenario.rules != "continuous":
             return None
         self.run.report(phase="comparing with a free re-solve")

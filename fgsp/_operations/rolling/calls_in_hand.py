@@ -128,9 +128,9 @@ def visit_of(call: CallInHand, mooring_h: float, knots: float = 0) -> Visit:
         cargo=call.parts[0].cargo if is_lift else None,
         contents=() if is_lift else contents_of(call.parts),
     )
-    hours = {"depart_h": moor_h, "arrive_h": moor_h, "moor_h": moor_h, "start_h": call.start_h}
+    hours = moor_h, moor_h, moor_h, call.start_h, call.end_h
     pumping = (Span(call.start_h, call.end_h, volume_m3),)
-    return Visit(planned, volume_m3, **hours, end_h=call.end_h, pumping=pumping, was_in_hand=True)
+    return Visit(planned, volume_m3, *hours, pumping=pumping, was_in_hand=True)
 
 
 def with_call_in_hand(scenario: Scenario, log: Log, calls: Iterable[CallInHand]) -> Log:

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count
 from math import ceil
-from typing import Any
+from typing import Any, TypeVar
 
 from fgsp._model.display import Display
 from fgsp._model.disturbance import Disturbance
 from fgsp._model.plan import Call, OutsideLift, Plan, Ship
-from fgsp._model.scenario import DistanceToGo, OnBoard, Period, Scenario, Tanker, Vessel
+from fgsp._model.scenario import CallTerms, DistanceToGo, OnBoard, Passage, Period, Scenario, Tanker, Vessel
 from fgsp._operations.revising.outlook import INDEFINITE_H, is_never, period_of, periods
 from fgsp._operations.rolling.history import History
 from fgsp._operations.rolling.shifting import (
@@ -25,20 +25,21 @@ from fgsp._operations.tracking.logbook import Log, Whereabouts, idle_ships, wher
 from fgsp._operations.tracking.navigation import SAME_NM, Fix, Navigator
 from fgsp._operations.tracking.stowage import Hold, resized, total_m3
 
+R = TypeVar("R", Passage, CallTerms)
 _MOST_IDLE = 20  # of one type that are listed; more stay a number
 _GRACE_H = 12  # after a voyage's planned end, for an off hire that it has run into
 
 
 def with_fleet(history: History, scenario: Scenario, plan: Plan, notes: list[str]) -> Scenario:
     """`scenario` with every ship listed that is no longer as its type starts."""
-    to_h, old = history.to_h, history.scenario
-    tankers = {t.name: _tanker_ahead(t, to_h) for t in old.tankers}
+    old = history.scenario
+    tankers = {t.name: _tanker_ahead(t, history.to_h) for t in old.tankers}
     ships = [_vessel(history, log, tankers[log.tanker.name], plan, notes) for log in history.logs.values()]
     listed = {ship.tanker for ship in old.ships}
-    moved = {ship.tanker for ship in ships if ship.model_fields_set - {"name", "tanker"}} - listed
-    ships = [ship for ship in ships if ship.tanker in listed | moved]
-    twins = {}
-    for tanker in [tanker for tanker in tankers.values() if tanker.name in moved]:
+    newly_listed = {ship.tanker for ship in ships if ship.model_fields_set - {"name", "tanker"}} - listed
+    ships = [ship for ship in ships if ship.tanker in listed | newly_listed]
+    spare_types = {}
+    for tanker in [tanker for tanker in tankers.values() if tanker.name in newly_listed]:
         # A type with listed ships has only those: the rest are listed too or, if many, get a new type.
         used = sum(ship.tanker == tanker.name for ship in ships)
         idle = None if tanker.count is None else tanker.count - used
@@ -46,23 +47,37 @@ def with_fleet(history: History, scenario: Scenario, plan: Plan, notes: list[str
             spares = idle_ships(old, plan, {tanker.name: idle})
             ships += [Vessel(name=s.name, tanker=s.tanker) for s in spares if s.tanker == tanker.name]
         else:
-            twins[tanker.name] = name = _spare_name(tanker.name, tankers)
+            spare_types[tanker.name] = name = _spare_name(tanker.name, tankers)
             tankers[name] = updated(tanker, name=name, count=idle, cargo_m3=tanker.cargo_m3 if idle else 0)
         if tanker.count is not None:
             tankers[tanker.name] = updated(tanker, count=sum(ship.tanker == tanker.name for ship in ships))
-    cargoes = (
-        updated(c, tankers=(*c.tankers, *(twins[t] for t in c.tankers if t in twins)))
-        for c in scenario.cargoes
+    return updated(
+        _with_terms_shared(scenario, spare_types), tankers=tuple(tankers.values()), ships=tuple(ships)
     )
-    passages = [p.replace(tanker=twins[p.tanker]) for p in scenario.passages if p.tanker in twins]
-    terms = [row.replace(tanker=twins[row.tanker]) for row in scenario.call_terms if row.tanker in twins]
+
+
+def _with_terms_shared(scenario: Scenario, spare_types: dict[str, str]) -> Scenario:
+    """Each spare type gets the cargoes, passages and call terms of the type that it was split from."""
+    cargoes = (
+        updated(cargo, tankers=(*cargo.tankers, *(spare_types[t] for t in cargo.tankers if t in spare_types)))
+        for cargo in scenario.cargoes
+    )
+
+    def shared(rows: tuple[R, ...]) -> tuple[R, ...]:
+        return (
+            *rows,
+            *(
+                row.replace(tanker=spare_types[row.tanker])
+                for row in rows
+                if row.tanker and row.tanker in spare_types
+            ),
+        )
+
     return updated(
         scenario,
-        tankers=tuple(tankers.values()),
-        ships=tuple(ships),
         cargoes=tuple(cargoes),
-        passages=(*scenario.passages, *passages),
-        call_terms=(*scenario.call_terms, *terms),
+        passages=shared(scenario.passages),
+        call_terms=shared(scenario.call_terms),
     )
 
 
@@ -106,11 +121,8 @@ def _vessel(history: History, log: Log, tanker: Tanker, plan: Plan, notes: list[
     usual = {"available_h": tanker.available_h, "off_hire": tanker.off_hire, "bound_for": None}
     given = {key: value for key, value in fields.items() if value != usual.get(key, False)}
     given |= _start_and_zone(history, log, where) | _eta_ahead(log, to_h, has_called)
-    if (
-        given.get("start_at") == history.scenario.home(tanker)
-        and not where.done
-        and not history.scenario.ships
-    ):
+    is_at_home = given.get("start_at") == history.scenario.home(tanker)
+    if is_at_home and not where.done and not history.scenario.ships:
         del given["start_at"]
     return Vessel(name=old.name, tanker=old.tanker, **given, **_cargo(hold, tanker, to_h))
 

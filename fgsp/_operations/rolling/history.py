@@ -24,7 +24,7 @@ from fgsp._operations.rolling.calls_in_hand import (
 from fgsp._operations.rolling.tanks import Reading, Storage, TankKey, is_of, storages, with_true_stocks
 from fgsp._operations.tracking.logbook import Log, Span, Visit, done_by, idle_ships, logs_of
 from fgsp._operations.tracking.navigation import Navigator
-from fgsp._operations.tracking.stowage import Hold, Stowage, changed, fits, resized, total_m3
+from fgsp._operations.tracking.stowage import Hold, Stowage, changed, resized, total_m3
 
 _INSTANT_H = 1e-9  # stands for a transfer that takes no time
 _OUTTURN_SHARE = 0.01  # a discharge that is reported this near to all on board has emptied the ship
@@ -43,14 +43,16 @@ class Pumping(NamedTuple):
         return self.part.volume_m3 - done_by(self.spans, hour)
 
 
-class Ledger(NamedTuple):
-    """A ship's oil."""
+@dataclass
+class Ledger:
+    """A ship's oil, call by call."""
 
     hold: Hold  # once the calls begun are over
-    pumpings: list[Pumping]
-    written_off_m3: float  # what measured discharges fell short of the load; below 0 if they were over it
-    left_on_board: list[tuple[str, float]]  # the port and the volume, of discharges too short to write off
-    not_lifted: list[tuple[str, float]]  # the FPSO and the volume, of lifts that had too little room
+    pumpings: list[Pumping] = field(default_factory=list)
+    written_off_m3: float = 0.0  # what measured discharges fell short of the load; below 0 if they were over
+    # The place and the volume: of discharges too short to write off, and of lifts that had too little room.
+    left_on_board: list[tuple[str, float]] = field(default_factory=list)
+    not_lifted: list[tuple[str, float]] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -140,42 +142,49 @@ class History:
 
     def on_board(self, ship: str, hour: float) -> Hold:
         """Truly, at that hour, with a call in hand counted only as far as it has got."""
-        hold, pumpings, *_ = self.ledger_at(ship, hour)
-        for pumping in pumpings:
+        ledger = self.ledger_at(ship, hour)
+        hold = ledger.hold
+        for pumping in ledger.pumpings:
             sign = -1 if pumping.place in self.stowage.fpsos else 1
             hold = changed(hold, [resized(pumping.part, pumping.left_m3(hour))], sign)
         return hold
 
     def ledger_at(self, name: str, hour: float) -> Ledger:
         log = self.logs[name]
-        hold, written_off_m3 = log.vessel.on_board, 0.0
-        pumpings: list[Pumping] = []
-        left_on_board: list[tuple[str, float]] = []
-        not_lifted: list[tuple[str, float]] = []
+        ledger = Ledger(log.vessel.on_board)
         soundings = [s for s in self.soundings if s.target == name and (s.at_h or 0) <= hour]
         for visit in log.visits[: log.begun(hour)]:
             while soundings and (soundings[0].at_h or 0) <= visit.start_h:
-                hold = self._sounded(hold, soundings.pop(0))
-            place, moved = visit.call.place, self._moved(hold, visit)
-            if self.stowage.lifts(visit.call):
-                if left_on_board and not fits(log.tanker, changed(hold, [resized(moved[0], 1)], 1)):
-                    hold = (self.stowage.lifted(place, total_m3(hold), None),)  # loaded on top, and mixed
-                over_m3 = total_m3(hold) + visit.volume_m3 - log.tanker.capacity_m3
-                if not visit.measured and VOLUME_TOLERANCE_M3 < over_m3 < _MOST_CUT_SHARE * visit.volume_m3:
-                    moved = (resized(moved[0], visit.volume_m3 - over_m3),)
-                    not_lifted.append((place, over_m3))
-                hold = changed(hold, moved, 1)
-            else:
-                before_m3, hold = total_m3(hold), changed(hold, moved, -1)
-                if visit.measured:
-                    hold = changed(hold, _remains(hold, moved, visit), -1)
-                    written_off_m3 += before_m3 - total_m3(moved) - total_m3(hold)
-                    if hold and visit.empties:
-                        left_on_board.append((place, total_m3(hold)))
-            pumpings += [_pumping(visit, name, part) for part in moved]
+                ledger.hold = self._sounded(ledger.hold, soundings.pop(0))
+            enter = self._enter_lift if self.stowage.lifts(visit.call) else self._enter_discharge
+            enter(ledger, log, visit)
         for sounding in soundings:
-            hold = self._sounded(hold, sounding)
-        return Ledger(hold, pumpings, written_off_m3, left_on_board, not_lifted)
+            ledger.hold = self._sounded(ledger.hold, sounding)
+        return ledger
+
+    def _enter_lift(self, ledger: Ledger, log: Log, visit: Visit) -> None:
+        """Oil that a short discharge left on board is loaded on top of, and takes up room."""
+        fpso, [part] = visit.call.place, self._moved(ledger.hold, visit)
+        grades = {own.grade for own in (*ledger.hold, part)}
+        if ledger.left_on_board and len(grades) > log.tanker.segregations:
+            ledger.hold = (self.stowage.lifted(fpso, total_m3(ledger.hold), None),)
+        over_m3 = total_m3(ledger.hold) + part.volume_m3 - log.tanker.capacity_m3
+        if not visit.measured and VOLUME_TOLERANCE_M3 < over_m3 < _MOST_CUT_SHARE * part.volume_m3:
+            part = resized(part, part.volume_m3 - over_m3)
+            ledger.not_lifted.append((fpso, over_m3))
+        ledger.hold = changed(ledger.hold, [part], 1)
+        ledger.pumpings.append(_pumping(visit, log.vessel.name, part))
+
+    def _enter_discharge(self, ledger: Ledger, log: Log, visit: Visit) -> None:
+        moved = self._moved(ledger.hold, visit)
+        hold = changed(ledger.hold, moved, -1)
+        if visit.measured:
+            hold = changed(hold, _remains(hold, moved, visit), -1)
+            ledger.written_off_m3 += total_m3(ledger.hold) - total_m3(moved) - total_m3(hold)
+            if hold and visit.empties:
+                ledger.left_on_board.append((visit.call.place, total_m3(hold)))
+        ledger.hold = hold
+        ledger.pumpings += [_pumping(visit, log.vessel.name, part) for part in moved]
 
     def discharged(self, log: Log, index: int) -> Hold:
         """The kinds of oil that one of a ship's discharges moves."""

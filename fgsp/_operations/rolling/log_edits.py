@@ -8,6 +8,7 @@ from fgsp._model.base import HOURS_TOLERANCE, VOLUME_TOLERANCE_M3
 from fgsp._model.plan import Call, Content
 from fgsp._operations.revising.retiming import pumping_h
 from fgsp._operations.rolling.history import History, parts_meant
+from fgsp._operations.rolling.shifting import MINUTE_H
 from fgsp._operations.tracking.logbook import Log, Span, Visit, whereabouts
 from fgsp._operations.tracking.navigation import Fix, apart_nm, position_of
 from fgsp._operations.tracking.stowage import Hold, changed, contents_of, resized, total_m3
@@ -17,8 +18,7 @@ _SAME_CALL_H = 96  # a report further than this from the planned hour is of anot
 _LIKE_SHARE = 0.25  # a reported volume this near to a call's is likely to be of that call
 _UNLIKE_H = 6  # a call of another size counts as this much further from the reported hour
 _THERE_NM = 2  # a ship this near a place is at it
-_ROUNDING_H = 1 / 60  # a sheet gives hours to the minute
-_JUST_H = 2e-4  # before an hour, by more than rounding
+_JUST_BEFORE_H = 2 * HOURS_TOLERANCE  # so much before an hour counts as before it
 
 
 def reported_call(history: History, log: Log, actual: Actual) -> int | None:
@@ -57,7 +57,7 @@ def _may_repeat(history: History, log: Log, visit: Visit, actual: Actual) -> boo
     place = history.place_for(visit.call.place, log.vessel.name)
     end_h = actual.at_h + pumping_h(place, actual.volume_m3 or visit.volume_m3)
     overlap_h = min(end_h, visit.end_h) - max(actual.at_h, visit.start_h)
-    return overlap_h > _ROUNDING_H or abs(actual.at_h - visit.start_h) <= _ROUNDING_H
+    return overlap_h > MINUTE_H or abs(actual.at_h - visit.start_h) <= MINUTE_H
 
 
 def share_meant(history: History, log: Log, actual: Actual, index: int) -> tuple[Hold, Hold]:
@@ -89,7 +89,7 @@ def as_reported(history: History, visit: Visit, actual: Actual) -> Visit:
     if start_h == inf:
         start_h = call.start_h
     if actual.at_h is None:  # it is reported, so it has happened
-        start_h = min(start_h, history.to_h - _JUST_H)
+        start_h = min(start_h, history.to_h - _JUST_BEFORE_H)
     elif start_h - place.mooring_h >= history.to_h:  # it is still to come, and now planned so
         call = call.replace(start_h=start_h, volume_m3=volume_m3)
     moor_h = start_h - place.mooring_h
@@ -174,12 +174,15 @@ def with_pumping_ahead(history: History, log: Log, hour: float, more_m3: float) 
 def next_call(log: Log, actual: Actual, hour: float) -> int:
     """The call that a ship is still on its way to, if it has an ETA then."""
     done = log.begun(hour)
-    last, ahead = log.visits[done - 1] if done else None, log.visits[done : done + 1]
-    if last is None or last.reported:
+    if not done or (last := log.visits[done - 1]).reported:
         return done
+    # The plan has it at its last call already, but an ETA may be for that one: then it has yet to get there.
     if actual.place is None:
-        return done - (last.end_h > hour)
-    return done - (actual.place == last.call.place and not (ahead and ahead[0].call.place == actual.place))
+        is_for_last = last.end_h > hour
+    else:
+        calls_again = done < len(log.visits) and log.visits[done].call.place == actual.place
+        is_for_last = actual.place == last.call.place and not calls_again
+    return done - 1 if is_for_last else done
 
 
 def with_eta(history: History, log: Log, actual: Actual, hour: float, eta_h: float) -> Log:
@@ -246,7 +249,7 @@ def _sighted(history: History, log: Log, index: int, fix: Fix, hour: float) -> L
     log = knocked_on(history, _resailed(history, log, index, depart_h), index + 1)
     if lies_still:
         return log
-    under_way = replace(log.visits[index], depart_h=hour - _JUST_H)
+    under_way = replace(log.visits[index], depart_h=hour - _JUST_BEFORE_H)
     return replace(log, visits=(*log.visits[:index], under_way, *log.visits[index + 1 :]))
 
 

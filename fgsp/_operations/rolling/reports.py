@@ -4,27 +4,31 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from math import inf
 
-from fgsp._io.actuals import Actual, name_problems
+from fgsp._io.actuals import Actual
 from fgsp._model.base import HOURS_TOLERANCE, VOLUME_TOLERANCE_M3
 from fgsp._model.display import M3_PER_BBL, Display
 from fgsp._model.errors import InputError
-from fgsp._model.plan import Call, Plan
+from fgsp._model.plan import OutsideLift
+from fgsp._operations.revising.changes import outside_call
 from fgsp._operations.rolling import log_edits
 from fgsp._operations.rolling.differences import Difference, difference, tank_meant
 from fgsp._operations.rolling.history import History, Pumping, parts_meant
+from fgsp._operations.rolling.shifting import MINUTE_H
 from fgsp._operations.tracking.logbook import Log, Visit
 from fgsp._operations.tracking.navigation import position_of
 from fgsp._operations.tracking.stowage import changed, total_m3
 
 _ORDER = {"lift": 0, "discharge": 0, "position": 1, "eta": 2, "cargo": 3, "stock": 4}
 _GAUGE_SHARE = 0.02  # a tank that reads no more than this over its capacity is full
-_ROUNDING_H = 1 / 60
 
 
-def corrected(planned: History, plan: Plan, actuals: Iterable[Actual]) -> tuple[History, list[Difference]]:
-    """An actual that is as expected tells nothing, so the rest of a blank sheet never undoes a correction."""
+def corrected(planned: History, plan: object, actuals: Iterable[Actual]) -> tuple[History, list[Difference]]:
+    """The history with these reports applied, none of which may have `report_problems`.
+
+    One that is as expected tells nothing, so the rest of a blank sheet never undoes a correction.
+    """
     differing = []
-    for actual in _checked(planned, plan, actuals):
+    for actual in _distinct(planned, actuals):
         if difference(planned, actual):
             differing.append(actual)
         elif actual.kind in ("lift", "discharge") and actual.target in planned.logs:
@@ -50,32 +54,19 @@ def _named(actual: Actual) -> str:
     return f"Actuals, {actual.kind} of '{actual.target}'"
 
 
-def _checked(history: History, plan: Plan, actuals: Iterable[Actual]) -> list[Actual]:
-    checked: dict[object, Actual] = {}
-    problems = []
-    for given in actuals:
-        actual, wrong = _examined(history, plan, given)
+def _distinct(history: History, actuals: Iterable[Actual]) -> list[Actual]:
+    """Two rows may say the same in different words, as by a ship's name and by its cargo's."""
+    distinct: dict[object, Actual] = {}
+    for actual in (_explicit(history, given) for given in actuals):
         key = actual.kind, actual.target, actual.at_h, actual.place, actual.grade, actual.cargo
-        if checked.setdefault(key, actual) != actual:
-            wrong.append("it is given twice, with different figures. Keep one.")
-        problems += [f"{_named(actual)}: {message}" for message in wrong]
-    if problems:
-        raise InputError(*problems)
-    return list(checked.values())
+        if distinct.setdefault(key, actual) != actual:
+            raise InputError(f"{_named(actual)}: it is given twice, with different figures. Keep one.")
+    return list(distinct.values())
 
 
-def report_problems(history: History, plan: Plan, actual: Actual) -> list[str]:
-    """What is wrong with one report, taken alone."""
-    return _examined(history, plan, actual)[1]
-
-
-def _examined(history: History, plan: Plan, actual: Actual) -> tuple[Actual, list[str]]:
-    """The report with its names and defaults made explicit, and its problems."""
-    data = actual.model_dump(exclude_none=True)
-    if wrong := [f"{key}: {message}" for key, message in name_problems(history.scenario, plan, data)]:
-        return actual, wrong
-    actual = _explicit(history, Actual(**data))
-    return actual, list(_problems(history, actual))
+def report_problems(history: History, plan: object, actual: Actual) -> list[str]:
+    """What is wrong with one report, taken alone. Its names are known to be right."""
+    return list(_problems(history, _explicit(history, actual)))
 
 
 def _explicit(history: History, actual: Actual) -> Actual:
@@ -92,7 +83,7 @@ def _explicit(history: History, actual: Actual) -> Actual:
         carrier = None if actual.target in history.logs else _carrier(history, actual.target)
         return actual.replace(target=carrier, cargo=actual.target) if carrier else actual
     hour = _hour(history, actual)
-    return actual.replace(at_h=history.to_h if abs(hour - history.to_h) <= _ROUNDING_H else hour)
+    return actual.replace(at_h=history.to_h if abs(hour - history.to_h) <= MINUTE_H else hour)
 
 
 def _carrier(history: History, cargo: str) -> str | None:
@@ -115,11 +106,8 @@ def _problems(history: History, actual: Actual) -> Iterator[str]:
     else:
         most_m3 = log.tanker.capacity_m3 if log else inf
     if (volume_m3 := actual.volume_m3 or 0) > most_m3 * (1 + _GAUGE_SHARE):
-        hint = (
-            "It looks like barrels read as m³."
-            if volume_m3 * M3_PER_BBL <= most_m3 < volume_m3 / 2
-            else "Check it."
-        )
+        is_in_barrels = volume_m3 * M3_PER_BBL <= most_m3 < volume_m3 / 2
+        hint = "It looks like barrels read as m³." if is_in_barrels else "Check it."
         yield f"{display.amount(volume_m3)} is over its capacity, {display.amount(most_m3)}. {hint}"
     if actual.kind == "discharge" and not log:
         yield "no ship of the fleet carries it in the plan. If one did, give that ship as the target."
@@ -129,12 +117,8 @@ def _problems(history: History, actual: Actual) -> Iterator[str]:
     kinds = {tuple(position_of(place)) for place in history.scenario.places}
     if (position := position_of(actual)) and tuple(position) not in kinds:
         yield f"no place has {' and '.join(position)}. Give the position as theirs are given, or an ETA."
-    if (
-        actual.kind == "eta"
-        and log
-        and not actual.place
-        and log_edits.next_call(log, actual, hour) == len(log.visits)
-    ):
+    is_bare_eta = actual.kind == "eta" and not actual.place
+    if log and is_bare_eta and log_edits.next_call(log, actual, hour) == len(log.visits):
         yield "the plan has no further call for it. Give the place."
 
 
@@ -193,17 +177,9 @@ def _taken_over(history: History, actual: Actual) -> History:
 
 def _with_outside_lift(history: History, actual: Actual) -> History:
     cargo = history.stowage.cargoes[actual.target]
-    call = Call(
-        place=cargo.fpso,
-        depart_h=0,
-        knots=0,
-        start_h=cargo.from_h,
-        volume_m3=cargo.volume_m3,
-        cargo=cargo.name,
-    )
-    visit = log_edits.as_reported(
-        history, history.outside.get(cargo.name, Visit(call, call.volume_m3)), actual
-    )
+    lift = OutsideLift(cargo=cargo.name, start_h=cargo.from_h, volume_m3=cargo.volume_m3)
+    planned = history.outside.get(cargo.name) or Visit(outside_call(history.scenario, lift), lift.volume_m3)
+    visit = log_edits.as_reported(history, planned, actual)
     return replace(history, outside={**history.outside, cargo.name: visit})
 
 
@@ -234,17 +210,18 @@ def _with_sounding(history: History, actual: Actual, hour: float) -> History:
 
 def _last_call(history: History, sounding: Actual, hour: float) -> list[tuple[Pumping, bool]]:
     """What the ship's last call moves, each part with whether the sounding takes it in."""
-    hold, pumpings, *_ = history.ledger_at(sounding.target, hour)
-    last = [p for p in pumpings if p.spans[0].from_h == pumpings[-1].spans[0].from_h]
-    meant = parts_meant(changed(hold, (pumping.part for pumping in last), 1), sounding)
+    ledger = history.ledger_at(sounding.target, hour)
+    last = [p for p in ledger.pumpings if p.spans[0].from_h == ledger.pumpings[-1].spans[0].from_h]
+    meant = parts_meant(changed(ledger.hold, (pumping.part for pumping in last), 1), sounding)
     kinds = {(part.grade, part.cargo) for part in meant}
     return [(pumping, (pumping.part.grade, pumping.part.cargo) in kinds) for pumping in last]
 
 
 def _impossible(history: History) -> Iterator[str]:
     display = Display.of(history.scenario)
-    for name, (hold, *_) in history.ledgers.items():
-        tanker, grades = history.logs[name].tanker, {part.grade for part in hold}
+    for name, ledger in history.ledgers.items():
+        tanker, hold = history.logs[name].tanker, ledger.hold
+        grades = {part.grade for part in hold}
         if total_m3(hold) > tanker.capacity_m3 + VOLUME_TOLERANCE_M3:
             volumes = (
                 f"{display.amount(total_m3(hold))} on board, and holds {display.amount(tanker.capacity_m3)}"

@@ -12,6 +12,7 @@ from fgsp._model.base import Record
 
 R = TypeVar("R", bound=Record)
 M3_DIGITS = 3
+MINUTE_H = 1 / 60  # a sheet gives hours to the minute
 SECOND_H = 1.5 / 3600  # with room for rounding
 _NOISE_S = 1e-4
 

@@ -15,7 +15,7 @@ from fgsp._operations.replanning.replan import Replan
 from fgsp._operations.revising.causes import FirmChange
 from fgsp._operations.revising.changes import Change
 from fgsp._operations.revising.revision import FreeSolve
-from fgsp._reporting import words
+from fgsp._reporting import verdicts, words
 from fgsp._reporting.json_output import TOTALS, picked
 from fgsp._reporting.tables import operations as tables
 from fgsp._reporting.terminal import audit as audit_view
@@ -112,3 +112,5 @@ def show_ending(console: Console, display: Display, plan: Plan, outcome: Audit) 
     told = violation_notes(outcome)  # by the verdict
     plan_view.show_notes(console, [note for note in plan.notes if note not in told])
     plan_view.show_verdict(console, display, outcome)
+    if not outcome.valid and (causes := verdicts.loss_causes(outcome)):  # a valid plan's verdict has them
+        show_text(console, causes)
