@@ -90,7 +90,6 @@ class Nomination:
     laycan: Window
     fleets: frozenset[int]
     outside_cost: int | None = None  # none: no outside ship may lift it
-    missed_cost: int | None = None  # none: it may not be missed
 
 
 @dataclass(frozen=True)
@@ -107,9 +106,10 @@ class Leg(NamedTuple):
     laden: bool = True  # whether the ship may carry cargo at this cost
 
 
-class CallPrices(NamedTuple):
-    pumping: Ratio  # for each unit moved
-    repeat: int = 0  # of a second call straight after the first
+class CallTerms(NamedTuple):
+    pumping: Ratio  # the price of each unit moved
+    repeat: int  # the price of a second call straight after the first
+    most_load: int  # on board, on arrival and on leaving
 
 
 @dataclass(frozen=True)
@@ -120,7 +120,7 @@ class Fleet:
     capacity: int
     available: int
     legs: Mapping[tuple[int, int], tuple[Leg, ...]]  # by origin and destination
-    prices: tuple[CallPrices, ...]  # by place
+    terms: tuple[CallTerms, ...]  # by place
     on_board: Mapping[int, Span]  # by lot
     must_sail: bool = False  # every one of them
     under_way: bool = False  # the first voyage runs from `available`
@@ -131,22 +131,6 @@ class Fleet:
     pause_price: Ratio = NOTHING  # between repeated calls
     voyage_cost: int = 0
     overtime: Window | None = None  # for the end of a ship's last call
-
-
-@dataclass(frozen=True)
-class Slot:
-    """Room for a call. Those at a place with tanks start in the order in which they are listed."""
-
-    place: int
-    starts: Span
-    lots: frozenset[int]  # that may be on board or moved
-    fleets: frozenset[int]  # none: it is for an outside ship
-    kept: bool = False  # the call must be made
-    speed: int | None = None  # none: any
-    volumes: Span | None = None  # likewise
-    hint: tuple[int, int] | None = None  # a start and a volume to try first
-    previous: int | None = None  # the slot that its ship must come from
-    final: bool = False  # its ship's last
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
-from cpsat_models.schedule.data import START, Call, Leg, Problem, Schedule, Slot
+from cpsat_models.schedule.data import START, Call, Leg, Problem, Schedule
 from cpsat_models.schedule.objective import Expr, Objective, total
 from cpsat_models.schedule.places import PlaceRules
 from cpsat_models.schedule.ships import ShipRules
@@ -72,9 +72,9 @@ def _totals(model: cp_model.CpModel, problem: Problem, vs: Variables, costs: Obj
     volumes: dict[tuple[int, int], list[Expr]] = defaultdict(list)
     for call in vs.calls:
         for (fleet, origin, leg), chosen in call.legs.items():
-            counts[fleet, origin, call.slot.place, leg].append(chosen)
+            counts[fleet, origin, call.at, leg].append(chosen)
         for fleet, volume in call.by_fleet.items():
-            volumes[fleet, call.slot.place].append(volume)
+            volumes[fleet, call.at].append(volume)
     return Totals(
         model,
         problem,
@@ -84,17 +84,16 @@ def _totals(model: cp_model.CpModel, problem: Problem, vs: Variables, costs: Obj
     )
 
 
-def _parameters(problem: Problem, slots: list[Slot], seed: int) -> dict[str, Any]:
-    """With no cost to beat, the linear relaxation slows a repair; for a whole schedule, seeds take turns."""
-    partial = any(slot.kept for slot in slots)
-    without_lp = problem.most_cost is None and (partial or seed % 2)
-    light = partial or problem.most_cost is None
-    return _PARAMETERS | (_LIGHT_PRESOLVE if light else {}) | (_WITHOUT_LP if without_lp else {})
+def _parameters(problem: Problem, seed: int) -> dict[str, Any]:
+    """With no cost to beat, every other seed does without the linear relaxation."""
+    if problem.most_cost is not None:
+        return _PARAMETERS
+    return _PARAMETERS | _LIGHT_PRESOLVE | (_WITHOUT_LP if seed % 2 else {})
 
 
 def solve_schedule(
     problem: Problem,
-    slots: list[Slot],
+    slots: list[int],
     limits: Limits,
     on_schedule: Callable[[Schedule], bool],
     *,
@@ -117,7 +116,7 @@ def solve_schedule(
         model.minimize(cost)
     try:
         verdict, solver = search(
-            model, limits, _Listener(vs, on_schedule), **_parameters(problem, slots, limits.seed)
+            model, limits, _Listener(vs, on_schedule), **_parameters(problem, limits.seed)
         )
     except NumbersTooLarge:
         return Outcome("unknown")

@@ -1,7 +1,7 @@
 """The rules of places and cargoes: when calls may be, berths, sizes of lift, laycans and deliveries."""
 
 from collections import defaultdict
-from itertools import groupby, pairwise
+from itertools import pairwise
 
 from ortools.sat.python import cp_model
 
@@ -19,11 +19,8 @@ class PlaceRules:
     def add_all(self) -> None:
         for number, calls in self._vs.at.items():
             place = self._problem.places[number]
-            alike = (list(group) for _, group in groupby(calls, lambda call: call.slot))
-            queues = [calls] if place.tanks else list(alike)
-            for queue in queues:
-                self._order(queue)
-            self._berths(place, queues, {call: self._stay(place, call) for call in calls})
+            self._order(calls)
+            self._berths(place, {call: self._stay(place, call) for call in calls})
             for call in calls:
                 self._start_times(place, call)
                 if place.lifts:
@@ -33,16 +30,15 @@ class PlaceRules:
         self._each_cargo_once()
 
     def _order(self, calls: list[CallVars]) -> None:
-        """An unused slot has the start of the one before. Of slots that are alike, the first are used."""
+        """An unused slot has the start of the one before. The first slots are used."""
         self._model.add(calls[0].start == 0).only_enforce_if(~calls[0].present)
         for first, second in pairwise(calls):
             self._model.add(second.start >= first.start)
             self._model.add(second.start == first.start).only_enforce_if(~second.present)
-            if first.slot == second.slot:
-                self._model.add_implication(second.present, first.present)
+            self._model.add_implication(second.present, first.present)
 
     def _start_times(self, place: Place, call: CallVars) -> None:
-        allowed = cp_model.Domain(max(place.starts[0], call.slot.starts[0]), call.last_start)
+        allowed = cp_model.Domain(*place.starts)
         if place.windows is not None:
             windows = [[opens + place.mooring, closes + place.mooring] for opens, closes in place.windows]
             allowed = allowed.intersection_with(cp_model.Domain.from_intervals(windows))
@@ -52,12 +48,11 @@ class PlaceRules:
         shut = cp_model.Domain.from_intervals([span for span in closed if span[0] <= span[1]])
         allowed = allowed.intersection_with(shut.complement())
         self._model.add_linear_expression_in_domain(call.start, allowed).only_enforce_if(call.present)
-        if call.slot == self._vs.at[call.slot.place][0].slot:
-            self._model.add_linear_expression_in_domain(call.start, allowed.union_with(cp_model.Domain(0, 0)))
+        self._model.add_linear_expression_in_domain(call.start, allowed.union_with(cp_model.Domain(0, 0)))
 
     def _stay(self, place: Place, call: CallVars) -> Expr:
         """Keeps clear of closures. Returns when the slot's first call ends, at the least."""
-        model, leave, first = self._model, call.end, call.slot.starts[0] - place.mooring
+        model, leave, first = self._model, call.end, place.starts[0] - place.mooring
         closed = [span for span in place.closed if span[1] > first]
         if self._problem.merge_repeats:
             leave = model.new_int_var(0, self._problem.latest + call.longest, "")
@@ -68,7 +63,7 @@ class PlaceRules:
         keep_clear(model, call.start - place.mooring, leave, closed, [call.present])
         return leave
 
-    def _berths(self, place: Place, queues: list[list[CallVars]], leaves: dict[CallVars, Expr]) -> None:
+    def _berths(self, place: Place, leaves: dict[CallVars, Expr]) -> None:
         model, play = self._model, self._problem.time_play
         if place.berths is None or place.berths >= len(leaves):
             return
@@ -85,7 +80,7 @@ class PlaceRules:
             model.add_cumulative(stays, [1] * len(stays), place.berths)
             return
         model.add_no_overlap(stays)
-        for first, second in (pair for queue in queues for pair in pairwise(queue)):
+        for first, second in pairwise(leaves):
             moor = second.start - place.mooring
             model.add(moor >= leaves[first] - play).only_enforce_if(first.present, second.present)
 
@@ -145,6 +140,4 @@ class PlaceRules:
     def _each_cargo_once(self) -> None:
         for number, lot in enumerate(self._problem.lots):
             if lot.nomination:
-                missed = self._model.new_int_var(0, lot.nomination.missed_cost is not None, "")
-                self._model.add(total(self._lifts[number]) + missed == 1)
-                self._costs.pay(missed, lot.nomination.missed_cost or 0)
+                self._model.add(total(self._lifts[number]) == 1)

@@ -59,15 +59,13 @@ class ShipRules:
             by_fleet[fleet].append(chosen)
             self._costs.pay(chosen, leg.cost)
         for source, arc in arcs.items():
-            by_origin[START if source == START else self._vs.calls[source].slot.place].append(-arc)
+            by_origin[START if source == START else self._vs.calls[source].at].append(-arc)
         for balance in by_origin.values():
             model.add(total(balance) == 0)
         for fleet, chosen in call.fleet.items():
             model.add(total(by_fleet[fleet]) == chosen)
         model.add(total(call.fleet.values()) == call.sailed)
         model.add(call.sailed + call.outside == call.present)
-        if call.slot.kept:
-            model.add((call.sailed if call.slot.fleets else call.outside) == 1)
 
     def _first_call(self, call: CallVars, arc: Expr) -> None:
         for (number, origin, leg), chosen in call.legs.items():
@@ -88,7 +86,7 @@ class ShipRules:
         model = self._model
         model.add(call.begin == last.release).only_enforce_if(arc)
         # Redundant, but it rules out an arc before its fleet and speed are known.
-        quickest = min((leg.time for _, origin, leg in call.legs if origin == last.slot.place), default=0)
+        quickest = min((leg.time for _, origin, leg in call.legs if origin == last.at), default=0)
         model.add(call.start >= last.end + quickest).only_enforce_if(arc)
         for lot in {*call.before, *last.after}:
             model.add(call.before.get(lot, 0) == last.after.get(lot, 0)).only_enforce_if(arc)
@@ -145,11 +143,10 @@ class ShipRules:
             fleet, volume = fleets[number], call.by_fleet[number]
             model.add(volume <= fleet.capacity * chosen)
             model.add(volume >= fleet.least_transfer * chosen)
-            self._costs.charge(volume, fleet.prices[call.slot.place].pumping)
-        room = total(fleets[fleet].capacity * chosen for fleet, chosen in call.fleet.items())
-        laden_room = total(
-            fleets[fleet].capacity * on for (fleet, _, leg), on in call.legs.items() if leg.laden
-        )
+            self._costs.charge(volume, fleet.terms[call.at].pumping)
+        most = {fleet: fleets[fleet].terms[call.at].most_load for fleet in call.fleet}
+        room = total(most[fleet] * chosen for fleet, chosen in call.fleet.items())
+        laden_room = total(most[fleet] * chosen for (fleet, _, leg), chosen in call.legs.items() if leg.laden)
         model.add(total(call.after.values()) <= room)
         model.add(total(call.before.values()) <= laden_room)
 
@@ -188,7 +185,7 @@ class ShipRules:
         if problem.merge_repeats:
             model.add_implication(call.repeated, call.sailed)
             fleets = {number: problem.fleets[number] for number in call.fleet}
-            prices = {number: Ratio(fleet.prices[call.slot.place].repeat) for number, fleet in fleets.items()}
+            prices = {number: Ratio(fleet.terms[call.at].repeat) for number, fleet in fleets.items()}
             self._charge_by_fleet(call, call.repeated, prices, 1)
             prices = {number: fleet.pause_price for number, fleet in fleets.items()}
             self._charge_by_fleet(call, pause - place.play - 2, prices, problem.latest + call.longest)

@@ -92,7 +92,7 @@ class Totals:
             # A port may take a grade for which it has no tank, in any amount.
             if all(any(lot in tank.lots for tank in place.tanks) for lot in place.lots):
                 model.add(volume <= sum(tank.supply for tank in place.tanks))
-        owed = sum(n.volume[0] for n in nominations if n.outside_cost is None and n.missed_cost is None)
+        owed = sum(n.volume[0] for n in nominations if n.outside_cost is None)
         need = max(owed, sum(tank.need for tank in place.tanks if not tank.loss_price) - outside)
         model.add(volume >= need)
         if place.must_call and not outside:
@@ -115,7 +115,7 @@ def most_calls(problem: Problem, too_many: int, limits: Limits) -> list[int] | N
             for leg in legs if origin != to else ():
                 counts[number, origin, to, leg] = model.new_int_var(0, MOST_LEGS, "")
                 costs.pay(counts[number, origin, to, leg], leg.cost + fleet.voyage_cost * (origin == START))
-        for at, prices in enumerate(fleet.prices):
+        for at, prices in enumerate(fleet.terms):
             volumes[number, at] = model.new_int_var(0, problem.oil, "")
             costs.charge(volumes[number, at], prices.pumping)
     totals = Totals(model, problem, costs, counts, volumes)

@@ -90,6 +90,7 @@ class Plan(Result, Record):
     stopped: Stopped | None = None
     margin_h: float | None = None  # the safety margin asked for
     margin_cost: float | None = None  # over the cheapest plan found without it
+    preferences_cost: float | None = None  # likewise, of the preferences and the margin together
     notes: tuple[str, ...] = ()  # in a planner's words, such as why there is no valid plan
     losses: tuple[Loss, ...] = ()
     disturbances: tuple[Disturbance, ...] = ()  # those it was replanned under; every replay applies them

@@ -8,7 +8,10 @@ from dataclasses import replace
 from functools import partial
 
 from fgsp._auditing.outcome import Audit
-from fgsp._auditing.ranking import Rank, rank
+from fgsp._auditing.preference_notes import preference_notes
+from fgsp._auditing.preferences import has_preferences
+from fgsp._auditing.ranking import Rank, harm, rank
+from fgsp._auditing.schemes import refuse_paid_burning
 from fgsp._model.errors import InputError
 from fgsp._model.plan import OPTIMAL_GAP, Loss, Plan, Status
 from fgsp._model.scenario import Scenario
@@ -17,12 +20,13 @@ from fgsp._solvers.common.libraries import check_libraries
 from fgsp._solvers.common.recent_audits import audit
 from fgsp._solvers.common.run import Found, Pricing, Progress, Run, Settings
 from fgsp._solvers.common.signals import abandonable, interruptible
+from fgsp._solvers.continuous.parameters import SHARES
 
-# With a safety margin, this share of the time goes to the plan without one, which prices it.
-_UNMARGINED_SHARE = 0.35
 _MOST_NOTES = 12
-# A margin's price is shown if the two searches' noise is under this share of it, or of the cost.
-_NOISE_OF_PRICE, _NOISE_OF_COST = 0.3, 0.003
+# The price of preferences is shown if the two searches' noise is under either share.
+_NOISE_OF_PRICE = 0.3
+_NOISE_OF_COST = 0.003
+_NO_PREFERENCES = {"keep_nominal": False, "buffer_h": 0, "max_laden_wait_h": None}
 _FALSE_BOUND = (
     "The lower bound was above this valid plan's cost, and is withheld. Please report this as a bug."
 )
@@ -57,33 +61,50 @@ def solve(
     check_settings(settings, time_limit_s)
     with interruptible() as interrupt:
         run = Run(time_limit_s, interrupt, on_progress, cancel)
-        check_job_size(scenario)
-        check_libraries()
-        if not (margin_h and price_margin):
-            return _solve(scenario, settings, run, start_from)[0].replace(margin_h=margin_h or None)
-        first = run.part(time_limit_s * _UNMARGINED_SHARE)
-        cheapest, noise = _solve(scenario, replace(settings, margin_h=0), first, start_from)
-        if cheapest.status == "infeasible":
-            return cheapest
-        if run.is_interrupted():
-            return cheapest.replace(
-                notes=("The search was stopped before it applied the margin.", *cheapest.notes)
-            )
-        # Of the two plans to start from, the given one must not be lost.
-        start = (
-            min(cheapest, start_from, key=lambda plan: _judge(scenario, margin_h, plan)[1])
-            if start_from
-            else cheapest
-        )
-        plan, more_noise = _solve(scenario, settings, run, start)
-        return _priced(plan, cheapest, margin_h, noise + more_noise)
+        check_solvable(scenario)
+        has_any = bool(margin_h) or has_preferences(scenario)
+        # Only the cheapest plan shows which losses and delays are no fault of the preferences.
+        if has_any and (price_margin or _prices_harm(scenario)):
+            return _solve_twice(scenario, settings, run, start_from, price_margin)
+        return _solve(scenario, settings, run, start_from, math.inf)[0].replace(margin_h=margin_h or None)
+
+
+def _solve_twice(scenario: Scenario, settings: Settings, run: Run, start: Plan | None, priced: bool) -> Plan:
+    """Without the margin and the preferences, and then with them."""
+    plain, margin_h = scenario.model_copy(update=_NO_PREFERENCES), settings.margin_h
+    first = run.part(run.time_limit_s * SHARES.without_preferences)
+    cheapest, noise = _solve(plain, replace(settings, margin_h=0), first, start, math.inf)
+    if cheapest.status == "infeasible":
+        return cheapest
+    if run.is_interrupted():
+        note = f"The search was stopped before it applied {_asked(scenario, margin_h)}."
+        return cheapest.replace(notes=(note, *cheapest.notes))
+    tolerated = harm(audit(plain, cheapest)) if cheapest.is_valid else math.inf
+    # Under a work limit the second search must not depend on how far the first one got.
+    starts = [plan for plan in (start, cheapest if settings.work_limit is None else None) if plan]
+    start = min(starts, key=lambda plan: _judge(scenario, margin_h, tolerated, plan)[1], default=None)
+    plan, more_noise = _solve(scenario, settings, run, start, tolerated)
+    return _priced(scenario, plan.replace(margin_h=margin_h or None), cheapest, noise + more_noise, priced)
+
+
+def _prices_harm(scenario: Scenario) -> bool:
+    from fgsp._solvers.continuous.instance import Instance
+
+    return scenario.rules == "continuous" and Instance(scenario).prices_harm
+
+
+def check_solvable(scenario: Scenario) -> None:
+    check_job_size(scenario)
+    refuse_paid_burning(scenario)
+    check_libraries()
 
 
 def dispatch(scenario: Scenario) -> Plan:
     """The plan of a dispatcher who sends the next free ship to the FPSO nearest tank-top."""
+    from fgsp._solvers.continuous.instance import Instance
     from fgsp._solvers.continuous.solver import dispatch_continuous
 
-    return _audited(scenario, dispatch_continuous(scenario))
+    return _audited(scenario, dispatch_continuous(Instance(scenario)))
 
 
 def default_workers() -> int:
@@ -119,28 +140,39 @@ def grade_plan(plan: Plan, cost: float, lower_bound: float | None) -> Plan:
     return plan.replace(status=status, cost=cost, lower_bound=lower_bound, gap=gap, variable_gap=variable_gap)
 
 
-def _solve(scenario: Scenario, settings: Settings, run: Run, start_from: Plan | None) -> tuple[Plan, float]:
+def _solve(
+    scenario: Scenario, settings: Settings, run: Run, start_from: Plan | None, tolerated_harm: float
+) -> tuple[Plan, float]:
     """The plan, and the noise of the search."""
-    judge = partial(_judge, scenario, settings.margin_h)
+    judge = partial(_judge, scenario, settings.margin_h, tolerated_harm)
     if scenario.rules == "single-visit":
         from fgsp._solvers.single_visit.solver import solve_single_visit
 
         found = solve_single_visit(scenario, settings, run, start_from, judge)
     else:
+        from fgsp._solvers.continuous.instance import Instance
         from fgsp._solvers.continuous.solver import solve_continuous
 
-        found = solve_continuous(scenario, settings, run, start_from, judge)
+        instance = Instance(scenario)
+        preferences = replace(instance.preferences(settings.margin_h), tolerated_harm=tolerated_harm)
+        found = solve_continuous(instance, preferences, settings, run, judge, start_from)
     run.report(phase="auditing", compiling=False)
     plan = _audited(scenario, found, settings.margin_h)
-    return plan.replace(stopped="interrupted") if run.is_interrupted() else plan, found.noise
+    if run.is_interrupted():
+        return plan.replace(stopped="interrupted"), found.noise
+    if plan.is_valid:
+        run.report(cost=plan.cost, plan=plan)
+        plan = plan.replace(notes=(*plan.notes, *preference_notes(scenario, plan, audit(scenario, plan))))
+    return plan, found.noise
 
 
-def _judge(scenario: Scenario, margin_h: float, plan: Plan) -> tuple[Plan, Rank]:
+def _judge(scenario: Scenario, margin_h: float, tolerated_harm: float, plan: Plan) -> tuple[Plan, Rank]:
     try:
         plan, outcome = declare_losses(scenario, Plan(ships=plan.ships, outside_lifts=plan.outside_lifts))
     except InputError:  # a plan to start from may be for other ships or places
-        return Plan(ships=()), Rank(10**9, 0, 0, 0, 0, 0)
-    return plan.replace(status="feasible" if outcome.valid else "unknown"), rank(scenario, outcome, margin_h)
+        return Plan(ships=()), Rank(broken_rules=10**9)
+    ranked = rank(scenario, outcome, margin_h, tolerated_harm=tolerated_harm)
+    return plan.replace(status="feasible" if outcome.valid else "unknown"), ranked
 
 
 def _audited(scenario: Scenario, found: Found, margin_h: float = 0) -> Plan:
@@ -199,19 +231,33 @@ def violation_notes(outcome: Audit) -> list[str]:
     return messages[:_MOST_NOTES] + [f"And {more} more, which the audit lists."] * (more > 0)
 
 
-def _priced(plan: Plan, cheapest: Plan, margin_h: float, noise: float) -> Plan:
-    """`plan` with what its margin costs; the cheapest plan if the margin left no valid one."""
+def _asked(scenario: Scenario, margin_h: float) -> str:
+    names = [f"the margin of {margin_h:g} h"] * bool(margin_h) + ["the preferences"] * has_preferences(
+        scenario
+    )
+    return " and ".join(names)
+
+
+def _priced(scenario: Scenario, plan: Plan, cheapest: Plan, noise: float, shows_price: bool) -> Plan:
+    """`plan` with what its margin and preferences cost; the cheapest plan if they left no valid one."""
+    asked = _asked(scenario, plan.margin_h or 0)
     if not cheapest.is_valid or cheapest.cost is None:
-        return plan.replace(margin_h=margin_h)
+        return plan
     if not plan.is_valid or plan.cost is None:
-        note = f"No plan with a margin of {margin_h:g} h was found; this is the cheapest without one."
+        note = f"No plan with {asked} was found; this is the cheapest without."
         return cheapest.replace(notes=(note, *cheapest.notes), stopped=plan.stopped)
     bounds = [bound for bound in (plan.lower_bound, cheapest.lower_bound) if bound is not None]
     price, variable = max(0.0, plan.cost - cheapest.cost), plan.cost - (plan.sunk_cost or 0)
-    plan = grade_plan(plan.replace(margin_h=margin_h), plan.cost, max(bounds, default=None))
-    if noise <= max(_NOISE_OF_PRICE * price, _NOISE_OF_COST * variable):
+    plan = grade_plan(plan, plan.cost, max(bounds, default=None))
+    if not shows_price:
+        return plan
+    is_sure = noise <= max(_NOISE_OF_PRICE * price, _NOISE_OF_COST * variable)
+    if has_preferences(scenario):
+        share = f"{price / cheapest.cost:.1%}" if cheapest.cost else "all"
+        note = f"Keeping {asked} costs {price:,.0f} ({share}) over the cheapest plan found without them"
+        note += "." if is_sure else ", roughly: the search was still improving."
+        return plan.replace(preferences_cost=price, notes=(*plan.notes, note))
+    if is_sure:
         return plan.replace(margin_cost=price)
-    note = (
-        f"The margin of {margin_h:g} h has no price shown: the search was still improving. Allow more time."
-    )
+    note = f"{asked.capitalize()} has no price shown: the search was still improving. Allow more time."
     return plan.replace(notes=(*plan.notes, note))

@@ -135,12 +135,13 @@ def _obstacles(scenario: "Scenario") -> tuple[list[str], list[str]]:
     """Why it is too large to solve, or else why no plan can be valid."""
     from fgsp._solvers.common.job_size import check_job_size
     from fgsp._solvers.continuous.diagnosis.checks import infeasibility_reasons
+    from fgsp._solvers.continuous.instance import Instance
 
     try:
         check_job_size(scenario)
     except InputError as error:
         return list(error.problems), []
-    return [], infeasibility_reasons(scenario)
+    return [], infeasibility_reasons(Instance(scenario)) if scenario.rules == "continuous" else []
 
 
 @commands.command()

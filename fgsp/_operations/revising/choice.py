@@ -1,28 +1,30 @@
 """Auditing candidates for a new plan, and choosing among them."""
 
 from dataclasses import dataclass
-from math import exp
+from functools import cached_property
+from math import inf
 from typing import TypeVar
 
 from fgsp._auditing.outcome import Audit, CallOutcome, OutsideLiftOutcome
-from fgsp._auditing.ranking import rank
+from fgsp._auditing.preference_notes import preference_notes
+from fgsp._auditing.ranking import Rank, harm, rank
 from fgsp._auditing.replay import audit
 from fgsp._model.base import HOURS_TOLERANCE, VOLUME_TOLERANCE_M3
 from fgsp._model.display import Display
 from fgsp._model.plan import Call, Content, OutsideLift, Plan, Stopped
 from fgsp._model.scenario import Scenario
-from fgsp._operations.revising.changes import NOTICEABLE_H, Change, changes_between
+from fgsp._operations.revising.changes import NOTICEABLE_H, Change, changes_between, firm_changes
 from fgsp._operations.revising.kept import Breach, Kept, breaches
 from fgsp._operations.revising.outlook import is_never
 from fgsp._solvers import driver
 from fgsp._solvers.common.run import Settings
+from fgsp._solvers.continuous.instance import changes as prices
 
 R = TypeVar("R", Call, OutsideLift)
 
-# The price of changing a call, as a share of a typical voyage's cost.
-_PRICES = {"added or dropped": 0.2, "ship": 0.04, "place": 0.03, "volume": 0.01, "speed": 0.002, "day": 0.02}
-_SOON_H, _SOON_WEIGHT = 72, 2  # a change now costs that much again, fading over those hours
-_SMALL_SAVING = 0.25  # likewise a share: a plan that holds, and costs no more than this extra, is left alone
+_SMALL_SAVING = (
+    0.25  # of a voyage's cost: a plan that holds, and costs no more than this extra, is left alone
+)
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class Candidate:
     outcome: Audit
     changes: tuple[Change, ...]
     breaches: tuple[Breach, ...]
+    firm_calls: int = 0  # changed by more than the firm period allows
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,35 @@ class Judge:
     def audited(self, plan: Plan) -> Candidate:
         plan, outcome = settled(self.scenario, plan)
         changes = changes_between(self.scenario, self.old, plan, self.now_h - HOURS_TOLERANCE)
-        return Candidate(plan, outcome, changes, tuple(breaches(self.scenario, self.old, plan, self.kept)))
+        lost = tuple(breaches(self.scenario, self.old, plan, self.kept))
+        firm = firm_changes(self.scenario, self.old, plan, self.now_h) if self.kept.lift_weight else ()
+        return Candidate(plan, outcome, changes, lost, len(firm))
+
+    @cached_property
+    def voyage_cost(self) -> float:
+        """A typical one's, which sets the price of changes."""
+        outcome = audit(self.scenario, self.old)
+        voyages = {(call.ship, call.voyage) for call in outcome.calls}
+        return max(0.0, outcome.costs.variable - harm(outcome) - outcome.costs.outside) / max(len(voyages), 1)
+
+    @property
+    def forgiven_h(self) -> float:
+        return prices.FORGIVEN_H if self.scenario.firm_h and self.kept.lift_weight else NOTICEABLE_H
+
+    def rank(self, candidate: Candidate, tolerated_harm: float = inf) -> Rank:
+        ranked = rank(
+            self.scenario,
+            candidate.outcome,
+            self.margin_h,
+            tolerated_harm=tolerated_harm,
+            forgiven_h=self.forgiven_h,
+            from_h=self.now_h,
+        )
+        return ranked._replace(
+            lost_edits=sum(len(breach.fields) for breach in candidate.breaches),
+            firm_calls=candidate.firm_calls,
+            cost=ranked.cost + self.voyage_cost * sum(map(self._price, candidate.changes)),
+        )
 
     def short_of_margin_h(self, outcome: Audit) -> float:
         """Of the lift still to come that falls shortest."""
@@ -55,39 +86,38 @@ class Judge:
 
     def holds(self, candidate: Candidate, planned_cost: float) -> bool:
         """Whether it is so good that no search is called for."""
-        outcome = candidate.outcome
-        is_sound = outcome.valid and not candidate.breaches and not self.short_of_margin_h(outcome)
-        return is_sound and outcome.cost <= planned_cost + _SMALL_SAVING * _voyage_cost(outcome)
+        outcome, ranked = candidate.outcome, self.rank(candidate)._replace(firm_calls=0)
+        is_sound = outcome.valid and not candidate.breaches and ranked.keeps_preferences
+        return is_sound and outcome.cost <= planned_cost + _SMALL_SAVING * self.voyage_cost
 
     def best(self, candidates: list[Candidate]) -> Candidate:
-        """By the ranking of plans, with what must be kept put high and a price on every change."""
-        voyage_cost = _voyage_cost(candidates[0].outcome)
+        """Oil is lost, or a cargo late, only as far as in the cheapest of them. The first changes least."""
+        sound = [one.outcome for one in candidates if one.outcome.valid and not one.breaches]
+        tolerated = harm(min(sound, key=lambda outcome: outcome.cost)) if sound else inf
+        first = self.rank(candidates[0])
 
-        def key(candidate: Candidate) -> tuple[float, ...]:
-            ranked = rank(self.scenario, candidate.outcome, self.margin_h)
-            broken, *rest = ranked._replace(
-                margin_short_h=ranked.margin_short_h if self.short_of_margin_h(candidate.outcome) else 0,
-                cost=ranked.cost + voyage_cost * sum(map(self._price, candidate.changes)),
-            )
-            return broken, sum(len(breach.fields) for breach in candidate.breaches), *rest
+        def key(candidate: Candidate) -> Rank:
+            ranked = self.rank(candidate, tolerated)
+            for name in ("margin_short_h", "buffer_short_h"):  # winning back only a little counts for nothing
+                if 0 < getattr(first, name) - getattr(ranked, name) < self.forgiven_h:
+                    ranked = ranked._replace(**{name: getattr(first, name)})
+            return ranked
 
         return min(candidates, key=key)
 
     def _price(self, change: Change) -> float:
+        """As a share of a voyage's cost."""
         old, new = change.old, change.new
-        if old is None or new is None:
-            share = _PRICES["added or dropped"]
-        else:
-            sizes = {
-                "ship": change.old_ship != change.new_ship,
-                "place": old.place != new.place,
-                "volume": abs(old.volume_m3 - new.volume_m3) > VOLUME_TOLERANCE_M3,
-                "speed": old.knots != new.knots,
-                "day": abs(old.start_h - new.start_h) / 24,
-            }
-            share = sum(_PRICES[name] * size for name, size in sizes.items())
-        ahead_h = max(min(call.start_h for call in (old, new) if call) - self.now_h, 0)
-        return share * (1 + _SOON_WEIGHT * exp(-ahead_h / _SOON_H))
+        if old is None:
+            return prices.NEW_CALL if self.kept.lift_weight else 0.0
+        is_lift = any(fpso.name == old.place for fpso in self.scenario.fpsos)
+        price = prices.drop_share(old.start_h - self.now_h, is_lift) * weight_of(self.kept, is_lift)
+        if new is None:
+            return price
+        others = (old.place != new.place, change.old_ship != change.new_ship, old.knots != new.knots)
+        return price * prices.change_share(
+            *others, abs(old.start_h - new.start_h), old.volume_m3, new.volume_m3
+        )
 
     def handed_over(self, candidate: Candidate, stopped: Stopped) -> Plan:
         """Its plan, with the verdict and a note of all that it does not keep."""
@@ -101,12 +131,19 @@ class Judge:
         if outcome.valid and (short_h := self.short_of_margin_h(outcome)):
             least = f"the tightest lift has {self.margin_h - short_h:,.1f} h to tank-top"
             notes.append(f"The margin of {self.margin_h:g} h is not kept: {least}.")
+        if outcome.valid and stopped != "interrupted":
+            notes += preference_notes(self.scenario, candidate.plan, outcome, self.now_h)
         return candidate.plan.replace(
             status="feasible" if outcome.valid else "unknown",
             stopped=stopped,
             margin_h=self.margin_h if self.margin_h or self.scenario.margin_h else None,
             notes=(*notes, *driver.violation_notes(outcome)),
         )
+
+
+def weight_of(kept: Kept, is_lift: bool) -> float:
+    """On the price of changing a call."""
+    return kept.lift_weight if is_lift else min(kept.lift_weight, 1)
 
 
 def margin_for(scenario: Scenario, plan: Plan, margin_h: float | None) -> float:
@@ -119,11 +156,6 @@ def settings_for(
     settings = Settings(seed, workers or driver.default_workers(), margin_h=margin_h, work_limit=work_limit)
     driver.check_settings(settings, time_limit_s)
     return settings
-
-
-def _voyage_cost(outcome: Audit) -> float:
-    voyages = {(call.ship, call.voyage) for call in outcome.calls}
-    return (outcome.costs.variable - outcome.costs.losses) / max(len(voyages), 1)
 
 
 def bare(plan: Plan) -> Plan:

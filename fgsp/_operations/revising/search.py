@@ -1,34 +1,42 @@
 """Handing the state of a replay to the solver, and making whole plans of its answers."""
 
+import math
 from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from fgsp._auditing.outcome import Audit
+from fgsp._auditing.ranking import Rank, harm
 from fgsp._auditing.replay import audit
 from fgsp._model.base import HOURS_TOLERANCE
-from fgsp._model.plan import OutsideLift, Plan, Ship
+from fgsp._model.plan import Plan, Ship
 from fgsp._model.scenario import Scenario
 from fgsp._operations.revising import outlook
 from fgsp._operations.revising.changes import OUTSIDE, outside_call
+from fgsp._operations.revising.choice import Judge
+from fgsp._operations.revising.etas import held_to_etas
 from fgsp._operations.revising.kept import Kept
-from fgsp._operations.revising.splits import Split, split_at
+from fgsp._operations.revising.splits import Split, baseline_call, split_at
 from fgsp._operations.tracking.logbook import idle_ships, logs_of
 from fgsp._operations.tracking.navigation import Navigator
 from fgsp._operations.tracking.stowage import Stowage
 from fgsp._solvers.common.run import Run, Settings
-from fgsp._solvers.continuous.data.fleet import starting_fleet
-from fgsp._solvers.continuous.initial_state import InitialState
+from fgsp._solvers.continuous.instance import Instance
+from fgsp._solvers.continuous.instance.state import InitialState
+from fgsp._solvers.continuous.search.tables.vessel_tables import ships_to_use
+from fgsp._solvers.driver import check_solvable
 
-# A new call must save this share of a voyage's cost, or save oil, to be worth the trouble.
-_CHANGE_COST = 0.5
+_NO_HARM = 0.01
+_FIRST_PASS = 0.5  # of the time, where a second may be needed
 
 
 def split_fleet(navigator: Navigator, plan: Plan, outcome: Audit, at_h: float, kept: Kept) -> list[Split]:
     """Every ship that may be used, whether the plan uses it or not."""
     scenario, stowage = navigator.scenario, Stowage(navigator.scenario)
-    most = Counter(ship.tanker for ship in starting_fleet(scenario))
+    instance, most = Instance(scenario), Counter[str]()
+    for ship in instance.ships:
+        most[ship.tanker] += ships_to_use(instance, ship)
     logs = logs_of(scenario, (*plan.ships, *idle_ships(scenario, plan, most)), outcome)
     return [split_at(navigator, stowage, log, plan, at_h, kept) for log in logs]
 
@@ -37,39 +45,102 @@ def searched_plans(
     scenario: Scenario, plan: Plan, at_h: float, kept: Kept, settings: Settings, run: Run
 ) -> Iterator[Plan]:
     """Plans that keep all that `plan` has done by `at_h`, and change little of the rest."""
-    from fgsp._solvers.continuous.resume import resume
-
-    navigator, outcome = Navigator(scenario), audit(scenario, plan)
-    splits = split_fleet(navigator, plan, outcome, at_h, kept)
-    begun = {lift.cargo for lift in outcome.outside_lifts if lift.moor_h < at_h - HOURS_TOLERANCE}
-    past = Plan(
-        ships=tuple(Ship(name=s.start.name, tanker=s.start.tanker, calls=s.past) for s in splits),
-        outside_lifts=tuple(lift for lift in plan.outside_lifts if lift.cargo in begun),
-        disturbances=plan.disturbances,
-    )
-    outside = [lift for lift in plan.outside_lifts if lift.cargo not in begun]
-    state = replace(_state_after(scenario, past, at_h), outside_lifts=_held(scenario, outside, kept))
-    pinned = {lift.cargo for lift in outside if lift.pinned}
+    check_solvable(scenario)
+    remainder = _Remainder(Judge(scenario, plan, at_h, settings.margin_h, kept), settings)
     # The search knows one speed for each ship and pump, so a passing slowdown is tried both ways.
     outlooks = [True, False] if outlook.passing_slowdowns(scenario, plan, at_h) else [True]
     for index, wary in enumerate(outlooks):
+        yield from remainder.solved(wary, run.part(run.left_s() / (len(outlooks) - index)))
+
+
+class _Remainder:
+    """What a plan has still to do, as an instance for the solver."""
+
+    def __init__(self, judge: Judge, settings: Settings) -> None:
+        scenario, plan, at_h, kept = judge.scenario, judge.old, judge.now_h, judge.kept
+        outcome, stowage = audit(scenario, plan), Stowage(scenario)
+        self._judge = judge
+        self._settings = settings
+        self._navigator = Navigator(scenario)
+        self._splits = split_fleet(self._navigator, plan, outcome, at_h, kept)
+        self._harm = harm(outcome)
+        begun = {lift.cargo for lift in outcome.outside_lifts if lift.moor_h < at_h - HOURS_TOLERANCE}
+        self._past = Plan(
+            ships=tuple(Ship(name=s.start.name, tanker=s.start.tanker, calls=s.past) for s in self._splits),
+            outside_lifts=tuple(lift for lift in plan.outside_lifts if lift.cargo in begun),
+            disturbances=plan.disturbances,
+        )
+        outside = (outside_call(scenario, lift) for lift in plan.outside_lifts if lift.cargo not in begun)
+        is_firm = scenario.firm_h and kept.lift_weight
+        self._state = replace(
+            _state_after(scenario, self._past, at_h),
+            outside_lifts=tuple(baseline_call(stowage, OUTSIDE, call, kept) for call in outside),
+            firm_until_h=at_h + scenario.firm_h if is_firm else -math.inf,
+            voyage_cost=judge.voyage_cost if kept.lift_weight else 0,
+        )
+
+    def solved(self, wary: bool, run: Run) -> Iterator[Plan]:
+        """A plan that does no more harm than the old one. If it does any, also the one that does least."""
+        scenario, plan, at_h = self._judge.scenario, self._judge.old, self._judge.now_h
         ships = tuple(
             replace(s.start, slowdown=1 / outlook.slowest(scenario, plan, "slow", s.start.name, at_h, wary))
-            for s in splits
+            for s in self._splits
         )
-        share, ahead = run.part(run.left_s() / (len(outlooks) - index)), replace(state, ships=ships)
-        rest, stopped = resume(outlook.disturbed(scenario, plan, at_h, wary), ahead, settings, share)
-        if rest and not any(outlook.is_never(call.start_h) for own in rest.calls.values() for call in own):
-            lifts = (lift.replace(pinned=lift.cargo in pinned) for lift in rest.outside_lifts)
-            yield plan.replace(
-                ships=tuple(s.whole(navigator, tuple(rest.calls.get(s.start.name, ()))) for s in splits),
-                outside_lifts=(*past.outside_lifts, *lifts),
-                stopped=stopped,
-            )
+        instance = Instance(outlook.disturbed(scenario, plan, at_h, wary), replace(self._state, ships=ships))
+        past_harm = self._past_harm()
+        for tolerated in dict.fromkeys((max(0.0, self._harm - past_harm), 0.0)):
+            share = run.part(run.left_s() * (_FIRST_PASS if tolerated else 1))
+            found = self._search(instance, share, tolerated, past_harm)
+            if found is None:
+                continue
+            yield found
+            if run.over() or (found.is_valid and harm(audit(scenario, found)) <= past_harm + _NO_HARM):
+                return
 
+    def _past_harm(self) -> float:
+        """At the least: the lateness of what is done, and the losses so far."""
+        judge = self._judge
+        outcome = audit(judge.scenario, self._past)
+        lost_m3 = sum(tank.lost_m3 for tank in outcome.tanks)
+        so_far_m3 = sum(
+            spell.volume_m3
+            * min(1.0, (judge.now_h - spell.from_h) / max(spell.to_h - spell.from_h, HOURS_TOLERANCE))
+            for tank in outcome.tanks
+            for spell in tank.spells
+            if spell.from_h < judge.now_h
+        )
+        return outcome.costs.lateness + (outcome.costs.losses * so_far_m3 / lost_m3 if lost_m3 else 0.0)
 
-def _held(scenario: Scenario, lifts: list[OutsideLift], kept: Kept) -> tuple[OutsideLift, ...]:
-    return tuple(lift.replace(pinned=bool(kept.of(OUTSIDE, outside_call(scenario, lift)))) for lift in lifts)
+    def _search(self, instance: Instance, run: Run, tolerated: float, past_harm: float) -> Plan | None:
+        from fgsp._solvers.continuous.solver import solve_continuous
+
+        def judged(rest: Plan) -> tuple[Plan, Rank]:
+            if any(outlook.is_never(call.start_h) for ship in rest.ships for call in ship.calls):
+                return Plan(ships=()), Rank(broken_rules=10**9)
+            candidate = self._judge.audited(self._whole(rest))
+            is_sound = candidate.outcome.valid and not candidate.breaches
+            ranked = self._judge.rank(candidate, tolerated + past_harm)
+            return candidate.plan.replace(status="feasible" if is_sound else "unknown"), ranked
+
+        preferences = replace(
+            instance.preferences(self._settings.margin_h),
+            forgiven_h=self._judge.forgiven_h,
+            tolerated_harm=tolerated,
+        )
+        found = solve_continuous(instance, preferences, self._settings, run, judged)
+        if found.plan is None or found.plan.status is None:
+            return None
+        return found.plan.replace(stopped=found.stopped)
+
+    def _whole(self, rest: Plan) -> Plan:
+        judge, calls = self._judge, {ship.name: ship.calls for ship in rest.ships}
+        whole = judge.old.replace(
+            ships=tuple(
+                split.whole(self._navigator, calls.get(split.start.name, ())) for split in self._splits
+            ),
+            outside_lifts=(*self._past.outside_lifts, *rest.outside_lifts),
+        )
+        return held_to_etas(judge.scenario, whole, judge.now_h)
 
 
 def _state_after(scenario: Scenario, past: Plan, at_h: float) -> InitialState:
@@ -93,7 +164,6 @@ def _state_after(scenario: Scenario, past: Plan, at_h: float) -> InitialState:
         stock=stock,
         busy_until_h={place: tuple(hours) for place, hours in busy.items()},
         lifted=frozenset(lifted | {lift.cargo for lift in past.outside_lifts}),
-        change_cost=_CHANGE_COST,
     )
 
 

@@ -8,12 +8,13 @@ import numpy as np
 from fgsp._auditing.distances import Chart
 from fgsp._model.base import VOLUME_TOLERANCE_M3
 from fgsp._model.plan import Call, Plan, Ship
+from fgsp._operations.revising.choice import weight_of
 from fgsp._operations.revising.kept import Kept
 from fgsp._operations.revising.outlook import INDEFINITE_H, periods
 from fgsp._operations.tracking.logbook import Log, Whereabouts, whereabouts
 from fgsp._operations.tracking.navigation import Navigator
 from fgsp._operations.tracking.stowage import Stowage, total_m3
-from fgsp._solvers.continuous.initial_state import BaselineCall, ShipStart
+from fgsp._solvers.continuous.instance.state import BaselineCall, ShipStart, reported_eta
 
 
 @dataclass(frozen=True)
@@ -56,13 +57,15 @@ def split_at(navigator: Navigator, stowage: Stowage, log: Log, plan: Plan, at_h:
         on_board=hold,
         off_hire=vessel.off_hire or (),
         bound_for=None if begun else vessel.bound_for,
+        from_zone=_last_zone(navigator, log, where.done),
+        eta=None if begun else reported_eta(vessel),
         engaged=has_sailed or vessel.engaged or vessel.on_voyage,
         on_voyage=bool(where.sailed or was_under_way or (hold and begun)),
         held=periods(plan.disturbances, "delay", vessel.name),
         out=periods(plan.disturbances, "out", vessel.name),
         # A call that its ship will never make cannot stay pinned to it.
         calls=tuple(
-            _baseline(stowage, vessel.name, visit.call, kept)
+            baseline_call(stowage, vessel.name, visit.call, kept)
             if visit.moor_h < inf
             else BaselineCall(visit.call.replace(pinned=False, diversions=()))
             for visit in ahead
@@ -77,6 +80,13 @@ def split_at(navigator: Navigator, stowage: Stowage, log: Log, plan: Plan, at_h:
     return split
 
 
+def _last_zone(navigator: Navigator, log: Log, done: int) -> str | None:
+    """Of the ship's last port of call."""
+    names = [log.vessel.start_at, *(visit.call.place for visit in log.visits[:done])]
+    places = (navigator.places[name] for name in reversed(names) if name)
+    return next((place.zone for place in places if place.port_of_call), log.vessel.from_zone)
+
+
 def _provable(navigator: Navigator, log: Log, where: Whereabouts) -> Whereabouts:
     """With no distance to go shorter than the audit would accept after a diversion."""
     if not where.sailed or where.fix.place:
@@ -87,11 +97,11 @@ def _provable(navigator: Navigator, log: Log, where: Whereabouts) -> Whereabouts
     return replace(where, fix=replace(where.fix, miles=np.maximum(where.fix.miles, least)))
 
 
-def _baseline(stowage: Stowage, ship: str, call: Call, kept: Kept) -> BaselineCall:
+def baseline_call(stowage: Stowage, ship: str, call: Call, kept: Kept) -> BaselineCall:
     fields = kept.of(ship, call)
     return BaselineCall(
         call.replace(diversions=()),
-        weight=kept.lift_weight if stowage.lifts(call) or fields else 1,
+        weight=weight_of(kept, stowage.lifts(call)),
         keep_ship="ship" in fields or bool(fields and not fields & {"start_h", "volume_m3"}),
         keep_start="start_h" in fields,
         keep_volume="volume_m3" in fields,

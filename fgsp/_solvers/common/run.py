@@ -47,6 +47,7 @@ class Found:
     notes: tuple[str, ...] = ()
     outside_lifts: tuple[OutsideLift, ...] = ()
     noise: float = 0  # about how much a longer search might save
+    plan: Plan | None = None  # as the judge gave it back, if it did
 
 
 def _figures(progress: Progress) -> dict[str, Any]:

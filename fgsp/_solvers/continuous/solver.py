@@ -1,218 +1,255 @@
-"""The solver for the continuous rules: a first plan, then the search, with the bound and CP-SAT beside it."""
+"""The solver for the continuous rules, for a fresh plan and for a revision alike.
+
+Annealing and the route search take turns. Retiming polishes what they find, and the proofs run beside them.
+"""
 
 import math
 from collections.abc import Iterable
-from contextlib import closing
 from itertools import chain
 
-from fgsp._model.plan import OPTIMAL_GAP, Plan, Stopped
-from fgsp._model.scenario import Scenario
-from fgsp._solvers.common.budget import Budget
+from fgsp._model.plan import Plan, Stopped
 from fgsp._solvers.common.run import Found, Judge, Run, Settings
 from fgsp._solvers.common.signals import abandonable
 from fgsp._solvers.continuous.compiled import KERNELS
-from fgsp._solvers.continuous.data import records as r
-from fgsp._solvers.continuous.data.problem import set_up
+from fgsp._solvers.continuous.control import Controller
 from fgsp._solvers.continuous.diagnosis.bottlenecks import find_bottlenecks
 from fgsp._solvers.continuous.diagnosis.checks import infeasibility_reasons
-from fgsp._solvers.continuous.incumbent import Incumbent
-from fgsp._solvers.continuous.plans.export import plan_of
-from fgsp._solvers.continuous.plans.first_plan import dispatched
-from fgsp._solvers.continuous.plans.imports import from_plan
-from fgsp._solvers.continuous.routes.compiled import KERNELS as ROUTE_KERNELS
+from fgsp._solvers.continuous.instance import Instance, Preferences
+from fgsp._solvers.continuous.parameters import SHARES
+from fgsp._solvers.continuous.proofs import Proofs
+from fgsp._solvers.continuous.routes.turns import RouteSearch
 from fgsp._solvers.continuous.search.annealer import Schedule
-from fgsp._solvers.continuous.search.cooling import Cooled
 from fgsp._solvers.continuous.search.move_mix import SHORT_LIST
+from fgsp._solvers.continuous.search.plans.export import timetable_from
+from fgsp._solvers.continuous.search.plans.first_plan import dispatched
+from fgsp._solvers.continuous.search.plans.imports import schedule_from
 from fgsp._solvers.continuous.search.rounds import Search
-from fgsp._solvers.continuous.support import Support
+from fgsp._solvers.continuous.search.tables.problem import set_up
+from fgsp._solvers.continuous.timetable import Timetable, earlier_timetable, plan_of, timetable_of
 
+_RETIMING = "Retiming"
+_ROUTING = "The route search"
+_PROGRESS = "Showing progress"
 _GRACE_S = 0.7  # past the limit, for a first plan
-_WIDE_GAP = 0.04
-_DIAGNOSIS_SHARE, _MOST_DIAGNOSIS_S = 0.1, 10
+_LEAST_ROUND_S = 0.02
 _WORTH_RETIMING = 1.02  # times the best cost
-_RETIMING_S = 0.015  # of one result of the search
-_DRAFT_S, _AS_PROMISED = 0.15, 1.003  # a better draft is retimed for longer, until it costs what it promised
-_AUDIT_S_PER_CALL = 4e-4
-_MOST_IDLE = 5000  # rounds, where there is no time limit
+_QUICK_RETIMING_S = 0.015  # of one result of a short run
+_RETIMING_WORK = 0.02
+_NO_COVER = "It is proven that the ships, berths, tanks and hours cannot cover what must be moved."
 
 
 def solve_continuous(
-    scenario: Scenario, settings: Settings, run: Run, start_from: Plan | None, judge: Judge
+    instance: Instance,
+    preferences: Preferences,
+    settings: Settings,
+    run: Run,
+    judge: Judge,
+    start_from: Plan | None = None,
 ) -> Found:
-    return _Solver(scenario, settings, run, start_from, judge).solve()
+    """The result is the plan that `judge` ranks best, as it gave it back."""
+    run.report(phase="dispatching", compiling=not (KERNELS.ready() or KERNELS.failure))
+    return _Solver(Controller(instance, settings, run, judge), preferences, start_from).solve()
 
 
-def dispatch_continuous(scenario: Scenario) -> Found:
+def dispatch_continuous(instance: Instance) -> Found:
     """The dispatcher's plan, with no search."""
-    setup = set_up(scenario)
-    plan = plan_of(setup, dispatched(setup))
+    setup = set_up(instance)
+    plan = plan_of(instance, timetable_from(setup, dispatched(setup)))
     return Found(plan.ships, "finished", outside_lifts=plan.outside_lifts)
 
 
 class _Solver:
-    def __init__(
-        self, scenario: Scenario, settings: Settings, run: Run, start_from: Plan | None, judge: Judge
-    ) -> None:
-        run.report(phase="dispatching", compiling=not (KERNELS.ready() or KERNELS.failure))
-        self.scenario, self.settings, self.run = scenario, settings, run
-        self.budget, self.incumbent = Budget(run, settings, KERNELS), Incumbent(judge, run)
-        self.reasons = infeasibility_reasons(scenario)
-        self.incumbent.raise_bound(math.inf if self.reasons else 0)
-        self.setup = set_up(scenario, settings.margin_h)
+    def __init__(self, control: Controller, preferences: Preferences, start_from: Plan | None) -> None:
+        instance = control.instance
+        self.control = control
+        self.preferences = preferences
+        self.reasons = [] if instance.is_revision else infeasibility_reasons(instance)
+        control.raise_bound(math.inf if self.reasons else 0)
+
+        starts = [earlier_timetable(instance)] if instance.is_revision else []
         if start_from:
-            self.setup = self.setup.for_plans_of(ship.calls for ship in start_from.ships)
-        # Even a plan that is cut short must be audited in time.
-        audit_s = min(0.8 * run.time_limit_s, 3 * _AUDIT_S_PER_CALL * self.setup.lifts_needed)
-        until_s = run.time_limit_s + _GRACE_S - audit_s
-        first = dispatched(self.setup, None, lambda: run.is_interrupted() or run.elapsed_s() > until_s)
-        self.search = Search(self.setup, self.budget, first, drafting=True)
-        self.search.on_valid, self.search.wanted = (
-            self.incumbent.note_cost,
-            lambda: not self.incumbent.is_optimal(),
-        )
+            starts.append(timetable_of(instance, start_from))
+            control.start_from(
+                starts[-1], Plan(ships=start_from.ships, outside_lifts=start_from.outside_lifts)
+            )
+        self.setup = set_up(instance, preferences).with_room_for(starts)
+        self.search = Search(self.setup, control.budget, self._first(starts), control.is_optimal, self._show)
         if start_from:
-            self.search.offer(from_plan(self.setup, start_from))
-            self.incumbent.start_from(Plan(ships=start_from.ships, outside_lifts=start_from.outside_lifts))
-        self.support = Support(scenario, self.budget, self.incumbent)
+            self.search.offer(schedule_from(self.setup, starts[-1]))
+        self.routes = RouteSearch(self.setup, control.budget)
         self._audited: Schedule | None = None
-        self._imported: Plan | None = self.incumbent.plan
+        self._imported = control.best
         self._retimed: set[bytes] = set()
+        self._tidied: Timetable | None = None
+
+    def _first(self, starts: list[Timetable]) -> Schedule:
+        control, run = self.control, self.control.run
+        if control.instance.earlier_calls:
+            return schedule_from(self.setup, starts[0])
+        # Even a plan that is cut short must be audited in time.
+        audit_s = min(0.8 * run.time_limit_s, control.audit_s(self.setup.lifts_needed))
+        until_s = run.time_limit_s + _GRACE_S - audit_s
+        return dispatched(self.setup, None, lambda: run.is_interrupted() or run.elapsed_s() > until_s)
 
     def solve(self) -> Found:
-        search, incumbent = self.search, self.incumbent
+        control, search = self.control, self.search
         try:
             with abandonable():  # an audit cannot poll for Ctrl-C
                 search.repair()
-                with self.support, closing(search.rounds(self._reserve_s)) as rounds:
-                    stopped = self._search(rounds)
-                if not self.run.is_interrupted():
-                    self._retime_draft()
-                if stopped in ("finished", "stalled") or search.size <= SHORT_LIST:
-                    search.polish()
                 self._audit_best()
+                with Proofs(control, self.preferences) as proofs, search:
+                    stopped = self._take_turns(proofs)
+                self._finish(stopped)
         except KeyboardInterrupt:
-            last = incumbent.valid_plan or plan_of(self.setup, search.best)
-            return Found(last.ships, "interrupted", outside_lifts=last.outside_lifts)
-        if incumbent.plan and self._tidying_s() > 0 and not self.run.is_interrupted():
-            self.support.retime(incumbent.plan, self._tidying_s() / 2, tidy=True)
-        notes = [] if incumbent.valid_plan else self._diagnosis()
-        notes += self.support.failures.values()
-        if KERNELS.failure:
-            notes.append(KERNELS.failure)
-        elif KERNELS.ready() and ROUTE_KERNELS.failure:
-            notes.append("The route search could not be compiled, so a tight scenario may come out costlier.")
-        elif stopped == "stalled" and not KERNELS.ready():
-            notes.append("The fast kernels are still being compiled; the next solve may find a cheaper plan.")
-        plan, infeasible = incumbent.plan, incumbent.bound == math.inf
-        assert plan is not None
+            last = control.best.plan if control.best else plan_of(control.instance, self._timetable())
+            return Found(last.ships, "interrupted", outside_lifts=last.outside_lifts, plan=last)
+        notes = [] if control.valid or control.instance.is_revision else self._diagnosis()
+        notes += filter(None, (*control.failures.values(), KERNELS.failure or self.routes.failure))
+        assert control.best is not None
+        plan, infeasible = control.best.plan, control.bound == math.inf
         noise = 0 if stopped in ("finished", "stalled") else search.noise
-        bound = None if infeasible else incumbent.bound
-        return Found(plan.ships, stopped, bound, infeasible, tuple(notes), plan.outside_lifts, noise)
+        bound = None if infeasible else control.bound
+        return Found(plan.ships, stopped, bound, infeasible, tuple(notes), plan.outside_lifts, noise, plan)
 
-    def _search(self, rounds: Iterable[list[Cooled]]) -> Stopped:
-        search, incumbent, support = self.search, self.incumbent, self.support
-        self.run.report(phase="searching" if search.best.valid else "repairing")
-        for results in rounds:
-            closed = incumbent.cost <= incumbent.bound * (1 + OPTIMAL_GAP)
-            if search.size <= SHORT_LIST or not search.best.valid or closed or search.has_settled():
-                self._audit_best()
-                if support.may_retime(draft=True):
-                    self._retime_draft()
-                self._retime(results)
-            support.between_rounds(search.is_steady())
-            search.threads = max(1, self.settings.workers - support.busy_threads())
-            if incumbent.plan is not self._imported and incumbent.plan:
-                self._imported = incumbent.plan
-                search.offer(from_plan(self.setup, incumbent.plan))
-            if incumbent.is_optimal():
-                return "finished"
-            if self._has_stalled():
-                return "stalled"
-            self.run.report(phase="searching" if incumbent.cost < math.inf else "repairing")
+    def _take_turns(self, proofs: Proofs) -> Stopped:
+        control, search = self.control, self.search
         if not self.setup.ships:
-            self._audit_best()
-            support.between_rounds(True)
-            support.wait_for_bound()
-        return search.why_over()
+            proofs.finish()
+            return "finished"
+        while search.may_run() and (most_s := control.round_s()) > _LEAST_ROUND_S:
+            control.run.report(phase="searching" if control.valid else "repairing")
+            if self.routes.is_ready() and control.is_due(_ROUTING, self.routes.share):
+                self._route(most_s)
+            else:
+                self._anneal(most_s)
+            if control.counts_work and not control.budget.over():
+                self._tidy()
+            proofs.between_rounds(search.is_steady())
+            search.threads = max(1, control.budget.settings.workers - proofs.busy_threads())
+            if control.best and control.best is not self._imported:
+                self._imported = control.best
+                search.offer(schedule_from(self.setup, control.best.timetable))
+            if stopped := control.why_stop(self._has_settled(), proofs.have_had_their_turn()):
+                return stopped
+        return control.why_over()
 
-    def _has_stalled(self) -> bool:
-        search, incumbent = self.search, self.incumbent
-        hopeless = incumbent.bound == math.inf
-        if search.is_impatient() or (hopeless and not KERNELS.ready() and self.run.elapsed_s() > 5):
-            return hopeless or incumbent.gap() <= 2 * _WIDE_GAP
-        if self.run.time_limit_s == math.inf and search.idle > _MOST_IDLE / search.size**2:
-            return search.has_settled()
-        narrow = hopeless or incumbent.gap() <= _WIDE_GAP
-        return narrow and search.has_settled() and self.support.has_had_its_turn()
+    def _has_settled(self) -> bool:
+        rounds = self.control.patience(self.search.size <= SHORT_LIST)
+        return self.search.idle >= rounds and (self.routes.has_settled() or _ROUTING in self.control.failures)
 
-    def _audit_best(self) -> None:
-        if self._audited is not self.search.best:
-            self._audited = self.search.best
-            if self.incumbent.offer(plan_of(self.setup, self._audited)):
-                self._imported = self.incumbent.plan
+    def _is_cut_short(self) -> bool:
+        """The work limit has ended a round part-way. A longer solve would never see what that found."""
+        control = self.control
+        return control.counts_work and control.why_over() == "work limit" and control.budget.over()
 
-    def _retime(self, results: list[Cooled]) -> None:
-        """Annealing finds the right calls more often than the exact volumes and times for them."""
-        for schedule in chain([self.search.best], *results):
-            if self.budget.over() or not (self.support.may_retime() and self._tidying_s()):
+    def _anneal(self, most_s: float) -> None:
+        control, search = self.control, self.search
+        if self.routes.share > 0.5:  # a long round would take the route search's time
+            most_s = min(most_s, max((1 - self.routes.share) * control.spent_s(), 10 * _LEAST_ROUND_S))
+        before, results = search.best, search.round(most_s)
+        if self._is_cut_short() and control.valid:
+            return
+        if self._audit_best() and search.best is not before:
+            self.routes.yield_time()
+        if search.size <= SHORT_LIST or not search.best.valid:
+            self._retime_results(chain([search.best], *results))
+
+    def _route(self, most_s: float) -> None:
+        control, search = self.control, self.search
+        with control.turn(_ROUTING):
+            start = control.valid.timetable if control.valid else self._timetable()
+            found = self.routes.turn(start, most_s, search.threads)
+            if self._is_cut_short() and control.valid:
                 return
-            promising = schedule.cost <= self.incumbent.cost * (_WORTH_RETIMING if schedule.valid else 1)
-            if promising and (key := _sequence(schedule)) not in self._retimed:
+            before = control.best
+            for timetable in found:
+                is_best = control.offer(timetable)
+                search.offer(schedule := schedule_from(self.setup, timetable), mend=not is_best)
+                self._retime_results([schedule])
+            self._audit_best()
+            self.routes.note_result(has_gained=control.best is not before)
+
+    def _timetable(self) -> Timetable:
+        return timetable_from(self.setup, self.search.best)
+
+    def _audit_best(self) -> bool:
+        """Whether the search's best plan is news, and the best of all."""
+        if self._audited is self.search.best:
+            return False
+        self._audited = self.search.best
+        is_best = self.control.offer(self._timetable())
+        if is_best:
+            self._imported = self.control.best
+        return is_best
+
+    def _show(self, schedule: Schedule) -> None:
+        """A better plan, in the middle of a long round."""
+        control = self.control
+        if not control.counts_work and control.is_due(_PROGRESS, SHARES.progress):
+            with control.turn(_PROGRESS):
+                if control.offer(timetable_from(self.setup, schedule)):
+                    self._imported = control.best
+
+    def _retime_results(self, schedules: Iterable[Schedule]) -> None:
+        """A search finds the right calls more often than the exact volumes and times for them."""
+        control = self.control
+        to_beat = control.valid.rank.cost if control.valid else math.inf
+        for schedule in schedules:
+            if control.is_over() or not (control.is_due(_RETIMING, SHARES.retiming) and control.retiming_s()):
+                return
+            is_promising = schedule.cost <= to_beat * (_WORTH_RETIMING if schedule.valid else 1)
+            if is_promising and (key := schedule.sequence) not in self._retimed:
                 self._retimed.add(key)
-                self.support.retime(plan_of(self.setup, schedule), _RETIMING_S, tidy=False)
+                self._retime(timetable_from(self.setup, schedule), _QUICK_RETIMING_S, tidy=False)
 
-    def _retime_draft(self) -> None:
-        self.support.guarded("The route search", self._retime_next_draft)
-        if "The route search" in self.support.failures:
-            self.search.stop_drafting()
+    def _retime(self, timetable: Timetable, seconds: float, tidy: bool) -> None:
+        from fgsp._solvers.continuous.retiming.retime import retime
 
-    def _retime_next_draft(self) -> None:
-        drafts = self.search.draft(self.incumbent.cost)
-        for draft in drafts:
-            goal = (draft.cost or 0) * _AS_PROMISED
-            seconds = (
-                min(_DRAFT_S / len(drafts), self.budget.left_s())
-                if goal < self.incumbent.cost < math.inf
-                else 0
-            )
-            self.support.retime(draft, max(seconds, _RETIMING_S), tidy=False, goal=goal)
-            if self.incumbent.cost <= goal:
-                break
+        control = self.control
+        with control.turn(_RETIMING, _RETIMING_WORK):
+            found = retime(control.instance, timetable, self.preferences, control.deadline(seconds), tidy)
+            is_plain = not (self.preferences.asks_anything or control.instance.is_revision)
+            cannot_win = is_plain and found.cost > control.cost * (1 + (1e-6 if tidy else -1e-6))
+            if found.valid and not cannot_win:
+                control.offer(found.timetable, tidied=tidy)
 
-    def _tidying_s(self) -> float:
-        """What retiming the whole plan takes; 0 if that would be too much of the time."""
-        seconds = 0.03 + 1.5e-3 * self.search.best.calls * (1 + self.search.best.calls / 400)
-        return seconds if seconds <= max(0.1, 0.08 * min(self.run.time_limit_s, 120)) else 0.0
+    def _tidy(self) -> None:
+        """Retime the best plan, choosing among equal costs as a scheduler would."""
+        from fgsp._solvers.continuous.retiming.promptness import with_prompt_discharges
 
-    def _reserve_s(self) -> float:
-        if self.settings.work_limit is not None:
-            return 0.0
-        reserve_s = 3 * _AUDIT_S_PER_CALL * self.search.best.calls + self._tidying_s()
-        if self.incumbent.cost == math.inf:
-            reserve_s += min(_DIAGNOSIS_SHARE * self.run.time_limit_s, _MOST_DIAGNOSIS_S)
-        return reserve_s
+        control = self.control
+        if control.best is None or control.best.timetable is self._tidied or control.run.is_interrupted():
+            return
+        if control.retiming_s() and _RETIMING not in control.failures:
+            self._retime(control.best.timetable, control.retiming_s() / 2, tidy=True)
+        with control.turn("Bringing discharges forward", 0):
+            given, deadline = control.best.timetable, control.deadline(control.run.left_s())
+            prompt = with_prompt_discharges(control.instance, given, self.preferences, deadline.is_past)
+            if prompt is not given:
+                control.replace_best(prompt)
+        self._tidied = control.best.timetable
+
+    def _finish(self, stopped: Stopped) -> None:
+        control, search = self.control, self.search
+        if control.counts_work and control.valid and stopped == "work limit":
+            return
+        if stopped in ("finished", "stalled") or search.size <= SHORT_LIST:
+            search.polish()
+        self._audit_best()
+        self._tidy()
 
     def _diagnosis(self) -> list[str]:
         """Why there is no valid plan. A limit is blamed only if the search, too, is not to blame."""
-        proven, search = self.incumbent.bound == math.inf, self.search
-        notes = list(self.reasons)
-        if proven and not notes:
-            notes.append(
-                "It is proven that the ships, berths, tanks and hours cannot cover what must be moved."
+        control, search = self.control, self.search
+        is_proven = control.bound == math.inf
+        notes = list(self.reasons) or [_NO_COVER] * is_proven
+        has_tried = self._has_settled() or (search.size > SHORT_LIST and search.noise < math.inf)
+        if (is_proven or has_tried) and not control.run.over():
+            control.run.report(phase="finding the bottleneck")
+            best, bottlenecks = find_bottlenecks(
+                self.setup, search.best, control.run, control.budget.settings
             )
-        if (
-            proven or search.has_settled() or (search.size > SHORT_LIST and search.noise < math.inf)
-        ) and not self.run.over():
-            self.run.report(phase="finding the bottleneck")
-            best, bottlenecks = find_bottlenecks(self.setup, search.best, self.run, self.settings)
             search.offer(best)
             self._audit_best()
             notes += bottlenecks
-        return [] if self.incumbent.valid_plan else notes
-
-
-def _sequence(schedule: Schedule) -> bytes:
-    """The same for schedules whose ships call at the same places in the same order."""
-    counts, sites = r.array(schedule.plan.voyages)["count"], r.array(schedule.plan.stops)["site"]
-    order = schedule.legs["vessel"][:, 0].argsort(kind="stable")
-    return b"".join(schedule.legs["vessel"][i, :1].tobytes() + sites[i, : counts[i]].tobytes() for i in order)
+        return [] if control.valid else notes

@@ -5,10 +5,10 @@ import math
 import pytest
 
 from fgsp import Plan
-from fgsp._solvers.continuous.bounds.bounding import lower_bounds
+from fgsp._solvers.continuous.bound.bounding import lower_bounds
 from fgsp._solvers.continuous.diagnosis.checks import infeasibility_reasons
 from fgsp._solvers.driver import declare_losses
-from tests.solvers.continuous.exact.cases import FPSO, cargo, one_field, solved
+from tests.solvers.continuous.cpsat.cases import FPSO, cargo, one_field, solved
 
 LADEN = {"count": None, "cargo_m3": 1000}
 DUE = [FPSO | {"latest_h": 10}, FPSO | {"name": "B", "x_nm": -100, "latest_h": 10}]

@@ -5,9 +5,9 @@ import pytest
 
 from fgsp import Scenario, audit
 from fgsp._auditing.outcome import LOSS_KINDS
-from fgsp._solvers.continuous.data.problem import set_up
-from fgsp._solvers.continuous.plans.export import plan_of
-from fgsp._solvers.continuous.plans.first_plan import dispatched
+from fgsp._solvers.continuous.search.plans.export import plan_of
+from fgsp._solvers.continuous.search.plans.first_plan import dispatched
+from fgsp._solvers.continuous.search.tables.problem import set_up
 from fgsp._solvers.driver import declare_losses
 from tests.solvers.continuous.brute_force import optimum
 from tests.solvers.continuous.cases import planted, quick, random_data

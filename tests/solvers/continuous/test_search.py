@@ -4,6 +4,7 @@ import threading
 
 import numpy as np
 import pytest
+from fgsp._solvers.continuous.incumbent import Incumbent
 
 from fgsp import Plan, audit, load_example, solve
 from fgsp._solvers import driver
@@ -11,19 +12,18 @@ from fgsp._solvers.common.budget import Budget
 from fgsp._solvers.common.run import Run, Settings
 from fgsp._solvers.continuous import interpreted
 from fgsp._solvers.continuous.compiled import KERNELS
-from fgsp._solvers.continuous.data import records as r
-from fgsp._solvers.continuous.data.problem import set_up
-from fgsp._solvers.continuous.exact import solve as exact
-from fgsp._solvers.continuous.incumbent import Incumbent
-from fgsp._solvers.continuous.plans.assembly import assemble
-from fgsp._solvers.continuous.plans.export import plan_of
-from fgsp._solvers.continuous.plans.first_plan import dispatched
-from fgsp._solvers.continuous.plans.imports import from_plan
+from fgsp._solvers.continuous.cpsat import solve as exact
 from fgsp._solvers.continuous.search.anneal import Stage
 from fgsp._solvers.continuous.search.annealer import Annealer
 from fgsp._solvers.continuous.search.cooling import Effort, cool
+from fgsp._solvers.continuous.search.plans.assembly import assemble
+from fgsp._solvers.continuous.search.plans.export import plan_of
+from fgsp._solvers.continuous.search.plans.first_plan import dispatched
+from fgsp._solvers.continuous.search.plans.imports import from_plan
 from fgsp._solvers.continuous.search.recipes import natural_recipe
 from fgsp._solvers.continuous.search.rounds import Search
+from fgsp._solvers.continuous.search.tables import records as r
+from fgsp._solvers.continuous.search.tables.problem import set_up
 from tests import planted
 from tests.solvers.continuous.cases import quick, tiny
 
@@ -149,7 +149,7 @@ def test_decoding_only_what_a_move_reaches_scores_as_decoding_all():
 
 
 def test_a_fault_in_retiming_loses_no_plan(monkeypatch):
-    monkeypatch.setattr("fgsp._solvers.continuous.exact.retime.retime", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr("fgsp._solvers.continuous.retiming.retime.retime", lambda *_, **__: 1 / 0)
     plan = quick(tiny())
     assert plan.cost == pytest.approx(50_000)
     assert plan.notes[0].startswith("Retiming was given up")

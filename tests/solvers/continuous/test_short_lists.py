@@ -7,18 +7,18 @@ import numpy as np
 import pytest
 
 from fgsp import audit, load_example, solve
-from fgsp._solvers.continuous.data import records as r
-from fgsp._solvers.continuous.data import voyages as v
-from fgsp._solvers.continuous.data.problem import set_up
-from fgsp._solvers.continuous.moves import propose
-from fgsp._solvers.continuous.plans.assembly import Itinerary, assemble
-from fgsp._solvers.continuous.plans.export import plan_of
-from fgsp._solvers.continuous.plans.first_plan import dispatched
-from fgsp._solvers.continuous.plans.imports import from_plan
 from fgsp._solvers.continuous.search.anneal import Stage
 from fgsp._solvers.continuous.search.annealer import OPTIONAL, Annealer
 from fgsp._solvers.continuous.search.fleets import Fleets
+from fgsp._solvers.continuous.search.moves import propose
+from fgsp._solvers.continuous.search.plans.assembly import Itinerary, assemble
+from fgsp._solvers.continuous.search.plans.export import plan_of
+from fgsp._solvers.continuous.search.plans.first_plan import dispatched
+from fgsp._solvers.continuous.search.plans.imports import from_plan
 from fgsp._solvers.continuous.search.pool import Pool
+from fgsp._solvers.continuous.search.tables import records as r
+from fgsp._solvers.continuous.search.tables import voyages as v
+from fgsp._solvers.continuous.search.tables.problem import set_up
 from tests import planted
 from tests.solvers.continuous.cases import quick, tiny
 

@@ -1,1 +1,1 @@
-"""A second search for small, plain scenarios, on each ship's calls. Its results only seed the main one."""
+"""The route search: with volumes fixed, a plan is a set of shipments to place on the ships' routes."""

@@ -1,4 +1,4 @@
-"""The route search's compiled kernels. They are made after the main search's, so as not to hold those up."""
+"""The route kernels. They are compiled after annealing's, so as not to hold those up."""
 
 from fgsp._solvers.common.kernels import Kernels
 

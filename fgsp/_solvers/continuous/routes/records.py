@@ -1,174 +1,138 @@
-"""A plan as one list of calls for each ship, and the buffers that the kernels need to anneal it."""
+"""Ships' routes as the kernels see them. Each class describes a NumPy record."""
 
 from typing import Any, NamedTuple
 
-from fgsp._solvers.continuous.data.records import Table
-from fgsp._solvers.continuous.data.voyages import Editor
+from fgsp._solvers.continuous.search.tables.records import Table
+from fgsp._solvers.continuous.search.tables.voyages import Editor
 
-AS_NEEDED = -1.0  # for a volume: all that is on board, or all that the FPSO has yet to give up
-# For a speed: the cheapest that is in time for the volume wanted, or for the least volume.
-FOR_ALL, FOR_LEAST = -1, -2
-# For a gap: the first in which so much of the volume wanted fits.
-FITS_HALF, FITS_ALL, FITS_LEAST = -1, -2, -3
+GRADE_BITS = 5  # `Position.grades` counts each grade's lots in so many bits
+GRADES = 12
 
 
-class Call:
-    """It moves as much of `wanted_m3` as the ship, the tank and the open hours allow."""
+class Job:
+    """A lift, or the discharge of one lift's oil. Discharges in a row at one port share a call."""
 
-    ship: int
+    shipment: int  # none: it stays on its ship
+    grade: int
+    lots: int  # the change in the lots on board
+    baseline: int
+    volume_m3: float
+    opens_h: float  # for pumping to start
+    wanted_by_h: float  # to keep the margin and the buffer
+    late_from_h: float
+    late_cost_per_h: float
+    due_h: float
+    trip_h: float  # from its mooring until its oil is ashore, at the least
+
+
+class Placing:
+    """Where a job is now."""
+
+    vessel: int  # none: on no ship
     site: int
-    gap: int  # the open stretch that it keeps to, by the closure that ends it
+    least_speed: int
     speed: int
-    waits: bool  # for oil or ullage
-    wanted_m3: float
-    turn_h: float  # calls that are ready before this hour are decoded first
-    # Set by decoding:
-    position: int  # in its route
-    step: int
-    option: int  # the speed
+    shares_call: bool  # with the job before it
+    moor_h: float
     start_h: float
-    moved_m3: float  # negative until it is decoded
-    load_m3: float  # afterwards
-    lost_m3: float
-    late_h: float
-    waited_h: float  # for oil or ullage
-    slack_h: float  # by which it could start later, but for other calls
+    end_h: float
+
+
+class Shipment:
+    """A lift and its discharge, which move together."""
+
+    lift: int
+    discharge: int
+    cargo: int
+    outside_cost: float  # or a penalty, if the fleet must carry it
+    may_go_outside: bool
+    first_port: int  # of those that it may go to
+    end_port: int
+
+
+class Position:
+    """A ship after some of its jobs."""
+
+    here: int
+    on_voyage: bool
+    grades: int
+    grade_count: int
+    free_h: float
+    start_h: float  # of its last call
+    slack_h: float  # by which its voyage so far could start later
+    off_hire_h: float  # when its voyage must be over
+    load_m3: float
+    cost: float  # with penalties
+    is_late: bool
 
 
 class Route:
     count: int
-    fixed_cost: float
-    absent: bool  # from the fleet that the run may use
-    spare: bool  # it is just like the ship before it
-    estimate: float  # its cost if it never hurried, waited or pumped
-    # During a move:
-    touched: bool
-    first_changed: int
-    old_count: int
-    old_estimate: float
-
-
-class Store:
-    """A site's tank, as a level that grows. With no tank, the level is endless and nothing is lost."""
-
-    rate: float
-    limit_m3: float
-    until_h: float
-    safe_m3: float  # from this level at hour 0 it would never pass its limit
-    weight: float  # of a violation there
-
-
-class ShipState:
-    next_call: int
-    here: int
-    free_h: float
-    load_m3: float
-    slack_h: float  # by which its voyage so far could start later
-    spare_h: float  # the most that other volumes could bring it forward
-    turn_h: float
-
-
-class SiteState:
-    level_m3: float  # at hour 0, less all that has been moved or lost
-    start_h: float  # of the last transfer
-    free_h: float  # of the berth that is free first
-    other_free_h: float
-    violation: float  # in money
-    spare_m3: float  # the most that its calls so far could move besides
-
-
-class Tally:
-    excess: float  # over the estimates
-    penalty: float
-    lasting: float  # the part of the penalty that no other volumes could end
-
-
-class Trouble:
-    """Oil that is lost, or a call that is late."""
-
-    site: int
-    ship: int
-    call: int
-    hour: float
-    lost_m3: float
-    late_h: float
-
-
-class Chain:
-    """The calls of a site or a ship, gone through from the last."""
-
-    later: int  # the step of the call that was added last
-    moor_by_h: float  # for that call
-    level_m3: float
-    lost_m3: float
-
-
-class Arc:
-    """Of the network that oil is balanced on."""
-
-    head: int
-    back: int  # the arc the other way
-    room_m3: float  # negative: it is past its limit
-
-
-class Node:
-    mark: int  # of the last search that reached it
-    by: int  # arc
-    shut: int  # the mark of the failed search that shut it in: no way leads to a node that is shut later
-    queued: int  # the node at this place in the search's queue
-
-
-class Course:
-    """How a run is to go, and where it stands. Temperatures are in money."""
-
-    moves: int
-    hot: float
-    cold: float
-    first_weight: float
-    last_weight: float
-    steps: int
-    value: float
-    violation: float
-    troubles: int
-    mends_due: int
-    mark: int  # of the last search for a cycle
-    # Of the move in hand:
-    first_step: int
-    gap: int  # for calls that lose theirs
-    near_h: float  # negative: anywhere
-    site: int  # that is in trouble
-
-
-class Kept:
-    """The best plan of a run, by its cost and this multiple of its violation."""
-
-    weight: float
-    most_violation: float
-    count: int
     cost: float
-    violation: float
+    is_late: bool
+    is_saved: bool  # during a step, so that it can be undone
+    spare: bool  # it starts just like the ship before it
 
 
-class Work(NamedTuple):
-    """The states are those before each step of decoding; their last row is scratch."""
+class Cooling:
+    """How a run is to go, and where it stands. Temperatures and prices are money."""
 
-    course: Table[Course]
+    steps: int  # to make in this call
+    temperature: float
+    any_lateness: float
+    late_hour: float
+    hour_short: float
+    pooled_within: float
+    cost: float
+    best_cost: float
+    work: int  # jobs timed
+
+
+class Insertion:
+    """The best way found so far to place a shipment."""
+
+    vessel: int
+    lift_at: int
+    discharge_at: int  # both are positions in the route as it is
+    port: int
+    cost: float
+
+
+class Plan(NamedTuple):
+    routes: Table[Route]  # by vessel
+    order: Any  # jobs, by vessel and position
+    placings: Table[Placing]  # by job
+
+
+class Pool(NamedTuple):
+    """The cheapest route met for each vessel and set of shipments, in an open hash table."""
+
+    keys: Any
+    vessels: Any
+    counts: Any
+    costs: Any
+    plan_costs: Any  # of the cheapest plan that had it
+    jobs: Any  # by slot and position
+    sites: Any
+
+
+class Workspace(NamedTuple):
+    jobs: Table[Job]
+    shipments: Table[Shipment]
+    ports: Table[int]
+    neighbours: Any  # by shipment, the most alike first
+    rivals: Any  # jobs that may want a berth at a site: `rivals[first_rival[site] : first_rival[site + 1]]`
+    first_rival: Any
+    job_keys: Any  # random numbers, for the pool
+    current: Plan
+    saved: Plan  # the routes that a step has changed, as they were
+    best: Plan
+    positions: Table[Table[Position]]  # by vessel, before each job and after the last
+    trial: Table[Position]  # scratch
+    trial_placing: Table[Placing]
+    removed: Table[int]
+    sort_keys: Table[float]
+    insertion: Table[Insertion]
+    cooling: Table[Cooling]
     editor: Table[Editor]
-    routes: Table[Route]
-    stores: Table[Store]
-    leg_costs: Any  # the least, with the call's; by class, origin and site
-    mix: Table[int]
-    calls: Table[Table[Call]]  # by ship
-    old_calls: Table[Table[Call]]
-    clipboard: Table[Table[Call]]  # two rows
-    ships: Table[Table[ShipState]]
-    sites: Table[Table[SiteState]]
-    tallies: Table[Tally]
-    sailing: Table[int]  # scratch
-    troubles: Table[Trouble]
-    made: Table[Call]  # by step, in the move in hand
-    chains: Table[Chain]
-    arcs: Table[Arc]
-    nodes: Table[Node]
-    kept: Table[Kept]
-    kept_calls: Table[Table[Call]]
+    pool: Pool

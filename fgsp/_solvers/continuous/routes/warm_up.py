@@ -1,14 +1,15 @@
-"""A call of the entry point, which has numba compile it."""
+"""A call of every entry point, which has numba compile it."""
 
-import numpy as np
-
-from fgsp._solvers.continuous.data.records import table
-from fgsp._solvers.continuous.routes.annealer import RouteAnnealer
-from fgsp._solvers.continuous.routes.records import Call
-from fgsp._solvers.continuous.search.annealer import OPTIONAL
-from fgsp._solvers.continuous.warm_up import least_setup
+from fgsp._solvers.continuous.instance import Preferences
+from fgsp._solvers.continuous.instance.variants import smallest_instance
+from fgsp._solvers.continuous.routes.anneal import anneal_routes
+from fgsp._solvers.continuous.routes.compiled import KERNELS
+from fgsp._solvers.continuous.routes.shipments import Shipments
+from fgsp._solvers.continuous.routes.workspace import Tables, empty_pool
+from fgsp._solvers.continuous.search.tables.problem import set_up
 
 
 def warm_up() -> None:
-    course = dict.fromkeys(("moves", "hot", "cold", "first_weight", "last_weight"), 1)
-    RouteAnnealer(least_setup()).run(table(Call, 0), np.array([OPTIONAL]), course, 1, 0)
+    setup = set_up(smallest_instance())
+    tables = Tables(setup, Shipments(setup.instance, (), Preferences()))
+    KERNELS.get(anneal_routes)(setup.problem, tables.workspace({}, empty_pool(1), 1.0, 0))

@@ -4,16 +4,17 @@ import math
 from typing import NamedTuple
 
 from fgsp._solvers.common.kernels import by_reference, inlined_kernel, kernel
-from fgsp._solvers.continuous.data.records import INFINITY, TINY, Problem, Table
-from fgsp._solvers.continuous.data.voyages import OUTSIDE, Candidate, Checkpoints, Score, VoyageList
-from fgsp._solvers.continuous.decoding.tanks import NOISE_M3
-from fgsp._solvers.continuous.decoding.violations import better
-from fgsp._solvers.continuous.moves.edits import copy_voyage, is_unchanged, settle, take_shortcuts
-from fgsp._solvers.continuous.moves.propose import propose
-from fgsp._solvers.continuous.moves.refit import begin_refit
-from fgsp._solvers.continuous.moves.sampling import randint, slot_near, uniform
-from fgsp._solvers.continuous.moves.stop_moves import simplify
+from fgsp._solvers.continuous.parameters import PENALTIES
 from fgsp._solvers.continuous.search.decode import REACH, decode, sum_up
+from fgsp._solvers.continuous.search.decoding.tanks import NOISE_M3
+from fgsp._solvers.continuous.search.decoding.violations import better
+from fgsp._solvers.continuous.search.moves.edits import copy_voyage, is_unchanged, settle, take_shortcuts
+from fgsp._solvers.continuous.search.moves.propose import propose
+from fgsp._solvers.continuous.search.moves.refit import begin_refit
+from fgsp._solvers.continuous.search.moves.sampling import randint, slot_near, uniform
+from fgsp._solvers.continuous.search.moves.stop_moves import simplify
+from fgsp._solvers.continuous.search.tables.records import INFINITY, TINY, Problem, Table
+from fgsp._solvers.continuous.search.tables.voyages import OUTSIDE, Candidate, Checkpoints, Score, VoyageList
 
 CURRENT, BEST = 0, 1
 # A move is decoded only if its estimates come within this share of a voyage's cost of being accepted.
@@ -55,16 +56,25 @@ def _adapted(penalty: float, base: float, short: bool, stage: Stage) -> float:
 def _adapt_penalties(problem: Problem, book: Checkpoints, total: Score, stage: Stage) -> None:
     terms = problem.terms[0]
     terms.rule_penalty = _adapted(terms.rule_penalty, terms.voyage_cost, total.broken > 0, stage)
-    terms.cargo_penalty = _adapted(terms.cargo_penalty, 4 * terms.voyage_cost, total.missed > 0, stage)
+    terms.cargo_penalty = _adapted(
+        terms.cargo_penalty, PENALTIES.cargo * terms.voyage_cost, total.missed > 0, stage
+    )
+    terms.harm_factor = max(1.0, _adapted(terms.harm_factor, 1.0, total.harm > 0, stage))
+    # A preference presses no harder while something that ranks before it is given up.
+    may_press = total.harm == 0 and total.firm == 0
+    hour_short = PENALTIES.hour_short * terms.voyage_cost
+    terms.preference_penalty = _adapted(
+        terms.preference_penalty, hour_short, may_press and total.unkept_h > 0, stage
+    )
     for index in range(len(problem.tanks)):
         tank, at = problem.tanks[index], book.tanks[book.blocks][index]
         tank.loss_penalty = min(
-            tank.price, _adapted(tank.loss_penalty, tank.base_penalty, at.lost_m3 > NOISE_M3, stage)
+            tank.price * terms.harm_factor,
+            _adapted(tank.loss_penalty, tank.base_penalty, at.lost_m3 > NOISE_M3, stage),
         )
         short = tank.end_need_m3 > at.by_horizon_m3 + NOISE_M3
         tank.end_penalty = _adapted(tank.end_penalty, tank.base_penalty, short, stage)
-        # Oil comes before margin, so this stays well under the penalty for an hour's loss.
-        tank.margin_penalty = _adapted(tank.margin_penalty, terms.voyage_cost / 200, at.short_h > 0, stage)
+        tank.margin_penalty = _adapted(tank.margin_penalty, hour_short, may_press and at.short_h > 0, stage)
 
 
 @kernel
@@ -167,7 +177,7 @@ def _move(problem: Problem, book: Checkpoints, candidate: Candidate, chain: Chai
             copy_voyage(chain.current, slot, candidate.plan, slot)
     editor.touched = 0
     if accepted:
-        sum_up(book, chain.scores[CURRENT])
+        sum_up(problem, book, chain.scores[CURRENT])
         _keep_if_best(chain)
         if stage.refit > 0:
             _note_starts(book, candidate, chain)
@@ -187,7 +197,7 @@ def _anneal(
     for half in range(2 * len(stages) + 1):
         if decode(problem, book, candidate, 0, book.blocks, INFINITY, 1.0) == INFINITY:
             return False
-        sum_up(book, chain.scores[CURRENT])
+        sum_up(problem, book, chain.scores[CURRENT])
         _keep_if_best(chain)
         if half % 2:
             _note_starts(book, candidate, chain)

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from fgsp._solvers.continuous.compiled import call
-from fgsp._solvers.continuous.data import records as r
-from fgsp._solvers.continuous.data import voyages as v
-from fgsp._solvers.continuous.data.problem import Setup
-from fgsp._solvers.continuous.decoding.tanks import NOISE_M3
-from fgsp._solvers.continuous.decoding.violations import better
+from fgsp._solvers.continuous.parameters import PENALTIES
 from fgsp._solvers.continuous.search.anneal import BEST, CURRENT, Chain, Stage, anneal
+from fgsp._solvers.continuous.search.decoding.tanks import NOISE_M3
+from fgsp._solvers.continuous.search.decoding.violations import better
 from fgsp._solvers.continuous.search.move_mix import move_mix
+from fgsp._solvers.continuous.search.tables import records as r
+from fgsp._solvers.continuous.search.tables import voyages as v
+from fgsp._solvers.continuous.search.tables.problem import Setup
 
 _MOST_BLOCKS = 512
 # A ship's standing in a fleet. An engaged one's fixed cost is counted whether it sails or not.
@@ -34,11 +35,17 @@ def is_valid(score: v.Score) -> bool:
     return bool(score.broken == 0 and score.missed == 0 and score.lost_m3 <= NOISE_M3)
 
 
+def keeps_all(score: v.Score) -> bool:
+    """Whether only its cost could be better."""
+    return is_valid(score) and not (score.harm or score.firm or score.short_h or score.unkept_h)
+
+
 def penalised_cost(setup: Setup, score: v.Score) -> float:
     """On one scale for all runs, whatever their own penalties."""
     per_m3 = r.array(setup.problem.tanks)["base_penalty"].max(initial=0)
-    breaches = score.broken + score.missed + score.short_h / 50
-    return float(score.cost + 3 * (per_m3 * score.lost_m3 + setup.voyage_cost * breaches))
+    breaches = score.broken + score.missed + (score.short_h + score.unkept_h) * PENALTIES.first_hour_short
+    penalty = per_m3 * score.lost_m3 + setup.voyage_cost * breaches + score.harm
+    return float(score.cost + PENALTIES.between_runs * penalty)
 
 
 @dataclass(frozen=True)
@@ -71,6 +78,14 @@ class Schedule:
         """Those in use."""
         return np.unique(self.legs["vessel"][r.array(self.plan.voyages)["role"] < v.OUTSIDE, 0])
 
+    @property
+    def sequence(self) -> bytes:
+        """The same for schedules whose ships call at the same places in the same order."""
+        counts, sites = r.array(self.plan.voyages)["count"], r.array(self.plan.stops)["site"]
+        vessels = self.legs["vessel"][:, :1]
+        order = vessels[:, 0].argsort(kind="stable")
+        return b"".join(vessels[i].tobytes() + sites[i, : counts[i]].tobytes() for i in order)
+
     def with_openings_first(self) -> "Schedule":
         """Opening voyages moved up past those that call at none of their sites, ready to be decoded again.
 
@@ -89,6 +104,12 @@ class Schedule:
         return other is None or bool(better(self.score, other.score))
 
 
+def _absent_lying(setup: Setup, fleet: Any) -> list[int]:
+    """The ships that a run does without, and that cost something where they lie."""
+    pays = r.array(setup.problem.classes)["pays_to_lie"][r.array(setup.problem.vessels)["vessel_class"]]
+    return list(np.flatnonzero(pays & (fleet == ABSENT)))
+
+
 class Annealer:
     """One line of search. It has its own penalties and fleet, so several can run at once."""
 
@@ -103,6 +124,9 @@ class Annealer:
         }
         own["terms"]["base_cost"] += own["vessels"]["fixed_cost"][self.fleet == ENGAGED].sum()
         own["vessels"]["fixed_cost"][self.fleet == ENGAGED] = 0
+        own["terms"]["base_cost"] += sum(
+            setup.instance.idle_cost(setup.ships[i]) for i in _absent_lying(setup, self.fleet)
+        )
         own["classes"]["absent"] = True
         own["classes"]["absent"][own["vessels"]["vessel_class"][self.fleet != ABSENT]] = False
         self.problem = setup.problem._replace(**own)
@@ -158,6 +182,14 @@ class Annealer:
         classes = r.array(self.problem.classes)
         classes["ballast_speed"] = classes["laden_speed"] = classes["end_speed"] - 1
         r.array(self.candidate.plan.voyages)["edited"] = self._hurried = True
+
+    def hold_nominal(self) -> None:
+        """Bring the cargoes to their nominal volumes and keep them there, if the ships can hold that."""
+        terms, given = self.problem.terms[0], picked(self.candidate.plan, self.slots)
+        terms.holds_nominal = r.array(self.candidate.plan.voyages)["edited"] = True
+        if not self.run():
+            terms.holds_nominal = False
+            self.load(given)
 
     def stiffen(self, factor: float) -> None:
         """Start with penalties for losses and broken rules this many times their base."""

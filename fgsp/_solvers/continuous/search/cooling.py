@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fgsp._solvers.common.budget import Budget
-from fgsp._solvers.continuous.data import records as r
-from fgsp._solvers.continuous.data import voyages as v
-from fgsp._solvers.continuous.data.problem import Setup
 from fgsp._solvers.continuous.search.anneal import Stage
 from fgsp._solvers.continuous.search.annealer import Annealer, Schedule, penalised_cost
 from fgsp._solvers.continuous.search.move_mix import SHORT_LIST
 from fgsp._solvers.continuous.search.recipes import Recipe, moves_per_s
+from fgsp._solvers.continuous.search.tables import records as r
+from fgsp._solvers.continuous.search.tables import voyages as v
+from fgsp._solvers.continuous.search.tables.problem import Setup
 
 Watch = Callable[[v.Score], bool]
 
@@ -50,6 +50,8 @@ class _Chain:
         self.annealer.stiffen(recipe.first_penalty)
         if recipe.hurried:
             self.annealer.hurry()
+        if recipe.holds_nominal and setup.preferences.keep_nominal:
+            self.annealer.hold_nominal()
         self.recipe, self.budget, self.best, self.last = recipe, budget, start, start
 
     def advance(self, begin: float, end: float, effort: Effort, watch: Watch) -> None:
@@ -135,8 +137,12 @@ def cool(
     seed: int,
     budget: Budget,
     watch: Watch = lambda _: True,
+    show: Callable[[Schedule], None] = lambda _: None,
 ) -> Cooled:
-    """`watch` sees the best score now and then, and ends the run by returning false."""
+    """`watch` sees the best score now and then, and ends the run by returning false.
+
+    `show` gets the better valid plans that the run meets on its way.
+    """
     if not setup.ships:  # the moves take for granted that there is some class of ship
         return Cooled(start, start)
     chains = [_Chain(setup, start, recipe, (seed, index), budget) for index in range(effort.chains)]
@@ -149,6 +155,7 @@ def cool(
             _MOST_PARTS if len(chains) > 1 or recipe.foresight_h else 10,
         )
     )
+    best = start
     for part in range(parts):
         seconds = max(1e-4, (effort.seconds - (time.monotonic() - began)) / (parts - part) / turns)
         share = Effort(effort.moves / parts, seconds)
@@ -157,13 +164,15 @@ def cool(
         )
         list(budget.each(advance, chains) if effort.threads > 1 else map(advance, chains))
         chains.sort(key=_Chain.value)
+        before = best
+        for chain in chains:
+            best = chain.best if chain.best.beats(best) else best
+        if best is not before and best.valid and part < parts - 1:
+            show(best)
         if budget.over() or not all(watch(chain.best.score) for chain in chains):
             break
         for better, worse in zip(
             chains[: math.ceil((len(chains) - 1) * _CULLED)], reversed(chains), strict=False
         ):
             worse.follow(better)
-    best = start
-    for chain in chains:
-        best = chain.best if chain.best.beats(best) else best
     return Cooled(best, chains[0].last)

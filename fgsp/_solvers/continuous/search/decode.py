@@ -1,8 +1,12 @@
 """Kernels: decode the list, redoing only the blocks that a change reaches."""
 
 from fgsp._solvers.common.kernels import inlined_kernel, kernel
-from fgsp._solvers.continuous.data.records import INFINITY, NONE, Problem, Table, Vessel
-from fgsp._solvers.continuous.data.voyages import (
+from fgsp._solvers.continuous.search.decoding.timing import commit, time_voyage
+from fgsp._solvers.continuous.search.decoding.vessel_choice import choose_vessel
+from fgsp._solvers.continuous.search.decoding.violations import add, clear, miss_cargo, score_end
+from fgsp._solvers.continuous.search.moves.refit import refit_voyage
+from fgsp._solvers.continuous.search.tables.records import INFINITY, NONE, Problem, Table, Vessel
+from fgsp._solvers.continuous.search.tables.voyages import (
     OUTSIDE,
     UNLIFTED,
     BerthState,
@@ -13,10 +17,6 @@ from fgsp._solvers.continuous.data.voyages import (
     TankState,
     VesselState,
 )
-from fgsp._solvers.continuous.decoding.timing import commit, time_voyage
-from fgsp._solvers.continuous.decoding.vessel_choice import choose_vessel
-from fgsp._solvers.continuous.decoding.violations import add, clear, miss_cargo, score_end
-from fgsp._solvers.continuous.moves.refit import refit_voyage
 
 REACH = 96  # slots after a move in which it may be expected to remove a penalty
 _MOST_SAVED = 0.3  # of a voyage's cost: by so much a block's excess may be under its penalty
@@ -216,8 +216,9 @@ def decode(
 
 
 @inlined_kernel
-def sum_up(book: Checkpoints, total: Score) -> None:
+def sum_up(problem: Problem, book: Checkpoints, total: Score) -> None:
     clear(total)
     for block in range(book.blocks + 1):
         add(total, book.scores[block])
     total.cost = total.estimate + total.excess - total.penalty + total.loss_cost
+    total.harm = max(0.0, total.loss_cost + total.late_cost - problem.terms[0].tolerated_harm)

@@ -1,12 +1,18 @@
 """Kernels: a first plan, made as a dispatcher would. The most urgent tank or cargo gets the next ship."""
 
 from fgsp._solvers.common.kernels import by_reference, inlined_kernel, kernel
-from fgsp._solvers.continuous.data.records import ALL_M3, INFINITY, NEVER, NONE, Problem, Table
-from fgsp._solvers.continuous.data.voyages import OPENING, UNLIFTED, Candidate, Checkpoints, State
-from fgsp._solvers.continuous.decoding.stowage import may_discharge
-from fgsp._solvers.continuous.decoding.tanks import NOISE_M3, full_h, level_at
-from fgsp._solvers.continuous.decoding.timing import commit, time_voyage, unbook
-from fgsp._solvers.continuous.moves.edits import copy_voyage, insert_stop, open_voyage, set_aside, settle
+from fgsp._solvers.continuous.search.decoding.stowage import may_discharge
+from fgsp._solvers.continuous.search.decoding.tanks import NOISE_M3, full_h, level_at
+from fgsp._solvers.continuous.search.decoding.timing import commit, time_voyage, unbook
+from fgsp._solvers.continuous.search.moves.edits import (
+    copy_voyage,
+    insert_stop,
+    open_voyage,
+    set_aside,
+    settle,
+)
+from fgsp._solvers.continuous.search.tables.records import ALL_M3, INFINITY, NEVER, NONE, Problem, Table
+from fgsp._solvers.continuous.search.tables.voyages import OPENING, UNLIFTED, Candidate, Checkpoints, State
 
 _LEAD_H = 72  # a port's oil must first be lifted and carried
 _FORESIGHT_H = 300
@@ -26,13 +32,14 @@ def _due_h(problem: Problem, state: State, index: int) -> float:
     site, left_m3 = problem.sites[tank.site], max(tank.need_m3, tank.end_need_m3) - at.taken_m3
     if left_m3 <= NOISE_M3 and not (site.must_lift and at.end_h <= -NEVER):
         return NEVER
-    transfer_h = site.transfer_h + site.h_per_m3 * min(tank.limit_m3, max(left_m3, site.min_lift_m3))
+    terms = problem.access[len(problem.classes) - 1][tank.site]  # the place's own
+    transfer_h = terms.transfer_h + terms.h_per_m3 * min(tank.limit_m3, max(left_m3, site.min_lift_m3))
     due_h = min(full_h(tank, problem.steps, at) - tank.margin_h, site.latest_h)
     if tank.end_need_m3 > at.taken_m3:
         due_h = min(due_h, problem.terms[0].horizon_h - transfer_h)
     for closure in range(site.end_closure - 1, site.first_closure - 1, -1):
         span = problem.spans[closure]
-        if due_h - site.mooring_h < span.to_h and due_h + transfer_h > span.from_h:
+        if due_h - terms.mooring_h < span.to_h and due_h + transfer_h > span.from_h:
             due_h = span.from_h - transfer_h
     return due_h
 
@@ -86,7 +93,7 @@ def _parcel(
     if coming < site.end_cargo:
         cargo = problem.cargoes[coming]
         if cargo.from_h <= due_h or there_m3 < max(site.min_lift_m3, 1.0) or agenda[index].given_up:
-            return coming, 0.5 * (cargo.min_m3 + cargo.max_m3)
+            return coming, cargo.nominal_m3
         return NONE, there_m3
     volume_m3 = site.max_lift_m3 if for_port else min(site.max_lift_m3, left_m3)
     if there_m3 >= max(site.min_lift_m3, 0.2 * volume_m3):
@@ -134,6 +141,16 @@ def _rate(
 
 
 @inlined_kernel
+def _may_sail(problem: Problem, vessel_class: int, fpso: int, port: int, cargo: int) -> bool:
+    access = problem.access[vessel_class]
+    if not (access[fpso].allowed and access[port].allowed):
+        return False
+    if cargo != NONE and not problem.may_carry[vessel_class, cargo]:
+        return False
+    return may_discharge(problem, port, problem.sites[fpso].grade, cargo)
+
+
+@inlined_kernel
 def _best_voyage(
     problem: Problem,
     book: Checkpoints,
@@ -152,7 +169,7 @@ def _best_voyage(
         if fpso == NONE:
             copy_voyage(plan, slot, plan, trial)
             stops[plan.voyages[trial].count - 1].site = port
-        elif may_discharge(problem, port, problem.sites[fpso].grade, cargo):
+        elif _may_sail(problem, vessel_class, fpso, port, cargo):
             voyage = open_voyage(candidate, trial, vessel_class, problem.terms[0].eager)
             insert_stop(voyage, stops, 0, fpso, volume_m3)
             insert_stop(voyage, stops, 1, port, ALL_M3)

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from fgsp._solvers.continuous.data import records as r
-from fgsp._solvers.continuous.data.problem import Setup
-from fgsp._solvers.continuous.plans.first_plan import dispatched
 from fgsp._solvers.continuous.search.annealer import ABSENT, ENGAGED, OPTIONAL, Schedule, decoded, picked
+from fgsp._solvers.continuous.search.plans.first_plan import dispatched
+from fgsp._solvers.continuous.search.tables import records as r
+from fgsp._solvers.continuous.search.tables.problem import Setup
 
 
 class Fleets:

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from fgsp._solvers.continuous.data import records as r
-from fgsp._solvers.continuous.moves import propose as m
+from fgsp._solvers.continuous.search.moves import propose as m
+from fgsp._solvers.continuous.search.tables import records as r
 
 # Move: (weight in a short list, in a long one, where every lift fills its ship, what the problem must have).
 _WEIGHTS: dict[int, tuple[int, int, int, str | None]] = {
@@ -48,7 +48,8 @@ def move_mix(problem: r.Problem, voyages: int) -> Any:
     has = {
         None: True,
         "baseline": len(problem.baseline) > 0,
-        "waiting": classes["waiting_cost_per_h"].any()
+        "waiting": classes["pays_to_wait"].any()
+        or problem.terms[0].max_laden_wait_h < r.INFINITY
         or len(problem.baseline) > 0
         or voyages <= _FEW_VOYAGES,
         "speeds": len(problem.speeds) > len(problem.classes),

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from fgsp._solvers.continuous.data import records as r
-from fgsp._solvers.continuous.data import voyages as v
-from fgsp._solvers.continuous.data.problem import Setup
 from fgsp._solvers.continuous.search.annealer import Schedule, decoded, penalised_cost, picked
+from fgsp._solvers.continuous.search.tables import records as r
+from fgsp._solvers.continuous.search.tables import voyages as v
+from fgsp._solvers.continuous.search.tables.problem import Setup
 
 _SIZE = 5
 _ALIKE = 0.8
@@ -50,7 +50,7 @@ class Pool:
     def add(self, schedule: Schedule) -> None:
         voyages, stops = r.array(schedule.plan.voyages), r.array(schedule.plan.stops)
         slots, ks = np.nonzero(_made(schedule.plan) & (stops["moved_m3"] > r.EMPTY_M3))
-        periods = schedule.legs["start_h"][slots, ks] * PERIODS // self._setup.scenario.horizon_h
+        periods = schedule.legs["start_h"][slots, ks] * PERIODS // self._setup.instance.horizon_h
         columns = (stops["site"][slots, ks], voyages["vessel_class"][slots], periods)
         calls = set(zip(*(column.tolist() for column in columns), strict=True))
         new = _Member(penalised_cost(self._setup, schedule.score), schedule, calls)

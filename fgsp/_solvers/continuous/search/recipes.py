@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fgsp._solvers.continuous.data import records as r
-from fgsp._solvers.continuous.data.problem import Setup
-from fgsp._solvers.continuous.search.annealer import Schedule
+from fgsp._solvers.continuous.search.annealer import Schedule, keeps_all
 from fgsp._solvers.continuous.search.move_mix import SHORT_LIST
+from fgsp._solvers.continuous.search.tables import records as r
+from fgsp._solvers.continuous.search.tables.problem import Setup
 
 _UNCOMPILED_SLOWDOWN = 200
 
@@ -34,6 +34,7 @@ class Recipe:
     foresight_h: float = 0.0
     most_chains: int = 64
     hurried: bool = False  # ships sail at top speed unless a move says otherwise
+    holds_nominal: bool = True  # where that is a preference, no move tries another volume
 
 
 MILD = Recipe(hot=0.002, cold=7e-4, most_penalty=(1000, 1000))
@@ -47,7 +48,7 @@ def natural_recipe(setup: Setup, schedule: Schedule) -> Recipe:
             return Recipe(hot=1.0, cold=0.005, compound=0.4)
         round_trip_h = 2 * float(np.mean(r.array(schedule.plan.voyages)["duration_h"])) + 1
         # Over a few round trips the first choices decide all, and several populations try more of them.
-        few_trips = setup.scenario.horizon_h < 6 * round_trip_h
+        few_trips = setup.instance.horizon_h < 6 * round_trip_h
         # The more of the cost is loss that cannot be avoided, the larger the steps between those choices.
         loss_share = float(schedule.score.loss_cost / max(schedule.cost, r.TINY))
         hot, foresight_h = 1.5 * (1 + 3 * loss_share * few_trips), round_trip_h * (1 + loss_share)
@@ -77,6 +78,7 @@ def varied(recipe: Recipe, rng: random.Random, failures: int) -> Recipe:
         overrun=rng.choice((0, 0.15, 0.3, 0.3, 1)),
         foresight_h=0,
         hurried=rng.random() < (0.7 if failures else 0.25),
+        holds_nominal=rng.random() < 0.5,
     )
 
 
@@ -103,6 +105,7 @@ def short_recipe(setup: Setup, best: Schedule, rng: random.Random, heat: float, 
         overrun=rng.choice((0.03, 0.15, 0.3, 0.3, 0.6)),
         foresight_h=0,
         hurried=rng.random() < (0.5 if failures else 0.1),
+        holds_nominal=rng.random() < (0.9 if keeps_all(best.score) else 0.4),
     )
 
 

@@ -6,12 +6,12 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from fgsp._solvers.continuous.data.problem import Setup
 from fgsp._solvers.continuous.search.annealer import Schedule
 from fgsp._solvers.continuous.search.cooling import Cooled, Effort
 from fgsp._solvers.continuous.search.fleets import Fleets
 from fgsp._solvers.continuous.search.pool import Pool
 from fgsp._solvers.continuous.search.recipes import short_recipe
+from fgsp._solvers.continuous.search.tables.problem import Setup
 
 _FIRST_RUNS = 4  # which all start afresh
 

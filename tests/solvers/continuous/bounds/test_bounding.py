@@ -8,10 +8,10 @@ import pytest
 
 from fgsp._io.examples import load_example
 from fgsp._model.scenario import Scenario
-from fgsp._solvers.continuous.bounds.bounding import lower_bounds
-from fgsp._solvers.continuous.bounds.lp import Program, Row, Work
-from tests.solvers.continuous.bounds import cases
-from tests.solvers.continuous.bounds.cases import cargo, small
+from fgsp._solvers.continuous.bound.bounding import lower_bounds
+from fgsp._solvers.continuous.bound.lp import Program, Row, Work
+from tests.solvers.continuous.bound import cases
+from tests.solvers.continuous.bound.cases import cargo, small
 
 
 def bounds(scenario, work_limit=1.0, best_cost=math.inf, stop=lambda: False):

@@ -7,8 +7,8 @@ import pytest
 
 from fgsp._model.scenario import Scenario
 from fgsp._solvers.continuous.diagnosis.checks import infeasibility_reasons
-from tests.solvers.continuous.bounds import cases
-from tests.solvers.continuous.bounds.cases import cargo, small
+from tests.solvers.continuous.bound import cases
+from tests.solvers.continuous.bound.cases import cargo, small
 
 FAR = {"name": "Far", "x_nm": -50}
 SPARE = {"name": "Spare", "capacity_m3": 200_000}

@@ -6,7 +6,7 @@ for 1,000 an hour, so a round trip costs 30,000. A is full at hour 40, and must 
 
 from cpsat_models.search import Limits
 from fgsp import Plan, Scenario, audit
-from fgsp._solvers.continuous.exact.solve import solve_exactly
+from fgsp._solvers.continuous.cpsat.solve import solve_exactly
 
 LIMITS = Limits(seconds=60, work=0.1)
 PORT = {"name": "P", "x_nm": 0, "y_nm": 0, "transfer_h": 5}

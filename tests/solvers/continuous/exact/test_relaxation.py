@@ -10,12 +10,12 @@ from cpsat_models.schedule.data import START, Slot
 from cpsat_models.schedule.model import solve_schedule
 from cpsat_models.schedule.totals import most_calls
 from fgsp import audit
-from fgsp._solvers.continuous.exact.scaling.problem import scale
-from fgsp._solvers.continuous.exact.scaling.units import Purpose
-from fgsp._solvers.continuous.exact.tables import Tables
-from fgsp._solvers.continuous.exact.timetable import timetable_of
+from fgsp._solvers.continuous.cpsat.scaling.problem import scale
+from fgsp._solvers.continuous.cpsat.scaling.units import Purpose
+from fgsp._solvers.continuous.instance import Tables
+from fgsp._solvers.continuous.timetable import timetable_of
 from tests import planted
-from tests.solvers.continuous.exact.cases import LIMITS, audited_cost, one_field, solved
+from tests.solvers.continuous.cpsat.cases import LIMITS, audited_cost, one_field, solved
 
 
 def slots_of(units, timetable):

@@ -3,9 +3,9 @@ import random
 import pytest
 
 from fgsp import audit
-from fgsp._solvers.continuous.exact.retime import retime
+from fgsp._solvers.continuous.retiming.retime import retime
 from tests import planted
-from tests.solvers.continuous.exact.cases import FPSO, TWO_SPEEDS, audited_cost, one_field, period, plan_of
+from tests.solvers.continuous.cpsat.cases import FPSO, TWO_SPEEDS, audited_cost, one_field, period, plan_of
 
 ROUND_TRIP = plan_of([("A", 45, 25_000), ("P", 50, 25_000)])
 TWO_TRIPS = plan_of([("A", 20, 17_321), ("P", 35, 17_318), ("A", 60, 12_000), ("P", 75, 12_003)])

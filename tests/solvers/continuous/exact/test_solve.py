@@ -4,8 +4,8 @@ import pytest
 
 from cpsat_models.search import Limits
 from fgsp import load_example
-from fgsp._solvers.continuous.exact.solve import is_small, solve_exactly
-from tests.solvers.continuous.exact.cases import (
+from fgsp._solvers.continuous.cpsat.solve import is_small, solve_exactly
+from tests.solvers.continuous.cpsat.cases import (
     FPSO,
     PORT,
     TANKER,

@@ -2,19 +2,17 @@
 
 from itertools import chain, islice
 
-from fgsp._model.scenario import Scenario
 from fgsp._solvers.continuous.diagnosis.checks.access import Access
 from fgsp._solvers.continuous.diagnosis.checks.cargoes import cargo_reasons
 from fgsp._solvers.continuous.diagnosis.checks.deliveries import laden_ship_reasons
 from fgsp._solvers.continuous.diagnosis.checks.stocks import stock_reasons
+from fgsp._solvers.continuous.instance import Instance
 
 _MOST_REASONS = 50
 
 
-def infeasibility_reasons(scenario: Scenario) -> list[str]:
+def infeasibility_reasons(instance: Instance) -> list[str]:
     """Sentences for a scheduler. That there are none does not prove that a valid plan exists."""
-    if scenario.rules != "continuous":
-        return []
-    access = Access(scenario)
+    access = Access(instance)
     reasons = chain(cargo_reasons(access), laden_ship_reasons(access), stock_reasons(access))
     return list(islice(reasons, _MOST_REASONS))

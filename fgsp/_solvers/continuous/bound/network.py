@@ -1,0 +1,194 @@
+"""The stops that a ship can make, as the nodes of a network for each class of ship.
+
+A valid plan is mapped into it by merging a ship's successive calls at one place into one visit, and
+by counting a call that moves nothing as part of the leg that passes through it.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import NamedTuple
+
+from fgsp._model.base import VOLUME_TOLERANCE_M3
+from fgsp._solvers.continuous.bound.fleet import Fleet, RelaxedClass
+from fgsp._solvers.continuous.bound.tanks import (
+    SLACK_H,
+    SLACK_M3,
+    Size,
+    cargo_size,
+    firm_need_m3,
+    lift_sizes,
+    most_transfer_m3,
+)
+from fgsp._solvers.continuous.instance import Lot, Ship, Site
+
+NONE = -1
+
+
+class Role(Enum):
+    START = auto()
+    FIRST_LIFT = auto()  # the ship comes from a port, or from its start
+    LATER_LIFT = auto()  # it comes from another FPSO
+    PART_DISCHARGE = auto()  # it leaves laden, and will lift again
+    FULL_DISCHARGE = auto()  # it leaves empty, and will lift again
+    LAST_DISCHARGE = auto()  # it will not lift again, so this may be after the horizon
+
+
+LIFTS = (Role.FIRST_LIFT, Role.LATER_LIFT)
+DISCHARGES = (Role.PART_DISCHARGE, Role.FULL_DISCHARGE, Role.LAST_DISCHARGE)
+
+
+class Detail(NamedTuple):
+    """What the network tells apart. Each makes it stronger, and larger."""
+
+    later_lifts: bool
+    cargo_ports: bool
+
+
+class Commodity(NamedTuple):
+    grade: str | None
+    port: int | None = None  # where it must go
+    named: bool = True  # whether a port for cargoes only may take it
+
+
+class Option(NamedTuple):
+    """One kind of call at a node."""
+
+    size: Size
+    commodities: tuple[int, ...]
+    cargo: int = NONE
+    late_cost: float = 0
+
+
+@dataclass(frozen=True)
+class Node:
+    vessels: RelaxedClass
+    role: Role
+    place: int
+    holds: tuple[int, ...]  # the commodities that may be on board
+    options: tuple[Option, ...] = ()
+    nominated: bool = False  # its calls have set sizes, so that a visit's calls count one by one
+    may_lift_nothing: bool = False  # the FPSO must be called at, perhaps for nothing
+    start: Ship | None = None
+
+    @property
+    def least_m3(self) -> float:
+        return min((option.size.least_m3 for option in self.options), default=0.0)
+
+    @property
+    def most_m3(self) -> float:
+        """On board."""
+        return (self.vessels.size if self.start else self.vessels.size_at(self.place)).most_m3
+
+    @property
+    def leaves_empty(self) -> bool:
+        return self.role is Role.FULL_DISCHARGE or not self.holds
+
+    @property
+    def tank_limited(self) -> bool:
+        """Whether the tank, not the ship, limits what one call moves."""
+        return not self.nominated and any(option.size.most_m3 < self.most_m3 for option in self.options)
+
+
+class Network:
+    def __init__(self, fleet: Fleet, detail: Detail) -> None:
+        self.fleet = fleet
+        self.detail = detail
+        self.instance = instance = fleet.instance
+        self.sites = instance.sites
+        self.tanks = instance.tanks
+        self._tank_numbers = {tank: number for number, tank in enumerate(instance.tanks)}
+        self._tells_named = detail.cargo_ports and any(port.cargoes_only for port in instance.ports)
+        self.commodities: dict[Commodity, int] = {}
+        for fpso in instance.fpsos:
+            for lot in (Lot(fpso.grade), *(cargo.lot for cargo in fpso.cargoes)):
+                self.commodity(lot)
+        for ship in instance.ships:
+            for lot in ship.on_board:
+                self.commodity(lot)
+
+    def commodity(self, lot: Lot) -> int:
+        port = self.instance.cargo_named[lot.cargo].port if lot.cargo and self.detail.cargo_ports else None
+        key = Commodity(lot.grade, port, bool(lot.cargo) or not self._tells_named)
+        return self.commodities.setdefault(key, len(self.commodities))
+
+    def tank_at(self, place: int, commodity: int) -> int:
+        site, grade = self.sites[place], list(self.commodities)[commodity].grade
+        tanks = (tank for tank in site.tanks if tank.is_fpso or (site.takes(grade) and tank.holds(grade)))
+        return next((self._tank_numbers[tank] for tank in tanks), NONE)
+
+    def nodes(self, vessels: RelaxedClass) -> list[Node]:
+        holds = self._holds(vessels)
+        nodes = []
+        for ship in vessels.ships:
+            on_board = set(map(self.commodity, ship.on_board))
+            hold = next((hold for hold in holds if on_board and on_board <= set(hold)), ())
+            nodes.append(Node(vessels, Role.START, NONE, hold, start=ship))
+        for site in (site for site in self.sites if vessels.allowed[site.index]):
+            if site.is_port:
+                nodes += [
+                    node for hold in holds for node in self._discharges(vessels, site.index, site, hold)
+                ]
+            else:
+                nodes += self._lifts(vessels, site.index, site, holds)
+        return nodes
+
+    def _may_call_for_nothing(self, vessels: RelaxedClass, index: int, fpso: Site) -> bool:
+        """A call that lifts nothing is part of a leg, unless it can be a lift that the scenario asks for."""
+        sizes = [cargo_size(cargo) for cargo in fpso.cargoes]
+        if fpso.must_lift and not firm_need_m3(self.tanks[index]):
+            sizes += lift_sizes(fpso)
+        return any(size.within(vessels.size).least_m3 <= VOLUME_TOLERANCE_M3 for size in sizes)
+
+    def _holds(self, vessels: RelaxedClass) -> list[tuple[int, ...]]:
+        """The sets of commodities that can be on board together: one grade's, or all."""
+        mixes = vessels.given.segregations > 1
+        mixes |= any(len({lot.grade for lot in ship.on_board}) > 1 for ship in vessels.ships)
+        mixes |= any(self._may_call_for_nothing(vessels, *fpso) for fpso in enumerate(self.instance.fpsos))
+        holds: dict[str | None, list[int]] = {}
+        for commodity, number in self.commodities.items():
+            holds.setdefault(None if mixes else commodity.grade, []).append(number)
+        return [tuple(hold) for hold in holds.values()]
+
+    def _lifts(
+        self, vessels: RelaxedClass, index: int, fpso: Site, holds: list[tuple[int, ...]]
+    ) -> list[Node]:
+        reach_h = max(self.fleet.moored_h(vessels, index), fpso.first_h) - SLACK_H
+        if reach_h > fpso.last_h:
+            return []
+        own = self.commodity(Lot(fpso.grade))
+        options = [Option(size, (own,)) for size in lift_sizes(fpso)]
+        for cargo in fpso.cargoes:
+            late_h = max(reach_h - cargo.laycan.to_h, 0)
+            if cargo.name in vessels.given.cargoes and (not late_h or cargo.late_cost_per_h is not None):
+                late_cost = late_h * (cargo.late_cost_per_h or 0)
+                options.append(
+                    Option(cargo_size(cargo), (self.commodity(cargo.lot),), cargo.index, late_cost)
+                )
+        nominated = bool(fpso.parcels) or any(option.cargo != NONE for option in options)
+        limits = vessels.size_at(index).within(Size(0, most_transfer_m3(self.tanks[index])))
+        fitting = tuple(o._replace(size=size) for o in options if (size := o.size.within(limits)).possible)
+        hold = next(hold for hold in holds if own in hold)
+        empty = self._may_call_for_nothing(vessels, index, fpso)
+        roles = LIFTS[: 1 + self.detail.later_lifts] if fitting else ()
+        return [Node(vessels, role, index, hold, fitting, nominated, empty) for role in roles]
+
+    def _discharges(
+        self, vessels: RelaxedClass, index: int, port: Site, hold: tuple[int, ...]
+    ) -> Iterator[Node]:
+        known = list(self.commodities)
+        taken = tuple(c for c in hold if port.takes(known[c].grade) and known[c].port in (None, index))
+        taken = tuple(c for c in taken if known[c].named or not port.cargoes_only)
+        tanks = {self.tank_at(index, commodity) for commodity in taken}
+        size = vessels.size_at(index)
+        if not taken:
+            if len(hold) == len(known) and size.least_m3 <= SLACK_M3:  # an empty ship may still end here
+                nothing = Option(Size(0, 0), hold[:1])
+                yield Node(vessels, Role.LAST_DISCHARGE, index, hold, (nothing,), nominated=True)
+            return
+        yield Node(vessels, Role.LAST_DISCHARGE, index, hold, (Option(size, taken),))
+        # Only until the horizon is a tank's ullage limited.
+        if len(tanks) == 1 and NONE not in tanks:
+            size = size.within(Size(0, most_transfer_m3(self.tanks[tanks.pop()])))
+        for role in (Role.PART_DISCHARGE, Role.FULL_DISCHARGE) if size.possible else ():
+            yield Node(vessels, role, index, hold, (Option(size, taken),))

@@ -1,0 +1,1 @@
+"""Small scenarios, solved and proven with CP-SAT."""

@@ -1,1 +1,0 @@
-"""Small scenarios, and small parts of plans, solved exactly with CP-SAT."""

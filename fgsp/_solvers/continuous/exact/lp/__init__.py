@@ -1,1 +1,0 @@
-"""The linear program for the times, volumes and speeds of given sequences of calls."""

@@ -1,0 +1,77 @@
+"""Instances that are not the user's: with one limit relaxed, and the smallest there is."""
+
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+from fgsp._model.scenario import Fpso, Port, Scenario, Speed, Tanker
+from fgsp._solvers.continuous.instance.instance import Instance
+
+
+class Limit(NamedTuple):
+    name: str
+    relief: str  # how a sentence about relaxing it begins
+    relaxed: Callable[[list[str]], Instance]  # at these places
+    places: list[str]  # none: it is not a limit of places
+
+
+def limits_of(instance: Instance) -> Iterator[Limit]:
+    """Those that could be a bottleneck."""
+    scenario = instance.source
+
+    def changed(tables: tuple[str, ...], **changes: Any) -> Callable[[list[str]], Instance]:
+        def rows(table: str, names: list[str]) -> tuple[Any, ...]:
+            return tuple(
+                row.model_copy(update=changes) if row.name in names or not names else row
+                for row in getattr(scenario, table)
+            )
+
+        return lambda names: Instance(
+            scenario.model_copy(update={table: rows(table, names) for table in tables})
+        )
+
+    if scenario.ships or any(tanker.count is not None or tanker.cargo_m3 for tanker in scenario.tankers):
+        yield Limit("ships", "With more of them", lambda _: Instance(_with_more_ships(scenario)), [])
+    if any(ship.off_hire for ship in instance.ships):
+        yield Limit("ships off hire", "With none off hire", changed(("tankers", "ships"), off_hire=()), [])
+    if limited := [port.name for port in scenario.ports if port.berths is not None]:
+        yield Limit("berths", "With more of them", changed(("ports",), berths=None), limited)
+    if closed := [site.name for site in instance.sites if site.closed]:
+        yield Limit("closures", "With none", changed(("fpsos", "ports"), closed=()), closed)
+    if any(site.has_mooring_hours for site in instance.sites):
+        any_hour = changed(("fpsos", "ports"), mooring_from_hour=None, mooring_to_hour=None)
+        yield Limit("mooring hours", "With mooring at any hour", any_hour, [])
+    if shallow := [place.name for place in scenario.places if place.max_cargo_m3 or place.max_draft_m]:
+        any_load = changed(("fpsos", "ports"), max_cargo_m3=None, max_draft_m=None)
+        yield Limit("largest cargo or draft", "With no such limit", any_load, shallow)
+
+
+def _with_more_ships(scenario: Scenario) -> Scenario:
+    """A twin of each type, without a limit. It may carry and sail what the type may, on the same terms."""
+    names = {tanker.name for tanker in scenario.tankers}
+    twins = {name: f"{name} +" for name in names if f"{name} +" not in names}
+    more = {"count": None, "cargo_m3": 0, "charter": "voyage"}
+    added = [t.model_copy(update=more | {"name": twins[t.name]}) for t in scenario.tankers if t.name in twins]
+    tables: dict[str, Any] = {"tankers": (*scenario.tankers, *added)}
+    for name in ("passages", "call_terms"):
+        rows = getattr(scenario, name)
+        copies = (row.model_copy(update={"tanker": twins[row.tanker]}) for row in rows if row.tanker in twins)
+        tables[name] = (*rows, *copies)
+    tables["cargoes"] = tuple(
+        cargo.model_copy(
+            update={"tankers": (*cargo.tankers, *(twins.get(name, name) for name in cargo.tankers))}
+        )
+        for cargo in scenario.cargoes
+    )
+    return scenario.model_copy(update=tables)
+
+
+def smallest_instance() -> Instance:
+    """One of each, for numba to learn the kernels' types from."""
+    return Instance(
+        Scenario(
+            horizon_h=10,
+            ports=(Port(name="port", x_nm=0, y_nm=0),),
+            fpsos=(Fpso(name="fpso", x_nm=1, y_nm=0, capacity_m3=9, stock_m3=5, production_m3_per_h=1),),
+            tankers=(Tanker(name="tanker", count=1, capacity_m3=9, speeds=(Speed(knots=1),)),),
+        )
+    )

@@ -1,0 +1,90 @@
+"""The figures that steer the solver: what it charges for a breach, and how it shares out its time.
+
+None of them changes what a plan costs or whether it is valid. The odds inside a move stand beside the move.
+"""
+
+from typing import NamedTuple
+
+
+class Penalties(NamedTuple):
+    """Where the searches start from. Annealing raises a penalty for as long as its limit stays broken."""
+
+    # The size of a breach of a rule, which is charged at a typical voyage's cost.
+    any_breach: float = 0.02  # so that the smallest is still felt
+    per_hour: float = 0.1
+    per_tank: float = 10.0  # of oil that is not there, or per volume of a kept call
+    any_edit_lost: float = 0.1
+    other_ship: float = 5.0  # for a call that must keep its ship
+    undone: float = 10.0  # a lift or discharge that is never made
+
+    cargo: float = 4.0  # voyages' cost, for a day late
+    any_lateness: float = 0.3  # in days late
+    unlifted: float = 6.0  # likewise
+    loss: float = 4.0  # times what it would cost to carry the oil
+
+    # Preferences are counted in hours short of a margin or buffer, at these shares of a voyage's cost.
+    hour_short: float = 1 / 200
+    first_hour_short: float = 1 / 50
+    laden_hour: float = 0.5  # an hour over the longest laden wait
+    any_off_nominal: float = 24.0
+    off_nominal: float = 400.0  # times the share by which a cargo is off
+
+    between_runs: float = 3.0  # the weight of all of these when runs are compared
+
+
+class Shares(NamedTuple):
+    """Of one core's time. Annealing gets the rest."""
+
+    without_preferences: float = 0.3  # of the whole limit: the cheapest plan, which prices them
+    bound: float = 0.12  # with a second worker it runs on, for as long as it gains
+    retiming: float = 0.12
+    progress: float = 0.05  # audits in the middle of a long round
+    cpsat: float = 0.05
+    cpsat_if_few_calls: float = 0.4  # CP-SAT seldom beats the search, or proves anything, past a few
+    few_calls: int = 12
+    # The route search starts between these by the share of lifts that are named cargoes, and follows its gains.
+    least_routing: float = 0.05
+    most_routing: float = 0.9
+    partitioning: float = 0.2  # of the route search's time
+    diagnosis: float = 0.1
+    most_diagnosis_s: float = 10.0
+
+
+class Stopping(NamedTuple):
+    """A round is full-length once annealing would gain little from a longer one."""
+
+    least_gain: float = 5e-5  # as a share
+    steady_rounds: int = 2  # without a gain: the quick gains are over, and CP-SAT may start
+    stuck_rounds: int = 7  # runs get hotter
+    short_list_rounds: int = 12  # the search has settled
+    long_list_rounds: int = 3
+    revision_rounds: int = 2  # a revision that keeps every preference has settled
+    invalid_patience: int = 3  # times as many without a valid plan
+    narrow_gap: float = 0.04  # a settled search stops early only within it
+
+
+class Routing(NamedTuple):
+    """The route search. Temperatures and prices are shares of the mean cost of a shipment."""
+
+    first_steps: int = 40  # of a turn, for each shipment; each turn has twice as many as the last
+    most_steps: int = 1500
+    hot: tuple[float, ...] = (0.03, 0.08, 0.2)  # a turn starts at one of these
+    cooling: float = 15.0  # and ends this many times colder
+    mean_removed: float = 6.0
+    most_removed: int = 24
+    neighbours: int = 60
+    blink: float = 0.02  # the chance that a position is overlooked
+    ports: int = 3  # the nearest without tanks, which a shipment may choose among
+    unplaced: float = 30.0  # a shipment that the fleet must carry, and does not
+    most_late_h: float = 48.0  # no later place is tried
+    any_lateness: float = 2.0
+    late_hour: float = 0.2
+    hour_short: float = 0.1  # of a margin or buffer
+    pooled_within: float = 3.0  # routes of plans within this of the best go to set partitioning
+    most_columns: int = 6000
+
+
+PENALTIES = Penalties()
+SHARES = Shares()
+STOPPING = Stopping()
+ROUTING = Routing()

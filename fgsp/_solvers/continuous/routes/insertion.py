@@ -1,0 +1,143 @@
+"""Kernels: the cheapest place for a shipment, and the edits that take one out and put one in."""
+
+from fgsp._solvers.common.kernels import inlined_kernel, kernel
+from fgsp._solvers.continuous.parameters import ROUTING
+from fgsp._solvers.continuous.routes.records import Plan, Position, Shipment, Workspace
+from fgsp._solvers.continuous.routes.timing import do_job, final_cost, time_route
+from fgsp._solvers.continuous.search.moves.sampling import uniform
+from fgsp._solvers.continuous.search.tables.records import EMPTY_M3, NONE, TINY, Problem
+
+_CARRYING, _AFTERWARDS = range(2)  # rows of `trial`
+
+
+@kernel
+def copy_route(source: Plan, target: Plan, vessel: int) -> None:
+    target.routes[vessel] = source.routes[vessel]
+    for k in range(source.routes[vessel].count):
+        index = source.order[vessel, k]
+        target.order[vessel, k] = index
+        target.placings[index] = source.placings[index]
+
+
+@kernel
+def _save(space: Workspace, vessel: int) -> None:
+    if not space.current.routes[vessel].is_saved:
+        copy_route(space.current, space.saved, vessel)
+        space.current.routes[vessel].is_saved = True
+
+
+@kernel
+def remove(space: Workspace, number: int) -> None:
+    """The route is left to be timed again."""
+    plan, shipment = space.current, space.shipments[number]
+    vessel, kept = plan.placings[shipment.lift].vessel, 0
+    if vessel == NONE:
+        return
+    _save(space, vessel)
+    for k in range(plan.routes[vessel].count):
+        index = plan.order[vessel, k]
+        if space.jobs[index].shipment == number:
+            plan.placings[index].vessel = NONE
+        else:
+            plan.order[vessel, kept] = index
+            kept += 1
+    plan.routes[vessel].count = kept
+
+
+@inlined_kernel
+def _try_job(problem: Problem, space: Workspace, vessel: int, index: int, site: int, at: Position) -> None:
+    placing = space.trial_placing[0]
+    placing.site = site
+    placing.least_speed = space.current.placings[index].least_speed
+    do_job(problem, space, vessel, index, at, placing)
+
+
+@inlined_kernel
+def _added_cost(problem: Problem, space: Workspace, vessel: int, first: int, at: Position) -> float:
+    """Over the route as it is, once the ship has done its jobs from `first` on. It stops at the best so far."""
+    plan, positions, most = space.current, space.positions[vessel], space.insertion[0].cost
+    for k in range(first, plan.routes[vessel].count):
+        index, old = plan.order[vessel, k], positions[k + 1]
+        _try_job(problem, space, vessel, index, plan.placings[index].site, at)
+        is_as_before = abs(at.free_h - old.free_h) < TINY and (not at.on_voyage or at.slack_h == old.slack_h)
+        if is_as_before or at.cost - old.cost >= most:
+            return at.cost - old.cost
+    return final_cost(problem, vessel, at, True) - plan.routes[vessel].cost
+
+
+@inlined_kernel
+def _try_discharges(
+    problem: Problem, space: Workspace, shipment: Shipment, vessel: int, lift_at: int
+) -> None:
+    plan, best, positions = space.current, space.insertion[0], space.positions[vessel]
+    count, carrying = plan.routes[vessel].count, space.trial[_CARRYING]
+    for k in range(lift_at, count + 1):
+        if carrying.start_h > space.jobs[shipment.discharge].due_h + ROUTING.most_late_h:
+            return
+        for option in range(shipment.first_port, shipment.end_port):
+            if uniform(space.editor[0]) < ROUTING.blink:
+                continue
+            space.trial[_AFTERWARDS] = space.trial[_CARRYING]
+            _try_job(
+                problem, space, vessel, shipment.discharge, space.ports[option], space.trial[_AFTERWARDS]
+            )
+            cost = _added_cost(problem, space, vessel, k, space.trial[_AFTERWARDS])
+            if cost < best.cost:
+                best.vessel, best.lift_at, best.discharge_at = vessel, lift_at, k
+                best.port, best.cost = space.ports[option], cost
+        if k < count:
+            index = plan.order[vessel, k]
+            _try_job(problem, space, vessel, index, plan.placings[index].site, carrying)
+            if not carrying.cost - positions[k + 1].cost < best.cost:
+                return
+
+
+@inlined_kernel
+def _may_take(problem: Problem, space: Workspace, shipment: Shipment, vessel: int) -> bool:
+    routes, vessel_class = space.current.routes, problem.vessels[vessel].vessel_class
+    if shipment.cargo != NONE and not problem.may_carry[vessel_class, shipment.cargo]:
+        return False
+    if routes[vessel].spare and routes[vessel].count + routes[vessel - 1].count == 0:
+        return False
+    volume_m3, site = space.jobs[shipment.lift].volume_m3, space.current.placings[shipment.lift].site
+    least_m3, most_m3 = (
+        problem.classes[vessel_class].min_transfer_m3,
+        problem.access[vessel_class][site].most_m3,
+    )
+    fits = least_m3 - 0.1 * EMPTY_M3 <= volume_m3 <= most_m3 + 0.1 * EMPTY_M3
+    return fits and routes[vessel].count + 2 <= space.current.order.shape[1]
+
+
+@kernel
+def insert(problem: Problem, space: Workspace, number: int) -> None:
+    """At its cheapest place, unless it costs less to leave it outside."""
+    plan, shipment, best = space.current, space.shipments[number], space.insertion[0]
+    lift, site = space.jobs[shipment.lift], plan.placings[shipment.lift].site
+    plan.placings[shipment.lift].least_speed = plan.placings[shipment.discharge].least_speed = 0
+    best.vessel, best.cost = NONE, shipment.outside_cost
+    for vessel in range(len(plan.routes)):
+        count = plan.routes[vessel].count
+        for k in range(count + 1 if _may_take(problem, space, shipment, vessel) else 0):
+            if space.positions[vessel][k].free_h > lift.due_h + ROUTING.most_late_h:
+                break
+            if k < count and space.jobs[plan.order[vessel, k]].due_h + ROUTING.most_late_h < lift.opens_h:
+                continue
+            space.trial[_CARRYING] = space.positions[vessel][k]
+            _try_job(problem, space, vessel, shipment.lift, site, space.trial[_CARRYING])
+            next_cost = space.positions[vessel][min(k + 1, count)].cost
+            if space.trial[_CARRYING].cost - next_cost < best.cost:
+                _try_discharges(problem, space, shipment, vessel, k)
+    if best.vessel != NONE:
+        _save(space, best.vessel)
+        plan.placings[shipment.discharge].site = best.port
+        _put(plan, best.vessel, best.discharge_at, shipment.discharge)
+        _put(plan, best.vessel, best.lift_at, shipment.lift)
+        time_route(problem, space, best.vessel)
+
+
+@kernel
+def _put(plan: Plan, vessel: int, position: int, index: int) -> None:
+    for k in range(plan.routes[vessel].count, position, -1):
+        plan.order[vessel, k] = plan.order[vessel, k - 1]
+    plan.order[vessel, position] = index
+    plan.routes[vessel].count += 1

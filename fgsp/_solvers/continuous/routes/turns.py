@@ -1,0 +1,167 @@
+"""The route search's turns: a cooling run on each thread, then set partitioning over all routes met."""
+
+import math
+import random
+import time
+from functools import partial
+from typing import NamedTuple
+
+from fgsp._solvers.common.budget import Budget
+from fgsp._solvers.continuous.parameters import ROUTING, SHARES
+from fgsp._solvers.continuous.routes import records as t
+from fgsp._solvers.continuous.routes.anneal import anneal_routes
+from fgsp._solvers.continuous.routes.compiled import KERNELS
+from fgsp._solvers.continuous.routes.shipments import Shipments
+from fgsp._solvers.continuous.routes.workspace import Sequences, Tables, empty_pool, sequences_of
+from fgsp._solvers.continuous.search.tables import records as r
+from fgsp._solvers.continuous.search.tables.problem import Setup
+from fgsp._solvers.continuous.timetable import Timetable
+
+_JOBS_PER_S = 2e7  # timed; it is also what a unit of work means
+_SLICE_JOBS = 4e5  # between looks at the clock
+_FIRST_SLICE = 5  # steps
+_TURN_WORK = 0.01  # of setting one up
+_CPSAT_WORK_PER_S = 0.4
+_LEAST_PARTITIONING_S = 0.1
+_PATIENCE = 3  # full-length turns without a gain
+_GAIN = 1e-6  # as a share
+
+
+class _Result(NamedTuple):
+    cost: float
+    space: t.Workspace
+
+
+class RouteSearch:
+    def __init__(self, setup: Setup, budget: Budget) -> None:
+        self._setup = setup
+        self._budget = budget
+        self._rng = random.Random(budget.settings.seed)
+        named = min(1.0, len(setup.instance.nominated) / max(setup.lifts_needed, 1))
+        self.share = SHARES.least_routing + (SHARES.most_routing - SHARES.least_routing) * named**2
+        self._steps = ROUTING.first_steps  # for each shipment
+        self._idle = 0
+        self._pools: list[t.Pool] = []
+        self._pooled_for: object = None
+        self.partitionings = self.partitioning_gains = 0
+
+    @property
+    def failure(self) -> str | None:
+        return KERNELS.failure and "The route search could not be compiled, so the plan may be costlier."
+
+    def is_ready(self) -> bool:
+        """Work that must repeat waits for the compiler."""
+        if not self._budget.kernels.ready():
+            return False
+        if self._budget.settings.work_limit is not None and not KERNELS.ready():
+            self._budget.run.report(compiling=not KERNELS.failure)
+            KERNELS.wait(self._budget.over)
+        return KERNELS.ready()
+
+    def has_settled(self) -> bool:
+        is_minor = self.share < 0.5 and self._idle > 0
+        return (
+            is_minor or self._idle >= _PATIENCE or not self._budget.kernels.ready() or bool(KERNELS.failure)
+        )
+
+    def yield_time(self) -> None:
+        """Annealing has gained."""
+        self.share = max(SHARES.least_routing, 0.8 * self.share)
+
+    def note_result(self, has_gained: bool) -> None:
+        if has_gained:
+            self.share, self._idle = min(SHARES.most_routing, 1.5 * self.share), 0
+        elif self._steps == ROUTING.most_steps or self.share < 0.5:
+            self.share, self._idle = max(SHARES.least_routing, 0.85 * self.share), self._idle + 1
+        if has_gained or self.share >= 0.5:
+            self._steps = min(2 * self._steps, ROUTING.most_steps)
+
+    def turn(self, timetable: Timetable, most_s: float, threads: int) -> list[Timetable]:
+        """Plans with these volumes that seem better. Their times are near enough to retime."""
+        setup, budget = self._setup, self._budget
+        budget.spend(_TURN_WORK)
+        tables = Tables(setup, Shipments(setup.instance, timetable, setup.preferences))
+        if not len(tables.movable):
+            return []
+        pools = self._pools_for(tables, threads)
+        given = self._run(tables, tables.start, empty_pool(1), setup.voyage_cost, 0, 0.0, 0.0, 0)
+        scale = self._scale(given.space)
+        given = self._run(tables, tables.start, pools[0], scale, 0, 0.0, 0.0, 0)
+        began, seconds = self._clock(), most_s * (1 - SHARES.partitioning)
+        runs = [
+            partial(self._run, tables, tables.start, pool, scale, self._steps * len(tables.movable))
+            for pool in pools[:threads]
+        ]
+        choices = [(run, self._rng.choice(ROUTING.hot), self._rng.getrandbits(32)) for run in runs]
+        best = min(budget.each(lambda c: c[0](c[1], seconds, c[2]), choices), key=lambda result: result.cost)
+        seconds = min(SHARES.partitioning * (self._clock() - began), most_s - seconds)
+        if seconds >= _LEAST_PARTITIONING_S and not budget.settings.search_only:
+            best = self._partitioned(tables, best, scale, seconds)
+        is_news = best.cost < given.cost * (1 - _GAIN) or sequences_of(best.space.best) != tables.start
+        return [tables.timetable(best.space.best)] if is_news and best.cost < math.inf else []
+
+    def _clock(self) -> float:
+        return time.monotonic() if self._budget.settings.work_limit is None else self._budget.work
+
+    def _pools_for(self, tables: Tables, threads: int) -> list[t.Pool]:
+        """Routes met earlier still serve if the jobs are the same."""
+        jobs = tables.jobs.tobytes(), tables.ports.tobytes()
+        if jobs != self._pooled_for:
+            self._pools, self._pooled_for = [], jobs
+        self._pools += [empty_pool() for _ in range(threads - len(self._pools))]
+        return self._pools
+
+    def _scale(self, space: t.Workspace) -> float:
+        """The mean cost of a shipment that the fleet carries, on routes that are in time."""
+        routes = r.array(space.current.routes)
+        sound = routes[~routes["is_late"] & (routes["count"] > 0) & (routes["cost"] < math.inf)]
+        mean = 2 * sound["cost"].sum() / sound["count"].sum() if len(sound) else 0
+        return float(mean) if mean > 0 else self._setup.voyage_cost
+
+    def _run(
+        self,
+        tables: Tables,
+        start: Sequences,
+        pool: t.Pool,
+        scale: float,
+        steps: int,
+        hot: float,
+        seconds: float,
+        seed: int,
+    ) -> _Result:
+        """It cools over these steps or these seconds, whichever end first."""
+        budget, kernel = self._budget, KERNELS.get(anneal_routes)
+        space = tables.workspace(start, pool, scale, seed)
+        cooling, began, done, share = space.cooling[0], time.monotonic(), 0, 0.0
+        kernel(self._setup.problem, space)
+        while steps and share < 1 and cooling.best_cost < math.inf and not budget.over():
+            per_slice = _SLICE_JOBS * done / max(cooling.work, 1) if done else _FIRST_SLICE
+            cooling.steps = max(1, int(min(per_slice, steps / 20)))
+            cooling.temperature, before = hot * scale * ROUTING.cooling**-share, cooling.work
+            kernel(self._setup.problem, space)
+            budget.spend((cooling.work - before) / _JOBS_PER_S / budget.settings.workers)
+            done += cooling.steps
+            spent_s = (
+                time.monotonic() - began if budget.settings.work_limit is None else cooling.work / _JOBS_PER_S
+            )
+            share = max(done / steps, spent_s / seconds)
+        return _Result(float(cooling.best_cost), space)
+
+    def _partitioned(self, tables: Tables, best: _Result, scale: float, seconds: float) -> _Result:
+        from cpsat_models.search import Limits
+        from fgsp._solvers.continuous.routes.partitioning import partition
+
+        budget = self._budget
+        limits = Limits(seconds, budget.run.over)
+        if budget.settings.work_limit is not None:
+            limits = Limits(budget.left_s(), budget.run.over, seconds * _CPSAT_WORK_PER_S)
+            budget.spend(seconds)
+        self.partitionings += 1
+        if not (sequences := partition(best.space, self._pools, best.cost, limits)):
+            return best
+        steps = ROUTING.first_steps * len(tables.movable) // 4
+        found = self._run(
+            tables, sequences, self._pools[0], scale, steps, 0.0, seconds, self._rng.getrandbits(32)
+        )
+        self.partitioning_gains += found.cost < best.cost
+        return min(best, found, key=lambda result: result.cost)
