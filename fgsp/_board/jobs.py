@@ -3,21 +3,19 @@
 import threading
 import time
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from fgsp._board.history import Step
-from fgsp._board.view import Json
+from fgsp._board.view import Json, listed_changes
 from fgsp._board.worker import Task, Worker
-from fgsp._model.display import Display
+from fgsp._desk import Trial
+from fgsp._model.errors import InputError
 from fgsp._model.plan import Plan
 from fgsp._operations.editing import Change, WorkingPlan
-from fgsp._reporting.tables import operations
 from fgsp._reporting.tables.table import Table
 from fgsp._solvers.common.run import Progress
-
-if TYPE_CHECKING:
-    from fgsp._desk import Trial
 
 # How long a search may take to stop before it is killed: less if its best plan is here already.
 _GRACE_S, _GRACE_WITH_PLAN_S = 5.0, 1.0
@@ -65,7 +63,8 @@ class Job:
         """Audited only when it is asked for, since a search may improve many times a second."""
         plan = self._plan
         if plan and self._adopt and not (self._best and self._best[0] is plan):
-            self._best = plan, Step(self._adopt(plan))
+            with suppress(InputError):  # then the one before stays
+                self._best = plan, Step(self._adopt(plan))
         return self._best[1] if self._best else None
 
     def status(self) -> Json:
@@ -93,7 +92,7 @@ class Review:
     changes: Iterable[Change]
     notes: tuple[str, ...] = ()
     tables: tuple[Table, ...] = ()
-    morning: "Trial | None" = None  # then accepting makes a revision of the desk
+    morning: Trial | None = None  # then accepting makes a revision of the desk
 
     def status(self) -> Json:
         accept = "Accept as a revision" if self.morning else "Accept"
@@ -102,19 +101,7 @@ class Review:
             "view": self.step.key,
             "accept": accept if self.step.working.outcome.valid else "Accept, with its faults",
             "shift_h": self.morning.roll.to_h if self.morning else 0,
-            "changes": self._listed_changes(),
+            "changes": listed_changes(self.step.working.scenario, self.changes),
             "tables": [{"title": table.title, **vars(table.grid())} for table in self.tables if table.rows],
             "notes": self.notes,
         }
-
-    def _listed_changes(self) -> list[Json]:
-        display = Display.of(self.step.working.scenario)
-        return [
-            {
-                "what": " · ".join(filter(None, (row["ship"], row["place"], row["cargo"]))),
-                "how": f"{display.moment(row['start_h'])}: {row['change']}",
-                "place": row["place"],
-                "hour": row["start_h"],
-            }
-            for row in operations.changes(display, self.changes).rows
-        ]

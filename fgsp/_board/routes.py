@@ -4,6 +4,7 @@ A query leaves the session as it is. A command changes it, and is answered with 
 may add a sentence (`said`) or the call to select.
 """
 
+import threading
 from collections.abc import Callable
 from dataclasses import asdict
 from typing import Annotated, Any
@@ -45,6 +46,7 @@ def status(session: Session, have: tuple[str, ...] = ()) -> Json:
 @query
 def choices(session: Session, call: str) -> Json:
     """Why each row cannot take a call that has been picked up."""
+    session.stop_ranking.set()
     working = session.working
     if call in working.calls and not working.calls[call].lifts:
         return {"ships": {}, "ports": working.ports_for(call)}
@@ -58,7 +60,20 @@ def preview(session: Session, edits: Edits) -> Json:
 
 
 @query
+def changes(session: Session) -> list[Json]:
+    return session.unsaved_changes()
+
+
+@query
+def stop_ranking(session: Session) -> None:
+    session.stop_ranking.set()
+
+
+@query
 def alternatives(session: Session, call: str) -> list[Json]:
+    """In a large fleet this takes seconds. Stopped, it gives the ships that it has tried."""
+    session.stop_ranking.set()
+    cancel = session.stop_ranking = threading.Event()
     return [
         {
             "ship": option.ship,
@@ -66,7 +81,7 @@ def alternatives(session: Session, call: str) -> list[Json]:
             "figures": option.figures and asdict(option.figures),
             "extra_cost": option.extra_cost,
         }
-        for option in session.working.alternatives(call)
+        for option in session.working.alternatives(call, cancel=cancel)
     ]
 
 

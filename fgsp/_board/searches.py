@@ -78,7 +78,8 @@ def _finished(session: Session, label: str, job: Job, result: Proposal | Excepti
             session.advance(step)
     elif changes or reasons or working.figures != before.figures or working.now_h != before.now_h:
         failed = isinstance(result, Proposal) and not result.valid
-        title = "No valid plan was found" if failed else f"{label.capitalize()}: proposed changes"
+        failure = "Stopped before a valid plan was found" if job.stopping else "No valid plan was found"
+        title = failure if failed else f"{label.capitalize()}: proposed changes"
         session.review = Review(
             title, step, changes.values(), (*reasons, *(() if failed else working.plan.notes))
         )

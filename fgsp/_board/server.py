@@ -41,7 +41,7 @@ class _Seen(BaseModel):
 def listen(port: int) -> socket.socket:
     """Port 0 is any free one."""
     try:
-        return socket.create_server((HOST, port))
+        listener = socket.create_server((HOST, port))
     except OSError as error:
         why = (
             "is in use"
@@ -51,6 +51,8 @@ def listen(port: int) -> socket.socket:
         raise InputError(
             f"port {port} {why}. Give another --port, or leave it out for any free one."
         ) from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or each answer may wait 40 ms
+    return listener
 
 
 def make_server(session: Session, listener: socket.socket) -> tuple[uvicorn.Server, str]:

@@ -11,7 +11,7 @@ from fgsp._board.history import History, Step, label_of
 from fgsp._board.jobs import Job, Review
 from fgsp._board.recovery import Recovery, Unsaved
 from fgsp._board.sources import Conflict, DeskFolder, Files, Opened, Source
-from fgsp._board.view import Json
+from fgsp._board.view import Json, listed_changes
 from fgsp._board.worker import Task, Worker
 from fgsp._model.errors import InputError
 from fgsp._model.plan import Plan
@@ -23,6 +23,9 @@ _SINGLE_VISIT = "Calls cannot be edited under the single-visit rules, where an h
 class Session:
     """Shared by all tabs. Whatever changes it does so inside `changing`."""
 
+    opened: Opened
+    history: History
+
     def __init__(self, source: Source, search: dict[str, Any]) -> None:
         """`search` holds the settings of every search, such as its seed."""
         self.source, self.search = source, search
@@ -31,6 +34,7 @@ class Session:
         self.job: Job | None = None
         self.job_outcome: str | None = None  # of a search that left nothing to review
         self.review: Review | None = None
+        self.stop_ranking = threading.Event()  # for the ranking of ships that was last asked for
         self._lock = threading.RLock()
         self._last_preview: tuple[Step, Sequence[Edit], WorkingPlan] | None = None
         self._recovery = Recovery(source)
@@ -66,6 +70,7 @@ class Session:
                     "Nothing was done: the board had changed, in another tab or as a search ended. "
                     "This tab now shows it as it stands."
                 )
+            self.stop_ranking.set()
             yield
             self.version += 1
 
@@ -94,6 +99,10 @@ class Session:
                 "desk": isinstance(self.source, DeskFolder),
                 "notice": self.notice,
             }
+
+    def unsaved_changes(self) -> list[Json]:
+        working, saved = self.working, self._saved
+        return listed_changes(working.scenario, working.changes_from(saved.working).values()) if saved else []
 
     def check_idle(self) -> None:
         if self.job:
@@ -168,7 +177,10 @@ class Session:
         def end(result: Any) -> None:
             with self.changing():
                 self.job = None
-                finished(job, result)
+                try:
+                    finished(job, result)
+                except Exception as error:  # on this thread, nobody else would hear of it
+                    self.notice = f"The solver's result cannot be shown ({error}). Your plan is as it was."
 
         job.start(partial(task, time_limit_s=limit_s, **self.search), end)
 

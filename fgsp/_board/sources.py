@@ -7,8 +7,8 @@ from itertools import count
 from pathlib import Path
 
 from fgsp._desk import Desk, DeskMovedOn
-from fgsp._io.formats.atomic import open_elsewhere
-from fgsp._io.plans import load_plan
+from fgsp._io.formats.atomic import open_elsewhere, write_atomic
+from fgsp._io.plans import is_schedule, load_plan
 from fgsp._io.scenarios import load
 from fgsp._model.errors import InputError
 from fgsp._model.plan import Plan
@@ -33,13 +33,14 @@ class Files:
     def __init__(self, scenario_path: Path, plan_path: Path | None) -> None:
         self.path = scenario_path.absolute()
         self.plan_path = plan_path and plan_path.absolute()
+        self._written = ""  # the digest of what this board last saved
 
     def open(self, plan_stamp: str | None = None) -> Opened:
         """`plan_stamp` is that of the plan from which some unsaved edits began."""
         # Stamped before they are read, so that a change in between is noticed.
         stamps = _digest(self.plan_path) if plan_stamp is None else plan_stamp, _digest(self.path)
         scenario = page_display(load(self.path)).scenario
-        return Opened(scenario, self.plan_path and load_plan(self.plan_path, scenario), *stamps)
+        return Opened(scenario, load_plan(self.plan_path, scenario) if self.plan_path else None, *stamps)
 
     def title(self, opened: Opened) -> str:
         return self.plan_path.name if self.plan_path else "No plan file yet"
@@ -57,19 +58,22 @@ class Files:
 
     def save(self, opened: Opened, plan: Plan, *, copy: bool) -> tuple[str, str]:
         """The new stamp, and a sentence that says where the plan went."""
-        path = self._free_path() if copy or not self.plan_path else self.plan_path
+        path = self.plan_path or self.path.with_name(f"{self.path.stem}-plan.json")
+        if copy or not self.plan_path:
+            path = _free(path)
         if _digest(path) not in (opened.plan_stamp, ""):
             raise Conflict(f"{path.name} has changed since it was opened, so it was not overwritten.")
         if program := open_elsewhere(path):
             raise InputError(f"{path.name} seems to be open in {program}. Close it there, and save again.")
+        said = f"Saved to {path}."
+        # A schedule is written afresh, without the columns and sheets that its user has added.
+        if is_schedule(path) and _digest(path) not in ("", self._written):
+            former = _free(path.with_stem(f"{path.stem}-before"))
+            write_atomic(former, path.read_bytes())
+            said += f" The schedule as you had it is {former.name}."
         save_plan(plan, path, opened.scenario)
-        self.plan_path = path
-        return _digest(path), f"Saved to {path}."
-
-    def _free_path(self) -> Path:
-        first = self.plan_path or self.path.with_name(f"{self.path.stem}-plan.json")
-        paths = (first.with_stem(f"{first.stem}-{number}") if number > 1 else first for number in count(1))
-        return next(path for path in paths if not path.exists())
+        self.plan_path, self._written = path, _digest(path)
+        return self._written, said
 
 
 class DeskFolder:
@@ -105,6 +109,12 @@ class DeskFolder:
 
 
 Source = Files | DeskFolder
+
+
+def _free(first: Path) -> Path:
+    """This name or, if it is taken, the same with a number."""
+    paths = (first.with_stem(f"{first.stem}-{number}") if number > 1 else first for number in count(1))
+    return next(path for path in paths if not path.exists())
 
 
 def _files(path: Path) -> list[Path]:

@@ -11,9 +11,11 @@ from fgsp._auditing.outcome import Activity, Audit, CallOutcome, OutsideLiftOutc
 from fgsp._model.display import Display, date_of, zone_of
 from fgsp._model.places import Fpso, Period, Port, Tank
 from fgsp._model.scenario import Scenario
-from fgsp._operations.editing import OUTSIDE, Figures, PlannedCall, WorkingPlan
+from fgsp._operations.editing import OUTSIDE, Change, Figures, PlannedCall, WorkingPlan
 from fgsp._reporting import words
 from fgsp._reporting.charts.timeline import Timeline
+from fgsp._reporting.tables import operations
+from fgsp._reporting.tables.costs import cost_parts
 
 Json = dict[str, Any]
 _NEVER_H = 1e7  # JSON has no infinity
@@ -47,6 +49,8 @@ def view_of(working: WorkingPlan, disturbed: Audit | None = None) -> Json:
         "faults": [] if disturbed else list(_faults(working)),
         "remarks": list(dict.fromkeys([*outcome.remarks, *working.plan.notes])),
         "figures": asdict(figures),
+        "costs": cost_parts(outcome.costs),
+        "carbon_t": {key: getattr(outcome, f"{key}_t") for key in ("eu_ets", "uk_ets", "fueleu_balance")},
     }
 
 
@@ -67,6 +71,13 @@ def tanks_of(scenario: Scenario, outcome: Audit) -> Iterator[Json]:
         }
 
 
+def listed_changes(scenario: Scenario, changes: Iterable[Change]) -> list[Json]:
+    return [
+        {key: row[key] for key in ("ship", "place", "cargo", "start_h", "change")}
+        for row in operations.changes(Display.of(scenario), changes).rows
+    ]
+
+
 def _hour(hour: float) -> float:
     return round(min(hour, _NEVER_H), 3)
 
@@ -80,7 +91,7 @@ def _kind(place: Fpso | Port) -> str:
 
 
 def _place(place: Fpso | Port) -> Json:
-    return {"name": place.name, "kind": _kind(place), "berths": place.berths, "closed": _spans(place.closed)}
+    return {"name": place.name, "kind": _kind(place), "closed": _spans(place.closed)}
 
 
 def _clock(scenario: Scenario, end_h: float) -> Json:

@@ -71,6 +71,19 @@ export function button(text, click, attributes = {}) {
 }
 
 /**
+ * A button for one of the commands of commands.js.
+ * @type {(command: string, text: string, key?: string, style?: string) => HTMLElement}
+ */
+export function commandButton(command, text, key, style) {
+  const title = key && `${text} (${key})`;
+  return html(
+    "button",
+    { type: "button", name: command, class: style, "data-command": command, title },
+    text,
+  );
+}
+
+/**
  * @param {string} label
  * @param {HTMLElement} control
  */
@@ -111,6 +124,9 @@ export function form(submitted, ...children) {
     event.preventDefault();
     const entries = [...new FormData(element)].map(([key, value]) => [key, String(value).trim()]);
     submitted(Object.fromEntries(entries));
+  });
+  element.addEventListener("input", ({ target }) => {
+    if (target instanceof Element) target.removeAttribute("aria-invalid");
   });
   // Browsers submit on Enter in a text box, but not in a list.
   element.addEventListener("keydown", (event) => {

@@ -1,76 +1,74 @@
 /** The top of the page: what is open, the verdict with its figures, and messages that wait for an answer. */
 
-import { byId, fill, html } from "./dom.js";
+import { byId, commandButton, fill, html } from "./dom.js";
 import { count, hours, money, number, signed, volume } from "./format.js";
 import { planned, shown, store } from "./store.js";
 
 /** @import {Figures} from "./types.js" */
 
-/**
- * @param {string} name
- * @param {string} value
- * @param {string} change With its sign; empty for none.
- * @param {"+" | "−"} better The sign of a change for the better.
- */
-function tile(name, value, change, better = "−") {
-  const tone = change.startsWith(better) ? "good" : "bad";
-  const since = change && html("small", { class: tone, title: "Since the saved plan" }, change);
-  return html("div", { class: "tile" }, html("dt", {}, name), html("dd", {}, html("b", {}, value), since));
+/** @type {(name: string, value: string, aside: HTMLElement | "") => HTMLElement} */
+function tile(name, value, aside) {
+  return html("div", { class: "tile" }, html("dt", {}, name), html("dd", {}, html("b", {}, value), aside));
 }
 
-/** @param {Figures | null} saved */
-function verdict(saved) {
+/** The figures to measure a change from, and their name. */
+function yardstick() {
+  const view = shown();
+  if (store.overlay?.kind === "whatif") return { figures: planned().figures, name: "Against the plan" };
+  // Figures for another period are no measure.
+  const samePeriod =
+    view.horizon_h === planned().horizon_h && view.clock?.start_ms === planned().clock?.start_ms;
+  return { figures: samePeriod ? store.status.saved : null, name: "Since the saved plan" };
+}
+
+/** @param {Figures | null} before */
+function verdict(before) {
   const view = shown();
   const { valid, faults, lost_production_m3 } = view.figures;
   const { job, proposal } = store.status;
   const trial = (job?.view && "Best so far") || (proposal && "Proposed") || store.overlay?.title;
-  const searching = job && !job.view && !view.calls.length;
-  const lost = lost_production_m3 > 0.5 ? `${volume(view, lost_production_m3)} shut in` : "";
+  const lost = lost_production_m3 > 0.5 && `${volume(view, lost_production_m3)} shut in`;
   const was =
-    saved && saved.faults !== faults && `was ${saved.valid ? "valid" : count(saved.faults, "fault")}`;
-  const words = valid ? "Valid" : count(faults, "fault");
-  const tone = valid ? (lost ? "warn" : "good") : "bad";
-  return html(
-    "div",
-    { id: "verdict", class: `tile ${searching ? "" : tone}` },
-    html("dt", {}, trial ?? "Audit"),
-    html(
-      "dd",
-      {},
-      html("b", {}, searching ? "Solving…" : words),
-      !searching && html("small", {}, lost || was),
-    ),
-  );
+    before && before.faults !== faults && `was ${before.valid ? "valid" : count(before.faults, "fault")}`;
+  const audited = valid
+    ? { tone: lost ? "warn" : "good", headline: "Valid" }
+    : { tone: "bad", headline: count(faults, "fault") };
+  const { tone, headline } = store.overlay?.verdict ?? audited;
+  const aside = lost || (!store.overlay && was);
+  const element = tile(trial ?? "Audit", headline, aside ? html("small", {}, aside) : "");
+  element.classList.add(tone);
+  return element;
 }
 
 export function drawFigures() {
   const view = shown();
   const now = view.figures;
-  // Figures for another horizon are no yardstick.
-  const comparable =
-    view.horizon_h === planned().horizon_h && view.clock?.start_ms === planned().clock?.start_ms;
-  const saved = comparable ? store.status.saved : null;
-  const before = saved ?? now;
-  const margin =
-    now.least_margin_h === null || before.least_margin_h === null
-      ? ""
-      : signed(now.least_margin_h - before.least_margin_h, 1);
+  const { figures: before, name } = yardstick();
+  const hasNoPlanYet = store.status.job && !view.calls.length;
+  /** @type {(title: string, key: "cost" | "co2_t" | "carbon_cost" | "least_margin_h", show: (value: number) => string) => HTMLElement} */
+  const figure = (title, key, show) => {
+    const [value, old] = [now[key], before?.[key]];
+    if (value === null || hasNoPlanYet) return tile(title, "–", "");
+    const isMargin = key === "least_margin_h";
+    const change = old == null ? "" : signed(value - old, isMargin ? 1 : 0);
+    const tone = change.startsWith(isMargin ? "+" : "−") ? "good" : "bad";
+    return tile(title, show(value), change && html("small", { class: tone, title: name }, change));
+  };
+  const first = hasNoPlanYet ? tile("Audit", "Solving…", "") : verdict(before);
+  first.id = "verdict";
   fill(
     byId("figures"),
-    verdict(saved),
-    tile("Cost", money(view, now.cost), signed(now.cost - before.cost)),
-    tile("CO₂", `${number(now.co2_t)} t`, signed(now.co2_t - before.co2_t)),
-    tile("Carbon bill", money(view, now.carbon_cost), signed(now.carbon_cost - before.carbon_cost)),
-    tile("Least margin", now.least_margin_h === null ? "–" : hours(now.least_margin_h), margin, "+"),
+    first,
+    figure("Cost", "cost", (amount) => money(view, amount)),
+    figure("CO₂", "co2_t", (tonnes) => `${number(tonnes)} t`),
+    figure("Carbon bill", "carbon_cost", (amount) => money(view, amount)),
+    figure("Least margin", "least_margin_h", hours),
   );
 }
 
 /** @type {(tone: string, message: string, commands: Record<string, string | false>) => HTMLElement} */
 function banner(tone, message, commands) {
-  const buttons = Object.entries(commands).map(
-    ([command, words]) =>
-      words && html("button", { type: "button", name: command, "data-command": command }, words),
-  );
+  const buttons = Object.entries(commands).map(([command, words]) => words && commandButton(command, words));
   return html("div", { class: `banner ${tone}` }, html("p", {}, message), ...buttons);
 }
 

@@ -6,7 +6,13 @@ import { byId, fill, html } from "./dom.js";
 /** @import {Edit, Status, View} from "./types.js" */
 /** @typedef {"view" | "status" | "selection" | "panel"} Topic */
 /** @typedef {"details" | "add" | "whatif" | "revisions"} Panel */
-/** @typedef {{kind: "whatif" | "revision", title: string, view: View}} Overlay Shown in this tab only. */
+/**
+ * @typedef {object} Overlay Shown in this tab only.
+ * @property {"whatif" | "revision"} kind
+ * @property {string} title
+ * @property {View} view
+ * @property {{tone: string, headline: string}} [verdict] In place of the audit's.
+ */
 
 const POLL_MS = 1000;
 const POLL_WHILE_SOLVING_MS = 150;
@@ -130,7 +136,16 @@ function report(error) {
     store.lost = error.message;
     if (store.status.view) emit("status");
     else fill(byId("banners"), html("p", { class: "banner bad" }, error.message));
-  } else toast(error.message, "bad");
+    return;
+  }
+  toast(error.message, "bad");
+  // An error in a form begins with its field's label.
+  const label = CSS.escape(error.message.split(": ")[0]);
+  const box = byId("panel").querySelector(`input[aria-label^="${label}"]`);
+  if (box instanceof HTMLInputElement) {
+    box.setAttribute("aria-invalid", "true");
+    box.focus();
+  }
 }
 
 /**
@@ -146,7 +161,8 @@ function inTurn(request) {
 async function refresh() {
   /** @type {Status} */
   const status = await ask("status", { have: Object.keys(views) });
-  if (store.moving) return;
+  // An edit that is in hand, or waits its turn, must be judged against the plan that it was made on.
+  if (store.moving || pending > 1) return;
   const { view, job } = store.status;
   if (view && !job && status.view !== view && !store.lost) toast("The plan was changed in another tab.");
   receive(status);
@@ -175,6 +191,7 @@ export function act(route, body = {}, refused = report) {
       /** @type {Status} */
       const status = await ask(route, { ...body, version: store.status.version, have: Object.keys(views) });
       if (status.call) Object.assign(store, { call: status.call, panel: "details" });
+      fill(byId("toast"));
       receive(status);
       if (status.said) toast(status.said);
       return status;

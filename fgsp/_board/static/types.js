@@ -18,7 +18,6 @@
  * @typedef {object} Place
  * @property {string} name
  * @property {"fpso" | "port"} kind
- * @property {number | null} berths
  * @property {Span[]} closed
  *
  * @typedef {object} Stretch Part of the way to a call.
@@ -125,6 +124,8 @@
  * @property {Fault[]} faults
  * @property {string[]} remarks
  * @property {Figures} figures
+ * @property {Record<string, number>} costs The parts of the cost, by name.
+ * @property {{eu_ets: number, uk_ets: number, fueleu_balance: number}} carbon_t
  *
  * @typedef {object} Table
  * @property {string} title
@@ -133,10 +134,11 @@
  * @property {string[][]} rows
  *
  * @typedef {object} Change
- * @property {string} what
- * @property {string} how
+ * @property {string} ship
  * @property {string} place
- * @property {number} hour
+ * @property {string} cargo
+ * @property {number} start_h
+ * @property {string} change In words.
  *
  * @typedef {object} Job
  * @property {string} title

@@ -170,6 +170,8 @@ export class Move {
     const top = typeof target === "number" ? barTop(target) : 0;
     const width = Math.max(call ? xOf(call.end_h) - xOf(call.moor_h) : 18, 6);
     Object.assign(this.ghost.style, { transform: `translate(${left}px, ${top}px)`, width: `${width}px` });
+    this.marks.querySelector(".under-hand")?.classList.remove("under-hand");
+    if (typeof target === "number") this.marks.children[target]?.classList.add("under-hand");
     this.ghost.hidden = !row;
     this.ghost.classList.toggle("refused", Boolean(obstacle));
     byId("tray").classList.toggle("target", target === "tray" && !obstacle);

@@ -53,10 +53,10 @@ function shipRows(view, calls) {
 /** @type {(view: View, calls: Call[]) => Row[]} */
 function berthRows(view, calls) {
   return view.places.flatMap((place) =>
-    lanes(calls.filter((call) => call.place === place.name)).map((lane, index) => ({
+    lanes(calls.filter((call) => call.place === place.name)).map((lane, index, all) => ({
       key: place.name,
       title: place.name,
-      detail: `${place.kind === "fpso" ? "FPSO" : "Port"} · berth ${index + 1}${place.berths ? ` of ${place.berths}` : ""}`,
+      detail: `${place.kind === "fpso" ? "FPSO" : "Port"}${all.length > 1 ? ` · berth ${index + 1}` : ""}`,
       calls: lane,
       closed: place.closed,
       available_h: 0,

@@ -1,7 +1,7 @@
 /** The selected call or item of the tray, with a form for every edit that a drag can make. */
 
 import { ask } from "../api.js";
-import { button, choice, facts, field, fill, form, html, textInput } from "../dom.js";
+import { button, choice, commandButton, facts, field, fill, form, html, textInput } from "../dom.js";
 import * as format from "../format.js";
 import { edit, shown, store, told, whyReadOnly } from "../store.js";
 import { OUTSIDE } from "../types.js";
@@ -9,16 +9,8 @@ import { OUTSIDE } from "../types.js";
 /** @import {Call, Cargo, Edit, Figures, TrayItem, View} from "../types.js" */
 /** @typedef {{ship: string, reason: string | null, figures: Figures | null, extra_cost: number}} Alternative */
 
-/** @type {(command: string, words: string, key: string) => HTMLElement} */
-const commandButton = (command, words, key) =>
-  html(
-    "button",
-    { type: "button", name: command, "data-command": command, title: `${words} (${key})` },
-    words,
-  );
-
 /** @type {(view: View) => [string, string][]} */
-export function shipOptions(view) {
+function shipOptions(view) {
   const names = [...view.ships.map((ship) => ship.name), ...(view.cargoes.length ? [OUTSIDE] : [])];
   return names.map((name) => [name, format.shipName(name)]);
 }
@@ -86,17 +78,24 @@ function alternativeItem(id, { ship, reason, figures, extra_cost }) {
 function otherShips(id) {
   const holder = html("section", { class: "alternatives" });
   async function rank() {
-    holder.setAttribute("aria-busy", "true");
+    let title = "Other ships, best first";
+    const stop = () => {
+      title = "The ships tried so far, best first";
+      told(ask("stop_ranking"));
+    };
+    const progress = html("progress", { "aria-label": "Trying each ship" });
+    fill(holder, html("div", { class: "actions" }, progress, button("Stop", stop, { name: "rank" })));
     /** @type {Alternative[] | null} */
     const found = await told(ask("alternatives", { call: id }));
-    holder.removeAttribute("aria-busy");
-    if (!found || !holder.isConnected) return;
+    if (!holder.isConnected) return;
+    if (!found) return fill(holder, button("Rank other ships", rank, { name: "rank" }));
+    const hadFocus = holder.contains(document.activeElement);
     const items = found.map((one) => alternativeItem(id, one));
-    const list = items.length ? html("ol", {}, ...items) : html("p", {}, "The fleet has no other ship.");
-    fill(holder, html("h3", {}, "Other ships, best first"), list);
-    holder.querySelector("button")?.focus();
+    const list = items.length ? html("ol", {}, ...items) : html("p", {}, "None.");
+    fill(holder, html("h3", {}, title), list);
+    if (hadFocus) holder.querySelector("button")?.focus();
   }
-  holder.append(button("Rank other ships", rank));
+  holder.append(button("Rank other ships", rank, { name: "rank" }));
   return holder;
 }
 

@@ -1,15 +1,10 @@
 /** The solver at work, and the changes that it proposes. */
 
-import { goTo } from "../chart/chart.js";
-import { byId, html, table } from "../dom.js";
+import { byId, commandButton, html, table } from "../dom.js";
 import { count, number } from "../format.js";
-import { shown } from "../store.js";
+import { changeList } from "./changes.js";
 
-/** @import {Change, Job, Proposal} from "../types.js" */
-
-/** @type {(command: string, words: string, key: string, style?: string) => HTMLElement} */
-const commandButton = (command, words, key, style) =>
-  html("button", { type: "button", name: command, class: style, "data-command": command, title: key }, words);
+/** @import {Job, Proposal} from "../types.js" */
 
 /** @param {Job} job */
 export function jobPanel(job) {
@@ -30,16 +25,6 @@ export function showProgress({ phase, elapsed_s, limit_s, stopping, found, view 
     `${stopping ? "Stopping" : phase}: ${time}. ${found ? best : "No valid plan yet."}`;
 }
 
-/** @type {(change: Change, index: number) => HTMLElement} */
-function changeItem({ what, how, place, hour }, index) {
-  const click = () => {
-    const call = shown().calls.find((one) => one.place === place && Math.abs(one.planned_h - hour) < 0.01);
-    goTo({ call: call?.id, place, hour });
-  };
-  const words = [html("b", {}, what), html("span", {}, how)];
-  return html("li", {}, html("button", { type: "button", name: `change-${index}`, click }, ...words));
-}
-
 /** @param {Proposal} proposal */
 export function proposalPanel({ title, accept, changes, tables, notes }) {
   const summary = changes.length
@@ -52,10 +37,10 @@ export function proposalPanel({ title, accept, changes, tables, notes }) {
       "div",
       { class: "actions" },
       commandButton("accept", accept, "Ctrl+Enter", "primary"),
-      commandButton("discard", "Discard", "Leave the plan as it is"),
+      commandButton("discard", "Discard"),
     ),
     ...notes.map((note) => html("p", { class: "note" }, note)),
     ...tables.map(table),
-    html("ul", { class: "changes" }, ...changes.map(changeItem)),
+    changeList(changes),
   ];
 }

@@ -21,12 +21,12 @@ import { placeNames } from "./details.js";
 
 /** @type {Record<string, {words: string, of: "Ship" | "Place" | "FPSO", amount?: [string, string, string]}>} */
 const KINDS = {
-  delay: { words: "Hold a ship", of: "Ship", amount: ["hours", "For (hours)", "24"] },
+  delay: { words: "Hold a ship", of: "Ship", amount: ["hours", "Hours", "24"] },
   out: { words: "A ship is out of service", of: "Ship" },
-  slow: { words: "A ship sails slower", of: "Ship", amount: ["percent", "Slower by (%)", "20"] },
+  slow: { words: "A ship sails slower", of: "Ship", amount: ["percent", "Percent slower", "20"] },
   close: { words: "Close a place", of: "Place" },
-  production: { words: "Change production", of: "FPSO", amount: ["percent", "By (%, + or −)", "+10"] },
-  pumping: { words: "Change a pumping rate", of: "Place", amount: ["percent", "By (%, + or −)", "-30"] },
+  production: { words: "Change production", of: "FPSO", amount: ["percent", "Percent (+ or −)", "+10"] },
+  pumping: { words: "Change a pumping rate", of: "Place", amount: ["percent", "Percent (+ or −)", "-30"] },
 };
 
 /** @type {Typed[]} */
@@ -41,7 +41,7 @@ async function replay(wanted) {
   if (wanted.length && !result) return;
   disturbances = wanted;
   outcome = result;
-  showOverlay(result && { kind: "whatif", title: "a what-if", view: result.view });
+  showOverlay(result && { kind: "whatif", title: "a what-if", view: result.view, verdict: result.verdict });
   emit("panel");
 }
 
@@ -114,7 +114,7 @@ function outcomeParts({ described, verdict, chains, slips }) {
     ),
     causes.length > 0 && html("h3", {}, "Causes"),
     html("ul", { class: "findings" }, ...causes),
-    html("h3", {}, "And also"),
+    html("h3", {}, "Add another event"),
   ];
 }
 
