@@ -158,6 +158,7 @@ def test_a_cancelled_cargo_s_oil_is_still_lifted(to_h):
     result = rolled(tiny(cargoes=[CARGO]), NAMED, to_h, {"kind": "cancel", "target": "L1"})
     assert result.scenario.cargoes == () and result.elapsed.cargoes == ()
     assert result.outcome.valid and result.outcome.lifted_m3 > 35_999
+    assert any("Aframax-1 was to lift L1" in note for note in result.notes)
 
 
 def test_a_cargo_that_is_loading_is_cancelled_only_if_it_was_not_lifted():

@@ -48,7 +48,7 @@ def start(
     search: Search,
     as_json: common.JsonFlag = False,
 ) -> None:
-    """Make a desk in a new folder, with a scenario and its plan as revision 1."""
+    """Make a desk, with a scenario and its plan as revision 1."""
     from fgsp._cli.progress import solve_progress
     from fgsp._desk import Desk
 
@@ -83,9 +83,10 @@ def morning(
     semicolons: SemicolonsFlag = None,
     as_json: common.JsonFlag = False,
 ) -> None:
-    """Take in the news, revise the plan, and save both as the next revision, with the notices to send.
+    """Take in the news, and revise the plan.
 
-    With --blank-news it only writes the sheet. Ctrl-C leaves the desk as it was.
+    The result is the next revision, with the notices to send. With --blank-news it only writes the sheet.
+    Ctrl-C leaves the desk as it was.
     """
     # Before the slow imports: a morning that ends meanwhile was running at the same time as this one.
     based_on = max(numbers_in(desk_path), default=None)
@@ -164,7 +165,10 @@ def save(
     note: NoteOption = "",
     as_json: common.JsonFlag = False,
 ) -> None:
-    """Put a plan in force that was repaired, nominated or solved from the latest revision's files."""
+    """Put an edited plan in force.
+
+    It may be repaired, nominated or solved from the latest revision's files, and must pass the audit.
+    """
     based_on = max(numbers_in(desk_path), default=None)
 
     from fgsp._desk import Desk
@@ -177,7 +181,10 @@ def save(
 @desk_commands.command()
 @grouped
 def log(desk_path: DeskArg, *, units: Units, as_json: common.JsonFlag = False) -> None:
-    """Show the revisions, and the totals so far: oil, cost, emissions and owners' positions."""
+    """Show the revisions and the totals so far.
+
+    Those are the oil, the cost, the emissions by scheme and the owners' positions.
+    """
     from fgsp._desk import Desk
     from fgsp._desk.log import revision_json, show_log
     from fgsp._model.display import Display

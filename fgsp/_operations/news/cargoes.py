@@ -1,6 +1,6 @@
 """News of cargoes: nominations, changes of terms and cancellations."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -104,6 +104,16 @@ def _new_delivery(cargo: Cargo | None, part: OnBoard | None, event: Actual) -> d
     if opens_h is not None and closes_h is not None and closes_h < opens_h:
         raise InputError(f"the delivery window would end {opens_h - closes_h:,.6g} h before it starts.")
     return terms
+
+
+def cancellation_notes(history: History, programme: Programme) -> Iterator[str]:
+    """The list of changes compares ships, places, hours and volumes, so it would not show these."""
+    for ship, visit in history.visits:
+        name = visit.call.cargo
+        if name and name not in programme.cargoes and not visit.has_begun(history.to_h):
+            when = Display.of(history.scenario).moment(visit.call.start_h)
+            lifter = ship if ship in history.logs else "An outside ship"
+            yield f"{lifter} was to lift {name} at {when}. That oil is now the fleet's to lift, unnamed."
 
 
 def with_deliveries(rolled: Scenario, deliveries: Mapping[str, Mapping[str, Any]], to_h: float) -> Scenario:

@@ -132,6 +132,7 @@ def _applied(scenario: Scenario, plan: Plan, to_h: float, rows: Rows, problems: 
 
     programme = cargoes.programme_after(scenario, history, events)
     problems += programme.problems
+    notes += cargoes.cancellation_notes(history, programme)
     history = replace(history, scenario=updated(history.scenario, cargoes=tuple(programme.cargoes.values())))
     history = ships.with_off_hire(history, events.values(), notes)
     return News(planned, history, slowed, differences, notes, tuple(events.values()), (), programme)

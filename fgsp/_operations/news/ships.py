@@ -58,7 +58,7 @@ def with_off_hire(history: History, events: Iterable[Actual], notes: list[str]) 
         log, (from_h, to_h) = logs[event.target], hours_of(event, history.to_h)
         end_h = _voyage_end_h(log, history.to_h)
         if end_h is not None and from_h < end_h and to_h > history.to_h:
-            is_alongside = not any(history.to_h < visit.start_h <= end_h for visit in log.visits)
+            is_alongside = all(v.has_begun(history.to_h) for v in log.visits if v.end_h <= end_h)
             from_h = end_h if is_alongside else float(ceil(end_h + _GRACE_H))
             outcome = (
                 f"is put off to {moment(from_h)}" if from_h < to_h else "falls away. Give it a later end"
