@@ -96,6 +96,14 @@ def test_a_ship_on_a_voyage_goes_off_hire_after_it():
     assert sum("is on a voyage" in note for note in result.notes) == 1
 
 
+def test_known_off_hire_is_put_off_only_if_the_voyage_cannot_end_before_it():
+    scenario = tiny(tanker={"count": 1, "off_hire": [{"from_h": 72, "to_h": 119}]})
+    closed = rolled(scenario, PLAN, 52, {"kind": "closed", "target": "Port", "to_h": 80})
+    assert closed.outcome.valid and spans(closed.scenario.ships[0].off_hire) == [(46, 67)]
+    slow = rolled(scenario, PLAN, 52, {"kind": "slow", "target": "Aframax-1", "percent": 40})
+    assert slow.outcome.valid and not any("put off" in note for note in slow.notes)
+
+
 def test_a_ship_that_went_off_hire_in_the_night_has_not_sailed():
     row = {"kind": "off_hire", "target": "Aframax-1", "from_h": 20, "to_h": 38}
     ship = state(tiny(), PLAN, 36, row).scenario.ships[0]

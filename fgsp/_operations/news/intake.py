@@ -65,7 +65,8 @@ class News:
         rolled = cargoes.with_deliveries(rolled, self.programme.deliveries, self.history.to_h)
         if self.forecasts:
             rolled = weather.with_forecasts(rolled, self.forecasts, notes)
-        return rolled, without_withdrawn(rolled, left)
+        left = without_withdrawn(rolled, left)
+        return ships.with_off_hire_put_off(self.history, rolled, left, notes), left
 
 
 def read_news(source: Source, scenario: Scenario, plan: Plan, to_h: float) -> tuple[Actual, ...]:

@@ -4,11 +4,16 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from math import ceil, inf
 
+from fgsp._auditing.replay import audit
 from fgsp._model.actual import Actual
+from fgsp._model.base import HOURS_TOLERANCE
 from fgsp._model.display import Display
 from fgsp._model.disturbance import Disturbance
-from fgsp._model.plan import Plan
+from fgsp._model.plan import Plan, Ship
+from fgsp._model.scenario import Scenario, Tanker, Vessel
 from fgsp._operations.news.periods import hours_of, joined
+from fgsp._operations.revising.kept import Kept
+from fgsp._operations.revising.restowing import restowed
 from fgsp._operations.rolling.history import History
 from fgsp._operations.rolling.shifting import updated
 from fgsp._operations.tracking.logbook import Log
@@ -60,18 +65,58 @@ def with_off_hire(history: History, events: Iterable[Actual], notes: list[str]) 
         if end_h is not None and from_h < end_h and to_h > history.to_h:
             is_alongside = all(v.has_begun(history.to_h) for v in log.visits if v.end_h <= end_h)
             from_h = end_h if is_alongside else float(ceil(end_h + _GRACE_H))
-            outcome = (
-                f"is put off to {moment(from_h)}" if from_h < to_h else "falls away. Give it a later end"
-            )
-            notes.append(
-                f"{event.target} is on a voyage until {moment(end_h)}, so its time off hire {outcome}."
-            )
+            notes.append(_deferral(event.target, moment(end_h), moment(from_h) if from_h < to_h else None))
         elif from_h < history.to_h:
             from_h = max(from_h, _voyage_end_h(log, from_h) or 0)
         if from_h < to_h:
             vessel = updated(log.vessel, off_hire=joined(log.vessel.off_hire or (), from_h, to_h))
             logs[event.target] = replace(log, vessel=vessel)
     return replace(history, logs=logs)
+
+
+def with_off_hire_put_off(history: History, rolled: Scenario, left: Plan, notes: list[str]) -> Scenario:
+    """Known off-hire that a voyage under way now runs into, even at full speed."""
+    tankers, moment = {tanker.name: tanker for tanker in rolled.tankers}, Display.of(rolled).moment
+
+    def put_off(ship: Vessel) -> Vessel:
+        log, periods = (
+            history.logs.get(ship.name),
+            rolled.particulars(tankers[ship.tanker], ship.name).off_hire,
+        )
+        if not (log and periods and ship.on_voyage):
+            return ship
+        end_h = (_voyage_end_h(log, history.to_h) or history.to_h) - history.to_h
+        due_h = min(period.from_h for period in periods) + HOURS_TOLERANCE
+        if end_h <= due_h or _soonest_end_h(rolled, left, ship.name, log.tanker) <= due_h:
+            return ship
+        from_h = float(ceil(end_h + _GRACE_H))
+        ahead = [updated(period, from_h=from_h) if period.from_h < end_h else period for period in periods]
+        kept = [period for period in ahead if period.from_h < period.to_h]
+        notes.append(_deferral(ship.name, moment(end_h), moment(from_h) if kept == ahead else None))
+        return updated(ship, off_hire=tuple(kept))
+
+    return updated(rolled, ships=tuple(map(put_off, rolled.ships)))
+
+
+def _soonest_end_h(rolled: Scenario, left: Plan, name: str, tanker: Tanker) -> float:
+    """Of the ship's voyage under way, at its top speed and with no wait but for a laycan or a berth."""
+    knots = max(speed.knots for speed in tanker.speeds)
+    opens_h = {cargo.name: max(cargo.from_h, 0.0) for cargo in rolled.cargoes}
+
+    def hurried(ship: Ship) -> Ship:
+        calls = (
+            c.replace(knots=knots, depart_h=0.0, start_h=opens_h.get(c.cargo or "", 0.0)) for c in ship.calls
+        )
+        return ship.replace(calls=tuple(calls)) if ship.name == name else ship
+
+    plan = restowed(rolled, left, Kept())
+    calls = audit(rolled, plan.replace(ships=tuple(map(hurried, plan.ships)))).calls
+    return max((call.end_h for call in calls if (call.ship, call.voyage) == (name, 1)), default=0.0)
+
+
+def _deferral(ship: str, voyage_ends: str, off_hire_starts: str | None) -> str:
+    outcome = f"is put off to {off_hire_starts}" if off_hire_starts else "falls away. Give it a later end"
+    return f"{ship} is on a voyage until {voyage_ends}, so its time off hire {outcome}."
 
 
 def _voyage_end_h(log: Log, hour: float) -> float | None:
