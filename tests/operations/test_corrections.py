@@ -121,6 +121,20 @@ def test_the_sounding_of_one_cargo_is_not_the_progress_of_another():
     assert ship.available_h == 4
 
 
+@pytest.mark.parametrize(("starts_h", "on_board_m3"), [([7], 40_000), ([7, 15], 80_000)])
+def test_a_late_lift_is_not_taken_for_the_next_one_at_the_same_place(starts_h, on_board_m3):
+    case = shuttle(("F", 0, 0, 40_000), ("F", 8, 8, 40_000), ("P", 16, 26, 80_000))
+    rows = (report("lift", "S", place="F", at_h=hour, volume_m3=40_000) for hour in starts_h)
+    result = rolled(*case, starts_h[-1] + 1, *rows, new_plan=False)
+    assert (oil(result)[1], result.scenario.ships[0].available_h) == (on_board_m3, 7)
+
+
+def test_a_ship_that_is_mooring_late_for_a_named_cargo_may_say_that_it_is_empty():
+    rows = report("lift", "L1", at_h=48), report("cargo", volume_m3=0)
+    result = rolled(tiny(cargoes=[L1]), NAMED, 47, *rows, new_plan=False)
+    assert oil(result) == (63_500, 36_000)
+
+
 def test_an_untouched_lift_row_does_not_undo_a_corrected_cargo():
     case = shuttle(("F", 0, 0, 80_000), ("P", 20, 30, 80_000))
     rows = report("lift", "S", place="F", at_h=0, volume_m3=80_000), report("cargo", "S", volume_m3=77_000)

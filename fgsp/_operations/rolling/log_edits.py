@@ -39,6 +39,8 @@ def reported_call(history: History, log: Log, actual: Actual) -> int | None:
         if actual.cargo and own:
             return index
         apart_h = abs(min(visit.start_h, max(call.start_h, hour)) - hour)
+        if not is_taken and visit.start_h <= hour < visit.end_h - MINUTE_H:
+            apart_h = 0  # this call began late, more likely than that the next began while it was due to last
         off_m3 = abs(actual.volume_m3 - visit.volume_m3) if actual.volume_m3 else 0
         is_unlike = off_m3 > _LIKE_SHARE * visit.volume_m3
         if actual.at_h is None:  # then it is the latest call of about that size, best one that is still open

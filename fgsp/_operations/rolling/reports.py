@@ -37,9 +37,12 @@ def corrected(planned: History, plan: object, actuals: Iterable[Actual]) -> tupl
     news = {actual: found for actual in differing if (found := difference(planned, actual))}
     history = planned
     for actual in sorted(news, key=lambda actual: (_ORDER[actual.kind], _hour(planned, actual))):
-        if actual.kind == "stock":  # the calls reported may explain it
+        # The calls reported, which come first, may explain a stock or a cargo.
+        if actual.kind == "stock":
             unexplained = difference(history, actual)
             news[actual] = replace(news[actual], doubt=unexplained.doubt if unexplained else None)
+        elif actual.kind == "cargo" and not difference(history, actual):
+            continue
         history = _applied(history, actual)
     if problems := list(_impossible(history)):
         raise InputError(*problems, *(found.doubt for found in news.values() if found.doubt))
