@@ -13,10 +13,10 @@ from pydantic import Field
 
 from fgsp._auditing.wording import described
 from fgsp._board import morning, searches
-from fgsp._board.forms import labelled, read_disturbance, read_edit
+from fgsp._board.forms import labelled, read_disturbance, read_edit, read_hour
 from fgsp._board.session import Session
 from fgsp._board.view import Json, tanks_of, view_of
-from fgsp._io.parsing.times import parse_duration, parse_hour
+from fgsp._io.parsing.times import parse_duration
 from fgsp._model.display import Display
 from fgsp._model.errors import InputError
 from fgsp._operations.editing import Add, Move, WorkingPlan
@@ -55,8 +55,13 @@ def choices(session: Session, call: str) -> Json:
 
 @query
 def preview(session: Session, edits: Edits) -> Json:
-    trial = session.preview([read_edit(session.opened.scenario, edit) for edit in edits])
-    return {"tanks": list(tanks_of(trial.scenario, trial.outcome)), "figures": asdict(trial.figures)}
+    before = session.working
+    trial = session.preview([read_edit(before.scenario, edit, before.calls) for edit in edits])
+    return {
+        "tanks": list(tanks_of(trial.scenario, trial.outcome)),
+        "figures": asdict(trial.figures),
+        "new_fault": next((fault.message for fault in trial.faults if fault not in before.faults), None),
+    }
 
 
 @query
@@ -136,7 +141,7 @@ def revision(session: Session, number: int) -> Json:
 @command
 def edit(session: Session, edits: Edits) -> Json:
     before = session.working
-    first, *_ = made = [read_edit(before.scenario, edit) for edit in edits]
+    first, *_ = made = [read_edit(before.scenario, edit, before.calls) for edit in edits]
     session.edit(made)
     if isinstance(first, Add):
         added = (id_ for id_, call in session.working.calls.items() if call.lifts and id_ not in before.calls)
@@ -227,4 +232,4 @@ def restore(session: Session, number: int) -> Json:
 
 def _morning_hour(session: Session, text: str) -> float:
     with labelled("The time now"):
-        return parse_hour(text, session.opened.scenario)
+        return read_hour(session.opened.scenario, text)

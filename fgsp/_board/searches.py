@@ -14,10 +14,11 @@ from fgsp._operations.editing import Proposal, WorkingPlan
 
 FIX_S = 8.0
 REPLAN_S = 20.0
+_FIX = "fix the rest"
 
 
 def fix(session: Session) -> None:
-    _start(session, "Fixing the rest", "fix the rest", session.working.fix, FIX_S)
+    _start(session, "Fixing the rest", _FIX, session.working.fix, FIX_S)
 
 
 def optimise(session: Session, limit_s: float) -> None:
@@ -58,32 +59,36 @@ def _start(
 
 
 def _finished(session: Session, label: str, job: Job, result: Proposal | Exception) -> None:
-    if isinstance(result, Proposal):
-        working, reasons = result.working, result.reasons
-    elif best := job.best():
-        working = best.working
-        reasons = (
-            ()
-            if job.stopping
-            else (f"The solver failed ({result}). This is the best plan that it had found.",)
+    if isinstance(result, Exception):
+        if not (best := job.best()):
+            tell_failure(session, job, result)
+            return
+        crash = () if job.stopping else (f"The solver failed ({result}). This is the best plan that it had.",)
+        result = Proposal(
+            best.working, best.working.changes_from(session.working), crash, True, "interrupted"
         )
-    else:
-        tell_failure(session, job, result)
-        return
-    before, step = session.working, Step(working, label)
-    changes = working.changes_from(before)
+    working, step = result.working, Step(result.working, label)
     if session.is_blank:
-        session.notice = "\n".join(reasons) or None
-        if working.calls:
+        session.notice = "\n".join(result.reasons) or None
+        if working.calls or result.valid:
             session.advance(step)
-    elif changes or reasons or working.figures != before.figures or working.now_h != before.now_h:
-        failed = isinstance(result, Proposal) and not result.valid
-        failure = "Stopped before a valid plan was found" if job.stopping else "No valid plan was found"
-        title = failure if failed else f"{label.capitalize()}: proposed changes"
-        session.review = Review(
-            title, step, changes.values(), (*reasons, *(() if failed else working.plan.notes))
-        )
+    elif result.changes or result.reasons or _essentials(working) != _essentials(session.working):
+        notes = (*result.reasons, *(working.plan.notes if result.valid else ()))
+        session.review = Review(_title(label, job, result), step, result.changes.values(), notes)
     else:
-        session.job_outcome = (
-            "There is nothing to fix." if label == "fix the rest" else "No better plan was found."
-        )
+        session.job_outcome = "There is nothing to fix." if label == _FIX else "No better plan was found."
+
+
+def _essentials(working: WorkingPlan) -> object:
+    """What a search may change without changing a call."""
+    return working.outcome.valid, round(working.outcome.cost), working.now_h, working.plan.disturbances
+
+
+def _title(label: str, job: Job, result: Proposal) -> str:
+    if result.valid:
+        return f"{label.capitalize()}: proposed changes"
+    if job.stopping:
+        return "Stopped before the search had a full answer"
+    return (
+        "Not every edit or pin could be kept" if result.working.outcome.valid else "No valid plan was found"
+    )

@@ -189,6 +189,7 @@ class Session:
         self.opened = opened
         self.history = History(self._first)
         self._saved = self._first if opened.plan else None
+        self.notice = "\n".join(opened.notes) or None
 
     def _restore(self, unsaved: Unsaved) -> None:
         if unsaved.plan_path and unsaved.plan_path.exists():

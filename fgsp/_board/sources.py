@@ -13,6 +13,7 @@ from fgsp._io.scenarios import load
 from fgsp._model.errors import InputError
 from fgsp._model.plan import Plan
 from fgsp._model.scenario import Scenario
+from fgsp._operations.revising.withdrawn import withdrawal_notes, without_withdrawn
 from fgsp._reporting.charts.timeline import page_display
 from fgsp._reporting.schedule import save_plan
 
@@ -27,6 +28,7 @@ class Opened:
     plan: Plan | None
     plan_stamp: str  # tells this plan from a later one: a file's digest, or a revision's number
     scenario_stamp: str = ""
+    notes: tuple[str, ...] = ()
 
 
 class Files:
@@ -40,7 +42,11 @@ class Files:
         # Stamped before they are read, so that a change in between is noticed.
         stamps = _digest(self.plan_path) if plan_stamp is None else plan_stamp, _digest(self.path)
         scenario = page_display(load(self.path)).scenario
-        return Opened(scenario, load_plan(self.plan_path, scenario) if self.plan_path else None, *stamps)
+        if self.plan_path is None:
+            return Opened(scenario, None, *stamps)
+        plan = load_plan(self.plan_path, scenario, withdrawn=True)
+        notes = tuple(withdrawal_notes(scenario, plan))
+        return Opened(scenario, without_withdrawn(scenario, plan), *stamps, notes)
 
     def title(self, opened: Opened) -> str:
         return self.plan_path.name if self.plan_path else "No plan file yet"

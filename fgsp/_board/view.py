@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from datetime import timedelta
+from itertools import pairwise
 from math import ceil
 from typing import Any
 
@@ -16,6 +17,7 @@ from fgsp._reporting import words
 from fgsp._reporting.charts.timeline import Timeline
 from fgsp._reporting.tables import operations
 from fgsp._reporting.tables.costs import cost_parts
+from fgsp._solvers.common.clock import mooring_windows
 
 Json = dict[str, Any]
 _NEVER_H = 1e7  # JSON has no infinity
@@ -41,7 +43,7 @@ def view_of(working: WorkingPlan, disturbed: Audit | None = None) -> Json:
         "now_h": working.now_h,
         "firm_until_h": working.now_h + scenario.firm_h if scenario.firm_h else None,
         "ships": list(_ships(working)),
-        "places": [_place(place) for place in scenario.places],
+        "places": [_place(scenario, place, end_h) for place in scenario.places],
         "calls": list(_calls(working, outcome)),
         "cargoes": list(_cargoes(working)),
         "tray": [asdict(item) for item in working.tray],
@@ -90,8 +92,10 @@ def _kind(place: Fpso | Port) -> str:
     return "port" if isinstance(place, Port) else "fpso"
 
 
-def _place(place: Fpso | Port) -> Json:
-    return {"name": place.name, "kind": _kind(place), "closed": _spans(place.closed)}
+def _place(scenario: Scenario, place: Fpso | Port, end_h: float) -> Json:
+    windows = [(0.0, 0.0), *mooring_windows(scenario, place, end_h)]
+    gaps = [(_hour(from_h), _hour(to_h)) for (_, from_h), (to_h, _) in pairwise(windows) if from_h < to_h]
+    return {"name": place.name, "kind": _kind(place), "closed": _spans(place.closed), "no_mooring": gaps}
 
 
 def _clock(scenario: Scenario, end_h: float) -> Json:
@@ -111,12 +115,12 @@ def _clock(scenario: Scenario, end_h: float) -> Json:
 
 
 def _ships(working: WorkingPlan) -> Iterator[Json]:
-    """The fleet list in its own order, then the other ships by name."""
+    """Those of the fleet list first. By name, since a roll changes the list's order."""
     scenario = working.scenario
     tankers = {tanker.name: tanker for tanker in scenario.tankers}
-    listed = {ship.name: index for index, ship in enumerate(scenario.ships)}
+    listed = {ship.name for ship in scenario.ships}
     ships = working.ships
-    for name in sorted(ships, key=lambda name: (listed.get(name, len(listed)), words.in_order(name))):
+    for name in sorted(ships, key=lambda name: (name not in listed, words.in_order(name))):
         tanker = tankers[ships[name]]
         vessel = scenario.particulars(tanker, name)
         yield {

@@ -6,7 +6,7 @@ hour 48, and Bravo at hour 200. The clocks go forward at hour 188.
 
 import fgsp
 
-ODD_NAME = '<img src=x onerror="alert(1)"> & =Skua'
+ODD_NAME = 'Skua <img src=x onerror="alert(1)"> & co'
 
 
 def scenario(**changes):

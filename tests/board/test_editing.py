@@ -7,6 +7,8 @@ from playwright.sync_api import expect
 
 import fgsp
 from fgsp._board.sources import Files
+from fgsp._board.view import view_of
+from fgsp.editing import WorkingPlan
 from tests.board import cases
 from tests.board.conftest import centre
 
@@ -146,6 +148,16 @@ def test_other_ships_are_ranked_and_one_can_be_taken(board, tab):
     expect(options.last).to_have_text("Outside shipValid+22,800 USD")
     options.last.click()
     expect(tab.figure("Cost")).to_contain_text("+22,800")
+
+
+def test_mooring_hours_follow_the_change_of_clocks():
+    scenario = cases.scenario()
+    alfa = scenario.fpsos[0].replace(mooring_from_hour=8, mooring_to_hour=16)
+    view = view_of(WorkingPlan.of(scenario.replace(fpsos=(alfa, scenario.fpsos[1])), cases.plan()))
+    nights = view["places"][0]["no_mooring"]
+    assert nights[:2] == [(0, 2), (10, 26)]
+    assert (178, 193) in nights  # an hour short
+    assert view["clock"]["offsets"] == [(0, 60), (188, 120)]
 
 
 def test_what_has_happened_cannot_be_moved(serve, open_tab, files):

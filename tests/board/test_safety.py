@@ -105,6 +105,13 @@ def test_a_schedule_is_kept_as_it_was_before_the_board_first_writes_it(serve, fi
     assert [path.read_bytes() for path in schedule.parent.glob("plan-*")] == [as_it_was]
 
 
+def test_a_scenario_with_a_cargo_cancelled_is_loaded_with_a_note(board, files):
+    board.move_first_lift(36)
+    fgsp.save(cases.scenario(cargoes=[]), files[0])
+    assert "no cargo B-1" in board.do("load")["notice"]
+    assert board.lifts() == [("Auk", "Alfa", 36, 72_000), *AS_SAVED[1:]]
+
+
 def test_a_broken_scenario_is_not_loaded(board, files):
     board.move_first_lift(36)
     files[0].write_text("{")

@@ -77,6 +77,7 @@ export function moment(view, hour) {
 /** @type {(view: View, from: number | null, to: number | null) => string} */
 export function period(view, from, to) {
   if (from === null) return to === null ? "" : `by ${moment(view, to)}`;
+  if (to !== null && !view.clock) return `${moment(view, from)} to ${number(to, 1)}`;
   return to === null ? `from ${moment(view, from)}` : `${moment(view, from)} to ${moment(view, to)}`;
 }
 

@@ -19,6 +19,7 @@
  * @property {string} name
  * @property {"fpso" | "port"} kind
  * @property {Span[]} closed
+ * @property {Span[]} no_mooring When mooring may not begin.
  *
  * @typedef {object} Stretch Part of the way to a call.
  * @property {"ballast" | "laden" | "waiting"} kind
@@ -184,3 +185,5 @@
 
 /** In place of a ship's name. */
 export const OUTSIDE = "outside";
+/** A shorter delay or wait is not shown. */
+export const NOTICEABLE_H = 0.05;

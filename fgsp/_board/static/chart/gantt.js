@@ -3,7 +3,7 @@
 import { byId, fill, html, svg } from "../dom.js";
 import { callInWords, shipName } from "../format.js";
 import { selectedCall, shown, store, underlay } from "../store.js";
-import { OUTSIDE } from "../types.js";
+import { NOTICEABLE_H, OUTSIDE } from "../types.js";
 import { backdrop, bands } from "./axis.js";
 import { rowsOf } from "./rows.js";
 import { revealHour, revealRow, xOf } from "./viewport.js";
@@ -15,6 +15,7 @@ export const BAR_PX = 15;
 const ROW_PX = { least: 38, most: 64 };
 const LEAST_BAR_PX = 5;
 const LEAST_GRIP_PX = 14;
+const KEPT_LETTERS = 9;
 const STRETCH_PX = { ballast: 2, laden: 5 };
 
 const pane = byId("rows");
@@ -42,7 +43,7 @@ function fitted(texts, roomPx) {
   if (whole) return whole;
   const letters = [...texts[texts.length - 1]];
   const kept = Math.floor((letters.length * (roomPx - 10)) / ruler.measureText(letters.join("")).width);
-  return kept >= 2 ? `${letters.slice(0, kept).join("").trimEnd()}…` : "";
+  return kept >= 3 ? `${letters.slice(0, kept).join("").trimEnd()}…` : "";
 }
 
 /** @type {(call: Call, roomPx: number) => string} */
@@ -129,12 +130,29 @@ function formerCalls() {
   });
 }
 
+/**
+ * Outlines of the edited calls that cannot start when they were asked to.
+ * @type {(row: Row, top: number) => SVGElement | null}
+ */
+function missedHours(row, top) {
+  const late = row.calls.filter((call) => call.edited && call.start_h > call.planned_h + NOTICEABLE_H);
+  /** @type {Span[]} */
+  const stays = late.map(({ planned_h, start_h, moor_h, end_h }) => [
+    planned_h + moor_h - start_h,
+    planned_h + end_h - start_h,
+  ]);
+  return bands("former", stays, top - 2, BAR_PX + 4);
+}
+
 /** @type {(title: string, detail: string, heightPx: number) => HTMLElement} */
 export function rowLabel(title, detail, heightPx) {
+  // A long name is cut in the middle, since sister ships differ at the end.
+  const letters = [...title];
+  const parts = [letters.slice(0, -KEPT_LETTERS), letters.slice(-KEPT_LETTERS)];
   const label = html(
     "div",
     { class: "label", title: `${title}\n${detail}` },
-    html("b", {}, title),
+    html("b", {}, ...parts.map((part) => html("span", {}, part.join("")))),
     html("small", {}, detail),
   );
   label.style.height = `${heightPx}px`;
@@ -163,6 +181,7 @@ export function drawGantt() {
       ),
       ...(store.rowsBy === "ship" ? passages(row, top + BAR_PX / 2) : []),
       laycans(view, row, top + BAR_PX + 4),
+      missedHours(row, top),
       ...row.calls.map((call, i) => bar(view, call, top, room(i), faulty.has(call.id))),
     ];
   });

@@ -93,7 +93,7 @@ export class Move {
     return key in this.reasons.ports ? this.reasons.ports[key] : "Oil is discharged at a port.";
   }
 
-  /** Light the rows that can take the call, and draw its window and its place's closures down the chart. */
+  /** Light the rows that can take the call, and draw its window and its place's closed hours down the chart. */
   markRows() {
     const view = shown();
     const rows = layout.rows.map((row) => {
@@ -121,8 +121,10 @@ export class Move {
           ? []
           : [band("window", cargo.deliver_from_h ?? 0, cargo.deliver_to_h)];
       });
-    const closed = view.places.find((place) => place.name === this.place)?.closed ?? [];
-    fill(this.marks, ...rows, ...windows, ...closed.map(([from, to]) => band("shut", from, to)));
+    const place = view.places.find(({ name }) => name === this.place);
+    const closures = place?.closed.map(([from, to]) => band("shut", from, to)) ?? [];
+    const nights = place?.no_mooring.map(([from, to]) => band("no-mooring", from, to)) ?? [];
+    fill(this.marks, ...rows, ...windows, ...closures, ...nights);
     this.draw();
   }
 
@@ -195,7 +197,7 @@ export class Move {
     if (this.replaying || this.ended) return;
     if (!edits.length) return drawTrialStocks([]);
     this.replaying = true;
-    /** @type {{tanks: Tank[], figures: Figures} | Error} */
+    /** @type {{tanks: Tank[], figures: Figures, new_fault: string | null} | Error} */
     const trial = await ask("preview", { edits }).catch((error) => error);
     this.replaying = false;
     if (this.ended) return;
@@ -203,7 +205,7 @@ export class Move {
       this.restTimer = setTimeout(() => this.replay(), REST_MS);
       return;
     }
-    this.outcome = trial instanceof Error ? trial.message : inWords(trial.figures);
+    this.outcome = trial instanceof Error ? trial.message : inWords(trial.figures, trial.new_fault);
     drawTrialStocks(trial instanceof Error ? [] : trial.tanks);
     this.draw();
   }
@@ -229,10 +231,10 @@ export class Move {
   }
 }
 
-/** @param {Figures} figures */
-function inWords(figures) {
+/** @type {(figures: Figures, fault: string | null) => string} */
+function inWords(figures, fault) {
   const view = shown();
   const extra = signed(figures.cost - view.figures.cost);
   const cost = extra ? `${extra} ${view.currency}`.trim() : "same cost";
-  return `${figures.valid ? "Valid" : count(figures.faults, "fault")} · ${cost}`;
+  return `${figures.valid ? "Valid" : count(figures.faults, "fault")} · ${cost}${fault ? `\n${fault}` : ""}`;
 }

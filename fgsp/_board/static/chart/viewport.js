@@ -5,7 +5,8 @@ import { byId } from "../dom.js";
 const PAD_PX = 10;
 const MOST_PX_PER_H = 60;
 const WIDEST_PX = 400_000; // browsers lose precision on a wider drawing
-const FIRST_SPAN_H = 40 * 24;
+const LONGEST_FITTED_H = 40 * 24; // a longer plan opens at a scale at which names can be read
+const READABLE_PX_PER_H = 1.4;
 const ZOOM_PER_WHEEL_PX = 0.003;
 const CLICK_PX = 4;
 
@@ -42,7 +43,7 @@ function setScale(wanted) {
 /** @param {number} hour The last one to draw. */
 export function setEnd(hour) {
   endHour = hour;
-  setScale(pxPerHour || scaleFor(FIRST_SPAN_H));
+  setScale(pxPerHour || (hour > LONGEST_FITTED_H ? READABLE_PX_PER_H : 0));
 }
 
 /** @param {number} x */

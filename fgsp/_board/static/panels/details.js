@@ -4,7 +4,7 @@ import { ask } from "../api.js";
 import { button, choice, commandButton, facts, field, fill, form, html, textInput } from "../dom.js";
 import * as format from "../format.js";
 import { edit, shown, store, told, whyReadOnly } from "../store.js";
-import { OUTSIDE } from "../types.js";
+import { NOTICEABLE_H, OUTSIDE } from "../types.js";
 
 /** @import {Call, Cargo, Edit, Figures, TrayItem, View} from "../types.js" */
 /** @typedef {{ship: string, reason: string | null, figures: Figures | null, extra_cost: number}} Alternative */
@@ -51,7 +51,10 @@ function editForm(view, id, { ship, start_h, volume_m3, port }) {
   ];
   return form(
     (typed) => submit(id, { ship: ship ?? "", start, volume, port: port ?? "" }, typed),
-    field(`Start (${format.timeUnit(view)})`, textInput("start", start)),
+    field(
+      `Start (${format.timeUnit(view)})`,
+      textInput("start", start, { title: "A time, or a change such as +6h or -1d" }),
+    ),
     field(`Volume (${view.volume_unit})`, textInput("volume", volume, { inputmode: "decimal" })),
     ship !== undefined && field("Ship", choice("ship", ships, ship)),
     port && field("Discharge port", choice("port", placeNames(view, "port"), port)),
@@ -131,7 +134,7 @@ function callFacts(view, call) {
   return facts([
     [
       "Planned for",
-      late > 0.05 && `${format.moment(view, call.planned_h)}; it starts ${format.hours(late)} later`,
+      late > NOTICEABLE_H && `${format.moment(view, call.planned_h)}; it starts ${format.hours(late)} later`,
     ],
     [
       "Pumps",
@@ -143,7 +146,7 @@ function callFacts(view, call) {
     ["Leaves", depart_h !== undefined && `${call.origin}, ${format.moment(view, depart_h)}`],
     ["Arrives", arrive_h !== undefined && format.moment(view, arrive_h)],
     ["Passage", Boolean(call.nm) && `${format.number(call.nm ?? 0)} nm at ${call.knots} kn`],
-    ["Waits", waited > 0.05 && `${format.hours(waited)}: ${causes}`],
+    ["Waits", waited > NOTICEABLE_H && `${format.hours(waited)}: ${causes}`],
     [
       "Stock",
       before != null && after != null && `${format.volume(view, before)} → ${format.volume(view, after)}`,

@@ -3,7 +3,7 @@
 import { ask } from "../api.js";
 import { goTo } from "../chart/chart.js";
 import { button, choice, field, fill, form, html, textInput } from "../dom.js";
-import { timeUnit, typedTime } from "../format.js";
+import { count, timeUnit, typedTime } from "../format.js";
 import { act, emit, openPanel, planned, selectedCall, showOverlay, store, told } from "../store.js";
 import { OUTSIDE } from "../types.js";
 import { placeNames } from "./details.js";
@@ -97,7 +97,7 @@ function outcomeParts({ described, verdict, chains, slips }) {
       html("ol", {}, ...chain.steps.map((step) => html("li", {}, step))),
     ),
   );
-  const slipped = `Calls that slip: ${slips}.`;
+  const slipped = slips ? `${count(slips, "call")} ${slips === 1 ? "slips" : "slip"}.` : "No call slips.";
   return [
     html("ul", { class: "events" }, ...events),
     html(
