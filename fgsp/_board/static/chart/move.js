@@ -14,7 +14,7 @@ import { labelWidth, scale, scrollX, visibleWidth, xOf } from "./viewport.js";
 
 const REST_MS = 140; // how long the hand is still before the tanks are replayed
 const HOUR_MS = 3_600_000;
-const NOTE_PX = 300;
+const NOTE_PX = 320;
 
 /** The least step of a move: an hour, or less once that is wide on the screen. */
 export const stepHours = () => (scale() > 16 ? 0.25 : 1);
@@ -62,6 +62,8 @@ export class Move {
     this.ghost = html("div", { class: `ghost ${this.isLift ? "lift" : "discharge"}` });
     this.note = html("div", { class: "ghost-note", role: "status" });
     this.marks = html("div");
+    this.nights = html("div", { class: "nights" }); // drawn on the row under the hand only
+    this.nights.style.height = `${layout.rowPx}px`;
 
     store.moving = true;
     document.body.classList.add("moving");
@@ -124,7 +126,8 @@ export class Move {
     const place = view.places.find(({ name }) => name === this.place);
     const closures = place?.closed.map(([from, to]) => band("shut", from, to)) ?? [];
     const nights = place?.no_mooring.map(([from, to]) => band("no-mooring", from, to)) ?? [];
-    fill(this.marks, ...rows, ...windows, ...closures, ...nights);
+    fill(this.nights, ...nights);
+    fill(this.marks, ...rows, ...windows, ...closures, this.nights);
     this.draw();
   }
 
@@ -173,7 +176,11 @@ export class Move {
     const width = Math.max(call ? xOf(call.end_h) - xOf(call.moor_h) : 18, 6);
     Object.assign(this.ghost.style, { transform: `translate(${left}px, ${top}px)`, width: `${width}px` });
     this.marks.querySelector(".under-hand")?.classList.remove("under-hand");
-    if (typeof target === "number") this.marks.children[target]?.classList.add("under-hand");
+    if (typeof target === "number") {
+      this.marks.children[target]?.classList.add("under-hand");
+      this.nights.style.transform = `translateY(${target * layout.rowPx}px)`;
+    }
+    this.nights.hidden = !row;
     this.ghost.hidden = !row;
     this.ghost.classList.toggle("refused", Boolean(obstacle));
     byId("tray").classList.toggle("target", target === "tray" && !obstacle);

@@ -2,7 +2,7 @@
 
 import { ask, Refusal } from "../api.js";
 import { button, byId, choice, fill, html, textInput } from "../dom.js";
-import { typedTime } from "../format.js";
+import { timeUnit, typedTime } from "../format.js";
 import { act, planned, store } from "../store.js";
 
 /** @typedef {Record<string, string>} Cells */
@@ -67,7 +67,7 @@ function line(row, index) {
   };
   return html(
     "li",
-    {},
+    { class: row.expected && "expected" },
     html("span", { class: "number" }, String(index + 1)),
     html(
       "div",
@@ -145,6 +145,7 @@ export function openMorning() {
     kept?.source === source
       ? kept
       : { source, to: typedTime(view, Math.min(24, view.horizon_h)), extend: "0", rows: [] };
+  byId("morning-clock").textContent = `The time now (${timeUnit(view)})`;
   toBox.value = sheet.to;
   extendBox.value = sheet.extend;
   fill(byId("morning-rows"));
