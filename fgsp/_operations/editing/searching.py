@@ -5,12 +5,21 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from fgsp._auditing.ranking import rank
+from fgsp._model.display import Display
 from fgsp._model.plan import Plan
 from fgsp._model.scenario import Scenario
 from fgsp._operations.editing.ledger import Ledger
 from fgsp._operations.repairing.edits import LIFT_WEIGHT
 from fgsp._operations.repairing.finishing import is_done
-from fgsp._operations.repairing.repair import REPAIR_S, Attempt, attempted, reasons_against, searched
+from fgsp._operations.repairing.impossible import Impossible, impossible_edits
+from fgsp._operations.repairing.repair import (
+    REPAIR_S,
+    Attempt,
+    attempted,
+    call_in_words,
+    reasons_against,
+    searched,
+)
 from fgsp._operations.revising.choice import Candidate, Judge, bare, margin_for, settings_for
 from fgsp._operations.revising.kept import Kept
 from fgsp._operations.revising.revision import revising, time_limit_for
@@ -38,9 +47,23 @@ def fixed(
     kept = replace(wanted.kept(scenario), lift_weight=LIFT_WEIGHT)
     judge = Judge(scenario, bare(wanted.plan), ledger.now_h, 0, kept)
     with revising(settings, time_limit_s, on_progress, cancel) as reviser:
+        impossible = list(impossible_edits(scenario, judge.old, kept))
+        judge = replace(judge, kept=_without(kept, impossible))
         attempt = attempted(judge, reviser, bare(ledger.plan))
+    display = Display.of(scenario)
+    lost = (f"{call_in_words(display, one.booking)} cannot be kept. {one.why}" for one in impossible)
+    attempt = attempt._replace(reasons=(*lost, *attempt.reasons))
     with_margin = replace(judge, margin_h=settings.margin_h)
     return _handed_over(with_margin, reviser.run, attempt, ledger.plan), attempt.reasons
+
+
+def _without(kept: Kept, impossible: list[Impossible]) -> Kept:
+    """So that the rest can be fixed around the nearest hour or volume that is possible."""
+    edited = dict(kept.edited)
+    for (ship, call), field, _ in impossible:
+        key = ship, call.place, call.start_h
+        edited[key] = edited.get(key, frozenset()) - {field}
+    return replace(kept, edited=edited)
 
 
 def _handed_over(judge: Judge, run: Run, attempt: Attempt, old: Plan) -> Plan:

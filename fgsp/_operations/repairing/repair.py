@@ -18,7 +18,8 @@ from fgsp._model.plan import Plan
 from fgsp._model.result import Result
 from fgsp._model.scenario import Scenario
 from fgsp._operations.repairing.edits import intended
-from fgsp._operations.repairing.finishing import finished, is_done, is_hopeless, made_way
+from fgsp._operations.repairing.finishing import finished, is_done, made_way
+from fgsp._operations.repairing.impossible import impossible_edits
 from fgsp._operations.repairing.past import present_for, with_past
 from fgsp._operations.revising.causes import FirmChange, Setbacks
 from fgsp._operations.revising.changes import OUTSIDE, Booking, Change, bookings, paired, with_calls_changed
@@ -118,7 +119,9 @@ def attempted(judge: Judge, reviser: Reviser, in_hand: Plan) -> Attempt:
     best = _best(judge, candidates)
     holds = judge.holds(best, best.outcome.cost)
     could_be_better = not holds or bool(judge.kept.edited and does_harm(best.outcome))
-    if could_be_better and (is_done(best) or not is_hopeless(judge, direct[0])):
+    if could_be_better and (
+        is_done(best) or not any(impossible_edits(judge.scenario, direct[0], judge.kept))
+    ):
         plans = searched(judge, reviser.settings, reviser.search_run(best))
         found = [reviser.audited(judge, plan) for plan in plans]
         # If a priced loss or lateness was the only reason to search, nothing else is a reason to change.
@@ -159,13 +162,13 @@ def _reasons(judge: Judge, best: Candidate, as_typed: Plan) -> Iterator[str]:
     replay = replayed(judge.scenario, as_typed)
     for breach in best.breaches:
         obstacle = _obstacle(display, breach, direct, replay)
-        yield f"{_named(display, breach.wanted)} cannot be kept: {obstacle}."
+        yield f"{call_in_words(display, breach.wanted)} cannot be kept: {obstacle}."
     yield from (violation.message for violation in best.outcome.violations)
     if best.outcome.valid:
         yield from (f"As edited: {violation.message}" for violation in direct.outcome.violations)
 
 
-def _named(display: Display, booking: Booking) -> str:
+def call_in_words(display: Display, booking: Booking) -> str:
     ship, call = booking
     who = f"The outside lift of {call.cargo}" if ship == OUTSIDE else f"The call of {ship} at {call.place}"
     return f"{who}, {display.amount(call.volume_m3)} at {display.moment(call.start_h)},"

@@ -125,13 +125,14 @@ def test_a_whatif_shows_its_causes_and_a_replan_recovers():
     [
         (Move(call=A_BRAVO, start_h=135), "after its laycan ends"),
         (Move(call=B_ALFA, start_h=155), "Alfa closed"),
+        (Move(call=A_ALFA, start_h=46), "outside the mooring hours of Alfa"),
         (SetVolume(call=A_BRAVO, volume_m3=50_000), "which is 60,000 ± 5%"),
     ],
 )
-def test_fix_does_not_search_when_the_edit_itself_breaks_a_rule(edit, reason):
-    seen = []
-    edited = working(alfa={"closed": [{"from_h": 150, "to_h": 160}]}).apply(edit)
-    proposal = edited.fix(on_progress=seen.append, **QUICK)
+def test_fix_offers_the_nearest_valid_plan_when_the_edit_itself_breaks_a_rule(edit, reason):
+    daylight = {"mooring_from_hour": 0, "mooring_to_hour": 18}
+    edited = working(alfa={"closed": [{"from_h": 150, "to_h": 160}]} | daylight).apply(edit)
+    proposal = edited.fix(**QUICK)
     assert not proposal.valid
-    assert reason in " ".join(proposal.reasons)
-    assert seen == []
+    assert [reason in text for text in proposal.reasons] == [True]
+    assert proposal.working.outcome.valid
