@@ -3,6 +3,8 @@
 from fgsp._model.base import HOURS_TOLERANCE
 from fgsp._model.plan import Plan, Ship
 from fgsp._model.scenario import Scenario
+from fgsp._operations.revising.kept import Kept
+from fgsp._operations.revising.retiming import legs_of
 from fgsp._operations.tracking.navigation import Navigator
 
 _ROUNDING_H = 1 / 3600  # a rolled scenario keeps hours to the second
@@ -20,26 +22,17 @@ def _held(navigator: Navigator, ship: Ship, now_h: float) -> Ship:
     scenario = navigator.scenario
     tanker = next(tanker for tanker in scenario.tankers if tanker.name == ship.tanker)
     vessel = scenario.particulars(tanker, ship.name)
-    if vessel.reported_eta_h is None or not ship.calls:
+    legs, eta_h = legs_of(navigator, ship, Kept()), vessel.reported_eta_h
+    index = next((i for i, leg in enumerate(legs) if leg.call.place == vessel.reported_eta_at), None)
+    if eta_h is None or index is None:
         return ship
-    call, eta_h = ship.calls[0], vessel.reported_eta_h
+    call, nm = legs[index].call, legs[index].nm
     depart_h = max(call.depart_h, vessel.available_h or 0)
-    if call.place != vessel.reported_eta_at or depart_h < now_h - HOURS_TOLERANCE:
-        return ship
-    nm = (
-        call.diversions[-1].onward_nm
-        if call.diversions
-        else navigator.nm(navigator.start(vessel), call.place)
-    )
-
-    def is_too_fast(knots: float) -> bool:
-        return knots > 0 and depart_h + nm / knots < eta_h - HOURS_TOLERANCE
-
-    if not is_too_fast(call.knots):
+    has_left = depart_h < now_h - HOURS_TOLERANCE
+    if has_left or call.knots <= 0 or depart_h + nm / call.knots >= eta_h - HOURS_TOLERANCE:
         return ship
     # The slowest speed that still makes the ETA, leaving just in time.
-    speeds = [speed.knots for speed in tanker.speeds]
-    in_time = [knots for knots in speeds if depart_h + nm / knots <= eta_h + _ROUNDING_H]
+    in_time = (speed.knots for speed in tanker.speeds if depart_h + nm / speed.knots <= eta_h + _ROUNDING_H)
     knots = min(in_time, default=call.knots)
     held = call.replace(knots=knots, depart_h=max(depart_h, eta_h - nm / knots))
-    return ship.replace(calls=(held, *ship.calls[1:]))
+    return ship.replace(calls=(*ship.calls[:index], held, *ship.calls[index + 1 :]))

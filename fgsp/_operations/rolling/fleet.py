@@ -120,16 +120,19 @@ def _vessel(history: History, log: Log, tanker: Tanker, plan: Plan, notes: list[
     }
     usual = {"available_h": tanker.available_h, "off_hire": tanker.off_hire, "bound_for": None}
     given = {key: value for key, value in fields.items() if value != usual.get(key, False)}
-    given |= _start_and_zone(history, log, where) | _eta_ahead(log, to_h, has_called)
+    given |= _start_and_zone(history, log, where) | _eta_ahead(log, to_h)
     is_at_home = given.get("start_at") == history.scenario.home(tanker)
     if is_at_home and not where.done and not history.scenario.ships:
         del given["start_at"]
     return Vessel(name=old.name, tanker=old.tanker, **given, **_cargo(hold, tanker, to_h))
 
 
-def _eta_ahead(log: Log, to_h: float, has_called: bool) -> dict[str, Any]:
-    """An ETA binds until its hour, or until another report takes its place."""
-    place, eta_h = log.eta or (log.vessel.reported_eta_at, None if has_called else log.vessel.reported_eta_h)
+def _eta_ahead(log: Log, to_h: float) -> dict[str, Any]:
+    """An ETA binds until its hour, unless another report takes its place or has the ship there already."""
+    place, eta_h = log.eta or (log.vessel.reported_eta_at, log.vessel.reported_eta_h)
+    begun = log.visits[: log.begun(to_h)]
+    if not log.eta and any(visit.reported and visit.call.place == place for visit in begun):
+        return {}
     if eta_h is None or eta_h <= to_h:
         return {}
     return {"reported_eta_at": place, "reported_eta_h": tidy_h(eta_h - to_h)}
