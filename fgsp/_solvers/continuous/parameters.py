@@ -68,8 +68,8 @@ class Routing(NamedTuple):
 
     first_steps: int = 40  # of a turn, for each shipment; each turn has twice as many as the last
     most_steps: int = 1500
-    hot: tuple[float, ...] = (0.03, 0.08, 0.2)  # a turn starts at one of these
-    cooling: float = 15.0  # and ends this many times colder
+    hot: tuple[float, ...] = (0.03, 0.1, 0.3, 1.0)  # a turn starts at one of these
+    cold: float = 0.01  # and ends at this, or lower
     mean_removed: float = 6.0
     most_removed: int = 24
     neighbours: int = 60
@@ -80,7 +80,7 @@ class Routing(NamedTuple):
     any_lateness: float = 2.0
     late_hour: float = 0.2
     hour_short: float = 0.1  # of a margin or buffer
-    pooled_within: float = 3.0  # routes of plans within this of the best go to set partitioning
+    pooled_within: float = 6.0  # routes of plans within this of the best go to set partitioning
     most_columns: int = 6000
 
 

@@ -11,7 +11,7 @@ from fgsp._model.plan import Plan, Stopped
 from fgsp._solvers.common.run import Found, Judge, Run, Settings
 from fgsp._solvers.common.signals import abandonable
 from fgsp._solvers.continuous.compiled import KERNELS
-from fgsp._solvers.continuous.control import Controller
+from fgsp._solvers.continuous.control import Controller, Deadline
 from fgsp._solvers.continuous.diagnosis.bottlenecks import find_bottlenecks
 from fgsp._solvers.continuous.diagnosis.checks import infeasibility_reasons
 from fgsp._solvers.continuous.instance import Instance, Preferences
@@ -223,7 +223,8 @@ class _Solver:
         if control.retiming_s() and _RETIMING not in control.failures:
             self._retime(control.best.timetable, control.retiming_s() / 2, tidy=True)
         with control.turn("Bringing discharges forward", 0):
-            given, deadline = control.best.timetable, control.deadline(control.run.left_s())
+            given = control.best.timetable
+            deadline = Deadline(control.run.left_s() + _GRACE_S / 2, control.run.is_interrupted)
             prompt = with_prompt_discharges(control.instance, given, self.preferences, deadline.is_past)
             if prompt is not given:
                 control.replace_best(prompt)

@@ -95,8 +95,8 @@ def _total_cost(space: Workspace) -> float:
 
 
 @kernel
-def _pool(space: Workspace, vessel: int) -> None:
-    pool, plan, cooling = space.pool, space.current, space.cooling[0]
+def _pool(space: Workspace, vessel: int, plan_cost: float) -> None:
+    pool, plan = space.pool, space.current
     route, key = plan.routes[vessel], space.job_keys[len(space.jobs) + vessel]
     if route.is_late or route.count > pool.jobs.shape[1]:
         return
@@ -111,7 +111,7 @@ def _pool(space: Workspace, vessel: int) -> None:
     if pool.keys[slot] != key:
         slot = worst
         pool.keys[slot], pool.costs[slot], pool.plan_costs[slot] = key, INFINITY, INFINITY
-    pool.plan_costs[slot] = min(pool.plan_costs[slot], cooling.cost)
+    pool.plan_costs[slot] = min(pool.plan_costs[slot], plan_cost)
     if route.cost < pool.costs[slot]:
         pool.vessels[slot], pool.counts[slot], pool.costs[slot] = vessel, route.count, route.cost
         for k in range(route.count):
@@ -124,10 +124,9 @@ def _adopt(space: Workspace, cost: float) -> None:
     cooling, routes = space.cooling[0], space.current.routes
     cooling.cost, is_best = cost, cost < space.cooling[0].best_cost * (1 - 1e-9)
     for vessel in range(len(routes)):
-        if is_best or (routes[vessel].is_saved and cost < cooling.best_cost + cooling.pooled_within):
-            _pool(space, vessel)
         routes[vessel].is_saved = False
         if is_best:
+            _pool(space, vessel, cost)
             copy_route(space.current, space.best, vessel)
     cooling.best_cost = min(cooling.best_cost, cost)
 
@@ -171,6 +170,9 @@ def _anneal(problem: Problem, space: Workspace) -> None:
         for index in range(count):
             insert(problem, space, space.removed[index])
         cost = _total_cost(space)
+        for vessel in range(len(routes) if cost < cooling.best_cost + cooling.pooled_within else 0):
+            if routes[vessel].is_saved:
+                _pool(space, vessel, cost)
         if cost < cooling.cost - cooling.temperature * math.log(uniform(space.editor[0])):
             _adopt(space, cost)
         else:

@@ -34,6 +34,7 @@ def remove(space: Workspace, number: int) -> None:
     if vessel == NONE:
         return
     _save(space, vessel)
+    space.last_vessel[number] = vessel
     for k in range(plan.routes[vessel].count):
         index = plan.order[vessel, k]
         if space.jobs[index].shipment == number:
@@ -108,6 +109,13 @@ def _may_take(problem: Problem, space: Workspace, shipment: Shipment, vessel: in
     return fits and routes[vessel].count + 2 <= space.current.order.shape[1]
 
 
+@inlined_kernel
+def _least_cost(problem: Problem, vessel: int, origin: int, site: int) -> float:
+    own = problem.classes[problem.vessels[vessel].vessel_class]
+    nm: float = problem.nm[origin, site]
+    return nm * problem.speeds[own.ballast_speed].ballast_cost_per_nm
+
+
 @kernel
 def insert(problem: Problem, space: Workspace, number: int) -> None:
     """At its cheapest place, unless it costs less to leave it outside."""
@@ -115,16 +123,20 @@ def insert(problem: Problem, space: Workspace, number: int) -> None:
     lift, site = space.jobs[shipment.lift], plan.placings[shipment.lift].site
     plan.placings[shipment.lift].least_speed = plan.placings[shipment.discharge].least_speed = 0
     best.vessel, best.cost = NONE, shipment.outside_cost
-    for vessel in range(len(plan.routes)):
+    first = space.last_vessel[number]  # likely to be good, so that the others are soon ruled out
+    for turn in range(len(plan.routes)):
+        vessel = (first + turn) % len(plan.routes)
         count = plan.routes[vessel].count
         for k in range(count + 1 if _may_take(problem, space, shipment, vessel) else 0):
             if space.positions[vessel][k].free_h > lift.due_h + ROUTING.most_late_h:
                 break
             if k < count and space.jobs[plan.order[vessel, k]].due_h + ROUTING.most_late_h < lift.opens_h:
                 continue
-            space.trial[_CARRYING] = space.positions[vessel][k]
+            before, next_cost = space.positions[vessel][k], space.positions[vessel][min(k + 1, count)].cost
+            if before.cost + _least_cost(problem, vessel, before.here, site) - next_cost >= best.cost:
+                continue
+            space.trial[_CARRYING] = before
             _try_job(problem, space, vessel, shipment.lift, site, space.trial[_CARRYING])
-            next_cost = space.positions[vessel][min(k + 1, count)].cost
             if space.trial[_CARRYING].cost - next_cost < best.cost:
                 _try_discharges(problem, space, shipment, vessel, k)
     if best.vessel != NONE:

@@ -130,6 +130,7 @@ class Workspace(NamedTuple):
     positions: Table[Table[Position]]  # by vessel, before each job and after the last
     trial: Table[Position]  # scratch
     trial_placing: Table[Placing]
+    last_vessel: Table[int]  # by shipment
     removed: Table[int]
     sort_keys: Table[float]
     insertion: Table[Insertion]

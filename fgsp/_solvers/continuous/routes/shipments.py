@@ -6,6 +6,7 @@ when the oil or ullage is there, until the tank would be full. Any times within 
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from fgsp._model.base import VOLUME_TOLERANCE_M3
@@ -42,7 +43,11 @@ class Shipment:
 
 
 class Shipments:
-    def __init__(self, instance: Instance, timetable: Timetable, preferences: Preferences) -> None:
+    def __init__(
+        self, instance: Instance, timetable: Timetable, preferences: Preferences, afresh: bool = False
+    ) -> None:
+        """`afresh` keeps nothing of the routes, nor any lift that the cargoes leave no need for."""
+        self.afresh = afresh
         self._instance = instance
         self._preferences = preferences
         self.routes = [(ship, self._jobs_of(ship, visits)) for ship, visits in timetable if ship]
@@ -50,16 +55,60 @@ class Shipments:
         self.jobs = [job for _, jobs in self.routes for job in jobs]
         self.jobs += [job for lift in self.outside for job in (lift, *lift.discharges)]
         self.jobs.sort(key=lambda job: (job.lot.cargo or "", job.site.is_port))  # the same from turn to turn
+        at_site = defaultdict(list)
+        for job in sorted(self.jobs, key=self._turn_h):
+            at_site[job.site].append(job)
+        if afresh:
+            self._drop({job for fpso in instance.fpsos for job in self._needless(fpso, at_site[fpso])})
+        kept = set(self.jobs) - {job for lift in self.outside for job in lift.discharges}
         for job in self.jobs:
             self._set_window(job)
-        at_site = defaultdict(list)
-        for job in sorted(self.jobs, key=lambda job: job.visit.start_h):
-            at_site[job.site].append(job)
-        left_out = {job for lift in self.outside for job in lift.discharges}
         for tank in instance.tanks:
-            own = [job for job in at_site[tank.site] if tank.holds(job.lot.grade) and job not in left_out]
-            self._keep_tank(tank, own)
+            self._keep_tank(
+                tank, [job for job in at_site[tank.site] if tank.holds(job.lot.grade) and job in kept]
+            )
+        for job in self.jobs:
+            job.due_h = max(job.due_h, job.opens_h)
+            job.wanted_by_h = max(job.opens_h, min(job.wanted_by_h, job.due_h))
         self.movable = [self._shipment(job) for job in self.jobs if self._is_movable(job)]
+
+    def _needless(self, fpso: Site, lifts: list[Job]) -> Iterator[Job]:
+        """Bring the FPSO's cargoes to their nominal volumes, and yield the other lifts that it can do without."""
+        free = [lift for lift in lifts if self._is_movable(lift) and not lift.discharges[0].site.tanks]
+        for lift in free:
+            if cargo := self._instance.cargo_named.get(lift.lot.cargo or ""):
+                classes = (each for each in self._instance.classes if cargo.name in each.cargoes)
+                most_m3 = max((float(each.most_m3[fpso.index]) for each in classes), default=math.inf)
+                lift.volume_m3 = lift.discharges[0].volume_m3 = max(
+                    cargo.least_m3, min(cargo.nominal_m3, most_m3)
+                )
+        for lift in sorted((lift for lift in free if not lift.lot.cargo), key=lambda lift: lift.volume_m3):
+            others = [other for other in lifts if other is not lift]
+            if others and self._clash_h(fpso, others) <= self._clash_h(fpso, lifts):
+                lifts = others
+                yield lift
+
+    def _turn_h(self, job: Job) -> float:
+        """The hour by which it takes its turn at its tank: within its laycan, however late it is now."""
+        cargo = None if job.site.is_port else self._instance.cargo_named.get(job.lot.cargo or "")
+        return min(job.visit.start_h, cargo.laycan.to_h) if cargo and self.afresh else job.visit.start_h
+
+    def _clash_h(self, fpso: Site, lifts: list[Job]) -> float:
+        """By how much these lifts' windows close before they open, or leave the tank to fill."""
+        tank = fpso.tanks[0]
+        for lift in lifts:
+            self._set_window(lift)
+        self._keep_tank(tank, lifts)
+        left_m3 = max(tank.excess_m3, tank.end_excess_m3) - sum(lift.volume_m3 for lift in lifts)
+        clashes_h = (lift.opens_h - min(lift.due_h, lift.late_from_h) for lift in lifts)
+        return sum(
+            max(0.0, hours) for hours in (left_m3 / max(tank.top_rate, 1), *clashes_h) if hours > _NOISE_M3
+        )
+
+    def _drop(self, lifts: set[Job]) -> None:
+        gone = lifts | {job for lift in lifts for job in lift.discharges}
+        self.jobs = [job for job in self.jobs if job not in gone]
+        self.routes = [(ship, [job for job in jobs if job not in gone]) for ship, jobs in self.routes]
 
     def _jobs_of(self, ship: Ship, visits: tuple[Visit, ...]) -> list[Job]:
         """Each discharge is matched with the lifts of its lot, the oldest first."""
@@ -114,6 +163,7 @@ class Shipments:
         instance, site, visit = self._instance, job.site, job.visit
         free_h = max(site.berth_free_h, instance.state.now_h) + site.slowest.mooring_h
         job.opens_h, job.due_h = max(site.first_h, free_h if instance.is_revision else 0), site.last_h
+        job.wanted_by_h = math.inf
         if cargo := instance.cargo_named.get(job.lot.cargo or ""):
             window = cargo.window(site.is_port)
             job.opens_h = max(job.opens_h, window.from_h)
@@ -126,7 +176,6 @@ class Shipments:
             call = instance.earlier_calls[visit.earlier]
             job.opens_h = max(job.opens_h, min(call.start_h, visit.start_h))
             job.due_h = min(job.due_h, call.start_h) if call.keep_start else job.due_h
-        job.wanted_by_h = min(job.wanted_by_h, job.due_h)
 
     def _keep_tank(self, tank: Tank, jobs: list[Job]) -> None:
         """Narrow the windows of its jobs, which are in order. A priced loss is taken as it is."""
@@ -135,7 +184,7 @@ class Shipments:
         for job in jobs:
             start_h, pumping_h = job.visit.start_h, tank.site.quickest.pumping_h(job.volume_m3)
             full_h = tank.hour_past(gone_m3 + tank.limit_m3 + _NOISE_M3)
-            if tank.loss_price is not None and full_h < min(start_h, tank.until_h):
+            if tank.loss_price is not None and not self.afresh and full_h < min(start_h, tank.until_h):
                 gone_m3 = tank.level_at(min(start_h, tank.until_h)) - tank.limit_m3
                 full_h = start_h
             gone_m3 += job.volume_m3
@@ -145,10 +194,8 @@ class Shipments:
                 job.due_h = min(job.due_h, full_h)
             if tank.has_end_stock and start_h < tank.horizon_h:
                 job.due_h = min(job.due_h, max(start_h, tank.horizon_h - pumping_h))
-            job.due_h = max(job.due_h, job.opens_h)
-            job.wanted_by_h = max(
-                job.opens_h, min(job.wanted_by_h, job.due_h, full_h - margin_h if margin_h else math.inf)
-            )
+            if margin_h:
+                job.wanted_by_h = min(job.wanted_by_h, full_h - margin_h)
 
     def _is_movable(self, job: Job) -> bool:
         if len(job.discharges) != 1 or job.discharges[0].lots == 0:
@@ -173,11 +220,8 @@ class Shipments:
             cargo = self._instance.cargo_named.get(lift.lot.cargo or "")
             if cargo and cargo.may_go_outside:
                 is_new = lift not in self.outside or not lift.opens_h <= lift.visit.start_h <= lift.due_h
-                visits.append(
-                    lift.visit._replace(speed=0, start_h=lift.opens_h, depart_h=None)
-                    if is_new
-                    else lift.visit
-                )
+                visit = lift.visit._replace(speed=0, moved={lift.lot: lift.volume_m3}, depart_h=None)
+                visits.append(visit._replace(start_h=lift.opens_h) if is_new else visit)
         return Route(None, tuple(visits))
 
 

@@ -29,7 +29,7 @@ def _berth_free_h(
         other = space.current.placings[space.rivals[index]]
         overlaps = other.end_h > moor_h + TINY and other.moor_h < moor_h + stay_h - TINY
         if overlaps and other.site == site and other.vessel != vessel and other.vessel != NONE:
-            taken += not other.shares_call
+            taken += not other.shares_call or other.moor_h <= moor_h  # a call counts once
             next_h = min(next_h, other.end_h)
     return next_h if taken >= own.end_berth - own.first_berth and taken > 0 else moor_h
 
@@ -47,6 +47,15 @@ def _mooring_h(
             hour = _berth_free_h(problem, space, vessel, site, moor_h, stay_h)
         if hour == moor_h:
             return moor_h
+
+
+@kernel
+def _may_stay_on(
+    problem: Problem, space: Workspace, vessel: int, site: int, from_h: float, hours: float
+) -> bool:
+    own = problem.sites[site]
+    is_open = clear_of(problem.spans, own.first_closure, own.end_closure, from_h, hours) == from_h
+    return is_open and _berth_free_h(problem, space, vessel, site, from_h, hours) == from_h
 
 
 @inlined_kernel
@@ -85,8 +94,10 @@ def _sail(problem: Problem, space: Workspace, vessel: int, job: Job, at: Positio
     ready_h = job.opens_h - terms.mooring_h
     if at.here == ship.origin and site == ship.eta_site:
         ready_h = max(ready_h, ship.eta_h)
+    slowest = max(own.first_speed, placing.least_speed)
+    speed, step = max(slowest, own.laden_speed if laden else own.ballast_speed), 0
     asked_h = moor_h = -NEVER
-    for speed in range(own.end_speed - 1, max(own.first_speed, placing.least_speed) - 1, -1):
+    while slowest <= speed < own.end_speed:
         sailing_h = nm * problem.speeds[speed].h_per_nm
         depart_h = at.free_h
         if ship.restricted and not at.on_voyage:
@@ -106,6 +117,15 @@ def _sail(problem: Problem, space: Workspace, vessel: int, job: Job, at: Positio
             cost += (unavoidable_h - problem.terms[0].max_laden_wait_h) * space.cooling[0].hour_short
         if cost < least:
             least, wait_h, placing.speed, placing.moor_h = cost, waited_h, speed, moor_h
+        # From the cheapest speed, faster while it is behind, or slower while it pays to wait.
+        is_behind = moor_h + terms.mooring_h > job.wanted_by_h + _SLACK_H and arrive_h > ready_h
+        if is_behind and step >= 0:
+            step = 1
+        elif unavoidable_h > 0 and step <= 0 and cost == least:
+            step = -1
+        else:
+            break
+        speed += step
     if least == INFINITY:
         return least
     placing.start_h = placing.moor_h + terms.mooring_h
@@ -151,8 +171,10 @@ def do_job(
     terms, is_port = problem.access[vessel_class][site], site >= problem.fpso_count
     space.cooling[0].work += 1
     placing.shares_call = is_port and at.here == site and job.opens_h <= at.start_h and at.on_voyage
+    pumping_h = job.volume_m3 * terms.h_per_m3
     if placing.shares_call:
-        pumping_h = job.volume_m3 * terms.h_per_m3
+        placing.shares_call = _may_stay_on(problem, space, vessel, site, at.free_h, pumping_h)
+    if placing.shares_call:
         placing.start_h, placing.moor_h, placing.end_h = at.start_h, at.free_h, at.free_h + pumping_h
         at.cost += pumping_h * terms.alongside_cost_per_h + _delay_cost(space, job, at.start_h)
     else:

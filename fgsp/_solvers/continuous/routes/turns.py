@@ -137,7 +137,10 @@ class RouteSearch:
         while steps and share < 1 and cooling.best_cost < math.inf and not budget.over():
             per_slice = _SLICE_JOBS * done / max(cooling.work, 1) if done else _FIRST_SLICE
             cooling.steps = max(1, int(min(per_slice, steps / 20)))
-            cooling.temperature, before = hot * scale * ROUTING.cooling**-share, cooling.work
+            cooling.temperature, before = (
+                scale * hot ** (1 - share) * min(ROUTING.cold, hot / 10) ** share,
+                cooling.work,
+            )
             kernel(self._setup.problem, space)
             budget.spend((cooling.work - before) / _JOBS_PER_S / budget.settings.workers)
             done += cooling.steps

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from fgsp._solvers.continuous.instance import Lot
+from fgsp._solvers.continuous.instance import Instance, Lot, Ship
 from fgsp._solvers.continuous.parameters import ROUTING
 from fgsp._solvers.continuous.routes import records as t
 from fgsp._solvers.continuous.routes.shipments import Job, Shipments
 from fgsp._solvers.continuous.search.tables import records as r
 from fgsp._solvers.continuous.search.tables.problem import Setup
 from fgsp._solvers.continuous.search.tables.voyages import Editor
-from fgsp._solvers.continuous.timetable import Route, Timetable, Visit
+from fgsp._solvers.continuous.timetable import Route, Timetable, Visit, legs
 
 _POOL_SLOTS = 1 << 15
 _MOST_POOLED_JOBS = 48  # of one route
@@ -40,8 +40,10 @@ class Tables:
         spare = defaultdict(list)
         for vessel, ship in reversed(list(enumerate(self.setup.ships))):
             spare[ship].append(vessel)
+        moving = {job for each in self.shipments.movable for job in (each.lift, each.discharge)}
+        unplaced = moving if self.shipments.afresh else set()
         return {
-            spare[ship].pop(): [(self.number[job], job.site.index) for job in jobs]
+            spare[ship].pop(): [(self.number[job], job.site.index) for job in jobs if job not in unplaced]
             for ship, jobs in self.shipments.routes
             if spare[ship]
         }
@@ -129,7 +131,8 @@ class Tables:
     def workspace(self, sequences: Sequences, pool: t.Pool, scale: float, seed: int) -> t.Workspace:
         """`scale` is the cost of a typical shipment."""
         vessels, jobs = len(self.setup.ships), len(self.jobs)
-        width = min(jobs, 2 * max(map(len, sequences.values()), default=0) + _SPARE_JOBS)
+        longest = max([2 * jobs // max(vessels, 1), *map(len, sequences.values())])
+        width = min(jobs, 2 * longest + _SPARE_JOBS)
         current, saved, best = (
             t.Plan(r.table(t.Route, vessels), np.zeros((vessels, width), np.int64), r.table(t.Placing, jobs))
             for _ in range(3)
@@ -155,6 +158,7 @@ class Tables:
             positions=self._positions(width),
             trial=r.table(t.Position, 2),
             trial_placing=r.table(t.Placing, 1),
+            last_vessel=np.zeros(len(movable), np.int64),
             removed=np.zeros(2 * ROUTING.most_removed, np.int64),
             sort_keys=np.zeros(2 * ROUTING.most_removed),
             insertion=r.table(t.Insertion, 1),
@@ -213,8 +217,26 @@ class Tables:
                             site=site, speed=speed, start_h=start_h, moved=moved, depart_h=None
                         )
                     )
-            routes.append(Route(setup.ships[vessel], tuple(visits)))
+            latest_h = [
+                jobs[index].wanted_by_h for index, _ in sequence if not plan.placings[index].shares_call
+            ]
+            routes.append(_put_off(setup.instance, setup.ships[vessel], visits, latest_h))
         return _linked_once((*routes, self.shipments.outside_route(carried)))
+
+
+def _put_off(instance: Instance, ship: Ship, visits: list[Visit], latest_h: list[float]) -> Route:
+    """With lifts as much later as saves a wait further on, which the kernels take for granted."""
+    own, delay_h = list(legs(instance, ship, visits)), 0.0
+    for k in reversed(range(len(visits) - 1)):
+        stays = instance.sites[visits[k].site].is_port or visits[k].earlier is not None
+        delay_h = (
+            0.0 if stays else max(0.0, min(delay_h + own[k + 1].waiting_h, latest_h[k] - visits[k].start_h))
+        )
+        site = instance.sites[visits[k].site]
+        if site.closed or site.has_mooring_hours:
+            delay_h = 0.0
+        visits[k] = visits[k]._replace(start_h=visits[k].start_h + delay_h)
+    return Route(ship, tuple(visits))
 
 
 def _linked_once(timetable: Timetable) -> Timetable:
