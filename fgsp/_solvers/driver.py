@@ -4,6 +4,7 @@ import math
 import os
 import threading
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 
@@ -21,6 +22,7 @@ from fgsp._solvers.common.recent_audits import audit
 from fgsp._solvers.common.run import Found, Pricing, Progress, Run, Settings
 from fgsp._solvers.common.signals import abandonable, interruptible
 from fgsp._solvers.continuous.parameters import SHARES
+from fgsp._solvers.regions import joined, regions_of
 
 _MOST_NOTES = 12
 # The price of preferences is shown if the two searches' noise is under either share.
@@ -62,6 +64,8 @@ def solve(
     with interruptible() as interrupt:
         run = Run(time_limit_s, interrupt, on_progress, cancel)
         check_solvable(scenario)
+        if start_from is None and (regions := regions_of(scenario)):
+            start_from = _by_regions(regions, settings, run)
         has_any = bool(margin_h) or has_preferences(scenario)
         # Only the cheapest plan shows which losses and delays are no fault of the preferences.
         if has_any and (price_margin or _prices_harm(scenario)):
@@ -69,10 +73,26 @@ def solve(
         return _solve(scenario, settings, run, start_from, math.inf)[0].replace(margin_h=margin_h or None)
 
 
+def _by_regions(regions: list[Scenario], settings: Settings, run: Run) -> Plan:
+    """Each on one core, for its share of the time."""
+    run.report(phase="planning by regions")
+    threads = min(settings.workers, len(regions))
+    seconds = run.left_s() * SHARES.regions / math.ceil(len(regions) / threads)
+    alone = replace(
+        settings, workers=1, is_region=True, work_limit=settings.work_limit and SHARES.region_work
+    )
+
+    def solved(region: Scenario) -> Plan:
+        return _solve(region, alone, run.part(min(seconds, run.left_s()), silent=True), None, math.inf)[0]
+
+    with ThreadPoolExecutor(threads) as pool:
+        return joined(list(pool.map(solved, regions)))
+
+
 def _solve_twice(scenario: Scenario, settings: Settings, run: Run, start: Plan | None, priced: bool) -> Plan:
     """Without the margin and the preferences, and then with them."""
     plain, margin_h = scenario.model_copy(update=_NO_PREFERENCES), settings.margin_h
-    first = run.part(run.time_limit_s * SHARES.without_preferences)
+    first = run.part(run.left_s() * SHARES.without_preferences)
     cheapest, noise = _solve(plain, replace(settings, margin_h=0), first, start, math.inf)
     if cheapest.status == "infeasible":
         return cheapest

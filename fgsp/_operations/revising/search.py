@@ -26,6 +26,7 @@ from fgsp._solvers.continuous.instance import Instance
 from fgsp._solvers.continuous.instance.state import InitialState
 from fgsp._solvers.continuous.search.tables.vessel_tables import ships_to_use
 from fgsp._solvers.driver import check_solvable
+from fgsp._solvers.regions import joined, part_in, regions_of
 
 _NO_HARM = 0.01
 _FIRST_PASS = 0.5  # of the time, where a second may be needed
@@ -46,11 +47,32 @@ def searched_plans(
 ) -> Iterator[Plan]:
     """Plans that keep all that `plan` has done by `at_h`, and change little of the rest."""
     check_solvable(scenario)
+    if regions := regions_of(scenario, plan):
+        judges = [Judge(region, part_in(region, plan), at_h, settings.margin_h, kept) for region in regions]
+        yield _by_regions(judges, plan, settings, run)
+        return
     remainder = _Remainder(Judge(scenario, plan, at_h, settings.margin_h, kept), settings)
     # The search knows one speed for each ship and pump, so a passing slowdown is tried both ways.
     outlooks = [True, False] if outlook.passing_slowdowns(scenario, plan, at_h) else [True]
     for index, wary in enumerate(outlooks):
         yield from remainder.solved(wary, run.part(run.left_s() / (len(outlooks) - index)))
+
+
+def _by_regions(judges: list[Judge], plan: Plan, settings: Settings, run: Run) -> Plan:
+    """Only the regions whose plans do not hold are searched, unless any call may change."""
+    parts = [judge.audited(judge.old) for judge in judges]
+    troubled = [
+        index
+        for index, (judge, part) in enumerate(zip(judges, parts, strict=True))
+        if harm(part.outcome) or not (judge.kept.lift_weight and judge.holds(part, part.outcome.cost))
+    ]
+    for done, index in enumerate(troubled):
+        judge, share = judges[index], run.part(run.left_s() / (len(troubled) - done), silent=True)
+        if not run.over():
+            found = searched_plans(judge.scenario, judge.old, judge.now_h, judge.kept, settings, share)
+            parts[index] = judge.best([parts[index], *map(judge.audited, found)])
+    stopped = run.why_over() if run.over() else "stalled"
+    return joined([part.plan for part in parts]).replace(disturbances=plan.disturbances, stopped=stopped)
 
 
 class _Remainder:

@@ -21,6 +21,7 @@ class Settings:
     margin_h: float = 0
     work_limit: float | None = None  # about a second a unit, but counted in steps, so it repeats
     search_only: bool = False  # continuous rules: leave out the CP-SAT steps
+    is_region: bool = False  # of a larger scenario, so that a proof or a diagnosis is of no use
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,10 @@ class Found:
 
 
 def _figures(progress: Progress) -> dict[str, Any]:
-    return {name: value for name, value in vars(progress).items() if name != "elapsed_s"}
+    """A stage that has no plan or bound yet leaves those of the stage before."""
+    return {
+        name: value for name, value in vars(progress).items() if name != "elapsed_s" and value is not None
+    }
 
 
 class Run:
@@ -93,9 +97,10 @@ class Run:
     def why_over(self) -> Stopped:
         return "interrupted" if self.is_interrupted() else "time limit"
 
-    def part(self, seconds: float) -> "Run":
-        """A run for one stage of this one, from now."""
-        return Run(seconds, self._interrupt, lambda progress: self.report(**_figures(progress)), self._cancel)
+    def part(self, seconds: float, silent: bool = False) -> "Run":
+        """A run for one stage of this one, from now. A `silent` one's progress is not this one's."""
+        observer = None if silent else lambda progress: self.report(**_figures(progress))
+        return Run(seconds, self._interrupt, observer, self._cancel)
 
     def report(self, **changes: Any) -> None:
         """Update some fields of the progress record and tell the observer."""

@@ -55,6 +55,7 @@ class Controller:
         self.run = run
         self.budget = Budget(run, settings, KERNELS)
         self.counts_work = settings.work_limit is not None
+        self.seeks_proof = not (instance.is_revision or settings.is_region)
         self.best: Best | None = None
         self.bound = 0.0  # infinite: no plan is valid
         self.failures: dict[str, str] = {}  # a note for each part that was given up
@@ -122,7 +123,7 @@ class Controller:
 
     def is_optimal(self) -> bool:
         best = self.valid
-        if best is None or self.instance.is_revision:
+        if best is None or not self.seeks_proof:
             return False
         return self.gap() <= OPTIMAL_GAP and best.rank.keeps_preferences
 
@@ -170,7 +171,7 @@ class Controller:
         if self.counts_work:
             return 0.0 if self.budget.over() else max(_FIRST_ROUND_WORK, self.budget.work / 2)
         reserve_s = self.audit_s(self.calls) + self.retiming_s()
-        if self.valid is None and not self.instance.is_revision:
+        if self.valid is None and self.seeks_proof:
             reserve_s += min(SHARES.diagnosis * self.run.time_limit_s, SHARES.most_diagnosis_s)
         return self.budget.left_s() - reserve_s
 
@@ -197,7 +198,7 @@ class Controller:
             return "stalled"
         has_no_end = self.run.time_limit_s == math.inf and not self.counts_work
         is_near = hopeless or self.gap() <= STOPPING.narrow_gap
-        if has_settled and (self.instance.is_revision or (proofs_are_done and (is_near or has_no_end))):
+        if has_settled and (not self.seeks_proof or (proofs_are_done and (is_near or has_no_end))):
             return "stalled"
         return None
 

@@ -36,6 +36,8 @@ class Shares(NamedTuple):
     """Of one core's time. Annealing gets the rest."""
 
     without_preferences: float = 0.3  # of the whole limit: the cheapest plan, which prices them
+    regions: float = 0.8  # of the whole limit, where a very large scenario falls apart
+    region_work: float = 1.0  # of each under a work limit
     bound: float = 0.12  # with a second worker it runs on, for as long as it gains
     retiming: float = 0.12
     progress: float = 0.05  # audits in the middle of a long round
@@ -74,6 +76,8 @@ class Routing(NamedTuple):
     most_removed: int = 24
     neighbours: int = 60
     blink: float = 0.02  # the chance that a position is overlooked
+    noise: float = 0.3  # in half the steps, each ship is made to look up to this much dearer or cheaper
+    afresh: float = 0.35  # the share of turns that keep nothing of the routes, where all lifts are cargoes
     ports: int = 3  # the nearest without tanks, which a shipment may choose among
     unplaced: float = 30.0  # a shipment that the fleet must carry, and does not
     most_late_h: float = 48.0  # no later place is tried

@@ -33,7 +33,7 @@ class Proofs:
         self._ending = False
         self._bounds: Iterator[tuple[float, float]] | None = None
         self._bound_work = 0.0
-        self._is_bounded = control.instance.is_revision or control.bound == math.inf
+        self._is_bounded = not control.seeks_proof or control.bound == math.inf
         self._turns = 0
         self._is_small: bool | None = None  # until CP-SAT is loaded
 
@@ -127,7 +127,7 @@ class Proofs:
 
     def _wants_cpsat(self) -> bool:
         control = self._control
-        if self._settings.search_only or control.instance.is_revision or control.bound == math.inf:
+        if self._settings.search_only or not control.seeks_proof or control.bound == math.inf:
             return False
         return self._is_small is not False and not self._must_stop() and _CPSAT not in control.failures
 

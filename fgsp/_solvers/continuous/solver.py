@@ -63,7 +63,7 @@ class _Solver:
         instance = control.instance
         self.control = control
         self.preferences = preferences
-        self.reasons = [] if instance.is_revision else infeasibility_reasons(instance)
+        self.reasons = infeasibility_reasons(instance) if control.seeks_proof else []
         control.raise_bound(math.inf if self.reasons else 0)
 
         starts = [earlier_timetable(instance)] if instance.is_revision else []
@@ -103,7 +103,7 @@ class _Solver:
         except KeyboardInterrupt:
             last = control.best.plan if control.best else plan_of(control.instance, self._timetable())
             return Found(last.ships, "interrupted", outside_lifts=last.outside_lifts, plan=last)
-        notes = [] if control.valid or control.instance.is_revision else self._diagnosis()
+        notes = [] if control.valid or not control.seeks_proof else self._diagnosis()
         notes += filter(None, (*control.failures.values(), KERNELS.failure or self.routes.failure))
         assert control.best is not None
         plan, infeasible = control.best.plan, control.bound == math.inf

@@ -157,7 +157,7 @@ def _anneal(problem: Problem, space: Workspace) -> None:
         for number in range(len(space.shipments)):
             shipment = space.shipments[number]
             if space.current.placings[shipment.lift].vessel == NONE and not shipment.may_go_outside:
-                insert(problem, space, number)
+                insert(problem, space, number, 0.0)
         _adopt(space, _total_cost(space))
     for _ in range(cooling.steps):
         count = _choose(space)
@@ -167,8 +167,9 @@ def _anneal(problem: Problem, space: Workspace) -> None:
             if routes[vessel].is_saved:
                 time_route(problem, space, vessel)
         _sort(space, count)
+        noise = cooling.noise * max(0.0, 2 * uniform(space.editor[0]) - 1)
         for index in range(count):
-            insert(problem, space, space.removed[index])
+            insert(problem, space, space.removed[index], noise)
         cost = _total_cost(space)
         for vessel in range(len(routes) if cost < cooling.best_cost + cooling.pooled_within else 0):
             if routes[vessel].is_saved:

@@ -117,8 +117,8 @@ def _least_cost(problem: Problem, vessel: int, origin: int, site: int) -> float:
 
 
 @kernel
-def insert(problem: Problem, space: Workspace, number: int) -> None:
-    """At its cheapest place, unless it costs less to leave it outside."""
+def insert(problem: Problem, space: Workspace, number: int, noise: float) -> None:
+    """At its cheapest place, unless it costs less to leave it outside. Each ship's cost is off by up to `noise`."""
     plan, shipment, best = space.current, space.shipments[number], space.insertion[0]
     lift, site = space.jobs[shipment.lift], plan.placings[shipment.lift].site
     plan.placings[shipment.lift].least_speed = plan.placings[shipment.discharge].least_speed = 0
@@ -126,7 +126,8 @@ def insert(problem: Problem, space: Workspace, number: int) -> None:
     first = space.last_vessel[number]  # likely to be good, so that the others are soon ruled out
     for turn in range(len(plan.routes)):
         vessel = (first + turn) % len(plan.routes)
-        count = plan.routes[vessel].count
+        count, bias = plan.routes[vessel].count, noise * (2 * uniform(space.editor[0]) - 1)
+        best.cost -= bias
         for k in range(count + 1 if _may_take(problem, space, shipment, vessel) else 0):
             if space.positions[vessel][k].free_h > lift.due_h + ROUTING.most_late_h:
                 break
@@ -139,6 +140,7 @@ def insert(problem: Problem, space: Workspace, number: int) -> None:
             _try_job(problem, space, vessel, shipment.lift, site, space.trial[_CARRYING])
             if space.trial[_CARRYING].cost - next_cost < best.cost:
                 _try_discharges(problem, space, shipment, vessel, k)
+        best.cost += bias
     if best.vessel != NONE:
         _save(space, best.vessel)
         plan.placings[shipment.discharge].site = best.port

@@ -82,6 +82,7 @@ class Cooling:
     any_lateness: float
     late_hour: float
     hour_short: float
+    noise: float
     pooled_within: float
     cost: float
     best_cost: float

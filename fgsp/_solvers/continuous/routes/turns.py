@@ -12,7 +12,7 @@ from fgsp._solvers.continuous.routes import records as t
 from fgsp._solvers.continuous.routes.anneal import anneal_routes
 from fgsp._solvers.continuous.routes.compiled import KERNELS
 from fgsp._solvers.continuous.routes.shipments import Shipments
-from fgsp._solvers.continuous.routes.workspace import Sequences, Tables, empty_pool, sequences_of
+from fgsp._solvers.continuous.routes.workspace import Sequences, Tables, empty_pool
 from fgsp._solvers.continuous.search.tables import records as r
 from fgsp._solvers.continuous.search.tables.problem import Setup
 from fgsp._solvers.continuous.timetable import Timetable
@@ -23,7 +23,9 @@ _FIRST_SLICE = 5  # steps
 _TURN_WORK = 0.01  # of setting one up
 _CPSAT_WORK_PER_S = 0.4
 _LEAST_PARTITIONING_S = 0.1
-_PATIENCE = 3  # full-length turns without a gain
+_YIELD = 0.5  # of its share is kept when annealing gains
+_FADE = 0.97  # likewise, when neither does
+_PATIENCE = 12  # full-length turns without a gain
 _GAIN = 1e-6  # as a share
 
 
@@ -38,12 +40,14 @@ class RouteSearch:
         self._budget = budget
         self._rng = random.Random(budget.settings.seed)
         named = min(1.0, len(setup.instance.nominated) / max(setup.lifts_needed, 1))
-        self.share = SHARES.least_routing + (SHARES.most_routing - SHARES.least_routing) * named**2
+        self.share = SHARES.least_routing + (SHARES.most_routing - SHARES.least_routing) * named**4
+        self._may_start_afresh = named == 1 and not setup.instance.earlier_calls
+        self._scale = setup.voyage_cost  # the mean cost of a shipment
+        self._gained_last = True
         self._steps = ROUTING.first_steps  # for each shipment
         self._idle = 0
         self._pools: list[t.Pool] = []
         self._pooled_for: object = None
-        self.partitionings = self.partitioning_gains = 0
 
     @property
     def failure(self) -> str | None:
@@ -59,33 +63,38 @@ class RouteSearch:
         return KERNELS.ready()
 
     def has_settled(self) -> bool:
-        is_minor = self.share < 0.5 and self._idle > 0
+        is_minor = not self._gained_last and self._idle > 0
         return (
             is_minor or self._idle >= _PATIENCE or not self._budget.kernels.ready() or bool(KERNELS.failure)
         )
 
     def yield_time(self) -> None:
         """Annealing has gained."""
-        self.share = max(SHARES.least_routing, 0.8 * self.share)
+        self.share = max(SHARES.least_routing, self.share * _YIELD)
+        self._gained_last = False
 
     def note_result(self, has_gained: bool) -> None:
+        """Time goes to whichever search gained last."""
         if has_gained:
-            self.share, self._idle = min(SHARES.most_routing, 1.5 * self.share), 0
-        elif self._steps == ROUTING.most_steps or self.share < 0.5:
-            self.share, self._idle = max(SHARES.least_routing, 0.85 * self.share), self._idle + 1
-        if has_gained or self.share >= 0.5:
+            self.share = min(SHARES.most_routing, self.share / _YIELD)
+            self._gained_last, self._idle = True, 0
+        elif self._steps == ROUTING.most_steps or not self._gained_last:
+            self.share = max(SHARES.least_routing, self.share * (_FADE if self._gained_last else _YIELD))
+            self._idle += 1
+        if self._gained_last:
             self._steps = min(2 * self._steps, ROUTING.most_steps)
 
     def turn(self, timetable: Timetable, most_s: float, threads: int) -> list[Timetable]:
         """Plans with these volumes that seem better. Their times are near enough to retime."""
         setup, budget = self._setup, self._budget
         budget.spend(_TURN_WORK)
-        tables = Tables(setup, Shipments(setup.instance, timetable, setup.preferences))
+        afresh = self._may_start_afresh and self._rng.random() < ROUTING.afresh
+        tables = Tables(setup, Shipments(setup.instance, timetable, setup.preferences, afresh))
         if not len(tables.movable):
             return []
         pools = self._pools_for(tables, threads)
-        given = self._run(tables, tables.start, empty_pool(1), setup.voyage_cost, 0, 0.0, 0.0, 0)
-        scale = self._scale(given.space)
+        self._measure(self._run(tables, tables.start, empty_pool(1), self._scale, 0, 0.0, 0.0, 0).space)
+        scale = self._scale
         given = self._run(tables, tables.start, pools[0], scale, 0, 0.0, 0.0, 0)
         began, seconds = self._clock(), most_s * (1 - SHARES.partitioning)
         runs = [
@@ -97,7 +106,7 @@ class RouteSearch:
         seconds = min(SHARES.partitioning * (self._clock() - began), most_s - seconds)
         if seconds >= _LEAST_PARTITIONING_S and not budget.settings.search_only:
             best = self._partitioned(tables, best, scale, seconds)
-        is_news = best.cost < given.cost * (1 - _GAIN) or sequences_of(best.space.best) != tables.start
+        is_news = best.cost < given.cost * (1 - _GAIN)
         return [tables.timetable(best.space.best)] if is_news and best.cost < math.inf else []
 
     def _clock(self) -> float:
@@ -111,12 +120,12 @@ class RouteSearch:
         self._pools += [empty_pool() for _ in range(threads - len(self._pools))]
         return self._pools
 
-    def _scale(self, space: t.Workspace) -> float:
+    def _measure(self, space: t.Workspace) -> None:
         """The mean cost of a shipment that the fleet carries, on routes that are in time."""
         routes = r.array(space.current.routes)
         sound = routes[~routes["is_late"] & (routes["count"] > 0) & (routes["cost"] < math.inf)]
         mean = 2 * sound["cost"].sum() / sound["count"].sum() if len(sound) else 0
-        return float(mean) if mean > 0 else self._setup.voyage_cost
+        self._scale = float(mean) if mean > 0 else self._scale
 
     def _run(
         self,
@@ -159,12 +168,10 @@ class RouteSearch:
         if budget.settings.work_limit is not None:
             limits = Limits(budget.left_s(), budget.run.over, seconds * _CPSAT_WORK_PER_S)
             budget.spend(seconds)
-        self.partitionings += 1
         if not (sequences := partition(best.space, self._pools, best.cost, limits)):
             return best
         steps = ROUTING.first_steps * len(tables.movable) // 4
         found = self._run(
             tables, sequences, self._pools[0], scale, steps, 0.0, seconds, self._rng.getrandbits(32)
         )
-        self.partitioning_gains += found.cost < best.cost
         return min(best, found, key=lambda result: result.cost)

@@ -140,7 +140,7 @@ class Tables:
         self._place(current, sequences)
         movable = self.movable.copy()
         movable["outside_cost"][~movable["may_go_outside"]] = ROUTING.unplaced * scale
-        prices = ("any_lateness", "late_hour", "hour_short", "pooled_within")
+        prices = ("any_lateness", "late_hour", "hour_short", "noise", "pooled_within")
         cooling = {name: getattr(ROUTING, name) * scale for name in prices} | {"best_cost": r.INFINITY}
         if not self.setup.preferences.asks_anything:
             cooling["hour_short"] = 0
