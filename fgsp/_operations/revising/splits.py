@@ -58,7 +58,7 @@ def split_at(navigator: Navigator, stowage: Stowage, log: Log, plan: Plan, at_h:
         off_hire=vessel.off_hire or (),
         bound_for=None if begun else vessel.bound_for,
         from_zone=_last_zone(navigator, log, where.done),
-        eta=None if begun else reported_eta(vessel),
+        eta=reported_eta(vessel),
         engaged=has_sailed or vessel.engaged or vessel.on_voyage,
         on_voyage=bool(where.sailed or was_under_way or (hold and begun)),
         held=periods(plan.disturbances, "delay", vessel.name),

@@ -119,7 +119,7 @@ class Ship:
     start_nm: Vector  # to each site
     start_zone: int | None
     bound_for: int | None
-    eta: tuple[int, float] | None  # a first call at this site does not moor before this hour
+    eta: tuple[int, float] | None  # it does not moor at this site before this hour
     available_h: float
     on_board: dict[Lot, float]
     on_voyage: bool  # its lump sum is paid, and it must end at a port even if it is empty

@@ -34,7 +34,7 @@ class ShipStart:
     off_hire: tuple[Period, ...] = ()
     bound_for: str | None = None  # its first call must be there
     from_zone: str | None = None  # of its last port of call
-    eta: tuple[str, float] | None = None  # a first call at this place does not moor before this hour
+    eta: tuple[str, float] | None = None  # it does not moor at this place before this hour
     engaged: bool = False  # its fixed cost is paid
     on_voyage: bool = False  # even if empty: its hours count from `free_h`, and it must end at a port
     slowdown: float = 1  # sailing times are multiplied by it

@@ -211,7 +211,7 @@ class Appraisal(_Violations):
             toll = ship.toll(leg.origin, site.index)
             self._require(toll < math.inf)
             self._late(-leg.waiting_h)
-            if ship.eta and (leg.origin, site.index) == (None, ship.eta[0]):
+            if ship.eta and site.index == ship.eta[0]:
                 self._late(ship.eta[1] - leg.moor_h)
             lying_per_h = vessels.lying_per_h if leg.begins_voyage else vessels.waiting_per_h
             self.cost += ship.hired_h(leg.free_h, leg.depart_h) * lying_per_h[stays[k]]

@@ -102,7 +102,7 @@ class Calls:
             )
             if least_m3 := least_transfer_m3(ship, site, leg):
                 program.limit(least_m3 - stay.volume, ALLOWED_M3)
-            if position == 0 and ship.eta and ship.eta[0] == site.index:
+            if ship.eta and ship.eta[0] == site.index:
                 self._between(stay.start - leg.terms.mooring_h, ship.eta[1], math.inf, ALLOWED_H)
             wait_price = vessels.waiting_per_h[passages[position]]
             if begins_voyage:

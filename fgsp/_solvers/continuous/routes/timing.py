@@ -92,7 +92,7 @@ def _sail(problem: Problem, space: Workspace, vessel: int, job: Job, at: Positio
     stay_h = terms.mooring_h + terms.transfer_h + job.volume_m3 * terms.h_per_m3
     laden, least, wait_h = at.load_m3 > EMPTY_M3, INFINITY, 0.0
     ready_h = job.opens_h - terms.mooring_h
-    if at.here == ship.origin and site == ship.eta_site:
+    if site == ship.eta_site:
         ready_h = max(ready_h, ship.eta_h)
     slowest = max(own.first_speed, placing.least_speed)
     speed, step = max(slowest, own.laden_speed if laden else own.ballast_speed), 0

@@ -116,7 +116,7 @@ def _time_stops(
         arrive_h = free_h + sailing_h
         if vessel.restricted:
             arrive_h = arrival_h(vessel, problem.spans, free_h, sailing_h)
-            if here == vessel.origin and stop.site == vessel.eta_site:
+            if stop.site == vessel.eta_site:
                 arrive_h = max(arrive_h, vessel.eta_h)
         moor_h = _moor(problem, state, stop, parts, arrive_h, leg, undo)
         if k == 0 and voyage.role != OPENING:  # time between voyages is free

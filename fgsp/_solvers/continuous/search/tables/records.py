@@ -156,7 +156,7 @@ class Vessel:
     restricted: bool  # it has time off hire, pauses or an ETA
     fixed_cost: float
     origin: int
-    eta_site: int  # a first call there does not moor before `eta_h`
+    eta_site: int  # it does not moor there before `eta_h`
     eta_h: float
     cargo_m3: float  # on board at the start
     first_lot: int

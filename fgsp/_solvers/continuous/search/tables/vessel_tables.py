@@ -101,7 +101,7 @@ class VesselTables:
             if volume_m3 > r.EMPTY_M3
         ]
         origin = ship.site
-        if origin is None or ship.bound_for is not None or ship.eta:
+        if origin is None or ship.bound_for is not None:
             origin = self._origins.setdefault(ship, len(instance.sites) + len(self._origins))
         likeness = (
             ship.vessels,
