@@ -5,6 +5,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+from openpyxl.styles import Alignment
 
 from fgsp import InputError, audit
 from fgsp._io.plans import load_plan
@@ -162,3 +163,21 @@ def test_its_own_parts_stay_its_own_in_the_next_workbook(tmp_path, name):
     book = openpyxl.load_workbook(tmp_path / "next.xlsx")
     kept = {*book.sheetnames, *(cell.value for sheet in book for cell in sheet[1])}
     assert kept & {"# Cargoes", "# Ships", "# voyage_cost"}
+
+
+def centred(source, path):
+    book = openpyxl.load_workbook(source)
+    for cell in (cell for sheet in book for row in sheet for cell in row):
+        cell.alignment = Alignment(horizontal="center")
+    for row in book["scenario"].iter_rows(min_row=2):
+        if row[0].value in ("margin_h", "barrels", "dates", "loss_discount_per_day"):
+            row[1].value = None
+    book.save(path)
+    return path
+
+
+def test_centring_a_workbook_does_not_change_its_release(tmp_path, caplog):
+    later = load(centred(SAMPLES / "programme.xlsx", tmp_path / "later.xlsx"))
+    assert (later.cargoes, later.ships) == (with_programme().cargoes, with_programme().ships)
+    assert "lifting_programme" not in caplog.text
+    assert load(centred(FIRST_RELEASE / "cargoes-past.xlsx", tmp_path / "first.xlsx")).cargoes == ()

@@ -11,10 +11,15 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+import xlsxwriter
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
+from openpyxl.formatting.rule import FormulaRule
 from openpyxl.styles import Font
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from fgsp._io.actuals import load_actuals
+from fgsp._io.formats.grids import read_grids
 from fgsp._io.parsing.locale import Locale
 from fgsp._io.parsing.positions import parse_angle
 from fgsp._io.parsing.times import parse_date
@@ -114,6 +119,9 @@ def test_a_struck_out_row_is_read_aloud(scenario_with, caplog):
     [
         ("Transfer (bbl/h)", '#,##0 "m³/h"', 6400, "read in the unit that the cells show"),
         ("Transfer (bbl/h)", r"0\ \m\3\/\h", 6400, "read in the unit that the cells show"),
+        ("Transfer (bbl/h)", '0 "cu m/h net"', 6400, "read in the unit that the cells show"),
+        ("Transfer (m3/h)", '0 "litres"', 6400, "but are read in the heading's unit"),
+        ("Transfer (m3/h)", '0.0,"k"', 6400, ""),
         ("Transfer rate", '0 "m3/h"', 6400, ""),
         ("Transfer (m3/h)", '0.0, "thousand m3/h"', 6400, ""),
         ("Transfer (m3/h)", '#,##0 "m3"', 6400, ""),
@@ -157,6 +165,10 @@ def test_a_wide_register_gets_one_note(scenario_with, caplog):
         ("06-Jan-2027 0630 hrs LT", "2027-01-06 06:30"),
         ("060630Z JAN 2027", "2027-01-06 06:30Z"),
         ("2027-01-06 0630Z", "2027-01-06 06:30Z"),
+        ("Wed 06JAN2027T0630", "2027-01-06 06:30"),
+        ("06/0630Z JAN 2027", "2027-01-06 06:30Z"),
+        ("0630 hrs 6 Jan 2027", "2027-01-06 06:30"),
+        ("2027JAN06", "2027-01-06 00:00"),
         ("January 6th, 2027", "2027-01-06 00:00"),
         ("2027-01-06 06:30 Europe/Oslo", "2027-01-06 06:30+01:00"),
         ("2027-01-06 06:30 (UTC-3)", "2027-01-06 06:30-03:00"),
@@ -374,3 +386,99 @@ def test_a_wave_record_in_a_zip(tmp_path):
     with zipfile.ZipFile(path := tmp_path / "era5.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("era5/swh.csv", f"valid_time,swh\n{HOURLY}")
     assert list(load_waves(path).height_m) == [1.5, 2.5]
+
+
+FIGURES = ["FPSO", "Production (m3/h)", "Stock (m3)", "Remark"]
+A, B, C, D = ["A", 10, 100], ["B", 20, 200], ["C", 30, 400], ["D", 5, 50]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["Total", 65, 750], A, B, C, D],
+        [A, B, C, D, ["Total", 65, 750, "as of Monday"]],
+        [A, B, C, D, ["All fields", 65, None], ["Average", 16.3, 188]],
+        [A, B, ["North total", 30, 300], C, D, ["South total", 35, 450], ["Grand total", 65, 750]],
+        [["North total", 30, 300], A, B, ["South total", 35, 450], C, D],
+        [A, B, C, D, ["合计", 65, 750]],
+    ],
+)
+def test_totals_without_formulas_wherever_they_stand(scenario_with, rows):
+    assert names(scenario_with("fpsos", [FIGURES, *rows])) == ["A", "B", "C", "D"]
+
+
+@pytest.mark.parametrize(("label", "has_note"), [("Subtotal", True), ("Total E&P", False)])
+def test_a_row_that_is_only_labelled_like_a_total_stays(scenario_with, caplog, label, has_note):
+    assert names(scenario_with("fpsos", [FIGURES[:3], A, [label, 10, 100], B])) == ["A", label, "B"]
+    assert ("is read as a name" in caplog.text) == has_note
+
+
+def test_a_rounded_subtotal(scenario_with):
+    sheet = sheet_of([FIGURES, A, B, ["Fleet", "=ROUND(SUBTOTAL(9,B2:B3),0)"]])
+    assert names(scenario_with("fpsos", sheet)) == ["A", "B"]
+
+
+def test_letters_that_are_struck_out_get_a_note(scenario_with, caplog):
+    sheet = sheet_of([FIGURES[:3], A, B])
+    sheet["B3"] = CellRichText(TextBlock(InlineFont(strike=True), "20"), "25")
+    load(scenario_with("fpsos", sheet))
+    assert "row 3 is struck out in whole or part" in caplog.text
+
+
+def test_so_do_those_in_a_shared_text(tmp_path):
+    with xlsxwriter.Workbook(path := tmp_path / "t.xlsx") as book:
+        book.add_worksheet().write_rich_string("A1", book.add_format({"font_strikeout": True}), "20", "25")
+    assert read_grids(path)[0].markup().style(1, 0).struck_out
+
+
+@pytest.mark.parametrize("strike", [True, False])
+def test_a_rule_that_strikes_rows_out_gets_a_note(scenario_with, caplog, strike):
+    sheet = sheet_of([FIGURES[:3], A, B])
+    sheet.conditional_formatting.add("A2:C3", FormulaRule(["$B2>15"], font=Font(strike=strike)))
+    assert names(scenario_with("fpsos", sheet)) == ["A", "B"]
+    assert ("may show rows of A2:C3 as struck out" in caplog.text) == strike
+
+
+@pytest.mark.parametrize(("title", "has_note"), [("Liftings, all times UTC", True), ("DRAFT LIST", False)])
+def test_a_zone_in_a_title_gets_a_note(scenario_with, caplog, title, has_note):
+    load(scenario_with("cargoes", [[title], LAYCAN, ["K", "A", 5e4, "2027-01-05", "2027-01-06"]]))
+    assert ("row 1: the time zone 'UTC' is not read" in caplog.text) == has_note
+
+
+def test_a_mapped_table_may_have_a_row_of_units(scenario_with):
+    rows = [["Cargo", "FPSO", "Size", *LAYCAN[3:]], ["", "", "kbbl", "UTC", "dd/mm/yyyy UTC"]]
+    rows.append(["K", "A", 500, "2027-01-05 03:00", "13/01/2027 03:00"])
+    [cargo] = load(scenario_with("cargoes", rows, ', columns = { volume = "Size" }')).cargoes
+    assert (round(cargo.volume_m3), cargo.from_h, cargo.to_h) == (79_494, 24, 216)
+
+
+@pytest.mark.parametrize(("clock", "from_h"), [("630", 30.5), ("30", 24.5), ("06.30", 30.5)])
+def test_times_that_a_spreadsheet_has_saved_as_csv(scenario_with, clock, from_h):
+    rows = [[*LAYCAN[:3], "From date", "From time", "to_h"], ["K", "A", 5e4, "2027-01-05 00:00", clock, 230]]
+    assert load(scenario_with("cargoes", rows)).cargoes[0].from_h == from_h
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells"), [(["From date", "From time"], ["2027-01-05", "noon"]), (["From"], ["early Jan"])]
+)
+def test_a_bad_moment_is_refused_as_one(scenario_with, headings, cells):
+    rows = [[*LAYCAN[:3], *headings, "to_h"], ["K", "A", 5e4, *cells, 230]]
+    [problem] = problems_of(load, scenario_with("cargoes", rows))
+    assert cells[-1] in problem and "is not a date" in problem
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "to_h", "said"),
+    [
+        ("Time", ["06:00", "07:00"], 54, "read as the time of day of 'Laycan to'"),
+        ("Time", ["06:00", "TBC"], 48, "'Laycan to' is read without these times"),
+        ("Time", ["AM", "PM"], 48, "ignored column F 'Time'"),
+        ("Time (h)", [120, 100], 48, "ignored column F 'Time (h)'"),
+    ],
+)
+def test_a_column_called_time_may_be_the_users_own(scenario_with, caplog, heading, cells, to_h, said):
+    rows = [
+        [name, "A", 5e4, "2027-01-05", "2027-01-06", cell] for name, cell in zip("KL", cells, strict=True)
+    ]
+    assert load(scenario_with("cargoes", [[*LAYCAN, heading], *rows])).cargoes[0].to_h == to_h
+    assert said in caplog.text

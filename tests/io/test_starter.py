@@ -1,4 +1,4 @@
-"""The starter must have a valid plan that keeps its margin and preferences, or a newcomer's first solve fails."""
+"""The starter must have a valid plan that keeps its margin and preferences, or a first solve fails."""
 
 import pytest
 

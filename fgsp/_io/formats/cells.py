@@ -41,6 +41,7 @@ class Markup:
     styles: dict[Position, Style] = field(default_factory=dict)
     formulas: dict[Position, str] = field(default_factory=dict)  # without the equals sign
     hidden_rows: set[int] = field(default_factory=set)
+    struck_by_rule: list[str] = field(default_factory=list)  # ranges that a conditional format may strike out
 
     def style(self, row: int, column: int) -> Style:
         return self.styles.get((row, column), _PLAIN)

@@ -33,6 +33,7 @@ class Grid:
     separator: str | None = None  # none in a workbook
     markup: Callable[[], Markup] = Markup
     file: Path | None = None  # if it is a file of a scenario's folder
+    comments: Callable[[], set[str]] = set  # the texts of all its workbook's comments
 
     def plain(self, cell: Any) -> Any:
         """The cell without the apostrophe that keeps text in CSV from running as a formula."""

@@ -26,17 +26,20 @@ from fgsp._io.formats.cells import (
 )
 from fgsp._io.formats.grids import Grid
 from fgsp._io.formats.text import read_bytes
-from fgsp._io.formats.xlsx_styles import styles_in
+from fgsp._io.formats.xlsx_styles import has_struck_letters, striking_rules, struck_texts, styles_in
 from fgsp._model import limits
 from fgsp._model.errors import InputError
 
 Rows = list[list[Any]]
 
+_COMMENTS = re.compile(r"xl/comments[\w/]*\.xml")
 _TEXT_OR_REFERENCE = re.compile(r""""[^"]*"|'[^']*'|(?<![\w.])(\$?)([A-Z]{1,3})(\$?)(\d+)(?![\w(!])""")
 
 
 class _Book(NamedTuple):
     styles: dict[str, Style]
+    striking_rules: set[str]
+    struck_texts: set[str]
     uncalculated: bool  # written by a program that leaves 0 for each formula's result
 
 
@@ -63,9 +66,17 @@ def sheets_of(path: Path) -> list[Grid]:
             data = _with_forward_slashes(archive)
             archive = zipfile.ZipFile(io.BytesIO(data))
         members = _sheet_members(archive)
-        styles = styles_in(archive.read("xl/styles.xml")) if "xl/styles.xml" in archive.namelist() else {}
-        traits = _Book(styles, _is_uncalculated(archive))
+        styles, texts = _part(archive, "xl/styles.xml"), _part(archive, "xl/sharedStrings.xml")
+        traits = _Book(
+            styles_in(styles), striking_rules(styles), struck_texts(texts), _is_uncalculated(archive)
+        )
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+
+    def comments() -> set[str]:
+        with _as_workbook(path):
+            parts = (archive.read(name) for name in archive.namelist() if _COMMENTS.fullmatch(name))
+            texts = (text for xml in parts for text in ElementTree.fromstring(xml).iterfind(".//{*}text"))
+            return {"".join(text.itertext()).strip() for text in texts}
 
     def grid(name: str) -> Grid:
         where = f"{path}, sheet '{name}'"
@@ -82,9 +93,13 @@ def sheets_of(path: Path) -> list[Grid]:
                     _fill_merged(rows[top : bottom + 1], left, right)
                 return rows, markup
 
-        return Grid(where, name, lambda: iter(read()[0]), markup=lambda: read()[1])
+        return Grid(where, name, lambda: iter(read()[0]), markup=lambda: read()[1], comments=comments)
 
     return [grid(name) for name in members]
+
+
+def _part(archive: zipfile.ZipFile, name: str) -> bytes:
+    return archive.read(name) if name in archive.namelist() else b"<none/>"
 
 
 def _with_forward_slashes(archive: zipfile.ZipFile) -> bytes:
@@ -132,7 +147,7 @@ def _survey(xml: IO[bytes], book: _Book, where: str) -> tuple[dict[Position, Cel
                 height, width = max(height, row), max(width, column + 1)
                 if error := _error_in(element, book):
                     errors[at] = error
-                if style := book.styles.get(element.get("s", "0")):
+                if style := _style_of(element, book):
                     markup.styles[at] = style
                 if element[0].tag.endswith("}f"):
                     _keep_formula(element[0], at, markup.formulas, shared)
@@ -146,7 +161,18 @@ def _survey(xml: IO[bytes], book: _Book, where: str) -> tuple[dict[Position, Cel
                 markup.hidden_rows.add(row)
             row, column = row + 1, -1
             element.clear()
+        elif tag == "conditionalFormatting" and any(r.get("dxfId") in book.striking_rules for r in element):
+            markup.struck_by_rule += element.get("sqref", "").split()
     return errors, markup
+
+
+def _style_of(cell: ElementTree.Element, book: _Book) -> Style | None:
+    """A cell counts as struck out if any of its letters are."""
+    style, kind = book.styles.get(cell.get("s", "0")), cell.get("t")
+    is_shared_and_struck = kind == "s" and cell[0].text in book.struck_texts
+    if is_shared_and_struck or (kind == "inlineStr" and has_struck_letters(cell[0])):
+        return (style or Style())._replace(struck_out=True)
+    return style
 
 
 def _position(reference: str | None) -> Position | None:

@@ -36,6 +36,22 @@ def styles_in(xml: bytes) -> dict[str, Style]:
     return styles
 
 
+def striking_rules(xml: bytes) -> set[str]:
+    """The numbers of the conditional formats that strike a cell out."""
+    formats = _numbered(ElementTree.fromstring(xml), "{*}dxfs/{*}dxf")
+    return {number for number, entry in formats.items() if _is_on(entry.find("{*}font"), "strike")}
+
+
+def struck_texts(xml: bytes) -> set[str]:
+    """The numbers of the shared texts in which some letters are struck out."""
+    texts = _numbered(ElementTree.fromstring(xml), "{*}si") if b"strike" in xml else {}
+    return {number for number, text in texts.items() if has_struck_letters(text)}
+
+
+def has_struck_letters(text: Element) -> bool:
+    return any(_is_on(font, "strike") for font in text.iterfind("{*}r/{*}rPr"))
+
+
 def _numbered(root: Element, path: str) -> dict[str, Element]:
     return {str(number): element for number, element in enumerate(root.iterfind(path))}
 

@@ -29,9 +29,12 @@ _STAMP = re.compile(
 )
 # How shipping writes dates, each with the common form that it is put into.
 _RESPELLINGS = (
-    (r"^(\d\d)(\d{4})(Z|UTC|LT)? ?([a-z]{3}) ?(\d{4})$", r"\1 \4 \5 \2 \3"),  # 061200Z JAN 2027
+    (r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ", ""),
+    (r"^(\d\d)/?(\d{4})(Z|UTC|LT)? ?([a-z]{3}) ?(\d{4})$", r"\1 \4 \5 \2 \3"),  # 061200Z JAN 2027
+    (r"^(\d\d:?\d\d)( ?(?:Z|UTC|LT|hrs))?,? (\d\d?[- ]?[a-z]{3,9}[- ]?\d{4})$", r"\3 \1\2"),  # the time first
+    (r"^(\d{4})([a-z]{3})(\d\d)\b", r"\1 \2 \3"),  # 2027JAN06
     (r"\b(\d\d?)(st|nd|rd|th)\b( of\b)?", r"\1"),
-    (r"^(\d\d?)([a-z]{3,9})(\d\d(?:\d\d)?)(?:[:/]|\b)", r"\1 \2 \3 "),  # 06JAN2027
+    (r"^(\d\d?)([a-z]{3,9})(\d\d(?:\d\d)?)(?:[:/T]|\b)", r"\1 \2 \3 "),  # 06JAN2027
     (r"^(\w+[-/. ]+\w+[-/., ]+\d{2,4})(?:[T, ]+|/| / )([0-2]\d)([0-5]\d)(?!\d)", r"\1 \2:\3"),  # 1200
     (r"(:\d\d) ?(hours|hrs?|h)\b", r"\1"),
 )

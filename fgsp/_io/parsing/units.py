@@ -16,7 +16,7 @@ class Unit(NamedTuple):
 
 
 _BARRELS = "bbl bbls barrel barrels b bo stb"
-_CUBIC_METRES = "m3 sm3 cbm cubicmetres cubicmeters"
+_CUBIC_METRES = "m3 sm3 cbm cum cubicmetres cubicmeters"
 
 
 def _scaled(prefixes: str, names: str) -> str:

@@ -93,6 +93,8 @@ def read_quantity(value: Any, column: Column, locale: Locale, clock: Clock) -> t
         raise ValueError(
             f"{quoted(value)} is not a date. If it begins with a day number, format that as a date."
         )
+    if field.is_moment and column.factor is None and isinstance(value, str) and not _has_a_figure(value):
+        return _hour(parse_date(value, locale), column, clock), None  # or is refused as a date
     if isinstance(value, str):
         value, column = _number_and_unit(clean(value), column, locale)
     if isinstance(value, bool) or not isinstance(value, int | float):
@@ -106,6 +108,12 @@ def read_quantity(value: Any, column: Column, locale: Locale, clock: Clock) -> t
             )
         raise ValueError(f"{value:.10g} has no unit. {unit_advice(field)}")
     return converted(float(value), column.factor or 1), column.currency
+
+
+def _has_a_figure(text: str) -> bool:
+    """Alone, or before a unit, as in '5 days'."""
+    found = _WITH_UNIT.fullmatch(clean(text)[: limits.NAME_CHARACTERS])
+    return bool(number_readings(text) or (found and parse_unit(words_of(found["after"]))))
 
 
 def read_quantities(value: Any, column: Column, locale: Locale) -> list[float]:

@@ -12,9 +12,10 @@ DATE_FORM = re.compile(
 )
 
 _LOCAL = re.compile(r"local( time)?|lt", re.IGNORECASE)
+_REGIONS = "Africa|America|Antarctica|Asia|Atlantic|Australia|Europe|Indian|Pacific"
 _AT_THE_END = re.compile(
     r"[ _(\[,]+((?:UTC|GMT)(?: ?[+\-−]\d\d?(?::?\d\d)?)?|local(?: time)?|(?-i:LT)"
-    r"|(?:Africa|America|Antarctica|Asia|Atlantic|Australia|Europe|Indian|Pacific)/[\w/ -]+"
+    rf"|(?:{_REGIONS})/[\w/ -]+"
     r"|(?-i:[A-Z][a-z]+|US)/(?-i:[A-Z])[\w/+-]{2,})[)\]]?$",
     re.IGNORECASE,
 )
@@ -23,13 +24,26 @@ _ZONE_LIKE = re.compile(
     r"\b(Z|(?!ISO|ETA|ETD|ATA|ATD)[A-Z]{2,4}T|MSK|WIB|WITA|ME[S]?Z)\b|[A-Z][a-z]+/[A-Z]|(^| )[+-]\d"
     r"|(?i:\b(utc|gmt|zulu|(?!date|and|start)\w+ time)\b)"
 )
+_IN_A_SENTENCE = re.compile(
+    r"\b(?:(?:UTC|GMT)(?: ?[+\-−]\d\d?(?::?\d\d)?)?|Zulu"
+    r"|[CEW]ES?T|[ECMP][SD]T|A[ECW][SD]T|[BIJKG]ST|BRT|SGT|WAT|MSK"
+    rf"|(?:{_REGIONS})/[A-Z]\w+)\b"
+)
+
+
+def zone_in_text(text: str) -> str:
+    """The zone that a title or a remark names, if any."""
+    found = _IN_A_SENTENCE.search(text)
+    return found[0] if found else ""
 
 
 def zone_in_heading(heading: str) -> tuple[str, tzinfo | None]:
     """'Start (Europe/Oslo)' as 'Start' and the zone. Local time is the scenario's, so it gives none."""
     if found := _AT_THE_END.search(heading) or _IN_BRACKETS.search(heading):
         try:
-            return heading[: found.start()], zone_in_cell(found[1])
+            bare = heading[: found.start()]
+            closing = ")" * (bare.count("(") - bare.count(")"))  # as in 'From (dd/mm/yyyy UTC)'
+            return bare + closing, zone_in_cell(found[1])
         except ValueError:
             pass
     return heading, None

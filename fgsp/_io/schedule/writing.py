@@ -126,7 +126,9 @@ class _Rows:
     def of(self, plan: Plan) -> Iterator[list[Any]]:
         for ship in plan.ships:
             tanker = self.tankers.get(ship.tanker)
-            is_at = self.scenario.particulars(tanker, ship.name).start_at if self.scenario and tanker else None
+            is_at = (
+                self.scenario.particulars(tanker, ship.name).start_at if self.scenario and tanker else None
+            )
             in_order = all(a.start_h < b.start_h for a, b in pairwise(ship.calls))  # as the reader takes them
             for number, call in enumerate(ship.calls, 1):
                 stays = call.place == is_at and in_order and not call.diversions

@@ -21,9 +21,8 @@ class Layout:
     owner: str | None = None
     owners_in: tuple[str, ...] = ()
     extra: str | None = None  # a further column, which is no field of the model
-    edition: Edition = (
-        Edition.FIRST
-    )  # a later one is written only if it has rows, since most scenarios need none
+    # A later one is written only if it has rows, since most scenarios need none.
+    edition: Edition = Edition.FIRST
 
     @cached_property
     def fields(self) -> Fields:

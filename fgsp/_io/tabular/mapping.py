@@ -15,6 +15,7 @@ from fgsp._io.parsing.zones import is_like_a_zone, zone_in_heading
 from fgsp._io.tabular.columns import Column, column_for
 from fgsp._io.tabular.editions import Scope
 from fgsp._io.tabular.tables import Table, fill, find_header, known_to, new_locale, note_ignored, rows_below
+from fgsp._io.tabular.unit_rows import with_units_row
 from fgsp._model.errors import InputError, suggest
 
 _KEYS = {"file": str, "sheet": str, "columns": dict, "where": dict, "where_exactly": dict, "defaults": dict}
@@ -64,7 +65,13 @@ def mapped_table(
             ours[index[heading]] = f"#{heading}"
     exact = spec.get("where_exactly", {})
     filters = [_Filter(index[text], text, asked, text in exact) for text, asked in conditions.items()]
-    rows = _picked(rows_below(grid, header_row), filters, grid, at)
+    rows = rows_below(grid, header_row)
+    if rows and (united := with_units_row(ours, rows[0][1], fields)) and united != ours:
+        table.labels |= {
+            new: table.labels[old] for old, new in zip(ours, united, strict=True) if old in table.labels
+        }
+        ours, rows = united, rows[1:]
+    rows = _picked(rows, filters, grid, at)
     default_fields = {name: found.field for name in defaults if (found := column_for(name, fields))}
     # A field with a default needs no column; the errors of defaults are found with the rows'.
     table.unread += default_fields.values()

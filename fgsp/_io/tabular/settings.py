@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple
 
+from fgsp._io.descriptions import meaning
 from fgsp._io.formats.documents import refuse_newer
 from fgsp._io.formats.grids import Grid, column_letter, heading_text, is_blank
 from fgsp._io.parsing.fields import fields_of
@@ -15,10 +16,10 @@ from fgsp._io.parsing.units import words_of
 from fgsp._io.parsing.values import read_flag
 from fgsp._io.tabular.columns import Column, column_for
 from fgsp._io.tabular.editions import PROGRAMME_SETTING, Edition, Scope, edition_of
-from fgsp._io.tabular.layouts import SETTINGS
+from fgsp._io.tabular.layouts import LAYOUTS, SETTINGS
 from fgsp._io.tabular.moments import date_with_time, time_of_day
 from fgsp._io.tabular.own import OwnParts
-from fgsp._io.tabular.shown import as_shown, note_set_aside_rows
+from fgsp._io.tabular.shown import as_shown, note_set_aside_rows, note_zone_in_title
 from fgsp._io.tabular.tables import (
     Row,
     Table,
@@ -30,7 +31,7 @@ from fgsp._io.tabular.tables import (
     read_table,
     rows_below,
 )
-from fgsp._io.tabular.unit_and_total_rows import contradicts, says_how_dated, with_zone
+from fgsp._io.tabular.unit_rows import contradicts, says_how_dated, with_zone
 from fgsp._model.errors import InputError
 from fgsp._model.scenario import Scenario
 
@@ -80,11 +81,29 @@ def read_edition(grid: Grid, scope: Scope) -> None:
     )
     # The first release refused a row with a setting that it did not know.
     scope.is_programme_known = bool(header.row) and Edition.PROGRAMME in map(edition_of, by_field)
-    style = grid.markup().style(header.row, header.value_at)
-    if style.fill == _HEADER_FILL and MEANING in dict(header.others).values():
-        scope.is_programme_known |= style.indented
-        if not scope.is_programme_known and not scope.is_stated:
-            scope.edition = Edition.FIRST
+    if not scope.is_stated and not scope.is_programme_known:
+        _tell_by_its_look(grid, header, scope)
+
+
+def _tell_by_its_look(grid: Grid, header: _Header, scope: Scope) -> None:
+    """Which release wrote a workbook. Indents go when cells are centred, but comments stay."""
+    markup = grid.markup()
+    style = markup.style(header.row, header.value_at)
+    is_ours = style.fill == _HEADER_FILL and MEANING in dict(header.others).values()
+    if (is_ours and style.indented) or grid.comments() & _comments_on_the_programme():
+        scope.is_programme_known = True
+    elif is_ours and not any(cell.indented for cell in markup.styles.values()):
+        scope.edition = Edition.FIRST
+
+
+@cache
+def _comments_on_the_programme() -> set[str]:
+    """Those that fgsp puts on the headings of the lifting programme, and on no older heading."""
+    texts: dict[Edition, set[str]] = {edition: set() for edition in Edition}
+    for layout in LAYOUTS.values():
+        for field in layout.fields:
+            texts[max(layout.edition, edition_of(field))].add(meaning(layout.model.__name__, field.key))
+    return texts[Edition.PROGRAMME] - texts[Edition.FIRST] - {""}
 
 
 def programme_setting(value: Any, where: str) -> bool | None:
@@ -123,7 +142,9 @@ def read_settings(grid: Grid, problems: list[str], wider: Locale, scope: Scope, 
     note_set_aside_rows(grid, [(s.number, s.row) for s in read], (header.key_at, header.value_at))
     _join_start(root)
     columns = [(value, column_for(key, _FIELDS)) for key, value in root.items()]
-    learn(table.locale, lambda: ((value, found) for value, found in columns if isinstance(found, Column)))
+    known = [(value, found) for value, found in columns if isinstance(found, Column)]
+    note_zone_in_title(grid, header.row, [found for _, found in known if found.field.takes_dates])
+    learn(table.locale, lambda: known)
     return root
 
 

@@ -13,12 +13,13 @@ from fgsp._io.parsing.fields import Field, Fields
 from fgsp._io.parsing.locale import Locale
 from fgsp._io.parsing.notices import listed, notice, quoted
 from fgsp._io.parsing.numbers import number_readings
-from fgsp._io.parsing.times import date_readings
+from fgsp._io.parsing.times import date_readings, looks_like_date
 from fgsp._io.parsing.units import words_of
 from fgsp._io.tabular.columns import Column, Unclear, column_for
 from fgsp._io.tabular.moments import joined_moments
-from fgsp._io.tabular.shown import note_set_aside_rows, rows_as_shown
-from fgsp._io.tabular.unit_and_total_rows import with_units_row, without_totals
+from fgsp._io.tabular.shown import note_set_aside_rows, note_zone_in_title, rows_as_shown
+from fgsp._io.tabular.totals import without_totals
+from fgsp._io.tabular.unit_rows import with_units_row
 from fgsp._model import limits
 from fgsp._model.errors import InputError
 
@@ -141,7 +142,7 @@ def fill(
     """Give the table its rows, keeping only the columns that mean something."""
     grid = table.grid
     in_scope = ["#" if table.advice(text) else text for text in headings]
-    joined, rows = joined_moments(in_scope, rows, fields)
+    joined, rows = joined_moments(grid.where, in_scope, rows, fields)
     headings = ["#" if i in joined else text for i, text in enumerate(headings)]
     columns = _judge_headings(table, f"{grid.where}, row {header_row}", headings, fields, problems)
     rows = without_totals(grid, rows, columns, problems)
@@ -149,6 +150,7 @@ def fill(
     table.own = {i: text for i, text in enumerate(headings) if text and i not in columns and i not in joined}
     table.own = dict(sorted((table.own | dict.fromkeys(unheaded, "")).items()))
     note_set_aside_rows(grid, rows, columns)
+    note_zone_in_title(grid, header_row, [c for i, c in columns.items() if _has_dates(rows, i, c)])
     rows = rows_as_shown(grid, rows, columns, {i: table.labels[headings[i]] for i in columns})
     for number, row in rows:
         shown = ((headings[i], _shown(row[i], columns)) for i in columns if i < len(row))
@@ -157,6 +159,10 @@ def fill(
         if cells and not is_header_again:
             table.rows.append(Row(cells, f"{grid.where}, row {number}", table, number))
     learn(table.locale, lambda: ((row[i], c) for _, row in rows for i, c in columns.items() if i < len(row)))
+
+
+def _has_dates(rows: Numbered, at: int, column: Column) -> bool:
+    return column.field.takes_dates and any(looks_like_date(row[at]) for _, row in rows if at < len(row))
 
 
 def _shown(cell: Any, columns: dict[int, Column]) -> Any:
