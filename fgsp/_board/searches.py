@@ -90,5 +90,7 @@ def _title(label: str, job: Job, result: Proposal) -> str:
     if job.stopping:
         return "Stopped before the search had a full answer"
     return (
-        "Not every edit or pin could be kept" if result.working.outcome.valid else "No valid plan was found"
+        "The nearest valid plan: an edit or a pin is not kept"
+        if result.working.outcome.valid
+        else "No valid plan was found"
     )

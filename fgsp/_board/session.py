@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Collection, Iterator, Sequence
+from concurrent.futures import Future
 from contextlib import contextmanager
 from dataclasses import asdict, replace
 from functools import partial
@@ -36,7 +37,7 @@ class Session:
         self.review: Review | None = None
         self.stop_ranking = threading.Event()  # for the ranking of ships that was last asked for
         self._lock = threading.RLock()
-        self._last_preview: tuple[Step, Sequence[Edit], WorkingPlan] | None = None
+        self._last_preview: tuple[Step, Sequence[Edit], Future[WorkingPlan]] | None = None
         self._recovery = Recovery(source)
         if unsaved := self._recovery.take_over():
             self._restore(unsaved)
@@ -111,11 +112,17 @@ class Session:
             raise InputError("Accept or discard the proposed changes first.")
 
     def preview(self, edits: Sequence[Edit]) -> WorkingPlan:
-        """The plan after these edits. It is remembered, since a drop mostly repeats the last preview."""
+        """The plan after these edits. A drop mostly repeats the last preview, which may still be running."""
         step, last = self.history.current, self._last_preview
-        if not (last and last[0] is step and last[1] == edits):
-            last = self._last_preview = step, edits, step.working.apply(*edits)
-        return last[2]
+        if last and last[:2] == (step, edits):
+            return last[2].result()
+        result: Future[WorkingPlan] = Future()
+        self._last_preview = step, edits, result
+        try:
+            result.set_result(step.working.apply(*edits))
+        except Exception as error:
+            result.set_exception(error)
+        return result.result()
 
     def edit(self, edits: Sequence[Edit]) -> None:
         self.check_idle()
