@@ -1,7 +1,7 @@
 """Where a ship is, and how far it then has to every place."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -18,7 +18,9 @@ if TYPE_CHECKING:
 Position = dict[str, float]  # lat and lon, or x_nm and y_nm; empty if it is not known
 Miles = NDArray[np.float64]  # to each of the scenario's places
 SAME_NM = 1e-6
-_ROUTING_WORK = 500_000  # for the ways round land from one position: about a tenth of a second
+# Routing round a ragged coast can take seconds, so where it only refines an estimate it gets a limit.
+_ROUTING_WORK = 500_000  # about a tenth of a second
+_SMALL_DETOUR = 0.1  # a leg within this share of the great circle is near enough to it, if no route is found
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +118,9 @@ class Navigator:
             return {}
         if "lat" not in start:
             return {key: start[key] + share * (end[key] - start[key]) for key in start}
-        lat, lon = self._tracks.along(_lat_lon(start), _lat_lon(end), leg_nm, share)
+        is_nearly_straight = leg_nm < (1 + _SMALL_DETOUR) * apart_nm(start, end)
+        along = _roughly_along if is_nearly_straight else self._tracks.along
+        lat, lon = along(_lat_lon(start), _lat_lon(end), leg_nm, share)
         return {"lat": lat, "lon": lon}
 
     def _by_sea(self, position: Position, wanted: NDArray[np.bool_]) -> Miles | None:
@@ -124,11 +128,26 @@ class Navigator:
         miles, ends = np.zeros(len(self.places)), [position_of(place) for place in self.places.values()]
         if "lat" not in position or not (known := [i for i in np.flatnonzero(wanted) if "lat" in ends[i]]):
             return miles
-        from fgsp._geo.tracks import Tracks
+        if (found := _sea_nm(_lat_lon(position), tuple(_lat_lon(ends[i]) for i in known))) is None:
+            return None
+        miles[known] = found
+        return miles
 
-        tracks = Tracks(_ROUTING_WORK)
-        miles[known] = tracks.sea_nm(_lat_lon(position), [_lat_lon(ends[i]) for i in known])
-        return None if tracks.cut_short else miles
+
+@lru_cache(256)  # a roll replays its plan several times
+def _roughly_along(start: sphere.LatLon, end: sphere.LatLon, leg_nm: float, share: float) -> sphere.LatLon:
+    from fgsp._geo.tracks import Tracks
+
+    return Tracks(_ROUTING_WORK).along(start, end, leg_nm, share)
+
+
+@lru_cache(256)
+def _sea_nm(origin: sphere.LatLon, places: tuple[sphere.LatLon, ...]) -> tuple[float, ...] | None:
+    from fgsp._geo.tracks import Tracks
+
+    tracks = Tracks(_ROUTING_WORK)
+    miles = tuple(tracks.sea_nm(origin, places))
+    return None if tracks.cut_short else miles
 
 
 def _lat_lon(position: Position) -> tuple[float, float]:
