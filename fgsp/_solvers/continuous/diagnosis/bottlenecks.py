@@ -30,19 +30,17 @@ def find_bottlenecks(
     if not limits or not (schedule.score.lost_m3 or schedule.score.missed):
         return schedule, []
     schedule = _replanned(setup, schedule, run.part(run.left_s() / (len(limits) + 1)), settings)
-    plan, display, notes, tried = (
-        plan_of(setup.instance, timetable_from(setup, schedule)),
-        setup.instance.display,
-        [],
-        0,
-    )
+    plan = plan_of(setup.instance, timetable_from(setup, schedule))
+    notes = []
+    tried = 0
     for limit in limits:
         if not schedule.valid and not run.over():
-            part, tried = run.part(run.left_s() / (len(limits) - tried)), tried + 1
+            part = run.part(run.left_s() / (len(limits) - tried))
+            tried += 1
             places, after = _least_relaxed(limit, plan, schedule.score, part, settings)
             if _helps(schedule.score, after):
                 name = f"{limit.name} ({', '.join(places)})" if places else limit.name
-                gain = _gain(display, schedule.score, after)
+                gain = _gain(setup.instance.display, schedule.score, after)
                 notes.append((after.missed, after.lost_m3, f"Bottleneck: {name}. {limit.relief}, {gain}."))
     if not notes and tried == len(limits):
         names = "; ".join(limit.name for limit in limits)

@@ -1,4 +1,4 @@
-"""Tanks. An FPSO's oil and a port's ullage are one thing: a level that rises by itself and that ships lower."""
+"""Tanks. An FPSO's oil and a port's ullage are one thing: a level that rises, and that ships lower."""
 
 import math
 from bisect import bisect_right

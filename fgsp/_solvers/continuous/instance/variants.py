@@ -1,6 +1,7 @@
 """Instances that are not the user's: with one limit relaxed, and the smallest there is."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 from fgsp._model.scenario import Fpso, Port, Scenario, Speed, Tanker
@@ -40,9 +41,28 @@ def limits_of(instance: Instance) -> Iterator[Limit]:
     if any(site.has_mooring_hours for site in instance.sites):
         any_hour = changed(("fpsos", "ports"), mooring_from_hour=None, mooring_to_hour=None)
         yield Limit("mooring hours", "With mooring at any hour", any_hour, [])
-    if shallow := [place.name for place in scenario.places if place.max_cargo_m3 or place.max_draft_m]:
-        any_load = changed(("fpsos", "ports"), max_cargo_m3=None, max_draft_m=None)
-        yield Limit("largest cargo or draft", "With no such limit", any_load, shallow)
+    shallow = [
+        site.name
+        for site in instance.sites
+        if any(vessels.most_m3[site.index] < vessels.capacity_m3 for vessels in instance.classes)
+    ]
+    if shallow:
+        yield Limit(
+            "largest cargo or draft", "With no such limit", partial(_with_any_load, scenario), shallow
+        )
+
+
+def _with_any_load(scenario: Scenario, names: list[str]) -> Instance:
+    unlimited = {"max_cargo_m3": None, "max_draft_m": None}
+    tables: dict[str, Any] = {
+        table: tuple(place.replace(**unlimited) if place.name in names else place for place in places)
+        for table, places in (("fpsos", scenario.fpsos), ("ports", scenario.ports))
+    }
+    tables["call_terms"] = tuple(
+        row.model_copy(update={"max_cargo_m3": None}) if row.place in names else row
+        for row in scenario.call_terms
+    )
+    return Instance(scenario.model_copy(update=tables))
 
 
 def _with_more_ships(scenario: Scenario) -> Scenario:

@@ -57,9 +57,8 @@ def fleet(units: Units, ship: Ship) -> data.Fleet:
         terms=tuple(
             data.CallTerms(
                 pumping=units.price(terms.h_per_m3 * units.m3 * prices.alongside[site]),
-                repeat=max(
-                    1, units.money(_call_cost(ship, prices, site))
-                ),  # so that none is made for nothing
+                # At least 1, so that none is made for nothing.
+                repeat=max(1, units.money(_call_cost(ship, prices, site))),
                 most_load=units.at_most(min(max(vessels.most_m3[site], 0), units.load_m3)) + play,
             )
             for site, terms in enumerate(vessels.terms)

@@ -65,10 +65,8 @@ def _tank(units: Units, site: Site, tank: Tank, last_h: float) -> data.Tank:
     off_m3 = units.off_m3 + len(units.lots) * units.m3 * min(site.berths, purpose.slots)
     off_m3 += VOLUME_TOLERANCE_M3 * purpose.slots * purpose.proof + max(tank.rates) * units.hour
     off_m3 += (tank.level_at(max(last_h, tank.until_h)) - tank.levels[0]) * RATIO_ERROR
-    play, margin_m3 = (
-        math.ceil(off_m3 / units.m3) + 2,
-        purpose.margin_h * min(tank.rates) * tank.is_fpso,
-    )
+    play = math.ceil(off_m3 / units.m3) + 2
+    margin_m3 = purpose.margin_h * min(tank.rates) if tank.is_fpso else 0
     return data.Tank(
         lots=frozenset(number for number, lot in enumerate(units.lots) if tank.holds(lot.grade)),
         steps=tuple(

@@ -9,6 +9,7 @@ from fgsp._model.base import HOURS_TOLERANCE
 from fgsp._solvers.continuous.cpsat.scaling import fleets, places
 from fgsp._solvers.continuous.cpsat.scaling.units import MOST_MONEY, MOST_TIME, Purpose, Units
 from fgsp._solvers.continuous.instance import Instance
+from fgsp._solvers.continuous.instance.fields import refuses
 
 _CALLS_PAST_THE_END = 4  # that a search leaves time for
 _NIGHT_H = 50  # the longest wait for mooring hours, over a change of clocks
@@ -67,18 +68,10 @@ def _last_useful_h(units: Units, call_h: float) -> float:
 
 def _counts_truly(units: Units) -> bool:
     instance = units.instance
-    if any(site.quickest[1:4] != site.slowest[1:4] for site in instance.sites):  # the hours of a call
+    if refuses("cpsat", instance, claims_a_bound=units.purpose.to_beat is not None):
         return False
     for ship in units.ships:
-        prices = [ship.vessels.alongside_per_h.min(), ship.vessels.cost_per_nm.min()]
-        # On time charter, work may burn less than idling. Then a needless call could make a plan cheaper.
-        rewards_work = min(prices) < 0 and units.purpose.to_beat is not None
-        too_small = (
-            units.oil_m3 / ship.vessels.capacity_m3 + (instance.must_sail(ship) and ship.usable)
-            > MOST_LEGS / 10
-        )
-        # A laden type with no count has any number of ships, and the model has one.
-        uncounted = ship.usable < ship.count
-        if rewards_work or too_small or uncounted or -ship.cost_of_use / units.cost > MOST_MONEY:
+        voyages = units.oil_m3 / ship.vessels.capacity_m3 + (ship.usable if instance.must_sail(ship) else 0)
+        if voyages > MOST_LEGS / 10 or -ship.cost_of_use / units.cost > MOST_MONEY:
             return False
     return True

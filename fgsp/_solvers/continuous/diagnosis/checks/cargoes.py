@@ -103,7 +103,8 @@ def _ship_reason(access: Access, index: int, laycan: _Laycan) -> str | None:
         classes = [vessels for vessels in classes if vessels.most_m3[site] >= laycan.least_m3]
         if not classes:
             limit = f"{access.sites[site].name}'s limit on cargo or draft"
-            return f"{cargo.name}, {show.amount(cargo.nominal_m3)}, is over {limit} for every ship that may carry it."
+            size = show.amount(cargo.nominal_m3)
+            return f"{cargo.name}, {size}, is over {limit} for every ship that may carry it."
     reach_h = {vessels: access.fleet.moored_h(vessels, index) for vessels in classes}
     if min(reach_h.values()) == math.inf:
         return f"No ship that can carry {cargo.name} may sail to {fpso.name}."
