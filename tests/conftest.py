@@ -4,6 +4,7 @@ import pytest
 
 from fgsp._io.examples import load_example
 from fgsp._solvers.continuous.compiled import KERNELS as CONTINUOUS
+from fgsp._solvers.continuous.routes.compiled import KERNELS as ROUTES
 from fgsp._solvers.single_visit.compiled import KERNELS as SINGLE_VISIT
 
 os.environ["FGSP_TRACEBACK"] = "1"
@@ -13,6 +14,7 @@ os.environ["FGSP_TRACEBACK"] = "1"
 def compiled_kernels():
     """Compiled before any test, so that none, nor a process that it starts, waits for a compiler."""
     CONTINUOUS.compile()
+    ROUTES.compile()
     SINGLE_VISIT.compile()
 
 

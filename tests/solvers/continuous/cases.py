@@ -1,9 +1,19 @@
-"""Seeded random scenarios for the continuous rules."""
+"""Seeded random scenarios for the continuous rules, and short ways into the solver."""
 
 import math
 import random
 
 from fgsp import Plan, Scenario, audit, load_example, solve
+from fgsp._solvers.continuous.bound.bounding import lower_bounds
+from fgsp._solvers.continuous.instance import Instance
+from fgsp._solvers.continuous.search.anneal import Stage
+from fgsp._solvers.continuous.search.annealer import Annealer
+from fgsp._solvers.continuous.search.plans.export import timetable_from
+from fgsp._solvers.continuous.search.plans.first_plan import dispatched
+from fgsp._solvers.continuous.search.plans.imports import schedule_from
+from fgsp._solvers.continuous.search.tables import records as r
+from fgsp._solvers.continuous.search.tables.problem import set_up
+from fgsp._solvers.continuous.timetable import plan_of, timetable_of
 
 
 def quick(scenario, work_limit=0.15, **options):
@@ -16,6 +26,35 @@ def tiny(fpso=None, tanker=None, port=None, **top):
     for table, changes in (("fpsos", fpso), ("tankers", tanker), ("ports", port)):
         data[table] = [data[table][0] | (changes or {}), *data[table][1:]]
     return Scenario.model_validate(data)
+
+
+def bounds_within(scenario, work):
+    bounds = []
+    for bound, done in lower_bounds(Instance(scenario), stop=lambda: False, best_cost=lambda: math.inf):
+        bounds.append(bound)
+        if done > work:
+            break
+    return bounds
+
+
+def setup_of(scenario):
+    instance = Instance(scenario)
+    return set_up(instance, instance.preferences(scenario.margin_h))
+
+
+def exported(setup, schedule):
+    return plan_of(setup.instance, timetable_from(setup, schedule))
+
+
+def imported(setup, plan):
+    return schedule_from(setup, timetable_of(setup.instance, plan))
+
+
+def annealed(setup, moves):
+    annealer = Annealer(setup, dispatched(setup).plan, seed=3)
+    stage = {"moves": moves, "temperature": 0.01 * setup.voyage_cost, "least_penalty": 1, "most_penalty": 9}
+    assert annealer.run(r.filled(Stage, [stage | {"compound": 0.3, "refit": 0.3}]))
+    return annealer
 
 
 def _period(rng, horizon_h):

@@ -1,13 +1,12 @@
 """Valid plans that the solver itself may not find. No bound or proof may rule them out."""
 
-import math
-
 import pytest
 
 from fgsp import Plan
-from fgsp._solvers.continuous.bound.bounding import lower_bounds
 from fgsp._solvers.continuous.diagnosis.checks import infeasibility_reasons
+from fgsp._solvers.continuous.instance import Instance
 from fgsp._solvers.driver import declare_losses
+from tests.solvers.continuous.cases import bounds_within
 from tests.solvers.continuous.cpsat.cases import FPSO, cargo, one_field, solved
 
 LADEN = {"count": None, "cargo_m3": 1000}
@@ -68,7 +67,7 @@ def test_nothing_rules_it_out(name):
     outcome = declare_losses(scenario, plan)[1]
     assert outcome.valid, outcome.violations
     exact = solved(scenario, work=0.3)
-    bounds = lower_bounds(scenario, stop=lambda: False, best_cost=lambda: math.inf, work_limit=0.3)
-    assert not infeasibility_reasons(scenario)
+    bounds = bounds_within(scenario, work=0.3)
+    assert not infeasibility_reasons(Instance(scenario))
     assert not exact.infeasible
     assert max(exact.lower_bound or 0, *bounds) <= outcome.cost * (1 + 1e-9)

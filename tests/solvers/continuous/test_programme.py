@@ -4,6 +4,7 @@ import pytest
 
 from fgsp import audit, load_example
 from fgsp._solvers.continuous.diagnosis.checks import infeasibility_reasons
+from fgsp._solvers.continuous.instance import Instance
 from tests import planted
 from tests.solvers.continuous.cases import quick, tiny
 
@@ -97,4 +98,6 @@ def test_ships_on_time_charter_that_the_search_leaves_out_are_still_paid():
 @pytest.mark.parametrize(("cargo_m3", "reasons"), [(30_000, 1), (40_000, 0)])
 def test_parcels_that_fit_no_ship_are_named_where_the_cargoes_are_too_few(cargo_m3, reasons):
     scenario = tiny({"parcels_m3": [60_000]}, {"capacity_m3": 50_000}, cargoes=[cargo(volume_m3=cargo_m3)])
-    assert ["parcels fit no ship" in reason for reason in infeasibility_reasons(scenario)] == [True] * reasons
+    assert ["parcels fit no ship" in reason for reason in infeasibility_reasons(Instance(scenario))] == [
+        True
+    ] * reasons

@@ -5,20 +5,18 @@ import pytest
 
 from fgsp import Scenario, audit
 from fgsp._auditing.outcome import LOSS_KINDS
-from fgsp._solvers.continuous.search.plans.export import plan_of
 from fgsp._solvers.continuous.search.plans.first_plan import dispatched
-from fgsp._solvers.continuous.search.tables.problem import set_up
 from fgsp._solvers.driver import declare_losses
 from tests.solvers.continuous.brute_force import optimum
-from tests.solvers.continuous.cases import planted, quick, random_data
+from tests.solvers.continuous.cases import exported, planted, quick, random_data, setup_of
 
 
 @pytest.mark.parametrize("seed", range(30))
 def test_the_search_and_the_audit_agree_on_a_first_plan(seed):
     scenario = Scenario.model_validate(random_data(seed))
-    setup = set_up(scenario)
+    setup = setup_of(scenario)
     schedule = dispatched(setup)
-    outcome = declare_losses(scenario, plan_of(setup, schedule))[1]
+    outcome = declare_losses(scenario, exported(setup, schedule))[1]
     assert outcome.valid == schedule.valid
     if not schedule.score.broken:
         assert {violation.kind for violation in outcome.violations} <= set(LOSS_KINDS)

@@ -5,8 +5,10 @@ import sys
 
 import pytest
 
+from fgsp._cli.commands.files import _obstacles
 from fgsp._model.scenario import Scenario
 from fgsp._solvers.continuous.diagnosis.checks import infeasibility_reasons
+from fgsp._solvers.continuous.instance import Instance
 from tests.solvers.continuous.bound import cases
 from tests.solvers.continuous.bound.cases import cargo, small
 
@@ -14,6 +16,10 @@ FAR = {"name": "Far", "x_nm": -50}
 SPARE = {"name": "Spare", "capacity_m3": 200_000}
 ROOMY = {"capacity_m3": 500_000}  # Alfa needs no lift
 LIGHT, HEAVY = {"grade": "Light"}, {"grade": "Heavy"}
+
+
+def reasons_for(scenario):
+    return infeasibility_reasons(Instance(scenario))
 
 
 def closed(from_h, to_h):
@@ -130,28 +136,29 @@ REASONS = [
 
 @pytest.mark.parametrize(("said", "make", "fails", "passes"), REASONS, ids=[reason[0] for reason in REASONS])
 def test_a_reason_and_its_near_miss(said, make, fails, passes):
-    assert said in " ".join(infeasibility_reasons(make(fails)))
-    assert infeasibility_reasons(make(passes)) == []
+    assert said in " ".join(reasons_for(make(fails)))
+    assert reasons_for(make(passes)) == []
 
 
 def test_reasons_are_in_the_scenarios_units():
     shown = {"start": "2027-03-07T00:00:00Z", "barrels": True, "dates": True}
-    (reason,) = infeasibility_reasons(small(cargoes=[cargo(volume_m3=80_000, to_h=48)], **shown))
+    (reason,) = reasons_for(small(cargoes=[cargo(volume_m3=80_000, to_h=48)], **shown))
     assert reason.startswith("L1 wants 503,185 bbl by 09 Mar 00:00, and Alfa will hold 490,")
 
 
 def test_none_under_the_single_visit_rules():
-    assert infeasibility_reasons(small(ship={"available_h": 150}, rules="single-visit")) == []
+    assert _obstacles(small(ship={"available_h": 150}))[1]
+    assert _obstacles(small(ship={"available_h": 150}, rules="single-visit")) == ([], [])
 
 
 @pytest.mark.parametrize("planted", [cases.planted_programmes, cases.planted_tanks])
 def test_none_for_a_planted_plan(planted):
-    assert [reason for scenario, _ in planted(range(200)) for reason in infeasibility_reasons(scenario)] == []
+    assert [reason for scenario, _ in planted(range(200)) for reason in reasons_for(scenario)] == []
 
 
 @pytest.mark.parametrize(("scenario", "plan"), cases.shared_plans())
 def test_none_for_a_known_plan(scenario, plan):
-    assert infeasibility_reasons(Scenario.model_validate(cases.read(scenario))) == []
+    assert reasons_for(Scenario.model_validate(cases.read(scenario))) == []
 
 
 def test_no_solver_is_imported():

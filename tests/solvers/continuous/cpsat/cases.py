@@ -4,9 +4,14 @@
 for 1,000 an hour, so a round trip costs 30,000. A is full at hour 40, and must give up 30,000 m³ by hour 100.
 """
 
+from typing import NamedTuple
+
 from cpsat_models.search import Limits
-from fgsp import Plan, Scenario, audit
+from fgsp import Plan, Scenario
+from fgsp._solvers.continuous import timetable
 from fgsp._solvers.continuous.cpsat.solve import solve_exactly
+from fgsp._solvers.continuous.instance import Instance
+from fgsp._solvers.driver import declare_losses
 
 LIMITS = Limits(seconds=60, work=0.1)
 PORT = {"name": "P", "x_nm": 0, "y_nm": 0, "transfer_h": 5}
@@ -51,11 +56,22 @@ def plan_of(*routes):
 
 
 def audited_cost(scenario, plan):
-    outcome = audit(scenario, plan)
+    outcome = declare_losses(scenario, plan)[1]
     assert outcome.valid, outcome.violations
-    assert abs(outcome.cost - plan.cost) <= 1e-6 * outcome.cost + 1e-3
     return outcome.cost
 
 
-def solved(scenario, incumbent=None, work=0.1, **options):
-    return solve_exactly(scenario, Limits(seconds=60, work=work), incumbent=incumbent, **options)
+class Solved(NamedTuple):
+    plan: Plan | None
+    lower_bound: float | None
+    infeasible: bool
+
+
+def solved(scenario, incumbent=None, work=0.1, margin_h=0):
+    """By CP-SAT alone."""
+    instance = Instance(scenario)
+    given = incumbent and timetable.timetable_of(instance, incumbent)
+    found, *claims = solve_exactly(
+        instance, Limits(seconds=60, work=work), instance.preferences(margin_h), given
+    )
+    return Solved(None if found is None else timetable.plan_of(instance, found), *claims)

@@ -5,6 +5,7 @@ import pytest
 from cpsat_models.search import Limits
 from fgsp import load_example
 from fgsp._solvers.continuous.cpsat.solve import is_small, solve_exactly
+from fgsp._solvers.continuous.instance import Instance, Preferences
 from tests.solvers.continuous.cpsat.cases import (
     FPSO,
     PORT,
@@ -190,10 +191,14 @@ def test_keeps_the_margin_though_the_bound_ignores_it():
 
 
 def test_stops_when_asked():
-    assert solve_exactly(one_field(), Limits(60, lambda: True), incumbent=None) == (None, None, False)
+    assert solve_exactly(Instance(one_field()), Limits(60, lambda: True), Preferences(), None) == (
+        None,
+        None,
+        False,
+    )
 
 
 def test_what_is_small():
-    assert is_small(load_example("tiny"))
-    assert not is_small(load_example("brazil-40"))
-    assert not is_small(one_field(tanker={"capacity_m3": 100}))
+    assert is_small(Instance(load_example("tiny")))
+    assert not is_small(Instance(load_example("brazil-40")))
+    assert not is_small(Instance(one_field(tanker={"capacity_m3": 100})))

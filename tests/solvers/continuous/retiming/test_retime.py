@@ -3,6 +3,9 @@ import random
 import pytest
 
 from fgsp import audit
+from fgsp._solvers.continuous import timetable
+from fgsp._solvers.continuous.control import Deadline
+from fgsp._solvers.continuous.instance import Instance
 from fgsp._solvers.continuous.retiming.retime import retime
 from tests import planted
 from tests.solvers.continuous.cpsat.cases import FPSO, TWO_SPEEDS, audited_cost, one_field, period, plan_of
@@ -11,8 +14,20 @@ ROUND_TRIP = plan_of([("A", 45, 25_000), ("P", 50, 25_000)])
 TWO_TRIPS = plan_of([("A", 20, 17_321), ("P", 35, 17_318), ("A", 60, 12_000), ("P", 75, 12_003)])
 
 
+def retimed_plan(scenario, plan, margin_h=0):
+    """None if no valid times are found. The appraisal's cost must be the audit's."""
+    instance = Instance(scenario)
+    given = timetable.timetable_of(instance, plan)
+    found = retime(instance, given, instance.preferences(margin_h), Deadline(60))
+    if not found.valid:
+        return None
+    plan = timetable.plan_of(instance, found.timetable)
+    assert found.cost == pytest.approx(audited_cost(scenario, plan), rel=1e-6, abs=1e-3)
+    return plan
+
+
 def retimed(scenario, plan, **options):
-    found = retime(scenario, plan, seconds=60, **options)
+    found = retimed_plan(scenario, plan, **options)
     return audited_cost(scenario, found), [call for ship in found.ships for call in ship.calls]
 
 
@@ -23,8 +38,8 @@ def test_fixes_an_overflow_and_a_ship_that_cannot_be_there():
 
 
 def test_gives_none_where_no_times_will_do():
-    assert retime(one_field(tanker={"available_h": 31}), ROUND_TRIP) is None
-    assert retime(one_field(), plan_of([("A", 20, 30_000)])) is None
+    assert retimed_plan(one_field(tanker={"available_h": 31}), ROUND_TRIP) is None
+    assert retimed_plan(one_field(), plan_of([("A", 20, 30_000)])) is None
 
 
 def test_speeds_up_one_whole_leg():
@@ -72,9 +87,9 @@ def test_volumes_are_round_where_that_is_free(barrels, size_m3):
     assert all(call.volume_m3 / size_m3 == pytest.approx(round(call.volume_m3 / size_m3)) for call in calls)
 
 
-def test_a_draft_that_saves_a_sliver_by_the_tolerance_is_made_exact():
-    draft = plan_of([("A", 10, 29_999.995), ("P", 29.9999992, 29_999.995)])
-    _, (lift, _) = retimed(one_field({"transfer_m3_per_h": 6000}), draft)
+def test_a_plan_that_saves_a_sliver_by_the_tolerance_is_made_exact():
+    short = plan_of([("A", 10, 29_999.995), ("P", 29.9999992, 29_999.995)])
+    _, (lift, _) = retimed(one_field({"transfer_m3_per_h": 6000}), short)
     assert lift.volume_m3 == 30_000
 
 
@@ -86,7 +101,7 @@ def test_volumes_are_not_round_at_a_cost():
 @pytest.mark.parametrize(("short_h", "valid"), [(1e-5, True), (1e-3, False)])
 def test_uses_the_tolerance_only_for_a_sliver(short_h, valid):
     scenario = one_field({"closed": period(15 - short_h, 200)})
-    found = retime(scenario, ROUND_TRIP)
+    found = retimed_plan(scenario, ROUND_TRIP)
     assert (found is not None and audit(scenario, found).valid) == valid
 
 
