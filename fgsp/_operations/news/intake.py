@@ -124,12 +124,10 @@ def _applied(scenario: Scenario, plan: Plan, to_h: float, rows: Rows, problems: 
     slowed = ships.with_slowdowns(plan, events.values(), to_h)
     expected = _under_events(scenario, slowed, planned, events, notes) if events else planned
 
-    problems += [
-        (i, text) for i, row in sound(False).items() for text in report_problems(expected, plan, row)
-    ]
+    problems += [(i, text) for i, row in sound(False).items() for text in report_problems(expected, row)]
     reports = [row for row in sound(False).values() if not _is_left_over(row, planned, expected)]
     reports += cargoes.calls_broken_off(expected, events, reports)
-    history, differences = corrected(expected, plan, reports)
+    history, differences = corrected(expected, reports)
 
     programme = cargoes.programme_after(scenario, history, events)
     problems += programme.problems

@@ -22,7 +22,7 @@ _ORDER = {"lift": 0, "discharge": 0, "position": 1, "eta": 2, "cargo": 3, "stock
 _GAUGE_SHARE = 0.02  # a tank that reads no more than this over its capacity is full
 
 
-def corrected(planned: History, plan: object, actuals: Iterable[Actual]) -> tuple[History, list[Difference]]:
+def corrected(planned: History, actuals: Iterable[Actual]) -> tuple[History, list[Difference]]:
     """The history with these reports applied, none of which may have `report_problems`.
 
     One that is as expected tells nothing, so the rest of a blank sheet never undoes a correction.
@@ -67,7 +67,7 @@ def _distinct(history: History, actuals: Iterable[Actual]) -> list[Actual]:
     return list(distinct.values())
 
 
-def report_problems(history: History, plan: object, actual: Actual) -> list[str]:
+def report_problems(history: History, actual: Actual) -> list[str]:
     """What is wrong with one report, taken alone. Its names are known to be right."""
     return list(_problems(history, _explicit(history, actual)))
 
