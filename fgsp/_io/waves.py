@@ -25,7 +25,7 @@ from fgsp._io.parsing.times import Clock, parse_date
 from fgsp._io.parsing.values import read_quantity
 from fgsp._io.tabular.columns import Column, Unclear, column_for
 from fgsp._io.tabular.moments import date_with_time, gives_zones, in_zone
-from fgsp._io.tabular.shown import as_shown, note_set_aside_rows
+from fgsp._io.tabular.shown import as_shown, note_set_aside_rows, note_zone_in_title
 from fgsp._io.tabular.tables import (
     best_grid,
     find_header,
@@ -33,7 +33,8 @@ from fgsp._io.tabular.tables import (
     learn,
     new_locale,
 )
-from fgsp._io.tabular.unit_and_total_rows import TOTAL, with_units_row
+from fgsp._io.tabular.totals import TOTAL
+from fgsp._io.tabular.unit_rows import with_units_row
 from fgsp._model import limits
 from fgsp._model.errors import InputError
 from fgsp._model.zones import localised
@@ -63,6 +64,10 @@ def load_waves(path: PathLike) -> WaveRecord:
     grid = best_grid(read_grids(Path(path), limits.WAVES_MB, spaces=True), _FIELDS)
     _, header_row, headings = find_header(grid, known_to(_FIELDS))
     zone = _zone_in_preamble(grid, header_row)
+    if not zone:
+        found = (column_for(heading, _FIELDS) for heading in headings)
+        dates = [column for column in found if isinstance(column, Column) and column.field.takes_dates]
+        note_zone_in_title(grid, header_row, dates, assumed="UTC")
     problems: list[str] = []
     sections: list[NDArray[Any]] = []
     header: tuple[int, list[str]] | None = (header_row, headings)
@@ -177,7 +182,7 @@ class _Section:
         stamp = date_from_parts([row[i] for i in self.parts]) if self.parts else row[self.at_date]
         if self.at_clock != self.at_date:
             day, clock = stamp, row[self.at_clock]
-            is_plain = isinstance(day, str) and isinstance(clock, str)
+            is_plain = isinstance(day, str) and isinstance(clock, str) and ":" in clock and ":" not in day
             stamp = f"{day} {clock}" if is_plain else date_with_time(day, clock, "")
         return stamp if self.at_zone is None else in_zone(stamp, row[self.at_zone])
 

@@ -348,9 +348,10 @@ SITE = "latitude,longitude,utc_offset_seconds,timezone\n61.2,2,3600,Europe/Oslo\
             "2021-03-01T01:00,1.5,8\n2021-03-01T02:00,2.5,8\n\ntime,wave_height_max (m)\n2021-03-01,7\n"
         ).encode(),
         b"Date,Time,Time zone,Hs\n01MAR2021,0100,UTC+1,1.5\n01MAR2021,0100,UTC,2.5 m\n",
+        b"Date,Time,Hs\n2021-03-01 00:00:00,0,1.5\n2021-03-01 00:00:00,100,2.5\n",
         *(pack.compress(f"time,hs\n{HOURLY}".encode()) for pack in (gzip, bz2, lzma)),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_wave_records(tmp_path, data):
     (tmp_path / "waves").write_bytes(data)
@@ -482,3 +483,10 @@ def test_a_column_called_time_may_be_the_users_own(scenario_with, caplog, headin
     ]
     assert load(scenario_with("cargoes", [[*LAYCAN, heading], *rows])).cargoes[0].to_h == to_h
     assert said in caplog.text
+
+
+@pytest.mark.parametrize(("zone", "has_note"), [("AEST", True), ("UTC", False)])
+def test_a_zone_in_the_title_of_a_wave_record(tmp_path, caplog, zone, has_note):
+    (tmp_path / "waves.csv").write_text(f"# All times are {zone}\ntime,hs\n{HOURLY}")
+    load_waves(tmp_path / "waves.csv")
+    assert ("is not read above a table" in caplog.text) == has_note
