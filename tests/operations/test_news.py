@@ -41,6 +41,11 @@ def test_an_untouched_sheet_does_not_undo_an_event():
     assert with_sheet.scenario.fpsos[0].stock_m3 == 91_000
 
 
+def test_an_eta_given_under_at_binds_beside_an_event():
+    result = state(tiny(), PLAN, 36, trip(), {"kind": "eta", "target": "Aframax-1", "at_h": 50})
+    assert result.scenario.ships[0].reported_eta_h == 14
+
+
 def test_a_reading_overrules_the_trip_s_arithmetic():
     reading = {"kind": "stock", "target": "Alfa", "volume_m3": 79_000}
     assert state(tiny(), PLAN, 10, trip(from_h=4), reading).scenario.fpsos[0].stock_m3 == 79_000

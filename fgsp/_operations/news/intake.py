@@ -181,5 +181,7 @@ def _under_events(
 
 def _is_left_over(report: Actual, planned: History, expected: History) -> bool:
     """A row of the blank sheet, which knew nothing of the events, must not undo one."""
+    if report.kind == "eta" and report.eta_h is None:
+        return False  # typed with its hour under At, as no blank sheet has it
     is_known = report.kind == "stock" or report.target in planned.logs or report.target in planned.outside
     return planned is not expected and is_known and not difference(planned, report)
