@@ -92,7 +92,7 @@ def test_a_drag_is_replayed_under_the_hand_and_its_fault_leads_to_its_cause(boar
     ]
 
 
-def test_lifts_go_to_the_tray_and_back(board, tab):
+def test_lifts_go_to_the_tray_and_back_and_a_discharge_to_another_port(board, tab):
     page, tray_y = tab.page, centre(tab.page.locator("#tray"))[1]
     tab.drag("Lift at Bravo", y=tray_y)
     expect(page.locator(".chip")).to_contain_text("B-1Outside")
@@ -107,6 +107,10 @@ def test_lifts_go_to_the_tray_and_back(board, tab):
     tab.drop()
     assert board.lifts()[0] == ("Fulmar", "Alfa", 35, 72_000)  # the middle of the bar
     expect(tab.verdict).to_have_text("Valid")
+
+    tab.click("Berths")
+    tab.drag("Discharge at Port, Fulmar", y=tab.row_y("Quay"))
+    expect(tab.call("Discharge at Quay, Fulmar")).to_be_visible()
 
 
 def test_every_edit_can_be_made_with_the_keyboard_alone(board, tab):
@@ -151,7 +155,7 @@ def test_other_ships_are_ranked_and_one_can_be_taken(board, tab):
 
 
 def test_mooring_hours_follow_the_change_of_clocks():
-    scenario = cases.scenario()
+    scenario = cases.scenario(dates=True)
     alfa = scenario.fpsos[0].replace(mooring_from_hour=8, mooring_to_hour=16)
     view = view_of(WorkingPlan.of(scenario.replace(fpsos=(alfa, scenario.fpsos[1])), cases.plan()))
     nights = view["places"][0]["no_mooring"]
