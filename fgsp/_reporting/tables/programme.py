@@ -176,7 +176,10 @@ def _remarks(display: Display, plan: Plan, audit: Audit) -> dict[str, list[str]]
         for call in (one for one in ship.calls if one.diversions):
             legs = [(leg.towards, leg.knots, leg.depart_h) for leg in call.diversions]
             legs.append((call.place, call.knots, call.depart_h))
-            steps = (f"for {to} at {rounding.knots(knots)} kn from {display.moment(hour)}" for to, knots, hour in legs)
+            steps = (
+                f"for {to} at {rounding.knots(knots)} kn from {display.moment(hour)}"
+                for to, knots, hour in legs
+            )
             said.setdefault(ship.name, []).append(f"Sails {', then '.join(steps)}.")
     for made in audit.calls:
         if len(made.contents) > 1:
