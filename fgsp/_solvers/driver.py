@@ -91,7 +91,8 @@ def _by_regions(regions: list[Scenario], settings: Settings, run: Run) -> Plan:
 
 def _solve_twice(scenario: Scenario, settings: Settings, run: Run, start: Plan | None, priced: bool) -> Plan:
     """Without the margin and the preferences, and then with them."""
-    plain, margin_h = scenario.model_copy(update=_NO_PREFERENCES), settings.margin_h
+    plain = scenario.model_copy(update=_NO_PREFERENCES)
+    margin_h = settings.margin_h
     first = run.part(run.left_s() * SHARES.without_preferences)
     cheapest, noise = _solve(plain, replace(settings, margin_h=0), first, start, math.inf)
     if cheapest.status == "infeasible":
@@ -148,7 +149,8 @@ def grade_plan(plan: Plan, cost: float, lower_bound: float | None) -> Plan:
     """A valid plan with the status and gap that its cost and bound earn."""
     gap = variable_gap = None
     if lower_bound is not None and lower_bound > cost * (1 + OPTIMAL_GAP) + 1e-9:
-        lower_bound, plan = None, plan.replace(notes=(*plan.notes, _FALSE_BOUND))
+        lower_bound = None
+        plan = plan.replace(notes=(*plan.notes, _FALSE_BOUND))
     if lower_bound is not None:
         lower_bound = min(lower_bound, cost)
         gap = (cost - lower_bound) / cost if cost else 0.0
@@ -222,7 +224,8 @@ def _audited(scenario: Scenario, found: Found, margin_h: float = 0) -> Plan:
 
 def declare_losses(scenario: Scenario, plan: Plan) -> tuple[Plan, Audit]:
     """The plan with the cost, CO2 and losses that its replay shows, and the audit of that plan."""
-    outcome, graded = audit(scenario, plan), {port.name for port in scenario.ports if port.tanks}
+    outcome = audit(scenario, plan)
+    graded = {port.name for port in scenario.ports if port.tanks}
     losses = tuple(
         Loss(place=tank.place, volume_m3=tank.lost_m3, grade=tank.grade if tank.place in graded else None)
         for tank in outcome.tanks
@@ -267,7 +270,8 @@ def _priced(scenario: Scenario, plan: Plan, cheapest: Plan, noise: float, shows_
         note = f"No plan with {asked} was found; this is the cheapest without."
         return cheapest.replace(notes=(note, *cheapest.notes), stopped=plan.stopped)
     bounds = [bound for bound in (plan.lower_bound, cheapest.lower_bound) if bound is not None]
-    price, variable = max(0.0, plan.cost - cheapest.cost), plan.cost - (plan.sunk_cost or 0)
+    price = max(0.0, plan.cost - cheapest.cost)
+    variable = plan.cost - (plan.sunk_cost or 0)
     plan = grade_plan(plan, plan.cost, max(bounds, default=None))
     if not shows_price:
         return plan

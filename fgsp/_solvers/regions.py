@@ -34,13 +34,15 @@ class _Groups:
         return place
 
     def join(self, one: str, other: str) -> None:
-        one, other = self.of(one), self.of(other)
+        one = self.of(one)
+        other = self.of(other)
         if one != other:
             self._leader[other] = one
             self.counts[one] += self.counts.pop(other)
 
     def should_join(self, one: str, other: str) -> bool:
-        ours, theirs = self.counts[self.of(one)], self.counts[self.of(other)]
+        ours = self.counts[self.of(one)]
+        theirs = self.counts[self.of(other)]
         stand_alone = all(counts[kind] for counts in (ours, theirs) for kind in ("fpsos", "ports", "ships"))
         return not stand_alone or ours["fpsos"] + theirs["fpsos"] <= _REGION
 
@@ -50,7 +52,8 @@ def regions_of(scenario: Scenario, plan: Plan | None = None) -> list[Scenario]:
     if scenario.rules != "continuous" or len(scenario.fpsos) <= _LARGE:
         return []
     homes = _homes(scenario)
-    groups, names = _Groups(scenario, homes.values()), [place.name for place in scenario.places]
+    groups = _Groups(scenario, homes.values())
+    names = [place.name for place in scenario.places]
     for one, other in _ties(scenario, plan, homes):
         groups.join(one, other)
     allowed = np.array([np.isin(names, tanker.barred, invert=True) for tanker in scenario.tankers], float)
@@ -139,7 +142,8 @@ def _region(scenario: Scenario, places: set[str], homes: dict[tuple[str, str], s
 
 def part_in(region: Scenario, plan: Plan) -> Plan:
     """Of a plan whose ships each keep to one region."""
-    places, cargoes = {place.name for place in region.places}, {cargo.name for cargo in region.cargoes}
+    places = {place.name for place in region.places}
+    cargoes = {cargo.name for cargo in region.cargoes}
     listed = {vessel.name for vessel in region.ships}
     ships = [
         ship for ship in plan.ships if ship.name in listed or (ship.calls and ship.calls[0].place in places)

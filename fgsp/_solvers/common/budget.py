@@ -121,7 +121,7 @@ class Budget:
             self._ending = False
 
     @contextmanager
-    def all_hands(self, wanted: bool) -> Iterator[None]:
+    def annealers_paused(self, wanted: bool) -> Iterator[None]:
         """Ask the annealers to stand by, so that their cores are free."""
         if wanted:
             self.cores_to_spare.clear()

@@ -92,7 +92,8 @@ class Controller:
 
     def replace_best(self, timetable: Timetable) -> None:
         """With one that is better by a rule outside the ranking. Only the price of changes may be higher."""
-        offered, best = Best(timetable, *self._judge(plan_of(self.instance, timetable))), self.valid
+        offered = Best(timetable, *self._judge(plan_of(self.instance, timetable)))
+        best = self.valid
         if best and (offered.plan.cost or 0) <= self.cost + _SAME_COST * abs(self.cost):
             self._consider(offered._replace(rank=offered.rank._replace(cost=best.rank.cost)), wins_ties=True)
 
@@ -109,7 +110,8 @@ class Controller:
 
     def raise_bound(self, bound: float) -> None:
         with self._lock:
-            has_risen, self.bound = bound > self.bound, max(self.bound, bound)
+            has_risen = bound > self.bound
+            self.bound = max(self.bound, bound)
         if has_risen and bound < math.inf:
             self.run.report(bound=bound)
 

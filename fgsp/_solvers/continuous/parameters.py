@@ -25,6 +25,7 @@ class Penalties(NamedTuple):
     # Preferences are counted in hours short of a margin or buffer, at these shares of a voyage's cost.
     hour_short: float = 1 / 200
     first_hour_short: float = 1 / 50
+    any_short_h: float = 3.0  # added to every miss, so that the smallest is still felt
     laden_hour: float = 0.5  # an hour over the longest laden wait
     any_off_nominal: float = 24.0
     off_nominal: float = 400.0  # times the share by which a cargo is off
@@ -44,7 +45,7 @@ class Shares(NamedTuple):
     cpsat: float = 0.05
     cpsat_if_few_calls: float = 0.4  # CP-SAT seldom beats the search, or proves anything, past a few
     few_calls: int = 12
-    # The route search starts between these by the share of lifts that are named cargoes, and follows its gains.
+    # The route search gets more as more lifts are named cargoes, and as it gains.
     least_routing: float = 0.05
     most_routing: float = 0.9
     partitioning: float = 0.2  # of the route search's time
@@ -63,6 +64,41 @@ class Stopping(NamedTuple):
     revision_rounds: int = 2  # a revision that keeps every preference has settled
     invalid_patience: int = 3  # times as many without a valid plan
     narrow_gap: float = 0.04  # a settled search stops early only within it
+
+
+class Annealing(NamedTuple):
+    """Annealing. `search/recipes.py` has its temperatures, and `search/move_mix.py` its mix of moves."""
+
+    short_list: int = 24  # voyages; up to here many short runs do better than one long one
+    few_voyages: int = 30  # up to here the rarer moves are tried too
+    focus: float = 0.2  # the share of moves that go to where a limit is broken
+    benefit_of_doubt: float = 0.01  # of a voyage's cost: a move estimated to fail by less is still decoded
+    penalty_rise: float = 1.3  # at each stage in which its limit stays broken
+
+    stages: int = 200  # of a run
+    least_stage_moves: int = 100
+    freeze_from: float = 0.96  # the share of a run after which it is quenched
+    frozen: float = 1e-3  # to this share of its last temperature
+    most_parts: int = 60  # of a run with several chains
+    culled: float = 0.2  # the share of the chains that is replaced after each part
+    growth: int = 8  # from one round of a long list to the next
+    fleet_trial: float = 1 / 8  # of a long round, for each fleet that is one ship away
+
+    # Where every lift fills its ship, a front sweeps through the horizon.
+    sweep_share: float = 0.85  # of the run
+    sweep_lead: float = 1.5  # foresights before hour 0, where the front starts
+    sweep_reach: float = 1.0  # foresights behind the front, which moves still reach
+
+    # Moves for each voyage:
+    least_moves: int = 2200  # of a short run
+    repair_moves: tuple[int, ...] = (30, 100, 300)  # in cool runs towards a valid plan
+    polishing_moves: int = 300
+
+    short_runs: int = 60  # each grows to this part of all the effort so far
+    first_runs: int = 4  # which all start afresh
+    pool_size: int = 5
+    alike: float = 0.8  # plans with this share of their calls in common count as one
+    periods: int = 30  # of the horizon; calls in one period are alike
 
 
 class Routing(NamedTuple):
@@ -91,4 +127,5 @@ class Routing(NamedTuple):
 PENALTIES = Penalties()
 SHARES = Shares()
 STOPPING = Stopping()
+ANNEALING = Annealing()
 ROUTING = Routing()

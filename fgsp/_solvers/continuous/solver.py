@@ -15,11 +15,10 @@ from fgsp._solvers.continuous.control import Controller, Deadline
 from fgsp._solvers.continuous.diagnosis.bottlenecks import find_bottlenecks
 from fgsp._solvers.continuous.diagnosis.checks import infeasibility_reasons
 from fgsp._solvers.continuous.instance import Instance, Preferences
-from fgsp._solvers.continuous.parameters import SHARES
+from fgsp._solvers.continuous.parameters import ANNEALING, SHARES
 from fgsp._solvers.continuous.proofs import Proofs
 from fgsp._solvers.continuous.routes.turns import RouteSearch
 from fgsp._solvers.continuous.search.annealer import Schedule
-from fgsp._solvers.continuous.search.move_mix import SHORT_LIST
 from fgsp._solvers.continuous.search.plans.export import timetable_from
 from fgsp._solvers.continuous.search.plans.first_plan import dispatched
 from fgsp._solvers.continuous.search.plans.imports import schedule_from
@@ -83,7 +82,8 @@ class _Solver:
         self._tidied: Timetable | None = None
 
     def _first(self, starts: list[Timetable]) -> Schedule:
-        control, run = self.control, self.control.run
+        control = self.control
+        run = self.control.run
         if control.instance.earlier_calls:
             return schedule_from(self.setup, starts[0])
         # Even a plan that is cut short must be audited in time.
@@ -92,11 +92,14 @@ class _Solver:
         return dispatched(self.setup, None, lambda: run.is_interrupted() or run.elapsed_s() > until_s)
 
     def solve(self) -> Found:
-        control, search = self.control, self.search
+        control = self.control
+        search = self.search
         try:
             with abandonable():  # an audit cannot poll for Ctrl-C
                 search.repair()
                 self._audit_best()
+                if not control.valid and control.instance.earlier_calls:  # other volumes may be all it needs
+                    self._retime_results([search.best])
                 with Proofs(control, self.preferences) as proofs, search:
                     stopped = self._take_turns(proofs)
                 self._finish(stopped)
@@ -106,13 +109,15 @@ class _Solver:
         notes = [] if control.valid or not control.seeks_proof else self._diagnosis()
         notes += filter(None, (*control.failures.values(), KERNELS.failure or self.routes.failure))
         assert control.best is not None
-        plan, infeasible = control.best.plan, control.bound == math.inf
+        plan = control.best.plan
+        infeasible = control.bound == math.inf
         noise = 0 if stopped in ("finished", "stalled") else search.noise
         bound = None if infeasible else control.bound
         return Found(plan.ships, stopped, bound, infeasible, tuple(notes), plan.outside_lifts, noise, plan)
 
     def _take_turns(self, proofs: Proofs) -> Stopped:
-        control, search = self.control, self.search
+        control = self.control
+        search = self.search
         if not self.setup.ships:
             proofs.finish()
             return "finished"
@@ -134,7 +139,7 @@ class _Solver:
         return control.why_over()
 
     def _has_settled(self) -> bool:
-        rounds = self.control.patience(self.search.size <= SHORT_LIST)
+        rounds = self.control.patience(self.search.size <= ANNEALING.short_list)
         return self.search.idle >= rounds and (self.routes.has_settled() or _ROUTING in self.control.failures)
 
     def _is_cut_short(self) -> bool:
@@ -143,19 +148,22 @@ class _Solver:
         return control.counts_work and control.why_over() == "work limit" and control.budget.over()
 
     def _anneal(self, most_s: float) -> None:
-        control, search = self.control, self.search
+        control = self.control
+        search = self.search
         if self.routes.share > 0.5:  # a long round would take the route search's time
             most_s = min(most_s, max((1 - self.routes.share) * control.spent_s(), 10 * _LEAST_ROUND_S))
-        before, results = search.best, search.round(most_s)
+        before = search.best
+        results = search.round(most_s)
         if self._is_cut_short() and control.valid:
             return
         if self._audit_best() and search.best is not before:
             self.routes.yield_time()
-        if search.size <= SHORT_LIST or not search.best.valid:
+        if search.size <= ANNEALING.short_list or not search.best.valid:
             self._retime_results(chain([search.best], *results))
 
     def _route(self, most_s: float) -> None:
-        control, search = self.control, self.search
+        control = self.control
+        search = self.search
         with control.turn(_ROUTING):
             start = control.valid.timetable if control.valid else self._timetable()
             found = self.routes.turn(start, most_s, search.threads)
@@ -164,7 +172,7 @@ class _Solver:
             before = control.best
             for timetable in found:
                 is_best = control.offer(timetable)
-                search.offer(schedule := schedule_from(self.setup, timetable), mend=not is_best)
+                search.offer(schedule := schedule_from(self.setup, timetable), repair=not is_best)
                 self._retime_results([schedule])
             self._audit_best()
             self.routes.note_result(has_gained=control.best is not before)
@@ -231,20 +239,22 @@ class _Solver:
         self._tidied = control.best.timetable
 
     def _finish(self, stopped: Stopped) -> None:
-        control, search = self.control, self.search
+        control = self.control
+        search = self.search
         if control.counts_work and control.valid and stopped == "work limit":
             return
-        if stopped in ("finished", "stalled") or search.size <= SHORT_LIST:
+        if stopped in ("finished", "stalled") or search.size <= ANNEALING.short_list:
             search.polish()
         self._audit_best()
         self._tidy()
 
     def _diagnosis(self) -> list[str]:
         """Why there is no valid plan. A limit is blamed only if the search, too, is not to blame."""
-        control, search = self.control, self.search
+        control = self.control
+        search = self.search
         is_proven = control.bound == math.inf
         notes = list(self.reasons) or [_NO_COVER] * is_proven
-        has_tried = self._has_settled() or (search.size > SHORT_LIST and search.noise < math.inf)
+        has_tried = self._has_settled() or (search.size > ANNEALING.short_list and search.noise < math.inf)
         if (is_proven or has_tried) and not control.run.over():
             control.run.report(phase="finding the bottleneck")
             best, bottlenecks = find_bottlenecks(

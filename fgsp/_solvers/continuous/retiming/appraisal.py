@@ -86,7 +86,8 @@ class SiteAppraisal(_Violations):
     def _check_stays(self, site: Site, bookings: list[Booking]) -> None:
         alongside = sorted(site.busy_until_h[: int(min(site.berths, len(site.busy_until_h)))])  # until when
         for booking in sorted(bookings, key=lambda booking: (booking.moor_h, booking.end_h)):
-            moor_h, start_h = booking.moor_h, booking.visit.start_h
+            moor_h = booking.moor_h
+            start_h = booking.visit.start_h
             self._late(max(site.first_h - start_h, start_h - site.last_h))
             self._late(nearest(site.open, moor_h, booking.end_h)[0])
             if site.has_mooring_hours:
@@ -96,12 +97,14 @@ class SiteAppraisal(_Violations):
             heappush(alongside, booking.end_h)
 
     def _follow_level(self, tank: Tank, bookings: list[Booking]) -> None:
-        instance, horizon_h = self._instance, self._instance.horizon_h
+        instance = self._instance
+        horizon_h = self._instance.horizon_h
         days = range(0, int(tank.until_h), 24) if instance.loss_discount_per_day else ()
         # By hour: the change in the ships' pumping rate, and what they take at once.
         steps = {hour: [0.0, 0.0] for hour in (horizon_h, tank.until_h, *tank.hours, *days)}
         for booking in bookings:
-            start_h, end_h = booking.visit.start_h, booking.end_h
+            start_h = booking.visit.start_h
+            end_h = booking.end_h
             volume_m3 = sum(m3 for lot, m3 in booking.visit.moved.items() if tank.holds(lot.grade))
             step = steps.setdefault(start_h, [0.0, 0.0])
             if end_h - start_h < 1e-7:
@@ -202,12 +205,14 @@ class Appraisal(_Violations):
         return saved > cost_share * abs(other.cost) + 1e-6
 
     def _follow_ship(self, ship: Ship, visits: tuple[Visit, ...]) -> None:
-        instance, vessels = self._instance, ship.vessels
+        instance = self._instance
+        vessels = ship.vessels
         stays, passages = instance.zones.along(ship.start_zone, ship.site, [visit.site for visit in visits])
         since_h = end_h = ship.available_h
         ends_voyage = True
         for k, leg in enumerate(legs(instance, ship, visits)):
-            visit, site = leg.visit, instance.sites[leg.visit.site]
+            visit = leg.visit
+            site = instance.sites[leg.visit.site]
             toll = ship.toll(leg.origin, site.index)
             self._require(toll < math.inf)
             self._late(-leg.waiting_h)
@@ -221,7 +226,8 @@ class Appraisal(_Violations):
             self.cost += leg.terms.call_cost + (toll if toll < math.inf else 0)
             self._check_hold(ship, site, leg)
             since_h = leg.depart_h if leg.begins_voyage else since_h
-            end_h, ends_voyage = leg.end_h, site.is_port and not leg.after
+            end_h = leg.end_h
+            ends_voyage = site.is_port and not leg.after
             if ends_voyage:
                 self.cost += vessels.voyage_cost
                 self._late(nearest(ship.on_hire, since_h, end_h)[0])
@@ -232,7 +238,9 @@ class Appraisal(_Violations):
         self.cost += ship.hired_h(max(instance.horizon_h, ship.available_h), end_h) * vessels.sunk_per_h
 
     def _check_hold(self, ship: Ship, site: Site, leg: Leg) -> None:
-        instance, visit, vessels = self._instance, leg.visit, ship.vessels
+        instance = self._instance
+        visit = leg.visit
+        vessels = ship.vessels
         self._over(least_transfer_m3(ship, site, leg) - visit.volume_m3)
         self._over(max(sum(leg.before.values()), sum(leg.after.values())) - vessels.most_m3[site.index])
         over_h = leg.moor_h - leg.sailing_h - leg.free_h - self._preferences.max_laden_wait_h
@@ -271,7 +279,8 @@ class Appraisal(_Violations):
         self.cost += 0 if ship else cargo.outside_cost or 0
 
     def _check_window(self, cargo: Cargo, site: Site, start_h: float) -> None:
-        window, preferences = cargo.window(site.is_port), self._preferences
+        window = cargo.window(site.is_port)
+        preferences = self._preferences
         self._late(window.from_h - start_h)
         if cargo.late_cost_per_h is None:
             self._late(start_h - window.to_h)
@@ -281,7 +290,8 @@ class Appraisal(_Violations):
             self._buffer_h += _unforgiven_h(preferences, start_h - window.wanted_by_h(preferences.buffer_h))
 
     def _check_fleet(self) -> None:
-        instance, used = self._instance, Counter(route.ship for route in self.timetable)
+        instance = self._instance
+        used = Counter(route.ship for route in self.timetable)
         for ship in instance.ships:
             self._require(used[ship] <= ship.count)
             self._require(used[ship] >= ship.owned or not instance.must_sail(ship))
@@ -298,8 +308,10 @@ class Appraisal(_Violations):
             if visit.earlier is None:
                 price += instance.new_call_price
                 continue
-            call, volume_m3 = instance.earlier_calls[visit.earlier], visit.volume_m3
-            other_place, other_ship = call.site != visit.site, call.ship != (ship.name if ship else "")
+            call = instance.earlier_calls[visit.earlier]
+            volume_m3 = visit.volume_m3
+            other_place = call.site != visit.site
+            other_ship = call.ship != (ship.name if ship else "")
             other_speed = ship is not None and ship.vessels.knots[visit.speed] != call.knots
             moved_h = abs(visit.start_h - call.start_h)
             share = changes.change_share(

@@ -89,13 +89,17 @@ class Calls:
             self._share_berths(site, [booking.key for booking in here])
 
     def _add_ship(self, number: int, ship: Ship, route: list[Leg]) -> None:
-        instance, program, vessels = self.instance, self.program, ship.vessels
+        instance = self.instance
+        program = self.program
+        vessels = ship.vessels
         stays, passages = instance.zones.along(ship.start_zone, ship.site, [leg.visit.site for leg in route])
         hold = {lot: Linear({}, m3) for lot, m3 in ship.on_board.items()}
         free = since = Linear({}, ship.available_h)
         first = 0  # the first call of the voyage
         for position, leg in enumerate(route):
-            key, site, laden = (number, position), instance.sites[leg.visit.site], bool(hold)
+            key = (number, position)
+            site = instance.sites[leg.visit.site]
+            laden = bool(hold)
             begins_voyage = first == position and (position > 0 or not ship.under_way)
             stay = (
                 self._discharge(key, ship, route, hold) if site.is_port else self._lift(key, ship, leg, hold)
@@ -129,7 +133,8 @@ class Calls:
 
     def _sail(self, key: Key, ship: Ship, leg: Leg, tariff: int, wait_price: float) -> Linear:
         """Returns the leg's hours."""
-        vessels, visit = ship.vessels, leg.visit
+        vessels = ship.vessels
+        visit = leg.visit
         hours = (leg.nm * vessels.h_per_nm).tolist()
         costs = [vessels.sailing_cost(leg.nm, speed, bool(leg.before), tariff) for speed in range(len(hours))]
         if visit.earlier is not None:
@@ -138,10 +143,12 @@ class Calls:
                 costs[speed] += changes.OTHER_SPEED * call.price * (knots != call.knots)
         # A slower speed is of use only if it is cheaper, or shortens a wait that is limited.
         limits_wait = bool(leg.before) and self.preferences.max_laden_wait_h < math.inf
-        speeds, least = list[int](), math.inf
+        speeds = list[int]()
+        least = math.inf
         for speed in reversed(range(len(hours))):
             if (net := costs[speed] - wait_price * hours[speed]) < least or limits_wait:
-                speeds, least = [speed, *speeds], net
+                speeds = [speed, *speeds]
+                least = net
         if not leg.nm or visit.depart_h is not None:
             speeds = [visit.speed]
         shares = [self.program.variable(0, 1) for _ in speeds] if speeds[1:] else [Linear({}, 1.0)]
@@ -166,7 +173,9 @@ class Calls:
         return stay
 
     def _discharge(self, key: Key, ship: Ship, route: list[Leg], hold: dict[Lot, Linear]) -> Stay:
-        instance, leg, later = self.instance, route[key[1]], route[key[1] + 1 :]
+        instance = self.instance
+        leg = route[key[1]]
+        later = route[key[1] + 1 :]
         lots = [lot for lot in hold if instance.takes(instance.sites[leg.visit.site], lot)]
         last = {
             lot for lot in lots if not any(instance.takes(instance.sites[x.visit.site], lot) for x in later)
@@ -191,7 +200,9 @@ class Calls:
         return stay
 
     def _add_stay(self, key: Key, visit: Visit, lots: list[Lot]) -> Stay:
-        program, instance, site = self.program, self.instance, self.instance.sites[visit.site]
+        program = self.program
+        instance = self.instance
+        site = self.instance.sites[visit.site]
         terms = self.timetable[key[0]].terms(instance, visit.site)
         first_h = max(instance.state.now_h, site.berth_free_h) + terms.mooring_h
         start = program.variable(max(0.0, min(first_h, visit.start_h)))
@@ -199,7 +210,8 @@ class Calls:
         volume = total(moved.values())
         end = start + volume * terms.h_per_m3 + terms.transfer_h
         stay = self.stays[key] = Stay(key, visit, terms, start, end, moved, volume)
-        moor, moor_h = start - terms.mooring_h, visit.start_h - terms.mooring_h
+        moor = start - terms.mooring_h
+        moor_h = visit.start_h - terms.mooring_h
         end_h = visit.start_h + terms.pumping_h(visit.volume_m3)
         self._keep_within(site.open, (moor, end), (moor_h, end_h), key, key)
         self._keep_within(site.windows(moor_h), (moor, moor), (moor_h, moor_h), key, key)
@@ -220,7 +232,8 @@ class Calls:
 
     def _stay_close(self, stay: Stay, site: Site, call: changes.EarlierCall) -> None:
         """To the call of the plan under revision. What has not changed yet is dearer to change."""
-        visit, moved_h = stay.visit, abs(stay.visit.start_h - call.start_h)
+        visit = stay.visit
+        moved_h = abs(stay.visit.start_h - call.start_h)
         same_volume = abs(visit.volume_m3 - call.volume_m3) <= changes.SAME_M3
         if call.keep_start:
             self._between(stay.start, call.start_h, call.start_h, ALLOWED_H / 2)
@@ -262,7 +275,9 @@ class Calls:
                 self.choices.append((row, partial(shift, first, start_h)))
 
     def _keep_cargo_window(self, stay: Stay, site: Site, cargo: Cargo) -> None:
-        window, price, preferences = cargo.window(site.is_port), cargo.late_cost_per_h, self.preferences
+        window = cargo.window(site.is_port)
+        price = cargo.late_cost_per_h
+        preferences = self.preferences
         self._between(stay.start, window.from_h, window.to_h if price is None else math.inf, ALLOWED_H)
         if price and window.to_h < math.inf:
             self.harm.add(self.program.above(stay.start - window.to_h), price)
@@ -272,7 +287,8 @@ class Calls:
             self.buffer_short.add(self.program.above(stay.start - by_h))
 
     def _size_lift(self, key: Key, site: Site, lot: Lot) -> None:
-        volume, now_m3 = self.stays[key].volume, self.stays[key].visit.volume_m3
+        volume = self.stays[key].volume
+        now_m3 = self.stays[key].visit.volume_m3
         if lot.cargo:
             cargo = self.instance.cargo_named[lot.cargo]
             self._between(volume, cargo.least_m3, cargo.most_m3, ALLOWED_M3)
@@ -300,17 +316,20 @@ class Calls:
 
     def _share_berths(self, number: int, keys: list[Key]) -> None:
         """Each stay follows the one at the berth that comes free first."""
-        site, shift = self.instance.sites[number], partial(moves.shift, self.instance, self.timetable)
+        site = self.instance.sites[number]
+        shift = partial(moves.shift, self.instance, self.timetable)
         in_use: list[tuple[float, Key]] = []
         queue = self.queues[number] = []
         self._behind |= {one: self.stays[other] for one, other in pairwise(keys) if one[0] != other[0]}
         for key in keys:
             stay = self.stays[key]
-            terms, start_h = stay.terms, stay.visit.start_h
+            terms = stay.terms
+            start_h = stay.visit.start_h
             pumping_h = terms.pumping_h(stay.visit.volume_m3)
             if in_use and len(in_use) >= site.berths:
                 free_h, other = heappop(in_use)
-                ahead, start_h = self.stays[other], max(start_h, free_h + terms.mooring_h)
+                ahead = self.stays[other]
+                start_h = max(start_h, free_h + terms.mooring_h)
                 if other[0] != key[0] or other[1] > key[1] or not self.timetable[key[0]].ship:
                     row = self.program.limit(ahead.end - stay.start + terms.mooring_h, ALLOWED_H)
                     if terms.h_per_m3 and not terms.mooring_h + terms.transfer_h:

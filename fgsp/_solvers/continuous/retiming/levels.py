@@ -18,7 +18,7 @@ from fgsp._solvers.continuous.timetable import Key
 EventName = tuple[Key, bool]  # a visit, and whether this is its end
 _ORDER_WEIGHT = 0.05  # an order of events is no rule, so it gives way first
 _NUDGE_H = 4 * ALLOWED_H
-_LONGEST_SUM = 8
+_LONGEST_SUM = 8  # terms
 
 
 class _Event(NamedTuple):
@@ -58,7 +58,8 @@ class Levels:
         events = []
         for stay, start_h in self._calls.queues.get(number, ()):
             if any(tank.holds(lot.grade) for lot in stay.moved):
-                start, end = (stay.key, False), (stay.key, True)
+                start = (stay.key, False)
+                end = (stay.key, True)
                 end_h = start_h + stay.terms.pumping_h(stay.visit.volume_m3) + self._nudges.get(end, 0)
                 start_h += self._nudges.get(start, 0)
                 events.append(_Event(start_h, stay.start, stay, start))
@@ -74,10 +75,12 @@ class Levels:
                 self._orders.append((row, early, late))
 
     def _add_tank(self, number: int, site: Site, tank: Tank) -> None:
-        program, events = self._program, self._events(number, site, tank)
+        program = self._program
+        events = self._events(number, site, tank)
         self._keep_order(site, events)
         gone, pumping, step, watched = Linear({}), dict[Key, Stay](), 0, True  # gone: taken or lost
-        last_loss_h, margins = self._last_loss_h(number, tank), []
+        last_loss_h = self._last_loss_h(number, tank)
+        margins = []
         for event in events:
             starting = event.stay if event.name and not event.name[1] else None
             instant = event.stay is not None and not event.stay.terms.pumping_h(1)
@@ -90,7 +93,8 @@ class Levels:
             # After the last transfer in hand the level only rises, so the next event will limit it.
             if watched and (pumping or starting or not event.stay or tank.loss_price is not None):
                 lost = self._loss(tank, event, level, last_loss_h)
-                gone, level = gone + lost, level - lost
+                gone = gone + lost
+                level = level - lost
                 row = program.limit(level - tank.limit_m3, ALLOWED_M3)
                 if starting:
                     self._calls.offer_overtaking(row, starting)
@@ -98,7 +102,8 @@ class Levels:
                 margins += self._margin(tank, event, level)
             if starting and instant:
                 moved = self._moved(tank, starting)
-                gone, level = self._shortened(gone + moved), level - moved
+                gone = self._shortened(gone + moved)
+                level = level - moved
             if pumping or (event.stay and (instant or not starting)):
                 program.limit(level * -1.0, ALLOWED_M3)
             if starting and not instant:
@@ -155,7 +160,8 @@ class Levels:
         # What is forgiven need not be won back, unless the site is further short than that.
         forgiven_h = 0 if self._now.sites[tank.site.index].margin_short_h else preferences.forgiven_h
         margin_h = max(0.0, preferences.margin_h - forgiven_h)
-        rate, due_h = tank.top_rate, event.hour + margin_h
+        rate = tank.top_rate
+        due_h = event.hour + margin_h
         if not rate:
             return []
         if margin_h:

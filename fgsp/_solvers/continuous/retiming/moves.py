@@ -7,10 +7,12 @@ from fgsp._solvers.continuous.timetable import Key, Timetable, Visit, legs, with
 def shift(instance: Instance, timetable: Timetable, key: Key, start_h: float) -> Timetable:
     """Moves a call, and its ship's others as far as they must go even at full speed."""
     number, position = key
-    ship, visits = timetable[number].ship, list(timetable[number].visits)
+    ship = timetable[number].ship
+    visits = list(timetable[number].visits)
     visits[position] = visits[position]._replace(start_h=start_h)
     if ship:
-        terms, h_per_nm = ship.vessels.terms, ship.vessels.h_per_nm.min()
+        terms = ship.vessels.terms
+        h_per_nm = ship.vessels.h_per_nm.min()
 
         def apart_h(one: Visit, other: Visit) -> float:
             sailing_h = float(instance.nm[one.site, other.site] * h_per_nm)
@@ -36,7 +38,8 @@ def in_order(instance: Instance, timetable: Timetable) -> Timetable:
 def resize(instance: Instance, timetable: Timetable, key: Key, lot: Lot, change_m3: float) -> Timetable:
     """Changes what a call moves of a lot. The discharge that next empties the lot makes up for it."""
     number, position = key
-    ship, visits = timetable[number].ship, list(timetable[number].visits)
+    ship = timetable[number].ship
+    visits = list(timetable[number].visits)
     changes = {position: change_m3}
     for at, leg in enumerate(legs(instance, ship, visits) if ship else ()):
         if at > position and lot not in leg.after and instance.takes(instance.sites[leg.visit.site], lot):

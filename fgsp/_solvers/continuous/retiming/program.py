@@ -19,7 +19,8 @@ class Linear:
     __slots__ = ("constant", "terms")
 
     def __init__(self, terms: dict[int, float], constant: float = 0.0) -> None:
-        self.terms, self.constant = terms, constant
+        self.terms = terms
+        self.constant = constant
 
     def add(self, other: "Linear", factor: float = 1.0) -> "Linear":
         """In place."""
@@ -101,7 +102,8 @@ class Program:
 
     def distance(self, expression: Linear) -> Linear:
         """The size of this, once it is minimised."""
-        over, under = self.variable(), self.variable()
+        over = self.variable()
+        under = self.variable()
         self.require(expression - over + under, 0, 0)
         return over + under
 

@@ -15,14 +15,16 @@ def with_prompt_discharges(
     instance: Instance, timetable: Timetable, preferences: Preferences, stop: Callable[[], bool]
 ) -> Timetable:
     """One that is brought forward may make way for another, so this goes on until none can be."""
-    now, changed = Appraisal(instance, timetable, preferences), True
+    now = Appraisal(instance, timetable, preferences)
+    changed = True
     while changed and now.valid:
         changed = False
         for key in list(_waiting_discharges(instance, now.timetable)):
             if stop():
                 return now.timetable
             if sooner := _sooner(instance, now, key, preferences):
-                now, changed = sooner, True
+                now = sooner
+                changed = True
     return now.timetable
 
 
@@ -50,8 +52,10 @@ def _sooner(instance: Instance, now: Appraisal, key: Key, preferences: Preferenc
     number, position = key
     ship, visits = now.timetable[number]
     assert ship is not None
-    visit, wait_h = visits[position], _wait_h(list(legs(instance, ship, visits))[position])
-    site, tries = instance.sites[visit.site], 0
+    visit = visits[position]
+    wait_h = _wait_h(list(legs(instance, ship, visits))[position])
+    site = instance.sites[visit.site]
+    tries = 0
     opens_h = max(
         (instance.cargo_named[lot.cargo].delivery.from_h for lot in visit.moved if lot.cargo), default=0
     )

@@ -39,9 +39,11 @@ def retime(
     The deadline ends the search for something better; the first program is always solved.
     With `tidy` it chooses among equal optima, which takes about as long again.
     """
-    began, given = time.monotonic(), Appraisal(instance, timetable, preferences)
+    began = time.monotonic()
+    given = Appraisal(instance, timetable, preferences)
     start = given if given.valid else Appraisal(instance, in_order(instance, timetable), preferences)
-    found, tries = _descend(instance, start, preferences, deadline, repair=True), 0
+    found = _descend(instance, start, preferences, deadline, repair=True)
+    tries = 0
     reserve_s = 2 * (time.monotonic() - began)  # for one more descent, and for tidying
     for _ in range(_MOST_TRIES):
         valid = found.best.valid
@@ -73,9 +75,12 @@ def _descend(
                 moves = timing.ways_not_to_carry + timing.ways_round[:_TRIES_FOR_COST]
                 found = _Descent(now, timing if now.valid else None, moves)
             if now.valid:
-                nudges, done = timing.nudges, not gained or (timing.is_exact and not timing.nudges)
+                nudges = timing.nudges
+                done = not gained or (timing.is_exact and not timing.nudges)
             else:  # the linearisation was too far off
-                nudges, radius_m3, done = {}, timing.step_m3() / 3, timing.is_exact
+                nudges = {}
+                radius_m3 = timing.step_m3() / 3
+                done = timing.is_exact
         elif not repair or (found and found.timing) or not (least := timing.least_violation()):
             break
         else:
@@ -83,7 +88,9 @@ def _descend(
             if found is None or not found.best.beats(now):
                 found = _Descent(now, None, timing.ways_round + timing.ways_not_to_carry)
             done = least[0] > 0.9 * violation or (timing.is_exact and not timing.nudges and not now.valid)
-            nudges, radius_m3, violation = timing.nudges, math.inf, least[0]
+            nudges = timing.nudges
+            radius_m3 = math.inf
+            violation = least[0]
         if done or deadline.is_past():
             break
     return found or _Descent(now, None, [])

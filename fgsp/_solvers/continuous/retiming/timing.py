@@ -65,7 +65,8 @@ class Timing:
 
     def cheapest(self, radius_m3: float) -> Timetable | None:
         """Keeps the preferences as far as they can be kept, and linearised volumes within the radius."""
-        program, calls = self._program, self._calls
+        program = self._program
+        calls = self._calls
         for stay in self._levels.linearised if radius_m3 < math.inf else ():
             program.limit(stay.volume - stay.visit.volume_m3 - radius_m3, ALLOWED_M3)
             program.limit(stay.visit.volume_m3 - radius_m3 - stay.volume, ALLOWED_M3)
@@ -90,7 +91,8 @@ class Timing:
 
     def _shortfalls(self) -> Iterator[Linear]:
         """What ranks before cost, in order. Each is in units that an allowance outweighs."""
-        calls, preferences = self._calls, self._calls.preferences
+        calls = self._calls
+        preferences = self._calls.preferences
         if calls.harm.terms and preferences.tolerated_harm < math.inf:
             dearest = max(calls.harm.terms.values())
             yield self._program.above(calls.harm - preferences.tolerated_harm) * (1 / max(dearest, 1))
@@ -132,8 +134,10 @@ class Timing:
 
     def _choose_speeds(self, bound: float) -> bool:
         """Depth-first branch and bound from the solution in hand, which blends speeds."""
-        program, root = self._program, self._used()
-        best, least = {key: (last, last) for key, (_, last) in root.items()}, bound
+        program = self._program
+        root = self._used()
+        best = {key: (last, last) for key, (_, last) in root.items()}
+        least = bound
         stack: list[tuple[float, Ranges]] = []
         if best != root:
             stack = self._branches(bound, root)
@@ -151,7 +155,8 @@ class Timing:
                 if branches := self._branches(value, used):
                     stack += branches
                 else:
-                    best, least = used, value
+                    best = used
+                    least = value
         self._restrict(best)
         return program.solve() < math.inf
 
@@ -194,7 +199,8 @@ class Timing:
         return cargo is not None and abs(self._program.value(stay.volume) - cargo.nominal_m3) > ALLOWED_M3
 
     def _tie_break(self) -> Linear:
-        program, tie_break = self._program, self._calls.off_nominal * _NOMINAL_WEIGHT
+        program = self._program
+        tie_break = self._calls.off_nominal * _NOMINAL_WEIGHT
         tie_break.add(self._calls.laden_waits, _LADEN_WAIT_WEIGHT)
         for margins in filter(None, self._levels.to_tank_top):
             thinnest = program.variable(-math.inf)
@@ -214,7 +220,8 @@ class Timing:
 
         Returns those that miss again.
         """
-        program, targets = self._program, []
+        program = self._program
+        targets = []
         for stay, missed_m3 in uneven:
             now_m3 = program.value(stay.volume)
             target_m3 = size_m3 * round(now_m3 / size_m3)
@@ -223,7 +230,8 @@ class Timing:
             targets.append((stay, target_m3 if target_m3 > 0 else now_m3))
         if all(abs(program.value(stay.volume) - target_m3) < 1e-6 for stay, target_m3 in targets):
             return []
-        misses, pull = [], Linear({})
+        misses = []
+        pull = Linear({})
         for stay, target_m3 in targets:
             misses.append((program.variable(), program.variable()))
             program.require(stay.volume - misses[-1][0] + misses[-1][1], target_m3, target_m3)
@@ -238,7 +246,9 @@ class Timing:
         return list(compress(targets, missed))
 
     def _visit(self, key: Key) -> Visit:
-        stay, choice, value = self._calls.stays[key], self._calls.speeds.get(key), self._program.value
+        stay = self._calls.stays[key]
+        choice = self._calls.speeds.get(key)
+        value = self._program.value
         speed = choice.speeds[round(self._mean_speed(choice))] if choice else 0
         moved = {lot: max(0.0, round(value(volume), 6)) for lot, volume in stay.moved.items()}
         return stay.visit._replace(speed=speed, start_h=round(value(stay.start), 9), moved=moved)

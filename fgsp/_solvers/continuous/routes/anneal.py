@@ -33,8 +33,11 @@ def _take(space: Workspace, count: int, number: int) -> int:
 
 @inlined_kernel
 def _take_string(space: Workspace, count: int, number: int) -> int:
-    editor, plan, lift = space.editor[0], space.current, space.shipments[number].lift
-    vessel, position = plan.placings[lift].vessel, 0
+    editor = space.editor[0]
+    plan = space.current
+    lift = space.shipments[number].lift
+    vessel = plan.placings[lift].vessel
+    position = 0
     while plan.order[vessel, position] != lift:
         position += 1
     length = 1 + randint(editor, min(plan.routes[vessel].count, _LONGEST_STRING))
@@ -47,7 +50,9 @@ def _take_string(space: Workspace, count: int, number: int) -> int:
 @inlined_kernel
 def _choose(space: Workspace) -> int:
     """List the shipments to remove, and return how many."""
-    editor, count, dice = space.editor[0], 0, uniform(space.editor[0])
+    editor = space.editor[0]
+    count = 0
+    dice = uniform(space.editor[0])
     seed = randint(editor, len(space.shipments))
     wanted = min(2 + int(-math.log(uniform(editor)) * (ROUTING.mean_removed - 2)), ROUTING.most_removed)
     for rank in range(space.neighbours.shape[1]):
@@ -64,8 +69,10 @@ def _choose(space: Workspace) -> int:
 
 @inlined_kernel
 def _sort(space: Workspace, count: int) -> None:
-    """Into the order of reinsertion: at random, the dearest to leave out, the largest or the earliest first."""
-    editor, keys, rule = space.editor[0], space.sort_keys, randint(space.editor[0], 6)
+    """For reinsertion: at random, or the dearest to leave out, the largest or the earliest first."""
+    editor = space.editor[0]
+    keys = space.sort_keys
+    rule = randint(space.editor[0], 6)
     for index in range(count):
         number = space.removed[index]
         shipment = space.shipments[number]
@@ -78,9 +85,11 @@ def _sort(space: Workspace, count: int) -> None:
             key += space.jobs[shipment.lift].opens_h
         place = index
         while place > 0 and keys[place - 1] > key:
-            keys[place], space.removed[place] = keys[place - 1], space.removed[place - 1]
+            keys[place] = keys[place - 1]
+            space.removed[place] = space.removed[place - 1]
             place -= 1
-        keys[place], space.removed[place] = key, number
+        keys[place] = key
+        space.removed[place] = number
 
 
 @kernel
@@ -96,8 +105,10 @@ def _total_cost(space: Workspace) -> float:
 
 @kernel
 def _pool(space: Workspace, vessel: int, plan_cost: float) -> None:
-    pool, plan = space.pool, space.current
-    route, key = plan.routes[vessel], space.job_keys[len(space.jobs) + vessel]
+    pool = space.pool
+    plan = space.current
+    route = plan.routes[vessel]
+    key = space.job_keys[len(space.jobs) + vessel]
     if route.is_late or route.count > pool.jobs.shape[1]:
         return
     for k in range(route.count):
@@ -110,10 +121,14 @@ def _pool(space: Workspace, vessel: int, plan_cost: float) -> None:
         slot = (slot + 1) % len(pool.keys)
     if pool.keys[slot] != key:
         slot = worst
-        pool.keys[slot], pool.costs[slot], pool.plan_costs[slot] = key, INFINITY, INFINITY
+        pool.keys[slot] = key
+        pool.costs[slot] = INFINITY
+        pool.plan_costs[slot] = INFINITY
     pool.plan_costs[slot] = min(pool.plan_costs[slot], plan_cost)
     if route.cost < pool.costs[slot]:
-        pool.vessels[slot], pool.counts[slot], pool.costs[slot] = vessel, route.count, route.cost
+        pool.vessels[slot] = vessel
+        pool.counts[slot] = route.count
+        pool.costs[slot] = route.cost
         for k in range(route.count):
             pool.jobs[slot, k] = plan.order[vessel, k]
             pool.sites[slot, k] = plan.placings[plan.order[vessel, k]].site
@@ -121,8 +136,10 @@ def _pool(space: Workspace, vessel: int, plan_cost: float) -> None:
 
 @kernel
 def _adopt(space: Workspace, cost: float) -> None:
-    cooling, routes = space.cooling[0], space.current.routes
-    cooling.cost, is_best = cost, cost < space.cooling[0].best_cost * (1 - 1e-9)
+    cooling = space.cooling[0]
+    routes = space.current.routes
+    cooling.cost = cost
+    is_best = cost < space.cooling[0].best_cost * (1 - 1e-9)
     for vessel in range(len(routes)):
         routes[vessel].is_saved = False
         if is_best:
@@ -150,7 +167,8 @@ def _undo(problem: Problem, space: Workspace, count: int) -> None:
 
 @kernel
 def _anneal(problem: Problem, space: Workspace) -> None:
-    cooling, routes = space.cooling[0], space.current.routes
+    cooling = space.cooling[0]
+    routes = space.current.routes
     if cooling.best_cost == INFINITY:
         for vessel in range(len(routes)):
             time_route(problem, space, vessel)

@@ -29,8 +29,10 @@ def _save(space: Workspace, vessel: int) -> None:
 @kernel
 def remove(space: Workspace, number: int) -> None:
     """The route is left to be timed again."""
-    plan, shipment = space.current, space.shipments[number]
-    vessel, kept = plan.placings[shipment.lift].vessel, 0
+    plan = space.current
+    shipment = space.shipments[number]
+    vessel = plan.placings[shipment.lift].vessel
+    kept = 0
     if vessel == NONE:
         return
     _save(space, vessel)
@@ -55,10 +57,13 @@ def _try_job(problem: Problem, space: Workspace, vessel: int, index: int, site: 
 
 @inlined_kernel
 def _added_cost(problem: Problem, space: Workspace, vessel: int, first: int, at: Position) -> float:
-    """Over the route as it is, once the ship has done its jobs from `first` on. It stops at the best so far."""
-    plan, positions, most = space.current, space.positions[vessel], space.insertion[0].cost
+    """Once the ship has done its jobs from `first` on. It gives up on passing the best so far."""
+    plan = space.current
+    positions = space.positions[vessel]
+    most = space.insertion[0].cost
     for k in range(first, plan.routes[vessel].count):
-        index, old = plan.order[vessel, k], positions[k + 1]
+        index = plan.order[vessel, k]
+        old = positions[k + 1]
         _try_job(problem, space, vessel, index, plan.placings[index].site, at)
         is_as_before = abs(at.free_h - old.free_h) < TINY and (not at.on_voyage or at.slack_h == old.slack_h)
         if is_as_before or at.cost - old.cost >= most:
@@ -70,8 +75,11 @@ def _added_cost(problem: Problem, space: Workspace, vessel: int, first: int, at:
 def _try_discharges(
     problem: Problem, space: Workspace, shipment: Shipment, vessel: int, lift_at: int
 ) -> None:
-    plan, best, positions = space.current, space.insertion[0], space.positions[vessel]
-    count, carrying = plan.routes[vessel].count, space.trial[_CARRYING]
+    plan = space.current
+    best = space.insertion[0]
+    positions = space.positions[vessel]
+    count = plan.routes[vessel].count
+    carrying = space.trial[_CARRYING]
     for k in range(lift_at, count + 1):
         if carrying.start_h > space.jobs[shipment.discharge].due_h + ROUTING.most_late_h:
             return
@@ -84,8 +92,11 @@ def _try_discharges(
             )
             cost = _added_cost(problem, space, vessel, k, space.trial[_AFTERWARDS])
             if cost < best.cost:
-                best.vessel, best.lift_at, best.discharge_at = vessel, lift_at, k
-                best.port, best.cost = space.ports[option], cost
+                best.vessel = vessel
+                best.lift_at = lift_at
+                best.discharge_at = k
+                best.port = space.ports[option]
+                best.cost = cost
         if k < count:
             index = plan.order[vessel, k]
             _try_job(problem, space, vessel, index, plan.placings[index].site, carrying)
@@ -95,45 +106,51 @@ def _try_discharges(
 
 @inlined_kernel
 def _may_take(problem: Problem, space: Workspace, shipment: Shipment, vessel: int) -> bool:
-    routes, vessel_class = space.current.routes, problem.vessels[vessel].vessel_class
+    routes = space.current.routes
+    vessel_class = problem.vessels[vessel].vessel_class
     if shipment.cargo != NONE and not problem.may_carry[vessel_class, shipment.cargo]:
         return False
     if routes[vessel].spare and routes[vessel].count + routes[vessel - 1].count == 0:
         return False
-    volume_m3, site = space.jobs[shipment.lift].volume_m3, space.current.placings[shipment.lift].site
-    least_m3, most_m3 = (
-        problem.classes[vessel_class].min_transfer_m3,
-        problem.access[vessel_class][site].most_m3,
-    )
+    volume_m3 = space.jobs[shipment.lift].volume_m3
+    site = space.current.placings[shipment.lift].site
+    least_m3 = problem.classes[vessel_class].min_transfer_m3
+    most_m3 = problem.access[vessel_class][site].most_m3
     fits = least_m3 - 0.1 * EMPTY_M3 <= volume_m3 <= most_m3 + 0.1 * EMPTY_M3
     return fits and routes[vessel].count + 2 <= space.current.order.shape[1]
 
 
 @inlined_kernel
 def _least_cost(problem: Problem, vessel: int, origin: int, site: int) -> float:
-    own = problem.classes[problem.vessels[vessel].vessel_class]
+    ship_class = problem.classes[problem.vessels[vessel].vessel_class]
     nm: float = problem.nm[origin, site]
-    return nm * problem.speeds[own.ballast_speed].ballast_cost_per_nm
+    return nm * problem.speeds[ship_class.ballast_speed].ballast_cost_per_nm
 
 
 @kernel
 def insert(problem: Problem, space: Workspace, number: int, noise: float) -> None:
-    """At its cheapest place, unless it costs less to leave it outside. Each ship's cost is off by up to `noise`."""
-    plan, shipment, best = space.current, space.shipments[number], space.insertion[0]
-    lift, site = space.jobs[shipment.lift], plan.placings[shipment.lift].site
+    """At its cheapest place, which may be outside. Each ship's cost is taken to be off by up to `noise`."""
+    plan = space.current
+    shipment = space.shipments[number]
+    best = space.insertion[0]
+    lift = space.jobs[shipment.lift]
+    site = plan.placings[shipment.lift].site
     plan.placings[shipment.lift].least_speed = plan.placings[shipment.discharge].least_speed = 0
-    best.vessel, best.cost = NONE, shipment.outside_cost
+    best.vessel = NONE
+    best.cost = shipment.outside_cost
     first = space.last_vessel[number]  # likely to be good, so that the others are soon ruled out
     for turn in range(len(plan.routes)):
         vessel = (first + turn) % len(plan.routes)
-        count, bias = plan.routes[vessel].count, noise * (2 * uniform(space.editor[0]) - 1)
+        count = plan.routes[vessel].count
+        bias = noise * (2 * uniform(space.editor[0]) - 1)
         best.cost -= bias
         for k in range(count + 1 if _may_take(problem, space, shipment, vessel) else 0):
             if space.positions[vessel][k].free_h > lift.due_h + ROUTING.most_late_h:
                 break
             if k < count and space.jobs[plan.order[vessel, k]].due_h + ROUTING.most_late_h < lift.opens_h:
                 continue
-            before, next_cost = space.positions[vessel][k], space.positions[vessel][min(k + 1, count)].cost
+            before = space.positions[vessel][k]
+            next_cost = space.positions[vessel][min(k + 1, count)].cost
             if before.cost + _least_cost(problem, vessel, before.here, site) - next_cost >= best.cost:
                 continue
             space.trial[_CARRYING] = before

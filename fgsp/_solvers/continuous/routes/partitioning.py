@@ -26,7 +26,8 @@ class _Column(NamedTuple):
 
 def partition(space: Workspace, pools: list[Pool], to_beat: float, limits: Limits) -> Sequences | None:
     """None if no cheaper plan is found."""
-    columns, shipments = _columns(pools), r.array(space.shipments)
+    columns = _columns(pools)
+    shipments = r.array(space.shipments)
     shipment_of = dict(zip(shipments["lift"].tolist(), range(len(shipments)), strict=True))
     carrying = [[len(columns) + number] for number in range(len(shipments))]  # at first, only leaving it out
     sailing = defaultdict(list)
@@ -52,8 +53,11 @@ def _columns(pools: list[Pool]) -> list[_Column]:
     plan_costs = np.concatenate([pool.plan_costs for pool in pools])
     found: dict[int, _Column] = {}
     for index in np.argsort(plan_costs, kind="stable")[: np.isfinite(plan_costs).sum()].tolist():
-        pool, slot = pools[index // len(pools[0].keys)], index % len(pools[0].keys)
-        key, cost, count = int(pool.keys[slot]), float(pool.costs[slot]), pool.counts[slot]
+        pool = pools[index // len(pools[0].keys)]
+        slot = index % len(pools[0].keys)
+        key = int(pool.keys[slot])
+        cost = float(pool.costs[slot])
+        count = pool.counts[slot]
         if cost < (found[key].cost if key in found else np.inf):
             sequence = zip(pool.jobs[slot, :count].tolist(), pool.sites[slot, :count].tolist(), strict=True)
             found[key] = _Column(cost, int(pool.vessels[slot]), list(sequence))

@@ -73,7 +73,7 @@ class Shipments:
         self.movable = [self._shipment(job) for job in self.jobs if self._is_movable(job)]
 
     def _needless(self, fpso: Site, lifts: list[Job]) -> Iterator[Job]:
-        """Bring the FPSO's cargoes to their nominal volumes, and yield the other lifts that it can do without."""
+        """Bring the FPSO's cargoes to nominal, and yield the other lifts that it can do without."""
         free = [lift for lift in lifts if self._is_movable(lift) and not lift.discharges[0].site.tanks]
         for lift in free:
             if cargo := self._instance.cargo_named.get(lift.lot.cargo or ""):
@@ -116,7 +116,8 @@ class Shipments:
         aboard: dict[Lot, list[tuple[Job | None, float]]] = defaultdict(list)
         aboard |= {lot: [(None, volume_m3)] for lot, volume_m3 in ship.on_board.items()}
         for visit in visits:
-            site, first = self._instance.sites[visit.site], len(jobs)
+            site = self._instance.sites[visit.site]
+            first = len(jobs)
             for lot, volume_m3 in visit.moved.items():
                 if site.is_port:
                     jobs += _discharges(site, visit, lot, volume_m3, aboard[lot])
@@ -129,7 +130,8 @@ class Shipments:
 
     def _left_out(self, timetable: Timetable) -> list[Job]:
         """The cargoes that the fleet does not carry, each with the discharge that it would need."""
-        instance, lifts = self._instance, []
+        instance = self._instance
+        lifts = []
         carried = {job.lot.cargo for _, jobs in self.routes for job in jobs}
         outside = {
             lot.cargo: visit
@@ -160,9 +162,12 @@ class Shipments:
         )
 
     def _set_window(self, job: Job) -> None:
-        instance, site, visit = self._instance, job.site, job.visit
+        instance = self._instance
+        site = job.site
+        visit = job.visit
         free_h = max(site.berth_free_h, instance.state.now_h) + site.slowest.mooring_h
-        job.opens_h, job.due_h = max(site.first_h, free_h if instance.is_revision else 0), site.last_h
+        job.opens_h = max(site.first_h, free_h if instance.is_revision else 0)
+        job.due_h = site.last_h
         job.wanted_by_h = math.inf
         if cargo := instance.cargo_named.get(job.lot.cargo or ""):
             window = cargo.window(site.is_port)
@@ -171,7 +176,8 @@ class Shipments:
             if cargo.late_cost_per_h is None:
                 job.due_h = min(job.due_h, window.to_h)
             else:
-                job.late_from_h, job.late_cost_per_h = window.to_h, cargo.late_cost_per_h
+                job.late_from_h = window.to_h
+                job.late_cost_per_h = cargo.late_cost_per_h
         if visit.earlier is not None:  # it waits for its old hour, unless that is too late now
             call = instance.earlier_calls[visit.earlier]
             job.opens_h = max(job.opens_h, min(call.start_h, visit.start_h))
@@ -182,7 +188,8 @@ class Shipments:
         margin_h = self._preferences.margin_h if tank.is_fpso else 0
         gone_m3 = 0.0
         for job in jobs:
-            start_h, pumping_h = job.visit.start_h, tank.site.quickest.pumping_h(job.volume_m3)
+            start_h = job.visit.start_h
+            pumping_h = tank.site.quickest.pumping_h(job.volume_m3)
             full_h = tank.hour_past(gone_m3 + tank.limit_m3 + _NOISE_M3)
             if tank.loss_price is not None and not self.afresh and full_h < min(start_h, tank.until_h):
                 gone_m3 = tank.level_at(min(start_h, tank.until_h)) - tank.limit_m3

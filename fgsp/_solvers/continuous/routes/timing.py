@@ -24,24 +24,28 @@ def _berth_free_h(
     problem: Problem, space: Workspace, vessel: int, site: int, moor_h: float, stay_h: float
 ) -> float:
     """This hour if a berth is free for the stay, else the next at which one of the ships there leaves."""
-    own, taken, next_h = problem.sites[site], 0, NEVER
+    place = problem.sites[site]
+    taken = 0
+    next_h = NEVER
     for index in range(space.first_rival[site], space.first_rival[site + 1]):
         other = space.current.placings[space.rivals[index]]
         overlaps = other.end_h > moor_h + TINY and other.moor_h < moor_h + stay_h - TINY
         if overlaps and other.site == site and other.vessel != vessel and other.vessel != NONE:
             taken += not other.shares_call or other.moor_h <= moor_h  # a call counts once
             next_h = min(next_h, other.end_h)
-    return next_h if taken >= own.end_berth - own.first_berth and taken > 0 else moor_h
+    return next_h if taken >= place.end_berth - place.first_berth and taken > 0 else moor_h
 
 
 @inlined_kernel
 def _mooring_h(
     problem: Problem, space: Workspace, vessel: int, site: int, hour: float, stay_h: float
 ) -> float:
-    own, ship, spans = problem.sites[site], problem.vessels[vessel], problem.spans
+    place = problem.sites[site]
+    ship = problem.vessels[vessel]
+    spans = problem.spans
     while True:
-        moor_h = mooring_window(own, spans, hour)[0]
-        hour = clear_of(spans, own.first_closure, own.end_closure, moor_h, stay_h)
+        moor_h = mooring_window(place, spans, hour)[0]
+        hour = clear_of(spans, place.first_closure, place.end_closure, moor_h, stay_h)
         hour = clear_of(spans, ship.first_pause, ship.end_pause, hour, stay_h)
         if hour == moor_h and space.first_rival[site] < space.first_rival[site + 1]:
             hour = _berth_free_h(problem, space, vessel, site, moor_h, stay_h)
@@ -53,8 +57,8 @@ def _mooring_h(
 def _may_stay_on(
     problem: Problem, space: Workspace, vessel: int, site: int, from_h: float, hours: float
 ) -> bool:
-    own = problem.sites[site]
-    is_open = clear_of(problem.spans, own.first_closure, own.end_closure, from_h, hours) == from_h
+    place = problem.sites[site]
+    is_open = clear_of(problem.spans, place.first_closure, place.end_closure, from_h, hours) == from_h
     return is_open and _berth_free_h(problem, space, vessel, site, from_h, hours) == from_h
 
 
@@ -73,31 +77,40 @@ def _delay_cost(space: Workspace, job: Job, start_h: float) -> float:
 @inlined_kernel
 def _stow(problem: Problem, vessel_class: int, job: Job, site: int, at: Position) -> bool:
     """Whether the ship may hold what it then does."""
-    own, most_m3 = problem.classes[vessel_class], problem.access[vessel_class][site].most_m3
+    ship_class = problem.classes[vessel_class]
+    most_m3 = problem.access[vessel_class][site].most_m3
     arriving_m3 = at.load_m3
     at.load_m3 += job.volume_m3 if site < problem.fpso_count else -job.volume_m3
     shift = GRADE_BITS * job.grade
     had = (at.grades >> shift) % (1 << GRADE_BITS)
     at.grades += job.lots << shift
     at.grade_count += int(had + job.lots > 0) - int(had > 0)
-    return max(arriving_m3, at.load_m3) <= most_m3 + 0.1 * EMPTY_M3 and at.grade_count <= own.segregations
+    return (
+        max(arriving_m3, at.load_m3) <= most_m3 + 0.1 * EMPTY_M3 and at.grade_count <= ship_class.segregations
+    )
 
 
 @inlined_kernel
 def _sail(problem: Problem, space: Workspace, vessel: int, job: Job, at: Position, placing: Placing) -> float:
     """Choose the speed that costs least with the wait or the delay that it brings. Returns that cost."""
-    ship, site = problem.vessels[vessel], placing.site
-    own, terms = problem.classes[ship.vessel_class], problem.access[ship.vessel_class][site]
-    rates, nm = problem.rates[ship.vessel_class][problem.tariffs[at.here, site]], problem.nm[at.here, site]
+    ship = problem.vessels[vessel]
+    site = placing.site
+    ship_class = problem.classes[ship.vessel_class]
+    terms = problem.access[ship.vessel_class][site]
+    rates = problem.rates[ship.vessel_class][problem.tariffs[at.here, site]]
+    nm = problem.nm[at.here, site]
     stay_h = terms.mooring_h + terms.transfer_h + job.volume_m3 * terms.h_per_m3
-    laden, least, wait_h = at.load_m3 > EMPTY_M3, INFINITY, 0.0
+    laden = at.load_m3 > EMPTY_M3
+    least = INFINITY
+    wait_h = 0.0
     ready_h = job.opens_h - terms.mooring_h
     if site == ship.eta_site:
         ready_h = max(ready_h, ship.eta_h)
-    slowest = max(own.first_speed, placing.least_speed)
-    speed, step = max(slowest, own.laden_speed if laden else own.ballast_speed), 0
+    slowest = max(ship_class.first_speed, placing.least_speed)
+    speed = max(slowest, ship_class.laden_speed if laden else ship_class.ballast_speed)
+    step = 0
     asked_h = moor_h = -NEVER
-    while slowest <= speed < own.end_speed:
+    while slowest <= speed < ship_class.end_speed:
         sailing_h = nm * problem.speeds[speed].h_per_nm
         depart_h = at.free_h
         if ship.restricted and not at.on_voyage:
@@ -116,7 +129,10 @@ def _sail(problem: Problem, space: Workspace, vessel: int, job: Job, at: Positio
         if laden and unavoidable_h > problem.terms[0].max_laden_wait_h:
             cost += (unavoidable_h - problem.terms[0].max_laden_wait_h) * space.cooling[0].hour_short
         if cost < least:
-            least, wait_h, placing.speed, placing.moor_h = cost, waited_h, speed, moor_h
+            least = cost
+            wait_h = waited_h
+            placing.speed = speed
+            placing.moor_h = moor_h
         # From the cheapest speed, faster while it is behind, or slower while it pays to wait.
         is_behind = moor_h + terms.mooring_h > job.wanted_by_h + _SLACK_H and arrive_h > ready_h
         if is_behind and step >= 0:
@@ -132,13 +148,13 @@ def _sail(problem: Problem, space: Workspace, vessel: int, job: Job, at: Positio
     placing.end_h = placing.moor_h + stay_h
     if not at.on_voyage:
         depart_h = placing.moor_h - nm * problem.speeds[placing.speed].h_per_nm
-        least += _lying_cost(problem, vessel, at, depart_h) + own.voyage_cost
+        least += _lying_cost(problem, vessel, at, depart_h) + ship_class.voyage_cost
         at.slack_h, at.off_hire_h = (
             INFINITY,
             next_span_h(problem.spans, ship.first_off, ship.end_off, depart_h),
         )
     at.slack_h = min(max(0.0, at.slack_h - wait_h), max(0.0, job.wanted_by_h - placing.start_h))
-    toll: float = problem.tolls[own.tolls, at.here, site]
+    toll: float = problem.tolls[ship_class.tolls, at.here, site]
     return least + toll + terms.call_cost + stay_h * terms.alongside_cost_per_h
 
 
@@ -156,7 +172,8 @@ def _change_cost(problem: Problem, vessel: int, job: Job, placing: Placing) -> f
     if job.baseline == NONE:
         return problem.terms[0].new_call_cost
     call = problem.baseline[job.baseline]
-    other_place, other_ship = call.site != placing.site, call.vessel != vessel
+    other_place = call.site != placing.site
+    other_ship = call.vessel != vessel
     moved_h = abs(placing.start_h - call.start_h)
     cost = call.price * change_share(other_place, other_ship, False, moved_h, 0.0, 0.0)
     return cost + (call.firm_price if breaks_firm_rule(other_place, other_ship, moved_h, 0.0) else 0.0)
@@ -167,15 +184,20 @@ def do_job(
     problem: Problem, space: Workspace, vessel: int, index: int, at: Position, placing: Placing
 ) -> None:
     """Move the ship past the job, at the site that `placing` has. If it cannot be, the cost is infinite."""
-    job, site, vessel_class = space.jobs[index], placing.site, problem.vessels[vessel].vessel_class
-    terms, is_port = problem.access[vessel_class][site], site >= problem.fpso_count
+    job = space.jobs[index]
+    site = placing.site
+    vessel_class = problem.vessels[vessel].vessel_class
+    terms = problem.access[vessel_class][site]
+    is_port = site >= problem.fpso_count
     space.cooling[0].work += 1
     placing.shares_call = is_port and at.here == site and job.opens_h <= at.start_h and at.on_voyage
     pumping_h = job.volume_m3 * terms.h_per_m3
     if placing.shares_call:
         placing.shares_call = _may_stay_on(problem, space, vessel, site, at.free_h, pumping_h)
     if placing.shares_call:
-        placing.start_h, placing.moor_h, placing.end_h = at.start_h, at.free_h, at.free_h + pumping_h
+        placing.start_h = at.start_h
+        placing.moor_h = at.free_h
+        placing.end_h = at.free_h + pumping_h
         at.cost += pumping_h * terms.alongside_cost_per_h + _delay_cost(space, job, at.start_h)
     else:
         at.cost += _sail(problem, space, vessel, job, at, placing) + _change_cost(
@@ -195,7 +217,8 @@ def do_job(
 @kernel
 def final_cost(problem: Problem, vessel: int, at: Position, is_used: bool) -> float:
     """Of the whole route, for a ship that does no more."""
-    ship, horizon_h = problem.vessels[vessel], problem.terms[0].horizon_h
+    ship = problem.vessels[vessel]
+    horizon_h = problem.terms[0].horizon_h
     overtime = max(0.0, at.free_h - horizon_h) * problem.classes[ship.vessel_class].overtime_cost_per_h
     return (
         at.cost
@@ -207,7 +230,8 @@ def final_cost(problem: Problem, vessel: int, at: Position, is_used: bool) -> fl
 @kernel
 def time_route(problem: Problem, space: Workspace, vessel: int) -> None:
     """Book the route's jobs, and note the ship's position before each."""
-    route, positions = space.current.routes[vessel], space.positions[vessel]
+    route = space.current.routes[vessel]
+    positions = space.positions[vessel]
     for k in range(route.count):
         index = space.current.order[vessel, k]
         positions[k + 1] = positions[k]

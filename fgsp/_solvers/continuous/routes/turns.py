@@ -77,7 +77,8 @@ class RouteSearch:
         """Time goes to whichever search gained last."""
         if has_gained:
             self.share = min(SHARES.most_routing, self.share / _YIELD)
-            self._gained_last, self._idle = True, 0
+            self._gained_last = True
+            self._idle = 0
         elif self._steps == ROUTING.most_steps or not self._gained_last:
             self.share = max(SHARES.least_routing, self.share * (_FADE if self._gained_last else _YIELD))
             self._idle += 1
@@ -86,7 +87,8 @@ class RouteSearch:
 
     def turn(self, timetable: Timetable, most_s: float, threads: int) -> list[Timetable]:
         """Plans with these volumes that seem better. Their times are near enough to retime."""
-        setup, budget = self._setup, self._budget
+        setup = self._setup
+        budget = self._budget
         budget.spend(_TURN_WORK)
         afresh = self._may_start_afresh and self._rng.random() < ROUTING.afresh
         tables = Tables(setup, Shipments(setup.instance, timetable, setup.preferences, afresh))
@@ -96,7 +98,8 @@ class RouteSearch:
         self._measure(self._run(tables, tables.start, empty_pool(1), self._scale, 0, 0.0, 0.0, 0).space)
         scale = self._scale
         given = self._run(tables, tables.start, pools[0], scale, 0, 0.0, 0.0, 0)
-        began, seconds = self._clock(), most_s * (1 - SHARES.partitioning)
+        began = self._clock()
+        seconds = most_s * (1 - SHARES.partitioning)
         runs = [
             partial(self._run, tables, tables.start, pool, scale, self._steps * len(tables.movable))
             for pool in pools[:threads]
@@ -116,7 +119,8 @@ class RouteSearch:
         """Routes met earlier still serve if the jobs are the same."""
         jobs = tables.jobs.tobytes(), tables.ports.tobytes()
         if jobs != self._pooled_for:
-            self._pools, self._pooled_for = [], jobs
+            self._pools = []
+            self._pooled_for = jobs
         self._pools += [empty_pool() for _ in range(threads - len(self._pools))]
         return self._pools
 
@@ -139,17 +143,19 @@ class RouteSearch:
         seed: int,
     ) -> _Result:
         """It cools over these steps or these seconds, whichever end first."""
-        budget, kernel = self._budget, KERNELS.get(anneal_routes)
+        budget = self._budget
+        kernel = KERNELS.get(anneal_routes)
         space = tables.workspace(start, pool, scale, seed)
-        cooling, began, done, share = space.cooling[0], time.monotonic(), 0, 0.0
+        cooling = space.cooling[0]
+        began = time.monotonic()
+        done = 0
+        share = 0.0
         kernel(self._setup.problem, space)
         while steps and share < 1 and cooling.best_cost < math.inf and not budget.over():
             per_slice = _SLICE_JOBS * done / max(cooling.work, 1) if done else _FIRST_SLICE
             cooling.steps = max(1, int(min(per_slice, steps / 20)))
-            cooling.temperature, before = (
-                scale * hot ** (1 - share) * min(ROUTING.cold, hot / 10) ** share,
-                cooling.work,
-            )
+            cooling.temperature = scale * hot ** (1 - share) * min(ROUTING.cold, hot / 10) ** share
+            before = cooling.work
             kernel(self._setup.problem, space)
             budget.spend((cooling.work - before) / _JOBS_PER_S / budget.settings.workers)
             done += cooling.steps

@@ -1,6 +1,7 @@
 """Shipments as the records of the route kernels, and their routes as a timetable."""
 
 from collections import defaultdict
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -81,9 +82,12 @@ class Tables:
         )
 
     def _movable(self) -> Any:
-        rows, first_port = [], 0
+        rows = []
+        first_port = 0
         for number, each in enumerate(self.shipments.movable):
-            lift, discharge, cargo = self.number[each.lift], self.number[each.discharge], each.cargo
+            lift = self.number[each.lift]
+            discharge = self.number[each.discharge]
+            cargo = each.cargo
             self.jobs["shipment"][[lift, discharge]] = number
             rows.append(
                 {
@@ -100,8 +104,9 @@ class Tables:
         return r.filled(t.Shipment, rows)
 
     def _neighbours(self) -> Any:
-        """Shipments are alike by the hours between their lifts and between their discharges, sailing included."""
-        instance, movable = self.setup.instance, self.shipments.movable
+        """Shipments are alike if their lifts are near in time and place, and so are their ports."""
+        instance = self.setup.instance
+        movable = self.shipments.movable
         h_per_nm = np.median([vessels.h_per_nm.min() for vessels in instance.classes])
         apart_h = np.zeros((len(movable),) * 2, np.float32)
         for jobs in ([each.lift for each in movable], [each.discharge for each in movable]):
@@ -130,7 +135,8 @@ class Tables:
 
     def workspace(self, sequences: Sequences, pool: t.Pool, scale: float, seed: int) -> t.Workspace:
         """`scale` is the cost of a typical shipment."""
-        vessels, jobs = len(self.setup.ships), len(self.jobs)
+        vessels = len(self.setup.ships)
+        jobs = len(self.jobs)
         longest = max([2 * jobs // max(vessels, 1), *map(len, sequences.values())])
         width = min(jobs, 2 * longest + _SPARE_JOBS)
         current, saved, best = (
@@ -168,18 +174,24 @@ class Tables:
         )
 
     def _place(self, plan: t.Plan, sequences: Sequences) -> None:
-        ships, placings, routes = self.setup.ships, r.array(plan.placings), r.array(plan.routes)
+        ships = self.setup.ships
+        placings = r.array(plan.placings)
+        routes = r.array(plan.routes)
         placings["vessel"] = r.NONE
         placings["site"] = [job.site.index for job in self.shipments.jobs]
-        routes["spare"][1:] = [ship is before for before, ship in zip(ships, ships[1:], strict=False)]
+        routes["spare"][1:] = [ship is before for before, ship in pairwise(ships)]
         for vessel, sequence in sequences.items():
             routes["count"][vessel] = len(sequence)
             for k, (job, site) in enumerate(sequence):
-                plan.order[vessel, k], placings["site"][job] = job, site
+                plan.order[vessel, k] = job
+                placings["site"][job] = site
         for lift in self.shipments.outside:  # an outside ship that stays holds its berth
             if self.jobs["shipment"][self.number[lift]] == r.NONE:
-                start_h, terms, placing = lift.visit.start_h, lift.site.terms, placings[self.number[lift]]
-                placing.vessel, placing.moor_h = len(ships), start_h - terms.mooring_h
+                start_h = lift.visit.start_h
+                terms = lift.site.terms
+                placing = placings[self.number[lift]]
+                placing.vessel = len(ships)
+                placing.moor_h = start_h - terms.mooring_h
                 placing.end_h = start_h + terms.pumping_h(lift.volume_m3)
 
     def _positions(self, width: int) -> Any:
@@ -187,31 +199,34 @@ class Tables:
         positions = r.table(t.Position, len(setup.ships), width + 1)
         for at, ship, state in zip(positions[:, 0], setup.ships, r.array(setup.start.vessels), strict=False):
             grades = [setup.instance.grades.index(lot.grade) % t.GRADES for lot in ship.on_board]
-            at.here, at.on_voyage, at.free_h, at.load_m3 = (
-                state.origin,
-                state.on_voyage,
-                state.free_h,
-                ship.cargo_m3,
-            )
+            at.here = state.origin
+            at.on_voyage = state.on_voyage
+            at.free_h = state.free_h
+            at.load_m3 = ship.cargo_m3
             at.grades, at.grade_count = sum(1 << t.GRADE_BITS * grade for grade in grades), len(set(grades))
             at.start_h = -r.NEVER
             at.off_hire_h = next((from_h for from_h, to_h in ship.off_hire if to_h > state.free_h), r.NEVER)
         return positions
 
     def timetable(self, plan: t.Plan) -> Timetable:
-        setup, jobs, routes, carried = self.setup, self.shipments.jobs, [], set()
+        setup = self.setup
+        jobs = self.shipments.jobs
+        routes = []
+        carried = set()
         for vessel, sequence in sequences_of(plan).items():
             first_speed = setup.problem.classes[setup.problem.vessels[vessel].vessel_class].first_speed
             visits: list[Visit] = []
             for index, site in sequence:
-                job, placing = jobs[index], plan.placings[index]
+                job = jobs[index]
+                placing = plan.placings[index]
                 carried.add(job)
                 moved: dict[Lot, float] = dict(visits[-1].moved) if placing.shares_call else {}
                 moved[job.lot] = moved.get(job.lot, 0.0) + job.volume_m3
                 if placing.shares_call:
                     visits[-1] = visits[-1]._replace(moved=moved)
                 else:
-                    speed, start_h = int(placing.speed - first_speed), float(placing.start_h)
+                    speed = int(placing.speed - first_speed)
+                    start_h = float(placing.start_h)
                     visits.append(
                         job.visit._replace(
                             site=site, speed=speed, start_h=start_h, moved=moved, depart_h=None
@@ -226,11 +241,14 @@ class Tables:
 
 def _put_off(instance: Instance, ship: Ship, visits: list[Visit], latest_h: list[float]) -> Route:
     """With lifts as much later as saves a wait further on, which the kernels take for granted."""
-    own, delay_h = list(legs(instance, ship, visits)), 0.0
+    passages = list(legs(instance, ship, visits))
+    delay_h = 0.0
     for k in reversed(range(len(visits) - 1)):
         stays = instance.sites[visits[k].site].is_port or visits[k].earlier is not None
         delay_h = (
-            0.0 if stays else max(0.0, min(delay_h + own[k + 1].waiting_h, latest_h[k] - visits[k].start_h))
+            0.0
+            if stays
+            else max(0.0, min(delay_h + passages[k + 1].waiting_h, latest_h[k] - visits[k].start_h))
         )
         site = instance.sites[visits[k].site]
         if site.closed or site.has_mooring_hours:
@@ -252,7 +270,8 @@ def _linked_once(timetable: Timetable) -> Timetable:
 
 
 def sequences_of(plan: t.Plan) -> Sequences:
-    sites, counts = r.array(plan.placings)["site"].tolist(), r.array(plan.routes)["count"].tolist()
+    sites = r.array(plan.placings)["site"].tolist()
+    counts = r.array(plan.routes)["count"].tolist()
     return {
         vessel: [(job, sites[job]) for job in plan.order[vessel, :count].tolist()]
         for vessel, count in enumerate(counts)

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from fgsp._solvers.common.kernels import by_reference, inlined_kernel, kernel
-from fgsp._solvers.continuous.parameters import PENALTIES
+from fgsp._solvers.continuous.parameters import ANNEALING, PENALTIES
 from fgsp._solvers.continuous.search.decode import REACH, decode, sum_up
 from fgsp._solvers.continuous.search.decoding.tanks import NOISE_M3
 from fgsp._solvers.continuous.search.decoding.violations import better
@@ -16,11 +16,8 @@ from fgsp._solvers.continuous.search.moves.stop_moves import simplify
 from fgsp._solvers.continuous.search.tables.records import INFINITY, TINY, Problem, Table
 from fgsp._solvers.continuous.search.tables.voyages import OUTSIDE, Candidate, Checkpoints, Score, VoyageList
 
-CURRENT, BEST = 0, 1
-# A move is decoded only if its estimates come within this share of a voyage's cost of being accepted.
-_BENEFIT_OF_DOUBT = 0.01
-_FOCUS = 0.2  # of moves, which go to where a limit is broken
-_RISE = 1.3
+CURRENT = 0
+BEST = 1
 
 
 class Stage:
@@ -33,7 +30,7 @@ class Stage:
     relief: float  # the share by which a penalty falls while its limit is kept
     refit: float  # the chance that a move also simplifies its voyages, and that it refits all from there on
     compound: float  # the chance of one more edit nearby in the same move
-    caution: float  # 0: a move may hope to remove all penalties within reach; higher: a random share
+    caution: float  # 0: a move is expected to remove all penalties within reach; higher: a random share
 
 
 class Chain(NamedTuple):
@@ -48,12 +45,12 @@ class Chain(NamedTuple):
 
 @kernel
 def _adapted(penalty: float, base: float, short: bool, stage: Stage) -> float:
-    penalty *= _RISE if short else 1 - stage.relief
+    penalty *= ANNEALING.penalty_rise if short else 1 - stage.relief
     return max(stage.least_penalty * base, min(penalty, stage.most_penalty * base))
 
 
 @inlined_kernel
-def _adapt_penalties(problem: Problem, book: Checkpoints, total: Score, stage: Stage) -> None:
+def _adapt_penalties(problem: Problem, checkpoints: Checkpoints, total: Score, stage: Stage) -> None:
     terms = problem.terms[0]
     terms.rule_penalty = _adapted(terms.rule_penalty, terms.voyage_cost, total.broken > 0, stage)
     terms.cargo_penalty = _adapted(
@@ -67,7 +64,8 @@ def _adapt_penalties(problem: Problem, book: Checkpoints, total: Score, stage: S
         terms.preference_penalty, hour_short, may_press and total.unkept_h > 0, stage
     )
     for index in range(len(problem.tanks)):
-        tank, at = problem.tanks[index], book.tanks[book.blocks][index]
+        tank = problem.tanks[index]
+        at = checkpoints.tanks[checkpoints.blocks][index]
         tank.loss_penalty = min(
             tank.price * terms.harm_factor,
             _adapted(tank.loss_penalty, tank.base_penalty, at.lost_m3 > NOISE_M3, stage),
@@ -78,10 +76,10 @@ def _adapt_penalties(problem: Problem, book: Checkpoints, total: Score, stage: S
 
 
 @kernel
-def _note_starts(book: Checkpoints, candidate: Candidate, chain: Chain) -> None:
+def _note_starts(checkpoints: Checkpoints, candidate: Candidate, chain: Chain) -> None:
     for slot in range(len(chain.unsaved)):
         for k in range(chain.current.voyages[slot].count):
-            start_h = max(book.legs[slot][k].start_h, TINY)
+            start_h = max(checkpoints.legs[slot][k].start_h, TINY)
             chain.current.stops[slot][k].was_h = candidate.plan.stops[slot][k].was_h = start_h
 
 
@@ -96,30 +94,37 @@ def _keep_if_best(chain: Chain) -> None:
 
 
 @inlined_kernel
-def _where_to_move(book: Checkpoints, candidate: Candidate) -> int:
+def _where_to_move(checkpoints: Checkpoints, candidate: Candidate) -> int:
     """Any open slot, but often one in or just before a block that breaks a limit."""
     editor = candidate.editor[0]
     slot = editor.first_slot + randint(editor, editor.end_slot - editor.first_slot)
-    if uniform(editor) < _FOCUS:
-        for block in range(slot // book.block_size, (editor.end_slot - 1) // book.block_size + 1):
-            if book.scores[block].penalty > 0:
-                slot = (block + 1) * book.block_size - 1 - int(48 * uniform(editor) ** 2)
+    if uniform(editor) < ANNEALING.focus:
+        for block in range(
+            slot // checkpoints.block_size, (editor.end_slot - 1) // checkpoints.block_size + 1
+        ):
+            if checkpoints.scores[block].penalty > 0:
+                slot = (block + 1) * checkpoints.block_size - 1 - int(48 * uniform(editor) ** 2)
                 return max(editor.first_slot, min(slot, editor.end_slot - 1))
     return slot
 
 
 @inlined_kernel
 def _try_candidate(
-    problem: Problem, book: Checkpoints, candidate: Candidate, chain: Chain, stage: Stage
+    problem: Problem, checkpoints: Checkpoints, candidate: Candidate, chain: Chain, stage: Stage
 ) -> bool:
     """Adopt the candidate's schedule if the Metropolis rule accepts it."""
-    editor, first, last, anchors = candidate.editor[0], book.blocks, 0, 0
+    editor = candidate.editor[0]
+    first = checkpoints.blocks
+    last = 0
+    anchors = 0
     threshold = -stage.temperature * math.log(uniform(editor))
-    allowance, onward = threshold + _BENEFIT_OF_DOUBT * problem.terms[0].voyage_cost, 0.0
+    allowance = threshold + ANNEALING.benefit_of_doubt * problem.terms[0].voyage_cost
+    onward = 0.0
     simplifying = stage.refit > 0 and uniform(editor) < stage.refit
     for index in range(editor.touched):
         slot = candidate.touched[index]
-        voyage, old = candidate.plan.voyages[slot], chain.current.voyages[slot]
+        voyage = candidate.plan.voyages[slot]
+        old = chain.current.voyages[slot]
         if simplifying and voyage.role < OUTSIDE:
             simplify(problem, candidate, slot)
         if (
@@ -133,40 +138,49 @@ def _try_candidate(
             return False
         if is_unchanged(candidate.plan, chain.current, slot):
             continue
-        allowance += old.estimate - voyage.estimate + (max(0.0, book.excess[slot]) if old.count else 0.0)
-        anchors, onward = (
-            anchors + voyage.anchors - old.anchors,
-            onward + voyage.onward_cost - old.onward_cost,
+        allowance += (
+            old.estimate - voyage.estimate + (max(0.0, checkpoints.excess[slot]) if old.count else 0.0)
         )
-        first, last = min(first, slot // book.block_size), max(last, slot // book.block_size)
+        anchors = anchors + voyage.anchors - old.anchors
+        onward = onward + voyage.onward_cost - old.onward_cost
+        first = min(first, slot // checkpoints.block_size)
+        last = max(last, slot // checkpoints.block_size)
     if first > last or anchors < 0:
         return False
-    if (book.blocks - last) * book.block_size < 5 * len(problem.vessels):  # a ship's last voyage gets it back
+    if (checkpoints.blocks - last) * checkpoints.block_size < 5 * len(
+        problem.vessels
+    ):  # a ship's last voyage gets it back
         allowance += max(0.0, onward)
-    hope, ahead = 1 / (1 + stage.caution * uniform(editor) ** 2), book.scores[book.blocks].penalty
-    for block in range(first, min(last + REACH // book.block_size + 1, book.blocks) if allowance < 0 else 0):
-        ahead += book.scores[block].penalty * (1 if block > last else 1 / hope)
-    if allowance + hope * ahead < 0:
+    recoverable = 1 / (1 + stage.caution * uniform(editor) ** 2)
+    ahead = checkpoints.scores[checkpoints.blocks].penalty
+    for block in range(
+        first, min(last + REACH // checkpoints.block_size + 1, checkpoints.blocks) if allowance < 0 else 0
+    ):
+        ahead += checkpoints.scores[block].penalty * (1 if block > last else 1 / recoverable)
+    if allowance + recoverable * ahead < 0:
         return False
     if stage.refit > 0 and uniform(editor) < stage.refit:
-        begin_refit(problem, candidate, book.tanks[0])
-        last = book.blocks
-    accepted = decode(problem, book, candidate, first, last, allowance, hope) <= threshold
+        begin_refit(problem, candidate, checkpoints.tanks[0])
+        last = checkpoints.blocks
+    accepted = decode(problem, checkpoints, candidate, first, last, allowance, recoverable) <= threshold
     candidate.refit[0].active = False
     if accepted:
-        decode(problem, book, candidate, first, last, INFINITY, 1.0)
+        decode(problem, checkpoints, candidate, first, last, INFINITY, 1.0)
     return accepted
 
 
 @inlined_kernel
-def _move(problem: Problem, book: Checkpoints, candidate: Candidate, chain: Chain, stage: Stage) -> None:
-    editor, near = candidate.editor[0], _where_to_move(book, candidate)
+def _move(
+    problem: Problem, checkpoints: Checkpoints, candidate: Candidate, chain: Chain, stage: Stage
+) -> None:
+    editor = candidate.editor[0]
+    near = _where_to_move(checkpoints, candidate)
     while True:
         propose(problem, candidate, chain.mix[randint(editor, len(chain.mix))], near)
         if uniform(editor) >= stage.compound:
             break
         near = slot_near(editor, near, editor.reach)
-    accepted = _try_candidate(problem, book, candidate, chain, stage)
+    accepted = _try_candidate(problem, checkpoints, candidate, chain, stage)
     for index in range(editor.touched):
         slot = candidate.touched[index]
         candidate.marked[slot] = False
@@ -177,15 +191,15 @@ def _move(problem: Problem, book: Checkpoints, candidate: Candidate, chain: Chai
             copy_voyage(chain.current, slot, candidate.plan, slot)
     editor.touched = 0
     if accepted:
-        sum_up(problem, book, chain.scores[CURRENT])
+        sum_up(problem, checkpoints, chain.scores[CURRENT])
         _keep_if_best(chain)
         if stage.refit > 0:
-            _note_starts(book, candidate, chain)
+            _note_starts(checkpoints, candidate, chain)
 
 
 @kernel
 def _anneal(
-    problem: Problem, book: Checkpoints, candidate: Candidate, chain: Chain, stages: Table[Stage]
+    problem: Problem, checkpoints: Checkpoints, candidate: Candidate, chain: Chain, stages: Table[Stage]
 ) -> bool:
     editor = candidate.editor[0]
     for slot in range(len(chain.unsaved)):
@@ -195,26 +209,26 @@ def _anneal(
         copy_voyage(candidate.plan, slot, chain.current, slot)
         chain.unsaved[slot] = True
     for half in range(2 * len(stages) + 1):
-        if decode(problem, book, candidate, 0, book.blocks, INFINITY, 1.0) == INFINITY:
+        if decode(problem, checkpoints, candidate, 0, checkpoints.blocks, INFINITY, 1.0) == INFINITY:
             return False
-        sum_up(problem, book, chain.scores[CURRENT])
+        sum_up(problem, checkpoints, chain.scores[CURRENT])
         _keep_if_best(chain)
         if half % 2:
-            _note_starts(book, candidate, chain)
+            _note_starts(checkpoints, candidate, chain)
             for _ in range(stages[half // 2].moves):
-                _move(problem, book, candidate, chain, stages[half // 2])
+                _move(problem, checkpoints, candidate, chain, stages[half // 2])
         elif half < 2 * len(stages):
-            _adapt_penalties(problem, book, chain.scores[CURRENT], stages[half // 2])
+            _adapt_penalties(problem, checkpoints, chain.scores[CURRENT], stages[half // 2])
     return True
 
 
 def anneal(
-    problem: Problem, book: Checkpoints, candidate: Candidate, chain: Chain, stages: Table[Stage]
+    problem: Problem, checkpoints: Checkpoints, candidate: Candidate, chain: Chain, stages: Table[Stage]
 ) -> bool:
     """Run these stages, leaving the current plan wholly decoded. False if some voyage cannot be.
 
     Between calls, `candidate.plan` is the current plan, and may be edited.
     """
     return _anneal(
-        by_reference(problem), by_reference(book), by_reference(candidate), by_reference(chain), stages
+        by_reference(problem), by_reference(checkpoints), by_reference(candidate), by_reference(chain), stages
     )

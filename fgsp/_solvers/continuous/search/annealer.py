@@ -15,7 +15,7 @@ from fgsp._solvers.continuous.search.tables import records as r
 from fgsp._solvers.continuous.search.tables import voyages as v
 from fgsp._solvers.continuous.search.tables.problem import Setup
 
-_MOST_BLOCKS = 512
+_MOST_BLOCKS = 512  # each has a checkpoint of the whole state
 # A ship's standing in a fleet. An engaged one's fixed cost is counted whether it sails or not.
 ABSENT, OPTIONAL, ENGAGED = range(3)
 
@@ -43,7 +43,8 @@ def keeps_all(score: v.Score) -> bool:
 def penalised_cost(setup: Setup, score: v.Score) -> float:
     """On one scale for all runs, whatever their own penalties."""
     per_m3 = r.array(setup.problem.tanks)["base_penalty"].max(initial=0)
-    breaches = score.broken + score.missed + (score.short_h + score.unkept_h) * PENALTIES.first_hour_short
+    short_h = sum(hours + PENALTIES.any_short_h for hours in (score.short_h, score.unkept_h) if hours > 0)
+    breaches = score.broken + score.missed + short_h * PENALTIES.first_hour_short
     penalty = per_m3 * score.lost_m3 + setup.voyage_cost * breaches + score.harm
     return float(score.cost + PENALTIES.between_runs * penalty)
 
@@ -81,7 +82,8 @@ class Schedule:
     @property
     def sequence(self) -> bytes:
         """The same for schedules whose ships call at the same places in the same order."""
-        counts, sites = r.array(self.plan.voyages)["count"], r.array(self.plan.stops)["site"]
+        counts = r.array(self.plan.voyages)["count"]
+        sites = r.array(self.plan.stops)["site"]
         vessels = self.legs["vessel"][:, :1]
         order = vessels[:, 0].argsort(kind="stable")
         return b"".join(vessels[i].tobytes() + sites[i, : counts[i]].tobytes() for i in order)
@@ -91,7 +93,8 @@ class Schedule:
 
         One that has drifted down the list withholds its ship, and blocks new calls at its port.
         """
-        voyages, sites = r.array(self.plan.voyages), r.array(self.plan.stops)["site"]
+        voyages = r.array(self.plan.voyages)
+        sites = r.array(self.plan.stops)["site"]
         sites = np.where(np.arange(sites.shape[1]) < voyages["count"][:, None], sites, r.NONE)
         order = np.arange(self.size, dtype=float)
         for index in np.flatnonzero(voyages["role"] == v.OPENING):
@@ -118,18 +121,18 @@ class Annealer:
     ) -> None:
         self.setup = setup
         self.fleet = np.full(len(setup.problem.vessels), OPTIONAL) if fleet is None else fleet
-        own = {
+        copies = {
             name: getattr(setup.problem, name).copy()
             for name in ("terms", "tanks", "vessels", "access", "classes")
         }
-        own["terms"]["base_cost"] += own["vessels"]["fixed_cost"][self.fleet == ENGAGED].sum()
-        own["vessels"]["fixed_cost"][self.fleet == ENGAGED] = 0
-        own["terms"]["base_cost"] += sum(
+        copies["terms"]["base_cost"] += copies["vessels"]["fixed_cost"][self.fleet == ENGAGED].sum()
+        copies["vessels"]["fixed_cost"][self.fleet == ENGAGED] = 0
+        copies["terms"]["base_cost"] += sum(
             setup.instance.idle_cost(setup.ships[i]) for i in _absent_lying(setup, self.fleet)
         )
-        own["classes"]["absent"] = True
-        own["classes"]["absent"][own["vessels"]["vessel_class"][self.fleet != ABSENT]] = False
-        self.problem = setup.problem._replace(**own)
+        copies["classes"]["absent"] = True
+        copies["classes"]["absent"][copies["vessels"]["vessel_class"][self.fleet != ABSENT]] = False
+        self.problem = setup.problem._replace(**copies)
         self._editor = r.filled(
             v.Editor, [{"random_state": np.random.default_rng(seed).integers(1, 2**31 - 1)}]
         )
@@ -138,7 +141,8 @@ class Annealer:
 
     def load(self, plan: v.VoyageList, spare: int = 8) -> None:
         """Start from this list, with a gap after each voyage. The best plan is forgotten."""
-        setup, count = self.setup, len(plan.voyages)
+        setup = self.setup
+        count = len(plan.voyages)
         size = max(4, min(16, len(setup.problem.tanks) // 4), -(-2 * count // _MOST_BLOCKS))
         blocks = (2 * count + spare) // size + 1
         slots = blocks * size
@@ -153,15 +157,17 @@ class Annealer:
             r.table(v.BerthState, setup.most_stops),
             r.table(v.Score, 1),
         )
-        legs, scores = r.table(v.Leg, slots + 1, setup.most_stops), r.table(v.Score, blocks + 2)
-        self.book = v.Checkpoints(blocks, size, vessels, tanks, berths, scores, np.zeros(slots), legs, undo)
-        touched, marked, found = (
-            np.zeros(slots + 1, np.int64),
-            np.zeros(slots + 1, bool),
-            np.zeros(2000, np.int64),
+        legs = r.table(v.Leg, slots + 1, setup.most_stops)
+        scores = r.table(v.Score, blocks + 2)
+        self.checkpoints = v.Checkpoints(
+            blocks, size, vessels, tanks, berths, scores, np.zeros(slots), legs, undo
         )
+        touched = np.zeros(slots + 1, np.int64)
+        marked = np.zeros(slots + 1, bool)
+        found = np.zeros(2000, np.int64)
         hold = r.table(r.Lot, len(lists[0].parts[0]))
-        refit, owed_m3 = r.table(v.Refit, 1), np.zeros(setup.problem.fpso_count)
+        refit = r.table(v.Refit, 1)
+        owed_m3 = np.zeros(setup.problem.fpso_count)
         self.candidate = v.Candidate(
             lists[0], self._editor, touched, marked, found, hold, refit, owed_m3, tanks[blocks], legs
         )
@@ -185,7 +191,8 @@ class Annealer:
 
     def hold_nominal(self) -> None:
         """Bring the cargoes to their nominal volumes and keep them there, if the ships can hold that."""
-        terms, given = self.problem.terms[0], picked(self.candidate.plan, self.slots)
+        terms = self.problem.terms[0]
+        given = picked(self.candidate.plan, self.slots)
         terms.holds_nominal = r.array(self.candidate.plan.voyages)["edited"] = True
         if not self.run():
             terms.holds_nominal = False
@@ -205,7 +212,7 @@ class Annealer:
     def run(self, stages: Any = None) -> bool:
         """False if some voyage cannot be decoded: `failed` is its slot."""
         stages = r.table(Stage, 0) if stages is None else stages
-        return bool(call(anneal, self.problem, self.book, self.candidate, self.chain, stages))
+        return bool(call(anneal, self.problem, self.checkpoints, self.candidate, self.chain, stages))
 
     @property
     def failed(self) -> int:
@@ -232,7 +239,10 @@ class Annealer:
     def current(self) -> Schedule:
         plan, slots = self._taken(self.chain.current)
         return Schedule(
-            plan, r.array(self.book.legs)[slots], r.array(self.chain.scores).copy()[CURRENT], self.fleet
+            plan,
+            r.array(self.checkpoints.legs)[slots],
+            r.array(self.chain.scores).copy()[CURRENT],
+            self.fleet,
         )
 
     def best(self) -> Schedule | None:

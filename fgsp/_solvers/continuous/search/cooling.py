@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fgsp._solvers.common.budget import Budget
+from fgsp._solvers.continuous.parameters import ANNEALING
 from fgsp._solvers.continuous.search.anneal import Stage
 from fgsp._solvers.continuous.search.annealer import Annealer, Schedule, penalised_cost
-from fgsp._solvers.continuous.search.move_mix import SHORT_LIST
 from fgsp._solvers.continuous.search.recipes import Recipe, moves_per_s
 from fgsp._solvers.continuous.search.tables import records as r
 from fgsp._solvers.continuous.search.tables import voyages as v
@@ -19,12 +19,7 @@ from fgsp._solvers.continuous.search.tables.problem import Setup
 
 Watch = Callable[[v.Score], bool]
 
-_STAGES, _LEAST_STAGE_MOVES = 200, 100  # penalties adapt once a stage
-_FREEZE_FROM, _FROZEN = 0.96, 1e-3  # the last of a run, and its fall in temperature
-_SWEEP_SHARE = 0.85
 _SLICE_S = 0.05  # between looks at the clock
-_MOST_PARTS, _CULLED = 60, 0.2  # after each part, this share of the chains is replaced
-_LEAD, _BEHIND = 1.5, 1.0  # foresights: where the front starts, and how far behind it moves reach
 
 
 class Effort(NamedTuple):
@@ -52,15 +47,25 @@ class _Chain:
             self.annealer.hurry()
         if recipe.holds_nominal and setup.preferences.keep_nominal:
             self.annealer.hold_nominal()
-        self.recipe, self.budget, self.best, self.last = recipe, budget, start, start
+        self.recipe = recipe
+        self.budget = budget
+        self.best = start
+        self.last = start
 
     def advance(self, begin: float, end: float, effort: Effort, watch: Watch) -> None:
         """Cool from one share of the run to another, with this much effort."""
-        annealer, budget, size, began = self.annealer, self.budget, self.last.size, time.monotonic()
+        annealer = self.annealer
+        budget = self.budget
+        size = self.last.size
+        began = time.monotonic()
         self._prepare(begin, end)
         planned = min(effort.moves, effort.seconds * moves_per_s(size))
-        stage_moves = max(planned / (_STAGES * (end - begin)), _LEAST_STAGE_MOVES + 2 * size)
-        done, share, wanted = 0, 0.0, True
+        stage_moves = max(
+            planned / (ANNEALING.stages * (end - begin)), ANNEALING.least_stage_moves + 2 * size
+        )
+        done = 0
+        share = 0.0
+        wanted = True
         while share < 1 and wanted and not budget.over():
             most = _SLICE_S * moves_per_s(size) if budget.kernels.ready() else 0.3 * moves_per_s(size, False)
             expected = done / share if done else planned if effort.moves < math.inf else planned / 2
@@ -82,10 +87,14 @@ class _Chain:
                 self.best = best
 
     def _prepare(self, begin: float, end: float) -> None:
-        annealer, recipe, terms = self.annealer, self.recipe, self.annealer.problem.terms[0]
-        sweeping = recipe.foresight_h > 0 and begin < _SWEEP_SHARE
+        annealer = self.annealer
+        recipe = self.recipe
+        terms = self.annealer.problem.terms[0]
+        sweeping = recipe.foresight_h > 0 and begin < ANNEALING.sweep_share
         if begin > 0 or sweeping:
-            tidy = begin < 0.5 and self.last.size > SHORT_LIST and not len(annealer.problem.baseline)
+            tidy = (
+                begin < 0.5 and self.last.size > ANNEALING.short_list and not len(annealer.problem.baseline)
+            )
             # Rearranged, a list may name a ship that is no longer there.
             for start in (self.last.with_openings_first(), self.last) if tidy else (self.last,):
                 annealer.load(start.plan, 24 if sweeping else 8)
@@ -96,26 +105,32 @@ class _Chain:
         access = r.array(annealer.problem.access)
         access[:] = annealer.setup.problem.access
         if sweeping:
-            lead_h = _LEAD * recipe.foresight_h
-            terms.front_h = (terms.horizon_h + lead_h) * min(1, end / _SWEEP_SHARE) - lead_h
-            annealer.freeze_before(self.last.legs, terms.front_h - _BEHIND * recipe.foresight_h)
+            lead_h = ANNEALING.sweep_lead * recipe.foresight_h
+            terms.front_h = (terms.horizon_h + lead_h) * min(1, end / ANNEALING.sweep_share) - lead_h
+            annealer.freeze_before(self.last.legs, terms.front_h - ANNEALING.sweep_reach * recipe.foresight_h)
             if terms.front_h + 2 * recipe.foresight_h < terms.horizon_h:  # a ship would not be missed in time
                 access["allowed"] &= ~access["dead_end"]
 
     def _stages(self, shares: Any, moves: int) -> Any:
-        recipe, stages = self.recipe, r.table(Stage, len(shares))
-        begin = _SWEEP_SHARE if recipe.foresight_h else 0
-        cooled = np.clip((shares - begin) / (_FREEZE_FROM - begin), 0, 1)
+        recipe = self.recipe
+        stages = r.table(Stage, len(shares))
+        begin = ANNEALING.sweep_share if recipe.foresight_h else 0
+        cooled = np.clip((shares - begin) / (ANNEALING.freeze_from - begin), 0, 1)
 
         def between(first: float, last: float) -> Any:
             return first * (last / first) ** cooled
 
-        frozen = _FROZEN ** np.maximum(0, (shares - _FREEZE_FROM) / (1 - _FREEZE_FROM))
+        frozen = ANNEALING.frozen ** np.maximum(
+            0, (shares - ANNEALING.freeze_from) / (1 - ANNEALING.freeze_from)
+        )
         stages["temperature"] = self.annealer.setup.voyage_cost * between(recipe.hot, recipe.cold) * frozen
         stages["least_penalty"] = between(*recipe.least_penalty)
         stages["most_penalty"] = between(*recipe.most_penalty)
-        stages["moves"], stages["compound"], stages["caution"] = moves, recipe.compound, recipe.caution
-        stages["relief"], stages["refit"] = recipe.relief, recipe.refit
+        stages["moves"] = moves
+        stages["compound"] = recipe.compound
+        stages["caution"] = recipe.caution
+        stages["relief"] = recipe.relief
+        stages["refit"] = recipe.refit
         return stages
 
     def value(self) -> float:
@@ -146,13 +161,14 @@ def cool(
     if not setup.ships:  # the moves take for granted that there is some class of ship
         return Cooled(start, start)
     chains = [_Chain(setup, start, recipe, (seed, index), budget) for index in range(effort.chains)]
-    turns, began = math.ceil(effort.chains / effort.threads), time.monotonic()
+    turns = math.ceil(effort.chains / effort.threads)
+    began = time.monotonic()
     moves = min(effort.moves, effort.seconds / turns * moves_per_s(start.size, budget.kernels.ready()))
     parts = int(
         np.clip(
             moves / 4000,
             20 if recipe.foresight_h else 2,
-            _MOST_PARTS if len(chains) > 1 or recipe.foresight_h else 10,
+            ANNEALING.most_parts if len(chains) > 1 or recipe.foresight_h else 10,
         )
     )
     best = start
@@ -172,7 +188,7 @@ def cool(
         if budget.over() or not all(watch(chain.best.score) for chain in chains):
             break
         for better, worse in zip(
-            chains[: math.ceil((len(chains) - 1) * _CULLED)], reversed(chains), strict=False
+            chains[: math.ceil((len(chains) - 1) * ANNEALING.culled)], reversed(chains), strict=False
         ):
             worse.follow(better)
     return Cooled(best, chains[0].last)

@@ -24,20 +24,23 @@ _NEARBY = 16  # slots in which what one voyage gives up may be won back by anoth
 
 
 @inlined_kernel
-def _copy_state(book: Checkpoints, source: int, target: int) -> None:
-    vessels, tanks, berths = book.vessels[target], book.tanks[target], book.berths[target]
+def _copy_state(checkpoints: Checkpoints, source: int, target: int) -> None:
+    vessels = checkpoints.vessels[target]
+    tanks = checkpoints.tanks[target]
+    berths = checkpoints.berths[target]
     for index in range(len(vessels)):
-        vessels[index] = book.vessels[source][index]
+        vessels[index] = checkpoints.vessels[source][index]
     for index in range(len(tanks)):
-        tanks[index] = book.tanks[source][index]
+        tanks[index] = checkpoints.tanks[source][index]
     for index in range(len(berths)):
-        berths[index] = book.berths[source][index]
+        berths[index] = checkpoints.berths[source][index]
 
 
 @inlined_kernel
 def _same_tanks(ours: Table[TankState], theirs: Table[TankState]) -> bool:
     for index in range(len(ours)):
-        a, b = ours[index], theirs[index]
+        a = ours[index]
+        b = theirs[index]
         if abs(a.taken_m3 - b.taken_m3) + abs(a.start_h - b.start_h) + abs(a.end_h - b.end_h) > 1e-7:
             return False
         if abs(a.by_horizon_m3 - b.by_horizon_m3) > 1e-7:
@@ -68,12 +71,12 @@ def _fingerprint(
 
 
 @inlined_kernel
-def _has_rejoined(problem: Problem, book: Checkpoints, state: State, row: int) -> bool:
-    if not _same_tanks(state.tanks, book.tanks[row]):
+def _has_rejoined(problem: Problem, checkpoints: Checkpoints, state: State, row: int) -> bool:
+    if not _same_tanks(state.tanks, checkpoints.tanks[row]):
         return False
     anonymous = problem.terms[0].anonymous
     ours = _fingerprint(problem.vessels, state.vessels, state.berths, anonymous)
-    return ours == _fingerprint(problem.vessels, book.vessels[row], book.berths[row], anonymous)
+    return ours == _fingerprint(problem.vessels, checkpoints.vessels[row], checkpoints.berths[row], anonymous)
 
 
 @kernel
@@ -100,7 +103,7 @@ def _refitted(problem: Problem, state: State, candidate: Candidate, slot: int) -
 @inlined_kernel
 def _decode_block(
     problem: Problem,
-    book: Checkpoints,
+    checkpoints: Checkpoints,
     candidate: Candidate,
     state: State,
     block: int,
@@ -109,116 +112,134 @@ def _decode_block(
     most_penalty: float,
 ) -> int:
     """Returns the slot that could not be decoded within this penalty, if any."""
-    plan, slot, end = candidate.plan, block * book.block_size, (block + 1) * book.block_size
+    plan = candidate.plan
+    slot = block * checkpoints.block_size
+    end = (block + 1) * checkpoints.block_size
     clear(score)
     while True:
         while slot < end and plan.voyages[slot].count == 0:
             slot += 1
         index = NONE
         if score.deferred > 0:
-            index = _next_deferred(state.vessels, slot == end and block == book.blocks - 1)
+            index = _next_deferred(state.vessels, slot == end and block == checkpoints.blocks - 1)
         if index != NONE:
-            own, first = state.vessels[index].slot, state.vessels[index].next_stop
+            timed = state.vessels[index].slot
+            first = state.vessels[index].next_stop
             score.deferred -= 1
         elif slot == end:
             return NONE
         else:
-            own, first, index, slot = slot, 0, plan.voyages[slot].vessel, slot + 1
-            if candidate.refit[0].active and not _refitted(problem, state, candidate, own):
-                return own
-            score.estimate += plan.voyages[own].estimate
-        voyage, stops, legs = (
-            plan.voyages[own],
-            plan.stops[own],
-            book.legs[own if saving else len(book.legs) - 1],
-        )
+            timed = slot
+            first = 0
+            index = plan.voyages[slot].vessel
+            slot = slot + 1
+            if candidate.refit[0].active and not _refitted(problem, state, candidate, timed):
+                return timed
+            score.estimate += plan.voyages[timed].estimate
+        voyage = plan.voyages[timed]
+        stops = plan.stops[timed]
+        legs = checkpoints.legs[timed if saving else len(checkpoints.legs) - 1]
         if voyage.role == UNLIFTED:
             before = score.penalty
             miss_cargo(problem.terms[0], score, INFINITY)
             score.excess += score.penalty - before
             continue
-        parts, left = plan.parts[own], most_penalty - score.penalty
-        last = time_voyage(problem, state, voyage, stops, parts, legs, book.undo, first, index, left) - 1
-        own_score = book.undo.scores[0]
-        if last < 0 or not own_score.excess < INFINITY:
-            return own
-        commit(problem, state, voyage, stops[last], legs[last], own_score, score)
+        parts = plan.parts[timed]
+        left = most_penalty - score.penalty
+        last = (
+            time_voyage(problem, state, voyage, stops, parts, legs, checkpoints.undo, first, index, left) - 1
+        )
+        voyage_score = checkpoints.undo.scores[0]
+        if last < 0 or not voyage_score.excess < INFINITY:
+            return timed
+        commit(problem, state, voyage, stops[last], legs[last], voyage_score, score)
         if saving and first == 0:
-            book.excess[own] = own_score.excess - own_score.penalty
+            checkpoints.excess[timed] = voyage_score.excess - voyage_score.penalty
         for other in range(len(state.vessels) if score.deferred > 0 else 0):
             state.vessels[other].lag -= 1
         ship = state.vessels[legs[last].vessel]
-        ship.on_voyage, ship.slot = last + 1 < voyage.count, NONE
+        ship.on_voyage = last + 1 < voyage.count
+        ship.slot = NONE
         if ship.on_voyage:
-            ship.slot, ship.next_stop, ship.lag = own, last + 1, stops[last + 1].lag
+            ship.slot = timed
+            ship.next_stop = last + 1
+            ship.lag = stops[last + 1].lag
             score.deferred += 1
 
 
 @inlined_kernel
-def _nearby_excess(book: Checkpoints, block: int) -> float:
+def _nearby_excess(checkpoints: Checkpoints, block: int) -> float:
     total = 0.0
-    for later in range(block + 1, min(block + 1 + max(1, _NEARBY // book.block_size), book.blocks)):
-        total += max(0.0, book.scores[later].excess - book.scores[later].penalty)
+    for later in range(
+        block + 1, min(block + 1 + max(1, _NEARBY // checkpoints.block_size), checkpoints.blocks)
+    ):
+        total += max(0.0, checkpoints.scores[later].excess - checkpoints.scores[later].penalty)
     return total
 
 
 @kernel
 def decode(
     problem: Problem,
-    book: Checkpoints,
+    checkpoints: Checkpoints,
     candidate: Candidate,
     first: int,
     last: int,
     allowance: float,
-    hope: float,
+    recoverable: float,
 ) -> float:
     """Decode from block `first`, and past `last` until the state is the current plan's again.
 
     Returns the change in value. With an infinite `allowance` the result becomes the current plan. Otherwise
     it gives up, with an infinite change, once the excess has grown by more than the allowance and what
-    it may yet win back, which includes the share `hope` of the penalties within reach.
+    it may yet win back, which includes the `recoverable` share of the penalties within reach.
     """
-    editor, work, saving = candidate.editor[0], book.blocks + 1, allowance == INFINITY
-    _copy_state(book, first, work)
-    state, score = State(book.vessels[work], book.tanks[work], book.berths[work]), book.scores[work]
-    score.deferred = book.scores[first - 1].deferred if first > 0 else 0
-    change, reach = 0.0, min(last + REACH // book.block_size + 1, book.blocks)
-    ahead = book.scores[book.blocks].penalty
+    editor = candidate.editor[0]
+    work = checkpoints.blocks + 1
+    saving = allowance == INFINITY
+    _copy_state(checkpoints, first, work)
+    state = State(checkpoints.vessels[work], checkpoints.tanks[work], checkpoints.berths[work])
+    score = checkpoints.scores[work]
+    score.deferred = checkpoints.scores[first - 1].deferred if first > 0 else 0
+    change = 0.0
+    reach = min(last + REACH // checkpoints.block_size + 1, checkpoints.blocks)
+    ahead = checkpoints.scores[checkpoints.blocks].penalty
     for block in range(first, reach):
-        ahead += book.scores[block].penalty
-    for block in range(first, book.blocks):
-        old = book.scores[block]
+        ahead += checkpoints.scores[block].penalty
+    for block in range(first, checkpoints.blocks):
+        old = checkpoints.scores[block]
         ahead -= old.penalty if block < reach else 0.0
-        most_excess = allowance + old.excess + hope * ahead + _nearby_excess(book, block)
+        most_excess = allowance + old.excess + recoverable * ahead + _nearby_excess(checkpoints, block)
         most_penalty = most_excess + _MOST_SAVED * problem.terms[0].voyage_cost
-        editor.failed = _decode_block(problem, book, candidate, state, block, saving, score, most_penalty)
+        editor.failed = _decode_block(
+            problem, checkpoints, candidate, state, block, saving, score, most_penalty
+        )
         if editor.failed != NONE:
             return INFINITY
         change += score.estimate + score.excess - old.estimate - old.excess
         allowance -= score.excess - old.excess
         if score.excess > most_excess:
             return INFINITY
-        settled = last <= block < book.blocks - 1 and score.deferred == 0 and old.deferred == 0
-        settled = settled and _has_rejoined(problem, book, state, block + 1)
+        settled = last <= block < checkpoints.blocks - 1 and score.deferred == 0 and old.deferred == 0
+        settled = settled and _has_rejoined(problem, checkpoints, state, block + 1)
         if saving:
-            book.scores[block] = book.scores[work]
+            checkpoints.scores[block] = checkpoints.scores[work]
         if settled:
             return change
         if saving:
-            _copy_state(book, work, block + 1)
+            _copy_state(checkpoints, work, block + 1)
     score_end(problem, state, score)
-    old = book.scores[book.blocks]
+    old = checkpoints.scores[checkpoints.blocks]
     change += score.estimate + score.excess - old.estimate - old.excess
     if saving:
-        book.scores[book.blocks] = book.scores[work]
-        _copy_state(book, work, book.blocks)
+        checkpoints.scores[checkpoints.blocks] = checkpoints.scores[work]
+        _copy_state(checkpoints, work, checkpoints.blocks)
     return change
 
 
 @inlined_kernel
-def sum_up(problem: Problem, book: Checkpoints, total: Score) -> None:
+def sum_up(problem: Problem, checkpoints: Checkpoints, total: Score) -> None:
     clear(total)
-    for block in range(book.blocks + 1):
-        add(total, book.scores[block])
+    for block in range(checkpoints.blocks + 1):
+        add(total, checkpoints.scores[block])
     total.cost = total.estimate + total.excess - total.penalty + total.loss_cost
     total.harm = max(0.0, total.loss_cost + total.late_cost - problem.terms[0].tolerated_harm)

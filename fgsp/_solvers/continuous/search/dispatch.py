@@ -15,7 +15,7 @@ from fgsp._solvers.continuous.search.tables.records import ALL_M3, INFINITY, NEV
 from fgsp._solvers.continuous.search.tables.voyages import OPENING, UNLIFTED, Candidate, Checkpoints, State
 
 _LEAD_H = 72  # a port's oil must first be lifted and carried
-_FORESIGHT_H = 300
+_FORESIGHT_H = 300  # a port that would run dry sooner is preferred
 
 
 class Agenda:
@@ -28,8 +28,10 @@ class Agenda:
 @kernel
 def _due_h(problem: Problem, state: State, index: int) -> float:
     """The last hour to start a transfer there, ahead of any closure; never, if it needs none."""
-    tank, at = problem.tanks[index], state.tanks[index]
-    site, left_m3 = problem.sites[tank.site], max(tank.need_m3, tank.end_need_m3) - at.taken_m3
+    tank = problem.tanks[index]
+    at = state.tanks[index]
+    site = problem.sites[tank.site]
+    left_m3 = max(tank.need_m3, tank.end_need_m3) - at.taken_m3
     if left_m3 <= NOISE_M3 and not (site.must_lift and at.end_h <= -NEVER):
         return NEVER
     terms = problem.access[len(problem.classes) - 1][tank.site]  # the place's own
@@ -60,7 +62,8 @@ def _unpromised_m3(problem: Problem, state: State, agenda: Table[Agenda], index:
 @inlined_kernel
 def _most_urgent(problem: Problem, state: State, agenda: Table[Agenda]) -> tuple[int, int, float]:
     """The tank nearest its limit or laycan, the FPSO to lift for it, and by when."""
-    urgent, urgent_h = NONE, NEVER
+    urgent = NONE
+    urgent_h = NEVER
     for index in range(len(problem.tanks)):
         due_h = NEVER if agenda[index].given_up else _due_h(problem, state, index)
         if index >= problem.fpso_count and due_h < NEVER:
@@ -69,16 +72,19 @@ def _most_urgent(problem: Problem, state: State, agenda: Table[Agenda]) -> tuple
             cargo = problem.cargoes[agenda[index].next_cargo]
             due_h = min(due_h, 0.5 * (cargo.from_h + cargo.to_h), 0.5 * NEVER)
         if due_h < urgent_h:
-            urgent, urgent_h = index, due_h
+            urgent = index
+            urgent_h = due_h
     if urgent < problem.fpso_count:
         return urgent, urgent, urgent_h
-    fullest, fullest_m3 = NONE, 0.0
+    fullest = NONE
+    fullest_m3 = 0.0
     for index in range(problem.fpso_count):
         if problem.tank_of[problem.tanks[urgent].site, problem.sites[index].grade] == urgent:
             hour = max(urgent_h, state.tanks[index].end_h, 0.0) + _LEAD_H
             there_m3 = _unpromised_m3(problem, state, agenda, index, hour)
             if there_m3 > max(fullest_m3, problem.sites[index].min_lift_m3) and not agenda[index].given_up:
-                fullest, fullest_m3 = index, there_m3
+                fullest = index
+                fullest_m3 = there_m3
     return urgent, fullest, urgent_h
 
 
@@ -87,7 +93,9 @@ def _parcel(
     problem: Problem, state: State, agenda: Table[Agenda], index: int, due_h: float, for_port: bool
 ) -> tuple[int, float]:
     """The cargo to lift next, if any, and the volume: what is there by the due hour, or is left to lift."""
-    site, tank, coming = problem.sites[index], problem.tanks[index], agenda[index].next_cargo
+    site = problem.sites[index]
+    tank = problem.tanks[index]
+    coming = agenda[index].next_cargo
     there_m3 = _unpromised_m3(problem, state, agenda, index, max(due_h, site.earliest_h))
     left_m3 = max(tank.need_m3, tank.end_need_m3) - state.tanks[index].taken_m3
     if coming < site.end_cargo:
@@ -105,28 +113,33 @@ def _parcel(
 
 @kernel
 def _rate(
-    problem: Problem, book: Checkpoints, candidate: Candidate, state: State, slot: int, keep: bool
+    problem: Problem, checkpoints: Checkpoints, candidate: Candidate, state: State, slot: int, keep: bool
 ) -> float:
     """Value per m³, leaning to the port that will run dry first; infinite if the voyage cannot be made."""
-    voyage, stops, parts = (
-        candidate.plan.voyages[slot],
-        candidate.plan.stops[slot],
-        candidate.plan.parts[slot],
-    )
-    legs, terms, score = book.legs[slot], problem.terms[0], book.undo.scores[0]
+    voyage = candidate.plan.voyages[slot]
+    stops = candidate.plan.stops[slot]
+    parts = candidate.plan.parts[slot]
+    legs = checkpoints.legs[slot]
+    terms = problem.terms[0]
+    score = checkpoints.undo.scores[0]
     if not settle(problem, candidate, slot):
         return INFINITY
-    last, value = voyage.count - 1, voyage.estimate + terms.voyage_cost
-    tank, spare_h = parts[stops[last].first_part].tank if stops[last].moved_m3 > 0 else NONE, NEVER
+    last = voyage.count - 1
+    value = voyage.estimate + terms.voyage_cost
+    tank = parts[stops[last].first_part].tank if stops[last].moved_m3 > 0 else NONE
+    spare_h = NEVER
     if tank != NONE:
         spare_h = _due_h(problem, state, tank)
-    if time_voyage(problem, state, voyage, stops, parts, legs, book.undo, 0, voyage.vessel, INFINITY) == NONE:
+    if (
+        time_voyage(problem, state, voyage, stops, parts, legs, checkpoints.undo, 0, voyage.vessel, INFINITY)
+        == NONE
+    ):
         return INFINITY
     if keep:
-        commit(problem, state, voyage, stops[last], legs[last], score, book.scores[0])
+        commit(problem, state, voyage, stops[last], legs[last], score, checkpoints.scores[0])
         state.vessels[legs[last].vessel].on_voyage = False
         return 0.0
-    unbook(state, stops, parts, legs, book.undo, 0, voyage.count)
+    unbook(state, stops, parts, legs, checkpoints.undo, 0, voyage.count)
     if score.broken > 0 and voyage.role != OPENING and stops[0].cargo == NONE:
         return INFINITY
     value += score.excess + score.penalty
@@ -153,7 +166,7 @@ def _may_sail(problem: Problem, vessel_class: int, fpso: int, port: int, cargo: 
 @inlined_kernel
 def _best_voyage(
     problem: Problem,
-    book: Checkpoints,
+    checkpoints: Checkpoints,
     candidate: Candidate,
     state: State,
     slot: int,
@@ -162,25 +175,29 @@ def _best_voyage(
     volume_m3: float,
 ) -> bool:
     """Fill the slot with the best class, port and speed for a lift; with no FPSO, for its opening voyage."""
-    plan, trial, best = candidate.plan, len(candidate.plan.voyages) - 1, INFINITY
-    stops, ports = plan.stops[trial], len(problem.sites) - problem.fpso_count
+    plan = candidate.plan
+    trial = len(candidate.plan.voyages) - 1
+    best = INFINITY
+    stops = plan.stops[trial]
+    ports = len(problem.sites) - problem.fpso_count
     for option in range(2 * ports * (1 if fpso == NONE else len(problem.classes) - 1)):
-        vessel_class, port = option // (2 * ports), problem.fpso_count + option // 2 % ports
+        vessel_class = option // (2 * ports)
+        port = problem.fpso_count + option // 2 % ports
         if fpso == NONE:
             copy_voyage(plan, slot, plan, trial)
             stops[plan.voyages[trial].count - 1].site = port
         elif _may_sail(problem, vessel_class, fpso, port, cargo):
-            voyage = open_voyage(candidate, trial, vessel_class, problem.terms[0].eager)
+            voyage = open_voyage(candidate, trial, vessel_class, problem.terms[0].takes_first_ship)
             insert_stop(voyage, stops, 0, fpso, volume_m3)
             insert_stop(voyage, stops, 1, port, ALL_M3)
             stops[0].cargo = cargo
         else:
             continue
-        own = problem.classes[plan.voyages[trial].vessel_class]
-        if option % 2 and own.end_speed - own.first_speed == 1:
+        ship_class = problem.classes[plan.voyages[trial].vessel_class]
+        if option % 2 and ship_class.end_speed - ship_class.first_speed == 1:
             continue
-        stops[0].speed = own.end_speed - 1 if option % 2 else NONE
-        rate = _rate(problem, book, candidate, state, trial, False)
+        stops[0].speed = ship_class.end_speed - 1 if option % 2 else NONE
+        rate = _rate(problem, checkpoints, candidate, state, trial, False)
         if rate < best:
             best = rate
             copy_voyage(plan, trial, plan, slot)
@@ -188,11 +205,16 @@ def _best_voyage(
 
 
 @kernel
-def _dispatch(problem: Problem, book: Checkpoints, candidate: Candidate, agenda: Table[Agenda]) -> int:
-    state, voyages = State(book.vessels[0], book.tanks[0], book.berths[0]), candidate.plan.voyages
+def _dispatch(problem: Problem, checkpoints: Checkpoints, candidate: Candidate, agenda: Table[Agenda]) -> int:
+    state = State(checkpoints.vessels[0], checkpoints.tanks[0], checkpoints.berths[0])
+    voyages = candidate.plan.voyages
     slot = 0
     while slot < len(voyages) - 1:
-        urgent, fpso, cargo, volume_m3, opening = NONE, NONE, NONE, 0.0, voyages[slot].role == OPENING
+        urgent = NONE
+        fpso = NONE
+        cargo = NONE
+        volume_m3 = 0.0
+        opening = voyages[slot].role == OPENING
         if not opening:
             urgent, fpso, due_h = _most_urgent(problem, state, agenda)
             if urgent == NONE:
@@ -200,7 +222,7 @@ def _dispatch(problem: Problem, book: Checkpoints, candidate: Candidate, agenda:
             if fpso != NONE:
                 cargo, volume_m3 = _parcel(problem, state, agenda, fpso, due_h, urgent != fpso)
         found = (opening or fpso != NONE) and _best_voyage(
-            problem, book, candidate, state, slot, fpso, cargo, volume_m3
+            problem, checkpoints, candidate, state, slot, fpso, cargo, volume_m3
         )
         if cargo != NONE:
             agenda[fpso].next_cargo += 1
@@ -211,14 +233,14 @@ def _dispatch(problem: Problem, book: Checkpoints, candidate: Candidate, agenda:
             if not found:
                 continue
         if voyages[slot].role != UNLIFTED:
-            _rate(problem, book, candidate, state, slot, True)
+            _rate(problem, checkpoints, candidate, state, slot, True)
         slot += 1
     return slot
 
 
-def dispatch(problem: Problem, book: Checkpoints, candidate: Candidate, agenda: Table[Agenda]) -> int:
+def dispatch(problem: Problem, checkpoints: Checkpoints, candidate: Candidate, agenda: Table[Agenda]) -> int:
     """Give the opening voyages in the list their ports, and append others. Returns how many there are.
 
     The state is that of the first checkpoint. If the list is filled, call again with a new one to go on.
     """
-    return _dispatch(by_reference(problem), by_reference(book), by_reference(candidate), agenda)
+    return _dispatch(by_reference(problem), by_reference(checkpoints), by_reference(candidate), agenda)

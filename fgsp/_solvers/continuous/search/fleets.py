@@ -15,7 +15,8 @@ from fgsp._solvers.continuous.search.tables.problem import Setup
 
 class Fleets:
     def __init__(self, setup: Setup, stop: Callable[[], bool]) -> None:
-        self._setup, self._stop = setup, stop
+        self._setup = setup
+        self._stop = stop
         self._moves: defaultdict[bytes, float] = defaultdict(float)
 
     def least_tried(self, schedule: Schedule, moves: float, most: int, any_ship: bool = False) -> list[Any]:
@@ -33,7 +34,8 @@ class Fleets:
 
     def start_with(self, fleet: Any, start: Schedule) -> Schedule:
         """The same voyages with this fleet, or the dispatcher's if those are better."""
-        setup, plan = self._setup, picked(start.plan, np.arange(start.size))
+        setup = self._setup
+        plan = picked(start.plan, np.arange(start.size))
         named = r.array(plan.voyages)["vessel"]
         named[fleet[named] == ABSENT] = r.NONE
         same = decoded(setup, plan, fleet)
@@ -63,5 +65,6 @@ def _neighbours(setup: Setup, schedule: Schedule, any_ship: bool) -> Iterator[An
     changes += [([], [into]) for _, into in reversed(joining)]
     for out, into in changes:
         changed = fleet.copy()
-        changed[out], changed[into] = ABSENT, ENGAGED
+        changed[out] = ABSENT
+        changed[into] = ENGAGED
         yield changed

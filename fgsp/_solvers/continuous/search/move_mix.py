@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from fgsp._solvers.continuous.parameters import ANNEALING
 from fgsp._solvers.continuous.search.moves import propose as m
 from fgsp._solvers.continuous.search.tables import records as r
 
@@ -38,27 +39,26 @@ _WEIGHTS: dict[int, tuple[int, int, int, str | None]] = {
     m.SWAP_LIFTS: (11, 10, 8, "fpsos"),
     m.LIFT_ALONE: (12, 0, 0, None),
 }
-SHORT_LIST = 24  # voyages; up to here many short runs do better than one long one
-_FEW_VOYAGES = 30
 
 
 def move_mix(problem: r.Problem, voyages: int) -> Any:
     """Each move, as many times as its weight."""
-    sites, classes = r.array(problem.sites), r.array(problem.classes)[:-1]
+    sites = r.array(problem.sites)
+    classes = r.array(problem.classes)[:-1]
     has = {
         None: True,
         "baseline": len(problem.baseline) > 0,
         "waiting": classes["pays_to_wait"].any()
         or problem.terms[0].max_laden_wait_h < r.INFINITY
         or len(problem.baseline) > 0
-        or voyages <= _FEW_VOYAGES,
+        or voyages <= ANNEALING.few_voyages,
         "speeds": len(problem.speeds) > len(problem.classes),
         "ports": len(sites) > problem.fpso_count + 1,
         "fpsos": problem.fpso_count > 1,
         "classes": len(classes) > 1,
         "parcels": len(problem.parcels) > 0,
-        "few": voyages <= _FEW_VOYAGES or len(problem.baseline) > 0,
+        "few": voyages <= ANNEALING.few_voyages or len(problem.baseline) > 0,
     }
-    column = 2 if sites["fixed_volumes"].all() else int(voyages > SHORT_LIST)
-    weights = [own[column] * int(has[need]) for *own, need in _WEIGHTS.values()]
+    column = 2 if sites["fixed_volumes"].all() else int(voyages > ANNEALING.short_list)
+    weights = [by_shape[column] * int(has[need]) for *by_shape, need in _WEIGHTS.values()]
     return np.repeat(list(_WEIGHTS), weights)

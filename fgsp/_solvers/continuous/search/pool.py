@@ -4,35 +4,15 @@ On a tight scenario each run tends to get only part of the plan right, and diffe
 """
 
 import random
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from fgsp._solvers.continuous.parameters import ANNEALING
 from fgsp._solvers.continuous.search.annealer import Schedule, decoded, penalised_cost, picked
 from fgsp._solvers.continuous.search.tables import records as r
 from fgsp._solvers.continuous.search.tables import voyages as v
 from fgsp._solvers.continuous.search.tables.problem import Setup
-
-_SIZE = 5
-_ALIKE = 0.8
-PERIODS = 30  # of the horizon; calls in one period are alike
-
-
-class _HasCalls(Protocol):
-    @property
-    def calls(self) -> set[Any]: ...
-
-
-M = TypeVar("M", bound=_HasCalls)
-
-
-def best_unlike(members: list[M], alike: float) -> list[M]:
-    """Of those with this share of their calls in common, only the first."""
-    kept: list[M] = []
-    for one in members:
-        if all(len(one.calls & k.calls) < alike * max(len(one.calls), len(k.calls)) for k in kept):
-            kept.append(one)
-    return kept
 
 
 class _Member(NamedTuple):
@@ -40,22 +20,30 @@ class _Member(NamedTuple):
     schedule: Schedule
     calls: set[tuple[int, int, float]]  # site, class of ship, period
 
+    def is_like(self, other: "_Member") -> bool:
+        return len(self.calls & other.calls) >= ANNEALING.alike * max(len(self.calls), len(other.calls))
+
 
 class Pool:
     def __init__(self, setup: Setup, rng: random.Random, first: Schedule) -> None:
-        self._setup, self._rng = setup, rng
+        self._setup = setup
+        self._rng = rng
         self._members: list[_Member] = []
         self.add(first)
 
     def add(self, schedule: Schedule) -> None:
-        voyages, stops = r.array(schedule.plan.voyages), r.array(schedule.plan.stops)
+        voyages = r.array(schedule.plan.voyages)
+        stops = r.array(schedule.plan.stops)
         slots, ks = np.nonzero(_made(schedule.plan) & (stops["moved_m3"] > r.EMPTY_M3))
-        periods = schedule.legs["start_h"][slots, ks] * PERIODS // self._setup.instance.horizon_h
+        periods = schedule.legs["start_h"][slots, ks] * ANNEALING.periods // self._setup.instance.horizon_h
         columns = (stops["site"][slots, ks], voyages["vessel_class"][slots], periods)
         calls = set(zip(*(column.tolist() for column in columns), strict=True))
         new = _Member(penalised_cost(self._setup, schedule.score), schedule, calls)
         ranked = sorted([new, *self._members], key=lambda member: member.value)
-        self._members = best_unlike(ranked, _ALIKE)[:_SIZE]
+        self._members = []
+        for member in ranked:
+            if len(self._members) < ANNEALING.pool_size and not any(map(member.is_like, self._members)):
+                self._members.append(member)
 
     def pick(self) -> Schedule:
         """The better, the likelier."""
@@ -67,13 +55,15 @@ class Pool:
         if not head.size:
             return tail
         hour = self._rng.choice(_starts_h(head))
-        early, late = _is_opening(head) | (_starts_h(head) < hour), _starts_h(tail) >= hour
+        early = _is_opening(head) | (_starts_h(head) < hour)
+        late = _starts_h(tail) >= hour
         tables = zip(picked(head.plan, early), picked(tail.plan, late & ~_is_opening(tail)), strict=True)
         return self._child(head, v.VoyageList(*(np.concatenate(r.array(pair)) for pair in tables)))
 
     def ruined(self) -> Schedule:
         """A member without a few voyages in a row."""
-        parent, rng = self.pick(), self._rng
+        parent = self.pick()
+        rng = self._rng
         turns = _starts_h(parent).argsort().argsort() - rng.randrange(parent.size or 1)
         spared = (turns < -rng.randint(0, 2)) | (turns > rng.randint(0, 1))
         return self._child(parent, picked(parent.plan, spared | _is_opening(parent)))
@@ -99,5 +89,6 @@ def _is_opening(schedule: Schedule) -> Any:
 
 def _bookings(setup: Setup, plan: v.VoyageList) -> Any:
     stops = r.array(plan.stops)[_made(plan)]
-    cargoes, calls = stops["cargo"][stops["site"] < setup.problem.fpso_count], stops["baseline"]
+    cargoes = stops["cargo"][stops["site"] < setup.problem.fpso_count]
+    calls = stops["baseline"]
     return np.sort(np.concatenate([cargoes[cargoes != r.NONE], -1 - calls[calls != r.NONE]]))

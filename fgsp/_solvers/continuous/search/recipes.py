@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fgsp._solvers.continuous.parameters import ANNEALING
 from fgsp._solvers.continuous.search.annealer import Schedule, keeps_all
-from fgsp._solvers.continuous.search.move_mix import SHORT_LIST
 from fgsp._solvers.continuous.search.tables import records as r
 from fgsp._solvers.continuous.search.tables.problem import Setup
 
-_UNCOMPILED_SLOWDOWN = 200
+_UNCOMPILED_SLOWDOWN = 200  # of plain Python
 
 
 @dataclass(frozen=True)
@@ -44,21 +44,22 @@ def natural_recipe(setup: Setup, schedule: Schedule) -> Recipe:
     size = schedule.size
     if r.array(setup.problem.sites)["fixed_volumes"].all() and not len(setup.problem.baseline):
         # No volume can give way, so every change is a large one, and reaches all later voyages.
-        if size <= SHORT_LIST:
+        if size <= ANNEALING.short_list:
             return Recipe(hot=1.0, cold=0.005, compound=0.4)
         round_trip_h = 2 * float(np.mean(r.array(schedule.plan.voyages)["duration_h"])) + 1
         # Over a few round trips the first choices decide all, and several populations try more of them.
         few_trips = setup.instance.horizon_h < 6 * round_trip_h
         # The more of the cost is loss that cannot be avoided, the larger the steps between those choices.
         loss_share = float(schedule.score.loss_cost / max(schedule.cost, r.TINY))
-        hot, foresight_h = 1.5 * (1 + 3 * loss_share * few_trips), round_trip_h * (1 + loss_share)
+        hot = 1.5 * (1 + 3 * loss_share * few_trips)
+        foresight_h = round_trip_h * (1 + loss_share)
         sweep = Recipe(hot, 0.04, (15, 15), (15, 1000), compound=0.45, caution=60, foresight_h=foresight_h)
         return replace(sweep, most_chains=24 if few_trips else 96)
     # A long list cannot settle from as high a temperature as a short one.
     hot = float(np.clip(5 * max(size, 1) ** -1.45, 0.004, 0.15))
     # It must also be hot enough to give up a call of an earlier plan now and then.
     hot = max(hot, 0.1 * setup.problem.terms[0].new_call_cost / setup.voyage_cost)
-    return Recipe(hot, cold=7e-4, compound=0.17 if size <= SHORT_LIST else 0.05)
+    return Recipe(hot, cold=7e-4, compound=0.17 if size <= ANNEALING.short_list else 0.05)
 
 
 def varied(recipe: Recipe, rng: random.Random, failures: int) -> Recipe:
@@ -82,16 +83,20 @@ def varied(recipe: Recipe, rng: random.Random, failures: int) -> Recipe:
     )
 
 
-def short_recipe(setup: Setup, best: Schedule, rng: random.Random, heat: float, failures: int) -> Recipe:
-    """One of many ways to run a short list, at `heat` times its natural temperature.
+def short_recipe(
+    setup: Setup, best: Schedule, rng: random.Random, temperature_factor: float, failures: int
+) -> Recipe:
+    """One of many ways to run a short list, at `temperature_factor` times its natural temperature.
 
     Penalties fall fast while their limits are kept, so that a run goes to and fro across those limits.
     """
-    recipe, fixed = natural_recipe(setup, best), r.array(setup.problem.sites)["fixed_volumes"].all()
+    recipe = natural_recipe(setup, best)
+    fixed = r.array(setup.problem.sites)["fixed_volumes"].all()
     # Where cheap ships are few, the steps between plans are as large as the costlier ships' voyages.
     spent = best.cost - best.score.loss_cost - setup.problem.terms[0].base_cost
     scale = max(1.0, spent / max(best.size, 8) / setup.voyage_cost) if rng.random() < 0.8 else 1.0
-    hot, first = recipe.hot * heat * scale, rng.choice((2, 4)) * scale
+    hot = recipe.hot * temperature_factor * scale
+    first = rng.choice((2, 4)) * scale
     last = rng.choice((30, 100, 100, 1000 * 3 ** min(failures / 4, 12))) * scale
     return replace(
         recipe,
@@ -116,5 +121,5 @@ def moves_per_s(size: int, compiled: bool = True) -> float:
 
 def natural_s(recipe: Recipe, size: int) -> float:
     """A chain gains less from more time than a population does from more chains."""
-    moves = 4000 * size if recipe.foresight_h else size**2 * (1500 if size <= SHORT_LIST else 800)
+    moves = 4000 * size if recipe.foresight_h else size**2 * (1500 if size <= ANNEALING.short_list else 800)
     return moves / moves_per_s(size)

@@ -11,11 +11,10 @@ from operator import itemgetter
 from typing import Any, Self
 
 from fgsp._solvers.common.budget import Budget
-from fgsp._solvers.continuous.parameters import STOPPING
+from fgsp._solvers.continuous.parameters import ANNEALING, STOPPING
 from fgsp._solvers.continuous.search.annealer import Schedule, is_valid
 from fgsp._solvers.continuous.search.cooling import Cooled, Effort, cool
 from fgsp._solvers.continuous.search.fleets import Fleets
-from fgsp._solvers.continuous.search.move_mix import SHORT_LIST
 from fgsp._solvers.continuous.search.recipes import (
     MILD,
     Recipe,
@@ -28,15 +27,9 @@ from fgsp._solvers.continuous.search.short_runs import ShortRuns
 from fgsp._solvers.continuous.search.tables import voyages as v
 from fgsp._solvers.continuous.search.tables.problem import Setup
 
-_LEAST_MOVES = 2200  # of a short run, for each voyage
-_RUNS = 60  # short runs grow to this part of all the effort so far
 _FROZEN = replace(MILD, hot=1e-4, cold=1e-8)
-_GROWTH = 8  # from one round of a long list to the next
 _LONGEST_UNCOMPILED = 300  # voyages
-_MENDING_MOVES = (30, 100, 300)  # for each voyage, in three runs
-_UNCOMPILED_MENDING_MOVES = 10
-_POLISHING_MOVES = 300  # for each voyage
-_FLEET_TRIAL = 1 / 8  # of a long round
+_UNCOMPILED_REPAIR_MOVES = 10
 _RANKED = ("broken", "missed", "lost_m3", "harm", "firm", "short_h", "unkept_h")  # before cost
 
 
@@ -85,11 +78,11 @@ class Search:
     def size(self) -> int:
         return max(self.best.size, self.best.calls // 3, 4)
 
-    def offer(self, schedule: Schedule, mend: bool = False) -> None:
-        """One from elsewhere may need a few moves to `mend` it, before it can show its worth."""
-        if mend:
-            schedule = self._mended(schedule)
-        if self.size <= SHORT_LIST:
+    def offer(self, schedule: Schedule, repair: bool = False) -> None:
+        """One from elsewhere may need a few moves to `repair` it, before it can show its worth."""
+        if repair:
+            schedule = self._repaired(schedule)
+        if self.size <= ANNEALING.short_list:
             self._short_runs.pool.add(schedule)
         if schedule.beats(self.best):
             self.idle *= not _gained(self.best.score, schedule.score)
@@ -98,17 +91,18 @@ class Search:
     def repair(self) -> None:
         """Towards a first valid plan."""
         if not self.best.valid:
-            self.offer(self._mended(self.best, until_valid=True))
+            self.offer(self._repaired(self.best, until_valid=True))
 
-    def _mended(self, schedule: Schedule, until_valid: bool = False) -> Schedule:
+    def _repaired(self, schedule: Schedule, until_valid: bool = False) -> Schedule:
         """After short, cool runs."""
 
         def watch(score: v.Score) -> bool:
             return not (until_valid and is_valid(score))
 
         ready = self.may_run() and self.budget.kernels.ready()
-        for moves in _MENDING_MOVES if ready else (_UNCOMPILED_MENDING_MOVES,):
-            effort, seed = Effort(moves * self.size, self._clock_s(0.03)), self._rng.getrandbits(32)
+        for moves in ANNEALING.repair_moves if ready else (_UNCOMPILED_REPAIR_MOVES,):
+            effort = Effort(moves * self.size, self._clock_s(0.03))
+            seed = self._rng.getrandbits(32)
             schedule = cool(self.setup, schedule, MILD, effort, seed, self.budget, watch).best
             if schedule.valid or self.budget.over():
                 break
@@ -116,7 +110,7 @@ class Search:
 
     def round(self, most_s: float) -> list[Cooled]:
         """Many short runs for a short list, else one long one."""
-        is_short = self.size <= SHORT_LIST or not self.budget.kernels.ready()
+        is_short = self.size <= ANNEALING.short_list or not self.budget.kernels.ready()
         results, length = self._short_round(most_s) if is_short else self._long_round(most_s)
         self.idle += max(length, bool(self.budget.kernels.failure))
         for result in results:
@@ -130,14 +124,14 @@ class Search:
 
     def is_steady(self) -> bool:
         """Whether the quick gains are over."""
-        if self.size <= SHORT_LIST and self.budget.kernels.ready():
+        if self.size <= ANNEALING.short_list and self.budget.kernels.ready():
             return self.idle >= STOPPING.steady_rounds
         return self.noise < math.inf or self.idle > 0
 
     def polish(self) -> None:
         """A short, cold run."""
         if self.budget.kernels.ready():
-            effort = Effort(_POLISHING_MOVES * self.size, self._clock_s(1))
+            effort = Effort(ANNEALING.polishing_moves * self.size, self._clock_s(1))
             self.offer(self._run(self.best, _FROZEN, 0, effort).best)
 
     def _clock_s(self, share: float) -> float:
@@ -163,13 +157,19 @@ class Search:
 
     def _short_round(self, left_s: float) -> tuple[list[Cooled], float]:
         """Also returns its length, in full-length rounds."""
-        recipe, settings = natural_recipe(self.setup, self.best), self.budget.settings
+        recipe = natural_recipe(self.setup, self.best)
+        settings = self.budget.settings
         if not self.budget.kernels.ready():
             self._seconds = 0.01  # as compiled code would have taken
-            recipe, effort = replace(recipe, hot=0.01), self._effort(min(1.5, left_s))
+            recipe = replace(recipe, hot=0.01)
+            effort = self._effort(min(1.5, left_s))
             return [self._run(self.best, recipe, self._rng.getrandbits(32), effort)], 0
-        full_s, per_s = natural_s(recipe, self.size), moves_per_s(self.size)
-        self._seconds = min(max(_LEAST_MOVES * self.size / per_s, self._history[-1][0] / _RUNS), 2 * full_s)
+        full_s = natural_s(recipe, self.size)
+        per_s = moves_per_s(self.size)
+        self._seconds = min(
+            max(ANNEALING.least_moves * self.size / per_s, self._history[-1][0] / ANNEALING.short_runs),
+            2 * full_s,
+        )
         most_s = left_s if settings.work_limit is None else math.inf
         effort = Effort(max(50, min(self._seconds, left_s / 3 + 0.01) * per_s), most_s)
         is_stuck = self.idle >= STOPPING.stuck_rounds
@@ -187,25 +187,28 @@ class Search:
 
     def _long_round(self, left_s: float) -> tuple[list[Cooled], bool]:
         """One run of a population, after trials of other fleets. Rounds grow so that the last takes most."""
-        workers, rng, recipe = self.budget.settings.workers, self._rng, natural_recipe(self.setup, self.best)
+        workers = self.budget.settings.workers
+        rng = self._rng
+        recipe = natural_recipe(self.setup, self.best)
         chain_s = natural_s(recipe, self.size)
         most_chains = max(workers, recipe.most_chains)
         seconds = min(left_s, chain_s * most_chains / workers)
         seconds = left_s / round(left_s / seconds) if left_s < 100 * seconds else seconds
-        while seconds / (_GROWTH + 1) >= max(1.5 * self._seconds, 300 * self.size / moves_per_s(self.size)):
-            seconds /= _GROWTH + 1
+        while seconds / (ANNEALING.growth + 1) >= max(
+            1.5 * self._seconds, 300 * self.size / moves_per_s(self.size)
+        ):
+            seconds /= ANNEALING.growth + 1
         if seconds < self._seconds / 4:  # too little is left to settle from a high temperature
             recipe = MILD
         elif self._failures > 1 or ((self.idle or recipe.foresight_h) and seconds <= 2 * self._seconds):
             recipe = varied(recipe, rng, self._failures)
-        self._seconds, full = seconds, seconds >= chain_s
+        self._seconds = seconds
+        full = seconds >= chain_s
         if fleets := self._fleets.least_tried(
-            self.best, seconds * _FLEET_TRIAL * moves_per_s(self.size), 3 * workers
+            self.best, seconds * ANNEALING.fleet_trial * moves_per_s(self.size), 3 * workers
         ):
-            effort, seconds = (
-                self._effort(seconds * _FLEET_TRIAL),
-                seconds * (1 - math.ceil(len(fleets) / workers) * _FLEET_TRIAL),
-            )
+            effort = self._effort(seconds * ANNEALING.fleet_trial)
+            seconds = seconds * (1 - math.ceil(len(fleets) / workers) * ANNEALING.fleet_trial)
             trials = [
                 partial(self._run, self.best, recipe, rng.getrandbits(32), effort, fleet) for fleet in fleets
             ]
@@ -213,7 +216,8 @@ class Search:
                 self.offer(result.best)
         chains = workers * max(1, min(round(seconds / chain_s), most_chains // workers))
         start = self._first if recipe.foresight_h else self._fleets.with_free_ships(self.best)
-        effort, seed = self._effort(seconds, chains, workers), rng.getrandbits(32)
+        effort = self._effort(seconds, chains, workers)
+        seed = rng.getrandbits(32)
         return [cool(self.setup, start, recipe, effort, seed, self.budget, self._goes_on, self._show)], full
 
     def _run(self, start: Schedule, recipe: Recipe, seed: int, effort: Effort, fleet: Any = None) -> Cooled:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+from fgsp._solvers.continuous.parameters import ANNEALING
 from fgsp._solvers.continuous.search.annealer import Schedule
 from fgsp._solvers.continuous.search.cooling import Cooled, Effort
 from fgsp._solvers.continuous.search.fleets import Fleets
@@ -13,13 +14,11 @@ from fgsp._solvers.continuous.search.pool import Pool
 from fgsp._solvers.continuous.search.recipes import short_recipe
 from fgsp._solvers.continuous.search.tables.problem import Setup
 
-_FIRST_RUNS = 4  # which all start afresh
-
 
 class _Start(NamedTuple):
     weight: int
     weight_if_stuck: int
-    heats: tuple[float, ...]  # multiples of the natural temperature
+    temperatures: tuple[float, ...]  # multiples of the natural temperature
 
 
 _STARTS = {
@@ -38,15 +37,22 @@ class ShortRuns:
         self, setup: Setup, first: Schedule, fleets: Fleets, rng: random.Random, run: Callable[..., Cooled]
     ) -> None:
         self.pool = Pool(setup, rng, first)
-        self._setup, self._first, self._fleets = setup, first, fleets
-        self._rng, self._run, self._count = rng, run, 0
+        self._setup = setup
+        self._first = first
+        self._fleets = fleets
+        self._rng = rng
+        self._run = run
+        self._count = 0
 
     def next_run(self, best: Schedule, effort: Effort, stuck: bool, failures: int) -> Callable[[], Cooled]:
         """Its choices are made now, so that it can run on any thread."""
-        rng, pool, fleet = self._rng, self.pool, None
+        rng = self._rng
+        pool = self.pool
+        fleet = None
         weights = [start.weight_if_stuck if stuck else start.weight for start in _STARTS.values()]
         (kind,) = rng.choices(list(_STARTS), weights)
-        kind, self._count = "afresh" if self._count < _FIRST_RUNS else kind, self._count + 1
+        kind = "afresh" if self._count < ANNEALING.first_runs else kind
+        self._count = self._count + 1
         start = pool.crossed() if kind == "crossed" else pool.ruined() if kind == "ruined" else pool.pick()
         if kind == "afresh":
             start = self._first
@@ -54,6 +60,9 @@ class ShortRuns:
             fleet = next(iter(self._fleets.least_tried(start, effort.moves, 1, any_ship=True)), None)
         elif rng.random() < 0.5:  # with all ships to choose from again
             start = replace(start, fleet=self._first.fleet)
-        heat = rng.choice(_STARTS[kind].heats) * (rng.choice((1, 1, 2, 4)) if stuck else 1)
-        recipe, seed = short_recipe(self._setup, best, rng, heat, failures), rng.getrandbits(32)
+        temperature_factor = rng.choice(_STARTS[kind].temperatures) * (
+            rng.choice((1, 1, 2, 4)) if stuck else 1
+        )
+        recipe = short_recipe(self._setup, best, rng, temperature_factor, failures)
+        seed = rng.getrandbits(32)
         return partial(self._run, start, recipe, seed, effort, fleet)

@@ -52,6 +52,6 @@ def combine(
 
     # A long search is much a matter of luck, so the workers race with different seeds.
     racers = budget.settings.workers if work > _LONG_SEARCH else 1
-    with budget.all_hands(racers > 1):
+    with budget.annealers_paused(racers > 1):
         bound = max(budget.each(search, range(limits.seed, limits.seed + racers)))
     return min(cutoff, float(bound / scale + by_fpso.sum()))

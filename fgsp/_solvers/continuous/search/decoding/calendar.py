@@ -6,7 +6,7 @@ from fgsp._solvers.common.kernels import inlined_kernel, kernel
 from fgsp._solvers.continuous.search.tables.records import NEVER, NONE, TINY, Site, Span, Table, Vessel
 from fgsp._solvers.continuous.search.tables.voyages import BerthState
 
-_BRIEF_H = 4
+_BRIEF_H = 4  # added to a stay's length, so that a short one may overrun too
 
 
 @inlined_kernel
@@ -56,7 +56,8 @@ def mooring_window(site: Site, spans: Table[Span], hour: float) -> tuple[float, 
     """The first hour from this one at which mooring may begin, and the last of that window."""
     if site.first_window == site.end_window:
         return hour, NEVER
-    shift_h, last = 0.0, site.end_window - 1
+    shift_h = 0.0
+    last = site.end_window - 1
     if hour > spans[last].from_h:  # past the table, the days repeat
         shift_h = 24.0 * math.ceil((hour - spans[last].from_h) / 24)
     index = min(last, site.first_window + max(0, int(hour * (1 / 24))))
@@ -86,7 +87,9 @@ def find_berth(
             hour = clear_of(spans, vessel.first_pause, vessel.end_pause, hour, stay_h)
         if hour > moor_h:
             continue
-        best, best_from_h, hour = NONE, 0.0, 10 * NEVER + 2 * moor_h
+        best = NONE
+        best_from_h = 0.0
+        hour = 10 * NEVER + 2 * moor_h
         for index in range(site.first_berth, site.end_berth):
             berth = berths[index]
             from_h = berth.free_h
@@ -95,7 +98,8 @@ def find_berth(
             if from_h > moor_h + 2 * TINY:
                 hour = min(hour, from_h)
             elif best == NONE or from_h > best_from_h:  # the tightest fit leaves longer stretches for others
-                best, best_from_h = index, from_h
+                best = index
+                best_from_h = from_h
         if best != NONE or site.first_berth == site.end_berth:
             return moor_h, best
 
@@ -104,7 +108,8 @@ def find_berth(
 def book_berth(site: Site, berth: BerthState, from_h: float, to_h: float) -> None:
     if from_h >= berth.free_h - 2 * TINY:
         if not site.ordered and from_h - berth.free_h >= 0.5 * (to_h - from_h):
-            berth.gap_from_h, berth.gap_to_h = berth.free_h, from_h
+            berth.gap_from_h = berth.free_h
+            berth.gap_to_h = from_h
         berth.free_h = to_h
     elif berth.gap_to_h - to_h >= to_h - from_h:
         berth.gap_from_h = max(berth.gap_from_h, to_h)

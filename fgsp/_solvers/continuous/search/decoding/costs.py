@@ -41,13 +41,15 @@ def lying_cost(problem: Problem, index: int, ship: VesselState, until_h: float) 
 @inlined_kernel
 def estimate(problem: Problem, voyage: Voyage, stops: Table[Stop]) -> float:
     """The cost of a stowed voyage, but for waiting and with a stand-in for its first leg."""
-    terms, vessel_class = problem.terms[0], problem.classes[voyage.vessel_class]
+    terms = problem.terms[0]
+    vessel_class = problem.classes[voyage.vessel_class]
     cost = voyage.duration_h = 0.0
     access = problem.access[voyage.vessel_class]
     voyage.onward_cost = access[stops[voyage.count - 1].site].onward_cost
     for k in range(voyage.count if voyage.role != UNLIFTED else 0):
         stop = stops[k]
-        site, speed = problem.sites[stop.site], problem.speeds[stop.option]
+        site = problem.sites[stop.site]
+        speed = problem.speeds[stop.option]
         if stop.baseline == NONE:
             cost += terms.new_call_cost
         else:
@@ -75,9 +77,11 @@ def estimate(problem: Problem, voyage: Voyage, stops: Table[Stop]) -> float:
 @kernel
 def score_change(call: Baseline, stop: Stop, leg: Leg, is_lift: bool, score: Score) -> float:
     """Charge for how a call differs from its earlier self. Returns how far that breaks what must be kept."""
-    other_place, other_ship = call.site != stop.site, call.vessel != leg.vessel
+    other_place = call.site != stop.site
+    other_ship = call.vessel != leg.vessel
     other_speed = call.speed != NONE and leg.speed != call.speed
-    moved_h, changed_m3 = abs(leg.start_h - call.start_h), abs(stop.moved_m3 - call.volume_m3)
+    moved_h = abs(leg.start_h - call.start_h)
+    changed_m3 = abs(stop.moved_m3 - call.volume_m3)
     share = change_share(other_place, other_ship, other_speed, moved_h, call.volume_m3, stop.moved_m3)
     score.excess += share * call.price
     if call.firm_price > 0 and breaks_firm_rule(

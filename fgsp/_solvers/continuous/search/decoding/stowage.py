@@ -21,25 +21,32 @@ STOWED, IMPOSSIBLE, LEFT_ON_BOARD = range(3)
 @kernel
 def lift_range(problem: Problem, vessel_class: int, stop: Stop) -> tuple[float, float]:
     """The least and most that a lift may be, in the parcel size nearest its volume."""
-    site, own = problem.sites[stop.site], problem.classes[vessel_class]
-    low, high = max(site.min_lift_m3, own.min_transfer_m3), site.max_lift_m3
+    site = problem.sites[stop.site]
+    ship_class = problem.classes[vessel_class]
+    low = max(site.min_lift_m3, ship_class.min_transfer_m3)
+    high = site.max_lift_m3
     most_m3 = problem.access[vessel_class][stop.site].most_m3
     if stop.baseline != NONE and problem.baseline[stop.baseline].keep_volume:
         low = high = problem.baseline[stop.baseline].volume_m3
     elif stop.cargo != NONE:
         cargo = problem.cargoes[stop.cargo]
-        low, high = max(cargo.min_m3, own.min_transfer_m3), cargo.max_m3
+        low = max(cargo.min_m3, ship_class.min_transfer_m3)
+        high = cargo.max_m3
         if problem.terms[0].holds_nominal and low <= cargo.nominal_m3 <= most_m3:
             low = high = cargo.nominal_m3
     elif site.first_parcel == site.end_parcel:
         high = max(low, high)
     else:
-        least_m3, off_m3, high = low, INFINITY, -1.0
+        least_m3 = low
+        off_m3 = INFINITY
+        high = -1.0
         for index in range(site.first_parcel, site.end_parcel):
             parcel = problem.parcels[index]
             off = max(parcel.min_m3 - stop.volume_m3, stop.volume_m3 - parcel.max_m3)
             if off < off_m3 and parcel.min_m3 <= most_m3 and parcel.max_m3 >= least_m3:
-                off_m3, low, high = off, max(least_m3, parcel.min_m3), parcel.max_m3
+                off_m3 = off
+                low = max(least_m3, parcel.min_m3)
+                high = parcel.max_m3
     return low, min(high, most_m3)
 
 
@@ -55,7 +62,9 @@ def may_discharge(problem: Problem, site: int, grade: int, cargo: int) -> bool:
 @kernel
 def _add_part(parts: Table[Part], stop: Stop, tank: int, grade: int, cargo: int, volume_m3: float) -> None:
     part = parts[stop.end_part]
-    part.tank, part.grade, part.cargo = tank, grade, cargo
+    part.tank = tank
+    part.grade = grade
+    part.cargo = cargo
     part.volume_m3 = part.tank_m3 = volume_m3
     for index in range(stop.first_part, stop.end_part):
         if tank != NONE and parts[index].tank == tank:
@@ -72,7 +81,9 @@ def _load(hold: Table[Lot], lots: int, grade: int, cargo: int, volume_m3: float)
         if hold[index].grade == grade and hold[index].cargo == cargo:
             hold[index].volume_m3 += volume_m3
             return lots
-    hold[lots].grade, hold[lots].cargo, hold[lots].volume_m3 = grade, cargo, volume_m3
+    hold[lots].grade = grade
+    hold[lots].cargo = cargo
+    hold[lots].volume_m3 = volume_m3
     return lots + 1
 
 
@@ -104,7 +115,8 @@ def _lift(problem: Problem, voyage: Voyage, stop: Stop, parts: Table[Part]) -> b
 @inlined_kernel
 def _discharge(problem: Problem, stop: Stop, parts: Table[Part], hold: Table[Lot], lots: int) -> int:
     """Returns the number of lots left."""
-    left, asked_m3 = 0, stop.volume_m3
+    left = 0
+    asked_m3 = stop.volume_m3
     for index in range(lots):
         lot = hold[index]
         if stop.cargo != NONE:
@@ -131,7 +143,8 @@ def _discharge(problem: Problem, stop: Stop, parts: Table[Part], hold: Table[Lot
 
 @inlined_kernel
 def _prepare(problem: Problem, voyage: Voyage, stop: Stop, laden: bool) -> None:
-    site, vessel_class = problem.sites[stop.site], problem.classes[voyage.vessel_class]
+    site = problem.sites[stop.site]
+    vessel_class = problem.classes[voyage.vessel_class]
     stop.laden = laden
     stop.moved_m3 = 0.0
     stop.first_part = stop.end_part = voyage.part_count
@@ -150,22 +163,29 @@ def _prepare(problem: Problem, voyage: Voyage, stop: Stop, laden: bool) -> None:
 @inlined_kernel
 def stow(problem: Problem, voyage: Voyage, stops: Table[Stop], parts: Table[Part], hold: Table[Lot]) -> int:
     """Check a voyage, and fill in its stops and parts. What the last port refuses is left in `hold`."""
-    vessel_class, lots, load_m3 = problem.classes[voyage.vessel_class], 0, 0.0
+    vessel_class = problem.classes[voyage.vessel_class]
+    lots = 0
+    load_m3 = 0.0
     voyage.part_count = voyage.anchors = 0
     if voyage.role == OPENING:
         for index in range(problem.vessels[voyage.vessel].first_lot, problem.vessels[voyage.vessel].end_lot):
             hold[lots] = problem.lots[index]
-            lots, load_m3 = lots + 1, load_m3 + problem.lots[index].volume_m3
+            lots = lots + 1
+            load_m3 = load_m3 + problem.lots[index].volume_m3
     for k in range(voyage.count):
-        stop, last = stops[k], k == voyage.count - 1
-        site, terms = problem.sites[stop.site], problem.access[voyage.vessel_class][stop.site]
+        stop = stops[k]
+        last = k == voyage.count - 1
+        site = problem.sites[stop.site]
+        terms = problem.access[voyage.vessel_class][stop.site]
         arriving_m3 = load_m3
         if voyage.part_count + max(lots, 1) > len(parts):
             return IMPOSSIBLE
         _prepare(problem, voyage, stop, lots > 0)
         if site.is_port:
             if last:
-                stop.cargo, stop.grade, stop.volume_m3 = NONE, NONE, ALL_M3
+                stop.cargo = NONE
+                stop.grade = NONE
+                stop.volume_m3 = ALL_M3
             lots = _discharge(problem, stop, parts, hold, lots)
             load_m3 -= stop.moved_m3
             if last and lots > 0:

@@ -22,7 +22,8 @@ def level_at(steps: Table[Step], index: int, hour: float) -> float:
 @inlined_kernel
 def full_h(tank: Tank, steps: Table[Step], at: TankState) -> float:
     """When it would reach its limit, with no further call."""
-    index, level_m3 = at.step, at.taken_m3 + tank.limit_m3
+    index = at.step
+    level_m3 = at.taken_m3 + tank.limit_m3
     while steps[index + 1].level_m3 <= level_m3:
         index += 1
     step = steps[index]
@@ -32,7 +33,9 @@ def full_h(tank: Tank, steps: Table[Step], at: TankState) -> float:
 @inlined_kernel
 def ready_h(steps: Table[Step], at: TankState, volume_m3: float, transfer_h: float) -> float:
     """The first start at which the oil, or the ullage, lasts the whole transfer, if there is one."""
-    index, hour, wanted_m3 = at.step, at.start_h, at.taken_m3 + volume_m3 - 0.1 * NOISE_M3
+    index = at.step
+    hour = at.start_h
+    wanted_m3 = at.taken_m3 + volume_m3 - 0.1 * NOISE_M3
     while steps[index + 1].level_m3 < wanted_m3:
         index += 1
         step = steps[index]
@@ -49,7 +52,10 @@ def _slow_transfer(
     tank: Tank, steps: Table[Step], at: TankState, level_m3: float, end_h: float, volume_m3: float
 ) -> tuple[float, float]:
     """Follow a level that may rise while a ship pumps. Returns what is lost, and what is missing."""
-    index, hour, lost_m3, missing_m3 = at.step, at.start_h, 0.0, 0.0
+    index = at.step
+    hour = at.start_h
+    lost_m3 = 0.0
+    missing_m3 = 0.0
     pumping = volume_m3 / (end_h - hour)
     while hour < end_h:
         to_h = min(end_h, steps[index + 1].from_h)
@@ -57,7 +63,8 @@ def _slow_transfer(
         to_h = min(to_h, at.end_h) if hour < at.end_h else to_h
         level_m3 += (steps[index].rate - pumping) * (to_h - hour)
         if level_m3 > tank.limit_m3 and to_h <= tank.until_h:
-            lost_m3, level_m3 = lost_m3 + level_m3 - tank.limit_m3, tank.limit_m3
+            lost_m3 = lost_m3 + level_m3 - tank.limit_m3
+            level_m3 = tank.limit_m3
         if to_h >= min(at.end_h, end_h):  # before that, another ship has yet to take its share
             missing_m3 = max(missing_m3, -level_m3)
         hour = to_h
@@ -73,20 +80,24 @@ def transfer(
     """Book a transfer that starts no earlier than the last. Returns what is lost, and what is missing."""
     lost_m3 = 0.0
     if abs(start_h - at.start_h) + abs(end_h - at.end_h) < TINY:  # side by side, they are one transfer
-        volume_m3, lost_m3 = volume_m3 + at.last_m3, -at.last_lost_m3
+        volume_m3 = volume_m3 + at.last_m3
+        lost_m3 = -at.last_lost_m3
         at.taken_m3 -= at.last_m3 + at.last_lost_m3
     while steps[at.step + 1].from_h <= start_h:
         at.step += 1
     level_m3 = level_at(steps, at.step, start_h) - at.taken_m3
     over_m3 = level_m3 - tank.limit_m3 if start_h <= tank.until_h else tank.need_m3 - at.taken_m3
     over_m3 = over_m3 if over_m3 > NOISE_M3 else 0.0
-    at.start_h, during_m3 = start_h, 0.0
+    at.start_h = start_h
+    during_m3 = 0.0
     if volume_m3 < tank.top_rate * (end_h - start_h):
         during_m3, missing_m3 = _slow_transfer(tank, steps, at, level_m3 - over_m3, end_h, volume_m3)
     else:
         missing_m3 = at.taken_m3 + over_m3 + volume_m3 - level_at(steps, at.step, end_h)
     at.taken_m3 += over_m3 + during_m3 + volume_m3
-    at.end_h, at.last_m3, at.last_lost_m3 = max(at.end_h, end_h), volume_m3, during_m3
+    at.end_h = max(at.end_h, end_h)
+    at.last_m3 = volume_m3
+    at.last_lost_m3 = during_m3
     return lost_m3 + over_m3 + during_m3, missing_m3
 
 
@@ -105,7 +116,9 @@ def book_loss(
     terms: Terms, tank: Tank, at: TankState, lost_m3: float, from_h: float, to_h: float, score: Score
 ) -> None:
     """Score what is lost over these hours. The daily discount is smoothed."""
-    from_h, share, extra_m3 = min(from_h, to_h - 1e-3), 1.0, 0.0
+    from_h = min(from_h, to_h - 1e-3)
+    share = 1.0
+    extra_m3 = 0.0
     if tank.price == INFINITY:
         score.lost_m3 += lost_m3
         extra_m3 = min(_ANY_LOSS * tank.limit_m3, 100 * abs(lost_m3))

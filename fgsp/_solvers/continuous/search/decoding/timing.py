@@ -50,17 +50,19 @@ from fgsp._solvers.continuous.search.tables.voyages import (
 
 @kernel
 def _slow_down(
-    speeds: Table[SpeedOption], own: VesselClass, rates: Rates, leg: Leg, nm: float, laden: bool
+    speeds: Table[SpeedOption], ship_class: VesselClass, rates: Rates, leg: Leg, nm: float, laden: bool
 ) -> float:
     """Spend a wait at sea, if that is cheaper. Returns the change in cost."""
-    given, best = speeds[leg.speed], 0.0
-    for index in range(own.first_speed, leg.speed):
+    given = speeds[leg.speed]
+    best = 0.0
+    for index in range(ship_class.first_speed, leg.speed):
         longer_h = nm * (speeds[index].h_per_nm - given.h_per_nm)
         change = sailing_cost(speeds[index], nm, laden, rates.surcharge_per_t)
         change -= sailing_cost(given, nm, laden, rates.surcharge_per_t)
         change -= longer_h * rates.waiting_cost_per_h
         if longer_h <= leg.wait_h + TINY and change < best:
-            best, leg.speed = change, index
+            best = change
+            leg.speed = index
     return best
 
 
@@ -69,7 +71,8 @@ def _moor(
     problem: Problem, state: State, stop: Stop, parts: Table[Part], arrive_h: float, leg: Leg, undo: Undo
 ) -> float:
     """The first hour to moor at which the oil or ullage, the place and a berth allow the whole stay."""
-    site, vessel = problem.sites[stop.site], problem.vessels[leg.vessel]
+    site = problem.sites[stop.site]
+    vessel = problem.vessels[leg.vessel]
     start_h = there_h = max(arrive_h + stop.mooring_h, stop.opens_h)
     for index in range(stop.first_part, stop.end_part):
         part = parts[index]
@@ -79,7 +82,8 @@ def _moor(
                 start_h, ready_h(problem.steps, state.tanks[part.tank], part.tank_m3, stop.transfer_h)
             )
     leg.oil_wait_h = start_h - there_h
-    stay_h, overrun = stop.mooring_h + stop.transfer_h, problem.terms[0].overrun
+    stay_h = stop.mooring_h + stop.transfer_h
+    overrun = problem.terms[0].overrun
     moor_h, leg.berth = find_berth(
         site, vessel, problem.spans, state.berths, start_h - stop.mooring_h, stay_h, overrun
     )
@@ -102,15 +106,23 @@ def _time_stops(
     most_penalty: float,
 ) -> int:
     """Make each stop from `first` as early as can be, and book it. Returns as `time_voyage` does."""
-    own, vessel, ship = problem.classes[voyage.vessel_class], problem.vessels[index], state.vessels[index]
-    here, score = ship.origin, undo.scores[0]
+    ship_class = problem.classes[voyage.vessel_class]
+    vessel = problem.vessels[index]
+    ship = state.vessels[index]
+    here = ship.origin
+    score = undo.scores[0]
     clear(score)
     for k in range(first, voyage.count):
-        stop, leg = stops[k], legs[k]
+        stop = stops[k]
+        leg = legs[k]
         if stop.lag > 0 and k > first:
             return k
-        site, speed, nm = problem.sites[stop.site], problem.speeds[stop.option], problem.nm[here, stop.site]
-        leg.vessel, leg.speed, leg.depart_h = index, stop.option, free_h
+        site = problem.sites[stop.site]
+        speed = problem.speeds[stop.option]
+        nm = problem.nm[here, stop.site]
+        leg.vessel = index
+        leg.speed = stop.option
+        leg.depart_h = free_h
         sailing_h = nm * speed.h_per_nm
         rates = problem.rates[voyage.vessel_class][problem.tariffs[here, stop.site]]
         arrive_h = free_h + sailing_h
@@ -126,16 +138,16 @@ def _time_stops(
         leg.wait_h = moor_h - sailing_h - leg.depart_h
         score.excess += leg.wait_h * rates.waiting_cost_per_h
         may_slow = vessel.first_pause == vessel.end_pause and (stop.baseline == NONE or stop.speed == NONE)
-        if leg.wait_h > TINY and leg.speed > own.first_speed and may_slow:
-            score.excess += _slow_down(problem.speeds, own, rates, leg, nm, stop.laden)
+        if leg.wait_h > TINY and leg.speed > ship_class.first_speed and may_slow:
+            score.excess += _slow_down(problem.speeds, ship_class, rates, leg, nm, stop.laden)
         if stop.laden and leg.wait_h > problem.terms[0].max_laden_wait_h:
             waited_h = moor_h - leg.depart_h - nm * problem.speeds[leg.speed].h_per_nm
             score_laden_wait(problem.terms[0], waited_h, score)
-        if k == 0 and own.pays_to_lie:
+        if k == 0 and ship_class.pays_to_lie:
             score.excess += lying_cost(problem, index, ship, leg.depart_h)
         if k == 0 and voyage.role != OUTSIDE:
             score.excess += sailing_cost(speed, nm, stop.laden, rates.surcharge_per_t)
-            score.excess += problem.tolls[own.tolls, here, stop.site]
+            score.excess += problem.tolls[ship_class.tolls, here, stop.site]
             score.excess -= ship.credit + problem.access[voyage.vessel_class][stop.site].approach_cost
         leg.free_h = leg.start_h + stop.transfer_h
         if leg.berth != NONE:
@@ -144,7 +156,8 @@ def _time_stops(
         score_stop(problem, state, stop, parts, leg, score)
         if score.penalty > most_penalty:
             return NONE
-        here, free_h = stop.site, leg.free_h
+        here = stop.site
+        free_h = leg.free_h
     return voyage.count
 
 
@@ -163,8 +176,10 @@ def unbook(
 @inlined_kernel
 def _slack_h(problem: Problem, stop: Stop, parts: Table[Part], leg: Leg, undo: Undo) -> float:
     """How much later a stop could start unharmed."""
-    site, end_h = problem.sites[stop.site], leg.start_h + stop.transfer_h
-    moor_h, horizon_h = leg.start_h - stop.mooring_h, problem.terms[0].horizon_h
+    site = problem.sites[stop.site]
+    end_h = leg.start_h + stop.transfer_h
+    moor_h = leg.start_h - stop.mooring_h
+    horizon_h = problem.terms[0].horizon_h
     slack_h = min(stop.wanted_by_h - leg.start_h, mooring_window(site, problem.spans, moor_h)[1] - moor_h)
     slack_h = min(slack_h, closing_h(site, problem.spans, moor_h) - end_h)
     for index in range(stop.first_part, stop.end_part):
@@ -215,12 +230,16 @@ def time_voyage(
         index = choose_vessel(problem, state, voyage, stops[0])
     if index == NONE or (first == 0 and state.vessels[index].on_voyage != (voyage.role == OPENING)):
         return NONE
-    terms, vessel, own = problem.terms[0], problem.vessels[index], problem.classes[voyage.vessel_class]
-    score, from_h = undo.scores[0], state.vessels[index].free_h
+    terms = problem.terms[0]
+    vessel = problem.vessels[index]
+    ship_class = problem.classes[voyage.vessel_class]
+    score = undo.scores[0]
+    from_h = state.vessels[index].free_h
     setting_out = first == 0 and voyage.role == FLEET
-    minds_waiting = own.pays_to_wait or terms.max_laden_wait_h < INFINITY
+    minds_waiting = ship_class.pays_to_wait or terms.max_laden_wait_h < INFINITY
     may_delay = setting_out and minds_waiting and not voyage.prompt
-    early_h, early_value = NEVER, 0.0
+    early_h = NEVER
+    early_value = 0.0
     most_penalty = INFINITY if vessel.restricted else most_penalty  # only a first attempt may give up
     while True:
         end = _time_stops(
@@ -245,8 +264,11 @@ def time_voyage(
             delay_h = _useful_delay_h(problem, stops, parts, legs, undo, end) if may_delay else 0.0
             if delay_h < TINY:
                 return end
-            early_h, early_value, may_delay = from_h, score.excess + score.penalty, False
-            from_h, most_penalty = depart_h + delay_h, INFINITY
+            early_h = from_h
+            early_value = score.excess + score.penalty
+            may_delay = False
+            from_h = depart_h + delay_h
+            most_penalty = INFINITY
         unbook(state, stops, parts, legs, undo, first, end)
 
 
@@ -255,7 +277,8 @@ def commit(
     problem: Problem, state: State, voyage: Voyage, stop: Stop, leg: Leg, score: Score, total: Score
 ) -> None:
     """Move the ship on to this, the last stop timed, and add the voyage's score to the total."""
-    ship, end_h = state.vessels[leg.vessel], leg.free_h
+    ship = state.vessels[leg.vessel]
+    end_h = leg.free_h
     score.excess += score.penalty
     if voyage.role != OUTSIDE:
         paid_to_h = max(ship.free_h, problem.terms[0].horizon_h)
@@ -264,5 +287,8 @@ def commit(
         )
         score.excess += max(0.0, overtime_h) * problem.classes[voyage.vessel_class].overtime_cost_per_h
         score.excess += 0.0 if ship.used else problem.vessels[leg.vessel].fixed_cost
-        ship.origin, ship.free_h, ship.credit, ship.used = stop.site, end_h, voyage.onward_cost, True
+        ship.origin = stop.site
+        ship.free_h = end_h
+        ship.credit = voyage.onward_cost
+        ship.used = True
     add(total, score)

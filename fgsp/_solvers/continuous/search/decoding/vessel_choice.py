@@ -17,16 +17,19 @@ _IDLE = 1e-6  # before that hour
 @inlined_kernel
 def _wanted_h(problem: Problem, state: State, voyage: Voyage, stop: Stop) -> tuple[float, float]:
     """The first hour at which the first stop could moor, and the last at which it should."""
-    site, start_h, due_h = problem.sites[stop.site], stop.opens_h, stop.wanted_by_h
+    site = problem.sites[stop.site]
+    start_h = stop.opens_h
+    due_h = stop.wanted_by_h
     if not site.is_port:
-        tank, at = problem.tanks[stop.site], state.tanks[stop.site]
+        tank = problem.tanks[stop.site]
+        at = state.tanks[stop.site]
         start_h = max(start_h, ready_h(problem.steps, at, stop.moved_m3, stop.transfer_h))
         if site.end_berth - site.first_berth == 1:
             start_h = max(start_h, at.end_h + stop.mooring_h)
-        if not voyage.eager:
+        if not voyage.takes_first_ship:
             due_h = min(due_h, full_h(tank, problem.steps, at) - tank.margin_h)
     moor_h = mooring_window(site, problem.spans, start_h - stop.mooring_h)[0]
-    return moor_h, moor_h if voyage.eager else max(moor_h, due_h - stop.mooring_h)
+    return moor_h, moor_h if voyage.takes_first_ship else max(moor_h, due_h - stop.mooring_h)
 
 
 @inlined_kernel
@@ -35,18 +38,22 @@ def choose_vessel(problem: Problem, state: State, voyage: Voyage, stop: Stop) ->
     vessel_class = problem.classes[voyage.vessel_class]
     if vessel_class.end_vessel - vessel_class.first_vessel == 1:
         return vessel_class.first_vessel
-    speed, scale = problem.speeds[stop.option], problem.terms[0].voyage_cost
+    speed = problem.speeds[stop.option]
+    scale = problem.terms[0].voyage_cost
     wanted_h, due_h = _wanted_h(problem, state, voyage, stop)
-    best, best_score = NONE, INFINITY
+    best = NONE
+    best_score = INFINITY
     for index in range(vessel_class.first_vessel, vessel_class.end_vessel):
-        vessel, ship = problem.vessels[index], state.vessels[index]
+        vessel = problem.vessels[index]
+        ship = state.vessels[index]
         if ship.on_voyage:
             continue
         nm = problem.nm[ship.origin, stop.site]
         out_h = nm * speed.h_per_nm
         arrive_h = ship.free_h + out_h
         if vessel.restricted:
-            away_h, depart_h = out_h + voyage.duration_h, max(ship.free_h, wanted_h - out_h)
+            away_h = out_h + voyage.duration_h
+            depart_h = max(ship.free_h, wanted_h - out_h)
             depart_h = clear_of(problem.spans, vessel.first_off, vessel.end_off, depart_h, away_h)
             # A pause anywhere in the voyage counts against the ship as if it came first.
             arrive_h = arrival_h(vessel, problem.spans, depart_h, away_h) - voyage.duration_h
@@ -59,5 +66,6 @@ def choose_vessel(problem: Problem, state: State, voyage: Voyage, stop: Stop) ->
             call = problem.baseline[stop.baseline]
             score += 1e6 * scale if call.keep_ship else 2 * OTHER_SHIP * call.price + call.firm_price
         if score < best_score:
-            best, best_score = index, score
+            best = index
+            best_score = score
     return best

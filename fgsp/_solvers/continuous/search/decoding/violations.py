@@ -88,18 +88,19 @@ def miss_cargo(terms: Terms, score: Score, late_h: float) -> None:
 @kernel
 def _miss_preference(terms: Terms, score: Score, hours: float) -> None:
     score.unkept_h += hours
-    score.penalty += hours * terms.preference_penalty
+    score.penalty += (PENALTIES.any_short_h + hours) * terms.preference_penalty
 
 
 @kernel
 def score_laden_wait(terms: Terms, waited_h: float, score: Score) -> None:
     if waited_h > terms.max_laden_wait_h + 0.5 * _MINUTE_H:
-        _miss_preference(terms, score, PENALTIES.laden_hour * (1 + waited_h - terms.max_laden_wait_h))
+        _miss_preference(terms, score, PENALTIES.laden_hour * (waited_h - terms.max_laden_wait_h))
 
 
 @inlined_kernel
 def _score_lateness(problem: Problem, stop: Stop, parts: Table[Part], start_h: float, score: Score) -> None:
-    terms, site = problem.terms[0], problem.sites[stop.site]
+    terms = problem.terms[0]
+    site = problem.sites[stop.site]
     if start_h > site.latest_h + _SLACK_H:
         breach(terms, score, (start_h - site.latest_h) * PENALTIES.per_hour)
     for index in range(stop.first_part, stop.end_part):
@@ -108,7 +109,7 @@ def _score_lateness(problem: Problem, stop: Stop, parts: Table[Part], start_h: f
             short_h = start_h - (cargo.deliver_by_h if site.is_port else cargo.lift_by_h)
             late_h = start_h - (cargo.deliver_to_h if site.is_port else cargo.to_h)
             if short_h > max(late_h, terms.forgiven_h) + _SLACK_H:
-                _miss_preference(terms, score, 1 + short_h)
+                _miss_preference(terms, score, short_h)
             if late_h > _SLACK_H and cargo.late_cost_per_h == INFINITY:
                 miss_cargo(terms, score, late_h)
             elif late_h > _SLACK_H:
@@ -120,7 +121,9 @@ def _score_lateness(problem: Problem, stop: Stop, parts: Table[Part], start_h: f
 
 @inlined_kernel
 def _score_tank(problem: Problem, state: State, stop: Stop, part: Part, leg: Leg, score: Score) -> None:
-    terms, tank, at = problem.terms[0], problem.tanks[part.tank], state.tanks[part.tank]
+    terms = problem.terms[0]
+    tank = problem.tanks[part.tank]
+    at = state.tanks[part.tank]
     start_h = leg.start_h
     if tank.margin_h > 0:
         short_h = start_h + tank.margin_h - full_h(tank, problem.steps, at)
@@ -128,11 +131,12 @@ def _score_tank(problem: Problem, state: State, stop: Stop, part: Part, leg: Leg
             short_h = min(short_h, tank.margin_h)
             at.short_h += short_h
             score.short_h += short_h
-            score.penalty += short_h * tank.margin_penalty
+            score.penalty += (PENALTIES.any_short_h + short_h) * tank.margin_penalty
     lost_m3, missing_m3 = transfer(tank, problem.steps, at, start_h, start_h + stop.transfer_h, part.tank_m3)
     if lost_m3 != 0:
         leg.lost_m3 += lost_m3
-        to_h, rate = min(start_h, tank.until_h), problem.steps[at.step].rate
+        to_h = min(start_h, tank.until_h)
+        rate = problem.steps[at.step].rate
         book_loss(
             terms, tank, at, lost_m3, to_h - lost_m3 / (rate if rate > 0 else tank.top_rate), to_h, score
         )
@@ -150,7 +154,8 @@ def score_stop(
     problem: Problem, state: State, stop: Stop, parts: Table[Part], leg: Leg, score: Score
 ) -> None:
     """Book a timed stop against its tanks, and score every rule that it breaks."""
-    terms, site = problem.terms[0], problem.sites[stop.site]
+    terms = problem.terms[0]
+    site = problem.sites[stop.site]
     leg.lost_m3 = 0.0
     for index in range(stop.first_part, stop.end_part):
         if parts[index].tank != NONE:
@@ -189,7 +194,8 @@ def score_end(problem: Problem, state: State, score: Score) -> None:
     terms = problem.terms[0]
     clear(score)
     for index in range(len(problem.tanks)):
-        tank, at = problem.tanks[index], state.tanks[index]
+        tank = problem.tanks[index]
+        at = state.tanks[index]
         if tank.need_m3 > at.taken_m3 + NOISE_M3:
             from_h = full_h(tank, problem.steps, at)
             book_loss(terms, tank, at, tank.need_m3 - at.taken_m3, from_h, tank.until_h, score)

@@ -11,17 +11,25 @@ from fgsp._solvers.continuous.search.tables.voyages import FLEET, UNLIFTED, Cand
 @kernel
 def _find(problem: Problem, candidate: Candidate, index: int) -> tuple[int, int, int]:
     """The slot and stop that stand for this call, else a new call like it; and the slot nearest in time."""
-    call, plan, editor = problem.baseline[index], candidate.plan, candidate.editor[0]
-    best, best_k, best_h, near = NONE, 0, 0.0, editor.first_slot
+    call = problem.baseline[index]
+    plan = candidate.plan
+    editor = candidate.editor[0]
+    best = NONE
+    best_k = 0
+    best_h = 0.0
+    near = editor.first_slot
     for slot in range(editor.first_slot, editor.end_slot):
         for k in range(plan.voyages[slot].count if plan.voyages[slot].role != UNLIFTED else 0):
-            stop, off_h = plan.stops[slot][k], candidate.legs[slot][k].start_h - call.start_h
+            stop = plan.stops[slot][k]
+            off_h = candidate.legs[slot][k].start_h - call.start_h
             if stop.baseline == index:
                 return slot, k, slot
             near = slot if k == 0 and off_h < 0 else near
             alike = stop.baseline == NONE and stop.site == call.site and stop.cargo == call.cargo
             if alike and (best == NONE or abs(off_h) < best_h):
-                best, best_k, best_h = slot, k, abs(off_h)
+                best = slot
+                best_k = k
+                best_h = abs(off_h)
     return best, best_k, near
 
 
@@ -36,9 +44,12 @@ def restore_call(problem: Problem, candidate: Candidate) -> None:
         if call.site < problem.fpso_count and call.cargo == NONE:
             add_lift(problem, candidate, call.site, near, call.volume_m3, NONE, index, uniform(editor) < 0.5)
         return
-    voyage, stops = edit(candidate, slot), candidate.plan.stops[slot]
-    stop, vessel_class = stops[k], problem.vessels[call.vessel].vessel_class
-    stop.baseline, stop.not_before_h = index, call.start_h
+    voyage = edit(candidate, slot)
+    stops = candidate.plan.stops[slot]
+    stop = stops[k]
+    vessel_class = problem.vessels[call.vessel].vessel_class
+    stop.baseline = index
+    stop.not_before_h = call.start_h
     if voyage.role == FLEET and vessel_class < len(problem.classes) - 1 and uniform(editor) < 0.5:
         set_class(voyage, stops, vessel_class)
         voyage.vessel = call.vessel if uniform(editor) < 0.5 else NONE
@@ -47,6 +58,7 @@ def restore_call(problem: Problem, candidate: Candidate) -> None:
     if stop.site >= problem.fpso_count:
         stop.site = call.site
     elif uniform(editor) < 0.7:
-        less_m3, stop.volume_m3 = stop.volume_m3 - call.volume_m3, call.volume_m3
+        less_m3 = stop.volume_m3 - call.volume_m3
+        stop.volume_m3 = call.volume_m3
         if uniform(editor) < 0.5:
             add_volume(problem, candidate, stop.site, slot, less_m3)

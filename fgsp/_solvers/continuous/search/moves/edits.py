@@ -44,13 +44,15 @@ def copy_voyage(source: VoyageList, slot: int, target: VoyageList, to: int) -> N
 
 @kernel
 def is_unchanged(plan: VoyageList, old: VoyageList, slot: int) -> bool:
-    a, b = plan.voyages[slot], old.voyages[slot]
+    a = plan.voyages[slot]
+    b = old.voyages[slot]
     if a.count != b.count or a.count == 0:
         return a.count == b.count
     if a.vessel_class != b.vessel_class or a.vessel != b.vessel or a.role != b.role:
         return False
     for k in range(a.count):
-        c, d = plan.stops[slot][k], old.stops[slot][k]
+        c = plan.stops[slot][k]
+        d = old.stops[slot][k]
         if c.site != d.site or c.volume_m3 != d.volume_m3 or c.speed != d.speed or c.lag != d.lag:
             return False
         if (
@@ -60,7 +62,7 @@ def is_unchanged(plan: VoyageList, old: VoyageList, slot: int) -> bool:
             or c.baseline != d.baseline
         ):
             return False
-    return a.eager == b.eager and a.prompt == b.prompt
+    return a.takes_first_ship == b.takes_first_ship and a.prompt == b.prompt
 
 
 @kernel
@@ -77,7 +79,8 @@ def swap_slots(candidate: Candidate, slot: int, other: int) -> None:
 def relocate(candidate: Candidate, slot: int, target: int) -> None:
     """Move a voyage just past the one in `target`. Others shift towards the gap that it leaves."""
     step = 1 if target > slot else -1
-    editor, voyages = candidate.editor[0], candidate.plan.voyages
+    editor = candidate.editor[0]
+    voyages = candidate.plan.voyages
     if editor.first_slot <= target + step < editor.end_slot and voyages[target + step].count == 0:
         target += step
     hole = target
@@ -97,7 +100,9 @@ def insert_stop(voyage: Voyage, stops: Table[Stop], k: int, site: int, volume_m3
         stops[j] = stops[j - 1]
     voyage.count += 1
     stop = stops[k]
-    stop.site, stop.volume_m3, stop.lag = site, volume_m3, 0
+    stop.site = site
+    stop.volume_m3 = volume_m3
+    stop.lag = 0
     stop.not_before_h = stop.was_h = 0.0
     stop.speed = stop.cargo = stop.grade = stop.baseline = NONE
 
@@ -118,23 +123,29 @@ def remove_stop(voyage: Voyage, stops: Table[Stop], k: int, fpso_count: int) -> 
 @kernel
 def set_class(voyage: Voyage, stops: Table[Stop], vessel_class: int) -> None:
     if voyage.role == FLEET and voyage.vessel_class != vessel_class:
-        voyage.vessel_class, voyage.vessel = vessel_class, NONE
+        voyage.vessel_class = vessel_class
+        voyage.vessel = NONE
         for k in range(voyage.count):
             stops[k].speed = NONE
 
 
 @kernel
-def open_voyage(candidate: Candidate, slot: int, vessel_class: int, eager: bool) -> Voyage:
+def open_voyage(candidate: Candidate, slot: int, vessel_class: int, takes_first_ship: bool) -> Voyage:
     voyage = edit(candidate, slot)
-    voyage.count, voyage.role, voyage.vessel_class, voyage.vessel = 0, FLEET, vessel_class, NONE
-    voyage.eager, voyage.prompt = eager, False
+    voyage.count = 0
+    voyage.role = FLEET
+    voyage.vessel_class = vessel_class
+    voyage.vessel = NONE
+    voyage.takes_first_ship = takes_first_ship
+    voyage.prompt = False
     return voyage
 
 
 @kernel
 def set_aside(problem: Problem, candidate: Candidate, slot: int, index: int, volume_m3: float) -> None:
     """Give a free slot to a cargo that the fleet does not carry: it is lifted from outside if it may be."""
-    cargo, stops = problem.cargoes[index], candidate.plan.stops[slot]
+    cargo = problem.cargoes[index]
+    stops = candidate.plan.stops[slot]
     voyage = open_voyage(candidate, slot, len(problem.classes) - 1, False)
     voyage.role = OUTSIDE if cargo.outside_cost < INFINITY else UNLIFTED
     insert_stop(voyage, stops, 0, cargo.site, volume_m3)
@@ -145,9 +156,11 @@ def set_aside(problem: Problem, candidate: Candidate, slot: int, index: int, vol
 def ullage_m3(problem: Problem, voyage: Voyage, stops: Table[Stop], k: int) -> float:
     """How much more the ship could take on before stop `k`; negative if it is overloaded from there on."""
     load_m3 = problem.vessels[voyage.vessel].cargo_m3 if voyage.role == OPENING else 0.0
-    access, room_m3 = problem.access[voyage.vessel_class], problem.classes[voyage.vessel_class].capacity_m3
+    access = problem.access[voyage.vessel_class]
+    room_m3 = problem.classes[voyage.vessel_class].capacity_m3
     for j in range(voyage.count):
-        stop, arriving_m3 = stops[j], load_m3
+        stop = stops[j]
+        arriving_m3 = load_m3
         if stop.site < problem.fpso_count:
             load_m3 += stop.volume_m3
         else:
@@ -197,32 +210,40 @@ def _likely_origin(problem: Problem, plan: VoyageList, slot: int) -> int:
 @kernel
 def take_shortcuts(problem: Problem, candidate: Candidate, slot: int) -> None:
     """Replace the voyage's calls that move nothing by those that shorten its legs."""
-    voyage, stops = edit(candidate, slot), candidate.plan.stops[slot]
+    voyage = edit(candidate, slot)
+    stops = candidate.plan.stops[slot]
     for k in range(voyage.count - 2, -1, -1):
         if stops[k].volume_m3 == 0 and stops[k].baseline == NONE and voyage.count > 0:
             remove_stop(voyage, stops, k, problem.fpso_count)
-    here, k = _likely_origin(problem, candidate.plan, slot), 0
+    here = _likely_origin(problem, candidate.plan, slot)
+    k = 0
     while k < voyage.count < len(stops):
         via = problem.shortcuts[problem.classes[voyage.vessel_class].tolls, here, stops[k].site]
         if via != NONE and uniform(candidate.editor[0]) < 0.8:
             insert_stop(voyage, stops, k, int(via), 0.0)
             stops[k].grade = 0
-        here, k = stops[k].site, k + 1
+        here = stops[k].site
+        k = k + 1
 
 
 @kernel
 def settle(problem: Problem, candidate: Candidate, slot: int) -> bool:
     """Stow an edited voyage, fitting volumes and adding ports as needed. False if it cannot be."""
-    voyage, stops = candidate.plan.voyages[slot], candidate.plan.stops[slot]
+    voyage = candidate.plan.voyages[slot]
+    stops = candidate.plan.stops[slot]
     voyage.edited = False
     _fit_lifts(problem, candidate, voyage, stops)
     for _ in range(len(stops)):
         if voyage.count == 0:
-            voyage.estimate, voyage.onward_cost, voyage.anchors, voyage.part_count = 0.0, 0.0, 0, 0
+            voyage.estimate = 0.0
+            voyage.onward_cost = 0.0
+            voyage.anchors = 0
+            voyage.part_count = 0
             return True
         verdict = stow(problem, voyage, stops, candidate.plan.parts[slot], candidate.hold)
         if verdict == LEFT_ON_BOARD and voyage.count < len(stops):
-            lot, here = candidate.hold[0], stops[voyage.count - 1].site
+            lot = candidate.hold[0]
+            here = stops[voyage.count - 1].site
             port = likely_port(problem, candidate.editor[0], voyage.vessel_class, here, lot.grade, lot.cargo)
             if port == here:
                 return False

@@ -37,7 +37,8 @@ from fgsp._solvers.continuous.search.tables.voyages import OUTSIDE, UNLIFTED, Ca
 @kernel
 def shift_volume(problem: Problem, candidate: Candidate, slot: int, k: int) -> None:
     """Move oil between this lift and the FPSO's others."""
-    editor, stops = candidate.editor[0], candidate.plan.stops[slot]
+    editor = candidate.editor[0]
+    stops = candidate.plan.stops[slot]
     less_m3, more_m3 = leeway_m3(problem, edit(candidate, slot), stops, k)
     share = 1.0 if uniform(editor) < 0.4 else uniform(editor) ** 3
     passed_m3 = share * (less_m3 if uniform(editor) < 0.5 else -more_m3)
@@ -48,7 +49,9 @@ def shift_volume(problem: Problem, candidate: Candidate, slot: int, k: int) -> N
 @kernel
 def resize(problem: Problem, candidate: Candidate, slot: int, k: int) -> None:
     """Change how much is lifted in all: towards what the FPSO or the port needs, or at random."""
-    editor, voyage, stops = candidate.editor[0], edit(candidate, slot), candidate.plan.stops[slot]
+    editor = candidate.editor[0]
+    voyage = edit(candidate, slot)
+    stops = candidate.plan.stops[slot]
     stop = stops[k]
     tank = problem.tank_of[stops[voyage.count - 1].site, problem.sites[stop.site].grade]
     cut_m3 = min(surplus_m3(problem, candidate, stop.site), surplus_m3(problem, candidate, tank))
@@ -72,9 +75,13 @@ def resize(problem: Problem, candidate: Candidate, slot: int, k: int) -> None:
 @kernel
 def fit_volume(problem: Problem, candidate: Candidate, slot: int, k: int) -> None:
     """Change a lift by just what would meet a limit that the current plan shows nearby."""
-    editor, voyage, stops = candidate.editor[0], edit(candidate, slot), candidate.plan.stops[slot]
+    editor = candidate.editor[0]
+    voyage = edit(candidate, slot)
+    stops = candidate.plan.stops[slot]
     j = k if uniform(editor) < 0.5 else randint(editor, voyage.count)
-    leg, site, dice = candidate.legs[slot][j], problem.sites[stops[j].site], uniform(editor)
+    leg = candidate.legs[slot][j]
+    site = problem.sites[stops[j].site]
+    dice = uniform(editor)
     tank = problem.tank_of[stops[j].site, problem.sites[stops[k].site].grade]
     h_per_m3 = problem.access[voyage.vessel_class][stops[j].site].h_per_m3
     if dice < 0.3 and tank >= 0:
@@ -94,14 +101,15 @@ def fit_volume(problem: Problem, candidate: Candidate, slot: int, k: int) -> Non
 
 @kernel
 def change_parcel(problem: Problem, candidate: Candidate, slot: int, k: int) -> None:
-    editor, voyage, stops = candidate.editor[0], edit(candidate, slot), candidate.plan.stops[slot]
-    stop, site = stops[k], problem.sites[stops[k].site]
+    editor = candidate.editor[0]
+    voyage = edit(candidate, slot)
+    stops = candidate.plan.stops[slot]
+    stop = stops[k]
+    site = problem.sites[stops[k].site]
     if site.end_parcel > site.first_parcel and stop.cargo == NONE:
         parcel = problem.parcels[site.first_parcel + randint(editor, site.end_parcel - site.first_parcel)]
-        before_m3, stop.volume_m3 = (
-            stop.volume_m3,
-            parcel.min_m3 + uniform(editor) * (parcel.max_m3 - parcel.min_m3),
-        )
+        before_m3 = stop.volume_m3
+        stop.volume_m3 = parcel.min_m3 + uniform(editor) * (parcel.max_m3 - parcel.min_m3)
         if ullage_m3(problem, voyage, stops, k + 1) < 0:
             set_class(voyage, stops, any_class(problem, editor, stop.site, NONE))
         if uniform(editor) < 0.5:
@@ -111,8 +119,13 @@ def change_parcel(problem: Problem, candidate: Candidate, slot: int, k: int) -> 
 @kernel
 def drop_lift(problem: Problem, candidate: Candidate, slot: int, k: int) -> None:
     """Do without this lift. Others take the oil that has to go; a cargo or kept call goes elsewhere."""
-    editor, voyage, stops = candidate.editor[0], edit(candidate, slot), candidate.plan.stops[slot]
-    site, volume_m3, cargo, baseline = stops[k].site, stops[k].volume_m3, stops[k].cargo, stops[k].baseline
+    editor = candidate.editor[0]
+    voyage = edit(candidate, slot)
+    stops = candidate.plan.stops[slot]
+    site = stops[k].site
+    volume_m3 = stops[k].volume_m3
+    cargo = stops[k].cargo
+    baseline = stops[k].baseline
     if cargo != NONE and problem.cargoes[cargo].outside_only:
         voyage.role = OUTSIDE + UNLIFTED - voyage.role
         return
@@ -132,7 +145,9 @@ def drop_lift(problem: Problem, candidate: Candidate, slot: int, k: int) -> None
 
 @kernel
 def drop_voyage(problem: Problem, candidate: Candidate, slot: int) -> None:
-    editor, voyage, stops = candidate.editor[0], candidate.plan.voyages[slot], candidate.plan.stops[slot]
+    editor = candidate.editor[0]
+    voyage = candidate.plan.voyages[slot]
+    stops = candidate.plan.stops[slot]
     for _ in range(voyage.count - 1):
         k = any_stop(editor, stops, voyage.count, 0, problem.fpso_count)
         if k == NONE or (voyage.edited and uniform(editor) < 0.1):
@@ -143,17 +158,22 @@ def drop_voyage(problem: Problem, candidate: Candidate, slot: int) -> None:
 @kernel
 def move_lift(problem: Problem, candidate: Candidate, slot: int, k: int) -> None:
     """Put this lift into another voyage, on a larger ship if need be."""
-    editor, plan = candidate.editor[0], candidate.plan
+    editor = candidate.editor[0]
+    plan = candidate.plan
     other = other_voyage(editor, plan.voyages, slot, FAR)
-    stops, theirs = plan.stops[slot], plan.stops[other]
+    stops = plan.stops[slot]
+    theirs = plan.stops[other]
     if other == slot or plan.voyages[other].count == len(theirs) or plan.voyages[other].role >= OUTSIDE:
         return
-    voyage, host, site = edit(candidate, slot), edit(candidate, other), stops[k].site
+    voyage = edit(candidate, slot)
+    host = edit(candidate, other)
+    site = stops[k].site
     where = cheapest_insertion(problem, host, theirs, site)[0]
     if uniform(editor) < 0.1:
         where = randint(editor, host.count)
     insert_stop(host, theirs, where, site, stops[k].volume_m3)
-    theirs[where].cargo, theirs[where].baseline = stops[k].cargo, stops[k].baseline
+    theirs[where].cargo = stops[k].cargo
+    theirs[where].baseline = stops[k].baseline
     remove_stop(voyage, stops, k, problem.fpso_count)
     if ullage_m3(problem, host, theirs, 0) < 0 and uniform(editor) < 0.5:
         set_class(host, theirs, any_class(problem, editor, site, theirs[where].cargo))
@@ -166,8 +186,13 @@ def move_lift(problem: Problem, candidate: Candidate, slot: int, k: int) -> None
 @kernel
 def lift_alone(problem: Problem, candidate: Candidate, slot: int, k: int) -> None:
     """Give this lift a new voyage, with any ship and port."""
-    editor, voyage, stops = candidate.editor[0], edit(candidate, slot), candidate.plan.stops[slot]
-    site, volume_m3, cargo, baseline = stops[k].site, stops[k].volume_m3, stops[k].cargo, stops[k].baseline
+    editor = candidate.editor[0]
+    voyage = edit(candidate, slot)
+    stops = candidate.plan.stops[slot]
+    site = stops[k].site
+    volume_m3 = stops[k].volume_m3
+    cargo = stops[k].cargo
+    baseline = stops[k].baseline
     if voyage.role < OUTSIDE:
         remove_stop(voyage, stops, k, problem.fpso_count)
         near = slot_near(editor, slot, NEAR) if uniform(editor) < 0.5 else slot
@@ -177,9 +202,12 @@ def lift_alone(problem: Problem, candidate: Candidate, slot: int, k: int) -> Non
 
 @kernel
 def swap_lifts(problem: Problem, candidate: Candidate, slot: int, k: int) -> None:
-    editor, plan = candidate.editor[0], candidate.plan
+    editor = candidate.editor[0]
+    plan = candidate.plan
     other = other_voyage(editor, plan.voyages, slot, FAR if uniform(editor) < 0.6 else NEAR)
-    ours, theirs, spare = plan.stops[slot], plan.stops[other], plan.stops[len(plan.voyages) - 1]
+    ours = plan.stops[slot]
+    theirs = plan.stops[other]
+    spare = plan.stops[len(plan.voyages) - 1]
     j = any_stop(editor, theirs, plan.voyages[other].count, 0, problem.fpso_count)
     if other == slot or j == NONE or max(plan.voyages[slot].role, plan.voyages[other].role) >= OUTSIDE:
         return

@@ -29,7 +29,8 @@ SHIFT_VOLUME, RESIZE, FIT_VOLUME, CHANGE_PARCEL, DROP_LIFT, MOVE_LIFT, SWAP_LIFT
 
 @inlined_kernel
 def _reorder(candidate: Candidate, move: int, slot: int) -> None:
-    editor, plan = candidate.editor[0], candidate.plan
+    editor = candidate.editor[0]
+    plan = candidate.plan
     if move == SWAP_TURNS:
         site = plan.stops[slot][randint(editor, plan.voyages[slot].count)].site
         other = neighbour_at(editor, plan.voyages, plan.stops, slot, site)
@@ -96,7 +97,8 @@ def _change_lift(problem: Problem, candidate: Candidate, move: int, slot: int, k
 @inlined_kernel
 def propose(problem: Problem, candidate: Candidate, move: int, near: int) -> None:
     """Make this move on a voyage near this slot. A move that does not apply touches nothing."""
-    editor, plan = candidate.editor[0], candidate.plan
+    editor = candidate.editor[0]
+    plan = candidate.plan
     slot = next_slot(editor, plan.voyages, near, True)
     if slot == NONE or move == NEW_LIFT:
         if problem.fpso_count > 0:

@@ -24,13 +24,17 @@ from fgsp._solvers.continuous.search.tables.voyages import UNLIFTED, Candidate, 
 
 _NEARLY_ALL = 0.98  # of a load: a part discharge stays under it, or it would end the voyage
 # How long a ship waits for oil, by where a random number falls. Under the first, it does not.
-_UNTIL_CLOSING, _AS_LONG_AS_IT_TAKES, _AS_IT_DID = 0.25, 0.5, 0.7
+_UNTIL_CLOSING = 0.25
+_AS_LONG_AS_IT_TAKES = 0.5
+_AS_IT_DID = 0.7
 
 
 @kernel
 def begin_refit(problem: Problem, candidate: Candidate, start: Table[TankState]) -> None:
     """Work out what each FPSO is owed: what it must give up, or does now, less what its lifts take."""
-    editor, refit, owed_m3 = candidate.editor[0], candidate.refit[0], candidate.owed_m3
+    editor = candidate.editor[0]
+    refit = candidate.refit[0]
+    owed_m3 = candidate.owed_m3
     no_more_than_needed = len(problem.tanks) == problem.fpso_count or uniform(editor) < 0.3
     for site in range(problem.fpso_count):
         now_m3 = -ALL_M3 if no_more_than_needed else candidate.ends[site].taken_m3
@@ -53,13 +57,16 @@ def _terms(problem: Problem, refit: Refit, stop: Stop) -> Access:
 @kernel
 def _start_h(problem: Problem, state: State, refit: Refit, stop: Stop, from_h: float, m3: float) -> float:
     """When this volume could start to be pumped, by a ship that is there from this hour."""
-    site, vessel = problem.sites[stop.site], problem.vessels[refit.vessel]
+    site = problem.sites[stop.site]
+    vessel = problem.vessels[refit.vessel]
     terms = _terms(problem, refit, stop)
-    start_h, transfer_h = max(from_h + terms.mooring_h, stop.opens_h), terms.transfer_h + m3 * terms.h_per_m3
+    start_h = max(from_h + terms.mooring_h, stop.opens_h)
+    transfer_h = terms.transfer_h + m3 * terms.h_per_m3
     if refit.tank != NONE:
         at = state.tanks[refit.tank]
         start_h = max(start_h, ready_h(problem.steps, at, refit.earlier_m3 + m3, transfer_h))
-    moor_h, stay_h = start_h - terms.mooring_h, terms.mooring_h + transfer_h
+    moor_h = start_h - terms.mooring_h
+    stay_h = terms.mooring_h + transfer_h
     return find_berth(site, vessel, problem.spans, state.berths, moor_h, stay_h, 0.0)[0] + terms.mooring_h
 
 
@@ -71,23 +78,30 @@ def _arrival_h(problem: Problem, refit: Refit, stop: Stop, speed: int) -> float:
 @inlined_kernel
 def _choose_port(problem: Problem, state: State, candidate: Candidate, slot: int, stop: Stop) -> None:
     """End the voyage at a port that can take the load soon."""
-    refit, voyage, best, best_h = candidate.refit[0], edit(candidate, slot), stop.site, NEVER
+    refit = candidate.refit[0]
+    voyage = edit(candidate, slot)
+    best = stop.site
+    best_h = NEVER
     grade = candidate.plan.parts[slot][stop.first_part].grade
     for port in range(problem.fpso_count, len(problem.sites)):
-        stop.site, refit.tank = port, problem.tank_of[port, grade]
+        stop.site = port
+        refit.tank = problem.tank_of[port, grade]
         if refit.tank != REFUSED and problem.access[voyage.vessel_class][port].allowed:
             arrive_h = _arrival_h(problem, refit, stop, stop.option)
             took_h = _start_h(problem, state, refit, stop, arrive_h, refit.load_m3) - refit.free_h
             took_h *= 1 + uniform(candidate.editor[0])
             if took_h < best_h:
-                best, best_h = port, took_h
+                best = port
+                best_h = took_h
     stop.site, refit.tank = best, max(NONE, problem.tank_of[best, grade])
 
 
 @inlined_kernel
 def _volume_range(problem: Problem, candidate: Candidate, slot: int, k: int) -> tuple[float, float]:
     """The least that the stop may be cut to, and what it would best move."""
-    refit, voyage, stops = candidate.refit[0], candidate.plan.voyages[slot], candidate.plan.stops[slot]
+    refit = candidate.refit[0]
+    voyage = candidate.plan.voyages[slot]
+    stops = candidate.plan.stops[slot]
     stop = stops[k]
     if k == voyage.count - 1:
         return refit.load_m3, refit.load_m3
@@ -96,7 +110,8 @@ def _volume_range(problem: Problem, candidate: Candidate, slot: int, k: int) -> 
     if stop.site >= problem.fpso_count:
         now_m3 = min(stop.volume_m3, refit.load_m3)
         return now_m3 * refit.least_share, refit.load_m3 if uniform(candidate.editor[0]) < 0.35 else now_m3
-    room_m3, load_m3 = ALL_M3, refit.load_m3
+    room_m3 = ALL_M3
+    load_m3 = refit.load_m3
     for j in range(k + 1, voyage.count):
         lifts = stops[j].site < problem.fpso_count
         load_m3 += stops[j].volume_m3 if lifts else 0.0
@@ -136,7 +151,8 @@ def _fitted_m3(
     problem: Problem, state: State, refit: Refit, stop: Stop, least_m3: float, wanted_m3: float, dice: float
 ) -> float:
     """As much as is there, and can be pumped before the place closes."""
-    site, arrive_h = problem.sites[stop.site], _arrival_h(problem, refit, stop, stop.option)
+    site = problem.sites[stop.site]
+    arrive_h = _arrival_h(problem, refit, stop, stop.option)
     terms = _terms(problem, refit, stop)
     if _AS_LONG_AS_IT_TAKES <= dice < _AS_IT_DID or wanted_m3 <= least_m3 + TINY:
         return wanted_m3
@@ -148,7 +164,8 @@ def _fitted_m3(
         closes_h = closing_h(site, problem.spans, start_h - terms.mooring_h)
     most_m3 = (closes_h - start_h - terms.transfer_h + 0.1 * TINY) / max(terms.h_per_m3, TINY**2)
     if refit.tank != NONE:
-        at, hour = state.tanks[refit.tank], max(start_h, min(wait_until_h, stop.due_h))
+        at = state.tanks[refit.tank]
+        hour = max(start_h, min(wait_until_h, stop.due_h))
         taken_m3 = at.taken_m3 + refit.earlier_m3
         there_m3 = level_at(problem.steps, at.step, hour + terms.transfer_h) - taken_m3
         there_m3 /= max(0.05, 1 - problem.steps[at.step].rate * terms.h_per_m3)  # more comes while it pumps
@@ -161,7 +178,8 @@ def _is_as_it_was(problem: Problem, state: State, refit: Refit, stop: Stop, want
     """Whether the ship and the oil are there for its old start and volume."""
     start_h = _arrival_h(problem, refit, stop, stop.option) + _terms(problem, refit, stop).mooring_h
     if refit.tank != NONE:
-        at, m3 = state.tanks[refit.tank], refit.earlier_m3 + wanted_m3
+        at = state.tanks[refit.tank]
+        m3 = refit.earlier_m3 + wanted_m3
         start_h = max(start_h, ready_h(problem.steps, at, m3, stop.transfer_h))
     return start_h <= stop.was_h + TINY and abs(wanted_m3 - stop.moved_m3) < NOISE_M3
 
@@ -171,15 +189,19 @@ def _refit_stop(
     problem: Problem, state: State, candidate: Candidate, slot: int, k: int, moved: bool
 ) -> tuple[float, float]:
     """Returns its start and volume."""
-    editor, refit, stop = candidate.editor[0], candidate.refit[0], candidate.plan.stops[slot][k]
-    own, is_port = problem.classes[candidate.plan.voyages[slot].vessel_class], stop.site >= problem.fpso_count
+    editor = candidate.editor[0]
+    refit = candidate.refit[0]
+    stop = candidate.plan.stops[slot][k]
+    ship_class = problem.classes[candidate.plan.voyages[slot].vessel_class]
+    is_port = stop.site >= problem.fpso_count
     least_m3, wanted_m3 = _volume_range(problem, candidate, slot, k)
     if not moved and _is_as_it_was(problem, state, refit, stop, wanted_m3):
         return stop.was_h, wanted_m3
     if moved and stop.speed != NONE and uniform(editor) < 0.5:
-        stop.speed, stop.option = NONE, own.laden_speed if stop.laden else own.ballast_speed
-    if stop.option < own.end_speed - 1:
-        speed = _speed_in_time(problem, state, refit, stop, own.end_speed - 1, least_m3)
+        stop.speed = NONE
+        stop.option = ship_class.laden_speed if stop.laden else ship_class.ballast_speed
+    if stop.option < ship_class.end_speed - 1:
+        speed = _speed_in_time(problem, state, refit, stop, ship_class.end_speed - 1, least_m3)
         if speed != stop.option:
             edit(candidate, slot)
             stop.speed = stop.option = speed
@@ -198,20 +220,28 @@ def _refit_stop(
 @kernel
 def refit_voyage(problem: Problem, state: State, candidate: Candidate, slot: int, index: int) -> bool:
     """For the ship `index`. False if the voyage can then not be stowed, or loses a call that must be kept."""
-    refit, voyage, ship = candidate.refit[0], candidate.plan.voyages[slot], state.vessels[index]
-    refit.vessel, refit.here, refit.free_h = index, ship.origin, ship.free_h
-    refit.load_m3, moved = problem.vessels[index].cargo_m3 if ship.on_voyage else 0.0, candidate.marked[slot]
+    refit = candidate.refit[0]
+    voyage = candidate.plan.voyages[slot]
+    ship = state.vessels[index]
+    refit.vessel = index
+    refit.here = ship.origin
+    refit.free_h = ship.free_h
+    refit.load_m3 = problem.vessels[index].cargo_m3 if ship.on_voyage else 0.0
+    moved = candidate.marked[slot]
     anchors = voyage.anchors
     if moved:
         edit(candidate, slot)
     for k in range(voyage.count):
         stop = candidate.plan.stops[slot][k]
-        moves_oil, refit.earlier_m3 = stop.end_part > stop.first_part, 0.0
+        moves_oil = stop.end_part > stop.first_part
+        refit.earlier_m3 = 0.0
         refit.tank = candidate.plan.parts[slot][stop.first_part].tank if moves_oil else NONE
         if moved and moves_oil and k == voyage.count - 1 and uniform(candidate.editor[0]) < 0.35:
             _choose_port(problem, state, candidate, slot, stop)
         start_h, m3 = _refit_stop(problem, state, candidate, slot, k, moved)
-        site, terms = problem.sites[stop.site], _terms(problem, refit, stop)
-        refit.here, refit.free_h = stop.site, start_h + terms.transfer_h + m3 * terms.h_per_m3
+        site = problem.sites[stop.site]
+        terms = _terms(problem, refit, stop)
+        refit.here = stop.site
+        refit.free_h = start_h + terms.transfer_h + m3 * terms.h_per_m3
         refit.load_m3 += -m3 if site.is_port else m3
     return not voyage.edited or (settle(problem, candidate, slot) and voyage.anchors >= anchors)

@@ -59,7 +59,9 @@ def neighbour_at(
     editor: Editor, voyages: Table[Voyage], stops: Table[Table[Stop]], slot: int, site: int
 ) -> int:
     """A voyage before or after this one that calls at the site too, mostly the next; else this one."""
-    step, other, found = 1 if uniform(editor) < 0.5 else -1, slot, slot
+    step = 1 if uniform(editor) < 0.5 else -1
+    other = slot
+    found = slot
     while editor.first_slot <= other + step < editor.end_slot and abs(other - slot) < FAR:
         other += step
         for k in range(voyages[other].count):
@@ -86,7 +88,8 @@ def likely_port(
     problem: Problem, editor: Editor, vessel_class: int, site: int, grade: int, cargo: int
 ) -> int:
     """The nearer of two random ports that would take this oil from this class."""
-    ports, best = len(problem.sites) - problem.fpso_count, NONE
+    ports = len(problem.sites) - problem.fpso_count
+    best = NONE
     for _ in range(2):
         offset = randint(editor, ports)
         for step in range(ports):

@@ -18,7 +18,9 @@ from fgsp._solvers.continuous.search.tables.voyages import FLEET, Candidate
 @kernel
 def add_stop(problem: Problem, candidate: Candidate, slot: int) -> None:
     """A lift anywhere in the voyage, of oil that the FPSO's other lifts give up."""
-    editor, voyage, stops = candidate.editor[0], candidate.plan.voyages[slot], candidate.plan.stops[slot]
+    editor = candidate.editor[0]
+    voyage = candidate.plan.voyages[slot]
+    stops = candidate.plan.stops[slot]
     if voyage.count < len(stops) and problem.fpso_count > 0:
         site = randint(editor, problem.fpso_count)
         most_m3 = min(problem.classes[voyage.vessel_class].capacity_m3, problem.sites[site].max_lift_m3)
@@ -31,13 +33,15 @@ def add_stop(problem: Problem, candidate: Candidate, slot: int) -> None:
 @kernel
 def split_voyage(problem: Problem, candidate: Candidate, slot: int) -> None:
     """The stops from some lift on become a voyage of their own, nearby in the list."""
-    editor, plan = candidate.editor[0], candidate.plan
-    voyage, stops = plan.voyages[slot], plan.stops[slot]
+    editor = candidate.editor[0]
+    plan = candidate.plan
+    voyage = plan.voyages[slot]
+    stops = plan.stops[slot]
     k = 1 + randint(editor, max(1, voyage.count - 2))
     other = next_slot(editor, plan.voyages, min(slot + 1 + randint(editor, 6), editor.end_slot - 1), False)
     if k >= voyage.count - 1 or other == NONE or stops[k].site >= problem.fpso_count:
         return
-    rest = open_voyage(candidate, other, voyage.vessel_class, voyage.eager)
+    rest = open_voyage(candidate, other, voyage.vessel_class, voyage.takes_first_ship)
     rest.count = voyage.count - k
     edit(candidate, slot).count = k
     for j in range(rest.count):
@@ -54,12 +58,17 @@ def split_voyage(problem: Problem, candidate: Candidate, slot: int) -> None:
 @kernel
 def join_voyages(problem: Problem, candidate: Candidate, slot: int) -> None:
     """The ship goes on to its next voyage's stops with some, or all, of its load still on board."""
-    editor, plan, legs, other = candidate.editor[0], candidate.plan, candidate.legs, slot + 1
+    editor = candidate.editor[0]
+    plan = candidate.plan
+    legs = candidate.legs
+    other = slot + 1
     while other < editor.end_slot and (
         plan.voyages[other].count == 0 or legs[other][0].vessel != legs[slot][0].vessel
     ):
         other += 1
-    voyage, stops, following = plan.voyages[slot], plan.stops[slot], plan.voyages[other]
+    voyage = plan.voyages[slot]
+    stops = plan.stops[slot]
+    following = plan.voyages[other]
     if other == editor.end_slot or following.role != FLEET or voyage.count + following.count > len(stops):
         return
     last = stops[edit(candidate, slot).count - 1]
@@ -68,7 +77,8 @@ def join_voyages(problem: Problem, candidate: Candidate, slot: int) -> None:
         voyage.count -= int(uniform(editor) < 0.4)
     for k in range(edit(candidate, other).count):
         stops[voyage.count + k] = plan.stops[other][k]
-    voyage.count, following.count = voyage.count + following.count, 0
+    voyage.count = voyage.count + following.count
+    following.count = 0
     remove_excess(problem, candidate, slot)
     if uniform(editor) < 0.5:
         relocate(candidate, slot, slot + 1 + randint(editor, other - slot))
@@ -80,7 +90,9 @@ def simplify(problem: Problem, candidate: Candidate, slot: int) -> None:
 
     These pile up while they cost nothing, and then stand in the way of other moves.
     """
-    editor, voyage, stops = candidate.editor[0], candidate.plan.voyages[slot], candidate.plan.stops[slot]
+    editor = candidate.editor[0]
+    voyage = candidate.plan.voyages[slot]
+    stops = candidate.plan.stops[slot]
     if voyage.role == FLEET and voyage.vessel != NONE and uniform(editor) < 0.5:
         edit(candidate, slot).vessel = NONE
     for k in range(voyage.count - 1, -1, -1):
@@ -89,7 +101,8 @@ def simplify(problem: Problem, candidate: Candidate, slot: int) -> None:
             continue
         if (stop.lag > 0 or stop.not_before_h > 0) and uniform(editor) < 0.7:
             edit(candidate, slot)
-            stop.lag, stop.not_before_h = 0, 0.0
+            stop.lag = 0
+            stop.not_before_h = 0.0
         if k + 1 >= voyage.count or stop.cargo != NONE:
             continue
         if stops[k + 1].site == stop.site and stops[k + 1].cargo == NONE and uniform(editor) < 0.7:

@@ -30,14 +30,17 @@ def surplus_m3(problem: Problem, candidate: Candidate, index: int) -> float:
     """What the plan moves beyond a tank's need; there is no end to it where there is no tank."""
     if index < 0:
         return INFINITY
-    tank, at = problem.tanks[index], candidate.ends[index]
+    tank = problem.tanks[index]
+    at = candidate.ends[index]
     return min(at.taken_m3 - tank.need_m3, at.by_horizon_m3 - tank.end_need_m3)
 
 
 @kernel
 def _list_lifts(candidate: Candidate, site: int, slot: int, offset: int) -> int:
     """List the site's lifts in other voyages from `found[offset]` on, shuffled; returns the list's end."""
-    editor, found, end = candidate.editor[0], candidate.found, offset
+    editor = candidate.editor[0]
+    found = candidate.found
+    end = offset
     for other in range(max(editor.first_slot, slot - FAR), min(editor.end_slot, slot + FAR)):
         voyage = candidate.plan.voyages[other]
         for k in range(voyage.count - 1 if voyage.count != 1 else int(voyage.role != UNLIFTED)):
@@ -77,7 +80,8 @@ def add_volume(problem: Problem, candidate: Candidate, site: int, slot: int, vol
     volume_m3 = _change_listed(problem, candidate, 0, end, volume_m3)
     for index in range(end):
         other = candidate.found[index] // _STOPS
-        voyage, stops = candidate.plan.voyages[other], candidate.plan.stops[other]
+        voyage = candidate.plan.voyages[other]
+        stops = candidate.plan.stops[other]
         for k in range(voyage.count - 1):
             if volume_m3 <= TINY or stops[k].site == site or stops[k].site >= problem.fpso_count:
                 continue
@@ -95,7 +99,8 @@ def add_volume(problem: Problem, candidate: Candidate, site: int, slot: int, vol
 @kernel
 def remove_excess(problem: Problem, candidate: Candidate, slot: int) -> None:
     """Pass an overloaded voyage's excess to other lifts, as far as they can take it."""
-    voyage, stops = candidate.plan.voyages[slot], candidate.plan.stops[slot]
+    voyage = candidate.plan.voyages[slot]
+    stops = candidate.plan.stops[slot]
     offset = randint(candidate.editor[0], voyage.count)
     for step in range(voyage.count):
         k = (offset + step) % voyage.count
@@ -112,7 +117,8 @@ def remove_excess(problem: Problem, candidate: Candidate, slot: int) -> None:
 @kernel
 def cheapest_insertion(problem: Problem, voyage: Voyage, stops: Table[Stop], site: int) -> tuple[int, float]:
     """Where a stop at `site` adds the fewest miles, and how many."""
-    best, best_nm = 0, 0.0
+    best = 0
+    best_nm = 0.0
     for k in range(voyage.count):
         after = stops[k].site
         nm = problem.nm[site, after]
@@ -121,7 +127,8 @@ def cheapest_insertion(problem: Problem, voyage: Voyage, stops: Table[Stop], sit
         else:
             nm += problem.nm[stops[k - 1].site, site] - problem.nm[stops[k - 1].site, after]
         if k == 0 or nm < best_nm:
-            best, best_nm = k, nm
+            best = k
+            best_nm = nm
     return best, best_nm
 
 
@@ -130,17 +137,22 @@ def _likely_host(
     problem: Problem, candidate: Candidate, site: int, slot: int, volume_m3: float, least_m3: float
 ) -> tuple[int, int, float]:
     """Of some voyages nearby, the one with the least detour for each m³: its slot, stop and ullage."""
-    editor, own = candidate.editor[0], problem.sites[site]
-    best, best_k, best_m3, best_score = NONE, 0, 0.0, 0.0
+    editor = candidate.editor[0]
+    fpso = problem.sites[site]
+    best = NONE
+    best_k = 0
+    best_m3 = 0.0
+    best_score = 0.0
     for _ in range(1 + randint(editor, 24)):
         other = slot_near(editor, slot, FAR)
-        voyage, stops = candidate.plan.voyages[other], candidate.plan.stops[other]
+        voyage = candidate.plan.voyages[other]
+        stops = candidate.plan.stops[other]
         if not 0 < voyage.count < len(stops) or not problem.access[voyage.vessel_class][site].allowed:
             continue
         first = problem.sites[stops[0].site]
         if (
             problem.classes[voyage.vessel_class].segregations == 1
-            and first.grade != own.grade
+            and first.grade != fpso.grade
             and not first.is_port
         ):
             continue
@@ -148,9 +160,12 @@ def _likely_host(
         if uniform(editor) < 0.1:
             k = randint(editor, voyage.count)
         free_m3 = ullage_m3(problem, voyage, stops, k)
-        score = (detour_nm + 0.3 * own.approach_nm + TINY) / (min(free_m3, volume_m3) + TINY)
+        score = (detour_nm + 0.3 * fpso.approach_nm + TINY) / (min(free_m3, volume_m3) + TINY)
         if free_m3 >= max(least_m3, TINY) and (best == NONE or score < best_score):
-            best, best_k, best_m3, best_score = other, k, free_m3, score
+            best = other
+            best_k = k
+            best_m3 = free_m3
+            best_score = score
     return best, best_k, best_m3
 
 
@@ -169,25 +184,32 @@ def add_lift(
 
     That is negative where more must be taken.
     """
-    editor, plan, own = candidate.editor[0], candidate.plan, problem.sites[site]
-    host, k, free_m3 = NONE, 0, 0.0
-    if not alone and not own.fixed_volumes:
-        least_m3 = own.min_lift_m3 if cargo == NONE else problem.cargoes[cargo].min_m3
+    editor = candidate.editor[0]
+    plan = candidate.plan
+    fpso = problem.sites[site]
+    host = NONE
+    k = 0
+    free_m3 = 0.0
+    if not alone and not fpso.fixed_volumes:
+        least_m3 = fpso.min_lift_m3 if cargo == NONE else problem.cargoes[cargo].min_m3
         host, k, free_m3 = _likely_host(problem, candidate, site, slot, volume_m3, least_m3)
     if host == NONE:
-        host, vessel_class = (
-            next_slot(editor, plan.voyages, slot, False),
-            any_class(problem, editor, site, cargo),
-        )
+        host = next_slot(editor, plan.voyages, slot, False)
+        vessel_class = any_class(problem, editor, site, cargo)
         if host == NONE:
             return volume_m3
-        eager = problem.terms[0].eager != (uniform(editor) < 0.05)
-        port = likely_port(problem, editor, vessel_class, site, own.grade, cargo)
-        insert_stop(open_voyage(candidate, host, vessel_class, eager), plan.stops[host], 0, port, ALL_M3)
-        k, free_m3 = 0, problem.access[vessel_class][port].most_m3
-    voyage, stop = edit(candidate, host), plan.stops[host][k]
+        takes_first_ship = problem.terms[0].takes_first_ship != (uniform(editor) < 0.05)
+        port = likely_port(problem, editor, vessel_class, site, fpso.grade, cargo)
+        insert_stop(
+            open_voyage(candidate, host, vessel_class, takes_first_ship), plan.stops[host], 0, port, ALL_M3
+        )
+        k = 0
+        free_m3 = problem.access[vessel_class][port].most_m3
+    voyage = edit(candidate, host)
+    stop = plan.stops[host][k]
     insert_stop(voyage, plan.stops[host], k, site, min(volume_m3, free_m3))
-    stop.cargo, stop.baseline = cargo, baseline
+    stop.cargo = cargo
+    stop.baseline = baseline
     if baseline != NONE and uniform(editor) < 0.7:
         stop.not_before_h = problem.baseline[baseline].start_h
     low, high = lift_range(problem, voyage.vessel_class, stop)

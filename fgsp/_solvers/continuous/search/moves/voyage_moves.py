@@ -20,24 +20,30 @@ from fgsp._solvers.continuous.search.tables.voyages import FLEET, OUTSIDE, Candi
 
 @kernel
 def change_ship(problem: Problem, candidate: Candidate, slot: int) -> None:
-    editor, voyage = candidate.editor[0], edit(candidate, slot)
-    own = problem.classes[voyage.vessel_class]
+    editor = candidate.editor[0]
+    voyage = edit(candidate, slot)
+    ship_class = problem.classes[voyage.vessel_class]
     if voyage.role != FLEET:
         return
     if voyage.vessel != NONE and uniform(editor) < 0.8:
         voyage.vessel = NONE
     elif problem.terms[0].anonymous or uniform(editor) < 0.5:
-        voyage.eager = not voyage.eager
+        voyage.takes_first_ship = not voyage.takes_first_ship
     else:
-        voyage.vessel = own.first_vessel + randint(editor, own.end_vessel - own.first_vessel)
+        voyage.vessel = ship_class.first_vessel + randint(
+            editor, ship_class.end_vessel - ship_class.first_vessel
+        )
 
 
 @kernel
 def change_speed(problem: Problem, candidate: Candidate, slot: int) -> None:
     """Of one leg, or of all."""
-    editor, voyage, stops = candidate.editor[0], edit(candidate, slot), candidate.plan.stops[slot]
-    own, k = problem.classes[voyage.vessel_class], randint(editor, voyage.count)
-    speed = own.first_speed + randint(editor, own.end_speed - own.first_speed)
+    editor = candidate.editor[0]
+    voyage = edit(candidate, slot)
+    stops = candidate.plan.stops[slot]
+    ship_class = problem.classes[voyage.vessel_class]
+    k = randint(editor, voyage.count)
+    speed = ship_class.first_speed + randint(editor, ship_class.end_speed - ship_class.first_speed)
     stops[k].speed = NONE if stops[k].speed != NONE and uniform(editor) < 0.6 else speed
     for j in range(voyage.count if uniform(editor) < 0.25 else 0):
         stops[j].speed = stops[k].speed
@@ -46,7 +52,9 @@ def change_speed(problem: Problem, candidate: Candidate, slot: int) -> None:
 @kernel
 def change_port(problem: Problem, candidate: Candidate, slot: int) -> None:
     """Another port for the voyage, perhaps in exchange for a neighbour's."""
-    editor, plan, voyage = candidate.editor[0], candidate.plan, edit(candidate, slot)
+    editor = candidate.editor[0]
+    plan = candidate.plan
+    voyage = edit(candidate, slot)
     k = any_stop(editor, plan.stops[slot], voyage.count, problem.fpso_count, len(problem.sites))
     if k == NONE:  # an earlier edit of this move may have left it none
         return
@@ -63,8 +71,11 @@ def change_port(problem: Problem, candidate: Candidate, slot: int) -> None:
 @kernel
 def change_class(problem: Problem, candidate: Candidate, slot: int) -> None:
     """Another class of ship, perhaps in exchange for that of a neighbour in the list or at a site."""
-    editor, plan, voyage = candidate.editor[0], candidate.plan, edit(candidate, slot)
-    stops, dice = plan.stops[slot], uniform(editor)
+    editor = candidate.editor[0]
+    plan = candidate.plan
+    voyage = edit(candidate, slot)
+    stops = plan.stops[slot]
+    dice = uniform(editor)
     if dice < 0.4:
         set_class(voyage, stops, any_class(problem, editor, stops[0].site, stops[0].cargo))
     else:
@@ -89,8 +100,10 @@ def change_class(problem: Problem, candidate: Candidate, slot: int) -> None:
 @kernel
 def swap_rotas(problem: Problem, candidate: Candidate, slot: int) -> None:
     """Two classes exchange their voyages from here on, or their next few."""
-    editor, plan = candidate.editor[0], candidate.plan
-    ours, theirs = plan.voyages[slot].vessel_class, any_class(problem, editor, plan.stops[slot][0].site, NONE)
+    editor = candidate.editor[0]
+    plan = candidate.plan
+    ours = plan.voyages[slot].vessel_class
+    theirs = any_class(problem, editor, plan.stops[slot][0].site, NONE)
     end = editor.end_slot if uniform(editor) < 0.6 else min(editor.end_slot, slot + 2 + randint(editor, 16))
     for other in range(slot, end if ours != theirs else slot):
         voyage = plan.voyages[other]
@@ -102,8 +115,11 @@ def swap_rotas(problem: Problem, candidate: Candidate, slot: int) -> None:
 @kernel
 def reorder_stops(candidate: Candidate, slot: int) -> None:
     """Reverse a run of stops, mostly two, or move its first to its end."""
-    editor, plan = candidate.editor[0], candidate.plan
-    count, stops, spare = plan.voyages[slot].count, plan.stops[slot], plan.stops[len(plan.voyages) - 1]
+    editor = candidate.editor[0]
+    plan = candidate.plan
+    count = plan.voyages[slot].count
+    stops = plan.stops[slot]
+    spare = plan.stops[len(plan.voyages) - 1]
     if count < 3 or edit(candidate, slot).role >= OUTSIDE:
         return
     first = randint(editor, count - 1)
@@ -120,11 +136,15 @@ def reorder_stops(candidate: Candidate, slot: int) -> None:
 @kernel
 def split_discharge(problem: Problem, candidate: Candidate, slot: int) -> None:
     """Add, drop or resize a discharge of part of the cargo."""
-    editor, voyage, stops = candidate.editor[0], edit(candidate, slot), candidate.plan.stops[slot]
+    editor = candidate.editor[0]
+    voyage = edit(candidate, slot)
+    stops = candidate.plan.stops[slot]
     k = any_stop(editor, stops, voyage.count, problem.fpso_count, len(problem.sites))
     if k == NONE:
         return
-    stop, dice, last = stops[k], uniform(editor), voyage.count - 1
+    stop = stops[k]
+    dice = uniform(editor)
+    last = voyage.count - 1
     load_m3 = problem.classes[voyage.vessel_class].capacity_m3 - ullage_m3(problem, voyage, stops, 0)
     part = candidate.plan.parts[slot][randint(editor, voyage.part_count)]
     if k == last and voyage.count < len(stops) and voyage.part_count > 0:
@@ -160,7 +180,9 @@ def split_discharge(problem: Problem, candidate: Candidate, slot: int) -> None:
 @kernel
 def call_on_the_way(problem: Problem, candidate: Candidate, slot: int) -> None:
     """Add a call that moves nothing, as where the way past another place is shorter or the only one."""
-    editor, voyage, stops = candidate.editor[0], edit(candidate, slot), candidate.plan.stops[slot]
+    editor = candidate.editor[0]
+    voyage = edit(candidate, slot)
+    stops = candidate.plan.stops[slot]
     for k in range(voyage.count - 1):
         if stops[k].volume_m3 == 0 and uniform(editor) < 0.5:
             remove_stop(voyage, stops, k, problem.fpso_count)
@@ -176,9 +198,12 @@ def call_on_the_way(problem: Problem, candidate: Candidate, slot: int) -> None:
 @kernel
 def change_timing(problem: Problem, candidate: Candidate, slot: int) -> None:
     """Have a stop wait for a later opening, or stop waiting."""
-    editor, voyage = candidate.editor[0], edit(candidate, slot)
-    k, dice = randint(editor, voyage.count), uniform(editor)
-    stop, leg = candidate.plan.stops[slot][k], candidate.legs[slot][k]
+    editor = candidate.editor[0]
+    voyage = edit(candidate, slot)
+    k = randint(editor, voyage.count)
+    dice = uniform(editor)
+    stop = candidate.plan.stops[slot][k]
+    leg = candidate.legs[slot][k]
     site = problem.sites[stop.site]
     if dice < 0.15:
         voyage.prompt = not voyage.prompt
@@ -202,7 +227,8 @@ def change_timing(problem: Problem, candidate: Candidate, slot: int) -> None:
 @kernel
 def change_lag(candidate: Candidate, slot: int) -> None:
     """Let other voyages overtake this one between two of its stops, or no longer."""
-    editor, voyage = candidate.editor[0], candidate.plan.voyages[slot]
+    editor = candidate.editor[0]
+    voyage = candidate.plan.voyages[slot]
     if voyage.count > 1:
         stop = candidate.plan.stops[slot][1 + randint(editor, edit(candidate, slot).count - 1)]
         stop.lag = 0 if stop.lag > 0 and uniform(editor) < 0.7 else 1 + int(4 * uniform(editor) ** 2)

@@ -26,12 +26,17 @@ class Itinerary:
     prompt: bool = False
 
 
-def write(plan: v.VoyageList, slot: int, itinerary: Itinerary | None, eager: bool = False) -> None:
+def write(plan: v.VoyageList, slot: int, itinerary: Itinerary | None, takes_first_ship: bool = False) -> None:
     voyage = plan.voyages[slot]
-    voyage.count, voyage.edited, voyage.eager = 0, True, eager
+    voyage.count = 0
+    voyage.edited = True
+    voyage.takes_first_ship = takes_first_ship
     if itinerary:
-        voyage.count, voyage.role, voyage.prompt = len(itinerary.stops), itinerary.role, itinerary.prompt
-        voyage.vessel_class, voyage.vessel = itinerary.vessel_class, itinerary.vessel
+        voyage.count = len(itinerary.stops)
+        voyage.role = itinerary.role
+        voyage.prompt = itinerary.prompt
+        voyage.vessel_class = itinerary.vessel_class
+        voyage.vessel = itinerary.vessel
         for stop, fields in zip(r.array(plan.stops)[slot], itinerary.stops, strict=False):
             for name, value in (_BLANK_STOP | fields).items():
                 stop[name] = value
@@ -39,7 +44,8 @@ def write(plan: v.VoyageList, slot: int, itinerary: Itinerary | None, eager: boo
 
 def nearest_port(setup: Setup, vessel_class: int, origin: int, grade: int) -> r.Row:
     """Of those that take plain oil of this grade."""
-    problem, ports = setup.problem, slice(setup.problem.fpso_count, None)
+    problem = setup.problem
+    ports = slice(setup.problem.fpso_count, None)
     usable = r.array(problem.access)["allowed"][vessel_class, ports] & (
         problem.tank_of[ports, grade] != r.REFUSED
     )
@@ -51,8 +57,11 @@ def nearest_port(setup: Setup, vessel_class: int, origin: int, grade: int) -> r.
 
 def opening_voyage(setup: Setup, index: int) -> Itinerary:
     """The shortest way to finish for a ship that starts laden or under way."""
-    problem, vessel, ship = setup.problem, setup.problem.vessels[index], setup.ships[index]
-    origin, stops = setup.start.vessels[index].origin, []
+    problem = setup.problem
+    vessel = setup.problem.vessels[index]
+    ship = setup.ships[index]
+    origin = setup.start.vessels[index].origin
+    stops = []
     grade = problem.lots[vessel.first_lot].grade if vessel.end_lot > vessel.first_lot else 0
     if ship.bound_for is not None:
         origin = ship.bound_for
@@ -75,7 +84,8 @@ def set_aside(setup: Setup, index: int) -> Itinerary:
 
 def _fallbacks(setup: Setup, given: Itinerary) -> Iterator[Itinerary]:
     """Ever further from a voyage that could not be decoded."""
-    problem, fpsos = setup.problem, setup.problem.fpso_count
+    problem = setup.problem
+    fpsos = setup.problem.fpso_count
     lifts = [stop | {"lag": 0} for stop in given.stops if stop["site"] < fpsos]
     lifts.sort(
         key=lambda stop: stop.get("baseline", r.NONE) == r.NONE or not problem.baseline[stop["baseline"]].kept
@@ -99,7 +109,7 @@ def assemble(setup: Setup, itineraries: list[Itinerary], fleet: Any = None, over
         itineraries = _completed(setup, itineraries)
         plan = empty_list(setup, len(itineraries))
         for slot, itinerary in enumerate(itineraries):
-            write(plan, slot, itinerary, setup.problem.terms[0].eager)
+            write(plan, slot, itinerary, setup.problem.terms[0].takes_first_ship)
         annealer = Annealer(setup, plan, fleet)
         annealer.problem.terms[0].overrun = overrun
         by_slot: dict[int, Itinerary | None] = dict(zip(annealer.slots.tolist(), itineraries, strict=True))
@@ -115,7 +125,7 @@ def assemble(setup: Setup, itineraries: list[Itinerary], fleet: Any = None, over
 
 def _missing_cargoes(setup: Setup, itineraries: list[Itinerary]) -> list[int]:
     fpsos = setup.problem.fpso_count
-    lifted = {stop.get("cargo") for own in itineraries for stop in own.stops if stop["site"] < fpsos}
+    lifted = {stop.get("cargo") for voyage in itineraries for stop in voyage.stops if stop["site"] < fpsos}
     return [
         i
         for i in np.flatnonzero(r.array(setup.problem.cargoes)["site"] != r.NONE).tolist()
@@ -124,12 +134,12 @@ def _missing_cargoes(setup: Setup, itineraries: list[Itinerary]) -> list[int]:
 
 
 def _completed(setup: Setup, itineraries: list[Itinerary]) -> list[Itinerary]:
-    opened = {own.vessel for own in itineraries if own.role == v.OPENING}
+    opened = {voyage.vessel for voyage in itineraries if voyage.role == v.OPENING}
     under_way = np.flatnonzero(r.array(setup.start.vessels)["on_voyage"]).tolist()
     result = [opening_voyage(setup, index) for index in under_way if index not in opened] + itineraries
-    for own in (set_aside(setup, index) for index in _missing_cargoes(setup, itineraries)):
+    for voyage in (set_aside(setup, index) for index in _missing_cargoes(setup, itineraries)):
         result.insert(
-            next((i for i, other in enumerate(result) if other.start_h > own.start_h), len(result)), own
+            next((i for i, other in enumerate(result) if other.start_h > voyage.start_h), len(result)), voyage
         )
     return result
 

@@ -17,11 +17,12 @@ def timetable_from(setup: Setup, schedule: Schedule) -> Timetable:
             visit = _visit(setup, voyage, stops[k], parts, legs[k])
             visits.setdefault(int(legs[k].vessel), []).append(visit)
     outside = Route(None, tuple(visits.pop(len(setup.ships), ())))
-    return (*(Route(setup.ships[vessel], tuple(own)) for vessel, own in sorted(visits.items())), outside)
+    return (*(Route(setup.ships[vessel], tuple(calls)) for vessel, calls in sorted(visits.items())), outside)
 
 
 def _visit(setup: Setup, voyage: v.Voyage, stop: v.Stop, parts: Any, leg: v.Leg) -> Visit:
-    instance, problem = setup.instance, setup.problem
+    instance = setup.instance
+    problem = setup.problem
     moved = {
         Lot(instance.grades[grade]) if cargo == r.NONE else instance.cargoes[cargo].lot: volume_m3
         for grade, cargo, volume_m3 in parts[["grade", "cargo", "volume_m3"]][

@@ -17,17 +17,22 @@ def dispatched(setup: Setup, fleet: Any = None, stop: Callable[[], bool] = lambd
     """If it is stopped, the voyages so far."""
     problem = setup.problem
     under_way = np.flatnonzero(r.array(setup.start.vessels)["on_voyage"]).tolist()
-    openings = sorted((opening_voyage(setup, index) for index in under_way), key=lambda own: own.start_h)
+    openings = sorted(
+        (opening_voyage(setup, index) for index in under_way), key=lambda voyage: voyage.start_h
+    )
     options = len(problem.classes) * (len(problem.sites) - problem.fpso_count)
     batch = len(openings) + min(setup.lifts_needed + 8, 4 + (200_000 if KERNELS.ready() else 1000) // options)
     annealer = Annealer(setup, empty_list(setup, 0), fleet, spare=batch)
-    plan, agenda = annealer.candidate.plan, r.table(Agenda, len(problem.tanks))
+    plan = annealer.candidate.plan
+    agenda = r.table(Agenda, len(problem.tanks))
     agenda["next_cargo"] = r.array(problem.sites)["first_cargo"][r.array(problem.tanks)["site"]]
     for slot, itinerary in enumerate(openings):
         write(plan, slot, itinerary)
-    parts, total, full = [], 0, True
+    parts = []
+    total = 0
+    full = True
     while full and len(problem.classes) + len(problem.cargoes) > 1:
-        count = call(dispatch, annealer.problem, annealer.book, annealer.candidate, agenda)
+        count = call(dispatch, annealer.problem, annealer.checkpoints, annealer.candidate, agenda)
         parts.append(picked(plan, np.arange(count)))
         r.array(plan.voyages)[["count", "role"]] = 0
         total += count

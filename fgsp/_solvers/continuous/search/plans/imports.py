@@ -16,23 +16,25 @@ _ROUNDING = 1e-3  # of a stay: one that only just fits before a closure is not p
 
 def schedule_from(setup: Setup, timetable: Timetable) -> Schedule:
     """Its volumes need not add up. Ships and times are left to the decoder, unless that is worse."""
-    reader, spare = _Reader(setup), defaultdict(list)
+    reader = _Reader(setup)
+    spare = defaultdict(list)
     for vessel, ship in reversed(list(enumerate([*setup.ships, None]))):
         spare[ship].append(vessel)
     vessels = [(spare[route.ship].pop(), route) for route in timetable if spare[route.ship]]
     by_vessel = {vessel: list(reader.voyages(vessel, route)) for vessel, route in vessels}
     if len(setup.problem.baseline):
         return assemble(setup, _interleaved(setup, by_vessel))
-    timed = [replace(own, prompt=True) for own in _interleaved(setup, by_vessel)]
+    timed = [replace(voyage, prompt=True) for voyage in _interleaved(setup, by_vessel)]
     exact = assemble(setup, timed, overrun=_ROUNDING)
     loose = [
         replace(
-            own,
-            vessel=own.vessel if own.role == v.OPENING else r.NONE,
-            stops=[stop | {"not_before_h": 0} for stop in own.stops],
+            voyage,
+            vessel=voyage.vessel if voyage.role == v.OPENING else r.NONE,
+            stops=[stop | {"not_before_h": 0} for stop in voyage.stops],
         )
-        for own in sorted(
-            (own for voyages in by_vessel.values() for own in voyages), key=lambda own: own.start_h
+        for voyage in sorted(
+            (voyage for voyages in by_vessel.values() for voyage in voyages),
+            key=lambda voyage: voyage.start_h,
         )
     ]
     free = assemble(setup, loose)
@@ -46,31 +48,39 @@ class _Reader:
         self.lifted: set[int] = set()
 
     def voyages(self, vessel: int, route: Route) -> Iterator[Itinerary]:
-        setup, own = self.setup, self.setup.problem.vessels[vessel]
-        first_speed = setup.problem.classes[own.vessel_class].first_speed
-        stops, hold = [], route.ship.on_board if route.ship else {}
+        setup = self.setup
+        particulars = self.setup.problem.vessels[vessel]
+        first_speed = setup.problem.classes[particulars.vessel_class].first_speed
+        stops = []
+        hold = route.ship.on_board if route.ship else {}
         for visit in route.visits:
             stops.append(self._stop(visit, hold) | {"speed": first_speed + visit.speed})
             hold = hold_after(setup.instance.sites[visit.site], hold, visit.moved)
         if vessel == len(setup.ships):
             lifts = [stop for stop in stops if not stop.pop("named_m3") and stop["cargo"] != r.NONE]
-            yield from (Itinerary(v.OUTSIDE, own.vessel_class, r.NONE, [s], s["not_before_h"]) for s in lifts)
+            yield from (
+                Itinerary(v.OUTSIDE, particulars.vessel_class, r.NONE, [s], s["not_before_h"]) for s in lifts
+            )
             return
         role = v.OPENING if setup.start.vessels[vessel].on_voyage else v.FLEET
-        for part in self._split(stops, own.cargo_m3, setup.problem.classes[own.vessel_class].capacity_m3):
+        for part in self._split(
+            stops, particulars.cargo_m3, setup.problem.classes[particulars.vessel_class].capacity_m3
+        ):
             del part[setup.most_stops - 2 : -1]  # too long to hold, with a port to spare
             for stop in part:  # a stop's own volume is of the oil besides named cargoes
                 stop["volume_m3"] -= stop.pop("named_m3") * (stop["cargo"] == r.NONE)
             last = part[-1]["site"]
             if last < self.fpsos:
-                part.append(nearest_port(setup, own.vessel_class, last, setup.problem.sites[last].grade))
+                part.append(
+                    nearest_port(setup, particulars.vessel_class, last, setup.problem.sites[last].grade)
+                )
             elif (
                 role == v.FLEET
                 and all(stop["site"] >= self.fpsos for stop in part)
                 and part[-1]["volume_m3"] > r.EMPTY_M3
             ):
                 continue  # its lift has gone
-            yield Itinerary(role, own.vessel_class, vessel, part, part[0]["not_before_h"])
+            yield Itinerary(role, particulars.vessel_class, vessel, part, part[0]["not_before_h"])
             role = v.FLEET
 
     def _split(self, stops: list[r.Row], load_m3: float, capacity_m3: float) -> Iterator[list[r.Row]]:
@@ -79,19 +89,24 @@ class _Reader:
         balanced = abs(load_m3 + sum(signed)) <= r.EMPTY_M3 * len(stops)
         part: list[r.Row] = []
         for stop, change_m3 in zip(stops, signed, strict=True):
-            lifts, after_port = stop["site"] < self.fpsos, bool(part) and part[-1]["site"] >= self.fpsos
+            lifts = stop["site"] < self.fpsos
+            after_port = bool(part) and part[-1]["site"] >= self.fpsos
             emptied = after_port and (load_m3 <= 2 * r.EMPTY_M3 or (lifts and not balanced))
             full = len(part) >= self.setup.most_stops - 1 or load_m3 + change_m3 > capacity_m3 + r.EMPTY_M3
             if part and (emptied or (lifts and full)):
                 yield part
-                part, load_m3 = [], 0.0
+                part = []
+                load_m3 = 0.0
             part.append(stop)
             load_m3 += change_m3
         if part:
             yield part
 
     def _stop(self, visit: Visit, hold: Hold) -> r.Row:
-        instance, grade, cargo, named_m3 = self.setup.instance, r.NONE, r.NONE, 0.0
+        instance = self.setup.instance
+        grade = r.NONE
+        cargo = r.NONE
+        named_m3 = 0.0
         lot = next(iter(visit.moved), None)
         if visit.site >= self.fpsos:
             named_m3 = sum(volume_m3 for each, volume_m3 in visit.moved.items() if each.cargo)
@@ -120,11 +135,13 @@ def _interleaved(setup: Setup, by_vessel: Mapping[int, list[Itinerary]]) -> list
     """In an order that keeps the order of calls at each tank, with lags only where voyages cross."""
     sites = r.array(setup.problem.sites)
     shared = sites["has_tanks"] | (sites["end_berth"] - sites["first_berth"] == 1)
-    pending = [deque([own]) for own in by_vessel.get(len(setup.ships), ())]
-    pending += [deque(own) for vessel, own in by_vessel.items() if own and vessel < len(setup.ships)]
+    pending = [deque([voyage]) for voyage in by_vessel.get(len(setup.ships), ())]
+    pending += [
+        deque(voyages) for vessel, voyages in by_vessel.items() if voyages and vessel < len(setup.ships)
+    ]
     queues: dict[int, list[r.Row]] = defaultdict(list)
     for stop in sorted(
-        (s for line in pending for own in line for s in own.stops if "not_before_h" in s),
+        (s for line in pending for voyage in line for s in voyage.stops if "not_before_h" in s),
         key=lambda s: -s["not_before_h"],
     ):
         if shared[stop["site"]]:
@@ -158,5 +175,6 @@ def _interleaved(setup: Setup, by_vessel: Mapping[int, list[Itinerary]]) -> list
             begun[id(line)] = (first + count, turn)
         else:
             line.popleft()
-        pending, turn = [line for line in pending if line], turn + 1
+        pending = [line for line in pending if line]
+        turn = turn + 1
     return order

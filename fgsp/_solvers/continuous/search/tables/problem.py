@@ -17,7 +17,7 @@ from fgsp._solvers.continuous.search.tables.vessel_tables import VesselTables, s
 from fgsp._solvers.continuous.timetable import Timetable, legs
 
 _ANY_CALL = 1e-7  # of a voyage's cost: between plans of equal cost, the one with fewer calls
-_MOST_STOPS = 250
+_MOST_STOPS = 250  # of a voyage
 _MOST_STOPS_FOR_CARGOES = 40  # where cargoes share a ship, it may seldom be empty
 _SMOOTHING = 1.02  # the search's discount on losses is not quite the audit's
 
@@ -113,9 +113,10 @@ def _baseline(instance: Instance, ships: tuple[Ship, ...], fleet: VesselTables) 
     vessel_named = {ship.name: vessel for vessel, ship in enumerate(ships)}
     rows = []
     for call in instance.earlier_calls:
-        vessel, cargo = vessel_named.get(call.ship, len(ships)), instance.cargo_named.get(call.cargo or "")
-        own = fleet.classes[fleet.vessels[vessel]["vessel_class"]]
-        speeds = range(own["first_speed"], own["end_speed"])
+        vessel = vessel_named.get(call.ship, len(ships))
+        cargo = instance.cargo_named.get(call.cargo or "")
+        ship_class = fleet.classes[fleet.vessels[vessel]["vessel_class"]]
+        speeds = range(ship_class["first_speed"], ship_class["end_speed"])
         rows.append(
             {
                 "site": call.site,
@@ -144,8 +145,11 @@ def _needs_m3(problem: r.Problem, start: v.State) -> Any:
 
 def _set_scale(problem: r.Problem, start: v.State) -> int:
     """Set a typical voyage's cost and the penalties. Returns about how many lifts are needed."""
-    terms, sites, tanks = problem.terms[0], r.array(problem.sites), r.array(problem.tanks)
-    fpsos, classes = problem.fpso_count, r.array(problem.classes)[:-1]
+    terms = problem.terms[0]
+    sites = r.array(problem.sites)
+    tanks = r.array(problem.tanks)
+    fpsos = problem.fpso_count
+    classes = r.array(problem.classes)[:-1]
     sites["approach_nm"] = problem.nm[fpsos : len(sites)].min(axis=0)
     fixed = classes["min_transfer_m3"] >= classes["capacity_m3"] - r.EMPTY_M3  # by class
     sites["fixed_volumes"] = (fixed[:, None] | ~r.array(problem.access)["allowed"][:-1]).all(axis=0)
@@ -165,7 +169,9 @@ def _set_scale(problem: r.Problem, start: v.State) -> int:
     terms.rule_penalty = typical
     terms.cargo_penalty = PENALTIES.cargo * typical
     terms.preference_penalty = PENALTIES.first_hour_short * typical
-    terms.eager = bool(len(classes)) and not classes["pays_to_wait"].any() and sites["fixed_volumes"].all()
+    terms.takes_first_ship = (
+        bool(len(classes)) and not classes["pays_to_wait"].any() and sites["fixed_volumes"].all()
+    )
     tanks["base_penalty"] = tanks["end_penalty"] = (
         PENALTIES.loss * typical / (np.median(parcel_m3) if len(tanks) else 1)
     )
@@ -177,16 +183,18 @@ def _set_scale(problem: r.Problem, start: v.State) -> int:
 
 def _most_stops(problem: r.Problem, start: v.State) -> int:
     """Enough to fill the largest ship with the smallest lifts needed, and to spare where places are few."""
-    sites, largest_m3 = r.array(problem.sites), r.array(problem.classes)["capacity_m3"][:-1].max(initial=0)
+    sites = r.array(problem.sites)
+    largest_m3 = r.array(problem.classes)["capacity_m3"][:-1].max(initial=0)
     needs_m3 = _needs_m3(problem, start)[: problem.fpso_count]
-    own = sites[: problem.fpso_count]
-    lifts_m3 = np.maximum(np.minimum(needs_m3, own["max_lift_m3"]), own["min_lift_m3"])
-    fitting = int((np.sort(lifts_m3[(needs_m3 > 0) | own["must_lift"]]).cumsum() <= largest_m3).sum())
+    fpsos = sites[: problem.fpso_count]
+    lifts_m3 = np.maximum(np.minimum(needs_m3, fpsos["max_lift_m3"]), fpsos["min_lift_m3"])
+    fitting = int((np.sort(lifts_m3[(needs_m3 > 0) | fpsos["must_lift"]]).cumsum() <= largest_m3).sum())
     sharing = int((np.sort(r.array(problem.cargoes)["min_m3"]).cumsum() <= largest_m3).sum())
     # A load that cannot be small may have to go into small tanks, a call at a time.
-    vessels, limits_m3 = r.array(problem.vessels), r.array(problem.tanks)["limit_m3"][problem.fpso_count :]
+    vessels = r.array(problem.vessels)
+    limits_m3 = r.array(problem.tanks)["limit_m3"][problem.fpso_count :]
     given = (
-        own["min_lift_m3"],
+        fpsos["min_lift_m3"],
         vessels["cargo_m3"],
         *(r.array(t)["min_m3"] for t in (problem.parcels, problem.cargoes)),
     )

@@ -220,7 +220,7 @@ class Terms:
     new_call_cost: float  # of a call that the earlier plan did not have
     discount_per_h: float  # of the price of a loss
     has_shortcuts: bool
-    eager: bool  # whether a new voyage takes the ship that is there first
+    takes_first_ship: bool  # the usual choice for a new voyage
     # The preferences:
     keep_nominal: bool
     max_laden_wait_h: float

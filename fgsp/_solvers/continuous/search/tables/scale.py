@@ -7,30 +7,34 @@ import numpy as np
 from fgsp._solvers.continuous.search.decoding.costs import sailing_cost
 from fgsp._solvers.continuous.search.tables import records as r
 
-_MOST_SITES_FOR_DETOURS = 150
+_MOST_SITES_FOR_DETOURS = 150  # the work grows with their cube
 _MOST_ONWARD = 3  # voyages' cost
 
 
 def _leg_costs(problem: r.Problem, index: int, laden: bool) -> Any:
     """For one class, from site to site; infinite where it may not go."""
-    own, sites = problem.classes[index], len(problem.sites)
-    speed = problem.speeds[own.laden_speed if laden else own.ballast_speed]
+    ship_class = problem.classes[index]
+    sites = len(problem.sites)
+    speed = problem.speeds[ship_class.laden_speed if laden else ship_class.ballast_speed]
     surcharge = r.array(problem.rates)["surcharge_per_t"][index][problem.tariffs[:sites]]
     per_nm = sailing_cost(speed, 1.0, laden, surcharge)
     allowed = r.array(problem.access)["allowed"][index]
-    costs = problem.nm[:sites] * per_nm + problem.tolls[own.tolls, :sites]
+    costs = problem.nm[:sites] * per_nm + problem.tolls[ship_class.tolls, :sites]
     return np.where(np.outer(allowed, allowed), costs, np.inf)
 
 
 def round_trips(problem: r.Problem) -> tuple[Any, Any]:
     """By tank, the cost and the volume of the round trip that serves it at the least cost for each m³."""
-    sites, tanks, fpsos = r.array(problem.sites), r.array(problem.tanks), problem.fpso_count
-    cost, parcel_m3 = np.full(len(tanks), np.inf), np.maximum(tanks["limit_m3"], 1.0)
+    sites = r.array(problem.sites)
+    tanks = r.array(problem.tanks)
+    fpsos = problem.fpso_count
+    cost = np.full(len(tanks), np.inf)
+    parcel_m3 = np.maximum(tanks["limit_m3"], 1.0)
     takes = problem.tank_of[fpsos:, sites["grade"][:fpsos]].T  # by FPSO and port
-    for index, own in enumerate(r.array(problem.classes)[:-1] if fpsos else ()):
+    for index, ship_class in enumerate(r.array(problem.classes)[:-1] if fpsos else ()):
         out, home = (_leg_costs(problem, index, laden) for laden in (True, False))
         for via in range(
-            len(sites) if len(sites) <= _MOST_SITES_FOR_DETOURS and not own.min_transfer_m3 else 0
+            len(sites) if len(sites) <= _MOST_SITES_FOR_DETOURS and not ship_class.min_transfer_m3 else 0
         ):
             for legs in (out, home):
                 np.minimum(legs, np.abs(legs[:, via, None]) + np.abs(legs[via]), out=legs)
@@ -39,7 +43,7 @@ def round_trips(problem: r.Problem) -> tuple[Any, Any]:
         stay_h = (terms["mooring_h"] + terms["transfer_h"])[None] + volume_m3[:, None] * terms["h_per_m3"]
         stays = terms["call_cost"] + stay_h * terms["alongside_cost_per_h"]
         trips = out[:fpsos, fpsos:] + home[fpsos:, :fpsos].T + stays[:, fpsos:] + stays.diagonal()[:, None]
-        trips = np.where(takes == r.REFUSED, np.inf, np.abs(trips + own.voyage_cost))
+        trips = np.where(takes == r.REFUSED, np.inf, np.abs(trips + ship_class.voyage_cost))
         for tank in range(len(tanks)):
             source = tank
             if tank < fpsos:
@@ -50,13 +54,15 @@ def round_trips(problem: r.Problem) -> tuple[Any, Any]:
                 source = int((options / volume_m3).argmin())
                 trip = options[source]
             if trip / volume_m3[source] < cost[tank] / parcel_m3[tank]:
-                cost[tank], parcel_m3[tank] = trip, volume_m3[source]
+                cost[tank] = trip
+                parcel_m3[tank] = volume_m3[source]
     return cost, parcel_m3
 
 
 def lead_times(problem: r.Problem) -> Any:
     """By tank, the hours from the nearest FPSO that can supply it."""
-    fpsos, sites = problem.fpso_count, r.array(problem.tanks)["site"]
+    fpsos = problem.fpso_count
+    sites = r.array(problem.tanks)["site"]
     supplies = (
         problem.tank_of[sites][:, r.array(problem.sites)["grade"][:fpsos]] == np.arange(len(sites))[:, None]
     )
@@ -67,7 +73,8 @@ def lead_times(problem: r.Problem) -> Any:
 
 def access_table(problem: r.Problem) -> None:
     """Fill in the stand-ins for ballast legs."""
-    fpsos, most = problem.fpso_count, _MOST_ONWARD * problem.terms[0].voyage_cost
+    fpsos = problem.fpso_count
+    most = _MOST_ONWARD * problem.terms[0].voyage_cost
     for index, access in enumerate(r.array(problem.access)[:-1] if fpsos else ()):
         legs = _leg_costs(problem, index, False)[fpsos:, :fpsos]
         onward = legs.min(axis=1)
@@ -78,7 +85,8 @@ def access_table(problem: r.Problem) -> None:
 
 def find_shortcuts(problem: r.Problem) -> None:
     """Where a listed distance or a ban makes the way past another place much quicker than the direct one."""
-    sites, knots = r.array(problem.sites), max(1.0, *r.array(problem.speeds)["knots"])
+    sites = r.array(problem.sites)
+    knots = max(1.0, *r.array(problem.speeds)["knots"])
     if len(sites) > _MOST_SITES_FOR_DETOURS or r.array(problem.classes)["min_transfer_m3"][:-1].all():
         return
     # A place where a call must move oil is no way through.

@@ -46,7 +46,8 @@ class SiteTables:
 
         Where a stay can be `instant`, it fits between two that only touch, so those stay apart.
         """
-        spans, first = self.spans, len(self.spans)
+        spans = self.spans
+        first = len(self.spans)
         given = [(from_h, False, to_h) for from_h, to_h in periods]
         given += [(from_h, True, to_h) for from_h, to_h in lenient]
         for from_h, lets_finish, to_h in sorted(given):
@@ -96,7 +97,8 @@ class SiteTables:
             "end_parcel": len(self.parcels) + len(site.parcels),
         }
         self.parcels += [{"min_m3": least_m3, "max_m3": most_m3} for least_m3, most_m3 in site.parcels]
-        grades, tank_of = self._instance.grades, self.tank_of[site.index]
+        grades = self._instance.grades
+        tank_of = self.tank_of[site.index]
         for tank in site.tanks:
             tank_of[[tank.is_fpso or tank.holds(grade) for grade in grades]] = len(self.tanks)
             self._add_tank(tank)
@@ -132,7 +134,8 @@ class SiteTables:
 
     def _mooring_hours(self, site: Site) -> tuple[int, int]:
         if site.clock not in self._windows:
-            windows, first = site.windows(self._instance.horizon_h + _WINDOWS_PAST_HORIZON_H), len(self.spans)
+            windows = site.windows(self._instance.horizon_h + _WINDOWS_PAST_HORIZON_H)
+            first = len(self.spans)
             # The last may be cut short, and the one before it is repeated for ever.
             self.spans += [{"from_h": from_h, "to_h": to_h} for from_h, to_h in windows[:-1]]
             self._windows[site.clock] = (first, len(self.spans))
@@ -140,7 +143,8 @@ class SiteTables:
 
     def _berths(self, site: Site) -> tuple[int, int]:
         """None where there are enough for all that could come."""
-        first, users = len(self.berths), self._ships + len(site.busy_until_h) + len(site.cargoes)
+        first = len(self.berths)
+        users = self._ships + len(site.busy_until_h) + len(site.cargoes)
         if site.berths == 1 or site.berths < users:
             free_h = [*site.busy_until_h, *[LONG_AGO_H] * int(site.berths)][: int(site.berths)]
             self.berths += [{"site": site.index, "free_h": hour, "gap_to_h": -r.NEVER} for hour in free_h]
@@ -152,6 +156,7 @@ class SiteTables:
 
 def _largest_lift_m3(fpso: Site) -> float:
     """A lift also takes what is produced while it lasts."""
-    tank, terms = fpso.tanks[0], fpso.slowest
+    tank = fpso.tanks[0]
+    terms = fpso.slowest
     kept_share = 1 - tank.top_rate * terms.h_per_m3
     return (tank.limit_m3 + tank.top_rate * terms.transfer_h) / kept_share if kept_share > 0 else r.ALL_M3

@@ -21,9 +21,12 @@ def ships_to_use(instance: Instance, ship: Ship) -> int:
     """How many of these alike ships the search gets."""
     if ship.on_board or ship.count <= _MANY_SHIPS:
         return int(ship.usable)
-    vessels, fpsos, busy = ship.vessels, len(instance.fpsos), 0.0
+    vessels = ship.vessels
+    fpsos = len(instance.fpsos)
+    busy = 0.0
     for fpso, port_nm in zip(instance.fpsos, np.median(instance.nm[:fpsos, fpsos:], axis=1), strict=True):
-        tank, terms = fpso.tanks[0], vessels.terms[fpso.index]
+        tank = fpso.tanks[0]
+        terms = vessels.terms[fpso.index]
         parcel_m3 = max(1.0, min(vessels.most_m3[fpso.index], tank.limit_m3))
         leg_h = port_nm * vessels.h_per_nm[0] + terms.mooring_h + terms.pumping_h(parcel_m3)
         busy += min(_TRIP_PER_LEG * leg_h, instance.horizon_h) * tank.top_rate / parcel_m3
@@ -51,7 +54,8 @@ class VesselTables:
         self._add_outsider()
 
     def _add_class(self, vessels: VesselClass, ships: list[Ship]) -> None:
-        first_speed, first_vessel = len(self.speeds), len(self.vessels)
+        first_speed = len(self.speeds)
+        first_vessel = len(self.vessels)
         self.speeds += [
             {
                 "knots": knots,
@@ -90,7 +94,8 @@ class VesselTables:
         )
 
     def _add_vessel(self, ship: Ship) -> None:
-        instance, first_lot = self._instance, len(self.lots)
+        instance = self._instance
+        first_lot = len(self.lots)
         self.lots += [
             {
                 "grade": instance.grades.index(lot.grade),
@@ -132,7 +137,8 @@ class VesselTables:
 
     def _add_outsider(self) -> None:
         """It is everywhere at once, costs nothing, and may have moored before the start."""
-        speed, vessel = len(self.speeds), len(self.vessels)
+        speed = len(self.speeds)
+        vessel = len(self.vessels)
         self.speeds.append({})
         self.vessels.append({"vessel_class": len(self.classes), "twin": len(self._twins)})
         self.states.append({"free_h": self._instance.state.now_h or LONG_AGO_H, "slot": r.NONE})
@@ -178,15 +184,17 @@ class VesselTables:
         return np.array([*rows, [True] * len(cargoes)], bool).reshape(len(self.classes), -1)
 
     def chart(self) -> dict[str, Any]:
-        """Miles, tolls and tariffs from every origin to every site, and the tariff of lying at each origin."""
-        instance, likely = self._instance, self._instance.zones.likely
+        """Miles, tolls and tariffs from every origin to every site, and the tariffs of lying idle."""
+        instance = self._instance
+        likely = self._instance.zones.likely
         nm = np.vstack([instance.nm, *(ship.start_nm for ship in self._origins)])
         tolls = np.zeros((max(1, len(self._toll_tables)), *nm.shape))
         for table, vessels in zip(tolls, self._toll_tables.values(), strict=False):
             table[: len(likely)] = vessels.tolls()
             for ship, origin in self._origins.items():
                 table[origin] = ship.first_tolls
-        legs, stays = [tariff(likely[:, None], likely)], list(tariff(likely, likely))
+        legs = [tariff(likely[:, None], likely)]
+        stays = list(tariff(likely, likely))
         for ship in self._origins:
             legs.append(tariff(likely if ship.start_zone is None else ship.start_zone, likely))
             stays.append(instance.zones.along(ship.start_zone, ship.site, [])[0][0])

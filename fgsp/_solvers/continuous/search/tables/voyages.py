@@ -18,7 +18,7 @@ class Voyage:
     role: int
     vessel_class: int
     vessel: int  # none: left to the decoder
-    eager: bool  # it takes the ship that is there first, not the cheapest that is in time
+    takes_first_ship: bool  # the one that is there first, not the cheapest that is in time
     prompt: bool  # it does not leave later to save waiting
     edited: bool  # since it was last stowed, which sets the fields below
     part_count: int
