@@ -29,7 +29,8 @@ from fgsp._solvers.driver import check_solvable
 from fgsp._solvers.regions import joined, part_in, regions_of
 
 _NO_HARM = 0.01
-_FIRST_PASS = 0.5  # of the time, where a second may be needed
+_CHEAP = 0.02  # of a voyage's cost, over the old plan's
+_FIRST_PASS = 0.7  # of the time, where a second may be needed
 
 
 def split_fleet(navigator: Navigator, plan: Plan, outcome: Audit, at_h: float, kept: Kept) -> list[Split]:
@@ -86,6 +87,7 @@ class _Remainder:
         self._navigator = Navigator(scenario)
         self._splits = split_fleet(self._navigator, plan, outcome, at_h, kept)
         self._harm = harm(outcome)
+        self._cost = outcome.cost
         begun = {lift.cargo for lift in outcome.outside_lifts if lift.moor_h < at_h - HOURS_TOLERANCE}
         self._past = Plan(
             ships=tuple(Ship(name=s.start.name, tanker=s.start.tanker, calls=s.past) for s in self._splits),
@@ -102,7 +104,7 @@ class _Remainder:
         )
 
     def solved(self, wary: bool, run: Run) -> Iterator[Plan]:
-        """A plan that does no more harm than the old one. If it does any, also the one that does least."""
+        """The plan that does least harm. If that is dear, also one that may do as much as the old one."""
         scenario, plan, at_h = self._judge.scenario, self._judge.old, self._judge.now_h
         ships = tuple(
             replace(s.start, slowdown=1 / outlook.slowest(scenario, plan, "slow", s.start.name, at_h, wary))
@@ -110,14 +112,16 @@ class _Remainder:
         )
         instance = Instance(outlook.disturbed(scenario, plan, at_h, wary), replace(self._state, ships=ships))
         past_harm = self._past_harm()
-        for tolerated in dict.fromkeys((max(0.0, self._harm - past_harm), 0.0)):
-            share = run.part(run.left_s() * (_FIRST_PASS if tolerated else 1))
-            found = self._search(instance, share, tolerated, past_harm)
-            if found is None:
-                continue
-            yield found
-            if run.over() or (found.is_valid and harm(audit(scenario, found)) <= past_harm + _NO_HARM):
-                return
+        harm_ahead = max(0.0, self._harm - past_harm)
+        least = self._search(
+            instance, run.part(run.left_s() * (_FIRST_PASS if harm_ahead else 1)), 0, past_harm
+        )
+        yield from filter(None, [least])
+        is_cheap = (
+            least and least.is_valid and (least.cost or 0) <= self._cost + _CHEAP * self._judge.voyage_cost
+        )
+        if harm_ahead > _NO_HARM and not is_cheap and not run.over():
+            yield from filter(None, [self._search(instance, run.part(run.left_s()), harm_ahead, past_harm)])
 
     def _past_harm(self) -> float:
         """At the least: the lateness of what is done, and the losses so far."""

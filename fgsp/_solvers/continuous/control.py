@@ -182,14 +182,19 @@ class Controller:
     def is_over(self) -> bool:
         return self.budget.over() or self.is_optimal()
 
-    def patience(self, short_list: bool) -> int:
+    def patience(self, short_list: bool) -> float:
         """The full-length rounds without a gain after which the search has settled."""
         rounds = STOPPING.short_list_rounds if short_list else STOPPING.long_list_rounds
         if self.valid is None:
             return rounds * STOPPING.invalid_patience
-        if self.instance.state.voyage_cost:  # changes have a price, so good plans are near the start
-            return min(rounds, STOPPING.revision_rounds * (1 if self.valid.rank.keeps_preferences else 2))
-        return rounds
+        voyage_cost, (_, plan, rank) = self.instance.state.voyage_cost, self.valid
+        if not voyage_cost:
+            return rounds
+        # Changes have a price, so the less a revision has had to change, the less there is to gain.
+        changed = (rank.cost - (plan.cost or 0)) / voyage_cost if rank.keeps_preferences else math.inf
+        return min(
+            rounds, STOPPING.revision_rounds, STOPPING.rounds_per_change * (changed + STOPPING.any_change)
+        )
 
     def why_stop(self, has_settled: bool, proofs_are_done: bool) -> Stopped | None:
         """Asked between rounds."""

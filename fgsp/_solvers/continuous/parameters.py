@@ -61,7 +61,9 @@ class Stopping(NamedTuple):
     stuck_rounds: int = 7  # runs get hotter
     short_list_rounds: int = 12  # the search has settled
     long_list_rounds: int = 3
-    revision_rounds: int = 2  # a revision that keeps every preference has settled
+    revision_rounds: int = 3  # at most
+    rounds_per_change: float = 0.3  # for each voyage's cost in the price of a revision's changes
+    any_change: float = 0.2  # added to that price
     invalid_patience: int = 3  # times as many without a valid plan
     narrow_gap: float = 0.04  # a settled search stops early only within it
 
@@ -70,6 +72,7 @@ class Annealing(NamedTuple):
     """Annealing. `search/recipes.py` has its temperatures, and `search/move_mix.py` its mix of moves."""
 
     short_list: int = 24  # voyages; up to here many short runs do better than one long one
+    short_list_cargoes: int = 12  # a named cargo pins a voyage in time, so each up to these allows one more
     few_voyages: int = 30  # up to here the rarer moves are tried too
     focus: float = 0.2  # the share of moves that go to where a limit is broken
     benefit_of_doubt: float = 0.01  # of a voyage's cost: a move estimated to fail by less is still decoded

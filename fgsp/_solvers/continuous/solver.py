@@ -15,7 +15,7 @@ from fgsp._solvers.continuous.control import Controller, Deadline
 from fgsp._solvers.continuous.diagnosis.bottlenecks import find_bottlenecks
 from fgsp._solvers.continuous.diagnosis.checks import infeasibility_reasons
 from fgsp._solvers.continuous.instance import Instance, Preferences
-from fgsp._solvers.continuous.parameters import ANNEALING, SHARES
+from fgsp._solvers.continuous.parameters import SHARES
 from fgsp._solvers.continuous.proofs import Proofs
 from fgsp._solvers.continuous.routes.turns import RouteSearch
 from fgsp._solvers.continuous.search.annealer import Schedule
@@ -31,6 +31,7 @@ _ROUTING = "The route search"
 _PROGRESS = "Showing progress"
 _GRACE_S = 0.7  # past the limit, for a first plan
 _LEAST_ROUND_S = 0.02
+_LEAST_TURN_S = 0.2
 _WORTH_RETIMING = 1.02  # times the best cost
 _QUICK_RETIMING_S = 0.015  # of one result of a short run
 _RETIMING_WORK = 0.02
@@ -123,7 +124,7 @@ class _Solver:
             return "finished"
         while search.may_run() and (most_s := control.round_s()) > _LEAST_ROUND_S:
             control.run.report(phase="searching" if control.valid else "repairing")
-            if self.routes.is_ready() and control.is_due(_ROUTING, self.routes.share):
+            if search.rounds and self.routes.is_ready() and control.is_due(_ROUTING, self.routes.share):
                 self._route(most_s)
             else:
                 self._anneal(most_s)
@@ -139,7 +140,7 @@ class _Solver:
         return control.why_over()
 
     def _has_settled(self) -> bool:
-        rounds = self.control.patience(self.search.size <= ANNEALING.short_list)
+        rounds = self.control.patience(self.search.is_short)
         return self.search.idle >= rounds and (self.routes.has_settled() or _ROUTING in self.control.failures)
 
     def _is_cut_short(self) -> bool:
@@ -151,14 +152,14 @@ class _Solver:
         control = self.control
         search = self.search
         if self.routes.share > 0.5:  # a long round would take the route search's time
-            most_s = min(most_s, max((1 - self.routes.share) * control.spent_s(), 10 * _LEAST_ROUND_S))
+            most_s = min(most_s, max((1 - self.routes.share) * control.spent_s(), _LEAST_TURN_S))
         before = search.best
         results = search.round(most_s)
         if self._is_cut_short() and control.valid:
             return
         if self._audit_best() and search.best is not before:
             self.routes.yield_time()
-        if search.size <= ANNEALING.short_list or not search.best.valid:
+        if search.is_short or not search.best.valid:
             self._retime_results(chain([search.best], *results))
 
     def _route(self, most_s: float) -> None:
@@ -166,6 +167,7 @@ class _Solver:
         search = self.search
         with control.turn(_ROUTING):
             start = control.valid.timetable if control.valid else self._timetable()
+            most_s = min(most_s, max(self.routes.share * control.spent_s(), _LEAST_TURN_S))
             found = self.routes.turn(start, most_s, search.threads)
             if self._is_cut_short() and control.valid:
                 return
@@ -243,7 +245,7 @@ class _Solver:
         search = self.search
         if control.counts_work and control.valid and stopped == "work limit":
             return
-        if stopped in ("finished", "stalled") or search.size <= ANNEALING.short_list:
+        if stopped in ("finished", "stalled") or search.is_short:
             search.polish()
         self._audit_best()
         self._tidy()
@@ -254,7 +256,7 @@ class _Solver:
         search = self.search
         is_proven = control.bound == math.inf
         notes = list(self.reasons) or [_NO_COVER] * is_proven
-        has_tried = self._has_settled() or (search.size > ANNEALING.short_list and search.noise < math.inf)
+        has_tried = self._has_settled() or (not search.is_short and search.noise < math.inf)
         if (is_proven or has_tried) and not control.run.over():
             control.run.report(phase="finding the bottleneck")
             best, bottlenecks = find_bottlenecks(

@@ -63,7 +63,7 @@ class RouteSearch:
         return KERNELS.ready()
 
     def has_settled(self) -> bool:
-        is_minor = not self._gained_last and self._idle > 0
+        is_minor = self._idle > 0 and (self.share < 0.5 or self._setup.instance.is_revision)
         return (
             is_minor or self._idle >= _PATIENCE or not self._budget.kernels.ready() or bool(KERNELS.failure)
         )
@@ -79,7 +79,7 @@ class RouteSearch:
             self.share = min(SHARES.most_routing, self.share / _YIELD)
             self._gained_last = True
             self._idle = 0
-        elif self._steps == ROUTING.most_steps or not self._gained_last:
+        elif self._steps == ROUTING.most_steps or self.share < 0.5 or self._setup.instance.is_revision:
             self.share = max(SHARES.least_routing, self.share * (_FADE if self._gained_last else _YIELD))
             self._idle += 1
         if self._gained_last:

@@ -12,6 +12,7 @@ from fgsp._solvers.common.budget import Budget
 from fgsp._solvers.continuous.parameters import ANNEALING
 from fgsp._solvers.continuous.search.anneal import Stage
 from fgsp._solvers.continuous.search.annealer import Annealer, Schedule, penalised_cost
+from fgsp._solvers.continuous.search.move_mix import short_list
 from fgsp._solvers.continuous.search.recipes import Recipe, moves_per_s
 from fgsp._solvers.continuous.search.tables import records as r
 from fgsp._solvers.continuous.search.tables import voyages as v
@@ -93,7 +94,9 @@ class _Chain:
         sweeping = recipe.foresight_h > 0 and begin < ANNEALING.sweep_share
         if begin > 0 or sweeping:
             tidy = (
-                begin < 0.5 and self.last.size > ANNEALING.short_list and not len(annealer.problem.baseline)
+                begin < 0.5
+                and self.last.size > short_list(annealer.problem)
+                and not len(annealer.problem.baseline)
             )
             # Rearranged, a list may name a ship that is no longer there.
             for start in (self.last.with_openings_first(), self.last) if tidy else (self.last,):

@@ -41,24 +41,30 @@ _WEIGHTS: dict[int, tuple[int, int, int, str | None]] = {
 }
 
 
+def short_list(problem: r.Problem) -> int:
+    """The most voyages for which many short runs do better than one long one."""
+    return ANNEALING.short_list + min(len(problem.cargoes), ANNEALING.short_list_cargoes)
+
+
 def move_mix(problem: r.Problem, voyages: int) -> Any:
     """Each move, as many times as its weight."""
     sites = r.array(problem.sites)
     classes = r.array(problem.classes)[:-1]
+    few = max(ANNEALING.few_voyages, short_list(problem))
     has = {
         None: True,
         "baseline": len(problem.baseline) > 0,
         "waiting": classes["pays_to_wait"].any()
         or problem.terms[0].max_laden_wait_h < r.INFINITY
         or len(problem.baseline) > 0
-        or voyages <= ANNEALING.few_voyages,
+        or voyages <= few,
         "speeds": len(problem.speeds) > len(problem.classes),
         "ports": len(sites) > problem.fpso_count + 1,
         "fpsos": problem.fpso_count > 1,
         "classes": len(classes) > 1,
         "parcels": len(problem.parcels) > 0,
-        "few": voyages <= ANNEALING.few_voyages or len(problem.baseline) > 0,
+        "few": voyages <= few or len(problem.baseline) > 0,
     }
-    column = 2 if sites["fixed_volumes"].all() else int(voyages > ANNEALING.short_list)
+    column = 2 if sites["fixed_volumes"].all() else int(voyages > short_list(problem))
     weights = [by_shape[column] * int(has[need]) for *by_shape, need in _WEIGHTS.values()]
     return np.repeat(list(_WEIGHTS), weights)

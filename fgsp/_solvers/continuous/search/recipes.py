@@ -7,6 +7,7 @@ import numpy as np
 
 from fgsp._solvers.continuous.parameters import ANNEALING
 from fgsp._solvers.continuous.search.annealer import Schedule, keeps_all
+from fgsp._solvers.continuous.search.move_mix import short_list
 from fgsp._solvers.continuous.search.tables import records as r
 from fgsp._solvers.continuous.search.tables.problem import Setup
 
@@ -59,7 +60,7 @@ def natural_recipe(setup: Setup, schedule: Schedule) -> Recipe:
     hot = float(np.clip(5 * max(size, 1) ** -1.45, 0.004, 0.15))
     # It must also be hot enough to give up a call of an earlier plan now and then.
     hot = max(hot, 0.1 * setup.problem.terms[0].new_call_cost / setup.voyage_cost)
-    return Recipe(hot, cold=7e-4, compound=0.17 if size <= ANNEALING.short_list else 0.05)
+    return Recipe(hot, cold=7e-4, compound=0.17 if size <= short_list(setup.problem) else 0.05)
 
 
 def varied(recipe: Recipe, rng: random.Random, failures: int) -> Recipe:

@@ -15,6 +15,7 @@ from fgsp._solvers.continuous.parameters import ANNEALING, STOPPING
 from fgsp._solvers.continuous.search.annealer import Schedule, is_valid
 from fgsp._solvers.continuous.search.cooling import Cooled, Effort, cool
 from fgsp._solvers.continuous.search.fleets import Fleets
+from fgsp._solvers.continuous.search.move_mix import short_list
 from fgsp._solvers.continuous.search.recipes import (
     MILD,
     Recipe,
@@ -78,11 +79,19 @@ class Search:
     def size(self) -> int:
         return max(self.best.size, self.best.calls // 3, 4)
 
+    @property
+    def rounds(self) -> int:
+        return len(self._history) - 1
+
+    @property
+    def is_short(self) -> bool:
+        return self.size <= short_list(self.setup.problem)
+
     def offer(self, schedule: Schedule, repair: bool = False) -> None:
         """One from elsewhere may need a few moves to `repair` it, before it can show its worth."""
         if repair:
             schedule = self._repaired(schedule)
-        if self.size <= ANNEALING.short_list:
+        if self.is_short:
             self._short_runs.pool.add(schedule)
         if schedule.beats(self.best):
             self.idle *= not _gained(self.best.score, schedule.score)
@@ -110,7 +119,7 @@ class Search:
 
     def round(self, most_s: float) -> list[Cooled]:
         """Many short runs for a short list, else one long one."""
-        is_short = self.size <= ANNEALING.short_list or not self.budget.kernels.ready()
+        is_short = self.is_short or not self.budget.kernels.ready()
         results, length = self._short_round(most_s) if is_short else self._long_round(most_s)
         self.idle += max(length, bool(self.budget.kernels.failure))
         for result in results:
@@ -124,7 +133,7 @@ class Search:
 
     def is_steady(self) -> bool:
         """Whether the quick gains are over."""
-        if self.size <= ANNEALING.short_list and self.budget.kernels.ready():
+        if self.is_short and self.budget.kernels.ready():
             return self.idle >= STOPPING.steady_rounds
         return self.noise < math.inf or self.idle > 0
 
