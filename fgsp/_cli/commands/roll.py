@@ -135,7 +135,7 @@ def repair(
     plan_path: common.PlanArg,
     output: common.OutputOption = None,
     margin: common.RevisedMarginOption = None,
-    time_limit: common.TimeLimitOption = 8,
+    time_limit: Annotated[float | None, common.revising_time_option(8)] = None,
     *,
     search: Search,
     units: Units,
@@ -162,7 +162,7 @@ def repair(
                 scenario,
                 plan_path,
                 margin_h=margin,
-                time_limit_s=common.search_time_s(time_limit),
+                time_limit_s=common.revising_time_s(time_limit, search.work_limit, 8),
                 on_progress=on_progress,
                 **search.settings,
             )
