@@ -66,7 +66,7 @@ def refuse_newer(where: str, version: object, newest: int = NEWEST_FORMAT) -> No
     found = re.fullmatch(r"(\d{1,9})(\.\d+)?", str(version).strip(), re.ASCII)
     if found and int(found[1]) > newest:
         raise InputError(
-            f"{where}: this is format {version}, and this fgsp reads up to {newest}. Upgrade fgsp."
+            f"{where}: this is format {found[1]}, and this fgsp reads up to {newest}. Upgrade fgsp."
         )
 
 
