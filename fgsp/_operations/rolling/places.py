@@ -7,6 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from fgsp._io.parsing.units import converted
 from fgsp._model.base import HOURS_TOLERANCE, M3_PER_BBL, VOLUME_TOLERANCE_M3
 from fgsp._model.display import Display
 from fgsp._model.scenario import Fpso, Period, Port, Scenario, Transfer
@@ -109,7 +110,7 @@ def _rounded(stock_m3: float, storage: Storage, history: History) -> float:
         return min(room_m3 - more_m3, spare_m3 + more_m3, VOLUME_TOLERANCE_M3), -abs(more_m3)
 
     rounded_m3 = max((whole * step_m3 for whole in (floor(steps), ceil(steps))), key=fitness)
-    rounded_m3 = rounded_m3 if history.scenario.barrels else round(rounded_m3, 1)
+    rounded_m3 = converted(round(rounded_m3 / step_m3), step_m3)  # exactly as a table's figure is read
     return min(max(rounded_m3, storage.record.min_stock_m3), storage.capacity_m3)
 
 
