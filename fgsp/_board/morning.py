@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 
 from pydantic import BaseModel
 
+from fgsp._board.forms import read_hour
 from fgsp._board.history import Step
 from fgsp._board.jobs import Job, Review
 from fgsp._board.searches import tell_failure
@@ -156,11 +158,20 @@ def _cells(scenario: Scenario, actual: Actual) -> dict[str, str]:
     return {key: text(key, value) for key, value in actual.model_dump(exclude_none=True).items()}
 
 
+def _value(scenario: Scenario, key: str, text: str) -> str | float:
+    """A time may be typed as in the board's other forms. Whatever is left as text, the desk reads."""
+    if key.endswith("_h") and "_per_" not in key:
+        with suppress(ValueError):
+            return read_hour(scenario, text)
+    return text
+
+
 def _news(desk: Desk, scenario: Scenario, rows: Sequence[Row], to_h: float) -> tuple[Actual, ...]:
     """A row that is left as it was tells nothing. Errors name the sheet's rows and labels."""
     typed = [(number, row.cells) for number, row in enumerate(rows, 1) if row.cells != row.expected]
     given = [
-        {_key_in_units(scenario, key): text for key, text in cells.items() if text} for _, cells in typed
+        {_key_in_units(scenario, key): _value(scenario, key, text) for key, text in cells.items() if text}
+        for _, cells in typed
     ]
     labels = {_key_in_units(scenario, key): _label(scenario, key) for key in Actual.model_fields}
 

@@ -26,6 +26,8 @@ class Session:
 
     opened: Opened
     history: History
+    _first: Step  # as opened
+    _saved: Step | None  # none until there is a plan on disk
 
     def __init__(self, source: Source, search: dict[str, Any]) -> None:
         """`search` holds the settings of every search, such as its seed."""

@@ -25,7 +25,7 @@ def test_the_morning_is_typed_reviewed_and_accepted_as_a_revision(desk, tab):
     expect(stock).to_have_value("407580")  # 64,800 m³ at hour 24
     stock.fill("plenty")
     tab.click("Add news")
-    tab.type("Quay", "2027-03-25 06:00", "2027-03-26 06:00")
+    tab.type("Quay", "2027-03-25 06:00", "26 Mar 06:00")
     tab.click("Review the changes")
     expect(page.locator("#morning-error")).to_contain_text("Row 2, Volume (bbl): 'plenty' is not a number")
 

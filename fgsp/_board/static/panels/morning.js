@@ -130,6 +130,7 @@ async function load() {
 async function review(event) {
   event.preventDefault();
   if (!(await loaded)) return;
+  byId("morning-error").textContent = "";
   sheet.extend = extendBox.value;
   remember();
   const { to, extend, rows } = sheet;
