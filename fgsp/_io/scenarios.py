@@ -6,8 +6,7 @@ from operator import getitem
 from pathlib import Path
 from typing import Any
 
-from fgsp._io.folders import folder_grids
-from fgsp._io.folders import save_folder as save_folder
+from fgsp._io.folders import folder_grids, save_folder
 from fgsp._io.formats.atomic import PathLike, write_atomic
 from fgsp._io.formats.documents import json_text, read_document, tidied
 from fgsp._io.formats.grids import DELIMITED, WORKBOOKS, is_tabular, read_grids, refuse_other_spreadsheets

@@ -3,11 +3,11 @@
 import tomllib
 from pathlib import Path
 
+from fgsp._io.folders import save_folder
 from fgsp._io.formats.atomic import write_atomic
 from fgsp._io.formats.grids import column_letter
 from fgsp._io.formats.xlsx_out import SPARE_ROWS, Formula, Sheet, workbook_bytes
 from fgsp._io.parsing.fields import Field
-from fgsp._io.scenarios import save_folder
 from fgsp._io.tabular.columns import column_for
 from fgsp._io.tabular.flatten import Rows, fields_in, heading_for, tables_of
 from fgsp._io.workbook import scenario_sheets
