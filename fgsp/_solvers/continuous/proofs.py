@@ -107,7 +107,7 @@ class Proofs:
 
         control, began_s = self._control, self._control.spent_s()
         self._bounds = self._bounds or lower_bounds(
-            control.instance, stop=self._must_stop, best_cost=lambda: control.cost, waits=control.counts_work
+            control.instance, stop=self._must_stop, best_cost=lambda: control.cost
         )
         while (
             self._threads or self._bound_spent_s(began_s) <= _FIRST_BOUND_S + SHARES.bound * control.spent_s()

@@ -1,114 +1,125 @@
-"""Lower bounds from the quick to the strong, for as long as more effort pays."""
+"""Lower bounds from the quick to the strong, for as long as more effort pays.
+
+Each relaxation that suits the instance solves its root. Then they branch, the strongest first.
+"""
 
 import math
 from bisect import bisect_right
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
-from itertools import chain
-from statistics import median_low
-from typing import TypeVar
+from collections.abc import Callable, Iterator
+from typing import Protocol
 
-import numpy as np
-
-from fgsp._solvers.continuous.bound.branching import Tree, count_families
-from fgsp._solvers.continuous.bound.columns import Table
-from fgsp._solvers.continuous.bound.cuts import Cutter
+from fgsp._model.plan import OPTIMAL_GAP
+from fgsp._solvers.continuous.bound.arc_flow import BY_VOLUME, BY_WHOLE_CARGO, ArcFlow
+from fgsp._solvers.continuous.bound.cargo_routes import CargoRoutes
 from fgsp._solvers.continuous.bound.fleet import Fleet, Vector
 from fgsp._solvers.continuous.bound.freight import freight_bound, freight_per_m3
-from fgsp._solvers.continuous.bound.legs import leg_columns
-from fgsp._solvers.continuous.bound.lp import Program, StoppedError, Work
-from fgsp._solvers.continuous.bound.network import LIFTS, NONE, Detail, Network, Node
-from fgsp._solvers.continuous.bound.rows import model_rows
-from fgsp._solvers.continuous.bound.transfers import transfer_columns
+from fgsp._solvers.continuous.bound.lp import Steps, StoppedError, Work
+from fgsp._solvers.continuous.bound.tanks import SLACK_M3, need_m3, sure_m3
 from fgsp._solvers.continuous.instance import Instance
 
-T = TypeVar("T")
-
-_LEAST_WORK, _MOST_WORK = 2.0, 15.0
-_OPTIMAL_GAP = 1e-4
+_LEAST_WORK = 2.0  # of a relaxation, before it counts as stalled
+_MOST_FLOW_WORK, _MOST_ROUTE_WORK = 15.0, 60.0
 _SAFETY = 1e-7  # of the bound: sums of costs are rounded, here and in the audit
-# The second half of the work so far must have gained one of these shares, or it stops.
+_LEAST_RISE = 1e-6  # as a share
+# The second half of a relaxation's work must have gained one of these shares, or it has stalled.
 _OF_THE_BOUND, _OF_THE_GAP = 2e-3, 0.2
-_MOST_COLUMNS = {Detail(True, True): 6_000, Detail(False, True): 40_000, Detail(False, False): 100_000}
+_ABOUT_LEVEL, _FAR_BEHIND = 0.995, 0.8  # times the best bound
+_MOST_UNNAMED = 0.2  # of the oil to move, for routes of named cargoes to be worth pricing
+
+
+class Relaxation(Protocol):
+    """Its bounds are on the cost that is not sunk."""
+
+    work: Work
+
+    def root(self) -> Steps: ...
+
+    def branches(self) -> Steps: ...
+
+
+class _Progress:
+    """Of one relaxation."""
+
+    def __init__(self, relaxation: Relaxation) -> None:
+        self.relaxation = relaxation
+        self.bound = 0.0
+        self.has_ended = False
+        self._history = [(0.0, 0.0)]  # work and bound
+
+    def note(self, bound: float) -> None:
+        if bound > self.bound * (1 + _LEAST_RISE):
+            self.bound = bound
+            self._history.append((self.relaxation.work.done, bound))
+
+    def is_hopeless(self, best_bound: float, cost: float) -> bool:
+        """Whether it has stalled, or lags far. One that lags may yet prove that there is no plan."""
+        done = self.relaxation.work.done
+        halfway = self._history[bisect_right(self._history, (done / 2, math.inf)) - 1][1]
+        wanted = min(_OF_THE_BOUND * self.bound, _OF_THE_GAP * (cost - self.bound))
+        lags = self.bound < _FAR_BEHIND * best_bound and cost < math.inf
+        return done > _LEAST_WORK and (lags or self.bound - halfway <= wanted)
 
 
 def lower_bounds(
-    instance: Instance,
-    *,
-    stop: Callable[[], bool],
-    best_cost: Callable[[], float],
-    waits: bool = True,
+    instance: Instance, *, stop: Callable[[], bool], best_cost: Callable[[], float]
 ) -> Iterator[tuple[float, float]]:
-    """Rising bounds on the total cost of every valid plan, each with the work done so far.
+    """Bounds on the total cost of every valid plan, which never fall, each with the work done so far.
 
-    An infinite one proves that there is no plan. `best_cost` and `stop` only decide when it ends.
-    Unless it `waits` for the compiler, it does without the bound that needs a kernel until that is ready.
+    An infinite one proves that there is no plan. `best_cost` and `stop` only decide what is cut short.
     """
     fleet = Fleet(instance)
     sunk, per_m3 = fleet.sunk_cost() * (1 - _SAFETY), freight_per_m3(fleet)
-    work = Work(_MOST_WORK, stop)
-    best, history = -math.inf, [(0.0, 0.0)]
-    try:
-        for bound in chain([freight_bound(fleet, per_m3)], _relaxed_bounds(fleet, per_m3, work)):
-            if bound * (1 - _SAFETY) > best + 1e-6 * max(best, 0):
-                best = bound * (1 - _SAFETY)
-                history.append((work.done, best))
-            yield sunk + best, work.done
-            cost = best_cost()
-            gain = best - history[bisect_right(history, (work.done / 2, math.inf)) - 1][1]
-            stalled = gain <= min(_OF_THE_BOUND * best, _OF_THE_GAP * (cost - sunk - best))
-            # A gap is also given on the cost that is not sunk, so that is the one to close.
-            if best >= (cost - sunk) * (1 - _OPTIMAL_GAP) or (stalled and work.done > _LEAST_WORK):
+    best = freight_bound(fleet, per_m3) * (1 - _SAFETY)
+    yield sunk + best, 0.0
+    every = [_Progress(relaxation) for relaxation in _relaxations(fleet, per_m3, stop)]
+    for progress, steps in _turns(every):
+        try:
+            for bound in steps:
+                if bound is not None:
+                    progress.note(bound * (1 - _SAFETY))
+                    best = max(best, progress.bound)
+                yield sunk + best, sum(each.relaxation.work.done for each in every)
+                cost = best_cost() - sunk  # a gap is also given on this, so it is the one to close
+                if best == math.inf or (cost < math.inf and best >= cost * (1 - OPTIMAL_GAP)):
+                    return
+                if bound is not None and progress.is_hopeless(best, cost):
+                    progress.has_ended = True
+                    break
+        except StoppedError:
+            progress.has_ended = True
+            if stop():
                 return
-    except StoppedError:
-        return
 
 
-def _relaxed_bounds(fleet: Fleet, per_m3: Vector, work: Work) -> Iterator[float]:
-    """On the cost that is not sunk."""
-    found = _finest_network(fleet, work)
-    if found is None:
-        return
-    network, nodes = found
-    unit_m3 = median_low([vessels.size.most_m3 for vessels in fleet.classes] or [1.0])
-    columns = chain(transfer_columns(network, nodes, unit_m3), leg_columns(network, nodes))
-    table = Table.of(_metered(columns, work, 1e-5), nodes)
-    rows = _metered(model_rows(network, nodes, table), work, 4e-5 + 2e-9 * len(table))
-    model = [row for row in rows if len(row.columns) or row.lower > 0]
-    # Costs are counted in typical voyages, which no price or distance that a plan avoids can move.
-    unit = median_low([float(price) for price in per_m3 if 0 < price < math.inf] or [1.0]) * unit_m3
-    for _ in range(8):
-        program = Program(table.cost / unit, table.upper, work)
-        program.restart(model, np.flatnonzero((table.origin == NONE) & (program.costs < 100)))
-        first = program.solve()
-        if first.feasible or program.is_infeasible():
-            tree = Tree(program, model, Cutter(network, table, work), count_families(table))
-            yield from (bound * unit for bound in tree.bounds())
-            return
-        yield first.bound * unit
-        unit *= 1e3  # every plan pays for something far costlier than a voyage
+def _turns(every: list[_Progress]) -> Iterator[tuple[_Progress, Steps]]:
+    for progress in every:
+        yield progress, progress.relaxation.root()
+    waiting = [progress for progress in every if not progress.has_ended]
+    while waiting:
+        # Of those that are about level the first is the quickest to branch.
+        level = _ABOUT_LEVEL * max(progress.bound for progress in waiting)
+        progress = next(progress for progress in waiting if progress.bound >= level)
+        waiting.remove(progress)
+        yield progress, progress.relaxation.branches()
 
 
-def _finest_network(fleet: Fleet, work: Work) -> tuple[Network, list[Node]] | None:
-    """None if even the coarsest has too many columns."""
-    sites = len(fleet.instance.sites)
-    for detail, most in _MOST_COLUMNS.items():
-        if (len(fleet.classes) * sites + len(fleet.instance.ships)) * sites > most:
-            continue
-        network = Network(fleet, detail)
-        nodes = list(_metered(chain.from_iterable(map(network.nodes, fleet.classes)), work, 3e-5))
-        stops = Counter((node.vessels, node.holds) for node in nodes if node.start is None)
-        lifts = Counter(node.vessels for node in nodes if node.role is LIFTS[0])
-        legs = sum(
-            lifts[n.vessels] if n.leaves_empty else stops[n.vessels, n.holds] * (len(n.holds) + 1)
-            for n in nodes
-        )
-        if legs <= most * (2 if detail.later_lifts else 1):  # each leads to one of the two kinds of lift
-            return network, nodes
-    return None
+def _relaxations(fleet: Fleet, per_m3: Vector, stop: Callable[[], bool]) -> list[Relaxation]:
+    instance = fleet.instance
+    found: list[Relaxation] = [ArcFlow(fleet, per_m3, BY_VOLUME, Work(_MOST_FLOW_WORK, stop))]
+    cargoes = [cargo for cargo in instance.cargoes if not cargo.outside_only]
+    # A cargo within the audit's tolerance of nothing need never be discharged.
+    if not (cargoes and fleet.classes) or min(map(sure_m3, cargoes)) <= SLACK_M3:
+        return found
+    found.append(ArcFlow(fleet, per_m3, BY_WHOLE_CARGO, Work(_MOST_FLOW_WORK, stop)))
+    named_m3, unnamed_m3 = sum(cargo.nominal_m3 for cargo in cargoes), _unnamed_m3(instance)
+    if unnamed_m3 <= _MOST_UNNAMED * (named_m3 + unnamed_m3):
+        found.insert(0, CargoRoutes(fleet, Work(_MOST_ROUTE_WORK, stop)))
+    return found
 
 
-def _metered(items: Iterable[T], work: Work, units: float) -> Iterator[T]:
-    for item in items:
-        work.spend(units)
-        yield item
+def _unnamed_m3(instance: Instance) -> float:
+    """What must leave the FPSOs besides their named cargoes."""
+    return sum(
+        max(need_m3(fpso.tanks[0]) - sum(cargo.most_m3 for cargo in fpso.cargoes), 0)
+        for fpso in instance.fpsos
+    )

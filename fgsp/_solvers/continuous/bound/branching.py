@@ -40,7 +40,7 @@ def count_families(table: Table) -> Any:
         (between, ()),
         (sails, (to,)),
         (sails, (to, vessels)),
-        (table.option != NONE, (table.option,)),
+        ((table.option != NONE) & (table.calls > 0), (table.option,)),
         (table.from_fpso != table.to_fpso, (np.where(table.from_fpso, origin, to),)),
         (between, (np.minimum(origin, to), np.maximum(origin, to))),
         (sails, (origin, to, vessels)),
@@ -65,9 +65,10 @@ class Tree:
         self._gains: dict[Count, list[list[float]]] = defaultdict(lambda: [[], []])
         self._order = count()
         self._entries = 0
+        self._queue: list[_Node] = []
 
-    def bounds(self) -> Iterator[float]:
-        """The least bound of any open node, after each step. It ends when a best node is whole."""
+    def root_bounds(self) -> Iterator[float]:
+        """After each round of cuts."""
         root, history = self._solve({}, 0), [-math.inf] * 3
         while root.solution.feasible:
             yield root.bound
@@ -76,7 +77,11 @@ class Tree:
                 break
             self._tidy(_ROOT_MEMORY)
             root = self._solve({}, root.bound)
-        queue = [root]
+        self._queue.append(root)
+
+    def bounds(self) -> Iterator[float]:
+        """After the root: the least bound of any open node, step by step, until a best node is whole."""
+        queue = self._queue
         while queue:
             node = heapq.heappop(queue)
             if not node.solution.feasible and self._is_infeasible(node):

@@ -5,7 +5,6 @@ no row is needed to tie oil to ships. No column has a negative cost.
 """
 
 import math
-from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,12 +25,17 @@ class Column(NamedTuple):
     option: int = NONE  # calls with the same number are of one class, place and size
     calls: float = 0
     m3: float = 0  # carried on a leg; moved in a call; or lost
+    manifest: int = 0  # the named cargoes that are carried or moved whole
+    whole_m3: float = 0  # their part of `m3`; the rest is of `commodity`
     most_m3: float = 0  # of any column of this leg or option
     hours: float = 0  # of the ship, before its last lift starts
     tail_h: float = 0  # and after that
     ballast_nm: float = 0  # that could be sailed faster
     laden_nm: float = 0
     upper: float = math.inf
+
+
+COLUMN_TYPE = np.dtype(list(Column.__annotations__.items()))
 
 
 class Table:
@@ -41,8 +45,8 @@ class Table:
         self._arrays = arrays
 
     @classmethod
-    def of(cls, columns: Iterable[Column], nodes: list[Node]) -> "Table":
-        fields = np.fromiter(columns, np.dtype(list(Column.__annotations__.items())))
+    def of(cls, fields: Any, nodes: list[Node]) -> "Table":
+        """From an array of `COLUMN_TYPE`."""
         arrays = {name: np.ascontiguousarray(fields[name]) for name in Column._fields}
         place = np.array([*(node.place for node in nodes), NONE])
         lifts = np.array([*(node.role in LIFTS for node in nodes), False])

@@ -72,7 +72,7 @@ class Cutter:
             table.from_place,
             table.to_place,
             table.option,
-            table.tank * (table.calls == 0),
+            table.tank * ((table.calls == 0) & (table.option == NONE)),
         )
         most_m3 = np.zeros(len(table))
         np.maximum.at(most_m3, self.group, table.most_m3)
@@ -114,8 +114,9 @@ class Cutter:
         group, calls, used = self.group[near], self.table.calls[near], values[near]
         needed, per_call, per_m3 = _rounding(wanted_m3, unit_m3, self.most_m3[near])
         by_calls, by_oil = per_call * calls, per_m3 * m3
-        whole = (np.bincount(group, (by_calls - by_oil) * used)[group] <= 1e-9) & (calls > 0)
-        weights = np.where(whole, by_calls, by_oil)
+        has_calls = (calls > 0) | (self.table.option[near] != NONE)
+        calls_count_less = np.bincount(group, (by_calls - by_oil) * used)[group] <= 1e-9
+        weights = np.where(has_calls & calls_count_less, by_calls, by_oil)
         violation = float(needed - (weights * used).sum())
         if violation < _VIOLATION or weights.max(initial=0) > 1e6:
             return 0, None

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fgsp._model.base import HOURS_TOLERANCE, VOLUME_TOLERANCE_M3
-from fgsp._solvers.continuous.bound.tanks import SLACK_H, SLACK_M3, Size, most_total_m3
-from fgsp._solvers.continuous.instance import Instance, Ship, Span, VesselClass
+from fgsp._solvers.continuous.bound.tanks import SLACK_H, SLACK_M3, Size, cargo_size, most_total_m3
+from fgsp._solvers.continuous.instance import Cargo, Instance, Ship, Span, VesselClass
 
 Vector = NDArray[np.float64]
 _MOST_STEPS = 20_000  # of shortest paths, each over one place; past them, sailing is taken to need no time
@@ -61,6 +61,8 @@ class RelaxedClass:
         self.ships = given.ships
         self.allowed = given.allowed
         self.h_per_nm = given.h_per_nm
+        lots = (lot for ship in given.ships for lot in ship.on_board)
+        self.on_board = [instance.cargo_named[lot.cargo] for lot in lots if lot.cargo]  # at the start
 
         # A capacity beyond all the oil there is would only spoil the scale.
         oil_m3 = all_oil_m3 + max(ship.cargo_m3 for ship in given.ships)
@@ -86,6 +88,11 @@ class RelaxedClass:
         self.stay_h = mooring_h + transfer_h
         saved_h = 2 * HOURS_TOLERANCE + VOLUME_TOLERANCE_M3 * self.h_per_m3  # by the tolerances
         self.least_stay_h = np.maximum(self.stay_h - saved_h, 0)
+
+    def may_lift(self, cargo: Cargo) -> bool:
+        if cargo.site is None or cargo.outside_only or cargo.name not in self.given.cargoes:
+            return False
+        return bool(self.allowed[cargo.site]) and cargo_size(cargo).within(self.size_at(cargo.site)).possible
 
     def size_at(self, site: int) -> Size:
         return self.size._replace(most_m3=min(float(self.most_m3[site]), self.size.most_m3))

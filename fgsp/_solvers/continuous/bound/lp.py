@@ -6,7 +6,7 @@ plan pays. Its rows are elastic, so that it always has duals to propose.
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -24,6 +24,8 @@ _ROUNDING = 1e-13  # of a sum of products, as a share of their sizes
 _PIVOTS_BETWEEN_POLLS = 200
 _WORK_BETWEEN_POLLS = 0.002
 _MOST_POLLS = 100
+
+Steps = Iterator[float | None]  # bounds; none is a pause, in which the caller may do other work
 
 
 class StoppedError(Exception):
@@ -66,8 +68,33 @@ class Work:
         self.done += units
         if self.done > self._polled + _WORK_BETWEEN_POLLS:
             self._polled = self.done
-            if self.done > self.limit or self.stop():
-                raise StoppedError
+            self.poll()
+
+    def poll(self) -> None:
+        if self.done > self.limit or self.stop():
+            raise StoppedError
+
+
+def solve_simplex(solver: Any, dual: bool, entries: int, work: Work) -> bool:
+    """Goes on from the last basis, a few pivots at a time. Returns whether it reached the optimum."""
+    solver.SetSolverSpecificParametersAsString(
+        f"use_dual_simplex: {str(dual).lower()} "
+        f"max_number_of_iterations: {_PIVOTS_BETWEEN_POLLS} "
+        "use_preprocessing: false use_scaling: false change_status_to_imprecise: false"
+    )
+    for _ in range(_MOST_POLLS):
+        status, pivots = solver.Solve(), solver.iterations()
+        work.spend(3e-4 + entries * (1.5e-7 + 3e-9 * pivots) + 2e-6 * solver.NumConstraints())
+        if status == pywraplp.Solver.OPTIMAL or pivots < _PIVOTS_BETWEEN_POLLS:
+            break
+    return bool(status == pywraplp.Solver.OPTIMAL)
+
+
+def solution_of(solver: Any) -> tuple[Vector, Vector, float]:
+    """The values, the duals and the objective."""
+    response = linear_solver_pb2.MPSolutionResponse()
+    solver.FillSolutionResponseProto(response)
+    return np.array(response.variable_value), np.array(response.dual_value), response.objective_value
 
 
 class Program:
@@ -124,11 +151,16 @@ class Program:
         return np.flatnonzero((self._variable_of >= 0) & (self._last_priced >= self.solves - solves))
 
     def solve(self) -> Solution:
+        return next(filter(None, self.solve_in_steps()))
+
+    def solve_in_steps(self) -> Iterator[Solution | None]:
+        """Pauses after each round of new columns, and ends with the solution."""
         while True:
             values, duals, objective = self._run()
             reduced, constant = self._lagrangian(duals)
             if not self._add_attractive(reduced):
                 break
+            yield None
         self.solves += 1
         self._last_binding.update(dict.fromkeys(np.flatnonzero(duals).tolist(), self.solves))
         # A plan either costs more than the ceiling, or uses each column only as often as that would pay for.
@@ -140,7 +172,7 @@ class Program:
         columns = np.array(self._column_of, np.intp)[used]
         if (columns >= 0).all():
             self._last_priced[reduced < 1e-2] = self.solves
-        return Solution(bound, columns[columns >= 0], values[used][columns >= 0], bool((columns >= 0).all()))
+        yield Solution(bound, columns[columns >= 0], values[used][columns >= 0], bool((columns >= 0).all()))
 
     def is_infeasible(self) -> bool:
         """With no costs, the duals are a Farkas ray if they give a bound above 0."""
@@ -197,9 +229,7 @@ class Program:
             if not self._simplex():
                 raise StoppedError
         self._dual_simplex = True
-        response = linear_solver_pb2.MPSolutionResponse()
-        self._solver.FillSolutionResponseProto(response)
-        return np.array(response.variable_value), np.array(response.dual_value), response.objective_value
+        return solution_of(self._solver)
 
     def _forget_basis(self) -> None:
         """GLOP does not recover from one that has become singular."""
@@ -210,18 +240,7 @@ class Program:
             self.set_limits(row, lower, upper)
 
     def _simplex(self) -> bool:
-        """Goes on from the last basis, a few pivots at a time. Returns whether it reached the optimum."""
-        self._solver.SetSolverSpecificParametersAsString(
-            f"use_dual_simplex: {str(self._dual_simplex).lower()} "
-            f"max_number_of_iterations: {_PIVOTS_BETWEEN_POLLS} "
-            "use_preprocessing: false use_scaling: false change_status_to_imprecise: false"
-        )
-        for _ in range(_MOST_POLLS):
-            status, pivots = self._solver.Solve(), self._solver.iterations()
-            self.work.spend(3e-4 + self.entries * (1.5e-7 + 3e-9 * pivots) + 2e-6 * len(self.rows))
-            if status == pywraplp.Solver.OPTIMAL or pivots < _PIVOTS_BETWEEN_POLLS:
-                break
-        return bool(status == pywraplp.Solver.OPTIMAL)
+        return solve_simplex(self._solver, self._dual_simplex, self.entries, self.work)
 
     def _lagrangian(self, duals: Vector) -> tuple[Vector, float]:
         """The reduced costs and the constant term, each rounded down."""

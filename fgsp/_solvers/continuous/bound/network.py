@@ -4,7 +4,8 @@ A valid plan is mapped into it by merging a ship's successive calls at one place
 by counting a call that moves nothing as part of the leg that passes through it.
 """
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import NamedTuple
@@ -19,8 +20,9 @@ from fgsp._solvers.continuous.bound.tanks import (
     firm_need_m3,
     lift_sizes,
     most_transfer_m3,
+    sure_m3,
 )
-from fgsp._solvers.continuous.instance import Lot, Ship, Site
+from fgsp._solvers.continuous.instance import Cargo, Lot, Ship, Site
 
 NONE = -1
 
@@ -42,13 +44,22 @@ class Detail(NamedTuple):
     """What the network tells apart. Each makes it stronger, and larger."""
 
     later_lifts: bool
-    cargo_ports: bool
+    cargo_ports: bool  # oil that must go to a port is a commodity of its own
+    whole_cargoes: bool = False  # a leg knows which named cargoes are on board
 
 
 class Commodity(NamedTuple):
     grade: str | None
     port: int | None = None  # where it must go
     named: bool = True  # whether a port for cargoes only may take it
+
+
+class Manifest(NamedTuple):
+    """Named cargoes that are on board together. What is lifted over their sure volume flows as other oil."""
+
+    number: int
+    cargoes: frozenset[Cargo]
+    m3: float
 
 
 class Option(NamedTuple):
@@ -98,7 +109,10 @@ class Network:
         self.sites = instance.sites
         self.tanks = instance.tanks
         self._tank_numbers = {tank: number for number, tank in enumerate(instance.tanks)}
-        self._tells_named = detail.cargo_ports and any(port.cargoes_only for port in instance.ports)
+        has_cargo_port = any(port.cargoes_only for port in instance.ports)
+        self._tells_named = has_cargo_port and (detail.cargo_ports or detail.whole_cargoes)
+        self.manifests: dict[frozenset[Cargo], Manifest] = {}
+        self.manifest([])
         self.commodities: dict[Commodity, int] = {}
         for fpso in instance.fpsos:
             for lot in (Lot(fpso.grade), *(cargo.lot for cargo in fpso.cargoes)):
@@ -111,6 +125,31 @@ class Network:
         port = self.instance.cargo_named[lot.cargo].port if lot.cargo and self.detail.cargo_ports else None
         key = Commodity(lot.grade, port, bool(lot.cargo) or not self._tells_named)
         return self.commodities.setdefault(key, len(self.commodities))
+
+    def manifest(self, cargoes: Iterable[Cargo]) -> Manifest:
+        """Number 0 is the empty one, which is the only one unless cargoes are kept whole."""
+        key = frozenset(cargoes if self.detail.whole_cargoes else ())
+        if key not in self.manifests:
+            self.manifests[key] = Manifest(len(self.manifests), key, math.fsum(map(sure_m3, key)))
+        return self.manifests[key]
+
+    def first_manifest(self, ship: Ship) -> Manifest:
+        return self.manifest(self.instance.cargo_named[lot.cargo] for lot in ship.on_board if lot.cargo)
+
+    def whole_cargoes(self, vessels: RelaxedClass, hold: tuple[int, ...]) -> list[Cargo]:
+        """Those that the class may carry among these commodities."""
+        if not self.detail.whole_cargoes:
+            return []
+        cargoes = [*filter(vessels.may_lift, self.instance.nominated), *vessels.on_board]
+        return [cargo for cargo in cargoes if self.commodity(cargo.lot) in hold]
+
+    def possible_manifests(self, vessels: RelaxedClass, hold: tuple[int, ...]) -> Iterator[Manifest]:
+        found = [self.manifest([])]
+        yield found[0]
+        for cargo in self.whole_cargoes(vessels, hold):
+            for others in [each for each in found if each.m3 + sure_m3(cargo) <= vessels.size.most_m3]:
+                found.append(self.manifest([*others.cargoes, cargo]))
+                yield found[-1]
 
     def tank_at(self, place: int, commodity: int) -> int:
         site, grade = self.sites[place], list(self.commodities)[commodity].grade
@@ -186,6 +225,8 @@ class Network:
                 nothing = Option(Size(0, 0), hold[:1])
                 yield Node(vessels, Role.LAST_DISCHARGE, index, hold, (nothing,), nominated=True)
             return
+        if any(self.instance.takes(port, cargo.lot) for cargo in self.whole_cargoes(vessels, hold)):
+            size = size._replace(least_m3=0.0)  # a cargo's delivery is a column of its own
         yield Node(vessels, Role.LAST_DISCHARGE, index, hold, (Option(size, taken),))
         # Only until the horizon is a tank's ullage limited.
         if len(tanks) == 1 and NONE not in tanks:

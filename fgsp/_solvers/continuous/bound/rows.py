@@ -15,6 +15,7 @@ from fgsp._solvers.continuous.bound.tanks import (
     firm_need_m3,
     need_m3,
     overflow_m3,
+    sure_m3,
 )
 from fgsp._solvers.continuous.instance import Site, Tank
 
@@ -32,22 +33,27 @@ def model_rows(network: Network, nodes: list[Node], table: Table) -> Iterator[Ro
 
 
 def _node_rows(network: Network, table: Table, number: int, node: Node) -> Iterator[Row]:
-    """Ships and each commodity balance, and each visit makes its call."""
+    """Ships, commodities and whole cargoes balance, and each visit makes its call."""
     near = np.flatnonzero((table.to == number) | (table.origin == number) | (table.node == number))
     own = table.at(near)
     arrives, leaves, here = (1.0 * (field == number) for field in (own.to, own.origin, own.node))
+    loose_m3 = own.m3 - own.whole_m3
     if node.start:
         yield Row.of(leaves, node.start.owned * bool(node.start.on_board), node.start.count, near)
-        on_board = node.start.on_board
+        on_board, whole = node.start.on_board, network.first_manifest(node.start).cargoes
         for commodity in node.holds[1:]:
             m3 = sum(m3 for lot, m3 in on_board.items() if network.commodity(lot) == commodity)
-            yield Row.of(own.m3 * (own.commodity == commodity) - m3, 0, 0, near)
+            m3 -= sum(sure_m3(cargo) for cargo in whole if network.commodity(cargo.lot) == commodity)
+            yield Row.of(loose_m3 * (own.commodity == commodity) - m3, 0, 0, near)
         return
     yield Row.of(arrives - leaves, 0, math.inf if node.role is Role.LAST_DISCHARGE else 0, near)
     yield Row.of(here * own.calls - arrives, 0, math.inf if node.nominated else 0, near)
-    gained_m3 = own.m3 * (arrives - leaves + (here if node.role in LIFTS else -here))
+    gains = arrives - leaves + (here if node.role in LIFTS else -here)
     for commodity in node.holds:
-        yield Row.of(gained_m3 * (own.commodity == commodity), 0, 0, near)
+        yield Row.of(gains * loose_m3 * (own.commodity == commodity), 0, 0, near)
+    for cargo in network.whole_cargoes(node.vessels, node.holds):
+        has_it = np.array([cargo in cargoes for cargoes in network.manifests])
+        yield Row.of(gains * has_it[own.manifest], 0, 0, near)
     if node.role is Role.FIRST_LIFT and node.tank_limited:
         # Oil on board beyond one whole tank came with the ship, or in a top-up.
         beyond_m3 = np.maximum(own.m3 - node.options[0].size.most_m3, 0) * leaves

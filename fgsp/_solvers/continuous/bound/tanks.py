@@ -35,6 +35,11 @@ def cargo_size(cargo: Cargo) -> Size:
     return Size.near(cargo.least_m3, cargo.most_m3)
 
 
+def sure_m3(cargo: Cargo) -> float:
+    """So much of a cargo is lifted, stays on board and is discharged, whatever the plan."""
+    return cargo.least_m3 - SLACK_M3
+
+
 def lift_sizes(fpso: Site) -> list[Size]:
     """Of a lift that is no named cargo."""
     allowed = Size.near(fpso.min_lift_m3, math.inf)

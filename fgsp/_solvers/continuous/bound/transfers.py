@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from fgsp._solvers.continuous.bound.columns import Column
-from fgsp._solvers.continuous.bound.network import Network, Node, Role
+from fgsp._solvers.continuous.bound.network import DISCHARGES, NONE, Network, Node, Role
 from fgsp._solvers.continuous.bound.tanks import (
     SLACK_H,
     SLACK_M3,
@@ -21,8 +21,8 @@ _LOSS_PERIODS = 12
 def transfer_columns(network: Network, nodes: list[Node], unit_m3: float) -> Iterator[Column]:
     """`unit_m3` is about a shipload: the volume of a column that is no call."""
     options: dict[object, int] = {}
-    for fpso, cargo in ((fpso, cargo) for fpso in network.instance.fpsos for cargo in fpso.cargoes):
-        number, place, size = cargo.index, fpso.index, cargo_size(cargo)
+    for cargo in network.instance.nominated:
+        number, place, size = cargo.index, cargo.site or 0, cargo_size(cargo)
         if cargo.may_go_outside:
             lift = Column(cargo.outside_cost or 0, place=place, tank=place, cargo=number, calls=1, upper=1)
             lift = lift._replace(option=options.setdefault(number, len(options)), most_m3=size.most_m3)
@@ -32,6 +32,13 @@ def transfer_columns(network: Network, nodes: list[Node], unit_m3: float) -> Ite
         for option in node.options:
             key = options.setdefault((node.vessels, node.place, option), len(options))
             call = Column(option.late_cost, node.vessels.index, node=number, place=node.place)
+            if option.cargo != NONE:
+                manifest = network.manifest([network.instance.cargoes[option.cargo]])
+                call = call._replace(manifest=manifest.number, whole_m3=manifest.m3)
+            if node.role in DISCHARGES:
+                yield from _deliveries(
+                    network, node, call._replace(option=NONE if node.tank_limited else key)
+                )
             for commodity in option.commodities:
                 call = call._replace(tank=network.tank_at(node.place, commodity), commodity=commodity)
                 sized = call._replace(cargo=option.cargo, option=key, calls=1, most_m3=option.size.most_m3)
@@ -42,18 +49,32 @@ def transfer_columns(network: Network, nodes: list[Node], unit_m3: float) -> Ite
 
 def _call(node: Node, call: Column) -> Column:
     vessels, place = node.vessels, node.place
-    hours = vessels.least_stay_h[place] + call.m3 * vessels.h_per_m3[place]
-    call = call._replace(cost=call.cost + vessels.call_cost[place] + hours * vessels.alongside_per_h[place])
+    hours = call.calls * vessels.least_stay_h[place] + call.m3 * vessels.h_per_m3[place]
+    cost = call.calls * vessels.call_cost[place] + hours * vessels.alongside_per_h[place]
+    call = call._replace(cost=call.cost + cost)
     return call._replace(tail_h=hours) if node.role is Role.LAST_DISCHARGE else call._replace(hours=hours)
+
+
+def _deliveries(network: Network, node: Node, call: Column) -> Iterator[Column]:
+    """Of whole cargoes. They add to a call, which another column pays for."""
+    for cargo in network.whole_cargoes(node.vessels, node.holds):
+        if network.instance.takes(network.sites[node.place], cargo.lot):
+            manifest, tank = (
+                network.manifest([cargo]),
+                network.tank_at(node.place, network.commodity(cargo.lot)),
+            )
+            yield _call(
+                node, call._replace(tank=tank, manifest=manifest.number, m3=manifest.m3, whole_m3=manifest.m3)
+            )
 
 
 def _top_up(network: Network, node: Node, call: Column, unit_m3: float) -> Column:
     """To move more than the tank holds, a visit must wait for it to refill, and call again."""
-    vessels, place, whole_m3 = node.vessels, node.place, node.options[0].size.most_m3
+    vessels, place, tankful_m3 = node.vessels, node.place, node.options[0].size.most_m3
     refill_h, pump_h = 1 / network.tanks[call.tank].top_rate, vessels.h_per_m3[place]
     cost = pump_h * vessels.alongside_per_h[place] + (refill_h - pump_h) * vessels.least_per_h
-    cost += vessels.call_cost[place] / min(whole_m3, node.most_m3 - whole_m3)
-    m3 = min(unit_m3, whole_m3)
+    cost += vessels.call_cost[place] / min(tankful_m3, node.most_m3 - tankful_m3)
+    m3 = min(unit_m3, tankful_m3)
     return call._replace(cost=cost * m3, m3=m3, hours=refill_h * m3)
 
 

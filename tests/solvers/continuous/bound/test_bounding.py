@@ -10,12 +10,20 @@ from fgsp._io.examples import load_example
 from fgsp._model.scenario import Scenario
 from fgsp._solvers.continuous.bound.bounding import lower_bounds
 from fgsp._solvers.continuous.bound.lp import Program, Row, Work
+from fgsp._solvers.continuous.instance import Instance
 from tests.solvers.continuous.bound import cases
 from tests.solvers.continuous.bound.cases import cargo, small
 
 
 def bounds(scenario, work_limit=1.0, best_cost=math.inf, stop=lambda: False):
-    return list(lower_bounds(scenario, stop=stop, best_cost=lambda: best_cost, work_limit=work_limit))
+    """Each once."""
+    found = []
+    for bound, work in lower_bounds(Instance(scenario), stop=stop, best_cost=lambda: best_cost):
+        if not found or bound != found[-1]:
+            found.append(bound)
+        if work > work_limit:
+            break
+    return found
 
 
 def leg(origin, to, **rest):
@@ -82,6 +90,11 @@ OPTIMA = {
         35_000,
     ),
     "a cargo's port": (small(ports=[FAR], cargoes=[cargo(port="Far")]), 35_000),
+    # By volume two voyages would do.
+    "cargoes that cannot be split": (
+        small(cargoes=[cargo(name, from_h=0, to_h=200) for name in "ABC"]),
+        90_000,
+    ),
     "a cheap outside lift": (small(cargoes=[cargo(outside_cost=12_000)]), 12_000),
     "a dear outside lift": (small(cargoes=[cargo(outside_cost=40_000)]), 30_000),
     "a partner's lift": (small(cargoes=[cargo(volume_m3=30_000, outside_only=True)]), 24_000),
@@ -172,7 +185,7 @@ def test_bounds_rise_and_repeat():
 def test_a_stop_is_heeded_at_its_first_poll():
     polls = count()
     assert len(bounds(load_example("brazil-40"), stop=lambda: next(polls) >= 0)) == 1
-    assert next(polls) == 1
+    assert next(polls) <= 2  # and once more, to tell a stop from a relaxation that has given up
 
 
 def test_bad_duals_only_weaken_the_bound(monkeypatch):
