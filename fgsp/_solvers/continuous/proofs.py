@@ -129,6 +129,8 @@ class Proofs:
         control = self._control
         if self._settings.search_only or not control.seeks_proof or control.bound == math.inf:
             return False
+        if control.counts_work and control.budget.over():  # the limit has cut the last round short
+            return False
         return self._is_small is not False and not self._must_stop() and _CPSAT not in control.failures
 
     def _load_cpsat(self) -> None:

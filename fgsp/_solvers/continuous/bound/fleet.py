@@ -1,7 +1,7 @@
 """The least that each class of ship pays, and how soon it can be anywhere."""
 
 import math
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -120,8 +120,16 @@ class RelaxedClass:
         firsts = (zones.least_from(ship.start_zone, surcharge) for ship in self.ships)
         least_surcharge = np.vstack([zones.least(surcharge), *firsts])
         nm, tolls = self.chart()
-        figures = zip(self.per_nm.min(axis=1), self.given.fuel_t_per_nm.min(axis=1), strict=True)
-        return np.array([nm * (per_nm + fuel_t * least_surcharge) + tolls for per_nm, fuel_t in figures])
+        costs = []
+        for per_nm, fuel_t in zip(self.per_nm, self.given.fuel_t_per_nm, strict=True):
+            # What a speed above the cheapest adds is paid for apart, with the hours that it saves.
+            cheapest = per_nm.argmin()
+            prices = np.where(np.arange(len(per_nm)) > cheapest, per_nm[cheapest], per_nm)
+            by_speed = (
+                price + tonnes * least_surcharge for price, tonnes in zip(prices, fuel_t, strict=True)
+            )
+            costs.append(nm * reduce(np.minimum, by_speed) + tolls)
+        return np.array(costs)
 
 
 class Fleet:

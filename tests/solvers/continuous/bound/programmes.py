@@ -1,4 +1,4 @@
-"""Tiny programmes of named cargoes with their optimum, and format 2 rules for planted plans."""
+"""Tiny programmes of named cargoes, and their optimum by brute force."""
 
 import math
 import random
@@ -8,7 +8,6 @@ from fgsp._auditing.replay import audit
 from fgsp._model.plan import Plan
 from fgsp._model.scenario import Scenario
 
-ZONES = ("EU", "EEA", "UK", "other")
 KNOTS = 10
 CARGOES = 3
 
@@ -119,35 +118,3 @@ def _calls(data, tanker, order):
         )
         here, free_h = place, start_h + places[place]["transfer_h"]
     return calls
-
-
-def with_format_2(scenario, plan, seed):
-    """Carbon schemes, and terms of a call that the plan just keeps."""
-    rng = random.Random(seed)
-    data = scenario.model_dump(mode="json", by_alias=True, exclude_unset=True) | {"format": 2}
-    data |= {"eu_ets_price_per_t": 80, "uk_ets_price_per_t": 50, "fueleu_price_per_t": rng.choice((0, 200))}
-    for fuel in data.get("fuels", ()):
-        fuel["lcv_mj_per_kg"] = 41
-    most_m3, unnamed_ports = {}, set()
-    for ship in plan.ships:
-        load_m3 = 0  # counted back from the end
-        for call in reversed(ship.calls):
-            lifts = any(fpso.name == call.place for fpso in scenario.fpsos)
-            before_m3 = load_m3 + (-call.volume_m3 if lifts else call.volume_m3)
-            key = (call.place, ship.tanker)
-            most_m3[key] = max(most_m3.get(key, 1), load_m3, before_m3)
-            load_m3 = before_m3
-            if not (call.contents and all(part.cargo for part in call.contents)):
-                unnamed_ports.add(call.place)
-    for place in data["ports"] + data["fpsos"]:
-        place["zone"] = rng.choice(ZONES)
-    for fpso in data["fpsos"]:
-        fpso["port_of_call"] = rng.random() < 0.6
-    for port in data["ports"]:
-        port["cargoes_only"] = port["name"] not in unnamed_ports
-    data["call_terms"] = [
-        {"place": place, "tanker": tanker, "max_cargo_m3": m3, "call_cost": rng.choice((0, 5000))}
-        for (place, tanker), m3 in most_m3.items()
-        if rng.random() < 0.6
-    ]
-    return Scenario.model_validate(data)

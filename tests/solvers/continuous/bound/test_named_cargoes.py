@@ -15,9 +15,10 @@ from fgsp._solvers.continuous.bound.fleet import Fleet
 from fgsp._solvers.continuous.bound.freight import freight_per_m3
 from fgsp._solvers.continuous.bound.lp import StoppedError, Work
 from fgsp._solvers.continuous.instance import Instance
+from tests.solvers.continuous import every_rule
 from tests.solvers.continuous.bound import cases
 from tests.solvers.continuous.bound.cases import cargo, small
-from tests.solvers.continuous.bound.programmes import brute_force, tiny_programme, with_format_2
+from tests.solvers.continuous.bound.programmes import brute_force, tiny_programme
 
 
 def whole_cargo_flow(fleet, work):
@@ -50,14 +51,11 @@ def test_routes_meet_the_optimum_of_tiny_programmes():
 
 
 @pytest.mark.parametrize("relaxation", [CargoRoutes, whole_cargo_flow])
-def test_never_above_a_planted_plan_with_format_2_rules(relaxation):
-    tried = 0
-    for seed, (scenario, plan) in enumerate(cases.planted_programmes(range(30))):
-        if scenario.cargoes:
-            scenario = with_format_2(scenario, plan, seed)
-            tried += 1
-            assert best(relaxation, scenario, 0.05) <= cases.valid_cost(scenario, plan)
-    assert tried >= 10
+def test_never_above_a_plan_that_uses_every_rule(relaxation):
+    pairs = [pair for pair in map(every_rule.make, range(25)) if pair[0].cargoes]
+    assert len(pairs) >= 8
+    for scenario, plan in pairs:
+        assert best(relaxation, scenario, 0.05) <= cases.valid_cost(scenario, plan)
 
 
 # A leg between Port and Alfa takes 10 h and costs 10,000. A cargo of 30,000 m³ takes 3 h and 3,000 at each.
