@@ -36,7 +36,7 @@ def solve_single_visit(
 ) -> Found:
     """With a `judge`, the result is no worse than a `start_from` that the audit accepts."""
     budget = Budget(run, settings, KERNELS)
-    found = _solve(scenario, budget, start_from)
+    found = _solve(scenario, budget, start_from, judge)
     if start_from and judge:
         found = _no_worse_than(start_from, found, judge, scenario, settings.margin_h)
     if not budget.plain and KERNELS.failure:
@@ -59,7 +59,7 @@ def _no_worse_than(start: Plan, found: Found, judge: Judge, scenario: Scenario, 
     return Found(start.ships, found.stopped, bound, notes=notes)
 
 
-def _solve(scenario: Scenario, budget: Budget, start_from: Plan | None) -> Found:
+def _solve(scenario: Scenario, budget: Budget, start_from: Plan | None, judge: Judge | None) -> Found:
     settings = budget.settings
     if not any(needs_lift(scenario, fpso) for fpso in scenario.fpsos):
         return Found((), "finished", lower_bound=0.0, notes=("No FPSO needs a lift.",))
@@ -67,19 +67,21 @@ def _solve(scenario: Scenario, budget: Budget, start_from: Plan | None) -> Found
     if notes := infeasibility.check_fpsos(problem):
         return Found(None, "finished", infeasible=True, notes=tuple(notes))
     if not settings.margin_h:
-        return _search(problem, budget, start_from, patience=math.inf)
+        return _search(problem, budget, start_from, judge, patience=math.inf)
     for share, patience in _MARGIN_TRIES:
         tightened = Problem(scenario, margins.last_starts_h(problem, settings.margin_h, share))
-        found = _search(tightened, budget, start_from, patience)
+        found = _search(tightened, budget, start_from, judge, patience)
         if found.ships is not None or budget.over():
             break
     notes = [*found.notes, *margins.shortfalls(scenario, found.ships or (), settings.margin_h)]
     return replace(found, lower_bound=None, infeasible=False, notes=tuple(notes))
 
 
-def _search(problem: Problem, budget: Budget, start_from: Plan | None, patience: float) -> Found:
+def _search(
+    problem: Problem, budget: Budget, start_from: Plan | None, judge: Judge | None, patience: float
+) -> Found:
     """It gives up if it has no plan when the share `patience` of the time is gone."""
-    incumbent, pricing = Incumbent(problem, budget.run), budget.settings.pricing
+    incumbent, pricing = Incumbent(problem, budget.run, judge), budget.settings.pricing
     if start_from:
         incumbent.offer(voyages_of(problem, start_from))
     budget.run.report(phase="first plan")
@@ -90,6 +92,7 @@ def _search(problem: Problem, budget: Budget, start_from: Plan | None, patience:
 
     def between_rounds() -> None:
         improver.take_turn(tree.bound)
+        incumbent.report()
         if incumbent.voyages is None and budget.share_used() > patience:
             raise OutOfTime
 
