@@ -16,8 +16,9 @@ from fgsp._solvers.continuous.search.tables.problem import set_up
 from fgsp._solvers.continuous.timetable import plan_of, timetable_of
 
 
-def quick(scenario, work_limit=0.15, **options):
-    return solve(scenario, workers=1, work_limit=work_limit, **options)
+def quick(scenario, work_limit=0.15, time_limit_s=3600, **options):
+    """The work limit ends it, however busy the machine."""
+    return solve(scenario, workers=1, work_limit=work_limit, time_limit_s=time_limit_s, **options)
 
 
 def tiny(fpso=None, tanker=None, port=None, **top):

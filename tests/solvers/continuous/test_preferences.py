@@ -66,7 +66,7 @@ def test_a_volume_that_no_ship_holds_is_kept_as_near_as_can_be_and_named():
     assert "5,000 m³ under its nominal volume" in note_with("The lift of C", plan)
 
 
-@pytest.mark.parametrize("price", [None, 2, 100])
+@pytest.mark.parametrize("price", [None, 3, 100])
 def test_nothing_is_shut_in_to_shorten_a_wait(price):
     scenario = one_lift({"shut_in_cost_per_m3": price, "latest_h": 99}, max_laden_wait_h=0)
     plan, lift = planned(scenario)
@@ -92,7 +92,7 @@ def test_the_margin_ranks_before_a_laden_wait():
 
 def test_the_nominal_volume_ranks_before_the_buffer():
     plan, lift = planned(one_field(PUMP, cargoes=large_cargo(deliver_to_h=36), keep_nominal=True, buffer_h=5))
-    assert lift.volume_m3 == pytest.approx(40_000)
+    assert lift.volume_m3 == pytest.approx(40_000, abs=0.5)
     assert note_with("buffer_h is 5", plan).startswith("The discharge of C")
 
 

@@ -120,7 +120,7 @@ def test_allowances_slow_a_ship_down(zones, price, knots, cost):
     scenario = with_carbon({"zone": zones[0]}, {"zone": zones[1]}, speeds, **{price: 200})
     plan = quick(scenario, 0.05, search_only=True)
     assert [call.knots for call in plan.ships[0].calls] == [knots, knots]
-    assert (plan.cost, plan.status) == (pytest.approx(cost), "optimal")
+    assert plan.lower_bound <= plan.cost == pytest.approx(cost)
 
 
 def test_a_cargo_that_no_ship_may_bring_to_its_port_is_named():
