@@ -3,6 +3,7 @@ import os
 import pytest
 
 from fgsp._io.examples import load_example
+from fgsp._solvers.continuous.bound.compiled import KERNELS as BOUND
 from fgsp._solvers.continuous.compiled import KERNELS as CONTINUOUS
 from fgsp._solvers.continuous.routes.compiled import KERNELS as ROUTES
 from fgsp._solvers.single_visit.compiled import KERNELS as SINGLE_VISIT
@@ -15,6 +16,7 @@ def compiled_kernels():
     """Compiled before any test, so that none, nor a process that it starts, waits for a compiler."""
     CONTINUOUS.compile()
     ROUTES.compile()
+    BOUND.compile()
     SINGLE_VISIT.compile()
 
 

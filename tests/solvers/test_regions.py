@@ -10,7 +10,12 @@ from tests.solvers.continuous.cpsat.cases import FPSO, PORT, TANKER
 
 def two_seas(fpsos_in_each=31, barred_ports=()):
     """Each has a port, a ship, and one FPSO that needs a round trip of 30,000."""
-    data = {"horizon_h": 100, "ports": [PORT | {"name": name} for name in barred_ports], "fpsos": [], "tankers": []}
+    data = {
+        "horizon_h": 100,
+        "ports": [PORT | {"name": name} for name in barred_ports],
+        "fpsos": [],
+        "tankers": [],
+    }
     for sea, y_nm in (("North", 5000), ("South", 0)):
         data["ports"].append(PORT | {"name": sea, "y_nm": y_nm})
         data["tankers"].append(TANKER | {"name": f"{sea} ship", "start_at": sea, "barred": barred_ports})

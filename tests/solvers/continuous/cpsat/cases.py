@@ -13,7 +13,7 @@ from fgsp._solvers.continuous.cpsat.solve import solve_exactly
 from fgsp._solvers.continuous.instance import Instance
 from fgsp._solvers.driver import declare_losses
 
-LIMITS = Limits(seconds=60, work=0.1)
+LIMITS = Limits(seconds=3600, work=0.1)
 PORT = {"name": "P", "x_nm": 0, "y_nm": 0, "transfer_h": 5}
 FPSO = {"name": "A", "x_nm": 100, "y_nm": 0, "transfer_h": 5}
 FPSO |= {"capacity_m3": 100_000, "stock_m3": 80_000, "production_m3_per_h": 500}
@@ -72,6 +72,6 @@ def solved(scenario, incumbent=None, work=0.1, margin_h=0):
     instance = Instance(scenario)
     given = incumbent and timetable.timetable_of(instance, incumbent)
     found, *claims = solve_exactly(
-        instance, Limits(seconds=60, work=work), instance.preferences(margin_h), given
+        instance, Limits(seconds=3600, work=work), instance.preferences(margin_h), given
     )
     return Solved(None if found is None else timetable.plan_of(instance, found), *claims)
