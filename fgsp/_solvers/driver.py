@@ -65,7 +65,9 @@ def solve(
         run = Run(time_limit_s, interrupt, on_progress, cancel)
         check_solvable(scenario)
         if start_from is None and (regions := regions_of(scenario)):
-            start_from = _by_regions(regions, settings, run)
+            start_from = _by_regions(scenario, regions, settings, run)
+            if run.is_interrupted():
+                return start_from.replace(stopped="interrupted")
         has_any = bool(margin_h) or has_preferences(scenario)
         # Only the cheapest plan shows which losses and delays are no fault of the preferences.
         if has_any and (price_margin or _prices_harm(scenario)):
@@ -73,20 +75,30 @@ def solve(
         return _solve(scenario, settings, run, start_from, math.inf)[0].replace(margin_h=margin_h or None)
 
 
-def _by_regions(regions: list[Scenario], settings: Settings, run: Run) -> Plan:
-    """Each on one core, for its share of the time."""
+def _by_regions(scenario: Scenario, regions: list[Scenario], settings: Settings, run: Run) -> Plan:
+    """Each on one core: first quickly, so that there is a plan to show, and then in earnest."""
     run.report(phase="planning by regions")
     threads = min(settings.workers, len(regions))
-    seconds = run.left_s() * SHARES.regions / math.ceil(len(regions) / threads)
-    alone = replace(
-        settings, workers=1, is_region=True, work_limit=settings.work_limit and SHARES.region_work
-    )
+    parts: list[Plan | None] = [None] * len(regions)
 
-    def solved(region: Scenario) -> Plan:
-        return _solve(region, alone, run.part(min(seconds, run.left_s()), silent=True), None, math.inf)[0]
+    def solved(share: float, seconds: float, region: Scenario, start: Plan | None) -> Plan | None:
+        if run.is_interrupted():
+            return start
+        work_limit = settings.work_limit and share * SHARES.region_work
+        alone = replace(settings, workers=1, is_region=True, work_limit=work_limit)
+        return _solve(region, alone, run.part(min(seconds, run.left_s()), silent=True), start, math.inf)[0]
 
-    with ThreadPoolExecutor(threads) as pool:
-        return joined(list(pool.map(solved, regions)))
+    for share in SHARES.regions:
+        seconds = share * run.left_s() / math.ceil(len(regions) / threads)
+        with ThreadPoolExecutor(threads) as pool:
+            parts = list(pool.map(partial(solved, share, seconds), regions, parts))
+        whole = joined([part for part in parts if part])
+        plan = _audited(scenario, Found(whole.ships, "finished", outside_lifts=whole.outside_lifts))
+        if plan.is_valid:
+            run.report(cost=plan.cost, plan=plan)
+        if run.is_interrupted():
+            break
+    return plan
 
 
 def _solve_twice(scenario: Scenario, settings: Settings, run: Run, start: Plan | None, priced: bool) -> Plan:

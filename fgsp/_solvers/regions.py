@@ -12,8 +12,9 @@ import numpy as np
 from fgsp._model.plan import Plan
 from fgsp._model.scenario import Scenario, Vessel
 from fgsp._solvers.common.costs import distance_matrix, start_distances
+from fgsp._solvers.common.job_size import least_voyages
 
-_LARGE = 60  # FPSOs; a smaller scenario is never divided
+_LARGE = 400  # voyages; a scenario that needs fewer is solved whole
 _REGION = 40  # FPSOs; regions that can stand alone are not joined past this
 _FEW_HOMES = 4  # a cargo is tied to the ships that may carry it if they start at no more places
 
@@ -49,7 +50,10 @@ class _Groups:
 
 def regions_of(scenario: Scenario, plan: Plan | None = None) -> list[Scenario]:
     """None unless it is large and falls apart. No ship of the plan calls in two of them."""
-    if scenario.rules != "continuous" or len(scenario.fpsos) <= _LARGE:
+    if scenario.rules != "continuous" or len(scenario.fpsos) <= _REGION:
+        return []
+    # Where all lifts are named cargoes, the route search does well on the whole.
+    if plan is None and least_voyages(scenario) <= max(_LARGE, len(scenario.cargoes)):
         return []
     homes = _homes(scenario)
     groups = _Groups(scenario, homes.values())

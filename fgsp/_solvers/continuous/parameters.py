@@ -37,7 +37,7 @@ class Shares(NamedTuple):
     """Of one core's time. Annealing gets the rest."""
 
     without_preferences: float = 0.3  # of the whole limit: the cheapest plan, which prices them
-    regions: float = 0.8  # of the whole limit, where a very large scenario falls apart
+    regions: tuple[float, ...] = (0.15, 0.8)  # of the time left, for two passes over a very large scenario
     region_work: float = 1.0  # of each under a work limit
     bound: float = 0.12  # with a second worker it runs on, for as long as it gains
     retiming: float = 0.12

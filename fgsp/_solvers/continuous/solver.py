@@ -31,6 +31,7 @@ _ROUTING = "The route search"
 _PROGRESS = "Showing progress"
 _GRACE_S = 0.7  # past the limit, for a first plan
 _LEAST_ROUND_S = 0.02
+_MOST_LIFTS_AFRESH = 400  # with more, a plan to start from spares the dispatcher
 _LEAST_TURN_S = 0.2
 _WORTH_RETIMING = 1.02  # times the best cost
 _QUICK_RETIMING_S = 0.015  # of one result of a short run
@@ -85,8 +86,8 @@ class _Solver:
     def _first(self, starts: list[Timetable]) -> Schedule:
         control = self.control
         run = self.control.run
-        if control.instance.earlier_calls:
-            return schedule_from(self.setup, starts[0])
+        if control.instance.earlier_calls or (starts and self.setup.lifts_needed > _MOST_LIFTS_AFRESH):
+            return schedule_from(self.setup, starts[-1])
         # Even a plan that is cut short must be audited in time.
         audit_s = min(0.8 * run.time_limit_s, control.audit_s(self.setup.lifts_needed))
         until_s = run.time_limit_s + _GRACE_S - audit_s

@@ -11,6 +11,7 @@ from fgsp._solvers.continuous.search.move_mix import short_list
 from fgsp._solvers.continuous.search.tables import records as r
 from fgsp._solvers.continuous.search.tables.problem import Setup
 
+_HOT_FOR_LAYCANS = 0.04  # where every voyage lifts a named cargo
 _UNCOMPILED_SLOWDOWN = 200  # of plain Python
 
 
@@ -58,6 +59,8 @@ def natural_recipe(setup: Setup, schedule: Schedule) -> Recipe:
         return replace(sweep, most_chains=24 if few_trips else 96)
     # A long list cannot settle from as high a temperature as a short one.
     hot = float(np.clip(5 * max(size, 1) ** -1.45, 0.004, 0.15))
+    # Laycans leave few ways from one plan to the next, and those are steep.
+    hot = max(hot, _HOT_FOR_LAYCANS * min(1.0, len(setup.instance.nominated) / max(size, 1)))
     # It must also be hot enough to give up a call of an earlier plan now and then.
     hot = max(hot, 0.1 * setup.problem.terms[0].new_call_cost / setup.voyage_cost)
     return Recipe(hot, cold=7e-4, compound=0.17 if size <= short_list(setup.problem) else 0.05)

@@ -31,6 +31,8 @@ from fgsp._solvers.continuous.search.tables.problem import Setup
 _FROZEN = replace(MILD, hot=1e-4, cold=1e-8)
 _LONGEST_UNCOMPILED = 300  # voyages
 _UNCOMPILED_REPAIR_MOVES = 10
+_FIRST_REPAIR_SHARE = 0.15  # of the time left, for each run
+_REPAIR_SHARE = 0.03
 _RANKED = ("broken", "missed", "lost_m3", "harm", "firm", "short_h", "unkept_h")  # before cost
 
 
@@ -110,7 +112,9 @@ class Search:
 
         ready = self.may_run() and self.budget.kernels.ready()
         for moves in ANNEALING.repair_moves if ready else (_UNCOMPILED_REPAIR_MOVES,):
-            effort = Effort(moves * self.size, self._clock_s(0.03))
+            effort = Effort(
+                moves * self.size, self._clock_s(_FIRST_REPAIR_SHARE if until_valid else _REPAIR_SHARE)
+            )
             seed = self._rng.getrandbits(32)
             schedule = cool(self.setup, schedule, MILD, effort, seed, self.budget, watch).best
             if schedule.valid or self.budget.over():
