@@ -156,6 +156,7 @@ MEANINGS = {
     "fueleu_in_eea": "Whether FuelEU counts the zone EEA as inside. Left out: no.",
     "zone": "For the carbon schemes: EU, EEA (Norway and Iceland), UK or other. Left out: other.",
     "port_of_call": "Whether the carbon schemes count it as one, as with a UN/LOCODE. Left out: yes.",
+    "last_cargo": "Its latest cargo number, such as ALF-004, if no listed cargo has it. A roll sets it.",
     "from_zone": "The zone of its last port of call, if it does not start at one. Left out: its next one's.",
     "ch4_t_per_t": "Tonnes of methane from a tonne burnt. Left out: that of the kind, or else 0.",
     "n2o_t_per_t": "Tonnes of nitrous oxide from a tonne burnt. Left out: that of the kind, or else 0.",

@@ -111,6 +111,7 @@ class Fpso(Place):
     berths: Count = 1
     end_stock_m3: Size | None = None  # the most at the horizon
     port_of_call: Annotated[bool, FORMAT_2] = True  # for the carbon schemes
+    last_cargo: Annotated[Name | None, FORMAT_2] = None  # `nominate` numbers on from it
 
     def rate_steps(self) -> list[tuple[float, float]]:
         """(hour, production from then on), starting at hour 0."""

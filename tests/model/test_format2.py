@@ -88,6 +88,7 @@ ASKING = {
     **{"call_terms": [TERMS], "owners": owners(("A", 1)), "zone": "EU", "timezone": "UTC"},
     **dict.fromkeys(("fueleu_in_eea", "keep_nominal", "zero_rated", "cargoes_only"), True),
     "port_of_call": False,
+    "last_cargo": "ALF-004",
 }
 RECORDS = {
     "": fgsp.Scenario,

@@ -31,7 +31,7 @@ _CONTINUOUS_ONLY: dict[str, dict[str, tuple[object, ...]]] = {
     "fpsos": {
         **dict.fromkeys(("production_changes", "grade", "parcels_m3", "parcel_tolerance"), _EMPTY),
         **_OF_PLACES,
-        "shut_in_cost_per_m3": _ABSENT,
+        **dict.fromkeys(("shut_in_cost_per_m3", "last_cargo"), _ABSENT),
         "berths": (None, 1),
         "port_of_call": (None, True),
     },

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from datetime import UTC, datetime, time, timedelta
 
+from fgsp._model.formats import needs_format_2
 from fgsp._model.names import unaccented
 from fgsp._model.scenario import Fpso, Scenario
 
@@ -16,33 +17,65 @@ _ROUNDING_H = 1e-6
 class Numbering:
     """Continues the series that an FPSO's cargoes have, or begins one from its name."""
 
-    def __init__(self, scenario: Scenario, first_number: int) -> None:
+    def __init__(self, scenario: Scenario, first_number: int = 1) -> None:
         self._scenario, self._first_number = scenario, first_number
         names = [cargo.name for cargo in scenario.cargoes]
         names += [oil.cargo for ship in scenario.ships for oil in ship.on_board if oil.cargo]
         names += [transfer.cargo for transfer in scenario.transfers if transfer.cargo]
+        names += [fpso.last_cargo for fpso in scenario.fpsos if fpso.last_cargo]
         self._last: dict[str, str] = {}  # the highest number of each series, as it is written
         for found in filter(None, map(_NUMBERED.fullmatch, names)):
             series = found[1].casefold()
             self._last[series] = max(self._last.get(series, found[2]), found[2], key=int)
 
-    def next_for(self, fpso: Fpso) -> str:
+    def last_for(self, fpso: Fpso) -> tuple[str, str]:
+        """The prefix of its series, and the highest number in that; zeros if it has none yet."""
         prefix = self._prefix(fpso)
-        last = self._last.get(prefix.casefold(), "0" * _DIGITS)
+        return prefix, self._last.get(prefix.casefold(), "0" * _DIGITS)
+
+    def next_for(self, fpso: Fpso) -> str:
+        prefix, last = self.last_for(fpso)
         number = str(max(int(last) + 1, self._first_number)).zfill(len(last))
         self._last[prefix.casefold()] = number
         return prefix + number
 
     def _prefix(self, fpso: Fpso) -> str:
-        own = "".join(filter(str.isalnum, unaccented(fpso.name)))[:_LETTERS].upper() or "LIFT"
-        in_use = Counter(
-            found[1]
+        own = _own_prefix(fpso)
+        names = [
+            cargo.name
             for cargo in self._scenario.cargoes
-            if cargo.fpso == fpso.name and (found := _NUMBERED.fullmatch(cargo.name))
+            if cargo.fpso == fpso.name
             # Partners may have a series of their own, such as P001.
             if not cargo.outside_only or cargo.name.upper().startswith(own[0])
-        )
-        return in_use.most_common(1)[0][0] if in_use else f"{own}-"
+        ]
+        numbered = filter(None, map(_NUMBERED.fullmatch, [*names, fpso.last_cargo or ""]))
+        in_use = Counter(found[1] for found in numbered)
+        return in_use.most_common(1)[0][0] if in_use else own
+
+
+def _own_prefix(fpso: Fpso) -> str:
+    letters = "".join(filter(str.isalnum, unaccented(fpso.name)))[:_LETTERS].upper()
+    return f"{letters or 'LIFT'}-"
+
+
+def with_numbers_carried(old: Scenario, rolled: Scenario) -> Scenario:
+    """A roll drops lifted cargoes. Where that would set an FPSO's series back, it gets a `last_cargo`.
+
+    That field needs format 2, which a format 1 scenario takes on only if a number would be given twice.
+    """
+    # Oil on board does not say which FPSO's series it is of, and will be gone by some later roll.
+    before, after = Numbering(old), Numbering(rolled.model_copy(update={"ships": (), "transfers": ()}))
+    is_format_2 = old.format == 2 or needs_format_2(old)
+
+    def carried(fpso: Fpso) -> Fpso:
+        (prefix, number), (new_prefix, new_number) = before.last_for(fpso), after.last_for(fpso)
+        would_repeat = prefix == new_prefix and int(new_number) < int(number)
+        loses_series = prefix != new_prefix and int(number) > 0
+        if would_repeat or (loses_series and is_format_2):
+            return fpso.replace(last_cargo=prefix + number)
+        return fpso
+
+    return rolled.model_copy(update={"fpsos": tuple(map(carried, rolled.fpsos))})
 
 
 def laycan(scenario: Scenario, fpso: Fpso, start_h: float, length_h: float) -> tuple[float, float]:
