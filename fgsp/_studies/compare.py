@@ -280,9 +280,13 @@ def _scheme_notes(scenario: Scenario, alternatives: list[Alternative]) -> tuple[
     best, blind = alternatives[0].figures, alternatives[-1]
     if blind.policy != "schemes ignored" or blind.cost_saved is None or not (best and blind.figures):
         return ()
-    extra = (
-        f"{Display.of(scenario).money(round(blind.figures.cost - best.cost, 2))} {scenario.currency}".strip()
-    )
+    extra_cost = round(blind.figures.cost - best.cost, 2)
+    extra = f"{Display.of(scenario).money(abs(extra_cost))} {scenario.currency}".strip()
+    if extra_cost < 0:
+        return (
+            f"The plan that ignores the carbon schemes is {extra} cheaper, but keeps the margin, the "
+            "preferences or the cargoes less well. To see what ignoring the schemes costs, allow more time.",
+        )
     proven = (
         "" if best.status == "optimal" else " It is the difference between two searches, not a proven one."
     )

@@ -5,7 +5,9 @@ from pytest import approx
 
 import fgsp
 from fgsp._studies import jobs
+from fgsp._studies.compare import Alternative, _scheme_notes
 from fgsp._studies.dedicated.dedications import dedications
+from fgsp._studies.kpis import judged
 from fgsp._studies.parameters import Axis
 from tests.auditing.cases import cargo, plan_of
 
@@ -92,3 +94,11 @@ def test_dedicated_ships_keep_their_types_terms_and_their_cargoes():
         skua = next(tanker for tanker in own.tankers if tanker.name == "Skua")
         assert own.terms_at(rotterdam, skua).call_cost == 132_000
         assert first.fpso not in skua.barred
+
+
+def test_a_cheaper_plan_that_ranks_lower_gives_no_negative_price(in_eu):
+    def alternative(policy, plan):
+        return Alternative(policy, judged(in_eu, plan), cost_saved=0.0)
+
+    [note] = _scheme_notes(in_eu, [alternative("optimised", SLOW), alternative("schemes ignored", FAST)])
+    assert note.startswith("The plan that ignores the carbon schemes is 12,000")
