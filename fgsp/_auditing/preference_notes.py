@@ -4,6 +4,7 @@ The reason is found by trial: that one call is changed so as to keep the prefere
 replayed. So it tells what stands in the way in this plan, not that no other plan could keep it.
 """
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -20,16 +21,21 @@ from fgsp._model.plan import Plan
 from fgsp._model.scenario import Fpso, Scenario
 
 _MOST_CALLS_REPLAYED = 6_000  # over all trials: about a second's work
+_FINDING = re.compile(r"; (buffer_h|max_laden_wait_h) is \d| (over|under) its nominal volume\.")
 _NO_REASON = "The plan shows no obstacle at this call; a longer search may keep it."
 
 
 def preference_notes(
-    scenario: Scenario, plan: Plan, outcome: Audit | None = None, from_h: float = 0
+    scenario: Scenario,
+    plan: Plan,
+    outcome: Audit | None = None,
+    from_h: float = 0,
+    display: Display | None = None,
 ) -> tuple[str, ...]:
     """In order of time. Calls that start before `from_h` are history, and get none."""
     if not has_preferences(scenario) or (outcome and not misses(scenario, outcome)):
         return ()
-    trials = _Trials(scenario, plan)
+    trials = _Trials(display or Display.of(scenario), plan)
     found = [miss for miss in misses(scenario, trials.outcome) if miss.start_h >= from_h]
     most_explained = _MOST_CALLS_REPLAYED // (len(trials.outcome.calls) + 1)
     return tuple(
@@ -38,12 +44,17 @@ def preference_notes(
     )
 
 
+def is_preference_note(note: str) -> bool:
+    """Whether a plan's note is one of `preference_notes`."""
+    return bool(_FINDING.search(note))
+
+
 class _Trials:
-    def __init__(self, scenario: Scenario, plan: Plan) -> None:
-        self.scenario, self.plan, self.display = scenario, plan, Display.of(scenario)
-        self.run = replayed(scenario, plan)
-        self.outcome = judge_replay(self.run, self.display)
-        self.terms = named_cargoes(scenario)
+    def __init__(self, display: Display, plan: Plan) -> None:
+        self.scenario, self.plan, self.display = display.scenario, plan, display
+        self.run = replayed(self.scenario, plan)
+        self.outcome = judge_replay(self.run, display)
+        self.terms = named_cargoes(self.scenario)
 
     def finding(self, miss: Miss) -> str:
         entry, display = _entry(self.run, miss), self.display

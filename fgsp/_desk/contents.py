@@ -51,7 +51,7 @@ def audited_contents(
     plan = plan if isinstance(plan, Plan) else load_plan(plan, scenario)
     outcome = audit(scenario, plan)
     if plan.is_valid != outcome.valid or not isclose(plan.cost or 0, outcome.cost, rel_tol=1e-6):
-        unproven = dict.fromkeys(("lower_bound", "gap", "variable_gap", "margin_cost"))
+        unproven = dict.fromkeys(("lower_bound", "gap", "variable_gap", "margin_cost", "preferences_cost"))
         status = "feasible" if outcome.valid else "unknown"
         plan = plan.replace(status=status, cost=outcome.cost, co2_t=outcome.co2_t, **unproven)
 

@@ -94,7 +94,8 @@ def _best_of(results: dict[int, _Ranked | Exception]) -> Plan:
     best = plans[0] if plans else Plan(status="unknown", ships=())
     if best.is_valid:
         bounds = [plan.lower_bound for plan in plans if plan.lower_bound is not None]
-        best = best.replace(margin_cost=_margin_cost([plan for plan in plans if plan.is_valid]))
+        valid = [plan for plan in plans if plan.is_valid]
+        best = best.replace(margin_cost=_margin_cost(valid), preferences_cost=_preferences_cost(valid))
         best = grade_plan(best, best.cost or 0, max(bounds, default=None))
     elif any(plan.status == "infeasible" for plan in plans):
         best = best.replace(status="infeasible", lower_bound=None)
@@ -110,3 +111,11 @@ def _margin_cost(ranked: list[Plan]) -> float | None:
     price = best.cost - min((plan.cost or 0) - (plan.margin_cost or 0) for plan in ranked)
     noise = min((abs((plan.cost or 0) - best.cost) for plan in others if plan.margin_h), default=0)
     return None if 0 < price < noise else price
+
+
+def _preferences_cost(ranked: list[Plan]) -> float | None:
+    """The best plan's cost over the cheapest that any seed found without them."""
+    best = ranked[0]
+    if best.preferences_cost is None or best.cost is None:
+        return None
+    return best.cost - min((plan.cost or 0) - (plan.preferences_cost or 0) for plan in ranked)

@@ -52,3 +52,27 @@ def test_the_present_hour_and_causes_come_back(tmp_path, name):
     fgsp.save_plan(plan, tmp_path / name, tiny(start=START))
     assert fgsp.load_plan(tmp_path / name, tiny(start=START)) == plan
     assert fgsp.load_plan(tmp_path / name, tiny(start="2027-01-04T10:00Z")).at_h == 25.5
+
+
+@pytest.mark.parametrize("name", ["plan.json", "plan.xlsx", "plan.csv"])
+@pytest.mark.parametrize("price", [{"preferences_cost": 1250.5}, {"margin_cost": 0, "margin_h": 2}])
+def test_the_price_of_preferences_comes_back(tmp_path, name, price):
+    fgsp.save_plan(plan_of(**price), tmp_path / name, tiny(start=START))
+    assert fgsp.load_plan(tmp_path / name, tiny(start=START)) == plan_of(**price)
+
+
+@pytest.mark.parametrize("edit", [lambda sheet: sheet.cell(2, 7, 15), lambda sheet: sheet.delete_rows(3)])
+def test_the_price_lapses_with_an_edit(tmp_path, edit):
+    sheet, _ = saved(tmp_path, tiny(), plan_of(preferences_cost=1250))
+    edit(sheet)
+    sheet.parent.save(tmp_path / "plan.xlsx")
+    assert fgsp.load_plan(tmp_path / "plan.xlsx", tiny()).preferences_cost is None
+
+
+def test_two_columns_fold_away_only_to_make_room_for_laycans(tmp_path):
+    def folded(scenario, plan):
+        sheet, _ = saved(tmp_path, scenario, plan)
+        return [sheet[f"{key}1"].value for key, one in sheet.column_dimensions.items() if one.outlineLevel]
+
+    assert folded(tiny(cargoes=[cargo()]), plan_of([NAMED_LIFT, DISCHARGE])) == ["Voyage", "Stock after (m3)"]
+    assert not folded(tiny(), plan_of())

@@ -45,3 +45,9 @@ def test_no_seed_starts_after_an_interrupt(tiny, monkeypatch):
     solving(monkeypatch, feasible(15, stopped="interrupted"), feasible(10))
     plan = seeds.solve_seeds(tiny, 2, workers=1)
     assert (plan.cost, plan.stopped) == (54_000, "interrupted")
+
+
+def test_preferences_are_priced_against_the_cheapest_plan_of_any_seed(tiny, monkeypatch):
+    solving(monkeypatch, feasible(10, preferences_cost=100), feasible(15, preferences_cost=5000))
+    plan = seeds.solve_seeds(tiny, 2, workers=1)
+    assert (plan.cost, plan.preferences_cost) == (50_000, approx(1000))

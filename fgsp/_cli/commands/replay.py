@@ -34,12 +34,14 @@ def audit(
     units: Units,
     as_json: common.JsonFlag = False,
 ) -> None:
-    """Replay a plan: its cost, its CO2 and every rule that it breaks.
+    """Replay a plan: its cost, its CO2, every rule that it breaks and every preference that it misses.
 
     The plan may be edited by hand. Cost and CO2 are worked out anew from the simulator's events.
     """
+    from fgsp._auditing.preference_notes import preference_notes
     from fgsp._auditing.replay import judge_replay, replayed
     from fgsp._reporting import json_output
+    from fgsp._reporting.preferences import price_notes
     from fgsp._reporting.terminal import audit as view
 
     display, page_display, plan = _read(scenario_path, plan_path, report, units, as_json)
@@ -47,10 +49,13 @@ def audit(
     given = disturbances.read(scenario)
     run = replayed(scenario, plan, given)
     outcome = judge_replay(run, display)
+    as_replayed = plan.replace(disturbances=run.inputs.disturbances)
+    missed = preference_notes(scenario, as_replayed, outcome, plan.at_h, display)
     if as_json:
-        common.print_json(json_output.audit_json(outcome))
+        common.print_json(json_output.audit_json(outcome) | {"missed_preferences": missed})
     else:
-        view.show_audit(common.console(), display, outcome, run.inputs.disturbances)
+        notes = [*price_notes(display, plan, outcome), *missed]
+        view.show_audit(common.console(), display, outcome, run.inputs.disturbances, notes)
         if not (outcome.valid or given):
             _offer_repair(scenario, plan, outcome)
     if report:

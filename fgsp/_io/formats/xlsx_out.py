@@ -16,7 +16,7 @@ DATE, CLOCK, THOUSANDS, PERCENT = "yyyy-mm-dd hh:mm", "hh:mm", "#,##0", "0.0%"
 SPARE_ROWS = 300  # under a table, in which dropdowns still work
 _WIDEST, _DATE_WIDTH, _NAME_WIDTH, _HEADING_LINE = 70, 16, 12, 30
 _COMPACT_FONT = {"font_name": "Arial", "font_size": 10}  # every system has it, or one of the same widths
-_HEADING_PT = 8
+_HEADING_PT = 9
 _BOLD_SCALE = 1.07
 _HEADING_SCALE = _BOLD_SCALE * _HEADING_PT / 10  # against a compact sheet's other text
 _SPARE_WIDTH = 0.4
@@ -34,6 +34,7 @@ class Look:
     choices: tuple[str, ...] | str = ()  # for a dropdown: words, or a range of cells
     greyed: bool = False  # not for editing
     hidden: bool = False
+    grouped: bool = False  # a button above the sheet shows or hides it
     takes_dates: bool = False  # so it must be wide enough for one
     date_format: str = DATE
     marked: bool = False  # stands out
@@ -140,7 +141,7 @@ def _alignment(sheet: Sheet, look: Look, cells: list[Any]) -> dict[str, Any]:
 def _set_up_printing(page: Any, sheet: Sheet) -> None:
     page.set_paper(_A4)
     page.set_landscape()
-    page.set_margins(left=0.3, right=0.3, top=0.4, bottom=0.6)  # inches
+    page.set_margins(left=0.25, right=0.25, top=0.4, bottom=0.6)  # inches
     page.fit_to_pages(1, 0)
     page.repeat_rows(sheet.header_row)
     text = sheet.footer[:_FOOTER_CHARACTERS].replace("&", "&&")  # a single one begins a code
@@ -184,7 +185,7 @@ def _write_column(page: Any, sheet: Sheet, column: int, style: Callable[..., Any
         width = _compact_width(heading, cells, looks)
     else:
         width = _roomy_width(heading, cells, look, sheet.filters)
-    page.set_column(column, column, width, styled(look), {"hidden": look.hidden})
+    page.set_column(column, column, width, styled(look), {"hidden": look.hidden, "level": int(look.grouped)})
     return 0 if look.hidden else width
 
 

@@ -39,6 +39,14 @@ class Line(Record):
     exact: str = ""
 
 
+class Price(Record):
+    """Of the margin or the preferences, in the plan that was written as this many rows."""
+
+    rows: int
+    margin_cost: float | None = None
+    preferences_cost: float | None = None
+
+
 class Schedule(Record):
     lines: tuple[Line, ...]
     losses: tuple[Loss, ...] = ()
@@ -47,6 +55,7 @@ class Schedule(Record):
     margin_h: Duration | None = None
     at_h: Size = 0
     causes: tuple[Cause, ...] = ()
+    prices: tuple[Price, ...] = ()  # one at most, as written
 
 
 class Lines:

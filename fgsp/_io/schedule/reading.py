@@ -58,6 +58,10 @@ def load_schedule(
     shifts = (guess_h if shift_h is None else shift_h for shift_h in shifts_h)
     events = tuple(on_their_dates(schedule.disturbances, shifts, str(path)))
     rest = {key: getattr(schedule, key) for key in ("losses", "margin_h", "at_h", "causes")}
+    is_unedited = all(entry.edit.was and not entry.edit.changed for entry in entries)
+    for price in schedule.prices:
+        if is_unedited and price.rows == len(entries):
+            rest |= price.model_dump(exclude={"rows"})
     return edited._replace(plan=edited.plan.replace(**rest, disturbances=events))
 
 

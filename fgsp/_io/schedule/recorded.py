@@ -19,6 +19,7 @@ _KEYS = {
     "# margin": "margin_h",
     "# cause": "causes",
     "# present": "at_h",
+    "# price": "prices",
 }
 
 
@@ -29,6 +30,9 @@ def recorded_rows(plan: Plan, start: datetime | None, usual_margin_h: float) -> 
     items += [("# idle ship", ship.model_dump()) for ship in plan.ships if not ship.calls]
     if plan.margin_h or (plan.margin_h is not None and usual_margin_h):
         items.append(("# margin", {"margin_h": plan.margin_h}))
+    if prices := plan.model_dump(include={"margin_cost", "preferences_cost"}, exclude_none=True):
+        rows = sum(len(ship.calls) for ship in plan.ships) + len(plan.outside_lifts)
+        items.append(("# price", prices | {"rows": rows}))
     items += [("# cause", cause.model_dump(exclude_none=True)) for cause in plan.causes]
     if plan.at_h:
         items.append(("# present", {"at_h": plan.at_h} | hour_0))

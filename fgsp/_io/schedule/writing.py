@@ -69,6 +69,7 @@ _COLUMNS = {
     "Laycan to": f"Pumping starts by then. {_SHOWN}",
 }
 _RARE = ("Contents", "Diverted from", "Laycan from", "Laycan to")  # written only if a row has one
+_FOLDED = ("Voyage", "Stock after ({volume})")  # make room on the printed page for the laycans
 _SHORT_DATE = "dd mmm hh:mm"  # for times that are never read back
 FOR_INFORMATION = tuple(name.split()[0].lower() for name, note in _COLUMNS.items() if _SHOWN in note)
 
@@ -87,7 +88,7 @@ def save_schedule(plan: Plan, path: Path, scenario: Scenario | None, style: Styl
         return
     from fgsp._io.formats.xlsx_out import Sheet, workbook_bytes
 
-    looks = [_look(name, style) for name in names]
+    looks = [_look(name, style, folded=name in _FOLDED and "Laycan to" in names) for name in names]
     sheets = [Sheet("Schedule", [header, *rows], columns=looks, filters=True, compact=True)]
     if recorded:
         sheets.append(Sheet("Recorded", [["Part of the plan", "Do not edit"], *recorded]))
@@ -99,7 +100,7 @@ def _is_used(name: str, rows: list[list[Any]]) -> bool:
     return any(row[column] not in (None, "") for row in rows)
 
 
-def _look(name: str, style: Style) -> Any:
+def _look(name: str, style: Style, folded: bool) -> Any:
     from fgsp._io.formats.xlsx_out import DATE, THOUSANDS, Look
 
     is_time = name.startswith(("Depart", "Arrival", "Start", "End", "Laycan"))
@@ -110,7 +111,8 @@ def _look(name: str, style: Style) -> Any:
         date_format=_SHORT_DATE if _SHOWN in _COLUMNS[name] else DATE,
         choices=("yes", "no") if name == "Pinned" else (),
         greyed=_SHOWN in _COLUMNS[name],
-        hidden=name.startswith("Exact"),
+        hidden=folded or name.startswith("Exact"),
+        grouped=folded,
     )
 
 

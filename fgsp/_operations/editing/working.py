@@ -299,6 +299,8 @@ def _judged(ledger: Ledger, run: Replayed) -> WorkingPlan:
             lower_bound=None,
             gap=None,
             variable_gap=None,
+            margin_cost=None,
+            preferences_cost=None,
         )
     unplanned = {lift.cargo: id_ for id_, lift in ledger.unplanned.items() if lift.cargo}
     faults = faults_in(run, outcome.violations, ledger.ids, unplanned)

@@ -1,5 +1,7 @@
 """An audit on the terminal."""
 
+from collections.abc import Iterable
+
 from rich.console import Console
 from rich.padding import Padding
 from rich.text import Text
@@ -18,7 +20,11 @@ from fgsp._reporting.terminal.table import show_table, show_text
 
 
 def show_audit(
-    console: Console, display: Display, audit: Audit, disturbances: tuple[Disturbance, ...]
+    console: Console,
+    display: Display,
+    audit: Audit,
+    disturbances: tuple[Disturbance, ...],
+    notes: Iterable[str],
 ) -> None:
     show_disturbances(console, display, disturbances)
     plan_view.show_voyages(console, display, audit)
@@ -30,7 +36,7 @@ def show_audit(
         console.print(f"Carbon tax is paid on {share:.0%} of it: {audit.taxed_co2_t:,.1f} t.")
     if owed := costs.owed(audit):
         show_text(console, f"{owed} fgsp carbon gives the statement.")
-    plan_view.show_notes(console, verdicts.other_remarks(audit))
+    plan_view.show_notes(console, [*notes, *verdicts.other_remarks(audit)])
     console.print()
     plan_view.show_verdict(console, display, audit)
 

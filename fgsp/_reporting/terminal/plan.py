@@ -11,6 +11,7 @@ from fgsp._model.display import Display
 from fgsp._model.errors import plain
 from fgsp._model.plan import Plan
 from fgsp._reporting import verdicts, words
+from fgsp._reporting.preferences import price_notes
 from fgsp._reporting.tables import costs, programme
 from fgsp._reporting.tables import plan as plan_tables
 from fgsp._reporting.terminal.table import show_table, show_text
@@ -100,12 +101,7 @@ def show_margin(console: Console, display: Display, plan: Plan, audit: Audit) ->
     if margins and audit.valid:
         hours, place = min(margins)
         show_text(console, f"Smallest margin to tank-top at a lift: {max(hours, 0):,.1f} h, at {place}.")
-    if plan.margin_h and plan.margin_cost is not None:
-        share = plan.margin_cost / ((audit.cost - plan.margin_cost) or 1)
-        console.print(
-            f"The margin of {plan.margin_h:g} h costs {amount(display, plan.margin_cost)} ({share:.1%}) "
-            "over the cheapest plan found without it."
-        )
+    show_notes(console, price_notes(display, plan, audit))
 
 
 def show_notes(console: Console, notes: Iterable[str]) -> None:
