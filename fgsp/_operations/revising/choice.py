@@ -27,6 +27,9 @@ _SMALL_SAVING = (
 )
 
 
+_LEAST_VOYAGE_COST = 1.0  # so that a change has a price even where sailing has none
+
+
 @dataclass(frozen=True)
 class Candidate:
     plan: Plan
@@ -54,9 +57,10 @@ class Judge:
     @cached_property
     def voyage_cost(self) -> float:
         """A typical one's, which sets the price of changes."""
-        outcome = audit(self.scenario, self.old)
+        outcome = audit(self.scenario, self.old.replace(disturbances=()))
         voyages = {(call.ship, call.voyage) for call in outcome.calls}
-        return max(0.0, outcome.costs.variable - harm(outcome) - outcome.costs.outside) / max(len(voyages), 1)
+        sailed = outcome.costs.variable - harm(outcome) - outcome.costs.outside
+        return max(sailed / len(voyages), _LEAST_VOYAGE_COST) if voyages else 0.0
 
     @property
     def forgiven_h(self) -> float:
