@@ -108,10 +108,14 @@ def revising_time_option(default_s: float) -> Any:
     )
 
 
-def revising_time_s(time_limit_s: float | None, work_limit: float | None, default_s: float) -> float | None:
+def revising_time_s(
+    scenario: "Scenario", time_limit_s: float | None, work_limit: float | None, default_s: float
+) -> float | None:
+    from fgsp._solvers.common.job_size import scaled_limit_s
+
     if time_limit_s is None and work_limit is not None:
         return None
-    return search_time_s(default_s if time_limit_s is None else time_limit_s)
+    return search_time_s(scaled_limit_s(scenario, default_s) if time_limit_s is None else time_limit_s)
 
 
 def tell_saved(what: str, path: Path | None) -> None:

@@ -29,6 +29,7 @@ _MOST_NOTES = 12
 _NOISE_OF_PRICE = 0.3
 _NOISE_OF_COST = 0.003
 _NO_PREFERENCES = {"keep_nominal": False, "buffer_h": 0, "max_laden_wait_h": None}
+_ROUGH_PRICE = "The price of the preferences is rough: the search was still improving. Allow more time."
 _FALSE_BOUND = (
     "The lower bound was above this valid plan's cost, and is withheld. Please report this as a bug."
 )
@@ -289,10 +290,8 @@ def _priced(scenario: Scenario, plan: Plan, cheapest: Plan, noise: float, shows_
         return plan
     is_sure = noise <= max(_NOISE_OF_PRICE * price, _NOISE_OF_COST * variable)
     if has_preferences(scenario):
-        share = f"{price / cheapest.cost:.1%}" if cheapest.cost else "all"
-        note = f"Keeping {asked} costs {price:,.0f} ({share}) over the cheapest plan found without them"
-        note += "." if is_sure else ", roughly: the search was still improving."
-        return plan.replace(preferences_cost=price, notes=(*plan.notes, note))
+        notes = plan.notes if is_sure else (_ROUGH_PRICE, *plan.notes)
+        return plan.replace(preferences_cost=price, notes=notes)
     if is_sure:
         return plan.replace(margin_cost=price)
     note = f"{asked.capitalize()} has no price shown: the search was still improving. Allow more time."

@@ -110,7 +110,7 @@ def morning(
     rows, forecasts = news_options.read_morning(news, forecast, scenario, last.plan, to_h)
     with interruptible() as interrupt:
         with solve_progress() as on_progress:
-            limit_s = common.revising_time_s(time_limit, search.work_limit, 8)
+            limit_s = common.revising_time_s(scenario, time_limit, search.work_limit, 8)
             settings: dict[str, Any] = search.settings | {
                 "margin_h": margin,
                 "time_limit_s": limit_s and _less_filing(limit_s),

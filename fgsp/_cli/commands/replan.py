@@ -74,7 +74,7 @@ def replan(
                 at_h,
                 given,
                 margin_h=margin,
-                time_limit_s=common.revising_time_s(time_limit, search.work_limit, _TIME_LIMIT_S),
+                time_limit_s=common.revising_time_s(scenario, time_limit, search.work_limit, _TIME_LIMIT_S),
                 on_progress=on_progress,
                 **search.settings,
             )

@@ -75,7 +75,7 @@ def roll(
                 new_plan=plan_out is not None,
                 margin_h=margin,
                 on_progress=on_progress,
-                time_limit_s=common.revising_time_s(time_limit, search.work_limit, 8),
+                time_limit_s=common.revising_time_s(scenario, time_limit, search.work_limit, 8),
                 **search.settings,
             )
         saved = {}
@@ -162,7 +162,7 @@ def repair(
                 scenario,
                 plan_path,
                 margin_h=margin,
-                time_limit_s=common.revising_time_s(time_limit, search.work_limit, 8),
+                time_limit_s=common.revising_time_s(scenario, time_limit, search.work_limit, 8),
                 on_progress=on_progress,
                 **search.settings,
             )

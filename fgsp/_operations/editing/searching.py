@@ -40,7 +40,7 @@ def fixed(
     on_progress: Callable[[Progress], None] | None = None,
     cancel: threading.Event | None = None,
 ) -> tuple[Plan, tuple[str, ...]]:
-    time_limit_s = time_limit_for(time_limit_s, work_limit, REPAIR_S)
+    time_limit_s = time_limit_for(scenario, time_limit_s, work_limit, REPAIR_S)
     settings = settings_for(margin_for(scenario, ledger.plan, None), time_limit_s, seed, workers, work_limit)
     # Changes count from where calls were before the edits displaced them. An edit may eat into the margin.
     wanted = ledger.replace(plan=ledger.undisplaced(ledger.ships))
@@ -85,7 +85,7 @@ def optimised(
     on_progress: Callable[[Progress], None] | None = None,
     cancel: threading.Event | None = None,
 ) -> tuple[Plan, tuple[str, ...]]:
-    time_limit_s = time_limit_for(time_limit_s, work_limit, _OPTIMISE_S)
+    time_limit_s = time_limit_for(scenario, time_limit_s, work_limit, _OPTIMISE_S)
     margin_h = margin_for(scenario, ledger.plan, None)
     if not _has_calls_to_keep(scenario, ledger):
         plan = solve(

@@ -77,7 +77,7 @@ def repair(
         raise InputError("repairing needs the continuous rules: under single-visit an hour sets the volume.")
     given = plan if isinstance(plan, Plan) else load_edited(plan, scenario)
     written = given if isinstance(given, Plan) else given.plan
-    time_limit_s = time_limit_for(time_limit_s, work_limit, REPAIR_S)
+    time_limit_s = time_limit_for(scenario, time_limit_s, work_limit, REPAIR_S)
     settings = settings_for(margin_for(scenario, written, margin_h), time_limit_s, seed, workers, work_limit)
     with revising(settings, time_limit_s, on_progress, cancel) as reviser:
         audit(scenario, written)  # refuses names that the scenario lacks

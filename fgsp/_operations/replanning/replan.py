@@ -55,7 +55,7 @@ def replan(
     The margin is the plan's, else the scenario's. The new plan never loses more oil than the old one would.
     The time limit is 60 s, unless only a work limit is given.
     """
-    time_limit_s = time_limit_for(time_limit_s, work_limit, default_s=60)
+    time_limit_s = time_limit_for(scenario, time_limit_s, work_limit, default_s=60)
     settings = settings_for(margin_for(scenario, plan, margin_h), time_limit_s, seed, workers, work_limit)
     if not 0 <= at_h <= scenario.horizon_h:
         horizon = Display.of(scenario).moment(scenario.horizon_h)

@@ -8,7 +8,6 @@ from typing import TypeVar
 from fgsp._auditing.outcome import Audit, CallOutcome, OutsideLiftOutcome
 from fgsp._auditing.preference_notes import preference_notes
 from fgsp._auditing.ranking import Rank, harm, rank
-from fgsp._auditing.replay import audit
 from fgsp._model.base import HOURS_TOLERANCE, VOLUME_TOLERANCE_M3
 from fgsp._model.display import Display
 from fgsp._model.plan import Call, Content, OutsideLift, Plan, Stopped
@@ -17,6 +16,7 @@ from fgsp._operations.revising.changes import NOTICEABLE_H, Change, changes_betw
 from fgsp._operations.revising.kept import Breach, Kept, breaches
 from fgsp._operations.revising.outlook import is_never
 from fgsp._solvers import driver
+from fgsp._solvers.common.recent_audits import audit
 from fgsp._solvers.common.run import Settings
 from fgsp._solvers.continuous.instance import changes as prices
 

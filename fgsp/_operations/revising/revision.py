@@ -10,11 +10,13 @@ from fgsp._auditing.outcome import Audit
 from fgsp._auditing.replay import audit
 from fgsp._model.base import HOURS_TOLERANCE, VOLUME_TOLERANCE_M3
 from fgsp._model.plan import OPTIMAL_GAP, Plan
+from fgsp._model.scenario import Scenario
 from fgsp._operations.revising.causes import FirmChange, Setbacks
 from fgsp._operations.revising.changes import NOTICEABLE_H, Change, changes_between, firm_changes
 from fgsp._operations.revising.choice import Candidate, Judge, bare
 from fgsp._operations.revising.etas import held_to_etas
 from fgsp._operations.revising.search import searched_plans
+from fgsp._solvers.common.job_size import scaled_limit_s
 from fgsp._solvers.common.run import Progress, Run, Settings
 from fgsp._solvers.common.signals import interruptible
 
@@ -42,11 +44,13 @@ class Revision:
     free_solve: FreeSolve | None  # none: no valid plan to compare, or no time
 
 
-def time_limit_for(time_limit_s: float | None, work_limit: float | None, default_s: float) -> float:
+def time_limit_for(
+    scenario: Scenario, time_limit_s: float | None, work_limit: float | None, default_s: float
+) -> float:
     """A work limit alone sets no time limit, so that the result repeats on a busy machine."""
     if time_limit_s is not None:
         return time_limit_s
-    return default_s if work_limit is None else inf
+    return scaled_limit_s(scenario, default_s) if work_limit is None else inf
 
 
 @contextmanager

@@ -8,7 +8,6 @@ from dataclasses import replace
 
 from fgsp._auditing.outcome import Audit
 from fgsp._auditing.ranking import Rank, harm
-from fgsp._auditing.replay import audit
 from fgsp._model.base import HOURS_TOLERANCE
 from fgsp._model.plan import Plan, Ship
 from fgsp._model.scenario import Scenario
@@ -21,6 +20,7 @@ from fgsp._operations.revising.splits import Split, baseline_call, split_at
 from fgsp._operations.tracking.logbook import idle_ships, logs_of
 from fgsp._operations.tracking.navigation import Navigator
 from fgsp._operations.tracking.stowage import Stowage
+from fgsp._solvers.common.recent_audits import audit
 from fgsp._solvers.common.run import Run, Settings
 from fgsp._solvers.continuous.instance import Instance
 from fgsp._solvers.continuous.instance.state import InitialState

@@ -7,8 +7,8 @@ from fgsp._auditing.outcome import Audit
 from fgsp._model.plan import Plan
 from fgsp._model.scenario import Scenario
 
-# Two, for a plan before and after its losses are declared.
-_recent: deque[tuple[Scenario, Plan, Audit]] = deque(maxlen=2)
+# The old plan and a new one, each before and after its losses are declared.
+_recent: deque[tuple[Scenario, Plan, Audit]] = deque(maxlen=4)
 
 
 def audit(scenario: Scenario, plan: Plan) -> Audit:

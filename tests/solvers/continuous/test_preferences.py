@@ -37,8 +37,7 @@ def test_a_cargo_is_cut_to_save_pumping_unless_it_is_to_be_nominal():
     assert planned(scenario)[1].volume_m3 == pytest.approx(30_000)
     plan, lift = planned(scenario.replace(keep_nominal=True))
     assert (lift.volume_m3, plan.cost, plan.preferences_cost) == pytest.approx((40_000, 38_000, 2000))
-    assert len(plan.notes) == 1
-    assert "costs 2,000" in plan.notes[0]
+    assert not plan.notes
 
 
 @pytest.mark.parametrize(("buffer_h", "start_h"), [(0, 30), (6, 24), (48, 20)])

@@ -162,7 +162,7 @@ DECLARATIONS = {
 # These change neither a plan's validity nor its cost. A roll has counted `transfers` into the stocks.
 WITHOUT_BEARING = {
     "Scenario": "format name notes currency barrels dates owners transfers",
-    "Fpso": "connect_limit_m disconnect_limit_m",
+    "Fpso": "connect_limit_m disconnect_limit_m last_cargo",
     "Period": "forecast",
     "Tanker": "deadweight_t dynamic_positioning",
     "OnBoard": "owner buyer",
