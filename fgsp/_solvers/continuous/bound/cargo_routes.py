@@ -25,6 +25,7 @@ _PENALTY = 1e3  # on a cargo that is left, in typical arcs
 _MOST_COST = 1e3 * _PENALTY  # that GLOP is shown
 _TOLERANCE = 1e-6  # of a reduced cost, in typical arcs
 _CONVERGED = 1e-5  # a bound within this share of the master's value
+_QUICK_GAIN = 1e-3  # a round of quick pricing that gains a smaller share is followed by an exact one
 _ROUNDING = 1e-12  # of the prizes' sum
 _WHOLE = 1e-4  # a share of a cargo this near to 0 or 1
 
@@ -155,16 +156,17 @@ class _Tree:
         bound, _, allowed = heapq.heappop(self._queue)
         others = self._queue[0].bound if self._queue else math.inf
         self._master.restrict(allowed)
-        exact = False
+        last_value, has_added = math.inf, True
         while True:
             value, prizes, ship_duals = self._master.solve()
+            exact = not has_added or value > last_value * (1 - _QUICK_GAIN)
             lagrangian, has_added = yield from self._price(allowed, prizes, ship_duals, exact)
             if lagrangian > -math.inf:
                 bound = max(bound, lagrangian)
                 yield min(bound, others) if bound else None
             if exact and (not has_added or bound >= value * (1 - _CONVERGED)):
                 break
-            exact = not has_added
+            last_value = math.inf if exact else value
         children = self._split(allowed)
         self.is_done = not bound or (not children and bound <= others)
         for child in children or [allowed]:

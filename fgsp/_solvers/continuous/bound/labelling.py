@@ -11,6 +11,9 @@ from fgsp._solvers.common.kernels.jit import inlined_kernel
 BITS = 62  # of a set of cargoes, in each word
 HOUR, COST, EVENT, PARENT = range(4)  # the columns of the heap
 DONE, PAUSED, FULL = range(3)
+_MOST_DROPPED = 6  # cargoes, whose subsets are looked up for a label that dominates
+_STEPS_PER_LABEL, _STEPS_PER_LOOK = 60, 3
+_ROUNDING_M3 = 1e-6
 
 
 class Events(NamedTuple):
@@ -35,14 +38,19 @@ class Events(NamedTuple):
 
 
 class Labels(NamedTuple):
-    """Those kept, by event and place in its list. A parent is an index into the flattened table."""
+    """Those kept, in a hash table by their event and the cargoes on board."""
 
-    count: Any  # by event
+    count: Any  # one number
+    event: Any
     cost: Any
     load_m3: Any
     parent: Any
     on_board: Any  # sets of cargoes
     ruled_out: Any  # lifted already, or out of reach
+    first_in_bucket: Any  # -1: none
+    next_in_bucket: Any
+    event_codes: Any  # random; a bucket's number is the exclusive or of the codes
+    cargo_codes: Any
     heap: Any
     heap_size: Any  # one number
     carried: Any  # scratch: the cargoes on board, as a list
@@ -55,80 +63,111 @@ def extend_labels(
 
     Unless `exact`, a label also gives way to a cheaper one with no more oil on board.
     """
-    heap, room, steps = labels.heap, labels.cost.shape[1], 0
+    heap, steps = labels.heap, 0
     while labels.heap_size[0]:
         if steps > most_steps:
             return PAUSED, steps
-        hour, cost = heap[0, HOUR], heap[0, COST]
-        event, parent = int(heap[0, EVENT]), int(heap[0, PARENT])
-        _pop(heap, labels.heap_size)
-        slot = labels.count[event]
-        if slot == room or labels.heap_size[0] + len(events.cargo) >= len(heap):
+        label = labels.count[0]
+        if label == len(labels.cost) or labels.heap_size[0] + len(events.cargo) >= len(heap):
             return FULL, steps
-        labels.cost[event, slot] = cost
-        labels.parent[event, slot] = parent
-        if parent >= 0:
-            _inherit(events, labels, event, slot, parent // room, parent % room, hour)
-        rival = _dominating(labels, event, slot, exact, events.voyage_cost > 0)
-        steps += slot - rival + events.pickups + 40
-        if rival < 0:
-            labels.count[event] += 1
-            _extend(events, labels, prizes, event, slot, hour)
-            steps += 4 * len(events.cargo)
+        hour = heap[0, HOUR]
+        labels.cost[label] = heap[0, COST]
+        labels.event[label] = int(heap[0, EVENT])
+        labels.parent[label] = int(heap[0, PARENT])
+        _pop(heap, labels.heap_size)
+        if label:
+            _inherit(events, labels, label, hour)
+        carried = _list_carried(labels, label)
+        bucket = labels.event_codes[labels.event[label]]
+        for number in range(carried if exact else 0):
+            bucket ^= labels.cargo_codes[labels.carried[number]]
+        # Where voyages have a price, one more cargo on board may join two of them into one.
+        droppable = min(carried, _MOST_DROPPED) if exact and events.voyage_cost == 0 else 0
+        is_dominated, looks = _is_dominated(labels, label, bucket, droppable, exact, events.voyage_cost > 0)
+        steps += _STEPS_PER_LOOK * looks + events.pickups + _STEPS_PER_LABEL
+        if not is_dominated:
+            labels.count[0] += 1
+            labels.next_in_bucket[label] = labels.first_in_bucket[bucket]
+            labels.first_in_bucket[bucket] = label
+            _extend(events, labels, prizes, label, hour, carried)
+            steps += 2 * len(events.cargo)
     return DONE, steps
 
 
 @inlined_kernel
-def _inherit(
-    events: Events, labels: Labels, event: int, slot: int, origin: int, origin_slot: int, hour: float
-) -> None:
+def _inherit(events: Events, labels: Labels, label: int, hour: float) -> None:
     """Fills in a label's load and sets, from its parent's."""
-    on_board, ruled_out, cargo = labels.on_board, labels.ruled_out, events.cargo[event]
-    for word in range(on_board.shape[2]):
-        on_board[event, slot, word] = on_board[origin, origin_slot, word]
+    on_board, ruled_out = labels.on_board, labels.ruled_out
+    event, parent = labels.event[label], labels.parent[label]
+    for word in range(on_board.shape[1]):
+        on_board[label, word] = on_board[parent, word]
         out_of_reach, first = 0, word * BITS
-        for other in range(first, min(first + BITS, events.pickups)):
-            out_of_reach |= int(hour > events.lift_by_h[event, other]) << (other - first)
-        ruled_out[event, slot, word] = ruled_out[origin, origin_slot, word] | out_of_reach
-    on_board[event, slot, cargo // BITS] ^= 1 << (cargo % BITS)
+        lift_by_h = events.lift_by_h[event, first : first + BITS]
+        for bit in range(len(lift_by_h)):
+            out_of_reach |= int(hour > lift_by_h[bit]) << bit
+        ruled_out[label, word] = ruled_out[parent, word] | out_of_reach
+    cargo = events.cargo[event]
+    on_board[label, cargo // BITS] ^= 1 << (cargo % BITS)
     moved_m3 = -events.volume_m3[cargo]
     if event < events.pickups:
-        ruled_out[event, slot, cargo // BITS] |= 1 << (cargo % BITS)
+        ruled_out[label, cargo // BITS] |= 1 << (cargo % BITS)
         moved_m3 = events.volume_m3[cargo]
-    labels.load_m3[event, slot] = labels.load_m3[origin, origin_slot] + moved_m3
+    labels.load_m3[label] = labels.load_m3[parent] + moved_m3
 
 
 @inlined_kernel
-def _dominating(labels: Labels, event: int, slot: int, exact: bool, pays_by_voyage: bool) -> int:
-    """The slot of a label that is as good as this one, or -1."""
-    on_board, ruled_out = labels.on_board, labels.ruled_out
-    cost, load_m3 = labels.cost[event, slot], labels.load_m3[event, slot] + 1e-6
-    for rival in range(slot - 1, -1, -1):
-        if labels.cost[event, rival] > cost or labels.load_m3[event, rival] > load_m3:
-            continue
-        if not exact:
-            return rival
-        worse = 0
-        for word in range(on_board.shape[2]):
-            worse |= on_board[event, rival, word] & ~on_board[event, slot, word]
-            worse |= ruled_out[event, rival, word] & ~ruled_out[event, slot, word]
-            if pays_by_voyage:  # one more cargo on board may join two voyages into one
-                worse |= on_board[event, slot, word] & ~on_board[event, rival, word]
-        if not worse:
-            return rival
-    return -1
-
-
-@inlined_kernel
-def _extend(events: Events, labels: Labels, prizes: Any, event: int, slot: int, hour: float) -> None:
-    """Puts on the heap each next event that leaves time to deliver what is on board."""
+def _list_carried(labels: Labels, label: int) -> int:
+    """Fills in `carried`, and returns how many there are."""
     carried = 0
-    for cargo in range(len(events.volume_m3)):
-        if _has(labels.on_board, event, slot, cargo):
-            labels.carried[carried] = cargo
-            carried += 1
-    laden, load_m3 = min(carried, 1), labels.load_m3[event, slot]
-    cost = labels.cost[event, slot]
+    for word in range(labels.on_board.shape[1]):
+        bits, cargo = labels.on_board[label, word], word * BITS
+        while bits:
+            skipped = 1 if bits & 0xFF else 8
+            if bits & 1:
+                labels.carried[carried] = cargo
+                carried += 1
+            bits >>= skipped
+            cargo += skipped
+    return carried
+
+
+@inlined_kernel
+def _is_dominated(
+    labels: Labels, label: int, bucket: int, droppable: int, exact: bool, same_cargoes: bool
+) -> tuple[bool, int]:
+    """By a label with its cargoes, less any of the first `droppable`. Also returns the looks taken."""
+    on_board, ruled_out, looks = labels.on_board, labels.ruled_out, 0
+    event, cost, load_m3 = labels.event[label], labels.cost[label], labels.load_m3[label] + _ROUNDING_M3
+    for dropped in range(1 << droppable):
+        other_bucket = bucket
+        for number in range(droppable):
+            other_bucket ^= labels.cargo_codes[labels.carried[number]] * ((dropped >> number) & 1)
+        rival = labels.first_in_bucket[other_bucket]
+        looks += 1
+        while rival >= 0:
+            looks += 1
+            if (
+                labels.cost[rival] <= cost
+                and labels.event[rival] == event
+                and labels.load_m3[rival] <= load_m3
+            ):
+                worse = 0
+                for word in range(on_board.shape[1] if exact else 0):
+                    worse |= on_board[rival, word] & ~on_board[label, word]
+                    worse |= ruled_out[rival, word] & ~ruled_out[label, word]
+                    if same_cargoes:
+                        worse |= on_board[label, word] & ~on_board[rival, word]
+                if not worse:
+                    return True, looks
+            rival = labels.next_in_bucket[rival]
+    return False, looks
+
+
+@inlined_kernel
+def _extend(events: Events, labels: Labels, prizes: Any, label: int, hour: float, carried: int) -> None:
+    """Puts on the heap each next event that leaves time to deliver what is on board."""
+    event, cost, load_m3 = labels.event[label], labels.cost[label], labels.load_m3[label]
+    laden = min(carried, 1)
     if not laden and event < len(events.cargo):
         cost += events.voyage_cost
     for to in range(len(events.cargo)):
@@ -136,10 +175,10 @@ def _extend(events: Events, labels: Labels, prizes: Any, event: int, slot: int, 
         if to < events.pickups:
             prize = prizes[cargo]
             is_useless = prize == 0 and events.voyage_cost == 0  # else it may join two voyages into one
-            if prize < 0 or is_useless or _has(labels.ruled_out, event, slot, cargo):
+            if prize < 0 or is_useless or _has(labels.ruled_out, label, cargo):
                 continue
             most_on_board_m3 += events.volume_m3[cargo]
-        elif not _has(labels.on_board, event, slot, cargo):
+        elif not _has(labels.on_board, label, cargo):
             continue
         start_h = max(hour + events.hours[event, to], events.opens_h[to])
         fits = start_h <= events.closes_h[to] and most_on_board_m3 <= events.most_m3[to]
@@ -148,12 +187,12 @@ def _extend(events: Events, labels: Labels, prizes: Any, event: int, slot: int, 
         if fits:
             late_cost = max(start_h - events.due_h[to], 0.0) * events.late_per_h[to]
             total = cost + events.cost[laden, event, to] + late_cost - prize
-            _push(labels.heap, labels.heap_size, start_h, total, to, event * labels.cost.shape[1] + slot)
+            _push(labels.heap, labels.heap_size, start_h, total, to, label)
 
 
 @inlined_kernel
-def _has(sets: Any, event: int, slot: int, cargo: int) -> bool:
-    return bool((sets[event, slot, cargo // BITS] >> (cargo % BITS)) & 1)
+def _has(sets: Any, label: int, cargo: int) -> bool:
+    return bool((sets[label, cargo // BITS] >> (cargo % BITS)) & 1)
 
 
 @inlined_kernel

@@ -11,8 +11,8 @@ from fgsp._solvers.continuous.bound.fleet import Vector, free_h
 from fgsp._solvers.continuous.bound.labelling import BITS, DONE, PAUSED, Labels, extend_labels
 from fgsp._solvers.continuous.bound.lp import Work
 
-_MOST_LABELS = 2_000_000  # shared out among the events; only those in use take memory
-_MOST_AT_AN_EVENT = 8_000
+_MOST_LABELS = 1_500_000  # only those in use take memory
+_BUCKETS = 2**19
 _HEAP_ROWS = 500_000
 _ROUTES = 8  # the most that one search returns
 _WORK_PER_STEP = 2.2e-9
@@ -35,14 +35,19 @@ class Pricer:
         self._work = work
         events = max(len(graph.events.hours) for graph in graphs)
         cargoes = max(len(graph.cargoes) for graph in graphs)
-        shape = (events, min(_MOST_LABELS // events, _MOST_AT_AN_EVENT))
+        words, random = cargoes // BITS + 1, np.random.default_rng(0)
         self._labels = Labels(
-            count=np.zeros(events, np.int64),
-            cost=np.empty(shape),
-            load_m3=np.empty(shape),
-            parent=np.empty(shape, np.int64),
-            on_board=np.empty((*shape, cargoes // BITS + 1), np.int64),
-            ruled_out=np.empty((*shape, cargoes // BITS + 1), np.int64),
+            count=np.zeros(1, np.int64),
+            event=np.empty(_MOST_LABELS, np.int64),
+            cost=np.empty(_MOST_LABELS),
+            load_m3=np.empty(_MOST_LABELS),
+            parent=np.empty(_MOST_LABELS, np.int64),
+            on_board=np.empty((_MOST_LABELS, words), np.int64),
+            ruled_out=np.empty((_MOST_LABELS, words), np.int64),
+            first_in_bucket=np.empty(_BUCKETS, np.int32),
+            next_in_bucket=np.empty(_MOST_LABELS, np.int32),
+            event_codes=random.choice(_BUCKETS, events, replace=False),
+            cargo_codes=random.integers(_BUCKETS, size=cargoes),
             heap=np.empty((_HEAP_ROWS, 4)),
             heap_size=np.zeros(1, np.int64),
             carried=np.zeros(cargoes, np.int64),
@@ -77,29 +82,28 @@ class Pricer:
         labels, ship = self._labels, graph.vessels.ships[number]
         event = len(graph.events.cargo) + number
         self._steps = 0
-        labels.count[:] = 0
-        labels.on_board[event, 0] = labels.ruled_out[event, 0] = labels.load_m3[event, 0] = 0
+        labels.count[0] = 0
+        labels.first_in_bucket.fill(-1)
+        labels.on_board[0] = labels.ruled_out[0] = labels.load_m3[0] = 0
         for own in range(graph.events.pickups, len(graph.cargoes)):
             if graph.cargoes[own].lot in ship.on_board:
-                labels.on_board[event, 0, own // BITS] |= 1 << own % BITS
-                labels.load_m3[event, 0] += graph.events.volume_m3[own]
+                labels.on_board[0, own // BITS] |= 1 << own % BITS
+                labels.load_m3[0] += graph.events.volume_m3[own]
         labels.heap[0] = (free_h(ship), ship.cost_of_use + graph.vessels.given.voyage_cost, event, -1)
         labels.heap_size[0] = 1
 
     def _best_routes(self, graph: EventGraph, prizes: Vector) -> tuple[float, list[Route]]:
-        """Of the labels that end with a delivery and nothing on board."""
+        """Of the labels with nothing on board."""
         labels, pickups = self._labels, graph.events.pickups
-        room, counts = labels.cost.shape[1], labels.count[pickups : len(graph.events.cargo)]
-        firsts = (pickups + np.arange(len(counts))) * room
-        kept = np.repeat(firsts - (counts.cumsum() - counts), counts) + np.arange(counts.sum())
-        ends = kept[~labels.on_board.reshape(labels.cost.size, -1)[kept].any(axis=1)]
-        reduced = labels.cost.ravel()[ends]
+        kept = slice(1, labels.count[0])  # the first is the start
+        ends = 1 + np.flatnonzero(~labels.on_board[kept].any(axis=1))
+        reduced = labels.cost[ends]
         routes = []
         for best in np.argsort(reduced, kind="stable")[:_ROUTES]:
             label, lifted = ends.item(best), []
             while label >= 0:
-                if label // room < pickups:
-                    lifted.append(label // room)
+                if (event := labels.event.item(label)) < pickups:
+                    lifted.append(event)
                 label = labels.parent.item(label)
             cost = float(reduced[best] + prizes[lifted].sum())
             routes.append(Route(cost, tuple(sorted(graph.cargoes[own].index for own in lifted))))

@@ -106,7 +106,7 @@ def test_routes_reach_the_cost_without_waiting(name):
 
 
 def test_a_search_that_runs_out_of_labels_claims_nothing(monkeypatch):
-    monkeypatch.setattr(pricing, "_MOST_AT_AN_EVENT", 1)
+    monkeypatch.setattr(pricing, "_MOST_LABELS", 3)
     assert best(CargoRoutes, OPTIMA["one call discharges both"][0]) == 0
 
 
