@@ -19,6 +19,8 @@ _TRIALS = 6  # counts whose children are solved before one is chosen, if their g
 _ROOT_MEMORY, _MEMORY = 4, 60  # solves after which an idle cut or column leaves the LP
 _MOST_CUT_ENTRIES = 3_000_000
 _TAILING_OFF = 2e-4  # of the bound, over three rounds of cuts
+_GROWTH, _FEW_ENTRIES = 1.5, 2000  # of the LP, before it is started afresh
+_WHOLE = 1e-4  # a count this near to a whole number
 _LEAST_GAIN, _MOST_GAIN = 1e-4, 0.3  # that tell branches apart, in typical voyages
 
 Count = tuple[int, int]  # a family, and a label in it
@@ -69,13 +71,14 @@ class Tree:
 
     def root_bounds(self) -> Iterator[float]:
         """After each round of cuts."""
-        root, history = self._solve({}, 0), [-math.inf] * 3
+        root = self._solve({}, 0)
+        history = [-math.inf] * 3
         while root.solution.feasible:
             yield root.bound
             history.append(root.bound)
             if root.bound - history[-4] < _TAILING_OFF * root.bound or not self._cut(root, _CUTS_AT_ROOT):
                 break
-            self._tidy(_ROOT_MEMORY)
+            self._drop_idle(_ROOT_MEMORY)
             root = self._solve({}, root.bound)
         self._queue.append(root)
 
@@ -87,7 +90,7 @@ class Tree:
             if not node.solution.feasible and self._is_infeasible(node):
                 continue
             yield node.bound
-            self._tidy(_MEMORY)
+            self._drop_idle(_MEMORY)
             if node.limits and self._cut(node, _CUTS_AT_NODE):
                 node = self._solve(node.limits, node.bound)
                 if not node.solution.feasible or (queue and node.bound > queue[0].bound):
@@ -114,10 +117,10 @@ class Tree:
         self.cuts += cuts
         return bool(cuts)
 
-    def _tidy(self, memory: int) -> None:
+    def _drop_idle(self, memory: int) -> None:
         """Once the LP has grown by half, start it afresh with what has been of use lately."""
         program = self.program
-        if program.entries > 1.5 * self._entries + 2000:
+        if program.entries > _GROWTH * self._entries + _FEW_ENTRIES:
             self.cuts = [cut for cut in self.cuts if program.recently_binding(cut, memory)]
             program.restart([*self.rows, *self.cuts], program.recently_priced(memory))
             self._counts, self._limits, self._entries = {}, {}, program.entries
@@ -141,7 +144,7 @@ class Tree:
         found, seen = {}, set()
         for family, labels in enumerate(self.labels[:, solution.columns]):
             sums = np.bincount(labels + 1, solution.values)[1:]
-            for label in np.flatnonzero(np.abs(sums - sums.round()) > 1e-4).tolist():
+            for label in np.flatnonzero(np.abs(sums - sums.round()) > _WHOLE).tolist():
                 members = (labels == label).tobytes()
                 if members not in seen:  # else a coarser count says the same
                     seen.add(members)
@@ -155,11 +158,11 @@ class Tree:
         untried = [key for key in fractional if key not in self._gains]
         untried.sort(key=lambda key: (key[0], -min(fractional[key] % 1, -fractional[key] % 1)))
         known = [key for key in fractional if key in self._gains]
-        known.sort(key=lambda key: -self._promise(key, fractional[key]))
+        known.sort(key=lambda key: -self._expected_gain(key, fractional[key]))
         trials = [self._children(node, key, fractional[key]) for key in (*known[:1], *untried[:_TRIALS])]
         return max(trials, key=lambda pair: _score(*(child.bound - node.bound for child in pair)), default=[])
 
-    def _promise(self, key: Count, value: float) -> float:
+    def _expected_gain(self, key: Count, value: float) -> float:
         down, up = (sum(gains) / len(gains) for gains in self._gains[key])
         return _score(down * (value % 1), up * (-value % 1))
 

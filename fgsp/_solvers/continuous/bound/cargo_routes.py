@@ -179,8 +179,8 @@ class _Tree:
         capped = np.minimum(prizes, np.where(allowed[_OUTSIDE], self._outside_cost, math.inf))
         lagrangian, has_added = float(capped.sum()) * (1 - _ROUNDING), False
         for index, carrier in enumerate(self._carriers):
-            own_prizes = np.where(allowed[index], capped, -1.0)
-            least, routes = self._pricer.price(carrier.graph, carrier.number, own_prizes, exact)
+            offered = np.where(allowed[index], capped, -1.0)
+            least, routes = self._pricer.price(carrier.graph, carrier.number, offered, exact)
             most_used = min(carrier.ship.count, carrier.least_used + len(prizes))
             if used := most_used if least < 0 else carrier.least_used:
                 lagrangian += used * min(least, _MOST_COST * self._unit)

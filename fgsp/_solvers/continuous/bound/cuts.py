@@ -20,7 +20,8 @@ from fgsp._solvers.continuous.instance import Tank
 
 _VIOLATION = 0.03  # of a call
 _LEAST_REST = 1e-3  # of a unit; the reciprocal of a smaller one would upset the LP
-_MOST_UNITS = 6
+_MOST_WEIGHT = 1e6  # in a cut, likewise
+_MOST_UNITS = 6  # sizes of ship or call to round by
 _ALL_SETS = 9  # up to so many FPSOs, every set is tried
 _LARGEST_SET = 16
 _MOST_CELLS = 1_000_000  # of sets by columns in use
@@ -61,7 +62,9 @@ def _demands(tank: Tank) -> list[_Demand]:
 
 class Cutter:
     def __init__(self, network: Network, table: Table, work: Work) -> None:
-        self.table, self.work, self.fpsos = table, work, len(network.instance.fpsos)
+        self.table = table
+        self.work = work
+        self.fpsos = len(network.instance.fpsos)
         self.demands = [_demands(tank) for tank in network.tanks]
         self.units_m3 = sorted({vessels.size.most_m3 for vessels in network.fleet.classes})[-_MOST_UNITS:]
         self.by_fleet = table.vessels != NONE
@@ -118,7 +121,7 @@ class Cutter:
         calls_count_less = np.bincount(group, (by_calls - by_oil) * used)[group] <= 1e-9
         weights = np.where(has_calls & calls_count_less, by_calls, by_oil)
         violation = float(needed - (weights * used).sum())
-        if violation < _VIOLATION or weights.max(initial=0) > 1e6:
+        if violation < _VIOLATION or weights.max(initial=0) > _MOST_WEIGHT:
             return 0, None
         return violation, Row.of(weights, float(needed), math.inf, near)
 
@@ -146,10 +149,8 @@ class Cutter:
         calls, m3 = (
             np.bincount(group, field[used] * values[used]) for field in (self.table.calls, self.table.m3)
         )
-        leaving, violations = (
-            self._leaving(sets, used[first]),
-            np.zeros((max(len(self.units_m3), 1), len(sets))),
-        )
+        leaving = self._leaving(sets, used[first])
+        violations = np.zeros((max(len(self.units_m3), 1), len(sets)))
         for row, unit_m3 in enumerate(self.units_m3):
             self.work.spend(5e-4 + 2e-8 * leaving.size)
             needed, per_call, per_m3 = _rounding(totals_m3[:, None], unit_m3, self.most_m3[used[first]])
@@ -168,15 +169,17 @@ class Cutter:
         origin, to = self._ends(columns)
         return sets[:, origin] & ~sets[:, to]
 
-    def _candidate_sets(self, needy: Any, used: Any, values: Vector) -> Any:
-        if len(needy) <= _ALL_SETS:
-            chosen = (np.arange(1, 2 ** len(needy))[:, None] >> np.arange(len(needy))) & 1 > 0
+    def _candidate_sets(self, demanding: Any, used: Any, values: Vector) -> Any:
+        if len(demanding) <= _ALL_SETS:
+            chosen = (np.arange(1, 2 ** len(demanding))[:, None] >> np.arange(len(demanding))) & 1 > 0
         else:
             traffic = np.zeros((self.fpsos + 1,) * 2)
             np.add.at(traffic, self._ends(used), values[used])
-            chosen = _grown_sets((traffic + traffic.T)[np.ix_(needy, needy)])[: _MOST_CELLS // len(used)]
+            chosen = _grown_sets((traffic + traffic.T)[np.ix_(demanding, demanding)])[
+                : _MOST_CELLS // len(used)
+            ]
         sets = np.zeros((len(chosen), self.fpsos + 1), bool)
-        sets[:, needy] = chosen
+        sets[:, demanding] = chosen
         return sets
 
 
@@ -184,16 +187,14 @@ def _grown_sets(traffic: Vector) -> Any:
     """Sets grown from each place and each pair along the legs most sailed, and their complements."""
     alone = np.eye(len(traffic), dtype=bool)
     first, second = np.nonzero(np.triu(traffic))
-    sets, pull = (
-        np.vstack([alone, alone[first] | alone[second]]),
-        np.vstack([traffic, traffic[first] + traffic[second]]),
-    )
+    sets = np.vstack([alone, alone[first] | alone[second]])
+    attraction = np.vstack([traffic, traffic[first] + traffic[second]])  # by set and place outside it
     found = [np.ones((1, len(traffic)), bool)]
     for _ in range(min(len(traffic) // 2 + 3, _LARGEST_SET)):
         found += [sets, ~sets]
-        pull[sets] = 0
-        joins, grows = pull.argmax(axis=1), pull.max(axis=1) > 0
-        sets, pull = (sets | alone[joins])[grows], (pull + traffic[joins])[grows]
+        attraction[sets] = 0
+        joins, grows = attraction.argmax(axis=1), attraction.max(axis=1) > 0
+        sets, attraction = (sets | alone[joins])[grows], (attraction + traffic[joins])[grows]
     every = np.vstack(found)
     packed = np.packbits(every, axis=1)
     every = every[np.sort(np.unique(packed.view(f"V{packed.shape[1]}"), return_index=True)[1])]

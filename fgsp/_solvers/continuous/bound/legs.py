@@ -30,9 +30,9 @@ class Ways(NamedTuple):
 def leg_columns(network: Network, nodes: list[Node], work: Work) -> Iterator[Column]:
     for number, vessels in enumerate(network.fleet.classes):
         ways = _ways(network, vessels, work)
-        own = [(n, node) for n, node in enumerate(nodes) if node.vessels is vessels]
-        stops = [(n, node) for n, node in own if node.start is None]
-        for n, origin in own:
+        of_class = [(n, node) for n, node in enumerate(nodes) if node.vessels is vessels]
+        stops = [(n, node) for n, node in of_class if node.start is None]
+        for n, origin in of_class:
             way, roles = ways[origin.start or origin.place], _next_roles(network, origin)
             if origin.start:
                 manifests = [network.first_manifest(origin.start)]
@@ -123,8 +123,8 @@ def _loads(network: Network, origin: Node, to: Node, manifest: Manifest) -> list
         return []
     room_m3 = to.most_m3 - to.least_m3 * (to.role in LIFTS)
     if origin.start:
-        m3, own = origin.start.cargo_m3, set(map(network.commodity, origin.start.on_board))
-        return [(commodity, m3) for commodity in sorted(own) if m3 <= room_m3]
+        m3, on_board = origin.start.cargo_m3, set(map(network.commodity, origin.start.on_board))
+        return [(commodity, m3) for commodity in sorted(on_board) if m3 <= room_m3]
     if origin.role in LIFTS:
         lifted_m3, most_m3 = _least_lifted_m3(network, origin, manifest), min(origin.most_m3, room_m3)
     else:
@@ -132,8 +132,8 @@ def _loads(network: Network, origin: Node, to: Node, manifest: Manifest) -> list
     least_m3 = manifest.m3 + lifted_m3
     if least_m3 > most_m3:
         return []
-    own = {commodity for option in origin.options for commodity in option.commodities}
-    loads = [(commodity, least_m3) for commodity in sorted(own)[: None if lifted_m3 else 1]]
+    handled = {commodity for option in origin.options for commodity in option.commodities}
+    loads = [(commodity, least_m3) for commodity in sorted(handled)[: None if lifted_m3 else 1]]
     loads += [(commodity, most_m3) for commodity in origin.holds]
     tankful_m3 = origin.options[0].size.most_m3
     if origin.role is Role.FIRST_LIFT and origin.tank_limited and manifest.m3 < tankful_m3 < most_m3:

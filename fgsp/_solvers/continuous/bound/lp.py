@@ -24,6 +24,9 @@ _ROUNDING = 1e-13  # of a sum of products, as a share of their sizes
 _PIVOTS_BETWEEN_POLLS = 200
 _WORK_BETWEEN_POLLS = 0.002
 _MOST_POLLS = 100
+_LARGEST_LIMIT = 1e3  # of a row once it is scaled
+_LEAST_NEW_COLUMNS = 50  # that may enter in one round
+_NEARLY_ATTRACTIVE = 1e-2  # a reduced cost under which a column is kept when the LP is started afresh
 
 Steps = Iterator[float | None]  # bounds; none is a pause, in which the caller may do other work
 
@@ -47,7 +50,7 @@ class Row:
         used = np.flatnonzero(weights)
         weights = np.asarray(weights[used], float)
         scale = float(np.sort(np.abs(weights))[len(used) // 2]) if len(used) else 1.0
-        scale = max(scale, lower / 1e3)
+        scale = max(scale, lower / _LARGEST_LIMIT)
         return cls(used if columns is None else columns[used], weights / scale, lower / scale, upper / scale)
 
 
@@ -59,10 +62,16 @@ class Solution(NamedTuple):
 
 
 class Work:
-    """Effort, counted so that it is the same in every run. A unit is about a second."""
+    """Effort, counted so that it is the same in every run. A unit is about a second.
+
+    The figures given to `spend` are measured seconds: for a step, and for each item in it.
+    """
 
     def __init__(self, limit: float, stop: Callable[[], bool]) -> None:
-        self.limit, self.stop, self.done, self._polled = limit, stop, 0.0, -math.inf
+        self.limit = limit
+        self.stop = stop
+        self.done = 0.0
+        self._polled = -math.inf
 
     def spend(self, units: float) -> None:
         self.done += units
@@ -103,7 +112,9 @@ class Program:
     def __init__(self, costs: Vector, upper: Vector, work: Work) -> None:
         self.costs, self.upper, self.work = costs, upper, work
         self._last_priced = np.full(len(costs), -np.inf)
-        self._objective, self._penalty, self.solves = costs, _PENALTY, 0
+        self._objective = costs
+        self._penalty = _PENALTY
+        self.solves = 0
         self.restart([], np.zeros(0, np.intp))
 
     def restart(self, rows: Iterable[Row], columns: NDArray[np.intp]) -> None:
@@ -115,7 +126,7 @@ class Program:
         self._variables: list[Any] = []
         self._column_of: list[int] = []  # of each variable; -1 for an elastic one
         self._variable_of = np.full(len(self.costs), -1)
-        self.entries, self._dual_simplex = 0, True
+        self.entries = 0
         self._add_columns(columns)
         for row in rows:
             self._add(row, self._new_variable(-1, self._penalty, math.inf) if row.lower > 0 else None)
@@ -164,14 +175,15 @@ class Program:
         self.solves += 1
         self._last_binding.update(dict.fromkeys(np.flatnonzero(duals).tolist(), self.solves))
         # A plan either costs more than the ceiling, or uses each column only as often as that would pay for.
-        ceiling, short = 2 * abs(objective) + 1, np.flatnonzero(reduced < 0)
+        ceiling = 2 * abs(objective) + 1
+        short = np.flatnonzero(reduced < 0)
         most = np.where(self.upper[short] < math.inf, self.upper[short], _MOST_USES)
         upper = np.minimum(most, ceiling / np.maximum(self._objective[short], ceiling / np.maximum(most, 1)))
         bound = min(constant + float(reduced[short] @ upper), ceiling)
         used = np.flatnonzero(values > _TOLERANCE)
         columns = np.array(self._column_of, np.intp)[used]
         if (columns >= 0).all():
-            self._last_priced[reduced < 1e-2] = self.solves
+            self._last_priced[reduced < _NEARLY_ATTRACTIVE] = self.solves
         yield Solution(bound, columns[columns >= 0], values[used][columns >= 0], bool((columns >= 0).all()))
 
     def is_infeasible(self) -> bool:
@@ -218,7 +230,7 @@ class Program:
     def _add_attractive(self, reduced: Vector) -> bool:
         attractive = np.flatnonzero((reduced < -_TOLERANCE) & (self._variable_of < 0))
         if len(attractive):
-            best = np.argsort(reduced[attractive], kind="stable")[: 50 + len(self.rows) // 2]
+            best = np.argsort(reduced[attractive], kind="stable")[: _LEAST_NEW_COLUMNS + len(self.rows) // 2]
             self._add_columns(attractive[best])
         return len(attractive) > 0
 

@@ -195,8 +195,8 @@ class Network:
         reach_h = max(self.fleet.moored_h(vessels, index), fpso.first_h) - SLACK_H
         if reach_h > fpso.last_h:
             return []
-        own = self.commodity(Lot(fpso.grade))
-        options = [Option(size, (own,)) for size in lift_sizes(fpso)]
+        unnamed = self.commodity(Lot(fpso.grade))
+        options = [Option(size, (unnamed,)) for size in lift_sizes(fpso)]
         for cargo in fpso.cargoes:
             late_h = max(reach_h - cargo.laycan.to_h, 0)
             if cargo.name in vessels.given.cargoes and (not late_h or cargo.late_cost_per_h is not None):
@@ -207,7 +207,7 @@ class Network:
         nominated = bool(fpso.parcels) or any(option.cargo != NONE for option in options)
         limits = vessels.size_at(index).within(Size(0, most_transfer_m3(self.tanks[index])))
         fitting = tuple(o._replace(size=size) for o in options if (size := o.size.within(limits)).possible)
-        hold = next(hold for hold in holds if own in hold)
+        hold = next(hold for hold in holds if unnamed in hold)
         empty = self._may_call_for_nothing(vessels, index, fpso)
         roles = LIFTS[: 1 + self.detail.later_lifts] if fitting else ()
         return [Node(vessels, role, index, hold, fitting, nominated, empty) for role in roles]

@@ -57,21 +57,21 @@ class Pricer:
         """For the class's ship of this number. `prizes` are by the instance's index of a cargo, and
         negative for one that it may not lift.
         """
-        own_prizes = prizes[[cargo.index for cargo in graph.cargoes[: graph.events.pickups]]]
+        class_prizes = prizes[[cargo.index for cargo in graph.cargoes[: graph.events.pickups]]]
         self._start(graph, ship)
         status = PAUSED
         while status == PAUSED:
             # Until it is compiled it is interpreted, with the same result.
             slowdown = 1 if KERNELS.ready() else _INTERPRETER_SLOWDOWN
             status, steps = KERNELS.get(extend_labels)(
-                graph.events, self._labels, own_prizes, exact, _STEPS_BETWEEN_POLLS // slowdown
+                graph.events, self._labels, class_prizes, exact, _STEPS_BETWEEN_POLLS // slowdown
             )
             self._work.poll()
             self._steps += int(steps)
             if self._steps * self._work_per_step() > self._work.limit - self._work.done:
                 break
         self._work.spend(3e-4 + self._steps * self._work_per_step())
-        least, routes = self._best_routes(graph, own_prizes)
+        least, routes = self._best_routes(graph, class_prizes)
         return Priced(least if exact and status == DONE else -math.inf, routes)
 
     @staticmethod
@@ -85,10 +85,10 @@ class Pricer:
         labels.count[0] = 0
         labels.first_in_bucket.fill(-1)
         labels.on_board[0] = labels.ruled_out[0] = labels.load_m3[0] = 0
-        for own in range(graph.events.pickups, len(graph.cargoes)):
-            if graph.cargoes[own].lot in ship.on_board:
-                labels.on_board[0, own // BITS] |= 1 << own % BITS
-                labels.load_m3[0] += graph.events.volume_m3[own]
+        for cargo in range(graph.events.pickups, len(graph.cargoes)):
+            if graph.cargoes[cargo].lot in ship.on_board:
+                labels.on_board[0, cargo // BITS] |= 1 << cargo % BITS
+                labels.load_m3[0] += graph.events.volume_m3[cargo]
         labels.heap[0] = (free_h(ship), ship.cost_of_use + graph.vessels.given.voyage_cost, event, -1)
         labels.heap_size[0] = 1
 
@@ -106,5 +106,5 @@ class Pricer:
                     lifted.append(event)
                 label = labels.parent.item(label)
             cost = float(reduced[best] + prizes[lifted].sum())
-            routes.append(Route(cost, tuple(sorted(graph.cargoes[own].index for own in lifted))))
+            routes.append(Route(cost, tuple(sorted(graph.cargoes[cargo].index for cargo in lifted))))
         return float(reduced.min(initial=math.inf)), routes
