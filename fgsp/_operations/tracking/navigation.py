@@ -19,7 +19,7 @@ Position = dict[str, float]  # lat and lon, or x_nm and y_nm; empty if it is not
 Miles = NDArray[np.float64]  # to each of the scenario's places
 SAME_NM = 1e-6
 # Routing round a ragged coast can take seconds, so where it only refines an estimate it gets a limit.
-_ROUTING_WORK = 500_000  # about a tenth of a second
+_ROUTING_WORK = 100_000  # some 30 ms, and a roll needs two for each ship at sea
 _SMALL_DETOUR = 0.1  # a leg within this share of the great circle is near enough to it, if no route is found
 
 
