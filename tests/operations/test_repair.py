@@ -90,6 +90,12 @@ def test_an_edit_that_cannot_be_kept_is_explained(tmp_path, cells, reason):
     assert reason in " ".join(result.reasons)
 
 
+def test_a_lift_moved_to_before_its_oil_is_made_is_refused_for_want_of_oil():
+    early = plan_of(CALLS[0] | {"start_h": 5, "volume_m3": 90_000, "pinned": True}, CALLS[1])
+    # 76,000 m³, and 500 an hour until pumping ends at hour 20.
+    assert "Alfa has only 86,000 m³ to lift by then" in repaired(tiny(), early).reasons[0]
+
+
 def test_an_hour_at_night_is_refused_with_its_cause(tmp_path):
     scenario = tiny(fpso={"mooring_from_hour": 6, "mooring_to_hour": 18})
     [reason, *_] = repaired(scenario, edited(tmp_path, scenario, first_row(start=26))).reasons

@@ -12,12 +12,11 @@ from fgsp._operations.editing.ledger import Ledger
 from fgsp._operations.repairing.edits import LIFT_WEIGHT
 from fgsp._operations.repairing.finishing import is_done
 from fgsp._operations.repairing.impossible import Impossible, impossible_edits
+from fgsp._operations.repairing.reasons import call_in_words, reasons_against
 from fgsp._operations.repairing.repair import (
     REPAIR_S,
     Attempt,
     attempted,
-    call_in_words,
-    reasons_against,
     searched,
 )
 from fgsp._operations.revising.choice import Candidate, Judge, bare, margin_for, settings_for

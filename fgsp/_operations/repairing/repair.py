@@ -5,14 +5,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from fgsp._auditing.call_log import Replayed
-from fgsp._auditing.cargoes import cause_of_delay
 from fgsp._auditing.outcome import Audit
-from fgsp._auditing.replay import audit, replayed
+from fgsp._auditing.replay import audit
 from fgsp._io.formats.atomic import PathLike
 from fgsp._io.plans import load_edited
-from fgsp._model.base import HOURS_TOLERANCE
-from fgsp._model.display import Display
 from fgsp._model.errors import InputError
 from fgsp._model.plan import Plan
 from fgsp._model.result import Result
@@ -21,10 +17,10 @@ from fgsp._operations.repairing.edits import intended
 from fgsp._operations.repairing.finishing import finished, is_done, made_way
 from fgsp._operations.repairing.impossible import impossible_edits
 from fgsp._operations.repairing.past import present_for, with_past
+from fgsp._operations.repairing.reasons import reasons_against
 from fgsp._operations.revising.causes import FirmChange, Setbacks
-from fgsp._operations.revising.changes import OUTSIDE, Booking, Change, bookings, paired, with_calls_changed
+from fgsp._operations.revising.changes import Booking, Change, bookings, paired, with_calls_changed
 from fgsp._operations.revising.choice import Candidate, Judge, margin_for, settings_for
-from fgsp._operations.revising.kept import Breach
 from fgsp._operations.revising.restowing import restowed
 from fgsp._operations.revising.revision import (
     FreeSolve,
@@ -38,7 +34,6 @@ from fgsp._operations.revising.search import searched_plans
 from fgsp._solvers.common.run import Progress, Run, Settings
 
 REPAIR_S = 8
-_MOST_REASONS = 12
 
 
 @dataclass(frozen=True, repr=False)
@@ -150,44 +145,3 @@ def _with_passages_as_edited(judge: Judge, plan: Plan) -> Plan:
         if old and new
     }
     return with_calls_changed(plan, typed)
-
-
-def reasons_against(judge: Judge, best: Candidate, as_typed: Plan) -> tuple[str, ...]:
-    """Why the best plan will not do. `as_typed` holds every edit, so its replay shows what is in the way."""
-    return () if is_done(best) else tuple(dict.fromkeys(_reasons(judge, best, as_typed)))[:_MOST_REASONS]
-
-
-def _reasons(judge: Judge, best: Candidate, as_typed: Plan) -> Iterator[str]:
-    display, direct = Display.of(judge.scenario), judge.audited(as_typed)
-    replay = replayed(judge.scenario, as_typed)
-    for breach in best.breaches:
-        obstacle = _obstacle(display, breach, direct, replay)
-        yield f"{call_in_words(display, breach.wanted)} cannot be kept: {obstacle}."
-    yield from (violation.message for violation in best.outcome.violations)
-    if best.outcome.valid:
-        yield from (f"As edited: {violation.message}" for violation in direct.outcome.violations)
-
-
-def call_in_words(display: Display, booking: Booking) -> str:
-    ship, call = booking
-    who = f"The outside lift of {call.cargo}" if ship == OUTSIDE else f"The call of {ship} at {call.place}"
-    return f"{who}, {display.amount(call.volume_m3)} at {display.moment(call.start_h)},"
-
-
-def _obstacle(display: Display, breach: Breach, direct: Candidate, replay: Replayed) -> str:
-    own = next((other for other in direct.breaches if other.wanted == breach.wanted), None)
-    if own is None or own.given is None:
-        return "no valid plan was found that has it"
-    (ship, wanted), call = own.wanted, own.given.call
-    if "volume_m3" in own.fields:
-        return f"only {display.amount(call.volume_m3)} can be moved"
-    if "start_h" not in own.fields and "depart_h" in own.fields:
-        return f"the ship is not free until {display.moment(call.depart_h)}"
-    soonest = f"it could start at {display.moment(call.start_h)} at the soonest"
-    for name, itinerary in replay.inputs.ships.items():
-        for index, leg in enumerate(
-            itinerary.legs if ship == (OUTSIDE if itinerary.outside else name) else ()
-        ):
-            if leg.place.name == wanted.place and abs(leg.call.start_h - wanted.start_h) <= HOURS_TOLERANCE:
-                return f"{soonest} ({cause_of_delay(replay, name, index)})"
-    return soonest
