@@ -107,7 +107,10 @@ def name_problems(
         given = [matching(name, names) for name in ([item[key]] if is_one else item[key])]
         item[key] = given[0] if is_one else given
         for name in (name for name in given if name not in names):
-            yield key, f"there is no {noun} {quoted(name)}. {suggest(name[: limits.NAME_CHARACTERS], names)}"
+            fix = suggest(name[: limits.NAME_CHARACTERS], names)
+            if kind == "cancel":  # the nearest name may well be another cargo, which must not be cancelled
+                fix = f"If it was cancelled on an earlier morning, take the row out. If not: {fix}"
+            yield key, f"there is no {noun} {quoted(name)}. {fix}"
     port = next((port for port in scenario.ports if port.name == item.get("target")), None)
     grades = [tank.grade for tank in port.tanks] if port and kind in ("stock", "consumption") else []
     if grades and item.get("grade") not in grades and (len(grades) > 1 or item.get("grade")):
@@ -143,6 +146,7 @@ def _known(
         "production": fpsos,
         "consumption": ("port with tanks", with_tanks),
         "closed": places,
+        "open": places,
         "nominate": ("cargo", cargoes),
         "cancel": ("cargo", cargoes),
     }

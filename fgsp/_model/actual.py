@@ -33,7 +33,9 @@ _EVENTS = {
     "production": ("production_m3_per_h", "from_h", "to_h"),
     "consumption": ("consumption_m3_per_h", "grade", "from_h", "to_h"),
     "closed": ("from_h", "to_h"),
+    "open": ("from_h", "to_h"),
     "off_hire": ("from_h", "to_h"),
+    "on_hire": ("from_h", "to_h"),
     "slow": ("percent", "from_h", "to_h"),
     "nominate": (
         *("fpso", "volume_m3", "tolerance", "from_h", "to_h", "port", "deliver_from_h", "deliver_to_h"),
@@ -83,10 +85,12 @@ class Actual(Record):
     production   FPSO `target` produces `production_m3_per_h`
     consumption  port `target` consumes `consumption_m3_per_h`, from the tank for `grade` if it has several
     closed       place `target` is closed
+    open         place `target` is open after all; with no `to_h`, the closure that holds at `from_h` ends
     off_hire     ship `target` is off hire
+    on_hire      ship `target` is on hire after all, likewise
     slow         ship `target` sails `percent` slower
 
-    These five last from `from_h` (default: `at_h`) to `to_h`.
+    These last from `from_h` (default: `at_h`) to `to_h`.
 
     nominate     cargo `target` is new, with the fields of a `Cargo`; or it exists, and those given change
     cancel       cargo `target` is withdrawn
@@ -102,7 +106,9 @@ class Actual(Record):
         "production",
         "consumption",
         "closed",
+        "open",
         "off_hire",
+        "on_hire",
         "slow",
         "nominate",
         "cancel",

@@ -81,6 +81,42 @@ def test_a_closure_in_the_night_has_kept_the_ship_waiting():
     assert (result.elapsed.lifted_m3, result.scenario.fpsos[0].stock_m3) == (0, 99_000)
 
 
+@pytest.mark.parametrize(
+    ("hours", "left"),
+    [
+        ({}, [(80, 90)]),
+        ({"from_h": 20}, [(0, 10), (80, 90)]),
+        ({"from_h": 15, "to_h": 20}, [(0, 5), (10, 20), (80, 90)]),
+        ({"from_h": 90}, [(0, 20)]),
+        ({"to_h": 95}, [(85, 90)]),
+    ],
+)
+def test_a_closure_or_off_hire_can_be_shortened_or_called_off(hours, left):
+    known = [{"from_h": 5, "to_h": 30}, {"from_h": 90, "to_h": 100}]
+    scenario = tiny(fpso={"closed": known}, tanker={"off_hire": known})
+    rows = {"kind": "open", "target": "Alfa"} | hours, {"kind": "on_hire", "target": "Aframax-1"} | hours
+    after = state(scenario, PLAN, 10, *rows).scenario
+    assert spans(after.fpsos[0].closed) == left
+    assert spans(after.particulars(after.tankers[0], "Aframax-1").off_hire) == left
+
+
+def test_an_early_opening_saves_the_oil_that_the_closure_would_have_cost():
+    closed = rolled(tiny(), PLAN, 2, {"kind": "closed", "target": "Alfa", "to_h": 70})
+    assert closed.outcome.lost_production_m3 > 0
+    opened = rolled(closed.scenario, closed.plan, 2, {"kind": "open", "target": "Alfa"})
+    assert opened.outcome.valid
+    assert opened.outcome.lost_production_m3 == 0
+
+
+def test_a_row_that_leaves_a_closure_as_it_was_gets_a_note():
+    scenario = tiny(fpso={"closed": [{"from_h": 5, "to_h": 30}]})
+    rows = {"kind": "closed", "target": "Alfa", "to_h": 20}, {"kind": "on_hire", "target": "Aframax-1"}
+    result = state(scenario, PLAN, 10, *rows)
+    assert spans(result.scenario.fpsos[0].closed) == [(0, 20)]
+    assert "add an 'open' row" in result.notes[0]
+    assert "was not off hire at hour 10.0" in result.notes[1]
+
+
 def test_a_ship_alongside_finishes_its_call():
     result = state(tiny(), PLAN, 46, {"kind": "closed", "target": "Alfa", "to_h": 70})
     assert result.elapsed.lifted_m3 == 36_000
@@ -172,6 +208,27 @@ def test_a_cancelled_cargo_s_oil_is_still_lifted(to_h):
     assert result.scenario.cargoes == () and result.elapsed.cargoes == ()
     assert result.outcome.valid and result.outcome.lifted_m3 > 35_999
     assert any("Aframax-1 was to lift L1" in note for note in result.notes)
+
+
+def test_yesterday_s_cancellation_is_not_simply_taken_for_a_misspelling():
+    with pytest.raises(InputError, match="cancelled on an earlier morning"):
+        state(tiny(cargoes=[CARGO]), NAMED, 6, {"kind": "cancel", "target": "L11"})
+
+
+def test_a_cancelled_cargo_is_among_the_changes():
+    cancel = {"kind": "cancel", "target": "L1"}
+    [change] = rolled(tiny(cargoes=[CARGO]), NAMED, 6, cancel).changes
+    assert (change.kind, change.old.cargo, change.new.cargo) == ("changed", "L1", None)
+
+    delayed = rolled(
+        tiny(cargoes=[CARGO]), NAMED, 36, cancel, {"kind": "eta", "target": "Aframax-1", "eta_h": 43}
+    )
+    [lift] = [change for change in delayed.changes if change.call.place == "Alfa"]
+    assert (lift.kind, lift.old.cargo, lift.new.start_h > lift.old.start_h) == ("changed", "L1", True)
+
+    outside = plan_of().replace(ships=(), outside_lifts=[{"cargo": "L1", "start_h": 44, "volume_m3": 36_000}])
+    changes = rolled(tiny(cargoes=[CARGO | {"outside_cost": 1}]), outside, 6, cancel).changes
+    assert [(c.old_ship, c.old.cargo) for c in changes if c.kind == "dropped"] == [("outside", "L1")]
 
 
 def test_a_cargo_that_is_loading_is_cancelled_only_if_it_was_not_lifted():

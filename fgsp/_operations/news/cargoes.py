@@ -107,7 +107,6 @@ def _new_delivery(cargo: Cargo | None, part: OnBoard | None, event: Actual) -> d
 
 
 def cancellation_notes(history: History, programme: Programme) -> Iterator[str]:
-    """The list of changes compares ships, places, hours and volumes, so it would not show these."""
     for ship, visit in history.visits:
         name = visit.call.cargo
         if name and name not in programme.cargoes and not visit.has_begun(history.to_h):

@@ -14,7 +14,7 @@ from fgsp._model.errors import InputError
 from fgsp._model.plan import Plan
 from fgsp._model.scenario import Scenario
 from fgsp._operations.news import cargoes, places, ships, weather
-from fgsp._operations.news.periods import hours_of
+from fgsp._operations.news.periods import hours_of, idle_row_notes
 from fgsp._operations.revising.withdrawn import without_withdrawn
 from fgsp._operations.rolling.differences import Difference, difference
 from fgsp._operations.rolling.history import History, replayed_history
@@ -23,7 +23,7 @@ from fgsp._operations.rolling.shifting import updated
 
 Rows = Mapping[int, Actual]  # by their index in the table
 RowProblem = tuple[int, str]
-_HAVE_HOURS = ("production", "consumption", "closed", "off_hire", "slow")
+_HAVE_HOURS = ("production", "consumption", "closed", "open", "off_hire", "on_hire", "slow")
 _CAUSES = {
     "production": "the production of {} changed",
     "consumption": "the consumption of {} changed",
@@ -52,13 +52,18 @@ class News:
     def is_any(self) -> bool:
         return bool(self.differences or self.events or self.forecasts)
 
+    @property
+    def cancelled(self) -> set[str]:
+        return {cargo.name for cargo in self.planned.scenario.cargoes} - self.programme.cargoes.keys()
+
     def in_words(self, rolled: Scenario) -> dict[str, str]:
         """By ship, place or cargo, as causes of a setback. They outlive this roll, so they name no hour."""
         stormy = [
             fpso.name for fpso in rolled.fpsos if self.forecasts and any(p.forecast for p in fpso.closed)
         ]
         causes = {name: f"waves were forecast to close {name}" for name in stormy}
-        return causes | {event.target: _CAUSES[event.kind].format(event.target) for event in self.events}
+        events = (event for event in self.events if event.kind in _CAUSES)
+        return causes | {event.target: _CAUSES[event.kind].format(event.target) for event in events}
 
     def ahead(self, rolled: Scenario, left: Plan, notes: list[str]) -> tuple[Scenario, Plan]:
         """Finish the new scenario, and what is left of the old plan."""
@@ -120,7 +125,8 @@ def _applied(scenario: Scenario, plan: Plan, to_h: float, rows: Rows, problems: 
     planned = replayed_history(scenario, plan, to_h)
     problems += _contradictions(rows, to_h)
     problems += [(i, text) for i, event in sound(True).items() for text in _hour_problems(planned, event)]
-    events, notes = sound(True), list[str]()
+    events = sound(True)
+    notes = list(_idle_row_notes(planned, events.values()))
     slowed = ships.with_slowdowns(plan, events.values(), to_h)
     expected = _under_events(scenario, slowed, planned, events, notes) if events else planned
 
@@ -133,8 +139,19 @@ def _applied(scenario: Scenario, plan: Plan, to_h: float, rows: Rows, problems: 
     problems += programme.problems
     notes += cargoes.cancellation_notes(history, programme)
     history = replace(history, scenario=updated(history.scenario, cargoes=tuple(programme.cargoes.values())))
-    history = ships.with_off_hire(history, events.values(), notes)
+    history = ships.with_off_hire(ships.with_on_hire(history, events.values()), events.values(), notes)
     return News(planned, history, slowed, differences, notes, tuple(events.values()), (), programme)
+
+
+def _idle_row_notes(planned: History, events: Iterable[Actual]) -> Iterator[str]:
+    display = Display.of(planned.scenario)
+    closed = {place.name: place.closed for place in planned.scenario.places}
+    for event in events:
+        if event.kind in ("closed", "open"):
+            yield from idle_row_notes(display, closed[event.target], event, planned.to_h)
+        elif event.kind in ("off_hire", "on_hire"):
+            off_hire = planned.logs[event.target].vessel.off_hire or ()
+            yield from idle_row_notes(display, off_hire, event, planned.to_h)
 
 
 def _contradictions(rows: Rows, to_h: float) -> Iterator[RowProblem]:
@@ -176,7 +193,8 @@ def _under_events(
 
     stopped = plan.replace(disturbances=(*plan.disturbances, *ships.stops_so_far(planned, events.values())))
     history = replayed_history(changed(scenario, holding), stopped, planned.to_h)
-    return replace(history, scenario=changed(planned.scenario, closures))
+    opened = places.with_openings(planned.scenario, events.values(), planned.to_h)
+    return replace(history, scenario=changed(opened, closures))
 
 
 def _is_left_over(report: Actual, planned: History, expected: History) -> bool:

@@ -7,7 +7,7 @@ from typing import Any
 from fgsp._model.actual import Actual
 from fgsp._model.display import Display
 from fgsp._model.scenario import ConsumptionChange, Fpso, Port, ProductionChange, Scenario
-from fgsp._operations.news.periods import hours_of, joined
+from fgsp._operations.news.periods import hours_of, joined, shortened
 from fgsp._operations.rolling.differences import tank_meant
 from fgsp._operations.rolling.history import History
 from fgsp._operations.rolling.shifting import updated
@@ -59,6 +59,14 @@ def with_closures(scenario: Scenario, closures: Iterable[tuple[str, float, float
     for name, from_h, to_h in closures:
         if from_h < to_h:
             closed[name] = joined(closed[name], from_h, to_h)
+    return with_places_changed(scenario, lambda place: updated(place, closed=closed[place.name]))
+
+
+def with_openings(scenario: Scenario, events: Iterable[Actual], now_h: float) -> Scenario:
+    closed = {place.name: place.closed for place in scenario.places}
+    for event in events:
+        if event.kind == "open":
+            closed[event.target] = shortened(closed[event.target], event, now_h)
     return with_places_changed(scenario, lambda place: updated(place, closed=closed[place.name]))
 
 

@@ -11,7 +11,7 @@ from fgsp._model.display import Display
 from fgsp._model.disturbance import Disturbance
 from fgsp._model.plan import Plan, Ship
 from fgsp._model.scenario import Scenario, Tanker, Vessel
-from fgsp._operations.news.periods import hours_of, joined
+from fgsp._operations.news.periods import hours_of, joined, shortened
 from fgsp._operations.revising.kept import Kept
 from fgsp._operations.revising.restowing import restowed
 from fgsp._operations.rolling.history import History
@@ -54,6 +54,15 @@ def stops_so_far(planned: History, events: Iterable[Actual]) -> Iterator[Disturb
             from_h = max(from_h, _voyage_end_h(planned.logs[event.target], from_h) or 0)
             if from_h < (to_h := min(to_h, planned.to_h)):
                 yield Disturbance(kind="out", target=event.target, from_h=from_h, to_h=to_h)
+
+
+def with_on_hire(history: History, events: Iterable[Actual]) -> History:
+    logs = dict(history.logs)
+    for event in (event for event in events if event.kind == "on_hire"):
+        log = logs[event.target]
+        off_hire = shortened(log.vessel.off_hire or (), event, history.to_h)
+        logs[event.target] = replace(log, vessel=updated(log.vessel, off_hire=off_hire))
+    return replace(history, logs=logs)
 
 
 def with_off_hire(history: History, events: Iterable[Actual], notes: list[str]) -> History:

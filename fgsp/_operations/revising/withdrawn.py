@@ -1,7 +1,11 @@
 """A plan that names cargoes which its scenario no longer has."""
 
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+
 from fgsp._model.plan import Call, Plan
 from fgsp._model.scenario import Scenario
+from fgsp._operations.revising.changes import OUTSIDE, Change, bookings
 
 
 def withdrawn_cargoes(scenario: Scenario, plan: Plan) -> list[str]:
@@ -40,3 +44,23 @@ def without_withdrawn(scenario: Scenario, plan: Plan) -> Plan:
         ships=tuple(ship.replace(calls=tuple(map(unnamed, ship.calls))) for ship in plan.ships),
         outside_lifts=tuple(lift for lift in plan.outside_lifts if lift.cargo not in withdrawn),
     )
+
+
+def with_withdrawals(
+    changes: Iterable[Change], scenario: Scenario, plan: Plan, withdrawn: Collection[str]
+) -> tuple[Change, ...]:
+    """Changes from a plan without those cargoes, made into changes from `plan`, which still has them."""
+    found = list(changes)
+    outside = tuple(lift for lift in plan.outside_lifts if lift.cargo in withdrawn)
+    for ship, call in bookings(scenario, plan.replace(outside_lifts=outside)):
+        if call.cargo not in withdrawn:
+            continue
+        unnamed = call.replace(cargo=None)
+        own = next((one for one in found if (one.old_ship, one.old) == (ship, unnamed)), None)
+        if ship == OUTSIDE:
+            found.append(Change("dropped", ship, call, None, None))
+        elif own is None:
+            found.append(Change("changed", ship, call, ship, unnamed))
+        else:
+            found[found.index(own)] = replace(own, kind="changed" if own.new else "dropped", old=call)
+    return tuple(sorted(found, key=lambda change: change.call.start_h))

@@ -33,7 +33,7 @@ from fgsp._operations.revising.revision import (
     time_limit_for,
 )
 from fgsp._operations.revising.search import searched_plans
-from fgsp._operations.revising.withdrawn import withdrawal_notes, without_withdrawn
+from fgsp._operations.revising.withdrawn import with_withdrawals, withdrawal_notes, without_withdrawn
 from fgsp._operations.rolling.differences import Difference, expected_actuals
 from fgsp._operations.rolling.fleet import plan_ahead, with_fleet
 from fgsp._operations.rolling.history import History
@@ -112,7 +112,8 @@ def roll(
         planned, history, differences = told.planned, told.history, told.differences
         notes += [found.doubt for found in differences if found.doubt] + told.notes
         rolled = _rolled(scenario, history, told.plan, extend_h, notes)
-        rolled, left = told.ahead(rolled, plan_ahead(history, rolled, told.plan), notes)
+        as_named = plan_ahead(history, rolled, told.plan)
+        rolled, left = told.ahead(rolled, as_named, notes)
         notes += roll_notes(history, rolled, left)
         expected = tuple(expected_actuals(planned))
         result = Roll(to_h, rolled, _elapsed(history), expected, tuple(differences), tuple(notes), left=left)
@@ -123,7 +124,8 @@ def roll(
         judge = Judge(rolled, left, 0, settings.margin_h, Kept())
         news = news_in_words(history, differences) | told.in_words(rolled)
         revision, doing_nothing = _revised(reviser, judge, has_news, news, given)
-    return replace(result, doing_nothing=doing_nothing, **vars(revision))
+    changes = with_withdrawals(revision.changes, planned.scenario, as_named, told.cancelled)
+    return replace(result, doing_nothing=doing_nothing, **vars(replace(revision, changes=changes)))
 
 
 def _revised(

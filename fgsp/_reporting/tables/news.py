@@ -46,11 +46,13 @@ def _in_words(display: Display, event: Actual, now_h: float) -> str:
         "production": f"produces {rate} a day",
         "consumption": f"consumes {rate} a day" + (f" of {event.grade}" if event.grade else ""),
         "closed": "closed",
+        "open": "open",
         "off_hire": "off hire",
+        "on_hire": "on hire",
         "slow": f"{event.percent or 0:g}% slower" if event.percent else "at its usual speeds",
     }[event.kind]
-    end = "on" if event.to_h is None else f"to {display.moment(event.to_h)}"
-    return f"{what} from {display.moment(hours_of(event, now_h)[0])} {end}"
+    end = "" if event.to_h is None else f" to {display.moment(event.to_h)}"
+    return f"{what} from {display.moment(hours_of(event, now_h)[0])}{end}"
 
 
 def _term(display: Display, key: str, value: Any) -> str:
