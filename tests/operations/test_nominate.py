@@ -159,3 +159,24 @@ def test_bad_options_write_nothing(command, tmp_path, options, told):
     assert status == 2
     assert told in err
     assert not (tmp_path / "new.xlsx").exists()
+
+
+def after_a_roll(scenario, plan, to_h=78):
+    rolled = fgsp.roll(scenario, plan, to_h, new_plan=False)
+    return rolled.scenario, rolled.left
+
+
+def test_numbers_go_on_after_a_roll_has_taken_the_last_one(tmp_path):
+    first = fgsp.nominate(tiny(), TWO_VOYAGES, to_h=50)
+    scenario, plan = after_a_roll(*after_a_roll(first.scenario, first.plan, 55), 23)
+    fgsp.save(scenario, tmp_path / "rolled.xlsx")
+    assert not scenario.cargoes
+    assert [c.name for c in fgsp.nominate(fgsp.load(tmp_path / "rolled.xlsx"), plan).cargoes] == ["ALF-002"]
+
+
+@pytest.mark.parametrize(("format_", "name"), [(2, "L2"), (1, "ALF-001")])
+def test_a_series_of_the_users_own_is_carried_unless_that_would_change_the_format(format_, name):
+    plan = plan_of([(*LIFT, {"cargo": "L1"}), DISCHARGE, *SECOND_VOYAGE])
+    scenario, plan = after_a_roll(tiny(format=format_, cargoes=[cargo()]), plan)
+    assert scenario.format == format_
+    assert [c.name for c in fgsp.nominate(scenario, plan).cargoes] == [name]

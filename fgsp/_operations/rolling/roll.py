@@ -18,6 +18,7 @@ from fgsp._model.plan import Plan
 from fgsp._model.result import Result
 from fgsp._model.scenario import Scenario
 from fgsp._operations.news.intake import taken_in
+from fgsp._operations.nominating.terms import with_numbers_carried
 from fgsp._operations.revising.causes import FirmChange, Setbacks
 from fgsp._operations.revising.changes import Change
 from fgsp._operations.revising.choice import Judge, bare, margin_for, settings_for
@@ -114,6 +115,7 @@ def roll(
         rolled = _rolled(scenario, history, told.plan, extend_h, notes)
         as_named = plan_ahead(history, rolled, told.plan)
         rolled, left = told.ahead(rolled, as_named, notes)
+        rolled = with_numbers_carried(scenario, rolled)
         notes += roll_notes(history, rolled, left)
         expected = tuple(expected_actuals(planned))
         result = Roll(to_h, rolled, _elapsed(history), expected, tuple(differences), tuple(notes), left=left)
