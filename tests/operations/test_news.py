@@ -157,6 +157,12 @@ def test_a_slow_ship_still_saves_the_oil():
     assert audit(result.scenario, result.plan).valid and result.plan.ships[0].calls[0].knots == 15
 
 
+def test_a_slow_ship_is_not_alone_blamed_for_a_closure():
+    slow = {"kind": "slow", "target": "Aframax-1", "percent": 1}
+    result = rolled(tiny(firm_h=100), PLAN, 36, slow, {"kind": "closed", "target": "Alfa", "to_h": 70})
+    assert "the speed of Aframax-1 changed, then Alfa closed" in result.firm_changes[0].reason
+
+
 def test_news_that_is_repeated_changes_nothing_more():
     rows = [
         trip(from_h=0, to_h=20),

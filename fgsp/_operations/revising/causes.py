@@ -11,6 +11,7 @@ from fgsp._auditing.call_log import Replayed
 from fgsp._auditing.cargoes import AS_PLANNED, appointments, cause_of_delay
 from fgsp._auditing.outcome import Audit, CargoOutcome, TankOutcome
 from fgsp._auditing.replay import replayed
+from fgsp._auditing.wording import in_words
 from fgsp._model.base import HOURS_TOLERANCE, VOLUME_TOLERANCE_M3
 from fgsp._model.display import Display
 from fgsp._model.plan import Cause, Plan
@@ -18,6 +19,7 @@ from fgsp._model.scenario import Scenario
 from fgsp._operations.revising.changes import FIRM_SLIP_H, NOTICEABLE_H, OUTSIDE, Change
 
 _MOST_CAUSES = 3
+_WAITS_FOR_A_PLACE = ("closed", "berth", "mooring_hours", "stock")
 
 
 @dataclass(frozen=True)
@@ -75,9 +77,19 @@ class Setbacks:
                 late_h = entry.start_h - planned_h if entry and entry.start_h is not None else None
                 if late_h is None or late_h > NOTICEABLE_H:
                     ship = OUTSIDE if itinerary.outside else name
-                    cause = self.news.get(name) or f"{name}: {cause_of_delay(self._replay, name, index)}"
+                    cause = self._of_delay(name, index)
                     delays[name, index] = _Delay(ship, leg.place.name, planned_h, late_h, cause)
         return delays
+
+    def _of_delay(self, ship: str, call: int) -> str:
+        """News of the ship comes first, but must not take the blame for a wait at the place."""
+        if ship not in self.news:
+            return f"{ship}: {cause_of_delay(self._replay, ship, call)}"
+        causes = [self.news[ship]]
+        if entry := self._replay.made(ship, call):
+            waits = (event.cause for event in entry.events if event.kind == "wait" and event.cause)
+            causes += (in_words(wait, entry.leg) for wait in waits if wait.kind in _WAITS_FOR_A_PLACE)
+        return ", then ".join(dict.fromkeys(causes))
 
     def _of_lateness(self, cargo: CargoOutcome) -> str:
         calls = [(a.ship, a.call) for a in appointments(self._replay) if a.window.cargo == cargo.cargo]
