@@ -126,6 +126,7 @@ def test_every_trial_fleet_keeps_the_ship_from_outside():
 
 def test_no_run_outlives_a_solve_on_several_workers():
     before = threading.active_count()
-    plan = solve(planted.make(3)[0], time_limit_s=0.5, workers=3)
+    scenario, known = planted.make(3)
+    plan = solve(scenario, time_limit_s=0.5, workers=3, start_from=known)
     assert plan.is_valid
     assert threading.active_count() <= before
