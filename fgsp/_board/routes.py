@@ -5,7 +5,7 @@ may add a sentence (`said`) or the call to select.
 """
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import asdict
 from typing import Annotated, Any
 
@@ -19,7 +19,7 @@ from fgsp._board.view import Json, tanks_of, view_of
 from fgsp._io.parsing.times import parse_duration
 from fgsp._model.display import Display
 from fgsp._model.errors import InputError
-from fgsp._operations.editing import Add, Move, WorkingPlan
+from fgsp._operations.editing import Add, Fault, Move, WorkingPlan
 from fgsp._reporting import verdicts, words
 
 Edits = Annotated[list[Json], Field(min_length=1, max_length=10)]
@@ -60,7 +60,7 @@ def preview(session: Session, edits: Edits) -> Json:
     return {
         "tanks": list(tanks_of(trial.scenario, trial.outcome)),
         "figures": asdict(trial.figures),
-        "new_fault": next((fault.message for fault in trial.faults if fault not in before.faults), None),
+        "new_fault": _new_fault(before, trial.faults),
     }
 
 
@@ -79,14 +79,16 @@ def alternatives(session: Session, call: str) -> list[Json]:
     """In a large fleet this takes seconds. Stopped, it gives the ships that it has tried."""
     session.stop_ranking.set()
     cancel = session.stop_ranking = threading.Event()
+    working = session.working
     return [
         {
             "ship": option.ship,
             "reason": option.reason,
             "figures": option.figures and asdict(option.figures),
             "extra_cost": option.extra_cost,
+            "new_fault": _new_fault(working, option.faults),
         }
-        for option in session.working.alternatives(call, cancel=cancel)
+        for option in working.alternatives(call, cancel=cancel)
     ]
 
 
@@ -100,7 +102,7 @@ def whatif(session: Session, disturbances: Disturbances) -> Json:
         for c in verdicts.worst_first(result.chains)
     ]
     return {
-        "view": view_of(working, result.outcome),
+        "view": view_of(working, result),
         "described": [described(disturbance, display) for disturbance in result.disturbances],
         "verdict": asdict(verdicts.of_whatif(display, result)),
         "chains": chains,
@@ -228,6 +230,10 @@ def restore(session: Session, number: int) -> Json:
     made = morning.desk_of(session).back(number, based_on=int(session.opened.plan_stamp))
     session.load()
     return {"said": f"Revision {number} is restored, as revision {made.number}."}
+
+
+def _new_fault(before: WorkingPlan, faults: Iterable[Fault]) -> str | None:
+    return next((fault.message for fault in faults if fault not in before.faults), None)
 
 
 def _morning_hour(session: Session, text: str) -> float:

@@ -83,7 +83,9 @@ class Session:
             best = self.job.best() if self.job else None
             steps = (self.history.current, best, self.review and self.review.step)
             newer_plan = self.source.newer_plan(self.opened)
+            numbered = self.review.step if self.review and self.review.morning else self._first
             return {
+                "numbering": numbered.key,
                 "version": self.version,
                 "view": self.history.current.key,
                 "views": {step.key: step.view for step in steps if step and step.key not in have},

@@ -1,7 +1,7 @@
 """A working plan as the page draws it. static/types.js describes each record."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict
 from datetime import timedelta
 from itertools import pairwise
@@ -9,15 +9,19 @@ from math import ceil
 from typing import Any
 
 from fgsp._auditing.outcome import Activity, Audit, CallOutcome, OutsideLiftOutcome
+from fgsp._auditing.wording import described
 from fgsp._model.display import Display, date_of, zone_of
+from fgsp._model.disturbance import Disturbance
 from fgsp._model.places import Fpso, Period, Port, Tank
 from fgsp._model.scenario import Scenario
 from fgsp._operations.editing import OUTSIDE, Change, Figures, PlannedCall, WorkingPlan
+from fgsp._operations.editing.eligibility import Absence, absences
 from fgsp._reporting import words
 from fgsp._reporting.charts.timeline import Timeline
 from fgsp._reporting.tables import operations
 from fgsp._reporting.tables.costs import cost_parts
 from fgsp._solvers.common.clock import mooring_windows
+from fgsp._studies.whatif.outcome import WhatIf
 
 Json = dict[str, Any]
 _NEVER_H = 1e7  # JSON has no infinity
@@ -27,9 +31,12 @@ _CALL_FIGURES = (
 )
 
 
-def view_of(working: WorkingPlan, disturbed: Audit | None = None) -> Json:
+def view_of(working: WorkingPlan, disturbed: WhatIf | None = None) -> Json:
     """With `disturbed`, the calls and stocks are those of that replay of the plan."""
-    scenario, outcome = working.scenario, disturbed or working.outcome
+    scenario, outcome = working.scenario, (disturbed or working).outcome
+    disturbances = tuple(
+        dict.fromkeys((*working.plan.disturbances, *(disturbed.disturbances if disturbed else ())))
+    )
     display, end_h = Display.of(scenario), Timeline.of(scenario, outcome).end_h
     figures = Figures.of(outcome, len(outcome.violations), working.now_h) if disturbed else working.figures
     return {
@@ -42,8 +49,8 @@ def view_of(working: WorkingPlan, disturbed: Audit | None = None) -> Json:
         "end_h": end_h,
         "now_h": working.now_h,
         "firm_until_h": working.now_h + scenario.firm_h if scenario.firm_h else None,
-        "ships": list(_ships(working)),
-        "places": [_place(scenario, place, end_h) for place in scenario.places],
+        "ships": list(_ships(working, disturbances)),
+        "places": [_place(scenario, place, end_h, disturbances) for place in scenario.places],
         "calls": list(_calls(working, outcome)),
         "cargoes": list(_cargoes(working)),
         "tray": [asdict(item) for item in working.tray],
@@ -84,18 +91,25 @@ def _hour(hour: float) -> float:
     return round(min(hour, _NEVER_H), 3)
 
 
-def _spans(periods: Iterable[Period]) -> list[tuple[float, float]]:
-    return [(period.from_h, period.to_h) for period in periods]
+def _stoppages(scenario: Scenario, target: str, disturbances: Iterable[Disturbance]) -> Iterator[Absence]:
+    """The periods for which disturbances stop this ship or place."""
+    for one in disturbances:
+        if one.target == target and one.kind in ("delay", "out", "close"):
+            from_h, to_h = one.from_h or 0, _NEVER_H if one.to_h is None else one.to_h
+            reason = described(one, Display.of(scenario))
+            yield Absence(from_h, to_h if one.hours is None else from_h + one.hours, reason)
 
 
 def _kind(place: Fpso | Port) -> str:
     return "port" if isinstance(place, Port) else "fpso"
 
 
-def _place(scenario: Scenario, place: Fpso | Port, end_h: float) -> Json:
+def _place(scenario: Scenario, place: Fpso | Port, end_h: float, disturbances: Iterable[Disturbance]) -> Json:
     windows = [(0.0, 0.0), *mooring_windows(scenario, place, end_h)]
     gaps = [(_hour(from_h), _hour(to_h)) for (_, from_h), (to_h, _) in pairwise(windows) if from_h < to_h]
-    return {"name": place.name, "kind": _kind(place), "closed": _spans(place.closed), "no_mooring": gaps}
+    closures: list[Period | Absence] = [*place.closed, *_stoppages(scenario, place.name, disturbances)]
+    closed = [(period.from_h, period.to_h) for period in closures]
+    return {"name": place.name, "kind": _kind(place), "closed": closed, "no_mooring": gaps}
 
 
 def _clock(scenario: Scenario, end_h: float) -> Json:
@@ -114,7 +128,7 @@ def _clock(scenario: Scenario, end_h: float) -> Json:
     return {"start_ms": scenario.start.timestamp() * 1000, "zone": str(zone_of(scenario)), "offsets": offsets}
 
 
-def _ships(working: WorkingPlan) -> Iterator[Json]:
+def _ships(working: WorkingPlan, disturbances: Sequence[Disturbance]) -> Iterator[Json]:
     """Those of the fleet list first. By name, since a roll changes the list's order."""
     scenario = working.scenario
     tankers = {tanker.name: tanker for tanker in scenario.tankers}
@@ -122,13 +136,12 @@ def _ships(working: WorkingPlan) -> Iterator[Json]:
     ships = working.ships
     for name in sorted(ships, key=lambda name: (name not in listed, words.in_order(name))):
         tanker = tankers[ships[name]]
-        vessel = scenario.particulars(tanker, name)
         yield {
             "name": name,
             "tanker": tanker.name,
             "capacity_m3": tanker.capacity_m3,
-            "available_h": vessel.available_h,
-            "off_hire": _spans(vessel.off_hire or ()),
+            "absences": list(absences(scenario, tanker, name)),
+            "stoppages": list(_stoppages(scenario, name, disturbances)),
         }
 
 

@@ -20,7 +20,7 @@ def board(serve, desk, tmp_path):
 
 def test_the_morning_is_typed_reviewed_and_accepted_as_a_revision(desk, tab):
     page = tab.page
-    tab.press("m")
+    tab.press("ArrowDown", "m")
     stock = page.get_by_label("Bravo: Volume (bbl)")
     expect(stock).to_have_value("407580")  # 64,800 m³ at hour 24
     stock.fill("plenty")
@@ -36,6 +36,7 @@ def test_the_morning_is_typed_reviewed_and_accepted_as_a_revision(desk, tab):
     tab.click("Review the changes")
     expect(tab.panel).to_contain_text("12,420 bbl more")
     assert desk.latest().number == 1
+    expect(page.locator(".call[aria-selected]")).to_have_count(0)  # its id may now be another call's
 
     tab.click("Accept as a revision")
     expect(page.locator("#source")).to_have_text("desk, revision 2")

@@ -92,6 +92,40 @@ def test_a_drag_is_replayed_under_the_hand_and_its_fault_leads_to_its_cause(boar
     ]
 
 
+def test_a_row_refuses_a_lift_only_while_its_ship_is_off_hire(serve, open_tab, tmp_path):
+    fulmar = {"name": "Fulmar", "tanker": "Aframax", "off_hire": [{"from_h": 0, "to_h": 20}]}
+    board = serve(Files(*cases.write(tmp_path, ships=[{"name": "Auk", "tanker": "Aframax"}, fulmar])))
+    tab = open_tab(board.url)
+    mark = tab.page.locator(".row-mark").nth(1)
+    tab.hold(FIRST, hours=-15, y=tab.row_y("Fulmar"))
+    expect(mark).to_have_text("Fulmar is off hire from 20 Mar 06:00 to 21 Mar 02:00.")
+    tab.drop()
+    expect(tab.toast).to_contain_text("off hire")
+    assert board.lifts() == AS_SAVED
+
+    tab.hold(FIRST, hours=10, y=tab.row_y("Fulmar"))
+    expect(mark).to_have_text("")
+    tab.drop()
+    assert board.lifts()[0] == ("Fulmar", "Alfa", 40, 72_000)
+
+
+def test_a_priced_shut_in_is_told_before_the_drop(serve, open_tab, tmp_path):
+    alfa, bravo = cases.scenario().fpsos
+    fpsos = [alfa.replace(shut_in_cost_per_m3=100), bravo]
+    tab = open_tab(serve(Files(*cases.write(tmp_path, fpsos=fpsos))).url)
+    tab.hold(FIRST, hours=24)
+    expect(tab.page.locator(".ghost-note")).to_contain_text("Valid, 3,000 m³ shut in")
+
+
+def test_every_turn_of_the_wheel_counts_when_several_come_in_one_frame(tab):
+    before = tab.px_per_hour()
+    tab.page.locator("#axis").evaluate("""async (axis) => {
+        for (let turn = 0; turn < 4; turn++) axis.dispatchEvent(new WheelEvent("wheel", {deltaY: -100}));
+        await new Promise(requestAnimationFrame);
+    }""")
+    assert tab.px_per_hour() > 3 * before  # one turn makes it 1.35 times as wide
+
+
 def test_lifts_go_to_the_tray_and_back_and_a_discharge_to_another_port(board, tab):
     page, tray_y = tab.page, centre(tab.page.locator("#tray"))[1]
     tab.drag("Lift at Bravo", y=tray_y)

@@ -43,6 +43,30 @@ def test_the_rest_is_fixed_round_an_edit_and_a_crash_loses_nothing(board, tab, m
     assert board.lifts() == edited
 
 
+def test_optimise_keeps_a_pinned_lift_and_improves_the_rest(board, tab):
+    board.do("edit", edits=[{"kind": "port", "call": board.view()["calls"][2]["id"], "port": "Quay"}])
+    expect(tab.call("Discharge at Quay")).to_be_visible()  # which charges 5,000 a call
+    cost = board.view()["figures"]["cost"]
+    tab.call(FIRST).click()
+    tab.click("Pin")
+    tab.page.get_by_label("Time to optimise for").select_option("600")
+    tab.click("Optimise")
+    expect(tab.page.locator("#verdict")).to_have_text(re.compile("(Best so far|Proposed)Valid"))
+    expect(tab.call("Discharge at Quay")).to_have_count(0)
+    tab.press("Escape")
+    tab.click("Accept")
+    expect(tab.call(f"{FIRST}, 72,000 m³, pinned")).to_be_visible()
+    assert board.view()["figures"]["cost"] < cost
+
+
+def test_a_what_if_draws_its_closures_and_holds(board):
+    closure = {"kind": "close", "target": "Alfa", "from": "20", "to": "40"}
+    hold = {"kind": "delay", "target": "Fulmar", "hours": "5"}  # from its departure
+    view = board.ask("whatif", disturbances=[closure, hold])["view"]
+    assert [place["closed"] for place in view["places"]] == [[[20, 40]], [], [], []]
+    assert [[period[:2] for period in ship["stoppages"]] for ship in view["ships"]] == [[], [[96, 101]], []]
+
+
 def test_with_no_plan_it_solves_and_stops_with_its_best(serve, open_tab, files):
     board = serve(Files(files[0], None))
     board.do("optimise", seconds=600)

@@ -42,7 +42,7 @@ const downloading = (kind) => ({
   whyNot: whyBusy,
   async run() {
     byId("downloads").hidePopover();
-    toast(`Preparing the ${kind}…`);
+    toast(`Preparing the ${kind}…`, "waiting");
     const name = await told(download(kind));
     if (name) toast(`Downloaded ${name}.`);
   },

@@ -2,7 +2,7 @@
 
 import { OUTSIDE } from "./types.js";
 
-/** @import {Call, Clock, View} from "./types.js" */
+/** @import {Call, Clock, Figures, View} from "./types.js" */
 
 const HOUR_MS = 3_600_000;
 const MINUTE_MS = 60_000;
@@ -57,6 +57,20 @@ export const volume = (view, m3) => `${number(m3 * view.units_per_m3)} ${view.vo
 export const money = (view, amount) => `${number(amount)} ${view.currency}`.trim();
 /** @param {string} ship */
 export const shipName = (ship) => (ship === OUTSIDE ? "Outside ship" : ship);
+
+/** @type {(view: View, figures: Figures) => string} */
+export function shutIn(view, { lost_production_m3 }) {
+  return lost_production_m3 > 0.5 ? `${volume(view, lost_production_m3)} shut in` : "";
+}
+
+/**
+ * A plan that shuts in at a price is valid, which must not pass for all being well.
+ * @type {(view: View, figures: Figures) => string}
+ */
+export function verdict(view, figures) {
+  if (!figures.valid) return count(figures.faults, "fault");
+  return ["Valid", shutIn(view, figures)].filter(Boolean).join(", ");
+}
 
 /**
  * A difference with its sign, or nothing if it rounds to zero.

@@ -1,7 +1,7 @@
 /** The top of the page: what is open, the verdict with its figures, and messages that wait for an answer. */
 
 import { byId, commandButton, fill, html } from "./dom.js";
-import { count, hours, money, number, signed, volume } from "./format.js";
+import { count, hours, money, number, shutIn, signed } from "./format.js";
 import { planned, shown, store } from "./store.js";
 
 /** @import {Figures} from "./types.js" */
@@ -24,10 +24,10 @@ function yardstick() {
 /** @param {Figures | null} before */
 function verdict(before) {
   const view = shown();
-  const { valid, faults, lost_production_m3 } = view.figures;
+  const { valid, faults } = view.figures;
   const { job, proposal } = store.status;
   const trial = (job?.view && "Best so far") || (proposal && "Proposed") || store.overlay?.title;
-  const lost = lost_production_m3 > 0.5 && `${volume(view, lost_production_m3)} shut in`;
+  const lost = shutIn(view, view.figures);
   const was =
     before && before.faults !== faults && `was ${before.valid ? "valid" : count(before.faults, "fault")}`;
   const audited = valid

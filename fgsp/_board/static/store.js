@@ -16,7 +16,7 @@ import { byId, fill, html } from "./dom.js";
 
 const POLL_MS = 1000;
 const POLL_WHILE_SOLVING_MS = 150;
-const TOAST_MS = { plain: 4000, bad: 10_000 };
+const TOAST_MS = { plain: 4000, bad: 10_000, waiting: 600_000 };
 
 export const store = {
   status: /** @type {Status} */ ({}),
@@ -100,11 +100,13 @@ export function openPanel(panel) {
 
 /** @param {Overlay | null} overlay */
 export function showOverlay(overlay) {
+  // An older revision numbers its calls in its own way.
+  if ([store.overlay?.kind, overlay?.kind].includes("revision")) store.call = null;
   store.overlay = overlay;
   emit("view", "status");
 }
 
-/** @type {(message: string, tone?: "plain" | "bad") => void} */
+/** @type {(message: string, tone?: keyof typeof TOAST_MS) => void} */
 export function toast(message, tone = "plain") {
   fill(byId("toast"), html("p", { class: tone }, message));
   clearTimeout(toastTimer);
@@ -120,6 +122,7 @@ function receive(status) {
   views = Object.fromEntries(keys.map((key) => [key, all[key]]));
   store.status = { ...status, views: {} };
   store.lost = null;
+  if (status.numbering !== before.numbering) store.call = null;
   if (status.view !== before.view || status.job) store.overlay = null;
   if (shown() !== shownBefore) emit("view", "status", "panel");
   else if (status.version !== before.version) emit("status", "panel");
@@ -134,6 +137,7 @@ function report(error) {
   if (!(error instanceof Refusal)) throw error;
   if (error.isLost) {
     store.lost = error.message;
+    fill(byId("toast"));
     if (store.status.view) emit("status");
     else fill(byId("banners"), html("p", { class: "banner bad" }, error.message));
     return;

@@ -12,8 +12,10 @@
  * @property {string} name
  * @property {string} tanker
  * @property {number} capacity_m3
- * @property {number} available_h
- * @property {Span[]} off_hire
+ * @property {Absence[]} absences Off hire, or not yet free. No call can be put there.
+ * @property {Absence[]} stoppages By a disturbance.
+ *
+ * @typedef {[from: number, to: number, reason: string]} Absence
  *
  * @typedef {object} Place
  * @property {string} name
@@ -160,6 +162,7 @@
  * @property {string[]} notes
  *
  * @typedef {object} Status
+ * @property {string} numbering Changes when the calls are given ids afresh.
  * @property {number} version A request that changes anything must name the version that it saw.
  * @property {string} view
  * @property {Record<string, View>} views Those that the page did not have.

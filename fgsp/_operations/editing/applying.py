@@ -22,6 +22,7 @@ from fgsp._operations.editing.refusals import (
     check_hour,
     check_port,
     port_refusals,
+    refusal_at_hour,
     refusal_to_change,
     refusal_to_divert,
     refusal_to_hand_over,
@@ -68,6 +69,7 @@ def _move(lineup: Lineup, edit: Move) -> str | None:
         lineup.release(id_, "start_h")
     else:
         check_hour(lineup, start_h := edit.start_h)
+        refuse(refusal_at_hour(lineup, ship, start_h))
         lineup.hold(id_)
     lineup.keep(id_, *(field for field in ("start_h", "volume_m3") if getattr(edit, field) is not None))
     if edit.volume_m3 is not None:
@@ -93,6 +95,7 @@ def _add(lineup: Lineup, edit: Add, outcome: Audit) -> str | None:
     """Returns the lift's id, unless it went to an outside ship."""
     lineup.check_ship(edit.ship)
     check_hour(lineup, edit.start_h)
+    refuse(refusal_at_hour(lineup, edit.ship, edit.start_h))
     if edit.port is not None:
         check_port(lineup, edit.port)
     lift = _unplanned_cargo(lineup, edit) if edit.cargo else _new_lift(lineup, edit)

@@ -1,7 +1,7 @@
 """Which ships can make a lift, and which ports can take a discharge. The audit's own rules are asked."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from fgsp._auditing.rules.table import CALL_RULES
 from fgsp._auditing.simulation_input import simulation_input
 from fgsp._model.display import Display
 from fgsp._model.plan import Call, OutsideLift, Plan, Ship
-from fgsp._model.scenario import Scenario, Vessel
+from fgsp._model.scenario import Scenario, Tanker, Vessel
 
 
 class Voyage(NamedTuple):
@@ -19,6 +19,23 @@ class Voyage(NamedTuple):
 
     volume_m3: float
     port: str
+
+
+class Absence(NamedTuple):
+    """A period in which a ship can make no call."""
+
+    from_h: float
+    to_h: float
+    reason: str
+
+
+def absences(scenario: Scenario, tanker: Tanker, ship: str) -> Iterator[Absence]:
+    vessel, moment = scenario.particulars(tanker, ship), Display.of(scenario).moment
+    for period in vessel.off_hire or ():
+        reason = f"{ship} is off hire from {moment(period.from_h)} to {moment(period.to_h)}."
+        yield Absence(period.from_h, period.to_h, reason)
+    if vessel.available_h:
+        yield Absence(0, vessel.available_h, f"{ship} is not free until {moment(vessel.available_h)}.")
 
 
 def first_voyages(

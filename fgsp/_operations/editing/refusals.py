@@ -9,8 +9,20 @@ from fgsp._operations.revising.changes import OUTSIDE
 _LONGEST_OVERRUN_H = 8760  # past the horizon; beyond it an hour is surely a slip
 
 
-def ship_refusals(lineup: Lineup, id_: str) -> dict[str, str | None]:
-    """Why each ship cannot take this call, or none if it can."""
+def ship_refusals(lineup: Lineup, id_: str, start_h: float | None) -> dict[str, str | None]:
+    """Why each ship cannot take this call, at this hour if one is given, or none if it can."""
+    refusals = _refusals_at_any_hour(lineup, id_)
+    if start_h is None:
+        return refusals
+    return {ship: reason or refusal_at_hour(lineup, ship, start_h) for ship, reason in refusals.items()}
+
+
+def refusal_at_hour(lineup: Lineup, ship: str, start_h: float) -> str | None:
+    absences = () if ship == OUTSIDE else eligibility.absences(lineup.scenario, lineup.tankers[ship], ship)
+    return next((away.reason for away in absences if away.from_h <= start_h < away.to_h), None)
+
+
+def _refusals_at_any_hour(lineup: Lineup, id_: str) -> dict[str, str | None]:
     call, own = lineup.call(id_), lineup.ship_of(id_)
     if refusal := refusal_to_change(lineup, id_):
         return dict.fromkeys(lineup.rows, refusal)

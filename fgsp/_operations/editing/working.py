@@ -136,9 +136,12 @@ class WorkingPlan:
             working = working._edited(edit)
         return working
 
-    def ships_for(self, call: str) -> dict[str, str | None]:
-        """For every ship and OUTSIDE: why it cannot take this call at any hour, or none if it can."""
-        return refusals.ship_refusals(self._lineup(), call)
+    def ships_for(self, call: str, start_h: float | None = None) -> dict[str, str | None]:
+        """For every ship and OUTSIDE: why it cannot take this call, or none if it can.
+
+        With `start_h`, a ship that is off hire or not yet free at that hour cannot.
+        """
+        return refusals.ship_refusals(self._lineup(), call, start_h)
 
     def ports_for(self, call: str) -> dict[str, str | None]:
         """For every port: why it cannot take this discharge, or this lift's, or none if it can."""
@@ -165,7 +168,9 @@ class WorkingPlan:
                 extra_cost=new.outcome.cost - self.outcome.cost,
                 faults=new.faults,
             )
-            for ship, new in sorted(tried.items(), key=lambda pair: pair[1]._rank())
+            for ship, new in sorted(
+                tried.items(), key=lambda pair: (len(pair[1].faults), pair[1].outcome.cost)
+            )
         )
         return (*ranked, *refused)
 

@@ -146,6 +146,25 @@ def test_a_ship_that_cannot_take_a_lift_says_why(changes, reason):
         before.apply(Move(call=A_BRAVO, ship="Small-1"))
 
 
+@pytest.mark.parametrize(
+    ("away", "reason"),
+    [
+        ({"off_hire": [{"from_h": 90, "to_h": 110}]}, "Small-1 is off hire from hour 90"),
+        ({"available_h": 110}, "Small-1 is not free until hour 110"),
+    ],
+)
+def test_a_ship_that_is_away_takes_a_lift_only_at_another_hour(away, reason):
+    before = working(small=away)
+    assert before.ships_for(A_BRAVO)["Small-1"] is None
+    assert before.ships_for(A_BRAVO, start_h=125)["Small-1"] is None
+    assert reason in before.ships_for(A_BRAVO, start_h=100)["Small-1"]
+    with pytest.raises(InputError, match=reason):
+        before.apply(Move(call=A_BRAVO, ship="Small-1", start_h=100))
+    with pytest.raises(InputError, match=reason):
+        before.apply(Add(ship="Small-1", fpso="Alfa", start_h=100))
+    assert before.apply(Move(call=A_BRAVO, ship="Small-1", start_h=125)).outcome.valid
+
+
 def test_a_ship_that_is_barred_from_the_port_uses_another():
     after = working(small={"barred": ["Port"]}).apply(Move(call=A_BRAVO, ship="Small-1"))
     assert after.calls[A_SECOND_PORT].call.place == "Far"

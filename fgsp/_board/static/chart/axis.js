@@ -5,7 +5,7 @@ import { dayOf, hourAt, number, timeOf, timeUnit, wallClock, weekdayOf } from ".
 import { shown } from "../store.js";
 import { fullWidth, hourOf, scale, scrollX, visibleWidth, xOf } from "./viewport.js";
 
-/** @import {Span, View} from "../types.js" */
+/** @import {Absence, Span, View} from "../types.js" */
 
 const STEPS_H = [1, 2, 3, 6, 12, 24, 48, 96, 168, 336, 672, 2184, 8736];
 const LEAST_TICK_PX = 46;
@@ -66,7 +66,7 @@ export function drawAxis() {
 
 /**
  * One shape for several periods of a row.
- * @type {(kind: string, spans: Span[], top: number, height: number) => SVGElement | null}
+ * @type {(kind: string, spans: (Span | Absence)[], top: number, height: number) => SVGElement | null}
  */
 export function bands(kind, spans, top, height) {
   const parts = spans.map(([from, to]) => `M${xOf(from)} ${top}H${xOf(to)}v${height}H${xOf(from)}z`);

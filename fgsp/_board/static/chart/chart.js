@@ -3,7 +3,15 @@
 import { byId, fill, html } from "../dom.js";
 import { emit, on, select, selectedCall, selectedTrayItem, shown, store } from "../store.js";
 import { drawAxis } from "./axis.js";
-import { drawGantt, layout, markFound, markSelection, revealRowAt, revealSelection } from "./gantt.js";
+import {
+  drawGantt,
+  layout,
+  markFound,
+  markSelection,
+  revealRowAt,
+  revealSelection,
+  tallestPx,
+} from "./gantt.js";
 import { startPointer } from "./pointer.js";
 import { drawStocks, markTanks, revealTank } from "./stocks.js";
 import { startTooltips } from "./tooltip.js";
@@ -15,6 +23,7 @@ let split = 0.6; // the rows' share of the height
 
 function draw() {
   if (!store.status.view) return;
+  if (!layout.rows.length) giveSpareHeightToStocks();
   setEnd(shown().end_h);
   drawGantt();
   drawStocks();
@@ -86,6 +95,10 @@ function setSplit(share) {
   byId("rows").style.flexGrow = String(100 * split);
   byId("stocks").style.flexGrow = String(100 * (1 - split));
   byId("splitter").setAttribute("aria-valuenow", String(Math.round(100 * split)));
+}
+
+function giveSpareHeightToStocks() {
+  setSplit(Math.min(split, tallestPx() / (byId("rows").offsetHeight + byId("stocks").offsetHeight)));
 }
 
 function startSplitter() {

@@ -1,14 +1,16 @@
 /** The rows of calls. */
 
 import { byId, fill, html, svg } from "../dom.js";
-import { callInWords, shipName } from "../format.js";
+import { callInWords } from "../format.js";
 import { selectedCall, shown, store, underlay } from "../store.js";
 import { NOTICEABLE_H, OUTSIDE } from "../types.js";
 import { backdrop, bands } from "./axis.js";
+import { captionsOf } from "./captions.js";
 import { rowsOf } from "./rows.js";
 import { revealHour, revealRow, xOf } from "./viewport.js";
 
 /** @import {Call, Span, View} from "../types.js" */
+/** @import {Caption} from "./captions.js" */
 /** @import {Row} from "./rows.js" */
 
 export const BAR_PX = 15;
@@ -19,8 +21,6 @@ const KEPT_LETTERS = 9;
 const STRETCH_PX = { ballast: 2, laden: 5 };
 
 const pane = byId("rows");
-const ruler = /** @type {CanvasRenderingContext2D} */ (document.createElement("canvas").getContext("2d"));
-ruler.font = `11px ${getComputedStyle(pane).fontFamily}`; // that of a call's caption
 
 export const layout = { rows: /** @type {Row[]} */ ([]), rowPx: ROW_PX.least };
 /** @type {Map<string, SVGElement>} */
@@ -34,26 +34,8 @@ export const rowOfCall = (id) => layout.rows.findIndex((row) => row.calls.some((
 export const rowUnder = (clientY) =>
   Math.floor((clientY - pane.getBoundingClientRect().top + pane.scrollTop) / layout.rowPx);
 
-/**
- * The first of these texts that fits, else as much of the last as does.
- * @type {(texts: string[], roomPx: number) => string}
- */
-function fitted(texts, roomPx) {
-  const whole = texts.find((text) => ruler.measureText(text).width <= roomPx);
-  if (whole) return whole;
-  const letters = [...texts[texts.length - 1]];
-  const kept = Math.floor((letters.length * (roomPx - 10)) / ruler.measureText(letters.join("")).width);
-  return kept >= 3 ? `${letters.slice(0, kept).join("").trimEnd()}…` : "";
-}
-
-/** @type {(call: Call, roomPx: number) => string} */
-function caption(call, roomPx) {
-  const name = store.rowsBy === "ship" ? call.place : shipName(call.ship);
-  return fitted([[name, ...call.cargoes].join(" · "), name], roomPx);
-}
-
-/** @type {(view: View, call: Call, top: number, roomPx: number, faulty: boolean) => SVGElement} */
-function bar(view, call, top, roomPx, faulty) {
+/** @type {(view: View, call: Call, top: number, caption: Caption, faulty: boolean) => SVGElement} */
+function bar(view, call, top, caption, faulty) {
   const x = xOf(call.moor_h);
   const width = Math.max(xOf(call.end_h) - x, LEAST_BAR_PX);
   const grip = Math.max(width, LEAST_GRIP_PX);
@@ -77,7 +59,7 @@ function bar(view, call, top, roomPx, faulty) {
     svg("rect", { class: "grip", x: x + (width - grip) / 2, y: top - 4, width: grip, height: BAR_PX + 8 }),
     svg("rect", { class: "bar", x, y: top, width, height: BAR_PX, rx: 2.5 }),
     svg("rect", { class: "mooring", x, y: top, width: Math.max(xOf(call.start_h) - x, 0), height: BAR_PX }),
-    svg("text", { x, y: top - 4 }, caption(call, roomPx)),
+    svg("text", { x: caption.x, y: top - 4 }, caption.text),
     call.pinned && svg("use", { href: "#pin", x: x + width / 2, y: top + BAR_PX / 2 }),
   );
   bars.set(call.id, element);
@@ -159,6 +141,9 @@ export function rowLabel(title, detail, heightPx) {
   return label;
 }
 
+/** The height beyond which the rows would leave their pane part empty. */
+export const tallestPx = () => rowsOf(shown(), store.rowsBy).length * ROW_PX.most;
+
 export function drawGantt() {
   const view = shown();
   const rows = rowsOf(view, store.rowsBy);
@@ -170,19 +155,13 @@ export function drawGantt() {
   const drawing = backdrop(view, rules, Math.max(rows.length * rowPx, pane.clientHeight));
   const shapes = rows.flatMap((row, index) => {
     const top = barTop(index);
-    const room = (/** @type {number} */ i) =>
-      xOf(row.calls[i + 1]?.moor_h ?? view.end_h) - xOf(row.calls[i].moor_h) - 4;
+    const captions = captionsOf(row.calls, view.end_h);
     return [
-      bands(
-        "closed",
-        row.available_h ? [[0, row.available_h], ...row.closed] : row.closed,
-        index * rowPx,
-        rowPx - 1,
-      ),
+      bands("closed", row.closed, index * rowPx, rowPx - 1),
       ...(store.rowsBy === "ship" ? passages(row, top + BAR_PX / 2) : []),
       laycans(view, row, top + BAR_PX + 4),
       missedHours(row, top),
-      ...row.calls.map((call, i) => bar(view, call, top, room(i), faulty.has(call.id))),
+      ...row.calls.map((call, i) => bar(view, call, top, captions[i], faulty.has(call.id))),
     ];
   });
   drawing.append(...[...formerCalls(), ...shapes].filter((shape) => shape !== null));

@@ -2,7 +2,7 @@
 
 import { ask } from "../api.js";
 import { byId, fill, html } from "../dom.js";
-import { count, hourAt, moment, shipName, signed, wallClock } from "../format.js";
+import { hourAt, moment, shipName, signed, verdict, wallClock } from "../format.js";
 import { edit, shown, store, toast, whyReadOnly } from "../store.js";
 import { OUTSIDE } from "../types.js";
 import { BAR_PX, barTop, layout, rowOfCall } from "./gantt.js";
@@ -74,7 +74,7 @@ export class Move {
     ask("choices", { call: id }).then(
       (reasons) => {
         this.reasons = reasons;
-        if (!this.ended) this.markRows();
+        if (!this.ended) this.layMarks();
       },
       () => null,
     );
@@ -86,8 +86,9 @@ export class Move {
    */
   refusal(key) {
     if (store.rowsBy === "ship") {
-      if (key === this.call?.ship) return null;
-      return this.isLift ? this.reasons.ships[key] : "A discharge stays with the ship that has the oil.";
+      if (key === this.call?.ship) return this.absence(key);
+      if (!this.isLift) return "A discharge stays with the ship that has the oil.";
+      return this.reasons.ships[key] ?? this.absence(key);
     }
     if (!this.call) return "Show ships as rows to give it a ship.";
     if (key === this.place) return null;
@@ -95,16 +96,31 @@ export class Move {
     return key in this.reasons.ports ? this.reasons.ports[key] : "Oil is discharged at a port.";
   }
 
-  /** Light the rows that can take the call, and draw its window and its place's closed hours down the chart. */
+  /**
+   * Why the ship is away at the hour in hand, if it is.
+   * @param {string} name
+   */
+  absence(name) {
+    const ship = shown().ships.find((one) => one.name === name);
+    return ship?.absences.find(([from, to]) => from <= this.hour && this.hour < to)?.[2] ?? null;
+  }
+
+  /** Light the rows that can take the call at the hour in hand. The others say why not. */
   markRows() {
+    layout.rows.forEach((row, index) => {
+      const mark = this.marks.children[index];
+      const reason = this.refusal(row.key) ?? "";
+      if (!mark || mark.textContent === reason) return;
+      mark.classList.toggle("refuses", reason !== "");
+      fill(mark, reason && html("span", {}, reason));
+    });
+  }
+
+  /** Lay a mark on each row, and draw the call's window and its place's closed hours down the chart. */
+  layMarks() {
     const view = shown();
-    const rows = layout.rows.map((row) => {
-      const reason = this.refusal(row.key);
-      const mark = html(
-        "div",
-        { class: reason ? "row-mark refuses" : "row-mark" },
-        reason && html("span", {}, reason),
-      );
+    const rows = layout.rows.map(() => {
+      const mark = html("div", { class: "row-mark" });
       mark.style.height = `${layout.rowPx}px`;
       return mark;
     });
@@ -128,6 +144,7 @@ export class Move {
     const nights = place?.no_mooring.map(([from, to]) => band("no-mooring", from, to)) ?? [];
     fill(this.nights, ...nights);
     fill(this.marks, ...rows, ...windows, ...closures, this.nights);
+    this.markRows();
     this.draw();
   }
 
@@ -137,6 +154,7 @@ export class Move {
     const wanted = hour === this.firstHour ? hour : Math.min(Math.max(snapped(hour), view.now_h), view.end_h);
     if (wanted !== this.hour || target !== this.target) {
       Object.assign(this, { hour: wanted, target, outcome: "" });
+      this.markRows();
       clearTimeout(this.restTimer);
       this.restTimer = setTimeout(() => this.replay(), REST_MS);
     }
@@ -243,5 +261,5 @@ function inWords(figures, fault) {
   const view = shown();
   const extra = signed(figures.cost - view.figures.cost);
   const cost = extra ? `${extra} ${view.currency}`.trim() : "same cost";
-  return `${figures.valid ? "Valid" : count(figures.faults, "fault")} · ${cost}${fault ? `\n${fault}` : ""}`;
+  return `${verdict(view, figures)} · ${cost}${fault ? `\n${fault}` : ""}`;
 }

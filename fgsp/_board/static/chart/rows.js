@@ -1,17 +1,16 @@
 /** Which row each call goes in, by ship or by berth. */
 
-import { volume } from "../format.js";
+import { period, volume } from "../format.js";
 import { OUTSIDE } from "../types.js";
 
-/** @import {Call, Span, View} from "../types.js" */
+/** @import {Absence, Call, Place, View} from "../types.js" */
 /**
  * @typedef {object} Row
  * @property {string} key The ship or the place.
  * @property {string} title
  * @property {string} detail
  * @property {Call[]} calls In order of time.
- * @property {Span[]} closed Off hire, for a ship.
- * @property {number} available_h
+ * @property {Absence[]} closed When the ship or the place cannot work.
  */
 
 /**
@@ -36,18 +35,19 @@ function shipRows(view, calls) {
     title: ship.name,
     detail: `${ship.name.startsWith(ship.tanker) ? "" : `${ship.tanker} · `}${volume(view, ship.capacity_m3)}`,
     calls: calls.filter((call) => call.ship === ship.name),
-    closed: ship.off_hire,
-    available_h: ship.available_h,
+    closed: [...ship.absences, ...ship.stoppages],
   }));
   const others = view.cargoes.length ? lanes(calls.filter((call) => call.ship === OUTSIDE)) : [];
-  const outside = {
-    key: OUTSIDE,
-    title: "Outside ships",
-    detail: "Not of the fleet",
-    closed: [],
-    available_h: 0,
-  };
+  const outside = { key: OUTSIDE, title: "Outside ships", detail: "Not of the fleet", closed: [] };
   return [...fleet, ...others.map((lane) => ({ ...outside, calls: lane }))];
+}
+
+/** @type {(view: View, place: Place) => Absence[]} */
+function closures(view, { name, closed }) {
+  return closed.map(([from, to]) => {
+    const when = period(view, from, to > view.end_h ? null : to);
+    return [from, to, `${name} is closed: ${when}.`];
+  });
 }
 
 /** @type {(view: View, calls: Call[]) => Row[]} */
@@ -58,8 +58,7 @@ function berthRows(view, calls) {
       title: place.name,
       detail: `${place.kind === "fpso" ? "FPSO" : "Port"}${all.length > 1 ? ` · berth ${index + 1}` : ""}`,
       calls: lane,
-      closed: place.closed,
-      available_h: 0,
+      closed: closures(view, place),
     })),
   );
 }

@@ -30,9 +30,7 @@ function aboutRow(event, hour) {
   const row = layout.rows[rowUnder(event.clientY)];
   if (!row) return [];
   const closed = row.closed.find(([from, to]) => from <= hour && hour <= to);
-  if (closed)
-    return [`${row.title} is ${store.rowsBy === "ship" ? "off hire" : "closed"}`, period(view, ...closed)];
-  if (hour < row.available_h) return [`${row.title} is free from ${moment(view, row.available_h)}`];
+  if (closed) return [closed[2]];
   for (const { stretches, place, knots, nm } of store.rowsBy === "ship" ? row.calls : []) {
     const stretch = stretches.find((one) => one.from_h <= hour && hour <= one.to_h);
     if (!stretch) continue;

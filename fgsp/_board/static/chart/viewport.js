@@ -14,7 +14,9 @@ const rows = byId("rows");
 const stocks = byId("stocks");
 let pxPerHour = 0;
 let endHour = 1;
+let drawnWidth = 1;
 let zoomFrame = 0;
+let wheelPx = 0; // turned since the last frame
 let redraw = () => {};
 let scrolled = () => {};
 
@@ -32,18 +34,20 @@ export const hourOf = (x) => (x - PAD_PX) / pxPerHour;
 export const hourUnder = (clientX) =>
   hourOf(clientX - rows.getBoundingClientRect().left - labelWidth() + scrollX());
 
-/** @param {number} span In hours. */
-const scaleFor = (span) => (visibleWidth() - 2 * PAD_PX - 1) / span;
+const drawingWidth = () => visibleWidth() - 2 * PAD_PX - 1;
 
 /** @param {number} wanted */
 function setScale(wanted) {
-  pxPerHour = Math.max(Math.min(wanted, MOST_PX_PER_H, WIDEST_PX / endHour), scaleFor(endHour));
+  pxPerHour = Math.max(Math.min(wanted, MOST_PX_PER_H, WIDEST_PX / endHour), drawingWidth() / endHour);
 }
 
 /** @param {number} hour The last one to draw. */
 export function setEnd(hour) {
+  // A window that is resized goes on showing the same hours.
+  const resized = pxPerHour * (drawingWidth() / drawnWidth);
+  drawnWidth = drawingWidth();
   endHour = hour;
-  setScale(pxPerHour || (hour > LONGEST_FITTED_H ? READABLE_PX_PER_H : 0));
+  setScale(resized || (hour > LONGEST_FITTED_H ? READABLE_PX_PER_H : 0));
 }
 
 /** @param {number} x */
@@ -58,7 +62,9 @@ export function scrollTo(x) {
  */
 export function zoom(factor, anchorX = visibleWidth() / 2) {
   const hour = hourOf(scrollX() + anchorX);
+  const before = pxPerHour;
   setScale(pxPerHour * factor);
+  if (pxPerHour === before) return;
   redraw();
   scrollTo(xOf(hour) - anchorX);
   scrolled();
@@ -104,8 +110,12 @@ function wheel(event) {
   if (event.ctrlKey || event.metaKey || event.currentTarget === byId("axis")) {
     event.preventDefault();
     const anchorX = xOf(hourUnder(event.clientX)) - scrollX();
+    wheelPx += event.deltaY;
     cancelAnimationFrame(zoomFrame);
-    zoomFrame = requestAnimationFrame(() => zoom(Math.exp(-event.deltaY * ZOOM_PER_WHEEL_PX), anchorX));
+    zoomFrame = requestAnimationFrame(() => {
+      zoom(Math.exp(-wheelPx * ZOOM_PER_WHEEL_PX), anchorX);
+      wheelPx = 0;
+    });
   } else if (event.shiftKey || Math.abs(event.deltaX) > Math.abs(event.deltaY)) {
     event.preventDefault();
     scrollTo(scrollX() + (event.deltaX || event.deltaY));

@@ -7,7 +7,14 @@ import { edit, shown, store, told, whyReadOnly } from "../store.js";
 import { NOTICEABLE_H, OUTSIDE } from "../types.js";
 
 /** @import {Call, Cargo, Edit, Figures, TrayItem, View} from "../types.js" */
-/** @typedef {{ship: string, reason: string | null, figures: Figures | null, extra_cost: number}} Alternative */
+/**
+ * @typedef {object} Alternative
+ * @property {string} ship
+ * @property {string | null} reason Why it cannot take the lift.
+ * @property {Figures | null} figures
+ * @property {number} extra_cost
+ * @property {string | null} new_fault
+ */
 
 /** @type {(view: View) => [string, string][]} */
 function shipOptions(view) {
@@ -63,16 +70,18 @@ function editForm(view, id, { ship, start_h, volume_m3, port }) {
 }
 
 /** @type {(id: string, alternative: Alternative) => HTMLElement} */
-function alternativeItem(id, { ship, reason, figures, extra_cost }) {
+function alternativeItem(id, { ship, reason, figures, extra_cost, new_fault }) {
   const name = html("b", {}, format.shipName(ship));
   if (!figures) return html("li", { class: "refused" }, name, html("small", {}, reason));
   const verdict = figures.valid ? "Valid" : format.count(figures.faults, "fault");
+  const drawback = new_fault ?? format.shutIn(shown(), figures);
   const take = html(
     "button",
     { type: "button", name: `ship-${ship}`, click: () => edit({ kind: "move", call: id, ship }) },
     name,
     html("small", { class: figures.valid ? "good" : "bad" }, verdict),
     html("span", {}, `${format.signed(extra_cost) || 0} ${shown().currency}`),
+    drawback && html("em", {}, drawback),
   );
   return html("li", {}, take);
 }
