@@ -25,10 +25,11 @@ LONGEST_DRAG_H = 24
 def random_drag(working: WorkingPlan, draw: random.Random) -> Move:
     """A lift moved by up to a day either way; every other time, to any ship that can take it."""
     lift = draw.choice([planned for planned in working.calls.values() if planned.lifts])
-    able = [ship for ship, refusal in working.ships_for(lift.id).items() if not refusal]
-    ship = draw.choice(able) if draw.random() < 0.5 else lift.ship
-    start_h = lift.call.start_h + draw.uniform(-LONGEST_DRAG_H, LONGEST_DRAG_H)
-    return Move(call=lift.id, ship=ship, start_h=max(start_h, 0))
+    start_h = max(lift.call.start_h + draw.uniform(-LONGEST_DRAG_H, LONGEST_DRAG_H), 0)
+    able = [ship for ship, refusal in working.ships_for(lift.id, start_h).items() if not refusal]
+    if lift.ship not in able:  # it is off hire then, or not yet free
+        return random_drag(working, draw)
+    return Move(call=lift.id, ship=draw.choice(able) if draw.random() < 0.5 else lift.ship, start_h=start_h)
 
 
 def seconds_to_fix(working: WorkingPlan, time_limit_s: float, workers: int) -> float | None:
