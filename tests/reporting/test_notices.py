@@ -183,3 +183,8 @@ def test_the_command(tmp_path, monkeypatch, capsys):
     status, _, err = run("-o", "old.json")
     assert status == 2
     assert "it is a file" in err
+
+
+def test_each_sheet_of_an_owners_workbook_says_what_it_lists():
+    book = openpyxl.load_workbook(io.BytesIO(to(fgsp.notices(*owned()), "Ours").workbook()))
+    assert [sheet["A1"].value.partition(": ")[2] for sheet in book] == ["liftings", "deliveries", "positions"]

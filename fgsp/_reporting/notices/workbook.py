@@ -36,7 +36,7 @@ def _sheet(notice: Notice, listing: Listing) -> Sheet:
     return Sheet(
         listing.title,
         [header, *([value for value, _ in entry] for entry in entries)],
-        title=title,
+        title=f"{title}: {listing.title.lower()}" if len(notice.listings) > 1 else title,
         lead=[*facts, *notice.remarks, *filter(None, [note])],
         columns=columns,
         cells={(r, c): look for r, entry in enumerate(entries, 1) for c, (_, look) in enumerate(entry)},
