@@ -6,6 +6,8 @@ import { changeList } from "./changes.js";
 
 /** @import {Job, Proposal} from "../types.js" */
 
+const OPEN_NOTES = 2;
+
 /** @param {Job} job */
 export function jobPanel(job) {
   return [
@@ -25,6 +27,17 @@ export function showProgress({ phase, elapsed_s, limit_s, stopping, found, view 
     `${stopping ? "Stopping" : phase}: ${time}. ${found ? best : "No valid plan yet."}`;
 }
 
+/**
+ * All but the first few are folded away, or they would push the changes out of sight.
+ * @param {string[]} notes
+ */
+function noteList(notes) {
+  const all = notes.map((note) => html("p", { class: "note" }, note));
+  const folded = all.splice(OPEN_NOTES);
+  const summary = html("summary", {}, count(folded.length, "more note"));
+  return [...all, folded.length > 0 && html("details", { class: "more-notes" }, summary, ...folded)];
+}
+
 /** @param {Proposal} proposal */
 export function proposalPanel({ title, accept, changes, tables, notes }) {
   const summary = changes.length
@@ -39,7 +52,7 @@ export function proposalPanel({ title, accept, changes, tables, notes }) {
       commandButton("accept", accept, "Ctrl+Enter", "primary"),
       commandButton("discard", "Discard"),
     ),
-    ...notes.map((note) => html("p", { class: "note" }, note)),
+    ...noteList(notes),
     ...tables.map(table),
     changeList(changes),
   ];
