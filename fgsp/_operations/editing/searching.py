@@ -21,7 +21,7 @@ from fgsp._operations.repairing.repair import (
 )
 from fgsp._operations.revising.choice import Candidate, Judge, bare, margin_for, settings_for
 from fgsp._operations.revising.kept import Kept
-from fgsp._operations.revising.revision import revising, time_limit_for
+from fgsp._operations.revising.revision import does_harm, revising, time_limit_for
 from fgsp._solvers.common.run import Progress, Run
 from fgsp._solvers.driver import solve
 
@@ -48,7 +48,11 @@ def fixed(
     with revising(settings, time_limit_s, on_progress, cancel) as reviser:
         impossible = list(impossible_edits(scenario, judge.old, kept))
         judge = replace(judge, kept=_without(kept, impossible))
-        attempt = attempted(judge, reviser, bare(ledger.plan))
+        in_hand = reviser.audited(judge, bare(ledger.plan))
+        if is_done(in_hand) and not does_harm(in_hand.outcome):  # a missed preference is no fault to fix
+            attempt = Attempt([in_hand], in_hand, ())
+        else:
+            attempt = attempted(judge, reviser, bare(ledger.plan))
     display = Display.of(scenario)
     lost = (f"{call_in_words(display, one.booking)} cannot be kept. {one.why}" for one in impossible)
     attempt = attempt._replace(reasons=(*lost, *attempt.reasons))

@@ -45,6 +45,12 @@ def test_fix_leaves_a_valid_plan_alone():
     assert (proposal.valid, proposal.changes) == (True, {})
 
 
+def test_fix_does_not_rework_a_valid_plan_for_a_preference():
+    off_nominal = working(keep_nominal=True, cargo={"volume_m3": 62_000})
+    proposal = off_nominal.apply(Move(call=A_ALFA, start_h=30)).fix(**QUICK)
+    assert (proposal.valid, proposal.changes) == (True, {})
+
+
 def test_fix_makes_another_ship_give_way_without_a_search():
     clash = working().apply(Move(call=A_SECOND_PORT, start_h=158))  # B is due there at 162
     assert [(fault.kind, fault.call) for fault in clash.faults] == [("berth", B_PORT)]
