@@ -48,6 +48,8 @@ class Shares(NamedTuple):
     # The route search gets more as more lifts are named cargoes, and as it gains.
     least_routing: float = 0.05
     most_routing: float = 0.9
+    routing_kept: float = 0.5  # of its share, when annealing gains; it is won back when it gains itself
+    routing_fade: float = 0.97  # likewise, when neither gains
     partitioning: float = 0.2  # of the route search's time
     diagnosis: float = 0.1
     most_diagnosis_s: float = 10.0
@@ -61,6 +63,7 @@ class Stopping(NamedTuple):
     stuck_rounds: int = 7  # runs get hotter
     short_list_rounds: int = 12  # the search has settled
     long_list_rounds: int = 3
+    routing_turns: int = 12  # of full length, where the route search leads
     revision_rounds: int = 3  # at most
     rounds_per_change: float = 0.3  # for each voyage's cost in the price of a revision's changes
     any_change: float = 0.2  # added to that price
@@ -109,6 +112,7 @@ class Routing(NamedTuple):
 
     first_steps: int = 40  # of a turn, for each shipment; each turn has twice as many as the last
     most_steps: int = 1500
+    descent_steps: int = 10  # after set partitioning
     hot: tuple[float, ...] = (0.03, 0.1, 0.3, 1.0)  # a turn starts at one of these
     cold: float = 0.01  # and ends at this, or lower
     mean_removed: float = 6.0

@@ -152,7 +152,7 @@ class _Solver:
     def _anneal(self, most_s: float) -> None:
         control = self.control
         search = self.search
-        if self.routes.share > 0.5:  # a long round would take the route search's time
+        if self.routes.leads:  # a long round would take the route search's time
             most_s = min(most_s, max((1 - self.routes.share) * control.spent_s(), _LEAST_TURN_S))
         before = search.best
         results = search.round(most_s)

@@ -3,11 +3,10 @@
 import math
 import random
 import time
-from functools import partial
 from typing import NamedTuple
 
 from fgsp._solvers.common.budget import Budget
-from fgsp._solvers.continuous.parameters import ROUTING, SHARES
+from fgsp._solvers.continuous.parameters import ROUTING, SHARES, STOPPING
 from fgsp._solvers.continuous.routes import records as t
 from fgsp._solvers.continuous.routes.anneal import anneal_routes
 from fgsp._solvers.continuous.routes.compiled import KERNELS
@@ -23,10 +22,19 @@ _FIRST_SLICE = 5  # steps
 _TURN_WORK = 0.01  # of setting one up
 _CPSAT_WORK_PER_S = 0.4
 _LEAST_PARTITIONING_S = 0.1
-_YIELD = 0.5  # of its share is kept when annealing gains
-_FADE = 0.97  # likewise, when neither does
-_PATIENCE = 12  # full-length turns without a gain
+_LEAST_SLICES = 20  # of a run, each at one temperature
+_LEAST_COOLING = 10  # times
+_LEADING = 0.5  # of the time: with such a share it is the main search
 _GAIN = 1e-6  # as a share
+
+
+class _Cooling(NamedTuple):
+    """A run ends after these steps or these seconds. With no steps it only times its routes."""
+
+    steps: int = 0
+    seconds: float = math.inf
+    hot: float = 0.0
+    seed: int = 0
 
 
 class _Result(NamedTuple):
@@ -40,6 +48,7 @@ class RouteSearch:
         self._budget = budget
         self._rng = random.Random(budget.settings.seed)
         named = min(1.0, len(setup.instance.nominated) / max(setup.lifts_needed, 1))
+        # Fixed volumes hold it back as soon as a few lifts are not named cargoes.
         self.share = SHARES.least_routing + (SHARES.most_routing - SHARES.least_routing) * named**4
         self._may_start_afresh = named == 1 and not setup.instance.earlier_calls
         self._scale = setup.voyage_cost  # the mean cost of a shipment
@@ -53,6 +62,11 @@ class RouteSearch:
     def failure(self) -> str | None:
         return KERNELS.failure and "The route search could not be compiled, so the plan may be costlier."
 
+    @property
+    def leads(self) -> bool:
+        """Whether it is the main search for now. In a revision it never is."""
+        return self.share >= _LEADING and not self._setup.instance.is_revision
+
     def is_ready(self) -> bool:
         """Work that must repeat waits for the compiler."""
         if not self._budget.kernels.ready():
@@ -63,24 +77,30 @@ class RouteSearch:
         return KERNELS.ready()
 
     def has_settled(self) -> bool:
-        is_minor = self._idle > 0 and (self.share < 0.5 or self._setup.instance.is_revision)
+        is_minor = self._idle > 0 and not self.leads
         return (
-            is_minor or self._idle >= _PATIENCE or not self._budget.kernels.ready() or bool(KERNELS.failure)
+            is_minor
+            or self._idle >= STOPPING.routing_turns
+            or not self._budget.kernels.ready()
+            or bool(KERNELS.failure)
         )
 
     def yield_time(self) -> None:
         """Annealing has gained."""
-        self.share = max(SHARES.least_routing, self.share * _YIELD)
+        self.share = max(SHARES.least_routing, self.share * SHARES.routing_kept)
         self._gained_last = False
 
     def note_result(self, has_gained: bool) -> None:
         """Time goes to whichever search gained last."""
         if has_gained:
-            self.share = min(SHARES.most_routing, self.share / _YIELD)
+            self.share = min(SHARES.most_routing, self.share / SHARES.routing_kept)
             self._gained_last = True
             self._idle = 0
-        elif self._steps == ROUTING.most_steps or self.share < 0.5 or self._setup.instance.is_revision:
-            self.share = max(SHARES.least_routing, self.share * (_FADE if self._gained_last else _YIELD))
+        elif self._steps == ROUTING.most_steps or not self.leads:
+            self.share = max(
+                SHARES.least_routing,
+                self.share * (SHARES.routing_fade if self._gained_last else SHARES.routing_kept),
+            )
             self._idle += 1
         if self._gained_last:
             self._steps = min(2 * self._steps, ROUTING.most_steps)
@@ -95,20 +115,20 @@ class RouteSearch:
         if not len(tables.movable):
             return []
         pools = self._pools_for(tables, threads)
-        self._measure(self._run(tables, tables.start, empty_pool(1), self._scale, 0, 0.0, 0.0, 0).space)
-        scale = self._scale
-        given = self._run(tables, tables.start, pools[0], scale, 0, 0.0, 0.0, 0)
+        self._measure(self._run(tables, tables.start, empty_pool(1), _Cooling()).space)
+        given = self._run(tables, tables.start, pools[0], _Cooling())
         began = self._clock()
         seconds = most_s * (1 - SHARES.partitioning)
+        steps = self._steps * len(tables.movable)
         runs = [
-            partial(self._run, tables, tables.start, pool, scale, self._steps * len(tables.movable))
+            (pool, _Cooling(steps, seconds, self._rng.choice(ROUTING.hot), self._rng.getrandbits(32)))
             for pool in pools[:threads]
         ]
-        choices = [(run, self._rng.choice(ROUTING.hot), self._rng.getrandbits(32)) for run in runs]
-        best = min(budget.each(lambda c: c[0](c[1], seconds, c[2]), choices), key=lambda result: result.cost)
+        results = budget.each(lambda run: self._run(tables, tables.start, *run), runs)
+        best = min(results, key=lambda result: result.cost)
         seconds = min(SHARES.partitioning * (self._clock() - began), most_s - seconds)
         if seconds >= _LEAST_PARTITIONING_S and not budget.settings.search_only:
-            best = self._partitioned(tables, best, scale, seconds)
+            best = self._partitioned(tables, best, seconds)
         is_news = best.cost < given.cost * (1 - _GAIN)
         return [tables.timetable(best.space.best)] if is_news and best.cost < math.inf else []
 
@@ -131,18 +151,9 @@ class RouteSearch:
         mean = 2 * sound["cost"].sum() / sound["count"].sum() if len(sound) else 0
         self._scale = float(mean) if mean > 0 else self._scale
 
-    def _run(
-        self,
-        tables: Tables,
-        start: Sequences,
-        pool: t.Pool,
-        scale: float,
-        steps: int,
-        hot: float,
-        seconds: float,
-        seed: int,
-    ) -> _Result:
-        """It cools over these steps or these seconds, whichever end first."""
+    def _run(self, tables: Tables, start: Sequences, pool: t.Pool, wanted: _Cooling) -> _Result:
+        steps, seconds, hot, seed = wanted
+        scale = self._scale
         budget = self._budget
         kernel = KERNELS.get(anneal_routes)
         space = tables.workspace(start, pool, scale, seed)
@@ -153,8 +164,10 @@ class RouteSearch:
         kernel(self._setup.problem, space)
         while steps and share < 1 and cooling.best_cost < math.inf and not budget.over():
             per_slice = _SLICE_JOBS * done / max(cooling.work, 1) if done else _FIRST_SLICE
-            cooling.steps = max(1, int(min(per_slice, steps / 20)))
-            cooling.temperature = scale * hot ** (1 - share) * min(ROUTING.cold, hot / 10) ** share
+            cooling.steps = max(1, int(min(per_slice, steps / _LEAST_SLICES)))
+            cooling.temperature = (
+                scale * hot ** (1 - share) * min(ROUTING.cold, hot / _LEAST_COOLING) ** share
+            )
             before = cooling.work
             kernel(self._setup.problem, space)
             budget.spend((cooling.work - before) / _JOBS_PER_S / budget.settings.workers)
@@ -165,7 +178,7 @@ class RouteSearch:
             share = max(done / steps, spent_s / seconds)
         return _Result(float(cooling.best_cost), space)
 
-    def _partitioned(self, tables: Tables, best: _Result, scale: float, seconds: float) -> _Result:
+    def _partitioned(self, tables: Tables, best: _Result, seconds: float) -> _Result:
         from cpsat_models.search import Limits
         from fgsp._solvers.continuous.routes.partitioning import partition
 
@@ -176,8 +189,7 @@ class RouteSearch:
             budget.spend(seconds)
         if not (sequences := partition(best.space, self._pools, best.cost, limits)):
             return best
-        steps = ROUTING.first_steps * len(tables.movable) // 4
-        found = self._run(
-            tables, sequences, self._pools[0], scale, steps, 0.0, seconds, self._rng.getrandbits(32)
-        )
+        steps = ROUTING.descent_steps * len(tables.movable)
+        descent = _Cooling(steps, seconds, seed=self._rng.getrandbits(32))
+        found = self._run(tables, sequences, self._pools[0], descent)
         return min(best, found, key=lambda result: result.cost)
