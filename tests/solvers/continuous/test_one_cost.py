@@ -83,3 +83,8 @@ def test_a_solve_with_every_rule_on_gives_a_valid_plan_and_a_true_bound(seed):
     assert plan.cost == pytest.approx(audited_cost(scenario, plan))
     assert plan.lower_bound <= declare_losses(scenario, known)[1].cost * (1 + 1e-9)
     assert not [note for note in plan.notes if "report" in note]
+
+
+def test_a_cargo_over_its_fpsos_own_limit_keeps_its_place_in_the_search():
+    scenario, known = every_rule.make(173)
+    assert check_costs(scenario.replace(loss_discount_per_day=0), known) > 0

@@ -12,7 +12,7 @@ from fgsp._solvers.continuous.search.tables.records import (
     Problem,
     Table,
 )
-from fgsp._solvers.continuous.search.tables.voyages import OPENING, OUTSIDE, Part, Stop, Voyage
+from fgsp._solvers.continuous.search.tables.voyages import OPENING, OUTSIDE, UNLIFTED, Part, Stop, Voyage
 
 # What `stow` returns.
 STOWED, IMPOSSIBLE, LEFT_ON_BOARD = range(3)
@@ -107,9 +107,9 @@ def _lift(problem: Problem, voyage: Voyage, stop: Stop, parts: Table[Part]) -> b
         stop.opens_h, stop.due_h = max(stop.opens_h, cargo.from_h), min(stop.due_h, cargo.to_h)
         stop.wanted_by_h = min(stop.wanted_by_h, cargo.lift_by_h)
         voyage.anchors += 1
-        if not problem.may_carry[voyage.vessel_class, stop.cargo]:
+        if cargo.site != stop.site or not problem.may_carry[voyage.vessel_class, stop.cargo]:
             return False
-    return low - TINY <= stop.volume_m3 <= high + TINY
+    return voyage.role == UNLIFTED or low - TINY <= stop.volume_m3 <= high + TINY
 
 
 @inlined_kernel
@@ -199,7 +199,8 @@ def stow(problem: Problem, voyage: Voyage, stops: Table[Stop], parts: Table[Part
                 lots = _load(hold, lots, site.grade, stop.cargo, stop.volume_m3)
             load_m3 += stop.volume_m3
             fits = fits and (lots < 2 or _grades_in(hold, lots) <= vessel_class.segregations)
-        if not fits or max(arriving_m3, load_m3) > terms.most_m3 + 0.1 * EMPTY_M3:
+        is_too_deep = max(arriving_m3, load_m3) > terms.most_m3 + 0.1 * EMPTY_M3
+        if not fits or (is_too_deep and voyage.role != UNLIFTED):
             return IMPOSSIBLE
         stop.mooring_h = terms.mooring_h
         stop.transfer_h = terms.transfer_h + stop.moved_m3 * terms.h_per_m3

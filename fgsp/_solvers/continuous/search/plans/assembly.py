@@ -101,6 +101,8 @@ def _fallbacks(setup: Setup, given: Itinerary) -> Iterator[Itinerary]:
             yield replace(given, vessel_class=vessel_class, vessel=vessel, stops=[*kept, port])
     if given.role == v.OPENING:
         yield opening_voyage(setup, given.vessel)
+    if given.role == v.OUTSIDE:
+        yield replace(given, role=v.UNLIFTED)
 
 
 def assemble(setup: Setup, itineraries: list[Itinerary], fleet: Any = None, overrun: float = 0) -> Schedule:
