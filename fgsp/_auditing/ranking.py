@@ -10,7 +10,7 @@ from fgsp._model.base import VOLUME_TOLERANCE_M3
 from fgsp._model.scenario import Scenario
 
 _NEVER_H = 1e5  # how late a cargo counts as if it is never lifted: late is better than never
-_SAME_HARM = 1e-6  # as a share of the cost
+_SAME_HARM = 1e-6  # as a share
 
 
 class Rank(NamedTuple):
@@ -60,13 +60,13 @@ def rank(
     for miss in misses(scenario, outcome):
         if miss.start_h >= from_h and (miss.preference != "buffer_h" or miss.amount > forgiven_h):
             amounts[miss.preference] += miss.amount
-    excess_harm = harm(outcome) - tolerated_harm
+    excess_harm = max(0.0, harm(outcome) - tolerated_harm * (1 + _SAME_HARM))
     return Rank(
         broken_rules=sum(not (_is_miss(v) or v.late_h or v.short_m3) for v in faults),
         missed_cargoes=len(missed),
         lost=ceil(round(sum(v.short_m3 for v in faults) / VOLUME_TOLERANCE_M3, 3)),
         late_h=ceil(round(sum(map(_late_h, faults)) * 100, 3)) / 100,
-        harm=round(excess_harm, 2) if excess_harm > _SAME_HARM * abs(outcome.cost) else 0,
+        harm=round(excess_harm, 4),
         margin_short_h=round(sum(short_h for short_h in shortfalls_h if short_h > forgiven_h), 2),
         off_nominal_m3=round(amounts["keep_nominal"]),
         buffer_short_h=round(amounts["buffer_h"], 2),

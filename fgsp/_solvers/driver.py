@@ -116,7 +116,7 @@ def _solve_twice(scenario: Scenario, settings: Settings, run: Run, start: Plan |
     tolerated = harm(audit(plain, cheapest)) if cheapest.is_valid else math.inf
     # Under a work limit the second search must not depend on how far the first one got.
     starts = [plan for plan in (start, cheapest if settings.work_limit is None else None) if plan]
-    start = min(starts, key=lambda plan: _judge(scenario, margin_h, tolerated, plan)[1], default=None)
+    start = min(starts, key=lambda plan: _judge(scenario, margin_h, plan, tolerated)[1], default=None)
     plan, more_noise = _solve(scenario, settings, run, start, tolerated)
     return _priced(scenario, plan.replace(margin_h=margin_h or None), cheapest, noise + more_noise, priced)
 
@@ -179,7 +179,7 @@ def _solve(
     scenario: Scenario, settings: Settings, run: Run, start_from: Plan | None, tolerated_harm: float
 ) -> tuple[Plan, float]:
     """The plan, and the noise of the search."""
-    judge = partial(_judge, scenario, settings.margin_h, tolerated_harm)
+    judge = partial(_judge, scenario, settings.margin_h, tolerated_harm=tolerated_harm)
     if scenario.rules == "single-visit":
         from fgsp._solvers.single_visit.solver import solve_single_visit
 
@@ -201,7 +201,9 @@ def _solve(
     return plan, found.noise
 
 
-def _judge(scenario: Scenario, margin_h: float, tolerated_harm: float, plan: Plan) -> tuple[Plan, Rank]:
+def _judge(
+    scenario: Scenario, margin_h: float, plan: Plan, tolerated_harm: float = math.inf
+) -> tuple[Plan, Rank]:
     try:
         plan, outcome = declare_losses(scenario, Plan(ships=plan.ships, outside_lifts=plan.outside_lifts))
     except InputError:  # a plan to start from may be for other ships or places

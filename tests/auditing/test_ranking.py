@@ -36,7 +36,8 @@ def test_a_late_cargo_beats_one_that_is_never_lifted():
 def test_a_missed_end_stock_is_a_shortfall():
     scenario = tiny(fpso={"end_stock_m3": 90_000})
     assert in_order(scenario, voyage(44, 46_000), voyage(44, 45_999), voyage(44, 40_000), [])
-    assert rank(scenario, audit(scenario, plan_of()))[:4] == (0, 0, 20_000, 0)
+    ranked = rank(scenario, audit(scenario, plan_of()))
+    assert (ranked.broken_rules, ranked.missed_cargoes, ranked.lost, ranked.late_h) == (0, 0, 20_000, 0)
 
 
 def test_a_lift_just_past_the_horizon_beats_a_shut_in():

@@ -21,6 +21,7 @@ from fgsp._solvers.continuous.parameters import SHARES, STOPPING
 from fgsp._solvers.continuous.timetable import Timetable, plan_of
 
 _SAME_COST = 1e-7  # as a share
+_TIDINESS = 1e-6  # a tidy plan may cost this share more: a search shaves that off by using up tolerances
 _AUDIT_S_PER_CALL = 4e-4
 _AUDITS_AT_THE_END = 4
 _FIRST_ROUND_WORK = 0.06
@@ -99,7 +100,7 @@ class Controller:
 
     def _consider(self, offered: Best, wins_ties: bool) -> bool:
         rank = offered.rank
-        allowance = _SAME_COST * abs(rank.cost) * (1 if wins_ties else -1)
+        allowance = abs(rank.cost) * (_TIDINESS if wins_ties else -_SAME_COST)
         with self._lock:
             is_best = self.best is None or rank._replace(cost=rank.cost - allowance) <= self.best.rank
             if is_best:

@@ -37,7 +37,7 @@ class Shortfall(NamedTuple):
     laden_wait_h: float
 
 
-_NOISE = Shortfall(0.01, 0.5, _NOTICED_H, VOLUME_TOLERANCE_M3, _NOTICED_H, _NOTICED_H)
+_NOISE = Shortfall(1e-4, 0.5, _NOTICED_H, VOLUME_TOLERANCE_M3, _NOTICED_H, _NOTICED_H)
 
 
 def nearest(spans: Sequence[Span], low: float, high: float) -> tuple[float, int]:

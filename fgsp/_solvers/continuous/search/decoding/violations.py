@@ -59,7 +59,7 @@ def better(one: Score, other: Score) -> bool:
         return one.lost_m3 < other.lost_m3
     if abs(one.missed - other.missed) > 1e-9:
         return one.missed < other.missed
-    if abs(one.harm - other.harm) > 0.01 + 1e-6 * other.harm:
+    if abs(one.harm - other.harm) > 1e-5 + 1e-6 * other.harm:
         return one.harm < other.harm
     if one.firm != other.firm:
         return one.firm < other.firm
