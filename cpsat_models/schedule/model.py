@@ -39,10 +39,13 @@ class Outcome(NamedTuple):
 class _Listener(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
     def __init__(self, vs: Variables, on_schedule: Callable[[Schedule], bool]) -> None:
         super().__init__()
-        self._vs, self._on_schedule = vs, on_schedule
+        self._vs = vs
+        self._on_schedule = on_schedule
 
     def on_solution_callback(self) -> None:
-        calls, following, firsts = self._vs.calls, {}, []
+        calls = self._vs.calls
+        following = {}
+        firsts = []
         for number, arcs in enumerate(self._vs.arcs):
             for source in (source for source, arc in arcs.items() if self.value(arc)):
                 if source == START:
@@ -61,7 +64,8 @@ class _Listener(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
             self.stop_search()
 
     def _call(self, number: int) -> Call:
-        call, value = self._vs.calls[number], self.value
+        call = self._vs.calls[number]
+        value = self.value
         speed = next((leg.speed for (_, _, leg), chosen in call.legs.items() if value(chosen)), 0)
         moved = {lot: value(volume) for lot, volume in call.moved.items() if value(volume)}
         return Call(number, speed, value(call.start), value(call.end), moved, bool(value(call.repeated)))
@@ -101,7 +105,8 @@ def solve_schedule(
 ) -> Outcome:
     """Hands each cheaper schedule to `on_schedule`, which returns whether to stop."""
     model = cp_model.CpModel()
-    vs, costs = Variables(model, problem, slots), Objective(model)
+    vs = Variables(model, problem, slots)
+    costs = Objective(model)
     ShipRules(model, problem, vs, costs).add_all()
     PlaceRules(model, problem, vs, costs).add_all()
     totals = _totals(model, problem, vs, costs)

@@ -13,7 +13,10 @@ from cpsat_models.schedule.variables import CallVars, Variables
 
 class PlaceRules:
     def __init__(self, model: cp_model.CpModel, problem: Problem, vs: Variables, costs: Objective) -> None:
-        self._model, self._problem, self._vs, self._costs = model, problem, vs, costs
+        self._model = model
+        self._problem = problem
+        self._vs = vs
+        self._costs = costs
         self._lifts: dict[int, list[Expr]] = defaultdict(list)  # by nominated lot
 
     def add_all(self) -> None:
@@ -52,7 +55,9 @@ class PlaceRules:
 
     def _stay(self, place: Place, call: CallVars) -> Expr:
         """Keeps clear of closures. Returns when the slot's first call ends, at the least."""
-        model, leave, first = self._model, call.end, place.starts[0] - place.mooring
+        model = self._model
+        leave = call.end
+        first = place.starts[0] - place.mooring
         closed = [span for span in place.closed if span[1] > first]
         if self._problem.merge_repeats:
             leave = model.new_int_var(0, self._problem.latest + call.longest, "")
@@ -64,7 +69,8 @@ class PlaceRules:
         return leave
 
     def _berths(self, place: Place, leaves: dict[CallVars, Expr]) -> None:
-        model, play = self._model, self._problem.time_play
+        model = self._model
+        play = self._problem.time_play
         if place.berths is None or place.berths >= len(leaves):
             return
         stays = []
@@ -85,7 +91,8 @@ class PlaceRules:
             model.add(moor >= leaves[first] - play).only_enforce_if(first.present, second.present)
 
     def _lift(self, place: Place, call: CallVars) -> None:
-        model, nominations = self._model, {lot: self._problem.lots[lot].nomination for lot in call.lots}
+        model = self._model
+        nominations = {lot: self._problem.lots[lot].nomination for lot in call.lots}
         named = [self._cargo(call, lot, nomination) for lot, nomination in nominations.items() if nomination]
         lifted = [literal for literal, _ in named]
         model.add(total(outside for _, outside in named) == call.outside)
@@ -102,10 +109,8 @@ class PlaceRules:
     def _cargo(self, call: CallVars, lot: int, nomination: Nomination) -> tuple[Expr, Expr]:
         """Returns whether the call lifts it, and whether with an outside ship."""
         model, (least, most) = self._model, nomination.volume
-        lifted, outside = (
-            model.new_bool_var(""),
-            model.new_int_var(0, nomination.outside_cost is not None, ""),
-        )
+        lifted = model.new_bool_var("")
+        outside = model.new_int_var(0, nomination.outside_cost is not None, "")
         self._lifts[lot].append(lifted)
         self._costs.pay(outside, nomination.outside_cost or 0)
         model.add(call.moved[lot] >= least * lifted)

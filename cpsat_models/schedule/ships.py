@@ -24,7 +24,10 @@ def keep_clear(model: cp_model.CpModel, begin: Expr, end: Expr, spans: list[Span
 
 class ShipRules:
     def __init__(self, model: cp_model.CpModel, problem: Problem, vs: Variables, costs: Objective) -> None:
-        self._model, self._problem, self._vs, self._costs = model, problem, vs, costs
+        self._model = model
+        self._problem = problem
+        self._vs = vs
+        self._costs = costs
 
     def add_all(self) -> None:
         self._routes()
@@ -53,7 +56,9 @@ class ShipRules:
 
     def _one_leg(self, call: CallVars, arcs: Mapping[int, Expr]) -> None:
         """A call's leg says from which place its ship comes, of which fleet it is, and how fast it sails."""
-        model, by_origin, by_fleet = self._model, defaultdict(list), defaultdict(list)
+        model = self._model
+        by_origin = defaultdict(list)
+        by_fleet = defaultdict(list)
         for (fleet, origin, leg), chosen in call.legs.items():
             by_origin[origin].append(chosen)
             by_fleet[fleet].append(chosen)
@@ -107,7 +112,8 @@ class ShipRules:
                     self._model.add(share == 0).only_enforce_if(chosen)
 
     def _sailing_and_waiting(self, call: CallVars) -> None:
-        problem, idle = self._problem, call.start - call.begin - call.lead_time()
+        problem = self._problem
+        idle = call.start - call.begin - call.lead_time()
         self._model.add(idle >= 0)
         self._model.add(call.begin == call.start).only_enforce_if(~call.sailed)
         prices = {fleet: problem.fleets[fleet].waiting_price for fleet in call.fleet}
@@ -115,7 +121,8 @@ class ShipRules:
 
     def _voyage_ends(self, call: CallVars) -> None:
         """Only an empty ship's hours stop counting."""
-        model, fleets = self._model, self._problem.fleets
+        model = self._model
+        fleets = self._problem.fleets
         if call.place.lifts:
             return
         left = total(call.after.values())
@@ -132,7 +139,8 @@ class ShipRules:
         self._charge_by_fleet(call, call.ends_voyage, prices, 1)
 
     def _hold(self, call: CallVars) -> None:
-        model, fleets = self._model, self._problem.fleets
+        model = self._model
+        fleets = self._problem.fleets
         model.add(call.volume == total(call.moved.values()))
         model.add(call.volume == 0).only_enforce_if(~call.present)
         model.add(call.volume == total(call.by_fleet.values())).only_enforce_if(~call.outside)
@@ -140,7 +148,8 @@ class ShipRules:
             change = moved if call.place.lifts else -moved
             model.add(call.after[lot] == call.before[lot] + change).only_enforce_if(~call.outside)
         for number, chosen in call.fleet.items():
-            fleet, volume = fleets[number], call.by_fleet[number]
+            fleet = fleets[number]
+            volume = call.by_fleet[number]
             model.add(volume <= fleet.capacity * chosen)
             model.add(volume >= fleet.least_transfer * chosen)
             self._costs.charge(volume, fleet.terms[call.at].pumping)
@@ -174,7 +183,9 @@ class ShipRules:
 
     def _repeats(self, call: CallVars) -> None:
         """Pumping takes its time exactly, but for the second call and the pause in a slot with repeats."""
-        model, problem, place = self._model, self._problem, call.place
+        model = self._model
+        problem = self._problem
+        place = call.place
         (over, under), pumping = place.pumping, model.new_int_var(0, call.longest, "")
         model.add_linear_constraint(over * call.volume - under * pumping, 0, under - 1)
         again = place.mooring + place.transfer

@@ -13,23 +13,32 @@ from cpsat_models.schedule.variables import CallVars
 
 class TankRules:
     def __init__(self, model: cp_model.CpModel, problem: Problem, tank: Tank, calls: list[CallVars]) -> None:
-        self._model, self._problem, self._tank, self._calls = model, problem, tank, calls
+        self._model = model
+        self._problem = problem
+        self._tank = tank
+        self._calls = calls
         self._latest = problem.latest + max((call.longest for call in calls), default=0)
         self._moved = [total(m for lot, m in call.moved.items() if lot in tank.lots) for call in calls]
         self._until = max(checkpoint.time for checkpoint in tank.checkpoints)
 
     def add_all(self, lost: Expr) -> None:
         """`lost` is the whole loss."""
-        model, tank = self._model, self._tank
-        taken, busy_until, lost_before = 0, 0, 0
+        model = self._model
+        tank = self._tank
+        taken = 0
+        busy_until = 0
+        lost_before = 0
         for call, moved in zip(self._calls, self._moved, strict=True):
             if tank.loss_price:
-                earlier, lost_before = lost_before, model.new_int_var(0, tank.most_lost, "")
+                earlier = lost_before
+                lost_before = model.new_int_var(0, tank.most_lost, "")
                 model.add(lost_before >= earlier)
             self._not_over(call, taken + lost_before)
-            earlier, taken = taken, model.new_int_var(0, max(tank.supply, 0), "")
+            earlier = taken
+            taken = model.new_int_var(0, max(tank.supply, 0), "")
             model.add(taken == earlier + moved)
-            earlier, busy_until = busy_until, model.new_int_var(0, self._latest, "")
+            earlier = busy_until
+            busy_until = model.new_int_var(0, self._latest, "")
             model.add_max_equality(busy_until, [earlier, call.end])
             model.add(self._untouched(busy_until) - taken - lost_before >= -tank.play)
         model.add(lost >= lost_before)
@@ -38,7 +47,8 @@ class TankRules:
 
     def _untouched(self, time: Expr) -> Expr:
         """The level at that time if nothing were ever taken, rounded down."""
-        model, steps = self._model, [step for step in self._tank.steps if step.time <= self._latest]
+        model = self._model
+        steps = [step for step in self._tank.steps if step.time <= self._latest]
         last = steps[-1]
         most = last.level + (self._latest - last.time) * last.rate.over // last.rate.under + self._tank.play
         level = model.new_int_var(steps[0].level, most, "")
@@ -52,7 +62,8 @@ class TankRules:
         return level
 
     def _not_over(self, call: CallVars, gone: Expr) -> None:
-        model, watched = self._model, [call.present]
+        model = self._model
+        watched = [call.present]
         if call.last_start > self._until:
             watched.append(model.new_bool_var(""))
             model.add(call.start > self._until).only_enforce_if(~watched[-1])
@@ -69,14 +80,14 @@ class TankRules:
 
     def _taken_by(self, time: int, call: CallVars, moved: Expr) -> Expr:
         """At most what the call has moved by then, pumping evenly."""
-        model, place, play = self._model, call.place, self._problem.volume_play
+        model = self._model
+        place = call.place
+        play = self._problem.volume_play
         if call.last_start + call.longest <= time:
             return moved
-        taken, done, begun = (
-            model.new_int_var(0, call.most, ""),
-            model.new_bool_var(""),
-            model.new_bool_var(""),
-        )
+        taken = model.new_int_var(0, call.most, "")
+        done = model.new_bool_var("")
+        begun = model.new_bool_var("")
         model.add(taken <= moved)
         model.add(taken == moved).only_enforce_if(done)
         model.add(taken == 0).only_enforce_if(~begun)
@@ -97,7 +108,8 @@ class TankRules:
             for literal in midway:
                 model.add(whole + elapsed == 0).only_enforce_if(~literal)
             most = (call.most + play) * (call.longest + 1)
-            less, more = model.new_int_var(-most, most, ""), model.new_int_var(0, most, "")
+            less = model.new_int_var(-most, most, "")
+            more = model.new_int_var(0, most, "")
             model.add_multiplication_equality(less, [taken - play, whole])
             model.add_multiplication_equality(more, [moved + play, elapsed])
             model.add(less <= more)

@@ -26,7 +26,10 @@ class Totals:
         counts: Counts,
         volumes: Mapping[tuple[int, int], Expr],  # by fleet and place
     ) -> None:
-        self._model, self._problem, self._costs, self._volumes = model, problem, costs, volumes
+        self._model = model
+        self._problem = problem
+        self._costs = costs
+        self._volumes = volumes
         self.lost: dict[tuple[int, int], Expr] = {}  # by place and tank
         self.sailed: list[dict[tuple[int, int], Expr]] = [{} for _ in problem.fleets]
         self.arrivals: list[dict[int, Expr]] = [{} for _ in problem.places]  # by fleet
@@ -62,7 +65,8 @@ class Totals:
             self._model.add_linear_constraint(staying, 0, fleet.count * may_stay)
 
     def _oil(self, number: int, fleet: Fleet, legs: Mapping[tuple[int, int], list[tuple[Leg, Expr]]]) -> None:
-        model, gains = self._model, defaultdict(list)
+        model = self._model
+        gains = defaultdict(list)
         least, most = (sum(span[side] for span in fleet.on_board.values()) for side in (0, 1))
         for (origin, to), own in legs.items():
             carried = model.new_int_var(0, fleet.capacity * MOST_LEGS, "")
@@ -78,7 +82,9 @@ class Totals:
             model.add(left >= 0 if self._problem.open_end else left == 0)
 
     def _needs(self, at: int, place: Place) -> None:
-        model, fleets, arrivals = self._model, self._problem.fleets, self.arrivals[at]
+        model = self._model
+        fleets = self._problem.fleets
+        arrivals = self.arrivals[at]
         nominations = [n for lot in place.lots if place.lifts and (n := self._problem.lots[lot].nomination)]
         outside = sum(each.volume[1] for each in nominations if each.outside_cost is not None)
         volume = total(self._volumes.get((number, at), 0) for number in range(len(fleets)))
@@ -109,7 +115,9 @@ def most_calls(problem: Problem, too_many: int, limits: Limits) -> list[int] | N
     An empty list proves that there is no schedule at all. `limits` are for each place.
     """
     model = cp_model.CpModel()
-    costs, counts, volumes = Objective(model), {}, {}
+    costs = Objective(model)
+    counts = {}
+    volumes = {}
     for number, fleet in enumerate(problem.fleets):
         for (origin, to), legs in fleet.legs.items():
             for leg in legs if origin != to else ():
@@ -165,7 +173,8 @@ def _limit_hours(
     """But for a ship's last such leg, those to and from FPSOs end by the last hour for a lift."""
     places = problem.places
     times = {pair: min(leg.time for leg in fleet.legs[pair]) for pair in sailed}
-    until, last_leg = problem.latest, 0
+    until = problem.latest
+    last_leg = 0
     if not problem.open_end:
         times = {
             (o, to): time

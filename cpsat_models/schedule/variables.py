@@ -69,7 +69,8 @@ class Variables:
 
 
 def _may_follow(problem: Problem, slots: list[int], first: int, second: int) -> bool:
-    one, other = slots[first], slots[second]
+    one = slots[first]
+    other = slots[second]
     if one == other and (first >= second or problem.merge_repeats):
         return False
     times = [leg.time for fleet in problem.fleets for leg in fleet.legs.get((one, other), ())]

@@ -111,7 +111,7 @@ def revising_time_option(default_s: float) -> Any:
 def revising_time_s(
     scenario: "Scenario", time_limit_s: float | None, work_limit: float | None, default_s: float
 ) -> float | None:
-    from fgsp._solvers.common.job_size import scaled_limit_s
+    from fgsp._solvers.common.run import scaled_limit_s
 
     if time_limit_s is None and work_limit is not None:
         return None

@@ -6,6 +6,7 @@ or spare a revision the places that nothing has touched, so no bound or proof re
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 import numpy as np
 
@@ -129,7 +130,7 @@ def _region(scenario: Scenario, places: set[str], homes: dict[tuple[str, str], s
         if tanker.name in types
         for count in [sum(vessel.tanker == tanker.name for vessel in ships)]
     ]
-    tables = {
+    tables: dict[str, list[Any]] = {
         "fpsos": [fpso for fpso in scenario.fpsos if fpso.name in places],
         "ports": [port for port in scenario.ports if port.name in places],
         "tankers": tankers,

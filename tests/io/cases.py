@@ -254,6 +254,7 @@ def with_format_2():
         "cargoes_only": True,
     }
     data["fpsos"][0] |= {"max_cargo_m3": 128000, "zone": "UK", "port_of_call": False, "timezone": "UTC-03:00"}
+    data["fpsos"][0]["last_cargo"] = "ALF-007"
     data["fpsos"][0]["closed"].append({"from_h": 200, "to_h": 206, "forecast": True})
     data["fuels"][0] |= {"ch4_t_per_t": 5e-5, "n2o_t_per_t": 0.00018, "slip": 0.017, "zero_rated": True}
     data["fuels"][0] |= {"lcv_mj_per_kg": 41.125, "wtt_g_per_mj": -13.2}

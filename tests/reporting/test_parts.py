@@ -36,7 +36,7 @@ def test_a_priced_loss_is_valid_but_never_hidden():
     scenario, plan = tiny(start_h=54)
     scenario = scenario.replace(fpsos=[scenario.fpsos[0].replace(shut_in_cost_per_m3=2)])
     verdict = page_of(scenario, plan.replace(losses=[{"place": "Alfa", "volume_m3": 3000}])).verdict
-    assert verdict.tone == "good"
+    assert verdict.tone == "warn"
     assert "3,000 m³ of production is shut in" in verdict.detail
 
 

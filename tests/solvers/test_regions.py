@@ -2,10 +2,15 @@
 
 import pytest
 
-from fgsp import Scenario
+from fgsp import Plan, Scenario
 from fgsp._solvers.regions import regions_of
 from tests.solvers.continuous.cases import quick
 from tests.solvers.continuous.cpsat.cases import FPSO, PORT, TANKER
+
+
+@pytest.fixture(autouse=True)
+def _one_voyage_is_many(monkeypatch):
+    monkeypatch.setattr("fgsp._solvers.regions._LARGE", 0)
 
 
 def two_seas(fpsos_in_each=31, barred_ports=()):
@@ -31,7 +36,13 @@ def test_only_a_large_scenario_is_divided_and_each_region_has_its_own_ships():
         (31, "North", "North ship"),
         (31, "South", "South ship"),
     ]
-    assert regions_of(two_seas(30)) == []
+    assert regions_of(two_seas(20)) == []
+
+
+def test_a_scenario_with_few_voyages_is_solved_whole_but_revised_by_regions(monkeypatch):
+    monkeypatch.undo()
+    assert regions_of(two_seas()) == []
+    assert len(regions_of(two_seas(), Plan(ships=()))) == 2
 
 
 @pytest.mark.parametrize("barred_ports", [(), ("Shut",)])

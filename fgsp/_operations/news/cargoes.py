@@ -56,7 +56,8 @@ def programme_after(scenario: Scenario, history: History, events: Mapping[int, A
     on_board = {part.cargo: part for ledger in history.ledgers.values() for part in ledger.hold if part.cargo}
     lifted = history.lifted_cargoes | on_board.keys() | {p.part.cargo for p in history.pumpings}
     for row, event in events.items():
-        name, old = event.target, programme.cargoes.get(event.target)
+        name = event.target
+        old = programme.cargoes.get(event.target)
         try:
             if event.kind == "cancel" and name in lifted:
                 raise InputError(f"{name} is lifted already, so it cannot be cancelled. {_NOT_YET}")

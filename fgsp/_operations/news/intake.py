@@ -93,7 +93,8 @@ def taken_in(
     scenario: Scenario, plan: Plan, to_h: float, actuals: Iterable[Actual], forecasts: Iterable[Forecast] = ()
 ) -> News:
     """Raises InputError with all that is wrong."""
-    given, forecasts = list(actuals), tuple(forecasts)
+    given = list(actuals)
+    forecasts = tuple(forecasts)
     rows = [actual.model_dump(exclude_none=True) for actual in given]
     nominated = nominated_in(rows)
     sound: dict[int, Actual] = {}

@@ -25,7 +25,8 @@ def joined(periods: Iterable[Period], from_h: float, to_h: float) -> tuple[Perio
         if period.forecast or period.to_h < from_h or to_h < period.from_h:
             kept.append(period)
         else:
-            from_h, to_h = min(from_h, period.from_h), max(to_h, period.to_h)
+            from_h = min(from_h, period.from_h)
+            to_h = max(to_h, period.to_h)
     return tuple(sorted([*kept, Period(from_h=from_h, to_h=to_h)], key=lambda period: period.from_h))
 
 

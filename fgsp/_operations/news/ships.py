@@ -36,7 +36,8 @@ def with_slowdowns(plan: Plan, events: Iterable[Actual], now_h: float) -> Plan:
 
 
 def _outside(old: Disturbance, ship: str, from_h: float, to_h: float) -> Iterator[Disturbance]:
-    old_from_h, old_to_h = old.from_h or 0.0, inf if old.to_h is None else old.to_h
+    old_from_h = old.from_h or 0.0
+    old_to_h = inf if old.to_h is None else old.to_h
     if (old.kind, old.target) != ("slow", ship):
         yield old
         return
@@ -67,7 +68,8 @@ def with_on_hire(history: History, events: Iterable[Actual]) -> History:
 
 def with_off_hire(history: History, events: Iterable[Actual], notes: list[str]) -> History:
     """A ship that is on a voyage now goes off hire when that ends."""
-    logs, moment = dict(history.logs), Display.of(history.scenario).moment
+    logs = dict(history.logs)
+    moment = Display.of(history.scenario).moment
     for event in (event for event in events if event.kind == "off_hire"):
         log, (from_h, to_h) = logs[event.target], hours_of(event, history.to_h)
         end_h = _voyage_end_h(log, history.to_h)
@@ -85,13 +87,12 @@ def with_off_hire(history: History, events: Iterable[Actual], notes: list[str]) 
 
 def with_off_hire_put_off(history: History, rolled: Scenario, left: Plan, notes: list[str]) -> Scenario:
     """Known off-hire that a voyage under way now runs into, even at full speed."""
-    tankers, moment = {tanker.name: tanker for tanker in rolled.tankers}, Display.of(rolled).moment
+    tankers = {tanker.name: tanker for tanker in rolled.tankers}
+    moment = Display.of(rolled).moment
 
     def put_off(ship: Vessel) -> Vessel:
-        log, periods = (
-            history.logs.get(ship.name),
-            rolled.particulars(tankers[ship.tanker], ship.name).off_hire,
-        )
+        log = history.logs.get(ship.name)
+        periods = rolled.particulars(tankers[ship.tanker], ship.name).off_hire
         if not (log and periods and ship.on_voyage):
             return ship
         end_h = (_voyage_end_h(log, history.to_h) or history.to_h) - history.to_h
@@ -130,7 +131,8 @@ def _deferral(ship: str, voyage_ends: str, off_hire_starts: str | None) -> str:
 
 def _voyage_end_h(log: Log, hour: float) -> float | None:
     """Of the voyage that the ship is on at that hour, if it is on one."""
-    is_under_way, last_h = bool(log.vessel.on_board or log.vessel.on_voyage), None
+    is_under_way = bool(log.vessel.on_board or log.vessel.on_voyage)
+    last_h = None
     for visit in log.visits:
         is_under_way = is_under_way or visit.depart_h < hour or visit.has_begun(hour)
         if not is_under_way or visit.end_h == inf:

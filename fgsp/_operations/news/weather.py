@@ -17,10 +17,12 @@ _NEAR_NM = 60  # a point of a forecast says little about an FPSO that is further
 
 
 def forecast_problems(scenario: Scenario, now_h: float, forecasts: Sequence[Forecast]) -> list[str]:
-    problems, names = [], [fpso.name for fpso in scenario.fpsos]
+    problems = []
+    names = [fpso.name for fpso in scenario.fpsos]
     sources: dict[str | None, str] = {}
     for forecast in forecasts:
-        source, place = forecast.source, forecast.place and matching(forecast.place, names)
+        source = forecast.source
+        place = forecast.place and matching(forecast.place, names)
         if place and place not in names:
             problems.append(f"{source}: there is no FPSO '{place}'. {suggest(place, names)}")
         elif forecast.point is None and sources.setdefault(place, source) != source:
@@ -40,7 +42,9 @@ def with_forecasts(rolled: Scenario, forecasts: Sequence[Forecast], notes: list[
     used = {forecast.source for forecast in chosen.values() if forecast}
     for source in sorted({forecast.source for forecast in forecasts} - used):
         notes.append(f"{source} is not used: it has no point within {_NEAR_NM} nm of an FPSO that needs one.")
-    display, fpsos, calm = Display.of(rolled), [], []
+    display = Display.of(rolled)
+    fpsos = []
+    calm = []
     for fpso in rolled.fpsos:
         if not (forecast := chosen[fpso.name]):
             fpsos.append(fpso)
@@ -88,11 +92,13 @@ def _edges_h(scenario: Scenario, forecast: Forecast) -> list[float]:
 
 def _too_rough(scenario: Scenario, forecast: Forecast, limit_m: float) -> list[Period]:
     heights = forecast.waves.height_m
-    steps, known = np.arange(len(heights)), ~np.isnan(heights)
+    steps = np.arange(len(heights))
+    known = ~np.isnan(heights)
     # A gap in a storm is no window to moor in. Forecasts also thin out to every third or sixth hour.
     is_rough = np.interp(steps, steps[known], heights[known], left=0, right=0) > limit_m
     turns = np.flatnonzero(np.diff(is_rough, prepend=False, append=False))
-    edges_h, last_h = _edges_h(scenario, forecast), scenario.horizon_h + scenario.end_cover_h
+    edges_h = _edges_h(scenario, forecast)
+    last_h = scenario.horizon_h + scenario.end_cover_h
     spells = ((tidy_h(edges_h[rises]), tidy_h(edges_h[falls])) for rises, falls in turns.reshape(-1, 2))
     return [
         Period(from_h=max(from_h, 0.0), to_h=to_h, forecast=True)

@@ -60,12 +60,14 @@ def nominate(
     """
     to_h = inf if to_h is None else to_h
     _check(scenario, from_h, to_h, laycan_h, tolerance, first_number)
-    run, display = replayed(scenario, plan), Display.of(scenario)
+    run = replayed(scenario, plan)
+    display = Display.of(scenario)
     lifts, notes = _whole_lifts(run, from_h, to_h)
     if tolerance is None:
         usual = Counter(cargo.tolerance for cargo in scenario.cargoes).most_common(1)
         tolerance = usual[0][0] if usual else _USUAL_TOLERANCE
-    before, numbering = judge_replay(run, display), Numbering(scenario, first_number)
+    before = judge_replay(run, display)
+    numbering = Numbering(scenario, first_number)
     cargoes: dict[_Lift, Cargo] = {}
     for lift in lifts:
         legs = run.inputs.ships[lift.ship].legs
@@ -116,7 +118,8 @@ def _check(
 
 def _whole_lifts(run: Replayed, from_h: float, to_h: float) -> tuple[list[_Lift], tuple[str, ...]]:
     """The period's unnamed lifts that can each be one cargo, and notes on the others, in order of time."""
-    lifts, left = [], []
+    lifts = []
+    left = []
     for name, ship in run.inputs.ships.items():
         starts_h = {
             entry.call: entry.start_h
@@ -130,7 +133,8 @@ def _whole_lifts(run: Replayed, from_h: float, to_h: float) -> tuple[list[_Lift]
             if call in pairs:
                 lifts.append(_Lift(start_h, name, call, pairs[call]))
             else:
-                display, leg = Display.of(run.inputs.scenario), ship.legs[call]
+                display = Display.of(run.inputs.scenario)
+                leg = ship.legs[call]
                 lift = f"{display.amount(leg.call.volume_m3)} at {leg.place.name}, {display.moment(start_h)}"
                 reason = _why_left(ship.legs, call, pools)
                 left.append((start_h, f"{name}'s lift of {lift}, is left unnamed: {reason}."))

@@ -18,7 +18,8 @@ class Numbering:
     """Continues the series that an FPSO's cargoes have, or begins one from its name."""
 
     def __init__(self, scenario: Scenario, first_number: int = 1) -> None:
-        self._scenario, self._first_number = scenario, first_number
+        self._scenario = scenario
+        self._first_number = first_number
         names = [cargo.name for cargo in scenario.cargoes]
         names += [oil.cargo for ship in scenario.ships for oil in ship.on_board if oil.cargo]
         names += [transfer.cargo for transfer in scenario.transfers if transfer.cargo]
@@ -64,7 +65,8 @@ def with_numbers_carried(old: Scenario, rolled: Scenario) -> Scenario:
     That field needs format 2, which a format 1 scenario takes on only if a number would be given twice.
     """
     # Oil on board does not say which FPSO's series it is of, and will be gone by some later roll.
-    before, after = Numbering(old), Numbering(rolled.model_copy(update={"ships": (), "transfers": ()}))
+    before = Numbering(old)
+    after = Numbering(rolled.model_copy(update={"ships": (), "transfers": ()}))
     is_format_2 = old.format == 2 or needs_format_2(old)
 
     def carried(fpso: Fpso) -> Fpso:
@@ -107,6 +109,7 @@ def _midnight_h(scenario: Scenario, fpso: Fpso, hour: float, days_later: int) ->
     """The hour at which the local day of `hour` begins, or a later one."""
     if scenario.start is None:
         return (hour // _DAY_H + days_later) * _DAY_H
-    start, zone = scenario.start.astimezone(UTC), scenario.timezone_at(fpso)
+    start = scenario.start.astimezone(UTC)
+    zone = scenario.timezone_at(fpso)
     day = (start + timedelta(hours=hour)).astimezone(zone).date() + timedelta(days=days_later)
     return (datetime.combine(day, time(), zone).astimezone(UTC) - start) / timedelta(hours=1)

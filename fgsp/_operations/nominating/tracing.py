@@ -25,7 +25,8 @@ class Pool(NamedTuple):
 
     def takers(self, lift: int) -> list[int]:
         """The discharges that could take all of a lift, those of just its size first."""
-        least_m3, found = self.lifted_m3[lift] - VOLUME_TOLERANCE_M3, []
+        least_m3 = self.lifted_m3[lift] - VOLUME_TOLERANCE_M3
+        found = []
         for call in range(lift + 1, max(self.on_board_m3) + 1):
             if call in self.discharged_m3 and self.discharged_m3[call] >= least_m3:
                 found.append(call)

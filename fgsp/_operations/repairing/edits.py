@@ -27,7 +27,9 @@ def intended(scenario: Scenario, given: Plan | EditedPlan) -> tuple[Plan, Kept]:
     around them.
     """
     plan, edits, outside = (given, {}, {}) if isinstance(given, Plan) else given
-    navigator, stowage, edited = Navigator(scenario), Stowage(scenario), {}
+    navigator = Navigator(scenario)
+    stowage = Stowage(scenario)
+    edited = {}
     plan = plan.replace(ships=tuple(_with_blank_starts_placed(scenario, ship, edits) for ship in plan.ships))
     for ship in plan.ships:
         for index, call in enumerate(ship.calls):
@@ -53,14 +55,16 @@ def _meant(edit: Edit, lifts: bool) -> Fields:
 
 def _with_blank_starts_placed(scenario: Scenario, ship: Ship, edits: Mapping[tuple[str, int], Edit]) -> Ship:
     """A cargo with no start is lifted in the ship's longest break between voyages within its laycan."""
-    cargoes, fpsos = {cargo.name: cargo for cargo in scenario.cargoes}, {fpso.name for fpso in scenario.fpsos}
+    cargoes = {cargo.name: cargo for cargo in scenario.cargoes}
+    fpsos = {fpso.name for fpso in scenario.fpsos}
     calls = list(ship.calls)
     for index, call in enumerate(ship.calls):
         edit = edits.get((ship.name, index))
         if not (edit and "start_h" in edit.missing and call.cargo in cargoes):
             continue
         others = sorted((other for other in calls if other is not call), key=lambda other: other.start_h)
-        from_h, to_h = call.start_h, cargoes[call.cargo].to_h
+        from_h = call.start_h
+        to_h = cargoes[call.cargo].to_h
         breaks = [
             (max(before.start_h if before else 0, from_h), min(after.start_h if after else inf, to_h))
             for before, after in pairwise([None, *others, None])
@@ -85,7 +89,8 @@ def _at_usual_speed(plan: Plan, ship: Ship, edits: Mapping[tuple[str, int], Edit
 
 
 def _out_of_step(navigator: Navigator, stowage: Stowage, ship: Ship) -> Iterator[Call]:
-    scenario, legs = navigator.scenario, legs_of(navigator, ship, Kept())
+    scenario = navigator.scenario
+    legs = legs_of(navigator, ship, Kept())
     tanker = next(tanker for tanker in scenario.tankers if tanker.name == ship.tanker)
     hold = scenario.particulars(tanker, ship.name).on_board
     for index, (call, place, _, _) in enumerate(legs):

@@ -12,7 +12,8 @@ from fgsp._operations.revising.retiming import retimed
 
 def finished(judge: Judge) -> list[Plan]:
     """With the other calls at their hours where they can be, and with the edited voyages made tight."""
-    scenario, now_h = judge.scenario, judge.now_h
+    scenario = judge.scenario
+    now_h = judge.now_h
     kept = with_past(scenario, judge.old, judge.kept, now_h)
     stowed = restowed(scenario, judge.old, kept)
     plans = [retimed(scenario, stowed, kept, hurry=True, prompt=p, now_h=now_h) for p in (False, True)]
@@ -24,7 +25,8 @@ def made_way(judge: Judge) -> list[Plan]:
 
     Nothing, if that plan is not valid.
     """
-    scenario, now_h = judge.scenario, judge.now_h
+    scenario = judge.scenario
+    now_h = judge.now_h
     kept = with_past(scenario, judge.old, judge.kept, now_h)
     stowed = restowed(scenario, judge.old, kept)
     movable = {

@@ -36,7 +36,8 @@ def impossible_edits(scenario: Scenario, plan: Plan, kept: Kept) -> Iterator[Imp
             booking = Booking(OUTSIDE if ship.outside else ship.name, leg.call)
             if not (fields := kept.of(*booking)) >= {"ship", "place"}:
                 continue
-            hours, moor_h = mooring_hours[leg.place.name], leg.call.start_h - leg.place.mooring_h
+            hours = mooring_hours[leg.place.name]
+            moor_h = leg.call.start_h - leg.place.mooring_h
             if "start_h" in fields and hours and hours.next_from(moor_h) > moor_h + HOURS_TOLERANCE:
                 yield Impossible(booking, "start_h", f"It is {in_words(Cause('mooring_hours'), leg)}.")
             for violation in violations:

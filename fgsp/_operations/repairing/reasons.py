@@ -28,7 +28,8 @@ def reasons_against(judge: Judge, best: Candidate, as_typed: Plan) -> tuple[str,
 
 
 def _reasons(judge: Judge, best: Candidate, as_typed: Plan) -> Iterator[str]:
-    display, direct = Display.of(judge.scenario), judge.audited(as_typed)
+    display = Display.of(judge.scenario)
+    direct = judge.audited(as_typed)
     replay = replayed(judge.scenario, as_typed)
     for breach in best.breaches:
         obstacle = _obstacle(judge, breach, direct, replay)

@@ -131,7 +131,8 @@ def _best(judge: Judge, candidates: list[Candidate]) -> Candidate:
 
 def searched(judge: Judge, settings: Settings, run: Run) -> Iterator[Plan]:
     """The search's answers for the time ahead."""
-    scenario, old = judge.scenario, judge.old
+    scenario = judge.scenario
+    old = judge.old
     stowed = restowed(scenario, old, with_past(scenario, old, judge.kept, judge.now_h))
     for plan in searched_plans(scenario, stowed, judge.now_h, judge.kept, settings, run):
         yield _with_passages_as_edited(judge, plan)

@@ -51,17 +51,20 @@ class Settling:
         return plan, replayed(self.scenario, plan)
 
     def _retimed(self, booked: dict[CallKey, float], prompt: bool) -> Plan:
-        ships, edited = [], {}
+        ships = []
+        edited = {}
         for ship in (ship for ship in self.plan.ships if ship.name in self.ships):
             calls = []
             for index, call in enumerate(ship.calls):
                 fields = self.kept.of(ship.name, call)
                 if (ship.name, index) in booked:
-                    call, fields = call.replace(start_h=booked[ship.name, index]), fields | {"start_h"}
+                    call = call.replace(start_h=booked[ship.name, index])
+                    fields = fields | {"start_h"}
                 edited[ship.name, call.place, call.start_h] = fields
                 calls.append(call)
             ships.append(ship.replace(calls=tuple(calls)))
-        part, kept = Plan(ships=tuple(ships)), replace(self.kept, edited=edited)
+        part = Plan(ships=tuple(ships))
+        kept = replace(self.kept, edited=edited)
         part = retimed(self.scenario, part, kept, hurry=True, prompt=prompt, now_h=self.now_h)
         new = {ship.name: ship for ship in held_to_etas(self.scenario, part, self.now_h).ships}
         return self.plan.replace(ships=tuple(new.get(ship.name, ship) for ship in self.plan.ships))
@@ -141,11 +144,13 @@ def _late_start_h(entry: Entry) -> float | None:
 
 def _latest_h(run: Replayed, entry: Entry) -> float:
     """The last start after which the ship, at full speed, is in time for its next call; within a day."""
-    ship, leg = run.inputs.ships[entry.ship], entry.leg
+    ship = run.inputs.ships[entry.ship]
+    leg = entry.leg
     last_h = leg.call.start_h + _MOST_GIVEN_WAY_H
     if leg is ship.legs[-1]:
         return last_h
-    onward, knots = ship.legs[entry.call + 1], max(speed.knots for speed in ship.tanker.speeds)
+    onward = ship.legs[entry.call + 1]
+    knots = max(speed.knots for speed in ship.tanker.speeds)
     needed_h = pumping_h(leg.place, leg.call.volume_m3) + onward.nm / knots + onward.place.mooring_h
     return min(onward.call.start_h - needed_h, last_h)
 
@@ -162,6 +167,7 @@ def _berth_holders(run: Replayed, entry: Entry) -> list[Entry]:
 
 
 def _most_at_once(stays: list[tuple[float, float]], from_h: float, to_h: float) -> int:
-    from_h, to_h = from_h + HOURS_TOLERANCE, to_h - HOURS_TOLERANCE
+    from_h = from_h + HOURS_TOLERANCE
+    to_h = to_h - HOURS_TOLERANCE
     hours = [from_h, *(begin_h + HOURS_TOLERANCE for begin_h, _ in stays if from_h < begin_h < to_h)]
     return max(sum(begin_h <= hour < end_h for begin_h, end_h in stays) for hour in hours)

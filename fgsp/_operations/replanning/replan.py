@@ -61,12 +61,15 @@ def replan(
         horizon = Display.of(scenario).moment(scenario.horizon_h)
         raise InputError(f"the hour to replan at must be from 0 to the horizon, {horizon}.")
     with revising(settings, time_limit_s, on_progress, cancel) as reviser:
-        notes, plan = withdrawal_notes(scenario, plan), without_withdrawn(scenario, plan)
+        notes = withdrawal_notes(scenario, plan)
+        plan = without_withdrawn(scenario, plan)
         if at_h < plan.at_h:
-            at_h, present = plan.at_h, Display.of(scenario).moment(plan.at_h)
+            at_h = plan.at_h
+            present = Display.of(scenario).moment(plan.at_h)
             notes.append(f"The plan is history up to {present}, so it is replanned from then.")
         old = bare(plan).replace(disturbances=resolve(scenario, plan, disturbances))
-        as_planned, doing_nothing = audit(scenario, plan), audit(scenario, old)
+        as_planned = audit(scenario, plan)
+        doing_nothing = audit(scenario, old)
         is_disturbed = len(old.disturbances) > len(plan.disturbances)
         has_news = is_disturbed or bool(notes) or margin_h is not None or not is_as_planned(plan, as_planned)
         judge = Judge(scenario, old, at_h, settings.margin_h, Kept())

@@ -73,7 +73,8 @@ class Setbacks:
         delays = {}
         for name, itinerary in self._replay.inputs.ships.items():
             for index, leg in enumerate(itinerary.legs):
-                entry, planned_h = self._replay.made(name, index), leg.call.start_h
+                entry = self._replay.made(name, index)
+                planned_h = leg.call.start_h
                 late_h = entry.start_h - planned_h if entry and entry.start_h is not None else None
                 if late_h is None or late_h > NOTICEABLE_H:
                     ship = OUTSIDE if itinerary.outside else name
@@ -106,7 +107,8 @@ class Setbacks:
         return f"put back for the sake of other calls{self._since()}"
 
     def _of_loss(self, tank: TankOutcome) -> str:
-        from_h, to_h = tank.spells[0].from_h, tank.spells[-1].to_h
+        from_h = tank.spells[0].from_h
+        to_h = tank.spells[-1].to_h
         place = next(place for place in self.scenario.places if place.name == tank.place)
         causes = [cause.text for cause in self.earlier if cause.place == tank.place]
         causes += [self.news[tank.place]] if tank.place in self.news else []
@@ -122,7 +124,8 @@ class Setbacks:
 
     def _reasons(self, change: Change, outcome: Audit) -> Iterator[str]:
         """The most direct first."""
-        call, display = change.old or change.call, Display.of(self.scenario)
+        call = change.old or change.call
+        display = Display.of(self.scenario)
         for delay in self._delays.values() if change.old else ():
             is_same = (delay.ship, delay.place) == (change.old_ship, call.place)
             if is_same and abs(delay.planned_h - call.start_h) <= HOURS_TOLERANCE:

@@ -53,10 +53,12 @@ def firm_changes(scenario: Scenario, old: Plan, new: Plan, now_h: float) -> tupl
     """The changes that go beyond what `firm_h` allows, of calls that start in that period in either plan."""
     if not scenario.firm_h:
         return ()
-    ports, firm_until_h = {port.name for port in scenario.ports}, now_h + scenario.firm_h
+    ports = {port.name for port in scenario.ports}
+    firm_until_h = now_h + scenario.firm_h
 
     def breaks_rule(change: Change) -> bool:
-        before, after = change.old, change.new
+        before = change.old
+        after = change.new
         if min(call.start_h for call in (before, after) if call) > firm_until_h:
             return False
         if before is None or after is None:
@@ -131,7 +133,8 @@ def _unlikeness(one: Booking, other: Booking) -> tuple[bool, bool, float]:
 
 
 def _paired(before: list[Booking], after: list[Booking]) -> Iterator[Pair]:
-    olds, news = dict(enumerate(before)), dict(enumerate(after))
+    olds = dict(enumerate(before))
+    news = dict(enumerate(after))
     for _, i, j in sorted((_unlikeness(olds[i], news[j]), i, j) for i in olds for j in news):
         if i in olds and j in news:
             yield olds.pop(i), news.pop(j)

@@ -90,7 +90,8 @@ class Judge:
 
     def holds(self, candidate: Candidate, planned_cost: float) -> bool:
         """Whether it is so good that no search is called for."""
-        outcome, ranked = candidate.outcome, self.rank(candidate)._replace(firm_calls=0)
+        outcome = candidate.outcome
+        ranked = self.rank(candidate)._replace(firm_calls=0)
         is_sound = outcome.valid and not candidate.breaches and ranked.keeps_preferences
         return is_sound and outcome.cost <= planned_cost + _SMALL_SAVING * self.voyage_cost
 
@@ -111,7 +112,8 @@ class Judge:
 
     def _price(self, change: Change) -> float:
         """As a share of a voyage's cost."""
-        old, new = change.old, change.new
+        old = change.old
+        new = change.new
         if old is None:
             return prices.NEW_CALL if self.kept.lift_weight else 0.0
         is_lift = any(fpso.name == old.place for fpso in self.scenario.fpsos)
@@ -125,7 +127,8 @@ class Judge:
 
     def handed_over(self, candidate: Candidate, stopped: Stopped) -> Plan:
         """Its plan, with the verdict and a note of all that it does not keep."""
-        display, outcome = Display.of(self.scenario), candidate.outcome
+        display = Display.of(self.scenario)
+        outcome = candidate.outcome
         notes = [
             f"The pinned call of {ship} at {call.place}, {display.moment(call.start_h)}, "
             "could not be kept as it was."
@@ -172,7 +175,8 @@ def settled(scenario: Scenario, plan: Plan) -> tuple[Plan, Audit]:
     if scenario.rules == "single-visit":  # there, another hour would mean another volume
         return driver.declare_losses(scenario, plan)
     outcome = audit(scenario, plan)
-    made, named = {(c.ship, c.call): c for c in outcome.calls}, {cargo.name for cargo in scenario.cargoes}
+    made = {(c.ship, c.call): c for c in outcome.calls}
+    named = {cargo.name for cargo in scenario.cargoes}
     ships = tuple(
         ship.replace(
             calls=tuple(_as_made(c, made.get((ship.name, i)), named) for i, c in enumerate(ship.calls))

@@ -22,11 +22,13 @@ def _held(navigator: Navigator, ship: Ship, now_h: float) -> Ship:
     scenario = navigator.scenario
     tanker = next(tanker for tanker in scenario.tankers if tanker.name == ship.tanker)
     vessel = scenario.particulars(tanker, ship.name)
-    legs, eta_h = legs_of(navigator, ship, Kept()), vessel.reported_eta_h
+    legs = legs_of(navigator, ship, Kept())
+    eta_h = vessel.reported_eta_h
     index = next((i for i, leg in enumerate(legs) if leg.call.place == vessel.reported_eta_at), None)
     if eta_h is None or index is None:
         return ship
-    call, nm = legs[index].call, legs[index].nm
+    call = legs[index].call
+    nm = legs[index].nm
     depart_h = max(call.depart_h, vessel.available_h or 0)
     has_left = depart_h < now_h - HOURS_TOLERANCE
     if has_left or call.knots <= 0 or depart_h + nm / call.knots >= eta_h - HOURS_TOLERANCE:

@@ -42,7 +42,8 @@ def breaches(scenario: Scenario, old: Plan, new: Plan, kept: Kept) -> Iterator[B
 def _same(key: str, one: Booking, other: Booking) -> bool:
     if key == "ship":
         return one.ship == other.ship
-    a, b = getattr(one.call, key), getattr(other.call, key)
+    a = getattr(one.call, key)
+    b = getattr(other.call, key)
     if key == "contents":  # none stands for all that is on board
         return not b or {(p.grade, p.cargo) for p in a} == {(p.grade, p.cargo) for p in b}
     return bool(abs(a - b) <= _TOLERANCES[key] if key in _TOLERANCES else a == b)

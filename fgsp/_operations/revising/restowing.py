@@ -33,7 +33,9 @@ def has_room(scenario: Scenario, tanker: Tanker, hold: Hold, *places: Place) -> 
 def misfits(stowage: Stowage, tanker: Tanker, hold: Hold, calls: Sequence[Call]) -> Iterator[int]:
     """The calls at which the oil does not add up, as they are written."""
     for index, call in enumerate(calls):
-        is_mixed, moved, hold = len(hold) > 1, stowage.moved(hold, call), stowage.after(hold, call)
+        is_mixed = len(hold) > 1
+        moved = stowage.moved(hold, call)
+        hold = stowage.after(hold, call)
         if stowage.lifts(call):
             is_sound = fits(tanker, hold)
         else:
@@ -56,8 +58,10 @@ class _CargoPlan:
 
     def restowed(self, ship: Ship) -> Ship:
         tanker = next(tanker for tanker in self.scenario.tankers if tanker.name == ship.tanker)
-        vessel, stowage = self.scenario.particulars(tanker, ship.name), self.stowage
-        hold, calls = vessel.on_board, list[Call]()
+        vessel = self.scenario.particulars(tanker, ship.name)
+        stowage = self.stowage
+        hold = vessel.on_board
+        calls = list[Call]()
         is_sound = next(misfits(stowage, tanker, hold, ship.calls), None) is None
         if is_sound and (ship.calls or not (hold or vessel.on_voyage)):
             return ship
@@ -100,7 +104,8 @@ class _CargoPlan:
     def _discharge(
         self, tanker: Tanker, vessel: Vessel, hold: Hold, calls: list[Call], then: Call | None
     ) -> list[Call]:
-        navigator, stowage = self.navigator, self.stowage
+        navigator = self.navigator
+        stowage = self.stowage
         here: Fix = navigator.at(calls[-1].place) if calls else navigator.start(vessel)
 
         def unfitness(port: str) -> tuple[bool, bool, int, bool, float]:
@@ -122,14 +127,13 @@ class _CargoPlan:
         port = min((name for name in stowage.ports if name not in tanker.barred), key=unfitness, default=None)
         if port is None or unfitness(port)[0]:
             return []
-        free_h, knots = (
-            vessel.available_h or 0.0,
-            sorted(s.knots for s in tanker.speeds)[len(tanker.speeds) // 2],
-        )
+        free_h = vessel.available_h or 0.0
+        knots = sorted(s.knots for s in tanker.speeds)[len(tanker.speeds) // 2]
         if calls:
             last = calls[-1]
             place = self.scenario.terms_at(navigator.places[last.place], tanker)
-            free_h, knots = last.start_h + pumping_h(place, last.volume_m3), last.knots
+            free_h = last.start_h + pumping_h(place, last.volume_m3)
+            knots = last.knots
         mooring_h = self.scenario.terms_at(stowage.ports[port], tanker).mooring_h
         start_h = free_h + navigator.nm(here, port) / max(knots, 0.01) + mooring_h
         call = Call(place=port, depart_h=free_h, knots=knots, start_h=start_h, volume_m3=0)

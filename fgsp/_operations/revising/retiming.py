@@ -35,7 +35,8 @@ def pumping_h(place: Place, volume_m3: float) -> float:
 
 
 def legs_of(navigator: Navigator, ship: Ship, kept: Kept) -> list[Leg]:
-    scenario, legs = navigator.scenario, []
+    scenario = navigator.scenario
+    legs = []
     tanker = next(tanker for tanker in scenario.tankers if tanker.name == ship.tanker)
     here = navigator.start(scenario.particulars(tanker, ship.name))
     for call in ship.calls:
@@ -64,21 +65,28 @@ def retimed(
 def _retimed(
     navigator: Navigator, ship: Ship, legs: list[Leg], hurry: bool, prompt: bool, now_h: float
 ) -> Ship:
-    scenario, stowage = navigator.scenario, Stowage(navigator.scenario)
+    scenario = navigator.scenario
+    stowage = Stowage(navigator.scenario)
     tanker = next(tanker for tanker in scenario.tankers if tanker.name == ship.tanker)
-    vessel, speeds = scenario.particulars(tanker, ship.name), sorted(speed.knots for speed in tanker.speeds)
+    vessel = scenario.particulars(tanker, ship.name)
+    speeds = sorted(speed.knots for speed in tanker.speeds)
     legs = [leg._replace(call=leg.call.replace(knots=_own_knots(leg, speeds))) for leg in legs]
-    free_h, hold, under_way = vessel.available_h or 0.0, vessel.on_board, vessel.on_voyage
-    calls, is_edited = [], False
+    free_h = vessel.available_h or 0.0
+    hold = vessel.on_board
+    under_way = vessel.on_voyage
+    calls = []
+    is_edited = False
     for leg, due_h in zip(legs, _due_hours(legs), strict=True):
-        call, knots = leg.call, leg.call.knots
+        call = leg.call
+        knots = leg.call.knots
         is_edited = bool(leg.kept) or (is_edited and bool(hold))
         is_set = "depart_h" in leg.kept or bool(call.diversions)
         ready_h = call.depart_h if is_set else max(free_h, now_h)
         if hurry and "knots" not in leg.kept and leg.nm:
             enough = (k for k in speeds if k >= knots and ready_h + leg.needs_h(k) <= due_h + HOURS_TOLERANCE)
             knots = next(enough, speeds[-1])
-        soonest_h, start_h = ready_h + leg.needs_h(knots), call.start_h
+        soonest_h = ready_h + leg.needs_h(knots)
+        start_h = call.start_h
         if not leg.is_booked:
             opens_h = max((part.deliver_from_h or 0 for part in stowage.moved(hold, call)), default=0)
             start_h = max(soonest_h, opens_h, 0 if prompt and is_edited else min(start_h, due_h))
@@ -91,7 +99,8 @@ def _retimed(
             depart_h = min(max(call.depart_h, ready_h), latest_h)
         calls.append(_timed(call, depart_h, knots, start_h))
         free_h = max(start_h, soonest_h) + pumping_h(leg.place, call.volume_m3)
-        hold, under_way = stowage.after(hold, call), False
+        hold = stowage.after(hold, call)
+        under_way = False
     return ship.replace(calls=tuple(calls))
 
 
@@ -103,7 +112,8 @@ def _own_knots(leg: Leg, speeds: list[float]) -> float:
 
 def _due_hours(legs: list[Leg]) -> list[float]:
     """The latest start of each call that lets the ship, at its planned speeds, keep the hours booked."""
-    hours, leave_h = [], inf
+    hours = []
+    leave_h = inf
     for leg in reversed(legs):
         hours.append(
             leg.call.start_h if leg.is_booked else leave_h - pumping_h(leg.place, leg.call.volume_m3)

@@ -16,8 +16,7 @@ from fgsp._operations.revising.changes import NOTICEABLE_H, Change, changes_betw
 from fgsp._operations.revising.choice import Candidate, Judge, bare
 from fgsp._operations.revising.etas import held_to_etas
 from fgsp._operations.revising.search import searched_plans
-from fgsp._solvers.common.job_size import scaled_limit_s
-from fgsp._solvers.common.run import Progress, Run, Settings
+from fgsp._solvers.common.run import Progress, Run, Settings, scaled_limit_s
 from fgsp._solvers.common.signals import interruptible
 
 # The free re-solve gets this share of the limit, up to so many seconds, unless there is harm left to avoid.
@@ -89,7 +88,8 @@ class Reviser:
         is_allowed: Callable[[Candidate], bool] = lambda _: True,
     ) -> Revision:
         """The best of the `direct` candidates, or of `search` if there is one and they fall short."""
-        best, found = judge.best(direct), list[Candidate]()
+        best = judge.best(direct)
+        found = list[Candidate]()
         holds = judge.holds(best, best.outcome.cost if planned_cost is None else planned_cost)
         if search and (does_harm(best.outcome) or not holds):
             found = [self.audited(judge, plan) for plan in search(self.search_run(best))]
@@ -117,7 +117,8 @@ class Reviser:
         if free and may_replace and may_replace(free) and is_less_harmful(free.outcome, best.outcome):
             best = judge.best([best, free])
         stopped = "interrupted" if self.run.is_interrupted() else candidates[-1].plan.stopped or "finished"
-        plan, outcome = judge.handed_over(best, stopped), best.outcome
+        plan = judge.handed_over(best, stopped)
+        outcome = best.outcome
         plan = plan.replace(at_h=judge.now_h, causes=setbacks.causes(outcome))
         if plan.causes:
             outcome = audit(judge.scenario, plan)
@@ -141,7 +142,8 @@ class Reviser:
             self.run.report(cost=best.outcome.cost, plan=best.plan.replace(status="feasible"))
 
     def _solved_freely(self, judge: Judge, best: Candidate) -> Candidate | None:
-        settings, seconds = self.settings, self.run.left_s() - self._auditing_s
+        settings = self.settings
+        seconds = self.run.left_s() - self._auditing_s
         if not does_harm(best.outcome):
             if settings.work_limit is None:
                 seconds = min(seconds, self._free_s)
@@ -151,7 +153,8 @@ class Reviser:
             return None
         self.run.report(phase="comparing with a free re-solve")
         scenario = judge.scenario.model_copy(update={"firm_h": 0})
-        kept, run = replace(judge.kept, lift_weight=0), self.silent_run.part(seconds)
+        kept = replace(judge.kept, lift_weight=0)
+        run = self.silent_run.part(seconds)
         plans = searched_plans(scenario, bare(best.plan), judge.now_h, kept, settings, run)
         found = [self.audited(judge, plan) for plan in plans]
         return min(found, key=lambda one: (not one.outcome.valid, one.outcome.cost), default=None)

@@ -35,8 +35,10 @@ _FIRST_PASS = 0.7  # of the time, where a second may be needed
 
 def split_fleet(navigator: Navigator, plan: Plan, outcome: Audit, at_h: float, kept: Kept) -> list[Split]:
     """Every ship that may be used, whether the plan uses it or not."""
-    scenario, stowage = navigator.scenario, Stowage(navigator.scenario)
-    instance, most = Instance(scenario), Counter[str]()
+    scenario = navigator.scenario
+    stowage = Stowage(navigator.scenario)
+    instance = Instance(scenario)
+    most = Counter[str]()
     for ship in instance.ships:
         most[ship.tanker] += ships_to_use(instance, ship)
     logs = logs_of(scenario, (*plan.ships, *idle_ships(scenario, plan, most)), outcome)
@@ -68,7 +70,8 @@ def _by_regions(judges: list[Judge], plan: Plan, settings: Settings, run: Run) -
         if harm(part.outcome) or not (judge.kept.lift_weight and judge.holds(part, part.outcome.cost))
     ]
     for done, index in enumerate(troubled):
-        judge, share = judges[index], run.part(run.left_s() / (len(troubled) - done), silent=True)
+        judge = judges[index]
+        share = run.part(run.left_s() / (len(troubled) - done), silent=True)
         if not run.over():
             found = searched_plans(judge.scenario, judge.old, judge.now_h, judge.kept, settings, share)
             parts[index] = judge.best([parts[index], *map(judge.audited, found)])
@@ -80,8 +83,12 @@ class _Remainder:
     """What a plan has still to do, as an instance for the solver."""
 
     def __init__(self, judge: Judge, settings: Settings) -> None:
-        scenario, plan, at_h, kept = judge.scenario, judge.old, judge.now_h, judge.kept
-        outcome, stowage = audit(scenario, plan), Stowage(scenario)
+        scenario = judge.scenario
+        plan = judge.old
+        at_h = judge.now_h
+        kept = judge.kept
+        outcome = audit(scenario, plan)
+        stowage = Stowage(scenario)
         self._judge = judge
         self._settings = settings
         self._navigator = Navigator(scenario)
@@ -105,7 +112,9 @@ class _Remainder:
 
     def solved(self, wary: bool, run: Run) -> Iterator[Plan]:
         """The plan that does least harm. If that is dear, also one that may do as much as the old one."""
-        scenario, plan, at_h = self._judge.scenario, self._judge.old, self._judge.now_h
+        scenario = self._judge.scenario
+        plan = self._judge.old
+        at_h = self._judge.now_h
         ships = tuple(
             replace(s.start, slowdown=1 / outlook.slowest(scenario, plan, "slow", s.start.name, at_h, wary))
             for s in self._splits
@@ -159,7 +168,8 @@ class _Remainder:
         return found.plan.replace(stopped=found.stopped)
 
     def _whole(self, rest: Plan) -> Plan:
-        judge, calls = self._judge, {ship.name: ship.calls for ship in rest.ships}
+        judge = self._judge
+        calls = {ship.name: ship.calls for ship in rest.ships}
         whole = judge.old.replace(
             ships=tuple(
                 split.whole(self._navigator, calls.get(split.start.name, ())) for split in self._splits
@@ -171,12 +181,14 @@ class _Remainder:
 
 def _state_after(scenario: Scenario, past: Plan, at_h: float) -> InitialState:
     """Tanks and berths once the calls in hand are over."""
-    outcome, busy = audit(scenario, past), defaultdict(list)
+    outcome = audit(scenario, past)
+    busy = defaultdict(list)
     for place, end_h in (
         (c.place, c.end_h) for group in (outcome.calls, outcome.outside_lifts) for c in group
     ):
         busy[place].append(end_h)
-    ports, stock = {port.name for port in scenario.ports}, {}
+    ports = {port.name for port in scenario.ports}
+    stock = {}
     for tank in outcome.tanks:
         hour = max([at_h, *busy.get(tank.place, ())])
         stock[tank.place, tank.grade if tank.place in ports else None] = hour, _stock_m3(tank.stock, hour)

@@ -42,8 +42,11 @@ class Split:
 
 
 def split_at(navigator: Navigator, stowage: Stowage, log: Log, plan: Plan, at_h: float, kept: Kept) -> Split:
-    vessel, where = log.vessel, _provable(navigator, log, whereabouts(navigator, log, at_h))
-    begun, ahead, hold = log.visits[: where.done], log.visits[where.done :], vessel.on_board
+    vessel = log.vessel
+    where = _provable(navigator, log, whereabouts(navigator, log, at_h))
+    begun = log.visits[: where.done]
+    ahead = log.visits[where.done :]
+    hold = vessel.on_board
     for visit in begun:
         hold = stowage.after(hold, visit.call.replace(volume_m3=visit.volume_m3))
     was_under_way = stowage.lifts(begun[-1].call) if begun else vessel.on_voyage
@@ -121,7 +124,8 @@ def _empty_call(navigator: Navigator, split: Split) -> Call:
 
 def _cut_short(navigator: Navigator, stowage: Stowage, log: Log, split: Split, gone_h: float) -> Split:
     """It would go out indefinitely on this voyage: it makes for the nearest port; others get its lifts."""
-    start, hold = split.start, split.start.on_board
+    start = split.start
+    hold = split.start.on_board
     lifts = [i for i, baseline in enumerate(start.calls) if stowage.lifts(baseline.call)]
     others = start.calls[lifts[0] :] if lifts else ()
     last = _empty_call(navigator, split)

@@ -36,7 +36,8 @@ def calls_in_hand(scenario: Scenario) -> list[CallInHand]:
 
 
 def _call(scenario: Scenario, transfers: list[Transfer]) -> CallInHand | None:
-    first, hold = transfers[0], None
+    first = transfers[0]
+    hold = None
     place = next(place for place in scenario.places if place.name == first.place)
     if first.ship:
         tankers = {tanker.name: tanker for tanker in scenario.tankers}
@@ -118,7 +119,8 @@ def with_calls_reopened(scenario: Scenario, calls: Sequence[CallInHand]) -> Scen
 
 def visit_of(call: CallInHand, mooring_h: float, knots: float = 0) -> Visit:
     moor_h = min(call.start_h - mooring_h, -2 * HOURS_TOLERANCE)  # it has begun, even in a roll to hour 0
-    volume_m3, is_lift = total_m3(call.parts), isinstance(call.place, Fpso)
+    volume_m3 = total_m3(call.parts)
+    is_lift = isinstance(call.place, Fpso)
     planned = Call(
         place=call.place.name,
         depart_h=moor_h,

@@ -127,7 +127,8 @@ def _volumes(history: History, found: Difference, expected_m3: float, m3: float 
     slips = (
         text for factor, text in _SLIPS.items() if abs(m3 / factor - expected_m3) < _LIKE_A_SLIP * expected_m3
     )
-    display, doubt = Display.of(history.scenario), None
+    display = Display.of(history.scenario)
+    doubt = None
     if slip := next(slips, None):
         figures = f"{display.amount(m3)}, where {display.amount(expected_m3)} was expected"
         doubt = f"The {found.kind} of {found.target} is {figures}. Check its unit: it looks like {slip}."
@@ -137,7 +138,8 @@ def _volumes(history: History, found: Difference, expected_m3: float, m3: float 
 def _of_stock(history: History, found: Difference, actual: Actual, hour: float) -> Difference | None:
     """A stock that is off by a whole call would count its oil twice, or not at all."""
     key = tank_meant(history, actual)
-    storage, expected_m3 = history.storages[key], history.stock_m3(key, hour)
+    storage = history.storages[key]
+    expected_m3 = history.stock_m3(key, hour)
     differs = _volumes(history, found, expected_m3, actual.volume_m3)
     unmoved_m3 = storage.level(actual.volume_m3 or 0.0) - storage.level(expected_m3)
     if not differs or abs(unmoved_m3) < _LARGE_SHARE * storage.capacity_m3:
@@ -151,7 +153,8 @@ def _of_stock(history: History, found: Difference, actual: Actual, hour: float) 
             (done_m3 - visit.volume_m3, "were over", "its true hour"),
         ):
             if abs(unmoved_m3 - m3) < _LIKE_A_CALL * abs(m3):
-                kind, when = "lift" if storage.loads else "discharge", Display.of(history.scenario).moment
+                kind = "lift" if storage.loads else "discharge"
+                when = Display.of(history.scenario).moment
                 as_if = f"as if the {kind} of {name}, planned for {when(visit.start_h)}, {state}"
                 doubt = f"The stock of {key[0]} is {as_if}. If so, report that {kind} too, with {fix}."
                 return replace(differs, doubt=doubt)
@@ -177,14 +180,16 @@ def _of_transfer(history: History, found: Difference, actual: Actual) -> Differe
 def _of_position(
     history: History, found: Difference, log: Log, actual: Actual, hour: float
 ) -> Difference | None:
-    navigator, position = history.navigator, position_of(actual)
+    navigator = history.navigator
+    position = position_of(actual)
     where = whereabouts(navigator, log, hour)
     if not position:
         off_nm = navigator.nm(where.fix, actual.place or "")
         return None if where.fix.place == actual.place else replace(found, off_nm=off_nm)
     if position.keys() != where.fix.position.keys():
         return found
-    off_nm, doubt = apart_nm(position, where.fix.position), None
+    off_nm = apart_nm(position, where.fix.position)
+    doubt = None
     planned = {visit.call.place for visit in log.visits[max(where.done - 1, 0) : where.done + 1]}
     if off_nm <= _SAME_NM and actual.place in {None, where.fix.place, *planned}:
         return None

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count
 from math import ceil
-from typing import Any, TypeVar
+from typing import Any
 
 from fgsp._model.display import Display
 from fgsp._model.disturbance import Disturbance
 from fgsp._model.plan import Call, OutsideLift, Plan, Ship
-from fgsp._model.scenario import CallTerms, DistanceToGo, OnBoard, Passage, Period, Scenario, Tanker, Vessel
+from fgsp._model.scenario import DistanceToGo, OnBoard, Period, Scenario, Tanker, Vessel
 from fgsp._operations.revising.outlook import INDEFINITE_H, is_never, period_of, periods
 from fgsp._operations.rolling.history import History
 from fgsp._operations.rolling.shifting import (
@@ -25,7 +25,6 @@ from fgsp._operations.tracking.logbook import Log, Whereabouts, idle_ships, wher
 from fgsp._operations.tracking.navigation import SAME_NM, Fix, Navigator
 from fgsp._operations.tracking.stowage import Hold, resized, total_m3
 
-R = TypeVar("R", Passage, CallTerms)
 _MOST_IDLE = 20  # of one type that are listed; more stay a number
 _GRACE_H = 12  # after a voyage's planned end, for an off hire that it has run into
 
@@ -63,15 +62,9 @@ def _with_terms_shared(scenario: Scenario, spare_types: dict[str, str]) -> Scena
         for cargo in scenario.cargoes
     )
 
-    def shared(rows: tuple[R, ...]) -> tuple[R, ...]:
-        return (
-            *rows,
-            *(
-                row.replace(tanker=spare_types[row.tanker])
-                for row in rows
-                if row.tanker and row.tanker in spare_types
-            ),
-        )
+    def shared(rows: tuple[Any, ...]) -> tuple[Any, ...]:
+        copies = (row.replace(tanker=spare_types[row.tanker]) for row in rows if row.tanker in spare_types)
+        return (*rows, *copies)
 
     return updated(
         scenario,
@@ -94,7 +87,8 @@ def _tanker_ahead(tanker: Tanker, by_h: float) -> Tanker:
 
 def _vessel(history: History, log: Log, tanker: Tanker, plan: Plan, notes: list[str]) -> Vessel:
     """It says only what its type, as rolled, does not."""
-    to_h, old = history.to_h, log.vessel
+    to_h = history.to_h
+    old = log.vessel
     hold = history.ledgers[old.name].hold
     where = whereabouts(history.navigator, log, to_h)
     last = log.visits[where.done - 1] if where.done else None
@@ -109,7 +103,8 @@ def _vessel(history: History, log: Log, tanker: Tanker, plan: Plan, notes: list[
     if free_h >= INDEFINITE_H:  # out indefinitely: the plan goes on recording that
         free_h = where.free_h
         if not hold:
-            on_voyage, off_hire = False, (Period(from_h=0, to_h=INDEFINITE_H),)
+            on_voyage = False
+            off_hire = (Period(from_h=0, to_h=INDEFINITE_H),)
     fields = {
         "available_h": whole_seconds(free_h - to_h),
         "off_hire": off_hire,
@@ -140,7 +135,9 @@ def _eta_ahead(log: Log, to_h: float) -> dict[str, Any]:
 
 def _start_and_zone(history: History, log: Log, where: Whereabouts) -> dict[str, Any]:
     """With the zone of its last port of call, so that the carbon schemes cover its leg as before."""
-    places, fix, zone = history.navigator.places, where.fix, log.vessel.from_zone
+    places = history.navigator.places
+    fix = where.fix
+    zone = log.vessel.from_zone
     for name in (log.vessel.start_at, *(visit.call.place for visit in log.visits[: where.done])):
         if name and places[name].port_of_call:
             zone = places[name].zone
@@ -204,8 +201,10 @@ def _part_ahead(part: OnBoard, by_h: float) -> OnBoard:
 
 def plan_ahead(history: History, scenario: Scenario, plan: Plan) -> Plan:
     """The calls not yet begun, as planned, in the hours of the rolled `scenario`."""
-    to_h, lifted = history.to_h, history.lifted_cargoes
-    tankers, ships = {tanker.name: tanker for tanker in scenario.tankers}, []
+    to_h = history.to_h
+    lifted = history.lifted_cargoes
+    tankers = {tanker.name: tanker for tanker in scenario.tankers}
+    ships = []
     for name, log in history.logs.items():
         done = log.begun(to_h)
         calls = [
@@ -233,7 +232,8 @@ def _call_ahead(call: Call, by_h: float) -> Call:
 def _pending(history: History, plan: Plan) -> Iterator[Disturbance]:
     """The recorded disturbances that the new scenario has no field for."""
     for disturbance in plan.disturbances:
-        period, log = period_of(disturbance), history.logs.get(disturbance.target)
+        period = period_of(disturbance)
+        log = history.logs.get(disturbance.target)
         if disturbance.kind in ("close", "production") or period.to_h <= history.to_h:
             continue
         if disturbance.kind in ("delay", "out") and log:

@@ -123,7 +123,8 @@ class History:
 
     def level_at(self, key: TankKey, hour: float) -> tuple[float, float]:
         """With what was lost by then."""
-        storage, flows = self.storages[key], self.flows(key)
+        storage = self.storages[key]
+        flows = self.flows(key)
         # Reports may put more or less of the pumping before the start than the stock there allows for.
         earlier_m3 = done_by(flows, 0) - done_by(_spans(key, self.booked), 0)
         level_m3 = storage.level(storage.record.stock_m3) - earlier_m3
@@ -203,7 +204,8 @@ class History:
         return tuple(resized(part, part.volume_m3 * visit.volume_m3 / total_m3(moved)) for part in moved)
 
     def _sounded(self, hold: Hold, actual: Actual) -> Hold:
-        own, volume_m3 = parts_meant(hold, actual), actual.volume_m3 or 0.0
+        own = parts_meant(hold, actual)
+        volume_m3 = actual.volume_m3 or 0.0
         if own:
             parts = [resized(part, part.volume_m3 * volume_m3 / total_m3(own)) for part in own]
         elif cargo := self.stowage.cargoes.get(actual.cargo or ""):
@@ -249,7 +251,8 @@ def _booked(call: CallInHand) -> list[Pumping]:
 
 
 def replayed_history(scenario: Scenario, plan: Plan, to_h: float) -> History:
-    outcome, in_hand = audit(scenario, plan), calls_in_hand(scenario)
+    outcome = audit(scenario, plan)
+    in_hand = calls_in_hand(scenario)
     ships = (*plan.ships, *idle_ships(scenario, plan, {}))
     logs = {
         log.vessel.name: with_call_in_hand(scenario, log, in_hand)

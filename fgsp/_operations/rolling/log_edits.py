@@ -24,7 +24,8 @@ _JUST_BEFORE_H = 2 * HOURS_TOLERANCE  # so much before an hour counts as before 
 def reported_call(history: History, log: Log, actual: Actual) -> int | None:
     """The planned call that a lift or a discharge stands for. A ship is taken to skip none."""
     hour = history.to_h if actual.at_h is None else actual.at_h
-    begun, found = log.begun(max(hour, history.to_h)), []
+    begun = log.begun(max(hour, history.to_h))
+    found = []
     for index, visit in enumerate(log.visits[: begun + 1]):
         call = visit.call
         if history.stowage.lifts(call) != (actual.kind == "lift") or actual.place not in (None, call.place):
@@ -80,7 +81,8 @@ def confirmed(history: History, log: Log, actual: Actual) -> Log:
 def as_reported(history: History, visit: Visit, actual: Actual) -> Visit:
     if actual.volume_m3 == 0:
         return _moored(history, visit, max(history.to_h, visit.arrive_h))
-    call, place = visit.call, history.place_for(visit.call.place, actual.target)
+    call = visit.call
+    place = history.place_for(visit.call.place, actual.target)
     if actual.kind == "lift" and actual.cargo:
         call = call.replace(cargo=actual.cargo)
     elif actual.kind == "discharge" and (actual.cargo or actual.grade) and not visit.empties:
@@ -189,7 +191,8 @@ def next_call(log: Log, actual: Actual, hour: float) -> int:
 
 def with_eta(history: History, log: Log, actual: Actual, hour: float, eta_h: float) -> Log:
     """The ship is as far off as its planned speed would need, or else it leaves late."""
-    navigator, index = history.navigator, next_call(log, actual, hour)
+    navigator = history.navigator
+    index = next_call(log, actual, hour)
     visit = log.visits[index] if index < len(log.visits) else None
     log = replace(log, eta=(actual.place or log.visits[index].call.place, eta_h))
     if visit is None or actual.place not in (None, visit.call.place):
@@ -216,8 +219,10 @@ def with_eta(history: History, log: Log, actual: Actual, hour: float, eta_h: flo
 
 
 def with_position(history: History, log: Log, actual: Actual, hour: float) -> Log:
-    navigator, done = history.navigator, log.begun(hour)
-    expected, position = whereabouts(navigator, log, hour).fix, position_of(actual)
+    navigator = history.navigator
+    done = log.begun(hour)
+    expected = whereabouts(navigator, log, hour).fix
+    position = position_of(actual)
     fix = navigator.sighted(position, expected) if position else navigator.at(actual.place or "")
     heading = actual.place if position else None
     if expected.place and (fix.place == expected.place or _is_near(position, expected)):
@@ -259,11 +264,13 @@ def _resailed(history: History, log: Log, index: int, depart_h: float | None) ->
     """With that call's leg sailed afresh from its origin; by default from the hour that it left."""
     if index >= len(log.visits):
         return log
-    visit, navigator = log.visits[index], history.navigator
+    visit = log.visits[index]
+    navigator = history.navigator
     depart_h = visit.depart_h if depart_h is None else depart_h
     nm = navigator.nm(log.origin(navigator, index), visit.call.place)
     arrive_h = depart_h + nm / visit.call.knots
-    sailing, call = (Span(depart_h, arrive_h, nm),), visit.call.replace(diversions=())
+    sailing = (Span(depart_h, arrive_h, nm),)
+    call = visit.call.replace(diversions=())
     visit = replace(visit, call=call, depart_h=depart_h, arrive_h=arrive_h, sailing=sailing)
     visit = visit if visit.reported else _moored(history, visit, arrive_h)
     return replace(log, visits=(*log.visits[:index], visit, *log.visits[index + 1 :]))

@@ -58,7 +58,8 @@ def _missed_terms(history: History) -> Iterator[str]:
 
 def news_in_words(history: History, differences: Iterable[Difference]) -> dict[str, str]:
     """The reports that may set a plan back, by ship or place. They outlive this roll, so name no hour."""
-    display, news = Display.of(history.scenario), {}
+    display = Display.of(history.scenario)
+    news = {}
     for found in differences:
         name = found.target
         later_h = (found.actual_h or 0) - (found.expected_h or 0) if found.expected_h is not None else 0

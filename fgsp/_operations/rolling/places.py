@@ -30,7 +30,8 @@ P = TypeVar("P", Fpso, Port)
 
 def rolled_places(history: History, notes: list[str]) -> Scenario:
     """The scenario with new places and `transfers`, and nothing else changed yet."""
-    transfers, storages = list(_in_hand(history)), []
+    transfers = list(_in_hand(history))
+    storages = []
     for key, old in history.storages.items():
         storage, advanced_m3 = _rolled_storage(history, old, notes)
         storages.append(storage)
@@ -39,7 +40,8 @@ def rolled_places(history: History, notes: list[str]) -> Scenario:
             transfers += [] if own else [Transfer(place=key[0], grade=key[1], volume_m3=0, to_h=0)]
             index = own[0] if own else -1
             transfers[index] = transfers[index].replace(advanced_m3=advanced_m3)
-    scenario, busy = with_storages(history.scenario, storages), _busy_until_h(history)
+    scenario = with_storages(history.scenario, storages)
+    busy = _busy_until_h(history)
     fpsos = tuple(
         _lift_window(history, _rolled_place(history, f, busy[f.name]), notes) for f in scenario.fpsos
     )
@@ -77,7 +79,9 @@ def _rolled_storage(history: History, old: Storage, notes: list[str]) -> tuple[S
 
     If that takes it past its limit, what it produces or consumes next is counted early. Returns how much.
     """
-    to_h, flows, display = history.to_h, history.flows(old.key), Display.of(history.scenario)
+    to_h = history.to_h
+    flows = history.flows(old.key)
+    display = Display.of(history.scenario)
     level_m3, _ = history.level_at(old.key, to_h)
     end_h = max([to_h, *(span.to_h for span in flows)])
     after_m3, _ = old.follow(level_m3, flows, to_h, end_h)
@@ -116,12 +120,15 @@ def _rounded(stock_m3: float, storage: Storage, history: History) -> float:
 
 def _room_and_spare_m3(storage: Storage, history: History) -> tuple[float, float]:
     """How much more, and how much less, the tank could hold for the rest of the plan."""
-    record, horizon_h = storage.record, history.scenario.horizon_h
+    record = storage.record
+    horizon_h = history.scenario.horizon_h
     tank = next(tank for tank in history.outcome.tanks if is_of(storage.key, tank.place, tank.grade))
     hours, stocks_m3 = zip(*tank.stock, strict=True)
     ahead_m3 = [m3 for hour, m3 in tank.stock if hour >= history.to_h] or stocks_m3[-1:]
-    room_m3, spare_m3 = storage.capacity_m3 - max(ahead_m3), min(ahead_m3) - record.min_stock_m3
-    at_horizon_m3, end_m3 = float(np.interp(horizon_h, hours, stocks_m3)), record.end_stock_m3
+    room_m3 = storage.capacity_m3 - max(ahead_m3)
+    spare_m3 = min(ahead_m3) - record.min_stock_m3
+    at_horizon_m3 = float(np.interp(horizon_h, hours, stocks_m3))
+    end_m3 = record.end_stock_m3
     lost_m3 = min(tank.lost_m3, VOLUME_TOLERANCE_M3)  # a tank stops at its limit, so its stock hides this
     if storage.loads:
         return min(room_m3 - lost_m3, inf if end_m3 is None else end_m3 - at_horizon_m3), spare_m3
@@ -156,7 +163,8 @@ def _rolled_place(history: History, place: P, busy_until_h: list[float]) -> P:
         if not any(period.from_h == 0 and period.to_h >= until_h - SECOND_H for period in closed):
             closed = (Period(from_h=0, to_h=until_h), *closed)
     place = updated(place, closed=closed)
-    opens, closes = place.mooring_from_hour, place.mooring_to_hour
+    opens = place.mooring_from_hour
+    closes = place.mooring_to_hour
     if history.scenario.start or opens is None or closes is None or closes - opens >= 24:
         return place
     # With no start, hour 0 is midnight by definition: so the clock itself is turned.
@@ -166,7 +174,8 @@ def _rolled_place(history: History, place: P, busy_until_h: list[float]) -> P:
 
 def _lift_window(history: History, fpso: Fpso, notes: list[str]) -> Fpso:
     """`latest_h` asks for a lift, and forbids later ones. Once it has its lift, a closure does the rest."""
-    latest_h, to_h = fpso.latest_h, history.to_h
+    latest_h = fpso.latest_h
+    to_h = history.to_h
     fpso = shifted(fpso, to_h, "earliest_h", "latest_h", least_h=0.0)
     if latest_h is None:
         return fpso

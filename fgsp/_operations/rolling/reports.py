@@ -97,8 +97,10 @@ def _carrier(history: History, cargo: str) -> str | None:
 
 
 def _problems(history: History, actual: Actual) -> Iterator[str]:
-    display, hour = Display.of(history.scenario), _hour(history, actual)
-    is_transfer, log = actual.kind in ("lift", "discharge"), history.logs.get(actual.target)
+    display = Display.of(history.scenario)
+    hour = _hour(history, actual)
+    is_transfer = actual.kind in ("lift", "discharge")
+    log = history.logs.get(actual.target)
     if hour < -HOURS_TOLERANCE and not (is_transfer and _is_of_call_in_hand(history, actual)):
         yield f"{display.moment(hour)} is before the scenario's start. Report the stock or cargo now."
     elif hour > history.to_h and not is_transfer:
@@ -134,7 +136,8 @@ def _is_of_call_in_hand(history: History, actual: Actual) -> bool:
 
 
 def _applied(history: History, actual: Actual) -> History:
-    hour, name = _hour(history, actual), actual.target
+    hour = _hour(history, actual)
+    name = actual.target
     if actual.kind == "stock":
         key = tank_meant(history, actual)
         readings = (*history.readings.get(key, ()), (hour, actual.volume_m3 or 0.0))
@@ -223,7 +226,8 @@ def _last_call(history: History, sounding: Actual, hour: float) -> list[tuple[Pu
 def _impossible(history: History) -> Iterator[str]:
     display = Display.of(history.scenario)
     for name, ledger in history.ledgers.items():
-        tanker, hold = history.logs[name].tanker, ledger.hold
+        tanker = history.logs[name].tanker
+        hold = ledger.hold
         grades = {part.grade for part in hold}
         if total_m3(hold) > tanker.capacity_m3 + VOLUME_TOLERANCE_M3:
             volumes = (

@@ -106,11 +106,14 @@ def roll(
     settings = settings_for(margin_for(scenario, plan, margin_h), time_limit_s, seed, workers, work_limit)
     check_roll(scenario, to_h, extend_h)
     with revising(settings, time_limit_s, on_progress, cancel) as reviser:
-        given, notes = plan, withdrawal_notes(scenario, plan)
+        given = plan
+        notes = withdrawal_notes(scenario, plan)
         plan = without_withdrawn(scenario, bare(plan).replace(disturbances=resolve(scenario, plan, ())))
         has_news = bool(notes or extend_h or margin_h is not None)
         told = taken_in(scenario, plan, to_h, actuals, forecasts)
-        planned, history, differences = told.planned, told.history, told.differences
+        planned = told.planned
+        history = told.history
+        differences = told.differences
         notes += [found.doubt for found in differences if found.doubt] + told.notes
         rolled = _rolled(scenario, history, told.plan, extend_h, notes)
         as_named = plan_ahead(history, rolled, told.plan)
@@ -134,7 +137,8 @@ def _revised(
     reviser: Reviser, judge: Judge, has_news: bool, news: dict[str, str], given: Plan
 ) -> tuple[Revision, Audit]:
     """Letting calls slip comes first, then making up time, then a search. With the audit of the first."""
-    scenario, kept = judge.scenario, judge.kept
+    scenario = judge.scenario
+    kept = judge.kept
     stowed = restowed(scenario, _with_outside_lifts_ahead(scenario, judge.old), kept)
     slipped = reviser.audited(judge, stowed)
     setbacks = Setbacks(scenario, stowed, slipped.outcome, news, given.causes)
@@ -158,7 +162,8 @@ def check_roll(scenario: Scenario, to_h: float, extend_h: float) -> None:
 
 
 def _rolled(old: Scenario, history: History, plan: Plan, extend_h: float, notes: list[str]) -> Scenario:
-    to_h, scenario = history.to_h, rolled_places(history, notes)
+    to_h = history.to_h
+    scenario = rolled_places(history, notes)
     cargoes = tuple(
         shifted(cargo, to_h, "from_h", "to_h", "deliver_from_h", "deliver_to_h")
         for cargo in scenario.cargoes

@@ -78,7 +78,8 @@ class Storage:
         lost_m3 = from_h = 0.0
         for read_h, stock_m3 in sorted(reading for reading in readings if reading[0] <= hour):
             lost_m3 += self.follow(level_m3, flows, from_h, read_h)[1]
-            level_m3, from_h = min(self.level(stock_m3), self.top_m3), read_h
+            level_m3 = min(self.level(stock_m3), self.top_m3)
+            from_h = read_h
         level_m3, last_m3 = self.follow(level_m3, flows, from_h, hour)
         return level_m3, lost_m3 + last_m3
 
@@ -87,7 +88,8 @@ class Storage:
 
         Also returns just how much that is.
         """
-        starts, until_h = [], 0.0
+        starts = []
+        until_h = 0.0
         for from_h, to_h, rate in self._steps:
             if volume_m3 > 0 and rate:
                 starts.append(from_h)

@@ -89,16 +89,19 @@ class Whereabouts:
 
 def whereabouts(navigator: Navigator, log: Log, hour: float) -> Whereabouts:
     done = log.begun(hour)
-    fix, sailed = log.origin(navigator, done), []
+    fix = log.origin(navigator, done)
+    sailed = []
     free_h = max(hour, log.ready_h, log.visits[done - 1].end_h if done else log.vessel.available_h or 0)
     if done < len(log.visits) and (visit := log.visits[done]).depart_h < hour - HOURS_TOLERANCE:
-        call, left_nm = visit.call, done_by(visit.sailing, hour)
+        call = visit.call
+        left_nm = done_by(visit.sailing, hour)
         last = Diversion.model_construct(
             towards=call.place, depart_h=call.depart_h, knots=call.knots, nm=inf, onward_nm=0.0
         )
         for course in (*call.diversions, last):
             nm = min(left_nm, course.nm)
-            fix, left_nm = navigator.sailed(fix, course.towards, nm), left_nm - nm
+            fix = navigator.sailed(fix, course.towards, nm)
+            left_nm = left_nm - nm
             sailed.append(course.model_copy(update={"nm": nm}))
             if left_nm <= SAME_NM:
                 break

@@ -81,7 +81,8 @@ class Navigator:
         return self._sailed[key]
 
     def _on_leg(self, fix: Fix, towards: str, nm: float) -> Fix:
-        end, leg_nm = self.at(towards), self.nm(fix, towards)
+        end = self.at(towards)
+        leg_nm = self.nm(fix, towards)
         position = self._between(fix.position, end.position, leg_nm, nm / leg_nm)
         plain = self._is_direct(fix) & self._is_direct(end)
         plain &= plain[self._index[towards]]
@@ -125,7 +126,8 @@ class Navigator:
 
     def _by_sea(self, position: Position, wanted: NDArray[np.bool_]) -> Miles | None:
         """Round the land to the places wanted; 0 where positions do not tell. None if it takes too long."""
-        miles, ends = np.zeros(len(self.places)), [position_of(place) for place in self.places.values()]
+        miles = np.zeros(len(self.places))
+        ends = [position_of(place) for place in self.places.values()]
         if "lat" not in position or not (known := [i for i in np.flatnonzero(wanted) if "lat" in ends[i]]):
             return miles
         if (found := _sea_nm(_lat_lon(position), tuple(_lat_lon(ends[i]) for i in known))) is None:

@@ -110,6 +110,15 @@ class Budget:
             return list(threads.map(function, items))
 
     @contextmanager
+    def whatever_the_work_limit(self) -> Iterator[None]:
+        """For a first plan, which must not depend on that limit. Its work still counts."""
+        most_steps, self._most_steps = self._most_steps, math.inf
+        try:
+            yield
+        finally:
+            self._most_steps = most_steps
+
+    @contextmanager
     def threads(self, count: int) -> Iterator[ThreadPoolExecutor]:
         """Threads for work in the background, which is out of time when the block ends."""
         threads = ThreadPoolExecutor(count)

@@ -16,7 +16,6 @@ LEG_OPTIONS = 25_000_000  # places × places × speeds
 SHIPS = 1_000  # that a plan must account for: listed, or laden at the start
 PERIODS = 200_000  # closures, changes of rate, off-hire and daily mooring windows
 VOYAGES = 5_000  # each takes about a millisecond to plan, audit and save, however short the search
-_USUAL_SIZE = 250  # FPSOs and cargoes, at the most
 
 
 class Demand(NamedTuple):
@@ -33,11 +32,6 @@ def check_job_size(scenario: Scenario) -> None:
     """Raise InputError if the scenario is past the limit."""
     if problems := list(_too_many_things(scenario)) or list(_too_many_voyages(scenario)):
         raise InputError(*(f"This job is too large to solve: {problem}" for problem in problems))
-
-
-def scaled_limit_s(scenario: Scenario, seconds: float) -> float:
-    """A default time limit. It is longer for a very large scenario, whose audits take seconds."""
-    return seconds * max(1.0, (len(scenario.fpsos) + len(scenario.cargoes)) / _USUAL_SIZE)
 
 
 def least_voyages(scenario: Scenario) -> float:

@@ -7,10 +7,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from fgsp._model.plan import OutsideLift, Plan, Ship, Stopped
+from fgsp._model.scenario import Scenario
 
 # The audited plan, with its cost, and its rank: lower is better.
 Judge = Callable[[Plan], tuple[Plan, Any]]
 Pricing = Literal["auto", "cpsat", "labels"]
+
+_USUAL_SIZE = 250  # FPSOs and cargoes, at the most
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,11 @@ class Found:
     outside_lifts: tuple[OutsideLift, ...] = ()
     noise: float = 0  # about how much a longer search might save
     plan: Plan | None = None  # as the judge gave it back, if it did
+
+
+def scaled_limit_s(scenario: Scenario, seconds: float) -> float:
+    """A default time limit. It is longer for a very large scenario, whose audits take seconds."""
+    return seconds * max(1.0, (len(scenario.fpsos) + len(scenario.cargoes)) / _USUAL_SIZE)
 
 
 def _figures(progress: Progress) -> dict[str, Any]:

@@ -33,7 +33,8 @@ class _Rows(dict[int, Any]):
     """A table of tables. Most rows are never read, so each is unpacked when it first is."""
 
     def __init__(self, table: Any, unpack: Callable[[Any], Any]) -> None:
-        self._table, self._unpack = table, unpack
+        self._table = table
+        self._unpack = unpack
 
     def __missing__(self, index: int) -> Any:
         self[index] = self._unpack(self._table[index])
@@ -53,7 +54,8 @@ def interpret(entry: Callable[..., Any], *arguments: Any) -> Any:
             return value
         if value.ndim > 1:
             return _Rows(value, unpack)
-        key, names = (value.ctypes.data, len(value), value.dtype), value.dtype.names
+        key = (value.ctypes.data, len(value), value.dtype)
+        names = value.dtype.names
         if key not in copies:
             copies[key] = (
                 value,

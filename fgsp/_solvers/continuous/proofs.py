@@ -105,7 +105,8 @@ class Proofs:
             return
         from fgsp._solvers.continuous.bound.bounding import lower_bounds
 
-        control, began_s = self._control, self._control.spent_s()
+        control = self._control
+        began_s = self._control.spent_s()
         self._bounds = self._bounds or lower_bounds(
             control.instance, stop=self._must_stop, best_cost=lambda: control.cost
         )
@@ -142,11 +143,10 @@ class Proofs:
         from cpsat_models.search import Limits
         from fgsp._solvers.continuous.cpsat.solve import solve_exactly
 
-        control, seed = self._control, self._settings.seed + self._turns
-        seconds, left_s = (
-            min(_FIRST_TURN_S * 2 ** min(self._turns, 9), _LONGEST_TURN_S),
-            control.budget.left_s(),
-        )
+        control = self._control
+        seed = self._settings.seed + self._turns
+        seconds = min(_FIRST_TURN_S * 2 ** min(self._turns, 9), _LONGEST_TURN_S)
+        left_s = control.budget.left_s()
         if control.counts_work:
             limits = Limits(left_s, self._must_stop, seconds * _WORK_PER_S, seed=seed)
             control.budget.spend(seconds)

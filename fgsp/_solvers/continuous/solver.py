@@ -98,10 +98,7 @@ class _Solver:
         search = self.search
         try:
             with abandonable():  # an audit cannot poll for Ctrl-C
-                search.repair()
-                self._audit_best()
-                if not control.valid and control.instance.earlier_calls:  # other volumes may be all it needs
-                    self._retime_results([search.best])
+                self._first_plan()
                 with Proofs(control, self.preferences) as proofs, search:
                     stopped = self._take_turns(proofs)
                 self._finish(stopped)
@@ -116,6 +113,16 @@ class _Solver:
         noise = 0 if stopped in ("finished", "stalled") else search.noise
         bound = None if infeasible else control.bound
         return Found(plan.ships, stopped, bound, infeasible, tuple(notes), plan.outside_lifts, noise, plan)
+
+    def _first_plan(self) -> None:
+        control = self.control
+        with control.budget.whatever_the_work_limit():
+            self.search.repair()
+            self._audit_best()
+            if not control.valid and control.instance.earlier_calls:  # other volumes may be all it needs
+                self._retime_results([self.search.best])
+            if control.counts_work:
+                self._tidy()
 
     def _take_turns(self, proofs: Proofs) -> Stopped:
         control = self.control
@@ -235,7 +242,7 @@ class _Solver:
             self._retime(control.best.timetable, control.retiming_s() / 2, tidy=True)
         with control.turn("Bringing discharges forward", 0):
             given = control.best.timetable
-            deadline = Deadline(control.run.left_s() + _GRACE_S / 2, control.run.is_interrupted)
+            deadline = Deadline(control.run.left_s() + _GRACE_S, control.run.is_interrupted)
             prompt = with_prompt_discharges(control.instance, given, self.preferences, deadline.is_past)
             if prompt is not given:
                 control.replace_best(prompt)

@@ -89,10 +89,13 @@ def hold_after(site: Site, hold: Hold, moved: Hold) -> dict[Lot, float]:
 
 
 def legs(instance: Instance, ship: Ship, visits: Sequence[Visit]) -> Iterator[Leg]:
-    origin, free_h, hold = None, ship.available_h, ship.on_board
+    origin = None
+    free_h = ship.available_h
+    hold = ship.on_board
     begins_voyage = not ship.under_way
     for visit in visits:
-        site, terms = instance.sites[visit.site], ship.vessels.terms[visit.site]
+        site = instance.sites[visit.site]
+        terms = ship.vessels.terms[visit.site]
         nm = float(ship.start_nm[visit.site] if origin is None else instance.nm[origin, visit.site])
         sailing_h = nm * float(ship.vessels.h_per_nm[visit.speed])
         depart_h = visit.depart_h
@@ -101,7 +104,9 @@ def legs(instance: Instance, ship: Ship, visits: Sequence[Visit]) -> Iterator[Le
         end_h = visit.start_h + terms.pumping_h(visit.volume_m3)
         after = hold_after(site, hold, visit.moved)
         yield Leg(visit, terms, origin, nm, sailing_h, free_h, depart_h, end_h, begins_voyage, hold, after)
-        origin, free_h, hold = visit.site, end_h, after
+        origin = visit.site
+        free_h = end_h
+        hold = after
         begins_voyage = site.is_port and not after
 
 
@@ -148,7 +153,8 @@ def timetable_of(instance: Instance, plan: Plan) -> Timetable:
 
 def earlier_timetable(instance: Instance) -> Timetable:
     """The plan under revision. Each visit is linked to itself, unless it is free to change."""
-    numbers, routes = count(), []
+    numbers = count()
+    routes = []
     for ship, calls in instance.baseline.items():
         visits = _route(instance, ship, [given.call for given in calls]).visits
         links = [
@@ -163,7 +169,8 @@ def earlier_timetable(instance: Instance) -> Timetable:
 
 def _route(instance: Instance, ship: Ship | None, calls: Sequence[Call]) -> Route:
     knots = ship.vessels.knots if ship else [0.0]
-    hold, visits = ship.on_board if ship else {}, []
+    hold = ship.on_board if ship else {}
+    visits = []
     for call in calls:
         site = instance.sites[instance.index[call.place]]
         moved = _moved(instance, site, call, hold)
@@ -191,7 +198,8 @@ def _moved(instance: Instance, site: Site, call: Call, hold: Hold) -> dict[Lot, 
 def plan_of(instance: Instance, timetable: Timetable) -> Plan:
     """Ships that are not in the fleet list are numbered within their type."""
     numbers: Counter[str] = Counter()
-    ships, outside = [], list[OutsideLift]()
+    ships = []
+    outside = list[OutsideLift]()
     for ship, visits in timetable:
         if ship is None:
             outside += map(_outside_lift, sorted(visits, key=lambda visit: visit.start_h))
@@ -212,7 +220,8 @@ def _outside_lift(visit: Visit) -> OutsideLift:
 
 
 def _call(instance: Instance, ship: Ship, leg: Leg) -> Call:
-    visit, site = leg.visit, instance.sites[leg.visit.site]
+    visit = leg.visit
+    site = instance.sites[leg.visit.site]
     return Call(
         place=site.name,
         depart_h=round(leg.depart_h, 7),

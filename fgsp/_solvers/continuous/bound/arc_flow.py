@@ -31,8 +31,12 @@ BY_WHOLE_CARGO = {Detail(later_lifts=True, cargo_ports=False, whole_cargoes=True
 _MOST_WHOLE_CARGO_COLUMNS = 60_000  # really made: most manifests fit on few legs
 _MOST_MANIFESTS = 60  # of a class
 _FIRST_COLUMNS_COST = 100  # in typical voyages; dearer ones must price out to enter
-_RESCALINGS, _RESCALING = 8, 1e3
-_WORK_PER_NODE, _WORK_PER_COLUMN, _WORK_PER_ROW, _WORK_PER_CELL = 3e-5, 1e-5, 4e-5, 2e-9
+_RESCALINGS = 8
+_RESCALING = 1e3
+_WORK_PER_NODE = 3e-5
+_WORK_PER_COLUMN = 1e-5
+_WORK_PER_ROW = 4e-5
+_WORK_PER_CELL = 2e-9
 _BATCH = 200  # columns or rows between pauses
 
 
@@ -95,7 +99,8 @@ class ArcFlow:
         return (bound * self._unit for bound in bounds)
 
     def _finest_network(self) -> tuple[Network, list[Node]] | None:
-        fleet, sites = self._fleet, len(self._fleet.instance.sites)
+        fleet = self._fleet
+        sites = len(self._fleet.instance.sites)
         for detail, most in self._details.items():
             if (len(fleet.classes) * sites + len(fleet.instance.ships)) * sites > most:
                 continue

@@ -18,11 +18,13 @@ from fgsp._solvers.continuous.bound.tanks import SLACK_M3, need_m3, sure_m3
 from fgsp._solvers.continuous.instance import Instance
 
 _LEAST_WORK = 2.0  # of a relaxation, before it counts as stalled
-_MOST_FLOW_WORK, _MOST_ROUTE_WORK = 15.0, 60.0
+_MOST_FLOW_WORK = 15.0
+_MOST_ROUTE_WORK = 60.0
 _SAFETY = 1e-7  # of the bound: sums of costs are rounded, here and in the audit
 _LEAST_RISE = 1e-6  # as a share
 # The second half of a relaxation's work must have gained one of these shares, or it has stalled.
-_OF_THE_BOUND, _OF_THE_GAP = 2e-3, 0.2
+_OF_THE_BOUND = 2e-3
+_OF_THE_GAP = 0.2
 _ABOUT_LEVEL, _FAR_BEHIND = 0.995, 0.8  # times the best bound
 _MOST_UNNAMED = 0.2  # of the oil to move, for routes of named cargoes to be worth pricing
 
@@ -68,7 +70,8 @@ def lower_bounds(
     An infinite one proves that there is no plan. `best_cost` and `stop` only decide what is cut short.
     """
     fleet = Fleet(instance)
-    sunk, per_m3 = fleet.sunk_cost() * (1 - _SAFETY), freight_per_m3(fleet)
+    sunk = fleet.sunk_cost() * (1 - _SAFETY)
+    per_m3 = freight_per_m3(fleet)
     best = freight_bound(fleet, per_m3) * (1 - _SAFETY)
     yield sunk + best, 0.0
     every = [_Progress(relaxation) for relaxation in _relaxations(fleet, per_m3, stop)]
@@ -111,7 +114,8 @@ def _relaxations(fleet: Fleet, per_m3: Vector, stop: Callable[[], bool]) -> list
     if not (cargoes and fleet.classes) or min(map(sure_m3, cargoes)) <= SLACK_M3:
         return found
     found.append(ArcFlow(fleet, per_m3, BY_WHOLE_CARGO, Work(_MOST_FLOW_WORK, stop)))
-    named_m3, unnamed_m3 = sum(cargo.nominal_m3 for cargo in cargoes), _unnamed_m3(instance)
+    named_m3 = sum(cargo.nominal_m3 for cargo in cargoes)
+    unnamed_m3 = _unnamed_m3(instance)
     if unnamed_m3 <= _MOST_UNNAMED * (named_m3 + unnamed_m3):
         found.insert(0, CargoRoutes(fleet, Work(_MOST_ROUTE_WORK, stop)))
     return found

@@ -14,7 +14,8 @@ from fgsp._solvers.continuous.bound.cuts import Cutter
 from fgsp._solvers.continuous.bound.lp import Program, Row, Solution
 from fgsp._solvers.continuous.bound.network import NONE
 
-_CUTS_AT_ROOT, _CUTS_AT_NODE = 30, 8
+_CUTS_AT_ROOT = 30
+_CUTS_AT_NODE = 8
 _TRIALS = 6  # counts whose children are solved before one is chosen, if their gains are not yet known
 _ROOT_MEMORY, _MEMORY = 4, 60  # solves after which an idle cut or column leaves the LP
 _MOST_CUT_ENTRIES = 3_000_000
@@ -30,8 +31,12 @@ Limits = dict[Side, float]
 
 def count_families(table: Table) -> Any:
     """For each family, a label for each column; the columns with one label sum to a whole number."""
-    origin, to, vessels, sails = table.from_place, table.to_place, table.vessels, table.origin != NONE
-    starts, voyages = table.starts, table.from_fpso & ~table.to_fpso
+    origin = table.from_place
+    to = table.to_place
+    vessels = table.vessels
+    sails = table.origin != NONE
+    starts = table.starts
+    voyages = table.from_fpso & ~table.to_fpso
     between = table.from_fpso & table.to_fpso
     families: list[tuple[Any, tuple[Any, ...]]] = [
         (starts, ()),
@@ -60,7 +65,10 @@ class _Node(NamedTuple):
 
 class Tree:
     def __init__(self, program: Program, rows: list[Row], cutter: Cutter, labels: Any) -> None:
-        self.program, self.rows, self.cutter, self.labels = program, rows, cutter, labels
+        self.program = program
+        self.rows = rows
+        self.cutter = cutter
+        self.labels = labels
         self.cuts: list[Row] = []
         self._counts: dict[Side, Row] = {}
         self._limits: Limits = {}
@@ -123,7 +131,9 @@ class Tree:
         if program.entries > _GROWTH * self._entries + _FEW_ENTRIES:
             self.cuts = [cut for cut in self.cuts if program.recently_binding(cut, memory)]
             program.restart([*self.rows, *self.cuts], program.recently_priced(memory))
-            self._counts, self._limits, self._entries = {}, {}, program.entries
+            self._counts = {}
+            self._limits = {}
+            self._entries = program.entries
 
     def _impose(self, limits: Limits) -> None:
         for side in self._limits | limits:
@@ -141,7 +151,8 @@ class Tree:
         return _Node(max(solution.bound, floor), next(self._order), limits, solution)
 
     def _fractional(self, solution: Solution) -> dict[Count, float]:
-        found, seen = {}, set()
+        found = {}
+        seen = set()
         for family, labels in enumerate(self.labels[:, solution.columns]):
             sums = np.bincount(labels + 1, solution.values)[1:]
             for label in np.flatnonzero(np.abs(sums - sums.round()) > _WHOLE).tolist():

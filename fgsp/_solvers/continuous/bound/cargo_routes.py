@@ -50,7 +50,8 @@ class _Master:
     """Its costs are in units of a typical arc, which a few huge ones do not move."""
 
     def __init__(self, instance: Instance, carriers: list[_Carrier], unit: float, work: Work) -> None:
-        self._unit, self._work = unit, work
+        self._unit = unit
+        self._work = work
         self._solver = solver = pywraplp.Solver.CreateSolver("GLOP")
         self._cargo_rows = [solver.Constraint(1, math.inf) for _ in instance.nominated]
         self._ship_rows = [solver.Constraint(carrier.least_used, carrier.ship.count) for carrier in carriers]
@@ -156,7 +157,8 @@ class _Tree:
         bound, _, allowed = heapq.heappop(self._queue)
         others = self._queue[0].bound if self._queue else math.inf
         self._master.restrict(allowed)
-        last_value, has_added = math.inf, True
+        last_value = math.inf
+        has_added = True
         while True:
             value, prizes, ship_duals = self._master.solve()
             exact = not has_added or value > last_value * (1 - _QUICK_GAIN)
@@ -177,7 +179,8 @@ class _Tree:
     ) -> Generator[None, None, tuple[float, bool]]:
         """The Lagrangian value, and whether any route has entered the master."""
         capped = np.minimum(prizes, np.where(allowed[_OUTSIDE], self._outside_cost, math.inf))
-        lagrangian, has_added = float(capped.sum()) * (1 - _ROUNDING), False
+        lagrangian = float(capped.sum()) * (1 - _ROUNDING)
+        has_added = False
         for index, carrier in enumerate(self._carriers):
             offered = np.where(allowed[index], capped, -1.0)
             least, routes = self._pricer.price(carrier.graph, carrier.number, offered, exact)
@@ -198,7 +201,8 @@ class _Tree:
         if doubt.max(initial=0) < _WHOLE:
             return []
         carrier, cargo = np.unravel_index(doubt.argmax(), doubt.shape)
-        only, without = allowed.copy(), allowed.copy()
+        only = allowed.copy()
+        without = allowed.copy()
         only[:, cargo] = without[carrier, cargo] = False
         only[carrier, cargo] = True
         return [only, without]

@@ -50,7 +50,8 @@ class Table:
         arrays = {name: np.ascontiguousarray(fields[name]) for name in Column._fields}
         place = np.array([*(node.place for node in nodes), NONE])
         lifts = np.array([*(node.role in LIFTS for node in nodes), False])
-        origin, to = arrays["origin"], arrays["to"]
+        origin = arrays["origin"]
+        to = arrays["to"]
         ends = {
             "from_place": place[origin],
             "to_place": place[to],

@@ -114,9 +114,12 @@ class Cutter:
         self, near: Any, m3: Vector, wanted_m3: float, unit_m3: float, values: Vector
     ) -> tuple[float, Row | None]:
         """Its violation and its row. Each group counts by its calls or by its oil, whichever is less."""
-        group, calls, used = self.group[near], self.table.calls[near], values[near]
+        group = self.group[near]
+        calls = self.table.calls[near]
+        used = values[near]
         needed, per_call, per_m3 = _rounding(wanted_m3, unit_m3, self.most_m3[near])
-        by_calls, by_oil = per_call * calls, per_m3 * m3
+        by_calls = per_call * calls
+        by_oil = per_m3 * m3
         has_calls = (calls > 0) | (self.table.option[near] != NONE)
         calls_count_less = np.bincount(group, (by_calls - by_oil) * used)[group] <= 1e-9
         weights = np.where(has_calls & calls_count_less, by_calls, by_oil)
@@ -193,8 +196,10 @@ def _grown_sets(traffic: Vector) -> Any:
     for _ in range(min(len(traffic) // 2 + 3, _LARGEST_SET)):
         found += [sets, ~sets]
         attraction[sets] = 0
-        joins, grows = attraction.argmax(axis=1), attraction.max(axis=1) > 0
-        sets, attraction = (sets | alone[joins])[grows], (attraction + traffic[joins])[grows]
+        joins = attraction.argmax(axis=1)
+        grows = attraction.max(axis=1) > 0
+        sets = (sets | alone[joins])[grows]
+        attraction = (attraction + traffic[joins])[grows]
     every = np.vstack(found)
     packed = np.packbits(every, axis=1)
     every = every[np.sort(np.unique(packed.view(f"V{packed.shape[1]}"), return_index=True)[1])]

@@ -119,7 +119,8 @@ def _arcs(
     vessels: RelaxedClass, site: Any, volume_m3: Vector, pickups: int, other_calls: list[int], work: Work
 ) -> Vector:
     """From each event and start to each event: the cost without and with a cargo on board, and the hours."""
-    sites, starts = len(vessels.allowed), len(vessels.ships)
+    sites = len(vessels.allowed)
+    starts = len(vessels.ships)
     origins = np.concatenate([site, sites + np.arange(starts)])
     arcs = np.ascontiguousarray(shortest_ways(vessels, other_calls, work)[:, origins][:, :, site])
     ballast, laden, hours = arcs

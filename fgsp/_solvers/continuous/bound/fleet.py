@@ -27,7 +27,8 @@ def merged(periods: list[Span]) -> list[Span]:
 
 def shortest(legs: Vector, initial: Vector) -> Vector:
     """Dijkstra's method, from all places at once."""
-    best, settled = initial.copy(), np.zeros(len(initial))
+    best = initial.copy()
+    settled = np.zeros(len(initial))
     for _ in range(len(best)):
         place = (best + settled).argmin()
         settled[place] = np.inf
@@ -116,7 +117,8 @@ class RelaxedClass:
 
     def leg_costs(self) -> Vector:
         """The least of each leg of the chart, in ballast and laden."""
-        zones, surcharge = self._instance.zones, self.given.surcharge_per_t
+        zones = self._instance.zones
+        surcharge = self.given.surcharge_per_t
         firsts = (zones.least_from(ship.start_zone, surcharge) for ship in self.ships)
         least_surcharge = np.vstack([zones.least(surcharge), *firsts])
         nm, tolls = self.chart()

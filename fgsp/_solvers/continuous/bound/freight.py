@@ -12,12 +12,14 @@ from fgsp._solvers.continuous.bound.tanks import (
 
 def freight_per_m3(fleet: Fleet) -> Vector:
     """The least from each FPSO; infinite if no ship may call there."""
-    instance, fpsos = fleet.instance, len(fleet.instance.fpsos)
+    instance = fleet.instance
+    fpsos = len(fleet.instance.fpsos)
     ports = np.where(np.arange(len(instance.sites)) < fpsos, np.inf, 0)
     origins = ports.copy()
     for ship in instance.ships:
         origins[slice(None) if ship.site is None else ship.site] = 0
-    out_nm, home_nm = shortest(instance.nm, origins), shortest(instance.nm.T, ports)
+    out_nm = shortest(instance.nm, origins)
+    home_nm = shortest(instance.nm.T, ports)
     least = np.full(fpsos, np.inf)
     for vessels in fleet.classes:
         calls = vessels.stay_cost / vessels.size.most_m3 + vessels.h_per_m3 * vessels.alongside_per_h

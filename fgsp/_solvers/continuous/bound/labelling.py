@@ -12,7 +12,8 @@ BITS = 62  # of a set of cargoes, in each word
 HOUR, COST, EVENT, PARENT = range(4)  # the columns of the heap
 DONE, PAUSED, FULL = range(3)
 _MOST_DROPPED = 6  # cargoes, whose subsets are looked up for a label that dominates
-_STEPS_PER_LABEL, _STEPS_PER_LOOK = 60, 3
+_STEPS_PER_LABEL = 60
+_STEPS_PER_LOOK = 3
 _ROUNDING_M3 = 1e-6
 
 
@@ -63,7 +64,8 @@ def extend_labels(
 
     Unless `exact`, a label also gives way to a cheaper one with no more oil on board.
     """
-    heap, steps = labels.heap, 0
+    heap = labels.heap
+    steps = 0
     while labels.heap_size[0]:
         if steps > most_steps:
             return PAUSED, steps
@@ -97,11 +99,14 @@ def extend_labels(
 @inlined_kernel
 def _inherit(events: Events, labels: Labels, label: int, hour: float) -> None:
     """Fills in a label's load and sets, from its parent's."""
-    on_board, ruled_out = labels.on_board, labels.ruled_out
-    event, parent = labels.event[label], labels.parent[label]
+    on_board = labels.on_board
+    ruled_out = labels.ruled_out
+    event = labels.event[label]
+    parent = labels.parent[label]
     for word in range(on_board.shape[1]):
         on_board[label, word] = on_board[parent, word]
-        out_of_reach, first = 0, word * BITS
+        out_of_reach = 0
+        first = word * BITS
         lift_by_h = events.lift_by_h[event, first : first + BITS]
         for bit in range(len(lift_by_h)):
             out_of_reach |= int(hour > lift_by_h[bit]) << bit
@@ -120,7 +125,8 @@ def _list_carried(labels: Labels, label: int) -> int:
     """Fills in `carried`, and returns how many there are."""
     carried = 0
     for word in range(labels.on_board.shape[1]):
-        bits, cargo = labels.on_board[label, word], word * BITS
+        bits = labels.on_board[label, word]
+        cargo = word * BITS
         while bits:
             skipped = 1 if bits & 0xFF else 8
             if bits & 1:
@@ -136,8 +142,12 @@ def _is_dominated(
     labels: Labels, label: int, bucket: int, droppable: int, exact: bool, same_cargoes: bool
 ) -> tuple[bool, int]:
     """By a label with its cargoes, less any of the first `droppable`. Also returns the looks taken."""
-    on_board, ruled_out, looks = labels.on_board, labels.ruled_out, 0
-    event, cost, load_m3 = labels.event[label], labels.cost[label], labels.load_m3[label] + _ROUNDING_M3
+    on_board = labels.on_board
+    ruled_out = labels.ruled_out
+    looks = 0
+    event = labels.event[label]
+    cost = labels.cost[label]
+    load_m3 = labels.load_m3[label] + _ROUNDING_M3
     for dropped in range(1 << droppable):
         other_bucket = bucket
         for number in range(droppable):
@@ -166,12 +176,16 @@ def _is_dominated(
 @inlined_kernel
 def _extend(events: Events, labels: Labels, prizes: Any, label: int, hour: float, carried: int) -> None:
     """Puts on the heap each next event that leaves time to deliver what is on board."""
-    event, cost, load_m3 = labels.event[label], labels.cost[label], labels.load_m3[label]
+    event = labels.event[label]
+    cost = labels.cost[label]
+    load_m3 = labels.load_m3[label]
     laden = min(carried, 1)
     if not laden and event < len(events.cargo):
         cost += events.voyage_cost
     for to in range(len(events.cargo)):
-        cargo, prize, most_on_board_m3 = events.cargo[to], 0.0, load_m3
+        cargo = events.cargo[to]
+        prize = 0.0
+        most_on_board_m3 = load_m3
         if to < events.pickups:
             prize = prizes[cargo]
             is_useless = prize == 0 and events.voyage_cost == 0  # else it may join two voyages into one
@@ -222,7 +236,8 @@ def _push(heap: Any, size: Any, hour: float, cost: float, event: int, parent: in
 @inlined_kernel
 def _pop(heap: Any, size: Any) -> None:
     size[0] -= 1
-    last, row = size[0], 0
+    last = size[0]
+    row = 0
     while 2 * row + 1 < last:
         child = 2 * row + 1
         if child + 1 < last and _is_before(heap, child + 1, heap[child, HOUR], heap[child, COST]):

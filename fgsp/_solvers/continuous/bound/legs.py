@@ -33,7 +33,8 @@ def leg_columns(network: Network, nodes: list[Node], work: Work) -> Iterator[Col
         of_class = [(n, node) for n, node in enumerate(nodes) if node.vessels is vessels]
         stops = [(n, node) for n, node in of_class if node.start is None]
         for n, origin in of_class:
-            way, roles = ways[origin.start or origin.place], _next_roles(network, origin)
+            way = ways[origin.start or origin.place]
+            roles = _next_roles(network, origin)
             if origin.start:
                 manifests = [network.first_manifest(origin.start)]
             else:
@@ -84,7 +85,9 @@ def _next_roles(network: Network, node: Node) -> tuple[Role, ...]:
 def _leg(
     network: Network, leg: Column, origin: Node, to: Node, way: Ways, manifests: list[Manifest]
 ) -> Iterator[Column]:
-    vessels, nm, empty = origin.vessels, way.nm[to.place], origin.leaves_empty
+    vessels = origin.vessels
+    nm = way.nm[to.place]
+    empty = origin.leaves_empty
     cost = way.ballast_cost[to.place] if empty else way.laden_cost[to.place]
     if origin.may_lift_nothing:
         cost = min(cost, way.ballast_cost[to.place])
@@ -123,12 +126,15 @@ def _loads(network: Network, origin: Node, to: Node, manifest: Manifest) -> list
         return []
     room_m3 = to.most_m3 - to.least_m3 * (to.role in LIFTS)
     if origin.start:
-        m3, on_board = origin.start.cargo_m3, set(map(network.commodity, origin.start.on_board))
+        m3 = origin.start.cargo_m3
+        on_board = set(map(network.commodity, origin.start.on_board))
         return [(commodity, m3) for commodity in sorted(on_board) if m3 <= room_m3]
     if origin.role in LIFTS:
-        lifted_m3, most_m3 = _least_lifted_m3(network, origin, manifest), min(origin.most_m3, room_m3)
+        lifted_m3 = _least_lifted_m3(network, origin, manifest)
+        most_m3 = min(origin.most_m3, room_m3)
     else:
-        lifted_m3, most_m3 = 0.0, min(origin.most_m3 - origin.least_m3, room_m3)
+        lifted_m3 = 0.0
+        most_m3 = min(origin.most_m3 - origin.least_m3, room_m3)
     least_m3 = manifest.m3 + lifted_m3
     if least_m3 > most_m3:
         return []
@@ -155,7 +161,8 @@ def _hours_bought(number: int, vessels: RelaxedClass) -> Iterator[Column]:
     for laden, per_nm in enumerate(vessels.per_nm):
         saved_h = vessels.h_per_nm[per_nm.argmin()] - vessels.h_per_nm
         for faster in np.flatnonzero(saved_h > 0):
-            cost, hours = (per_nm[faster] - per_nm.min()) * _FASTER_NM, -saved_h[faster] * _FASTER_NM
+            cost = (per_nm[faster] - per_nm.min()) * _FASTER_NM
+            hours = -saved_h[faster] * _FASTER_NM
             yield Column(
                 cost, number, hours=hours, ballast_nm=-_FASTER_NM * (not laden), laden_nm=-_FASTER_NM * laden
             )

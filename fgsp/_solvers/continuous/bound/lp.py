@@ -92,7 +92,8 @@ def solve_simplex(solver: Any, dual: bool, entries: int, work: Work) -> bool:
         "use_preprocessing: false use_scaling: false change_status_to_imprecise: false"
     )
     for _ in range(_MOST_POLLS):
-        status, pivots = solver.Solve(), solver.iterations()
+        status = solver.Solve()
+        pivots = solver.iterations()
         work.spend(3e-4 + entries * (1.5e-7 + 3e-9 * pivots) + 2e-6 * solver.NumConstraints())
         if status == pywraplp.Solver.OPTIMAL or pivots < _PIVOTS_BETWEEN_POLLS:
             break
@@ -110,7 +111,9 @@ class Program:
     """Minimises `costs` · x over 0 <= x <= `upper`. No cost is negative."""
 
     def __init__(self, costs: Vector, upper: Vector, work: Work) -> None:
-        self.costs, self.upper, self.work = costs, upper, work
+        self.costs = costs
+        self.upper = upper
+        self.work = work
         self._last_priced = np.full(len(costs), -np.inf)
         self._objective = costs
         self._penalty = _PENALTY
@@ -195,7 +198,9 @@ class Program:
             self._set_objective(self.costs, _PENALTY)
 
     def _set_objective(self, costs: Vector, penalty: float) -> None:
-        self._objective, self._penalty, self._dual_simplex = costs, penalty, False
+        self._objective = costs
+        self._penalty = penalty
+        self._dual_simplex = False
         objective = self._solver.Objective()
         for variable, column in zip(self._variables, self._column_of, strict=True):
             objective.SetCoefficient(variable, min(costs[column], _MOST_COST) if column >= 0 else penalty)
@@ -208,7 +213,8 @@ class Program:
         return variable
 
     def _fill(self, constraint: Any, row: Row, chosen: Any) -> None:
-        variables, weights = self._variable_of[row.columns[chosen]].tolist(), row.weights[chosen].tolist()
+        variables = self._variable_of[row.columns[chosen]].tolist()
+        weights = row.weights[chosen].tolist()
         for variable, weight in zip(variables, weights, strict=True):
             constraint.SetCoefficient(self._variables[variable], weight)
         self.entries += len(weights)
@@ -245,7 +251,9 @@ class Program:
 
     def _forget_basis(self) -> None:
         """GLOP does not recover from one that has become singular."""
-        rows, limits, first = list(self.rows), self._limits, self._first_rows
+        rows = list(self.rows)
+        limits = self._limits
+        first = self._first_rows
         self.restart(rows[:first], np.flatnonzero(self._variable_of >= 0))
         for row, (lower, upper) in zip(rows[first:], limits[first:], strict=True):
             self.add(row)

@@ -152,7 +152,8 @@ class Network:
                 yield found[-1]
 
     def tank_at(self, place: int, commodity: int) -> int:
-        site, grade = self.sites[place], list(self.commodities)[commodity].grade
+        site = self.sites[place]
+        grade = list(self.commodities)[commodity].grade
         tanks = (tank for tank in site.tanks if tank.is_fpso or (site.takes(grade) and tank.holds(grade)))
         return next((self._tank_numbers[tank] for tank in tanks), NONE)
 

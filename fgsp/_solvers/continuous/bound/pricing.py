@@ -35,7 +35,8 @@ class Pricer:
         self._work = work
         events = max(len(graph.events.hours) for graph in graphs)
         cargoes = max(len(graph.cargoes) for graph in graphs)
-        words, random = cargoes // BITS + 1, np.random.default_rng(0)
+        words = cargoes // BITS + 1
+        random = np.random.default_rng(0)
         self._labels = Labels(
             count=np.zeros(1, np.int64),
             event=np.empty(_MOST_LABELS, np.int64),
@@ -79,7 +80,8 @@ class Pricer:
         return _WORK_PER_STEP * (_INTERPRETER_SLOWDOWN if KERNELS.failure else 1)
 
     def _start(self, graph: EventGraph, number: int) -> None:
-        labels, ship = self._labels, graph.vessels.ships[number]
+        labels = self._labels
+        ship = graph.vessels.ships[number]
         event = len(graph.events.cargo) + number
         self._steps = 0
         labels.count[0] = 0
@@ -94,13 +96,15 @@ class Pricer:
 
     def _best_routes(self, graph: EventGraph, prizes: Vector) -> tuple[float, list[Route]]:
         """Of the labels with nothing on board."""
-        labels, pickups = self._labels, graph.events.pickups
+        labels = self._labels
+        pickups = graph.events.pickups
         kept = slice(1, labels.count[0])  # the first is the start
         ends = 1 + np.flatnonzero(~labels.on_board[kept].any(axis=1))
         reduced = labels.cost[ends]
         routes = []
         for best in np.argsort(reduced, kind="stable")[:_ROUTES]:
-            label, lifted = ends.item(best), []
+            label = ends.item(best)
+            lifted = []
             while label >= 0:
                 if (event := labels.event.item(label)) < pickups:
                     lifted.append(event)

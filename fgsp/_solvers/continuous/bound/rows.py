@@ -40,7 +40,8 @@ def _node_rows(network: Network, table: Table, number: int, node: Node) -> Itera
     loose_m3 = nearby.m3 - nearby.whole_m3
     if node.start:
         yield Row.of(leaves, node.start.owned * bool(node.start.on_board), node.start.count, near)
-        on_board, whole = node.start.on_board, network.first_manifest(node.start).cargoes
+        on_board = node.start.on_board
+        whole = network.first_manifest(node.start).cargoes
         for commodity in node.holds[1:]:
             m3 = sum(m3 for lot, m3 in on_board.items() if network.commodity(lot) == commodity)
             m3 -= sum(sure_m3(cargo) for cargo in whole if network.commodity(cargo.lot) == commodity)
@@ -80,7 +81,8 @@ def _tank_rows(network: Network, table: Table, number: int, tank: Tank) -> Itera
 
 
 def _first_start_h(network: Network, tank: Tank) -> float:
-    fleet, place = network.fleet, tank.site
+    fleet = network.fleet
+    place = tank.site
     hours = [fleet.moored_h(vessels, place.index) for vessels in fleet.classes]
     hours += [cargo.laycan.from_h for cargo in place.cargoes if cargo.may_go_outside]
     return max(min(hours, default=math.inf), place.first_h) - SLACK_H

@@ -22,7 +22,9 @@ def transfer_columns(network: Network, nodes: list[Node], unit_m3: float) -> Ite
     """`unit_m3` is about a shipload: the volume of a column that is no call."""
     options: dict[object, int] = {}
     for cargo in network.instance.nominated:
-        number, place, size = cargo.index, cargo.site or 0, cargo_size(cargo)
+        number = cargo.index
+        place = cargo.site or 0
+        size = cargo_size(cargo)
         if cargo.may_go_outside:
             lift = Column(cargo.outside_cost or 0, place=place, tank=place, cargo=number, calls=1, upper=1)
             lift = lift._replace(option=options.setdefault(number, len(options)), most_m3=size.most_m3)
@@ -48,7 +50,8 @@ def transfer_columns(network: Network, nodes: list[Node], unit_m3: float) -> Ite
 
 
 def _call(node: Node, call: Column) -> Column:
-    vessels, place = node.vessels, node.place
+    vessels = node.vessels
+    place = node.place
     hours = call.calls * vessels.least_stay_h[place] + call.m3 * vessels.h_per_m3[place]
     cost = call.calls * vessels.call_cost[place] + hours * vessels.alongside_per_h[place]
     call = call._replace(cost=call.cost + cost)
@@ -59,10 +62,8 @@ def _deliveries(network: Network, node: Node, call: Column) -> Iterator[Column]:
     """Of whole cargoes. They add to a call, which another column pays for."""
     for cargo in network.whole_cargoes(node.vessels, node.holds):
         if network.instance.takes(network.sites[node.place], cargo.lot):
-            manifest, tank = (
-                network.manifest([cargo]),
-                network.tank_at(node.place, network.commodity(cargo.lot)),
-            )
+            manifest = network.manifest([cargo])
+            tank = network.tank_at(node.place, network.commodity(cargo.lot))
             yield _call(
                 node, call._replace(tank=tank, manifest=manifest.number, m3=manifest.m3, whole_m3=manifest.m3)
             )
@@ -70,8 +71,11 @@ def _deliveries(network: Network, node: Node, call: Column) -> Iterator[Column]:
 
 def _top_up(network: Network, node: Node, call: Column, unit_m3: float) -> Column:
     """To move more than the tank holds, a visit must wait for it to refill, and call again."""
-    vessels, place, tankful_m3 = node.vessels, node.place, node.options[0].size.most_m3
-    refill_h, pump_h = 1 / network.tanks[call.tank].top_rate, vessels.h_per_m3[place]
+    vessels = node.vessels
+    place = node.place
+    tankful_m3 = node.options[0].size.most_m3
+    refill_h = 1 / network.tanks[call.tank].top_rate
+    pump_h = vessels.h_per_m3[place]
     cost = pump_h * vessels.alongside_per_h[place] + (refill_h - pump_h) * vessels.least_per_h
     cost += vessels.call_cost[place] / min(tankful_m3, node.most_m3 - tankful_m3)
     m3 = min(unit_m3, tankful_m3)

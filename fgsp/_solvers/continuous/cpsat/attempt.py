@@ -27,7 +27,8 @@ class Attempts:
         self.instance = instance
         self.preferences = preferences
         self._limits = limits
-        self._deadline, self._work = time.monotonic() + limits.seconds, limits.work
+        self._deadline = time.monotonic() + limits.seconds
+        self._work = limits.work
         self.best = self._given = None if given is None else Appraisal(instance, given, preferences)
 
     @property
@@ -50,7 +51,8 @@ class Attempts:
         if self._work is None:
             return replace(self._limits, seconds=left_s * part)
         # With a work limit the clock only ends the whole, so that one seed gives one result.
-        work, self._work = self._work * part, self._work * (1 - part)
+        work = self._work * part
+        self._work = self._work * (1 - part)
         return replace(self._limits, seconds=left_s, work=work)
 
     def improvement(self) -> Timetable | None:
@@ -64,7 +66,8 @@ class Attempts:
             self._offer(_timetable(units, slots, schedule))
             return bool(self.valid) and problem.most_cost is None
 
-        any_will_do, limits = problem.most_cost is None, self.share(part)
+        any_will_do = problem.most_cost is None
+        limits = self.share(part)
         outcome = solve_schedule(problem, slots, limits, on_schedule, any_will_do=any_will_do)
         if self._work is not None and limits.work:
             self._work += max(0.0, 0.9 * limits.work - outcome.work)  # never all, so that a solve ends
@@ -93,7 +96,9 @@ def _without_empty_calls(timetable: Timetable) -> Timetable:
 
 def _visits(units: Units, number: int, call: data.Call) -> list[Visit]:
     """A slot's call, or a guess at its repeats for the linear program to start from."""
-    site, start_h, end_h = units.instance.sites[number], call.start * units.hour, call.end * units.hour
+    site = units.instance.sites[number]
+    start_h = call.start * units.hour
+    end_h = call.end * units.hour
     moved = {units.lots[lot]: volume * units.m3 for lot, volume in call.moved.items()}
     if not (site.is_port or moved):
         moved = {Lot(site.grade): 0.0}

@@ -55,7 +55,8 @@ def solve_exactly(
     The bound holds for every valid plan, whatever its preferences.
     """
     attempts = Attempts(instance, limits, preferences, given)
-    prover, spare = _Prover(attempts), 0
+    prover = _Prover(attempts)
+    spare = 0
     while not attempts.over() and not prover.is_done():
         if prover.is_due():
             prover.run()
@@ -84,12 +85,14 @@ def _slots(counts: list[int]) -> list[int]:
 
 def _guess_slots(attempts: Attempts, spare: int) -> list[int]:
     """The calls that the best plan makes or else that each place needs, and some to spare."""
-    instance, best = attempts.instance, attempts.valid
+    instance = attempts.instance
+    best = attempts.valid
     if best:
         made = Counter(visit.site for route in best.timetable for visit in route.visits)
         return [max(made[at], 1) + spare for at in range(len(instance.sites))]
     counts = [_fewest_calls(instance, site) for site in instance.sites]
-    lifts, at_ports = counts[: len(instance.fpsos)], counts[len(instance.fpsos) :]
+    lifts = counts[: len(instance.fpsos)]
+    at_ports = counts[len(instance.fpsos) :]
     crowded = len(lifts) > 6  # spare calls at so many FPSOs would swamp the model
     voyages = max([*lifts, 1 if crowded else sum(lifts) / 2])
     voyages += sum(ship.usable for ship in instance.ships if instance.must_sail(ship))
@@ -132,7 +135,8 @@ class _Prover:
         return None if cost is None else cost * (1 - _GAP)
 
     def is_done(self) -> bool:
-        cost, best = self._cost(), self._attempts.valid
+        cost = self._cost()
+        best = self._attempts.valid
         closed = cost is not None and self.bound is not None and cost - self.bound <= self._gap * cost
         return self.infeasible or (closed and best is not None and best.keeps_preferences)
 
@@ -141,7 +145,8 @@ class _Prover:
         return self.to_beat() not in self._tried
 
     def run(self) -> None:
-        instance, to_beat = self._attempts.instance, self.to_beat()
+        instance = self._attempts.instance
+        to_beat = self.to_beat()
         self._tried.add(to_beat)
         # With several ports, nothing but cost limits the calls after the horizon.
         open_end = to_beat is None and len(instance.ports) > 1
@@ -161,7 +166,8 @@ class _Prover:
             self._gap = _ROUNDING_GAP if outcome.verdict == "optimal" else self._gap
 
     def _search_all(self, purpose: Purpose, arrivals: list[int]) -> Outcome:
-        instance, counts = self._attempts.instance, list(arrivals)
+        instance = self._attempts.instance
+        counts = list(arrivals)
         for fpso in instance.fpsos:
             counts[fpso.index] += sum(cargo.may_go_outside for cargo in fpso.cargoes)
         scaled = scale(instance, replace(purpose, slots=sum(counts)))

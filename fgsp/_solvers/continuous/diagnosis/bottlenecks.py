@@ -26,7 +26,8 @@ def find_bottlenecks(
     setup: Setup, schedule: Schedule, run: Run, settings: Settings
 ) -> tuple[Schedule, list[str]]:
     """The scenario as it is gets the same effort, and may gain a better plan: luck blames no limit."""
-    limits, settings = list(limits_of(setup.instance)), replace(settings, work_limit=None)
+    limits = list(limits_of(setup.instance))
+    settings = replace(settings, work_limit=None)
     if not limits or not (schedule.score.lost_m3 or schedule.score.missed):
         return schedule, []
     schedule = _replanned(setup, schedule, run.part(run.left_s() / (len(limits) + 1)), settings)
@@ -69,7 +70,9 @@ def _least_relaxed(
                 return [], best
             found, score = trial(fewer, plan, 1 / (len(limit.places) - done))
             if _helps(before, score) and not _helps(score, best):
-                needed, plan, after = fewer, found, score
+                needed = fewer
+                plan = found
+                after = score
     return needed, after
 
 

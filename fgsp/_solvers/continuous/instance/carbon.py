@@ -90,7 +90,8 @@ class Zones:
     ) -> tuple[list[int], list[int]]:
         """The exact tariffs of a ship's stays, from that at its start on, and of the legs between them."""
         zones = [None if start is None else self.of_site[start], *(self.of_site[site] for site in sites)]
-        behind, ahead = _filled(zones, start_zone), _filled(zones[::-1], None)[::-1]
+        behind = _filled(zones, start_zone)
+        ahead = _filled(zones[::-1], None)[::-1]
 
         def between(before: int | None, after: int | None) -> int:
             known = [zone for zone in (before, after) if zone is not None] or [_OTHER]

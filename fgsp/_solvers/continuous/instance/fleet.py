@@ -73,7 +73,8 @@ class VesselClass:
 
     def _read_terms(self, scenario: model.Scenario, tanker: model.Tanker, sites: list[Site]) -> None:
         rows = {row.place: row for row in scenario.call_terms if row.tanker == tanker.name}
-        places, barred = scenario.places, set(tanker.barred)
+        places = scenario.places
+        barred = set(tanker.barred)
         self.terms = [
             CallTerms.of(place, rows[place.name]) if place.name in rows else site.terms
             for place, site in zip(places, sites, strict=True)

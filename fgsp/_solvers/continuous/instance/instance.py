@@ -125,7 +125,8 @@ class Instance:
 
     def _starts(self) -> Iterator[tuple[ShipStart, float]]:
         """Each listed ship, and each type that has none, with how many there are."""
-        scenario, listed = self._scenario, defaultdict(list)
+        scenario = self._scenario
+        listed = defaultdict(list)
         for vessel in scenario.ships:
             listed[vessel.tanker].append(vessel)
         for tanker in scenario.tankers:
@@ -209,7 +210,9 @@ class Instance:
         )
 
     def _earlier(self, ship: Ship | None, given: BaselineCall) -> changes.EarlierCall:
-        call, site, voyage_cost = given.call, self.sites[self.index[given.call.place]], self.state.voyage_cost
+        call = given.call
+        site = self.sites[self.index[given.call.place]]
+        voyage_cost = self.state.voyage_cost
         share = changes.drop_share(call.start_h - self.state.now_h, not site.is_port)
         return changes.EarlierCall(
             site=site.index,

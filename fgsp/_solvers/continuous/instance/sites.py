@@ -20,7 +20,8 @@ def spans_of(periods: Iterable[model.Period]) -> list[Span]:
 
 def gaps_between(spans: list[Span]) -> list[Span]:
     """The stretches that these sorted spans leave free."""
-    gaps, free_h = [], -math.inf
+    gaps = []
+    free_h = -math.inf
     for from_h, to_h in spans:
         if from_h >= free_h - 2 * HOURS_TOLERANCE:
             gaps.append((free_h, from_h))
@@ -40,7 +41,8 @@ class CallTerms(NamedTuple):
         """The place's own terms, but for those that the row replaces."""
         if row:
             place = place.model_copy(update={key: value for key, value in row if value is not None})
-        rate, largest_m3 = place.transfer_m3_per_h, place.max_cargo_m3
+        rate = place.transfer_m3_per_h
+        largest_m3 = place.max_cargo_m3
         return cls(
             call_cost=place.call_cost,
             mooring_h=place.mooring_h,

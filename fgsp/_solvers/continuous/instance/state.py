@@ -57,5 +57,6 @@ class InitialState:
 
 
 def reported_eta(vessel: Vessel) -> tuple[str, float] | None:
-    place, hour = vessel.reported_eta_at, vessel.reported_eta_h
+    place = vessel.reported_eta_at
+    hour = vessel.reported_eta_h
     return None if place is None or hour is None else (place, hour)

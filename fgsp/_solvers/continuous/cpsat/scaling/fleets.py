@@ -31,7 +31,8 @@ class _Prices(NamedTuple):
 
     @classmethod
     def of(cls, instance: Instance, ship: Ship) -> "_Prices":
-        zones, vessels = instance.zones, ship.vessels
+        zones = instance.zones
+        vessels = ship.vessels
         surcharge = vessels.surcharge_per_t
         return cls(
             waiting=float(vessels.waiting_per_h[zones.in_use].min()),
@@ -41,7 +42,8 @@ class _Prices(NamedTuple):
 
 
 def fleet(units: Units, ship: Ship) -> data.Fleet:
-    instance, vessels = units.instance, ship.vessels
+    instance = units.instance
+    vessels = ship.vessels
     pairs = product((START, *range(len(instance.sites))), range(len(instance.sites)))
     paid_h = max(instance.horizon_h, ship.available_h)
     paid_h += sum(max(0.0, to_h - max(from_h, paid_h)) for from_h, to_h in ship.off_hire)
@@ -87,8 +89,10 @@ def _call_cost(ship: Ship, prices: _Prices, site: int) -> float:
 
 def _legs(units: Units, ship: Ship, prices: _Prices, origin: int, to: int) -> tuple[data.Leg, ...]:
     """Each speed, laden or not, unless a faster one and the wait after it cost no more."""
-    site, purpose = units.instance.sites[to], units.purpose
-    terms, toll = units.terms(site), ship.toll(None if origin == START else origin, to)
+    site = units.instance.sites[to]
+    purpose = units.purpose
+    terms = units.terms(site)
+    toll = ship.toll(None if origin == START else origin, to)
     if toll == math.inf:
         return ()
     fixed = toll + _call_cost(ship, prices, to) + (ship.cost_of_use if origin == START else 0)
@@ -120,7 +124,8 @@ def _legs(units: Units, ship: Ship, prices: _Prices, origin: int, to: int) -> tu
 
 def _ways(units: Units, ship: Ship, prices: _Prices, origin: int, to: int) -> list[_Way]:
     """A proof prices the leg both laden and in ballast. A search takes whichever is usual."""
-    sites, vessels = units.instance.sites, ship.vessels
+    sites = units.instance.sites
+    vessels = ship.vessels
     nm = ship.start_nm[to] if origin == START else units.instance.nm[origin, to]
     costs = nm * (vessels.cost_per_nm + vessels.fuel_t_per_nm * prices.surcharge[origin, to])
     if origin == START:

@@ -11,7 +11,8 @@ _MOST_LEVEL = 2**50
 
 
 def place(units: Units, site: Site, latest_h: float) -> data.Place:
-    last_h, terms = min(site.last_h, latest_h), units.terms(site)
+    last_h = min(site.last_h, latest_h)
+    terms = units.terms(site)
     windows = [
         units.span(opens, closes + units.hour)
         for opens, closes in site.windows(last_h)
@@ -48,7 +49,8 @@ def _moves(instance: Instance, site: Site, lot: Lot) -> bool:
 
 def _tank(units: Units, site: Site, tank: Tank, last_h: float) -> data.Tank:
     """No pumping ends after `last_h`."""
-    purpose, horizon_h = units.purpose, units.instance.horizon_h
+    purpose = units.purpose
+    horizon_h = units.instance.horizon_h
     unused_m3 = max(0.0, tank.levels[0] - 2 * units.oil_m3)  # ullage that no oil could fill
 
     def whole(volume_m3: float) -> int:
@@ -89,7 +91,8 @@ def _window(units: Units, cargo: Cargo, at_port: bool) -> data.Window:
 
 
 def lots(units: Units) -> tuple[data.Lot, ...]:
-    grades, found = list(dict.fromkeys(lot.grade for lot in units.lots)), []
+    grades = list(dict.fromkeys(lot.grade for lot in units.lots))
+    found = []
     for lot in units.lots:
         if cargo := units.instance.cargo_named.get(lot.cargo or ""):
             nomination = None if cargo.site is None else _nomination(units, cargo)

@@ -52,7 +52,8 @@ def scale(instance: Instance, purpose: Purpose) -> Scaled | None:
 
 def _last_useful_h(units: Units, call_h: float) -> float:
     """Once nothing changes any more and every tank has room, a plan can close up its idle days."""
-    instance, purpose = units.instance, units.purpose
+    instance = units.instance
+    purpose = units.purpose
     hours = [max([instance.horizon_h, *(tank.until_h for tank in instance.tanks)])]
     if purpose.open_end:
         return hours[0] + 1

@@ -58,7 +58,8 @@ class Access:
 
     def open_h(self, index: int, from_h: float, m3: float) -> float:
         """The first start of pumping from then on that closures and mooring hours allow."""
-        place, closures = self.sites[index], self.closures[index]
+        place = self.sites[index]
+        closures = self.closures[index]
         stay_h = place.quickest.mooring_h + place.quickest.pumping_h(m3)
         moor_h = from_h - place.slowest.mooring_h
         while moor_h < math.inf:

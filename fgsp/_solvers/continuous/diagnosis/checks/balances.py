@@ -22,7 +22,8 @@ def balance_reasons(access: Access) -> Iterator[str]:
 
 def _shortage(access: Access, grade: str | None) -> str | None:
     """Of one grade, or of all oil."""
-    show, supply = access.show, access.supply_m3
+    show = access.show
+    supply = access.supply_m3
     tanks = [t for t in access.tanks if not t.is_fpso and firm_need_m3(t) and grade in (None, t.grade)]
     wanted_m3 = sum(firm_need_m3(tank) for tank in tanks)
     there_m3 = sum(supply.values()) if grade is None else supply[grade]

@@ -37,7 +37,9 @@ def cargo_reasons(access: Access) -> Iterator[str]:
     instance = access.instance
     affordable = len(instance.cargoes) * len(access.instance.ships) <= _MOST_STEPS
     for fpso in (fpso for fpso in instance.fpsos if fpso.cargoes):
-        index, tank, possible = fpso.index, fpso.tanks[0], []
+        index = fpso.index
+        tank = fpso.tanks[0]
+        possible = []
         for cargo in fpso.cargoes:
             last_h = min(fpso.last_h, cargo.laycan.to_h if cargo.late_cost_per_h is None else math.inf)
             laycan = _Laycan(cargo, max(cargo.laycan.from_h, fpso.first_h), last_h)
@@ -55,7 +57,9 @@ def cargo_reasons(access: Access) -> Iterator[str]:
 
 
 def _time_reason(access: Access, index: int, laycan: _Laycan) -> str | None:
-    cargo, fpso, moment = laycan.cargo, access.instance.fpsos[index], access.show.moment
+    cargo = laycan.cargo
+    fpso = access.instance.fpsos[index]
+    moment = access.show.moment
     horizon_h = access.instance.horizon_h
     opens = f"{cargo.name}'s laycan opens at {moment(cargo.laycan.from_h)}"
     due = f"{cargo.name} must be lifted by {moment(laycan.last_h)}"
@@ -78,7 +82,8 @@ def _end_h(tank: Tank, laycan: _Laycan) -> float:
 
 
 def _oil_reason(access: Access, tank: Tank, laycan: _Laycan) -> str | None:
-    cargo, show = laycan.cargo, access.show
+    cargo = laycan.cargo
+    show = access.show
     wants = f"{cargo.name} wants {show.amount(cargo.least_m3)}"
     if laycan.least_m3 > most_transfer_m3(tank):
         return f"{wants}, and {tank.name} can give {show.amount(most_transfer_m3(tank))} at most in one lift."
@@ -92,7 +97,9 @@ def _oil_reason(access: Access, tank: Tank, laycan: _Laycan) -> str | None:
 
 
 def _ship_reason(access: Access, index: int, laycan: _Laycan) -> str | None:
-    cargo, fpso, show = laycan.cargo, access.instance.fpsos[index], access.show
+    cargo = laycan.cargo
+    fpso = access.instance.fpsos[index]
+    show = access.show
     classes = [v for v in access.fleet.classes if cargo.name in v.given.cargoes]
     if not classes:
         return f"{cargo.name} needs a ship, and the fleet has none that may carry it."
@@ -128,7 +135,8 @@ def _ship_reason(access: Access, index: int, laycan: _Laycan) -> str | None:
 
 def _clash_reason(access: Access, fpso: Site, tank: Tank, laycans: list[_Laycan]) -> str | None:
     """The cargoes that lie wholly within some stretch of time need its oil and its berth hours."""
-    show, laycans = access.show, sorted(laycans, key=lambda laycan: laycan.last_h)
+    show = access.show
+    laycans = sorted(laycans, key=lambda laycan: laycan.last_h)
     tries = max(_MOST_STEPS // len(access.instance.cargoes), 1)
     for first_h in reversed(sorted({laycan.first_h for laycan in laycans})[:tries]):
         inside: list[_Laycan] = []
@@ -140,8 +148,10 @@ def _clash_reason(access: Access, fpso: Site, tank: Tank, laycans: list[_Laycan]
             least_h = fpso.quickest.pumping_h(laycan.least_m3)
             wanted_m3 += laycan.least_m3
             berth_h += max(fpso.quickest.mooring_h + least_h - 2 * SLACK_H, 0)
-            pumped_h, done_h = max(pumped_h, _end_h(tank, laycan)), max(done_h, laycan.last_h + least_h)
-            there_m3, span_h = tank.level_at(pumped_h) - gone_m3, done_h - first_h + fpso.quickest.mooring_h
+            pumped_h = max(pumped_h, _end_h(tank, laycan))
+            done_h = max(done_h, laycan.last_h + least_h)
+            there_m3 = tank.level_at(pumped_h) - gone_m3
+            span_h = done_h - first_h + fpso.quickest.mooring_h
             if wanted_m3 > there_m3 + SLACK_M3:
                 wanted = show.amount(sum(one.cargo.least_m3 for one in inside))
                 gives = f"{fpso.name} can give {show.amount(there_m3)}"

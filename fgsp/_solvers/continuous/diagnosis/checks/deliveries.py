@@ -14,7 +14,9 @@ from fgsp._solvers.continuous.instance import Lot, Ship, Site
 
 def delivery_obstacle(access: Access, lot: Lot, m3: float, arrivals_h: Vector) -> str | None:
     """Why oil that reaches each place no sooner than this cannot be discharged."""
-    show, grade, ports = access.show, lot.grade, access.outlets(lot.grade)
+    show = access.show
+    grade = lot.grade
+    ports = access.outlets(lot.grade)
     cargo = access.instance.cargo_named.get(lot.cargo or "")
     port = access.sites[cargo.port] if cargo and cargo.port is not None else None
     if not ports:

@@ -53,7 +53,9 @@ def stock_reasons(access: Access) -> Iterator[str]:
 
 def _need(access: Access, tank: Tank) -> tuple[float, str] | None:
     """The hour by which pumping must start, and why; none if the tank can do without."""
-    show, place, needs = access.show, tank.site, []
+    show = access.show
+    place = tank.site
+    needs = []
     if tank.loss_price is None and overflow_m3(tank, tank.until_h) > 0:
         when = f"{'is full' if tank.is_fpso else 'runs dry'} at {show.moment(tank.hour_past(tank.limit_m3))}"
         needs.append((tank.hour_past(tank.limit_m3 + SLACK_M3), f"{tank.name} {when}"))
@@ -149,7 +151,8 @@ def _laden_arrivals_h(access: Access, grades: frozenset[str | None]) -> Vector:
 
 
 def _too_late(access: Access, tank: Tank, first_h: float, due_h: float) -> str | None:
-    place, moment = tank.site, access.show.moment
+    place = tank.site
+    moment = access.show.moment
     if not place.is_port and due_h + SLACK_H >= first_h > place.last_h + SLACK_H:
         return f"no lift can start before {moment(first_h)}, and that is too late for one"
     if first_h > due_h + SLACK_H:
@@ -159,7 +162,8 @@ def _too_late(access: Access, tank: Tank, first_h: float, due_h: float) -> str |
     least_m3 = 0.0
     if not place.is_port:
         sizes = (*lift_sizes(place), *map(cargo_size, tank.site.cargoes))
-        least_m3, due_h = min(sizes).least_m3 if sizes else 0, min(due_h, place.last_h)
+        least_m3 = min(sizes).least_m3 if sizes else 0
+        due_h = min(due_h, place.last_h)
     open_h = access.open_h(tank.site.index, first_h, least_m3)
     if open_h > due_h + SLACK_H:
         return f"{access.obstacle(tank.site.index)} allow no start before {moment(open_h)}"
@@ -168,7 +172,8 @@ def _too_late(access: Access, tank: Tank, first_h: float, due_h: float) -> str |
 
 def _gap_reason(access: Access, tank: Tank) -> str | None:
     """Stretches without pumping that are too long."""
-    show, place = access.show, tank.site
+    show = access.show
+    place = tank.site
     gaps = [
         (from_h, to_h + place.quickest.mooring_h, "it is closed")
         for from_h, to_h in access.closures[tank.site.index]
@@ -180,7 +185,8 @@ def _gap_reason(access: Access, tank: Tank) -> str | None:
         end_h = place.last_h + place.slowest.pumping_h(largest_m3)
         gaps.append((end_h, math.inf, "no lift may start"))
     for from_h, to_h, why in gaps:
-        from_h, to_h = max(from_h, 0.0), min(to_h, tank.until_h)
+        from_h = max(from_h, 0.0)
+        to_h = min(to_h, tank.until_h)
         empty_m3 = tank.level_at(from_h + SLACK_H) + SLACK_M3
         if tank.loss_price is None and overflow_m3(tank, to_h - SLACK_H) > empty_m3:
             return f"{tank.name} cannot last from {show.moment(from_h)} to {show.moment(to_h)}, while {why}."
@@ -192,7 +198,8 @@ def _gap_reason(access: Access, tank: Tank) -> str | None:
 
 def _limit_reason(access: Access, tank: Tank) -> str | None:
     """An end stock beyond the tank's limits, and pumps that are too slow."""
-    show, place = access.show, tank.site
+    show = access.show
+    place = tank.site
     if tank.end_level_m3 < -2 * SLACK_M3:
         limit = "under its minimum" if tank.is_fpso else "over its capacity"
         return f"{_misses_end_stock(access, tank)}, which is {limit}."
@@ -208,7 +215,8 @@ def _limit_reason(access: Access, tank: Tank) -> str | None:
 
 def _size_reason(access: Access, tank: Tank) -> str | None:
     """Only nominated cargoes can be lifted, and they are too few."""
-    fpso, cargoes = tank.site, tank.site.cargoes
+    fpso = tank.site
+    cargoes = tank.site.cargoes
     if not cargoes:
         return None
     most_m3 = sum(cargo_size(cargo).most_m3 for cargo in cargoes)
@@ -219,10 +227,8 @@ def _size_reason(access: Access, tank: Tank) -> str | None:
     )
     if firm_need_m3(tank) <= most_m3 or any(size.possible for size in sizes):
         return None
-    needed, what = (
-        access.show.amount(firm_need_m3(tank)),
-        "parcels fit" if fpso.parcels else "minimum lift fits",
-    )
+    needed = access.show.amount(firm_need_m3(tank))
+    what = "parcels fit" if fpso.parcels else "minimum lift fits"
     return f"{tank.name} must give up {needed}, more than its cargoes take, and its {what} no ship."
 
 
