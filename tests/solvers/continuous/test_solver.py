@@ -1,4 +1,3 @@
-import math
 import os
 import signal
 import threading
@@ -93,7 +92,7 @@ def test_cp_sat_is_not_loaded_when_that_would_overrun_the_limit(monkeypatch):
 def test_a_tidied_plan_wins_a_tie_but_not_at_more_than_the_start_s_cost():
     scenario = tiny()
     instance, first = Instance(scenario), quick(scenario)
-    timetable, (valid, rank) = timetable_of(instance, first), driver._judge(scenario, 0, math.inf, first)
+    timetable, (valid, rank) = timetable_of(instance, first), driver._judge(scenario, 0, first)
 
     def wins(from_start):
         costs, run = iter((rank.cost, rank.cost + 1e-3)), Run(9, threading.Event(), None)

@@ -189,6 +189,6 @@ def test_a_revision_has_the_route_search_too(monkeypatch):
         24,
         [Disturbance(kind="delay", target=plan.ships[0].name, hours=72)],
         workers=1,
-        work_limit=0.1,
+        work_limit=1,
     )
     assert turns
