@@ -160,11 +160,11 @@ def _cells(scenario: Scenario, actual: Actual) -> dict[str, str]:
     return {key: text(key, value) for key, value in actual.model_dump(exclude_none=True).items()}
 
 
-def _value(scenario: Scenario, key: str, text: str) -> str | float:
-    """A time may be typed as in the board's other forms. Whatever is left as text, the desk reads."""
+def _value(scenario: Scenario, key: str, text: str, now_h: float) -> str | float:
+    """A time is typed as in the board's other forms: +48h counts from now. The desk reads what is left."""
     if key.endswith("_h") and "_per_" not in key:
         with suppress(ValueError):
-            return read_hour(scenario, text)
+            return read_hour(scenario, text, now_h if text.startswith("+") else None)
     return text
 
 
@@ -172,7 +172,11 @@ def _news(desk: Desk, scenario: Scenario, rows: Sequence[Row], to_h: float) -> t
     """A row that is left as it was tells nothing. Errors name the sheet's rows and labels."""
     typed = [(number, row.cells) for number, row in enumerate(rows, 1) if row.cells != row.expected]
     given = [
-        {_key_in_units(scenario, key): _value(scenario, key, text) for key, text in cells.items() if text}
+        {
+            _key_in_units(scenario, key): _value(scenario, key, text, to_h)
+            for key, text in cells.items()
+            if text
+        }
         for _, cells in typed
     ]
     labels = {_key_in_units(scenario, key): _label(scenario, key) for key in Actual.model_fields}

@@ -91,7 +91,8 @@ def compare(
         apart = _dedicated(scenario, shared_out, others[: len(shared_out)], better)
         baselines += [_dispatcher(scenario), _or_free(apart, free, _is_dedicated(free, scenario), better)]
     if unpriced:
-        baselines.append(_schemes_ignored(scenario, unpriced, others[-1], free, margin_h))
+        so_far = _optimised(scenario, own, free, baselines, margin_h).figures
+        baselines.append(_schemes_ignored(scenario, unpriced, others[-1], so_far, margin_h))
     best = _optimised(scenario, own, free, baselines, margin_h)
     alternatives = [_beside(best.figures, _with_margin_note(one, margin_h)) for one in (best, *baselines)]
     notes = (*runner.notes, *_scheme_notes(scenario, alternatives), *_stock_notes(alternatives))
@@ -161,7 +162,8 @@ def _schemes_ignored(
 ) -> Alternative:
     """The plan that looks best without the schemes, and then pays them."""
     rule = "Planned as if both ETSs and FuelEU cost nothing, then charged for them."
-    if free and not ranks_above(unpriced, replayed(unpriced, found), judged(unpriced, free.plan), margin_h):
+    blind = replayed(unpriced, found)
+    if free and blind and not ranks_above(unpriced, blind, judged(unpriced, free.plan), margin_h):
         same = "No plan found beats the optimised one even then, so ignoring them shows no loss."
         return _alternative("schemes ignored", free, found, rule, same)
     return _alternative("schemes ignored", replayed(scenario, found), found, rule)

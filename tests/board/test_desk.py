@@ -3,6 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
+from fgsp._board.morning import _value
 from fgsp._board.sources import DeskFolder
 from fgsp._desk import Desk
 from tests.board import cases
@@ -65,3 +66,7 @@ def test_edits_are_saved_as_a_revision_unless_the_desk_has_moved_on(desk, board)
     assert desk.latest().number == 3
     board.do("load")
     assert board.lifts()[0][2] == 30
+
+
+def test_a_time_with_a_plus_counts_from_the_morning(tiny):
+    assert [_value(tiny, "to_h", text, 24) for text in ("+48h", "48")] == [72, 48]

@@ -5,7 +5,7 @@ from pytest import approx
 
 import fgsp
 from fgsp._studies import jobs
-from fgsp._studies.compare import Alternative, _scheme_notes
+from fgsp._studies.compare import Alternative, _scheme_notes, _schemes_ignored
 from fgsp._studies.dedicated.dedications import dedications
 from fgsp._studies.kpis import judged
 from fgsp._studies.parameters import Axis
@@ -43,6 +43,11 @@ def test_compare_prices_a_plan_that_ignored_the_schemes(in_eu, exact):
     assert extra > 0 and blind.figures.cost - best.cost == approx(extra)
     assert f"Ignoring the carbon schemes when planning costs {extra:,.0f}" in result.notes[0]
     assert result.to_frame()["eu_ets_t"][0] == best.audit.eu_ets_t > 0
+
+
+def test_a_failed_solve_is_not_taken_for_no_loss(in_eu):
+    priced = in_eu.replace(eu_ets_price_per_t=400)
+    assert _schemes_ignored(priced, in_eu, RuntimeError("crashed"), judged(priced, SLOW), 0).figures is None
 
 
 def test_compare_claims_no_loss_where_the_schemes_change_nothing(in_eu, exact):

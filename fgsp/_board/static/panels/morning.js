@@ -42,7 +42,7 @@ function cell(row, key, label) {
   const list = key === "target" ? `targets-${row.cells.kind}` : undefined;
   const expected = row.expected?.[key];
   const name = `${row.expected?.target ?? row.cells.kind}: ${label}`;
-  const box = textInput(key, row.cells[key] ?? "", {
+  const box = textInput(name, row.cells[key] ?? "", {
     list,
     "aria-label": name,
     title: expected && `Expected ${expected}`,
@@ -100,15 +100,21 @@ function draw() {
   fill(byId("morning-add"), kind, button("Add news", add), ...lists);
 }
 
+/**
+ * What an expected row is about. A ship may call twice at one place, so a call's time counts.
+ * @param {Cells | null} cells
+ */
+function identity(cells) {
+  const when = cells?.kind === "lift" || cells?.kind === "discharge" ? cells.at_h : null;
+  return JSON.stringify([cells?.kind, cells?.target, cells?.place, cells?.grade, cells?.cargo, when]);
+}
+
 /** Fetch what is expected at the time in the box. Figures that were typed stay. */
 async function load() {
   byId("morning-error").textContent = "";
   /** @type {{rows: Cells[], kinds: Record<string, Kind>} | undefined} */
   const answer = await ask("expected", { to: toBox.value }).catch(complain);
   if (!answer) return false;
-  /** @param {Cells | null} cells */
-  const identity = (cells) =>
-    JSON.stringify([cells?.kind, cells?.target, cells?.place, cells?.grade, cells?.cargo]);
   const typed = sheet.rows.filter(isNews);
   const rows = answer.rows.map((expected) => {
     const index = typed.findIndex((row) => identity(row.expected) === identity(expected));
@@ -129,10 +135,9 @@ async function load() {
 /** @param {Event} event */
 async function review(event) {
   event.preventDefault();
+  if (toBox.value !== sheet.to) loaded = load(); // Ctrl+Enter in that box fires no change event
   if (!(await loaded)) return;
   byId("morning-error").textContent = "";
-  sheet.extend = extendBox.value;
-  remember();
   const { to, extend, rows } = sheet;
   if (await act("news", { to, extend, rows }, complain)) dialog.close();
 }
@@ -157,6 +162,10 @@ export function openMorning() {
 export function startMorning() {
   toBox.addEventListener("change", () => {
     loaded = load();
+  });
+  extendBox.addEventListener("input", () => {
+    sheet.extend = extendBox.value;
+    remember();
   });
   // Enter in a cell must not send a sheet that is half typed.
   byId("morning-form").addEventListener("keydown", (event) => {
