@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from benchmarks.continuous import SEEDS
+from benchmarks.copies import scenario_copies
 from benchmarks.harness import SHARED, Timed, accepted, fgsp, header, result_path, row
 
 _TRAMP_LIMITS_S = {"tramp-7": 5, "tramp-18": 20, "tramp-35": 20, "tramp-80": 60}
@@ -79,26 +80,6 @@ def _month(name: str) -> Case:
     return Case(f"north-sea-{name}", folder / f"{name}.json", cost, _MONTH_LIMIT_S)
 
 
-def _copied(scenario: dict[str, Any], barred: bool) -> dict[str, Any]:
-    """Spread round the globe, which keeps their distances; or in one sea, each barred to the others."""
-    tables: dict[str, list[Any]] = {"fpsos": [], "ports": [], "tankers": [], "cargoes": []}
-    names = [place["name"] for place in scenario["fpsos"] + scenario["ports"]]
-    for copy in range(_COPIES):
-        for table, rows in tables.items():
-            for given in scenario[table]:
-                own = given | {
-                    key: f"{given[key]} {copy}"
-                    for key in ("name", "start_at", "fpso", "port")
-                    if key in given
-                }
-                if "lon" in given and not barred:
-                    own["lon"] = (given["lon"] + 360 * copy / _COPIES + 180) % 360 - 180
-                if table == "tankers" and barred:
-                    own["barred"] = [f"{name} {n}" for name in names for n in range(_COPIES) if n != copy]
-                rows.append(own)
-    return scenario | tables
-
-
 class Benchmarks:
     def __init__(self, only: str, limit_s: float | None) -> None:
         self._only = only
@@ -127,8 +108,8 @@ class Benchmarks:
         folder = SHARED / "programme"
         scenario, cost = _read(folder / "cargoes-25.json"), _read(folder / "cargoes-25.plan.json")["cost"]
         self._table(
-            Case(name, _saved(name, _copied(scenario, barred)), _COPIES * cost, 60)
-            for name, barred in (("copies-far-apart", False), ("copies-barred", True))
+            Case(name, _saved(name, scenario_copies(scenario, _COPIES, degrees)), _COPIES * cost, 60)
+            for name, degrees in (("copies-far-apart", 360 / _COPIES), ("copies-barred", 0))
         )
 
     def largest_cargo(self) -> None:

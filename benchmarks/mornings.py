@@ -14,6 +14,7 @@ from typing import Any
 
 import fgsp
 from benchmarks import harness
+from benchmarks.copies import Data, copied, scenario_copies
 from benchmarks.harness import SHARED, header, result_path, row
 from benchmarks.operations import DAY_H, rolled_days, unaccounted_m3
 from fgsp import Actual, Audit, Plan, Roll, Scenario
@@ -22,7 +23,7 @@ NORTH_SEA = SHARED / "north-sea" / "full.json", SHARED / "north-sea" / "full.pla
 CARGOES_25 = SHARED / "programme" / "cargoes-25.json", SHARED / "programme" / "cargoes-25.plan.json"
 LAST_MORNING = 15  # news comes in the first half of the month, so that there is time to act on it
 COPIES = 10
-COPIES_APART_DEGREES = 8  # of longitude, which keeps every distance within a copy
+COPIES_APART_DEGREES = 8
 
 
 def _north_sea() -> tuple[Scenario, Plan]:
@@ -160,7 +161,7 @@ def _is_worse(revised: Audit, fresh: Audit) -> bool:
 
 
 def news(quick: bool) -> None:
-    """Each piece of news against a fresh solve of the same state."""
+    """Each piece of news that leaves any harm, against a fresh solve of the same state."""
     scenario, plan = _north_sea()
     count, limit_s, fresh_limit_s = (len(KINDS), 2, 2) if quick else (50, 8, 20)
     header(
@@ -174,16 +175,19 @@ def news(quick: bool) -> None:
         began = time.monotonic()
         rolled = fgsp.roll(scenario, plan, to_h, [actual], time_limit_s=limit_s)
         seconds = time.monotonic() - began
-        both = rolled.outcome, _fresh_solve(rolled, fresh_limit_s)
-        worse, slowest_s = worse + _is_worse(*both), max(slowest_s, seconds)
+        both = [rolled.outcome]
+        if not rolled.outcome.valid or any(_harm(rolled.outcome)):  # otherwise it cannot be worse
+            both.append(_fresh_solve(rolled, fresh_limit_s))
+        is_worse = len(both) > 1 and _is_worse(*both)
+        worse, slowest_s = worse + is_worse, max(slowest_s, seconds)
         figures = zip(*((*_harm(outcome), outcome.cost) for outcome in both), strict=True)
         row(
             f"{seed}: {kind} {actual.target}, hour {to_h}",
             " / ".join(str(outcome.valid) for outcome in both),
-            *(f"{revised:,.0f} / {fresh:,.0f}" for revised, fresh in figures),
+            *(" / ".join(f"{figure:,.0f}" for figure in pair) for pair in figures),
             f"{seconds:.1f}",
             len(rolled.firm_changes),
-            "YES" if _is_worse(*both) else "",
+            "YES" if is_worse else "",
         )
     print(f"\nEach pair is revised / fresh. Worse in {worse} of {count} (0); slowest {slowest_s:.1f} s (10).")
 
@@ -204,41 +208,24 @@ def months(quick: bool) -> None:
     row("calls changed a day", f"mean {statistics.mean(len(rolled.changes) for rolled in rolls):.1f}")
 
 
-def _copies(count: int) -> tuple[Scenario, Plan]:
-    """Of cargoes-25 and its plan, side by side, with one fleet."""
+def _with_one_fleet(count: int) -> tuple[Scenario, Plan]:
+    """Copies of cargoes-25 and its plan. The types are shared, and the ships in use are listed."""
     scenario, plan = (json.loads(path.read_text()) for path in CARGOES_25)
-    homes = {
-        tanker["name"]: tanker.pop("start_at", scenario["ports"][0]["name"]) for tanker in scenario["tankers"]
-    }
-    for tanker in scenario["tankers"]:
-        tanker.pop("count", None)
-        tanker["barred"] = [f"{name} {copy}" for name in tanker.get("barred", ()) for copy in range(count)]
+    homes = {t["name"]: t.get("start_at", scenario["ports"][0]["name"]) for t in scenario["tankers"]}
+    fleet = [
+        {"name": s["name"], "tanker": s["tanker"], "start_at": homes[s["tanker"]]} for s in plan["ships"]
+    ]
+    types = [
+        {key: value for key, value in tanker.items() if key not in ("start_at", "count")}
+        for tanker in scenario["tankers"]
+        if any(ship["tanker"] == tanker["name"] for ship in fleet)
+    ]
 
-    def copied(item: dict[str, Any], copy: int) -> dict[str, Any]:
-        names = {
-            key: f"{item[key]} {copy}" for key in ("name", "fpso", "port", "place", "cargo") if item.get(key)
-        }
-        inner = {
-            key: [copied(part, copy) for part in item[key]] for key in ("calls", "contents") if key in item
-        }
-        moved = {"lon": item["lon"] + COPIES_APART_DEGREES * copy} if "lon" in item else {}
-        return item | names | inner | moved
-
-    def all_copies(items: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    def all_copies(items: list[Data]) -> list[Data]:
         return [copied(item, copy) for copy in range(count) for item in items]
 
-    scenario |= {key: all_copies(scenario[key]) for key in ("ports", "fpsos", "cargoes")}
-    scenario["ships"] = [
-        {
-            "name": f"{ship['name']} {copy}",
-            "tanker": ship["tanker"],
-            "start_at": f"{homes[ship['tanker']]} {copy}",
-        }
-        for copy in range(count)
-        for ship in plan["ships"]
-    ]
-    used = {ship["tanker"] for ship in plan["ships"]}
-    scenario["tankers"] = [tanker for tanker in scenario["tankers"] if tanker["name"] in used]
+    scenario = scenario_copies(scenario, count, COPIES_APART_DEGREES)
+    scenario |= {"tankers": types, "ships": all_copies(fleet)}
     lifts = {key: all_copies(plan.get(key, [])) for key in ("ships", "outside_lifts")}
     return Scenario.model_validate(scenario), Plan.model_validate(lifts)
 
@@ -255,7 +242,7 @@ def _with_lift_moved(plan: Plan, rng: random.Random) -> Plan:
 
 def large(quick: bool) -> None:
     """One small change to a very large plan, at the default time limit."""
-    scenario, plan = _copies(2 if quick else COPIES)
+    scenario, plan = _with_one_fleet(2 if quick else COPIES)
     files = result_path("mornings-large.json"), result_path("mornings-large-plan.json")
     edited = result_path("mornings-large-edited.json")
     fgsp.save(scenario, files[0])
