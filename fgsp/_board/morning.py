@@ -15,6 +15,7 @@ from fgsp._board.session import Session
 from fgsp._board.sources import Conflict, DeskFolder
 from fgsp._board.view import Json
 from fgsp._desk import Desk, Trial
+from fgsp._io.news_sheet import KIND_WORDS, heading
 from fgsp._io.parsing.times import date_cell
 from fgsp._model.actual import EVENT_KINDS, FIELDS_BY_KIND, Actual
 from fgsp._model.display import Display
@@ -22,45 +23,17 @@ from fgsp._model.errors import InputError
 from fgsp._model.rounding import to_the_minute
 from fgsp._model.scenario import Scenario
 from fgsp._operations.editing import WorkingPlan
+from fgsp._operations.rolling.roll import ROLL_LIMIT_S
 from fgsp._reporting.charts.timeline import page_display
 from fgsp._reporting.tables import operations
+from fgsp._solvers.common.run import scaled_limit_s
 
-MORNING_S = 8.0
-# Each kind of news in words, and what its target is.
-_KINDS = {
-    "stock": ("Stock", "places"),
-    "position": ("Position", "ships"),
-    "eta": ("ETA", "ships"),
-    "cargo": ("On board", "ships"),
-    "lift": ("Lift", "ships"),
-    "discharge": ("Discharge", "ships"),
-    "production": ("Production changes", "fpsos"),
-    "consumption": ("Consumption changes", "ports"),
-    "closed": ("A place is closed", "places"),
-    "open": ("A place opens sooner", "places"),
-    "off_hire": ("A ship is off hire", "ships"),
-    "on_hire": ("A ship is back sooner", "ships"),
-    "slow": ("A ship sails slower", "ships"),
-    "nominate": ("A cargo is nominated or changed", "cargoes"),
-    "cancel": ("A cargo is withdrawn", "cargoes"),
-}
-# Other fields are labelled by their keys.
-_LABELS = {
-    "at_h": "At",
-    "eta_h": "ETA",
-    "from_h": "From",
-    "to_h": "Until",
-    "deliver_from_h": "Deliver from",
-    "deliver_to_h": "Deliver by",
-    "volume_m3": "Volume ({volume})",
-    "production_m3_per_h": "Rate ({rate})",
-    "consumption_m3_per_h": "Rate ({rate})",
-    "late_cost_per_h": "Cost of an hour late",
-    "tolerance": "Tolerance (as 5%)",
-    "outside_only": "Outside only (yes or no)",
-    "fpso": "FPSO",
-    "x_nm": "x (nm)",
-    "y_nm": "y (nm)",
+# The kinds of news whose target is not a ship.
+_TARGETS = {
+    **dict.fromkeys(("stock", "closed", "open"), "places"),
+    **dict.fromkeys(("nominate", "cancel"), "cargoes"),
+    "production": "fpsos",
+    "consumption": "ports",
 }
 
 
@@ -96,8 +69,12 @@ def sheet(session: Session, to_h: float) -> Json:
         },
     }
     kinds = {
-        kind: {"words": words, "targets": names[group], "fields": dict(_fields(scenario, kind))}
-        for kind, (words, group) in _KINDS.items()
+        kind: {
+            "words": words,
+            "targets": names[_TARGETS.get(kind, "ships")],
+            "fields": dict(_fields(scenario, kind)),
+        }
+        for kind, words in KIND_WORDS.items()
     }
     rows = [_cells(scenario, actual) for actual in desk_of(session).expected(to_h)]
     return {"kinds": kinds, "rows": rows}
@@ -108,7 +85,8 @@ def start(session: Session, to_h: float, extend_h: float, rows: Sequence[Row]) -
     desk, based_on = desk_of(session), int(session.opened.plan_stamp)
     news = _news(desk, session.opened.scenario, rows, to_h)
     task = partial(desk.trial, to_h, news, extend_h=extend_h, based_on=based_on)
-    session.start_job("Taking in the news", task, MORNING_S, partial(_finished, session), adopt=None)
+    limit_s = scaled_limit_s(session.opened.scenario, ROLL_LIMIT_S)
+    session.start_job("Taking in the news", task, limit_s, partial(_finished, session), adopt=None)
 
 
 def _finished(session: Session, job: Job, trial: Trial | Exception) -> None:
@@ -135,10 +113,8 @@ def _fields(scenario: Scenario, kind: str) -> Iterator[tuple[str, str]]:
 
 
 def _label(scenario: Scenario, key: str) -> str:
-    units = (
-        {"volume": "bbl", "rate": "bbl a day"} if scenario.barrels else {"volume": "m³", "rate": "m³ an hour"}
-    )
-    return _LABELS[key].format(**units) if key in _LABELS else key.replace("_", " ").capitalize()
+    volume, rate = ("bbl", "bbl a day") if scenario.barrels else ("m³", "m³ an hour")
+    return heading(key, volume=volume, rate=rate, share="as 5%", flag="yes or no")
 
 
 def _key_in_units(scenario: Scenario, key: str) -> str:
@@ -179,10 +155,14 @@ def _news(desk: Desk, scenario: Scenario, rows: Sequence[Row], to_h: float) -> t
         }
         for _, cells in typed
     ]
-    labels = {_key_in_units(scenario, key): _label(scenario, key) for key in Actual.model_fields}
+    labels = {
+        name: _label(scenario, key)
+        for key in Actual.model_fields
+        for name in (key, _key_in_units(scenario, key))
+    }
 
     def on_the_sheet(found: re.Match[str]) -> str:
-        label = f", {labels.get(found[2]) or _label(scenario, found[2])}" if found[2] else ""
+        label = f", {labels.get(found[2], found[2])}" if found[2] else ""
         return f"Row {typed[int(found[1])][0]}{label}"
 
     try:

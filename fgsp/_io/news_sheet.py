@@ -1,5 +1,6 @@
 """The sheet on which a scheduler types the morning's news."""
 
+from collections import defaultdict
 from math import floor
 from pathlib import Path
 from typing import Any
@@ -31,23 +32,23 @@ _COLUMNS = {
     "cargo": ("Cargo", "A nominated cargo's name."),
     "from_h": ("From ({time})", "When it begins; if blank, this morning. Of a cargo, when its laycan opens."),
     "to_h": ("To ({time})", "When it ends. Of a cargo, when its laycan closes."),
-    "production_m3_per_h": ("Production ({volume}/d)", "The new rate. 0 for a trip."),
-    "consumption_m3_per_h": ("Consumption ({volume}/d)", "The new rate."),
+    "production_m3_per_h": ("Production ({rate})", "The new rate. 0 for a trip."),
+    "consumption_m3_per_h": ("Consumption ({rate})", "The new rate."),
     "percent": ("Percent", "How much slower the ship sails. 0 ends a slowdown."),
     "fpso": ("FPSO", "Where a nominated cargo is lifted."),
-    "tolerance": ("Tolerance (%)", "Of a nominated cargo's volume, either way."),
+    "tolerance": ("Tolerance ({share})", "Of a nominated cargo's volume, either way."),
     "port": ("Port", "Where a nominated cargo is delivered."),
     "deliver_from_h": ("Deliver from ({time})", "The soonest that its discharge may start."),
     "deliver_to_h": ("Deliver to ({time})", "The latest that its discharge may start."),
     "late_cost_per_h": ("Late cost (per h)", "With a price, the cargo may be late."),
     "outside_cost": ("Outside cost", "The price of leaving the cargo to a ship outside the fleet."),
-    "outside_only": ("Outside only", "Yes for a partner's or a buyer's own lifting."),
+    "outside_only": ("Outside only ({flag})", "Yes for a partner's or a buyer's own lifting."),
     "tankers": ("Tankers", "The types that may carry the cargo, with semicolons between them."),
     "ships": ("Ships", "The listed ships that may carry the cargo, with semicolons between them."),
     "owner": ("Owner", "Whose cargo it is."),
     "buyer": ("Buyer", ""),
 }
-_KINDS = {
+KIND_WORDS = {
     "stock": "An FPSO or a port holds this much",
     "position": "A ship is here",
     "eta": "A ship arrives no sooner than this",
@@ -74,18 +75,21 @@ def save_sheet(given: list[dict[str, Any]], path: Path, scenario: Scenario, semi
     """A workbook or CSV with the columns of every kind, and a word on each kind."""
     unused = {key for pair in POSITIONS for key in pair if getattr(scenario.places[0], key) is None}
     keys = [key for key in _COLUMNS if key not in unused or any(key in item for item in given)]
-    units = {
-        "time": zone_of(scenario) if scenario.start else "h",
-        "volume": "bbl" if scenario.barrels else "m3",
-    }
-    header = [_COLUMNS[key][0].format(**units) for key in keys]
+    volume = "bbl" if scenario.barrels else "m3"
+    time = str(zone_of(scenario)) if scenario.start else "h"
+    header = [heading(key, time=time, volume=volume, rate=f"{volume}/d", share="%") for key in keys]
     rows = [[_cell(scenario, key, item.get(key)) for key in keys] for item in given]
-    kinds = [[kind, _KINDS[kind], _columns_of(kind, keys)] for kind in FIELDS_BY_KIND]
+    kinds = [[kind, KIND_WORDS[kind], _columns_of(kind, keys)] for kind in FIELDS_BY_KIND]
     if path.suffix.lower() == ".csv":
         comments = [f"# {kind}: {meaning}. {columns}".strip() for kind, meaning, columns in kinds]
         write_csv(path, header, [*rows, *([text] + [None] * len(keys[1:]) for text in comments)], semicolons)
     else:
         write_atomic(path, _workbook(scenario, keys, [header, *rows], kinds))
+
+
+def heading(key: str, **units: str) -> str:
+    """A field's name on the sheet and on the board. A kind of unit that is not given is left out."""
+    return _COLUMNS[key][0].format_map(defaultdict(str, units)).removesuffix(" ()")
 
 
 def _columns_of(kind: str, keys: list[str]) -> str:

@@ -43,6 +43,8 @@ from fgsp._operations.rolling.places import rolled_places
 from fgsp._operations.rolling.shifting import shifted, tidy_h, updated
 from fgsp._solvers.common.run import Progress
 
+ROLL_LIMIT_S = 8
+
 
 @dataclass(frozen=True)
 class Elapsed:
@@ -102,7 +104,7 @@ def roll(
     Its horizon ends `extend_h` after the old one's. The new plan is as close to the old as will do.
     The time limit is 8 s, unless only a work limit is given.
     """
-    time_limit_s = time_limit_for(scenario, time_limit_s, work_limit, default_s=8)
+    time_limit_s = time_limit_for(scenario, time_limit_s, work_limit, ROLL_LIMIT_S)
     settings = settings_for(margin_for(scenario, plan, margin_h), time_limit_s, seed, workers, work_limit)
     check_roll(scenario, to_h, extend_h)
     with revising(settings, time_limit_s, on_progress, cancel) as reviser:
