@@ -131,3 +131,10 @@ def test_a_cancelled_revision_hands_over_its_best_plan_and_progress_shows_it(rev
     result = revise(tiny(), PLAN, 6, cancel=cancel, on_progress=shown.append, workers=1)
     assert (result.plan.stopped, result.outcome.valid, result.free_solve) == ("interrupted", True, None)
     assert calls_of(shown[-1].plan) == calls_of(result.plan)
+
+
+def test_a_shut_in_that_only_a_nomination_can_avoid_says_so():
+    scenario = tiny(fpso=PRICED, port={"cargoes_only": True}, cargoes=[L1])
+    outcome = rolled(scenario, NAMED, 36, extend_h=48).outcome
+    assert outcome.lost_production_m3 == pytest.approx(48 * 500, abs=1)
+    assert outcome.tanks[0].cause == "no port takes its oil except as a named cargo: nominate one"

@@ -17,6 +17,7 @@ from fgsp._model.display import Display
 from fgsp._model.plan import Cause, Plan
 from fgsp._model.scenario import Scenario
 from fgsp._operations.revising.changes import FIRM_SLIP_H, NOTICEABLE_H, OUTSIDE, Change
+from fgsp._operations.tracking.stowage import Stowage
 
 _MOST_CAUSES = 3
 _WAITS_FOR_A_PLACE = ("closed", "berth", "mooring_hours", "stock")
@@ -110,6 +111,10 @@ class Setbacks:
         from_h = tank.spells[0].from_h
         to_h = tank.spells[-1].to_h
         place = next(place for place in self.scenario.places if place.name == tank.place)
+        stowage = Stowage(self.scenario)
+        stays_full = to_h >= self.scenario.horizon_h and tank.place in stowage.fpsos
+        if stays_full and stowage.needs_nomination(tank.place):
+            return "no port takes its oil except as a named cargo: nominate one"
         causes = [cause.text for cause in self.earlier if cause.place == tank.place]
         causes += [self.news[tank.place]] if tank.place in self.news else []
         causes += [d.cause for d in self._delays.values() if d.place == tank.place and d.planned_h < to_h]

@@ -51,6 +51,10 @@ class Stowage:
         is_refused = self.ports[port].cargoes_only and not part.cargo
         return self.ports[port].takes(part.grade) and part.port in (None, port) and not is_refused
 
+    def needs_nomination(self, fpso: str) -> bool:
+        """Whether its oil can go ashore only as a named cargo."""
+        return not any(self.takes(port, self.lifted(fpso, 0, None)) for port in self.ports)
+
     def after(self, hold: Hold, call: Call) -> Hold:
         return changed(hold, self.moved(hold, call), 1 if self.lifts(call) else -1)
 
