@@ -201,7 +201,7 @@ def months(quick: bool) -> None:
     firm = [len(rolled.firm_changes) for rolled in rolls]
     header(f"north-sea/full, {count} mornings", "")
     row("plans that pass the audit", f"{sum(rolled.outcome.valid for rolled in rolls)} of {count}")
-    row("oil shut in, m³", f"{sum(rolled.elapsed.lost_production_m3 for rolled in rolls):,.0f}")
+    row("oil shut in, m³", f"{sum(day.shut_in_m3 for day in days):,.0f}")
     row("demand unmet, m³", f"{sum(rolled.elapsed.unmet_demand_m3 for rolled in rolls):,.0f}")
     row("most oil unaccounted for in a day, m³", f"{max(abs(unaccounted_m3(day)) for day in days):,.1f}")
     row("firm calls changed a day (mean 1)", f"mean {statistics.mean(firm):.2f}, most {max(firm)}")

@@ -6,21 +6,24 @@ import statistics
 import sys
 import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from benchmarks.harness import EXAMPLES, fgsp, header, result_path, row
 from fgsp import Actual, Disturbance, Plan, Roll, Scenario, audit, load, load_plan, roll
 from fgsp._operations.rolling.tanks import storages, with_true_stocks
+from fgsp._operations.tracking.stowage import Stowage
 
 OPERATOR = EXAMPLES / "operator-8.json"
 MARGIN_H, DAY_H, WEEK_H = 24, 24, 168
+_CARGO_HOURS = "from_h", "to_h", "deliver_from_h", "deliver_to_h"
 
 
 class Day(NamedTuple):
     before: Scenario
     truth: Plan  # yesterday's plan, with what befell it
     rolled: Roll
+    shut_in_m3: float  # truly: a roll can only estimate it, as a full tank's reading hides the rate
 
 
 def noise(rng: random.Random, scenario: Scenario, plan: Plan) -> Iterator[Disturbance]:
@@ -34,22 +37,41 @@ def noise(rng: random.Random, scenario: Scenario, plan: Plan) -> Iterator[Distur
             yield Disturbance(kind="delay", target=ship.name, hours=6, from_h=rng.uniform(0, DAY_H - 6))
 
 
-def morning_reports(scenario: Scenario, plan: Plan, truth: Plan) -> list[Actual]:
+def morning_reports(planned: Sequence[Actual], seen: Sequence[Actual]) -> list[Actual]:
     """The sheet of actuals as a scheduler would fill it in."""
-    planned, seen = (roll(scenario, p, DAY_H, extend_h=DAY_H, new_plan=False).expected for p in (plan, truth))
     made = {(actual.kind, actual.target, actual.place) for actual in seen}
     calls = (actual for actual in planned if actual.kind in ("lift", "discharge"))
     return [*seen, *(a.replace(volume_m3=0) for a in calls if (a.kind, a.target, a.place) not in made)]
 
 
+def nominations(first: Scenario, now_h: float, horizon_h: float) -> Iterator[Actual]:
+    """Oil that ports take only as named cargoes would be shut in once the first programme runs out.
+
+    So its last cargo is repeated as often as it is produced, up to this horizon. Hours count from `now_h`.
+    """
+    stowage = Stowage(first)
+    last = {cargo.fpso: cargo for cargo in sorted(first.cargoes, key=lambda cargo: cargo.from_h)}
+    for cargo in (cargo for fpso, cargo in last.items() if stowage.needs_nomination(fpso)):
+        every_h = cargo.volume_m3 / stowage.fpsos[cargo.fpso].production_m3_per_h
+        terms = cargo.model_dump(exclude_unset=True, exclude={"name"})
+        for n in range(1, int((horizon_h - (cargo.from_h + cargo.to_h) / 2) // every_h) + 1):
+            hours = {key: terms[key] + n * every_h - now_h for key in _CARGO_HOURS if key in terms}
+            yield Actual(kind="nominate", target=f"{cargo.name}-{n}", **terms | hours)
+
+
 def rolled_days(scenario: Scenario, plan: Plan, days: int, seed: int, **options: Any) -> Iterator[Day]:
     """Each day's noise reaches the roll only through actuals. The horizon moves on a week every week."""
-    rng = random.Random(seed)
-    for day in range(1, days + 1):
+    rng, first, nominated = random.Random(seed), scenario, set[str]()
+    for day in range(days):
+        now_h, extend_h = day * DAY_H, 0 if (day + 1) % 7 else WEEK_H
         truth = plan.replace(disturbances=tuple(noise(rng, scenario, plan)))
-        reports = morning_reports(scenario, plan, truth)
-        rolled = roll(scenario, plan, DAY_H, reports, extend_h=0 if day % 7 else WEEK_H, **options)
-        yield Day(scenario, truth, rolled)
+        planned, seen = (roll(scenario, p, DAY_H, extend_h=DAY_H, new_plan=False) for p in (plan, truth))
+        due = nominations(first, now_h, now_h + scenario.horizon_h + extend_h)
+        new = [row for row in due if row.target not in nominated]
+        nominated |= {row.target for row in new}
+        news = [*morning_reports(planned.expected, seen.expected), *new]
+        rolled = roll(scenario, plan, DAY_H, news, extend_h=extend_h, **options)
+        yield Day(scenario, truth, rolled, seen.elapsed.lost_production_m3)
         assert rolled.plan
         scenario, plan = rolled.scenario, rolled.plan
 
@@ -69,7 +91,7 @@ def unaccounted_m3(day: Day) -> float:
     shares = {d.target: 1 + d.percent / 100 for d in day.truth.disturbances if d.kind == "production"}
     tanks = (storage for storage in storages(with_true_stocks(day.before)) if storage.loads)
     produced_m3 = sum(shares[tank.record.name] * tank.rise_m3(0, DAY_H) for tank in tanks)
-    gone_m3 = done.delivered_m3 + done.written_off_m3 + done.outside_m3 + done.lost_production_m3
+    gone_m3 = done.delivered_m3 + done.written_off_m3 + done.outside_m3 + day.shut_in_m3
     return _oil_m3(day.rolled.scenario) + gone_m3 - _oil_m3(day.before) - produced_m3
 
 
@@ -126,7 +148,7 @@ def months() -> None:
     freight = sum(map(_spent, days)) / sum(rolled.elapsed.lifted_m3 for rolled in rolls)
     header("operator-8, 60 days", "")
     row("plans that pass the audit", f"{sum(rolled.plan.is_valid for rolled in rolls)} of {len(rolls)}")
-    row("oil shut in, m³", f"{sum(rolled.elapsed.lost_production_m3 for rolled in rolls):,.0f}")
+    row("oil shut in, m³", f"{sum(day.shut_in_m3 for day in days):,.0f}")
     row("most oil unaccounted for in a day, m³", f"{max(abs(unaccounted_m3(day)) for day in days):,.1f}")
     row("cargoes lifted", f"{sum(len(r.elapsed.cargoes) for r in rolls)} of {len(scenario.cargoes)}")
     for title, counts in (
