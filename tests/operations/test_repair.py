@@ -6,7 +6,7 @@ import pytest
 from fgsp import audit, save_plan
 from fgsp._operations.repairing.hint import repair_hint
 from fgsp._operations.revising.kept import Kept
-from fgsp._operations.revising.restowing import restowed
+from fgsp._operations.revising.refitting import restowed
 from tests.operations.cases import CALLS, PLAN, calls_of, plan_of, repaired, tiny
 from tests.operations.editing import cases as editing
 from tests.planted import make

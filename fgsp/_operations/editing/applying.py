@@ -119,7 +119,7 @@ def _add(lineup: Lineup, edit: Add, outcome: Audit) -> str | None:
 
 
 def _unplanned_cargo(lineup: Lineup, edit: Add) -> str:
-    name, cargoes = edit.cargo or "", lineup.stowage.cargoes
+    name, cargoes = edit.cargo or "", lineup.cargoes
     if name not in cargoes:
         raise InputError(f"There is no cargo '{name}'. {suggest(name, cargoes)}")
     if edit.fpso not in (None, cargoes[name].fpso):
@@ -133,8 +133,8 @@ def _unplanned_cargo(lineup: Lineup, edit: Add) -> str:
 def _new_lift(lineup: Lineup, edit: Add) -> str:
     if edit.fpso is None:
         raise InputError("A new lift needs an FPSO or a cargo.")
-    if edit.fpso not in lineup.stowage.fpsos:
-        raise InputError(f"There is no FPSO '{edit.fpso}'. {suggest(edit.fpso, lineup.stowage.fpsos)}")
+    if edit.fpso not in lineup.fpsos:
+        raise InputError(f"There is no FPSO '{edit.fpso}'. {suggest(edit.fpso, lineup.fpsos)}")
     return lineup.new(Call(place=edit.fpso, depart_h=0, knots=0, start_h=edit.start_h, volume_m3=0))
 
 

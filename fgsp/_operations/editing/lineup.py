@@ -1,6 +1,7 @@
 """Each ship's calls in order, while an edit rearranges them. Hours and volumes are made to fit afterwards."""
 
 from collections import Counter
+from functools import cached_property
 from statistics import median_low, mode
 
 from fgsp._model.display import Display
@@ -11,8 +12,10 @@ from fgsp._operations.editing.ledger import Ledger
 from fgsp._operations.repairing.past import fixed_by
 from fgsp._operations.revising.changes import OUTSIDE
 from fgsp._operations.revising.kept import Fields
-from fgsp._operations.revising.restowing import has_room
-from fgsp._operations.tracking.stowage import Hold, Stowage
+from fgsp._operations.revising.refitting import instance_of
+from fgsp._solvers.continuous.instance import Instance
+from fgsp._solvers.continuous.stowage import has_room
+from fgsp._solvers.continuous.timetable import Hold, Leg, hold_after, legs, written_route
 
 
 class Lineup:
@@ -20,7 +23,10 @@ class Lineup:
 
     def __init__(self, scenario: Scenario, ledger: Ledger) -> None:
         self.scenario, self.ledger = scenario, ledger
-        self.stowage, self.display = Stowage(scenario), Display.of(scenario)
+        self.display = Display.of(scenario)
+        self.fpsos = {fpso.name: fpso for fpso in scenario.fpsos}
+        self.ports = [port.name for port in scenario.ports]
+        self.cargoes = {cargo.name: cargo for cargo in scenario.cargoes}
         tankers = {tanker.name: tanker for tanker in scenario.tankers}
         self.tankers = {ship: tankers[name] for ship, name in ledger.ships.items()}
         self.rows: dict[str, list[str]] = {ship: [] for ship in (*ledger.ships, OUTSIDE)}
@@ -35,6 +41,11 @@ class Lineup:
         self.ids_given = ledger.ids_given
         self.touched: set[str] = set()  # the ships to retime
         self.held: set[str] = set()  # the calls that stay at their hour, even if the ship cannot make it
+
+    @cached_property
+    def instance(self) -> Instance:
+        """The solver's figures for the ships and places."""
+        return instance_of(self.scenario, map(self.ship, self.tankers))
 
     def closed(self) -> Ledger:
         """The ledger of what it holds now. A ship that was touched is in its plan even with no calls."""
@@ -74,7 +85,7 @@ class Lineup:
             raise InputError(f"There is no ship '{name}'. {suggest(name, self.tankers)}")
 
     def lifts(self, id_: str) -> bool:
-        return self.stowage.lifts(self.call(id_))
+        return self.call(id_).place in self.fpsos
 
     def named(self, id_: str) -> str:
         """To begin a sentence."""
@@ -113,16 +124,15 @@ class Lineup:
 
     def discharges_of(self, lift: str) -> list[str]:
         """The calls that put its oil ashore, up to the one after which none of it is left."""
-        ship, found = self.ship_of(lift), []
-        if ship is None or ship == OUTSIDE:
+        if self.ship_of(lift) in (None, OUTSIDE):
             return []
-        row, hold = self.rows[ship], self.hold_before(lift)
-        oil = self.stowage.moved(hold, self.calls[lift])[0]
-        for id_ in row[row.index(lift) :]:
-            moved, hold = self.stowage.moved(hold, self.calls[id_]), self.stowage.after(hold, self.calls[id_])
-            if not self.lifts(id_) and any((p.grade, p.cargo) == (oil.grade, oil.cargo) for p in moved):
+        onward = self._legs_from(lift)
+        [lot] = onward[lift].visit.moved
+        found = []
+        for id_, leg in onward.items():
+            if not self.lifts(id_) and leg.visit.moved.get(lot) and lot in leg.before:
                 found.append(id_)
-            if not any((part.grade, part.cargo) == (oil.grade, oil.cargo) for part in hold):
+            if lot not in leg.after:
                 break
         return found
 
@@ -141,28 +151,32 @@ class Lineup:
         return discharges[0]
 
     def hold_before(self, id_: str) -> Hold:
-        ship = self.ship_of(id_) or ""
-        hold, row = self.scenario.particulars(self.tankers[ship], ship).on_board, self.rows[ship]
-        for earlier in row[: row.index(id_)]:
-            hold = self.stowage.after(hold, self.calls[earlier])
-        return hold
+        return self._legs_from(id_)[id_].before
+
+    def _legs_from(self, id_: str) -> dict[str, Leg]:
+        """To this call and to its ship's later ones."""
+        name = self.ship_of(id_) or ""
+        row = self.rows[name]
+        ship = self.instance.ship_named[name]
+        route = written_route(self.instance, ship, [self.calls[each] for each in row])
+        return dict(list(zip(row, legs(self.instance, ship, route.visits), strict=True))[row.index(id_) :])
 
     def has_room(self, ship: str, voyage: list[str], lift: Call) -> bool:
         """Whether the lift fits on top of all that the voyage has on board when it first discharges."""
         first = next((id_ for id_ in voyage if not self.lifts(id_)), None)
         if first is None:
             return False
-        fullest = self.stowage.after(self.hold_before(first), lift)
-        return has_room(
-            self.scenario, self.tankers[ship], fullest, self.stowage.ports[self.calls[first].place]
-        )
+        carrier = self.instance.ship_named[ship]
+        [visit] = written_route(self.instance, carrier, [lift]).visits
+        fullest = hold_after(self.instance.sites[visit.site], self.hold_before(first), visit.moved)
+        return has_room(carrier, fullest, self.instance.index[self.calls[first].place])
 
     def usual_ports(self, fpso: str) -> list[str]:
         """Those that its oil goes to in this plan, the most used first."""
         used: Counter[str] = Counter()
         for voyage in (voyage for ship in self.tankers for voyage in self.voyages(ship)):
             places = [self.calls[id_].place for id_ in voyage]
-            used.update(place for place in places if fpso in places and place in self.stowage.ports)
+            used.update(place for place in places if fpso in places and place in self.ports)
         return [port for port, _ in used.most_common()]
 
     def usual_knots(self, ship: str) -> float:

@@ -39,7 +39,7 @@ def port_refusals(lineup: Lineup, id_: str) -> dict[str, str | None]:
     discharge = lineup.discharge_for(id_)
     ship, own = lineup.ship_of(discharge) or "", lineup.calls[discharge].place
     if refusal := refusal_to_change(lineup, discharge) or refusal_to_divert(lineup, discharge):
-        return {port: None if port == own else refusal for port in lineup.stowage.ports}
+        return {port: None if port == own else refusal for port in lineup.ports}
     return eligibility.port_refusals(lineup.scenario, lineup.ship(ship), lineup.rows[ship].index(discharge))
 
 
@@ -77,5 +77,5 @@ def check_hour(lineup: Lineup, start_h: float) -> None:
 
 
 def check_port(lineup: Lineup, port: str) -> None:
-    if port not in lineup.stowage.ports:
-        raise InputError(f"There is no port '{port}'. {suggest(port, lineup.stowage.ports)}")
+    if port not in lineup.ports:
+        raise InputError(f"There is no port '{port}'. {suggest(port, lineup.ports)}")

@@ -13,7 +13,7 @@ from fgsp._model.plan import Plan, Ship
 from fgsp._model.scenario import Scenario, Tanker, Vessel
 from fgsp._operations.news.periods import hours_of, joined, shortened
 from fgsp._operations.revising.kept import Kept
-from fgsp._operations.revising.restowing import restowed
+from fgsp._operations.revising.refitting import restowed
 from fgsp._operations.rolling.history import History
 from fgsp._operations.rolling.shifting import updated
 from fgsp._operations.tracking.logbook import Log

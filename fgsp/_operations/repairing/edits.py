@@ -1,6 +1,7 @@
 """Telling what a scheduler means to keep."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import pairwise
 from math import inf
 from statistics import mode
@@ -12,10 +13,10 @@ from fgsp._model.scenario import Scenario
 from fgsp._operations.revising.changes import OUTSIDE, outside_call
 from fgsp._operations.revising.choice import bare
 from fgsp._operations.revising.kept import PINNED, Fields, Kept
-from fgsp._operations.revising.restowing import misfits
-from fgsp._operations.revising.retiming import legs_of, pumping_h
-from fgsp._operations.tracking.navigation import Navigator
-from fgsp._operations.tracking.stowage import Stowage
+from fgsp._operations.revising.refitting import instance_of
+from fgsp._solvers.continuous.instance import Instance
+from fgsp._solvers.continuous.stowage import adds_up
+from fgsp._solvers.continuous.timetable import legs, written_route
 
 LIFT_WEIGHT = 10  # changing another lift costs this many times what it would in a replan
 
@@ -27,23 +28,23 @@ def intended(scenario: Scenario, given: Plan | EditedPlan) -> tuple[Plan, Kept]:
     around them.
     """
     plan, edits, outside = (given, {}, {}) if isinstance(given, Plan) else given
-    navigator = Navigator(scenario)
-    stowage = Stowage(scenario)
+    fpsos = {fpso.name for fpso in scenario.fpsos}
     edited = {}
     plan = plan.replace(ships=tuple(_with_blank_starts_placed(scenario, ship, edits) for ship in plan.ships))
     for ship in plan.ships:
         for index, call in enumerate(ship.calls):
             if (edit := edits.get((ship.name, index))) and edit.changed:
-                edited[ship.name, call.place, call.start_h] = _meant(edit, stowage.lifts(call))
+                edited[ship.name, call.place, call.start_h] = _meant(edit, call.place in fpsos)
     for lift in plan.outside_lifts:
         if (edit := outside.get(lift.cargo)) and edit.changed:
             call = outside_call(scenario, lift)
             edited[OUTSIDE, call.place, call.start_h] = PINNED - edit.missing
     if not edited and not any(edit.was for edit in edits.values()):
+        instance = instance_of(scenario, plan.ships)
         for ship in plan.ships:
-            suspects = _out_of_step(navigator, stowage, ship)
+            suspects = _out_of_step(instance, fpsos, ship)
             edited |= {(ship.name, call.place, call.start_h): PINNED for call in suspects}
-    ships = tuple(_in_order(stowage, _at_usual_speed(plan, ship, edits)) for ship in plan.ships)
+    ships = tuple(_in_order(fpsos, _at_usual_speed(plan, ship, edits)) for ship in plan.ships)
     return bare(plan).replace(ships=ships), Kept(edited, LIFT_WEIGHT)
 
 
@@ -88,42 +89,42 @@ def _at_usual_speed(plan: Plan, ship: Ship, edits: Mapping[tuple[str, int], Edit
     return ship.replace(calls=tuple(calls))
 
 
-def _out_of_step(navigator: Navigator, stowage: Stowage, ship: Ship) -> Iterator[Call]:
-    scenario = navigator.scenario
-    legs = legs_of(navigator, ship, Kept())
-    tanker = next(tanker for tanker in scenario.tankers if tanker.name == ship.tanker)
-    hold = scenario.particulars(tanker, ship.name).on_board
-    for index, (call, place, _, _) in enumerate(legs):
-        end_h = call.start_h + pumping_h(place, call.volume_m3)
-        is_early = call.start_h < call.depart_h + legs[index].needs_h(call.knots) - HOURS_TOLERANCE
-        is_late = any(later.call.depart_h < end_h - HOURS_TOLERANCE for later in legs[index + 1 : index + 2])
-        if stowage.lifts(call) and (is_early or is_late):
+def _out_of_step(instance: Instance, fpsos: set[str], planned: Ship) -> Iterator[Call]:
+    """The lifts that the ship cannot reach or leave as planned, or whose voyages' oil does not add up."""
+    ship = instance.ship_named[planned.name]
+    visits = written_route(instance, ship, planned.calls).visits
+    route = list(legs(instance, ship, visits))
+    for call, leg, onward in zip(planned.calls, route, [*route[1:], None], strict=False):
+        is_early = leg.waiting_h < -HOURS_TOLERANCE
+        is_late = onward is not None and onward.depart_h < leg.end_h - HOURS_TOLERANCE
+        if call.place in fpsos and (is_early or is_late):
             yield call
-    if list(misfits(stowage, tanker, hold, ship.calls)):  # a voyage that is wrong upsets those after it
-        voyages = _voyages(stowage, ship)
-        for voyage in voyages[1 if voyages and not stowage.lifts(voyages[0][0]) else 0 :]:
-            if list(misfits(stowage, tanker, (), voyage)):
-                yield from (call for call in voyage if stowage.lifts(call))
+    if not adds_up(instance, ship, visits):  # a voyage that is wrong upsets those after it
+        empty = replace(ship, on_board={})
+        for voyage in _voyages(fpsos, planned):
+            alone = written_route(instance, empty, voyage).visits
+            if not adds_up(instance, empty, alone):
+                yield from (call for call in voyage if call.place in fpsos)
 
 
-def _voyages(stowage: Stowage, ship: Ship) -> list[list[Call]]:
+def _voyages(fpsos: set[str], ship: Ship) -> list[list[Call]]:
     """Runs of lifts, each with the discharges that follow it."""
     voyages: list[list[Call]] = []
     for call in ship.calls:
-        if not voyages or (stowage.lifts(call) and not stowage.lifts(voyages[-1][-1])):
+        if not voyages or (call.place in fpsos and voyages[-1][-1].place not in fpsos):
             voyages.append([])
         voyages[-1].append(call)
     return voyages
 
 
-def _in_order(stowage: Stowage, ship: Ship) -> Ship:
+def _in_order(fpsos: set[str], ship: Ship) -> Ship:
     """A lift that was moved past others takes along the discharges that follow it."""
-    starts = [call.start_h for call in ship.calls if stowage.lifts(call)]
+    starts = [call.start_h for call in ship.calls if call.place in fpsos]
     if starts == sorted(starts):
         return ship
     runs: list[list[Call]] = []
     for call in ship.calls:
-        runs += [[]] if not runs or stowage.lifts(call) else []
+        runs += [[]] if not runs or call.place in fpsos else []
         runs[-1].append(call)
-    runs.sort(key=lambda run: (stowage.lifts(run[0]), run[0].start_h))
+    runs.sort(key=lambda run: (run[0].place in fpsos, run[0].start_h))
     return ship.replace(calls=tuple(call for run in runs for call in run))

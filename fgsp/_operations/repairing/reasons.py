@@ -16,8 +16,8 @@ from fgsp._operations.repairing.finishing import is_done
 from fgsp._operations.revising.changes import OUTSIDE, Booking
 from fgsp._operations.revising.choice import Candidate, Judge
 from fgsp._operations.revising.kept import Breach
-from fgsp._operations.revising.retiming import pumping_h
-from fgsp._operations.rolling.tanks import storages
+from fgsp._operations.revising.refitting import instance_of
+from fgsp._solvers.continuous.timetable import Route
 
 _MOST_REASONS = 12
 
@@ -48,17 +48,17 @@ def call_in_words(display: Display, booking: Booking) -> str:
 def _liftable_m3(judge: Judge, booking: Booking, outcome: Audit) -> float:
     """By the end of pumping, for a lift of a kept volume that the replay put back. Else there is no limit."""
     ship, call = booking
-    storage = next((one for one in storages(judge.scenario) if one.loads and one.key[0] == call.place), None)
-    if storage is None or "volume_m3" not in judge.kept.of(ship, call):
+    instance = instance_of(judge.scenario, judge.old.ships)
+    site = instance.sites[instance.index[call.place]]
+    if site.is_port or "volume_m3" not in judge.kept.of(ship, call):
         return inf
-    place = next(fpso for fpso in judge.scenario.fpsos if fpso.name == call.place)
-    if tanker := next((one.tanker for one in judge.old.ships if one.name == ship), None):
-        place = judge.scenario.terms_at(place, next(t for t in judge.scenario.tankers if t.name == tanker))
+    terms = Route(instance.ship_named.get(ship), ()).terms(instance, site.index)
     hours, stocks_m3 = zip(
         *next(tank.stock for tank in outcome.tanks if tank.place == call.place), strict=True
     )
-    made_m3 = storage.rise_m3(call.start_h, call.start_h + pumping_h(place, call.volume_m3))
-    return storage.level(float(np.interp(call.start_h, hours, stocks_m3))) + made_m3
+    [tank] = site.tanks
+    made_m3 = tank.level_at(call.start_h + terms.pumping_h(call.volume_m3)) - tank.level_at(call.start_h)
+    return float(np.interp(call.start_h, hours, stocks_m3)) - tank.min_stock_m3 + made_m3
 
 
 def _obstacle(judge: Judge, breach: Breach, direct: Candidate, replay: Replayed) -> str:

@@ -14,14 +14,14 @@ from fgsp._model.plan import Plan
 from fgsp._model.result import Result
 from fgsp._model.scenario import Scenario
 from fgsp._operations.repairing.edits import intended
-from fgsp._operations.repairing.finishing import finished, is_done, made_way
+from fgsp._operations.repairing.finishing import finished, is_done
 from fgsp._operations.repairing.impossible import impossible_edits
 from fgsp._operations.repairing.past import present_for, with_past
 from fgsp._operations.repairing.reasons import reasons_against
 from fgsp._operations.revising.causes import FirmChange, Setbacks
 from fgsp._operations.revising.changes import Booking, Change, bookings, paired, with_calls_changed
 from fgsp._operations.revising.choice import Candidate, Judge, margin_for, settings_for
-from fgsp._operations.revising.restowing import restowed
+from fgsp._operations.revising.refitting import restowed
 from fgsp._operations.revising.revision import (
     FreeSolve,
     Reviser,
@@ -109,8 +109,6 @@ def attempted(judge: Judge, reviser: Reviser, in_hand: Plan) -> Attempt:
     """
     direct = [in_hand] if audit(judge.scenario, in_hand).valid else finished(judge)
     candidates = [reviser.audited(judge, plan) for plan in direct]
-    if not any(map(is_done, candidates)) and not reviser.run.is_interrupted():
-        candidates += (reviser.audited(judge, plan) for plan in made_way(judge))
     best = _best(judge, candidates)
     holds = judge.holds(best, best.outcome.cost)
     could_be_better = not holds or bool(judge.kept.edited and does_harm(best.outcome))

@@ -14,7 +14,7 @@ from fgsp._model.scenario import Scenario
 from fgsp._operations.revising.causes import FirmChange, Setbacks
 from fgsp._operations.revising.changes import NOTICEABLE_H, Change, changes_between, firm_changes
 from fgsp._operations.revising.choice import Candidate, Judge, bare
-from fgsp._operations.revising.etas import held_to_etas
+from fgsp._operations.revising.refitting import held_to_etas
 from fgsp._operations.revising.search import searched_plans
 from fgsp._solvers.common.run import Progress, Run, Settings, scaled_limit_s
 from fgsp._solvers.common.signals import interruptible

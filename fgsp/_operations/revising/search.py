@@ -14,8 +14,8 @@ from fgsp._model.scenario import Scenario
 from fgsp._operations.revising import outlook
 from fgsp._operations.revising.changes import OUTSIDE, outside_call
 from fgsp._operations.revising.choice import Judge
-from fgsp._operations.revising.etas import held_to_etas
 from fgsp._operations.revising.kept import Kept
+from fgsp._operations.revising.refitting import held_to_etas
 from fgsp._operations.revising.splits import Split, baseline_call, split_at
 from fgsp._operations.tracking.logbook import idle_ships, logs_of
 from fgsp._operations.tracking.navigation import Navigator

@@ -6,13 +6,13 @@ from math import inf
 from fgsp._io.actuals import Actual
 from fgsp._model.base import HOURS_TOLERANCE, VOLUME_TOLERANCE_M3
 from fgsp._model.plan import Call, Content
-from fgsp._operations.revising.retiming import pumping_h
 from fgsp._operations.rolling.history import History, parts_meant
 from fgsp._operations.rolling.shifting import MINUTE_H
 from fgsp._operations.tracking.logbook import Log, Span, Visit, whereabouts
 from fgsp._operations.tracking.navigation import Fix, apart_nm, position_of
 from fgsp._operations.tracking.stowage import Hold, changed, contents_of, resized, total_m3
 from fgsp._solvers.common.clock import mooring_windows
+from fgsp._solvers.continuous.instance import CallTerms
 
 _SAME_CALL_H = 96  # a report further than this from the planned hour is of another call
 _LIKE_SHARE = 0.25  # a reported volume this near to a call's is likely to be of that call
@@ -58,7 +58,7 @@ def _may_repeat(history: History, log: Log, visit: Visit, actual: Actual) -> boo
     if actual.at_h is None:
         return True
     place = history.place_for(visit.call.place, log.vessel.name)
-    end_h = actual.at_h + pumping_h(place, actual.volume_m3 or visit.volume_m3)
+    end_h = actual.at_h + CallTerms.of(place).pumping_h(actual.volume_m3 or visit.volume_m3)
     overlap_h = min(end_h, visit.end_h) - max(actual.at_h, visit.start_h)
     return overlap_h > MINUTE_H or abs(actual.at_h - visit.start_h) <= MINUTE_H
 
@@ -104,7 +104,7 @@ def as_reported(history: History, visit: Visit, actual: Actual) -> Visit:
         volume_m3=volume_m3,
         moor_h=moor_h,
         start_h=start_h,
-        end_h=start_h + pumping_h(place, volume_m3),
+        end_h=start_h + CallTerms.of(place).pumping_h(volume_m3),
         pumping=(),
         reported=True,
         measured=visit.measured or abs(volume_m3 - visit.volume_m3) > VOLUME_TOLERANCE_M3,

@@ -23,8 +23,7 @@ from fgsp._operations.revising.causes import FirmChange, Setbacks
 from fgsp._operations.revising.changes import Change
 from fgsp._operations.revising.choice import Judge, bare, margin_for, settings_for
 from fgsp._operations.revising.kept import Kept
-from fgsp._operations.revising.restowing import restowed
-from fgsp._operations.revising.retiming import retimed
+from fgsp._operations.revising.refitting import restowed, retimed
 from fgsp._operations.revising.revision import (
     FreeSolve,
     Reviser,
@@ -146,7 +145,7 @@ def _revised(
     setbacks = Setbacks(scenario, stowed, slipped.outcome, news, given.causes)
     if slipped.outcome.valid and not has_news:
         return reviser.revised(judge, [slipped], None, setbacks), slipped.outcome
-    hurried = reviser.audited(judge, retimed(scenario, stowed, kept, hurry=True))
+    hurried = reviser.audited(judge, retimed(scenario, stowed, kept))
     search = partial(searched_plans, scenario, stowed, 0, kept, reviser.settings)
     return reviser.revised(judge, [slipped, hurried], search, setbacks), slipped.outcome
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from fgsp._model.base import VOLUME_TOLERANCE_M3
 from fgsp._model.plan import Call, Content
-from fgsp._model.scenario import OnBoard, Scenario, Tanker
+from fgsp._model.scenario import OnBoard, Scenario
 
 Hold = tuple[OnBoard, ...]  # a part for each named cargo, and for the rest of each grade
 
@@ -31,11 +31,6 @@ def changed(hold: Hold, moved: Iterable[OnBoard], sign: int) -> Hold:
         known = parts.get((part.grade, part.cargo)) or resized(part, 0.0)
         parts[part.grade, part.cargo] = resized(known, known.volume_m3 + factor * part.volume_m3)
     return tuple(part for part in parts.values() if part.volume_m3 > VOLUME_TOLERANCE_M3)
-
-
-def fits(tanker: Tanker, hold: Hold) -> bool:
-    grades = {part.grade for part in hold}
-    return total_m3(hold) <= tanker.capacity_m3 + VOLUME_TOLERANCE_M3 and len(grades) <= tanker.segregations
 
 
 class Stowage:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import count, islice
 from typing import NamedTuple
 
-from fgsp._model.base import VOLUME_TOLERANCE_M3
+from fgsp._model.base import HOURS_TOLERANCE, VOLUME_TOLERANCE_M3
 from fgsp._model.plan import Call, Content, OutsideLift, Plan
 from fgsp._model.plan import Ship as PlannedShip
 from fgsp._solvers.continuous.instance import CallTerms, Instance, Lot, Ship, Site
@@ -22,6 +22,9 @@ class Visit(NamedTuple):
     pinned: bool = False  # retiming keeps its start and volume
     earlier: int | None = None  # the call of the plan under revision that it stands for
     depart_h: float | None = None  # none: just in time to begin a voyage, and at once during one
+    # Only in a plan that is being fitted to an edit: the call as it stands there, and its fields that stay.
+    written: Call | None = None
+    kept: frozenset[str] = frozenset()
 
     @property
     def volume_m3(self) -> float:
@@ -97,6 +100,8 @@ def legs(instance: Instance, ship: Ship, visits: Sequence[Visit]) -> Iterator[Le
         site = instance.sites[visit.site]
         terms = ship.vessels.terms[visit.site]
         nm = float(ship.start_nm[visit.site] if origin is None else instance.nm[origin, visit.site])
+        if visit.written and visit.written.diversions:
+            nm = visit.written.diversions[-1].onward_nm
         sailing_h = nm * float(ship.vessels.h_per_nm[visit.speed])
         depart_h = visit.depart_h
         if depart_h is None:
@@ -167,6 +172,21 @@ def earlier_timetable(instance: Instance) -> Timetable:
     return tuple(route for route in routes if route.visits)
 
 
+def written_route(
+    instance: Instance, ship: Ship | None, calls: Sequence[Call], kept: Sequence[frozenset[str]] = ()
+) -> Route:
+    """With all that `calls_of` needs to give the calls back as they were, but for what has changed."""
+    visits = []
+    for position, visit in enumerate(_route(instance, ship, calls).visits):
+        call = calls[position]
+        fields = kept[position] if kept else frozenset()
+        fields |= {"depart_h"} if call.diversions else set()
+        visits.append(
+            visit._replace(pinned="start_h" in fields, depart_h=call.depart_h, written=call, kept=fields)
+        )
+    return Route(ship, tuple(visits))
+
+
 def _route(instance: Instance, ship: Ship | None, calls: Sequence[Call]) -> Route:
     knots = ship.vessels.knots if ship else [0.0]
     hold = ship.on_board if ship else {}
@@ -186,7 +206,8 @@ def _moved(instance: Instance, site: Site, call: Call, hold: Hold) -> dict[Lot, 
         cargo = instance.cargo_named.get(call.cargo or "")
         return {cargo.lot if cargo and cargo.site == site.index else Lot(site.grade): call.volume_m3}
     if not call.contents:
-        return dict(hold) if len(hold) > 1 else {next(iter(hold), Lot(None)): call.volume_m3}
+        empties = len(hold) > 1 and call.volume_m3
+        return dict(hold) if empties else {next(iter(hold), Lot(None)): call.volume_m3}
     moved: dict[Lot, float] = {}
     for part in call.contents:
         cargo = instance.cargo_named.get(part.cargo or "")
@@ -206,9 +227,15 @@ def plan_of(instance: Instance, timetable: Timetable) -> Plan:
         elif visits:
             numbers[ship.tanker] += 1
             name = ship.name or f"{ship.tanker}-{numbers[ship.tanker]}"
-            calls = tuple(_call(instance, ship, leg) for leg in legs(instance, ship, visits))
-            ships.append(PlannedShip(name=name, tanker=ship.tanker, calls=calls))
+            ships.append(PlannedShip(name=name, tanker=ship.tanker, calls=calls_of(instance, ship, visits)))
     return Plan(ships=tuple(ships), outside_lifts=tuple(outside))
+
+
+def calls_of(instance: Instance, ship: Ship, visits: Sequence[Visit]) -> tuple[Call, ...]:
+    return tuple(
+        _amended(instance, ship, leg, leg.visit.written) if leg.visit.written else _call(instance, ship, leg)
+        for leg in legs(instance, ship, visits)
+    )
 
 
 def _outside_lift(visit: Visit) -> OutsideLift:
@@ -232,6 +259,24 @@ def _call(instance: Instance, ship: Ship, leg: Leg) -> Call:
         cargo=None if site.is_port else next(iter(visit.moved)).cargo,
         contents=_contents(site, leg) if site.is_port else (),
     )
+
+
+def _amended(instance: Instance, ship: Ship, leg: Leg, call: Call) -> Call:
+    """Figures that differ only by rounding stay as they were written."""
+    visit = leg.visit
+    site = instance.sites[visit.site]
+    hours = {"depart_h": leg.depart_h, "start_h": visit.start_h}
+    changes: dict[str, object] = {
+        key: hour for key, hour in hours.items() if abs(hour - getattr(call, key)) > HOURS_TOLERANCE / 2
+    }
+    knots = ship.vessels.knots[visit.speed]
+    if knots != call.knots and not ("knots" in visit.kept and call.knots > 0):
+        changes["knots"] = knots
+    is_resized = abs(visit.volume_m3 - call.volume_m3) > VOLUME_TOLERANCE_M3
+    is_restowed = is_resized or visit.moved != _moved(instance, site, call, leg.before)
+    if site.is_port and is_restowed and not visit.kept & {"volume_m3", "contents"}:
+        changes |= {"volume_m3": visit.volume_m3, "contents": _contents(site, leg)}
+    return call.replace(**changes) if changes else call
 
 
 def _contents(site: Site, leg: Leg) -> tuple[Content, ...]:

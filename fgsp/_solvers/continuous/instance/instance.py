@@ -10,13 +10,13 @@ import numpy as np
 
 from fgsp._model import scenario as model
 from fgsp._model.display import Display
-from fgsp._solvers.common.costs import distance_matrix, start_distances
+from fgsp._solvers.common.costs import distance_matrix
 from fgsp._solvers.continuous.instance import cargoes, changes
 from fgsp._solvers.continuous.instance.carbon import Zones
 from fgsp._solvers.continuous.instance.cargoes import Cargo, Lot
 from fgsp._solvers.continuous.instance.fleet import Ship, VesselClass, lots_of
 from fgsp._solvers.continuous.instance.sites import CallTerms, Site, spans_of
-from fgsp._solvers.continuous.instance.state import BaselineCall, InitialState, ShipStart, reported_eta
+from fgsp._solvers.continuous.instance.state import BaselineCall, InitialState, ShipStart, start_of
 
 # The fields of a type in which the ships of one class may differ.
 _OF_THE_START = {
@@ -70,6 +70,7 @@ class Instance:
         # The plan under revision, by ship. `earlier_calls` has the same calls in one list.
         self.baseline: dict[Ship | None, tuple[BaselineCall, ...]] = {None: state.outside_lifts}
         self._read_fleet(starts)
+        self.ship_named = {ship.name: ship for ship in self.ships if ship.name}
         self._note_extreme_terms()
         self.new_call_price = changes.NEW_CALL * state.voyage_cost
         self.earlier_calls = [
@@ -132,26 +133,9 @@ class Instance:
         for tanker in scenario.tankers:
             for vessel in listed[tanker.name]:
                 alone = scenario.model_copy(update={"ships": (vessel,)})  # spares a search of the fleet list
-                yield self._start_of(alone.particulars(tanker, vessel.name)), 1
+                yield start_of(scenario, alone.particulars(tanker, vessel.name)), 1
             if not listed[tanker.name] and tanker.count != 0:
-                yield self._start_of(scenario.particulars(tanker)), tanker.count or math.inf
-
-    def _start_of(self, vessel: model.Vessel) -> ShipStart:
-        miles = start_distances(self._scenario, vessel).tolist() if vessel.at_sea else []
-        return ShipStart(
-            name=vessel.name,
-            tanker=vessel.tanker,
-            place=vessel.start_at,
-            free_h=vessel.available_h or 0.0,
-            nm_to=dict(zip(self.index, miles, strict=False)),
-            on_board=vessel.on_board,
-            off_hire=vessel.off_hire or (),
-            bound_for=vessel.bound_for,
-            from_zone=vessel.from_zone,
-            eta=reported_eta(vessel),
-            engaged=vessel.engaged or vessel.on_voyage,
-            on_voyage=vessel.on_voyage,
-        )
+                yield start_of(scenario, scenario.particulars(tanker)), tanker.count or math.inf
 
     def _read_cargoes(self, starts: list[ShipStart]) -> list[Cargo]:
         to_lift = [cargo for cargo in self._scenario.cargoes if cargo.name not in self.state.lifted]

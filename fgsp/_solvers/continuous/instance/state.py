@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from fgsp._model.plan import Call
-from fgsp._model.scenario import OnBoard, Period, Vessel
+from fgsp._model.scenario import OnBoard, Period, Scenario, Vessel
+from fgsp._solvers.common.costs import start_distances
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,25 @@ class InitialState:
     outside_lifts: tuple[BaselineCall, ...] = ()  # still to come, in the earlier plan
     firm_until_h: float = -math.inf  # the end of the firm period
     voyage_cost: float = 0  # a typical one's, which sets the price of changes; 0: they are free
+
+
+def start_of(scenario: Scenario, vessel: Vessel) -> ShipStart:
+    """At the scenario's beginning; `vessel` is from `particulars`."""
+    miles = start_distances(scenario, vessel).tolist() if vessel.at_sea else []
+    return ShipStart(
+        name=vessel.name,
+        tanker=vessel.tanker,
+        place=vessel.start_at,
+        free_h=vessel.available_h or 0.0,
+        nm_to={place.name: nm for place, nm in zip(scenario.places, miles, strict=False)},
+        on_board=vessel.on_board,
+        off_hire=vessel.off_hire or (),
+        bound_for=vessel.bound_for,
+        from_zone=vessel.from_zone,
+        eta=reported_eta(vessel),
+        engaged=vessel.engaged or vessel.on_voyage,
+        on_voyage=vessel.on_voyage,
+    )
 
 
 def reported_eta(vessel: Vessel) -> tuple[str, float] | None:

@@ -2,10 +2,12 @@
 
 import math
 from bisect import bisect_right
+from collections.abc import Mapping
 from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING
 
 from fgsp._model import scenario as model
+from fgsp._solvers.continuous.instance.cargoes import Lot
 
 if TYPE_CHECKING:
     from fgsp._solvers.continuous.instance.sites import Site
@@ -50,6 +52,10 @@ class Tank:
 
     def holds(self, grade: str | None) -> bool:
         return self.pooled or grade == self.grade
+
+    def share_m3(self, moved: Mapping[Lot, float]) -> float:
+        """Of what a call moves."""
+        return sum(volume_m3 for lot, volume_m3 in moved.items() if self.holds(lot.grade))
 
     def step_at(self, hour: float) -> int:
         return max(0, bisect_right(self.hours, hour) - 1)

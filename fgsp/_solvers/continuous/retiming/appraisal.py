@@ -105,7 +105,7 @@ class SiteAppraisal(_Violations):
         for booking in bookings:
             start_h = booking.visit.start_h
             end_h = booking.end_h
-            volume_m3 = sum(m3 for lot, m3 in booking.visit.moved.items() if tank.holds(lot.grade))
+            volume_m3 = tank.share_m3(booking.visit.moved)
             step = steps.setdefault(start_h, [0.0, 0.0])
             if end_h - start_h < 1e-7:
                 step[1] += volume_m3

@@ -1,0 +1,78 @@
+"""Handing a whole plan to the solver's stowage and forward pass, which need no search."""
+
+from collections.abc import Collection, Iterable
+
+from fgsp._model.plan import Plan, Ship
+from fgsp._model.scenario import Scenario
+from fgsp._operations.revising.changes import OUTSIDE, outside_call
+from fgsp._operations.revising.kept import Kept
+from fgsp._solvers.continuous import stowage
+from fgsp._solvers.continuous.instance import Instance
+from fgsp._solvers.continuous.instance.state import InitialState, start_of
+from fgsp._solvers.continuous.retiming.forward import forward_pass, held_to_eta
+from fgsp._solvers.continuous.timetable import Key, Route, Timetable, calls_of, written_route
+
+
+def restowed(scenario: Scenario, plan: Plan, kept: Kept) -> Plan:
+    """With discharges that fit the lifts."""
+    instance, timetable = _read(scenario, plan, kept)
+    return _written(instance, plan, stowage.restowed(instance, timetable))
+
+
+def retimed(
+    scenario: Scenario,
+    plan: Plan,
+    kept: Kept,
+    now_h: float = 0,
+    *,
+    prompt: bool = False,
+    ships: Collection[str] | None = None,
+    movable: Collection[Key] | None = None,
+) -> Plan:
+    """With hours and speeds that work, as far as there are any. Only a kept departure is before `now_h`.
+
+    By default all `ships` are retimed, and a call is `movable` unless its hour is kept. Calls go by the
+    positions of their ships in the plan, and their own.
+    """
+    instance, timetable = _read(scenario, plan, kept, now_h)
+    if movable is not None:
+        timetable = tuple(
+            Route(ship, tuple(v._replace(pinned=(number, at) not in movable) for at, v in enumerate(visits)))
+            for number, (ship, visits) in enumerate(timetable)
+        )
+    chosen = {ship for ship in instance.ships if ships is None or ship.name in ships}
+    return _written(instance, plan, forward_pass(instance, timetable, prompt=prompt, ships=chosen))
+
+
+def held_to_etas(scenario: Scenario, plan: Plan, now_h: float) -> Plan:
+    """No ship arrives before the hour that its master reported. A replay gives the hours that follow."""
+    if all(vessel.reported_eta_h is None for vessel in scenario.ships):
+        return plan
+    instance, timetable = _read(scenario, plan, Kept(), now_h)
+    return _written(instance, plan, tuple(held_to_eta(instance, route) for route in timetable))
+
+
+def instance_of(scenario: Scenario, ships: Iterable[Ship], now_h: float = 0) -> Instance:
+    """With just these ships, under their names, even if the scenario has not so many."""
+    tankers = {tanker.name: tanker for tanker in scenario.tankers}
+    starts = (start_of(scenario, scenario.particulars(tankers[ship.tanker], ship.name)) for ship in ships)
+    return Instance(scenario, InitialState(tuple(starts), now_h))
+
+
+def _read(scenario: Scenario, plan: Plan, kept: Kept, now_h: float = 0) -> tuple[Instance, Timetable]:
+    """A route for each of the plan's ships in order, and then the outside lifts."""
+    instance = instance_of(scenario, plan.ships, now_h)
+    rows = [(ship.name, ship.calls) for ship in plan.ships]
+    rows.append((OUTSIDE, tuple(outside_call(scenario, lift) for lift in plan.outside_lifts)))
+    return instance, tuple(
+        written_route(instance, instance.ship_named.get(name), calls, [kept.of(name, call) for call in calls])
+        for name, calls in rows
+    )
+
+
+def _written(instance: Instance, plan: Plan, timetable: Timetable) -> Plan:
+    ships = (
+        ship.replace(calls=calls_of(instance, instance.ship_named[ship.name], route.visits))
+        for ship, route in zip(plan.ships, timetable, strict=False)
+    )
+    return plan.replace(ships=tuple(ships))

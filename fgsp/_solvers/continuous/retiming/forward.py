@@ -1,0 +1,213 @@
+"""The forward pass: times and speeds for any timetable, valid or not, in which what works stays as it is.
+
+Calls are taken in order of time. A ship speeds up where it would be late, and a call that it still cannot
+make, or that its site cannot take, is put back. A pinned call keeps its hour even then, so that an audit
+shows what is in the way. Volumes and costs are left to the linear program. It needs no compiled code.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from heapq import heappop, heappush
+
+from fgsp._model.base import HOURS_TOLERANCE
+from fgsp._solvers.continuous.instance import Instance, Ship
+from fgsp._solvers.continuous.retiming.slots import Slot, first_free
+from fgsp._solvers.continuous.timetable import Key, Leg, Route, Timetable, Visit, legs
+
+_MOST_GIVEN_WAY_H = 24  # at a crowded port the next free berth may be a week away
+_LONGEST_OVERRUN_H = 20_000  # past the horizon: a longer wait is one without end
+_ETA_ROUNDING_H = 1 / 3600  # a rolled scenario keeps hours to the second
+
+
+def forward_pass(
+    instance: Instance, timetable: Timetable, *, prompt: bool = False, ships: Collection[Ship] | None = None
+) -> Timetable:
+    """Only the `ships` are retimed, if they are given.
+
+    With `prompt`, no voyage that holds a kept call waits for an hour that was set for something else.
+    """
+    retimed = instance.ships if ships is None else ships
+    first = _Pass(instance, timetable, prompt).run(retimed)
+    # Where a call had to be put back anyway, the legs before it may have hurried for nothing.
+    rebooked = tuple(
+        Route(ship, tuple(_rebooked(instance, *pair) for pair in zip(visits, route.visits, strict=True)))
+        for (ship, visits), route in zip(timetable, first, strict=True)
+    )
+    return first if rebooked == timetable else _Pass(instance, rebooked, prompt).run(retimed)
+
+
+def held_to_eta(instance: Instance, route: Route) -> Route:
+    """A ship that would arrive before the hour that it reported slows down, and if need be leaves later."""
+    ship, visits = route
+    if ship is None or ship.eta is None:
+        return route
+    site, eta_h = ship.eta
+    position = next((at for at, visit in enumerate(visits) if visit.site == site), None)
+    if position is None:
+        return route
+    leg = list(legs(instance, ship, visits))[position]
+    depart_h = max(leg.depart_h, ship.available_h)
+    if _has_left(instance, depart_h) or depart_h + leg.sailing_h >= eta_h - HOURS_TOLERANCE:
+        return route
+    hours = (leg.nm * ship.vessels.h_per_nm).tolist()
+    speed = next(at for at, sailing_h in enumerate(hours) if depart_h + sailing_h <= eta_h + _ETA_ROUNDING_H)
+    held = leg.visit._replace(speed=speed, depart_h=max(depart_h, eta_h - hours[speed]))
+    return Route(ship, (*visits[:position], held, *visits[position + 1 :]))
+
+
+def _has_left(instance: Instance, depart_h: float) -> bool:
+    return depart_h < instance.state.now_h - HOURS_TOLERANCE
+
+
+def _is_booked(instance: Instance, visit: Visit) -> bool:
+    """Whether it is never brought forward. Another discharge only has to leave time for what follows."""
+    return visit.pinned or "start_h" in visit.kept or not instance.sites[visit.site].is_port
+
+
+def _rebooked(instance: Instance, given: Visit, timed: Visit) -> Visit:
+    return given._replace(start_h=timed.start_h) if _is_booked(instance, given) else given
+
+
+def _passage_h(ship: Ship, leg: Leg, speed: int) -> float:
+    """From leaving to pumping."""
+    return leg.nm * float(ship.vessels.h_per_nm[speed]) + leg.terms.mooring_h
+
+
+class _Pass:
+    def __init__(self, instance: Instance, timetable: Timetable, prompt: bool) -> None:
+        self._instance = instance
+        self._timetable = timetable
+        self._prompt = prompt
+        self._never_h = instance.horizon_h + _LONGEST_OVERRUN_H
+        self._visits = [list(route.visits) for route in timetable]
+        self._taken: dict[int, dict[Key, Slot]] = defaultdict(dict)  # by site
+        self._unreserved: set[Key] = set()  # calls that cannot move, though nobody asked for their hours
+
+    def run(self, ships: Collection[Ship]) -> Timetable:
+        queue: list[tuple[float, int, Iterator[float]]] = []
+        for number, route in enumerate(self._timetable):
+            is_retimed = route.ship in ships
+            for position, visit in enumerate(route.visits):
+                if visit.pinned or not is_retimed:
+                    terms = route.terms(self._instance, visit.site)
+                    self._taken[visit.site][number, position] = Slot.of(visit, terms, visit.start_h)
+                    if "start_h" not in visit.kept:
+                        self._unreserved.add((number, position))
+            if route.ship and is_retimed:
+                queue.append((-math.inf, number, self._sail(number, route.ship)))
+        while queue:
+            _, number, ship = heappop(queue)
+            if (moor_h := next(ship, None)) is not None:
+                heappush(queue, (moor_h, number, ship))
+        return tuple(
+            held_to_eta(self._instance, Route(route.ship, tuple(visits))) if route.ship in ships else route
+            for route, visits in zip(self._timetable, self._visits, strict=True)
+        )
+
+    def _sail(self, number: int, ship: Ship) -> Iterator[float]:
+        """Times the ship's calls. Before each it yields the hour at which it would moor, to wait its turn."""
+        route = list(legs(self._instance, ship, self._visits[number]))
+        free_h = ship.available_h
+        is_edited = False
+        for position, (leg, due_h) in enumerate(zip(route, self._due_hours(ship, route), strict=True)):
+            visit = leg.visit
+            is_edited = bool(visit.kept) or (is_edited and bool(leg.before))
+            is_prompt = self._prompt and is_edited
+            ready_h = leg.depart_h if "depart_h" in visit.kept else max(free_h, self._instance.state.now_h)
+            wanted = self._wanted_hours(visit, due_h, is_prompt)
+            on_hire_h = _on_hire_h(ship, leg, ready_h, wanted[0])
+            yield max(wanted[0], on_hire_h + _passage_h(ship, leg, visit.speed)) - leg.terms.mooring_h
+
+            speed, slot = self._arrival((number, position), ship, leg, on_hire_h, wanted, due_h)
+            if slot.start_h > self._never_h:
+                return
+            self._taken[visit.site][number, position] = slot
+            self._unreserved.discard((number, position))
+            free_h = slot.end_h
+            visit = visit._replace(speed=speed, start_h=visit.start_h if visit.pinned else slot.start_h)
+            if visit.depart_h is not None:
+                is_made = slot.start_h <= visit.start_h + HOURS_TOLERANCE
+                depart_h = _departure_h(ship, leg, visit, on_hire_h if is_made else ready_h, is_prompt)
+                visit = visit._replace(depart_h=depart_h)
+            self._visits[number][position] = visit
+
+    def _due_hours(self, ship: Ship, route: list[Leg]) -> list[float]:
+        """The latest start of each call that lets the ship, at its planned speeds, keep the hours booked."""
+        hours = []
+        leave_h = math.inf
+        for leg in reversed(route):
+            visit = leg.visit
+            is_booked = _is_booked(self._instance, visit)
+            hours.append(visit.start_h if is_booked else leave_h - leg.terms.pumping_h(visit.volume_m3))
+            leave_h = (
+                leg.depart_h if "depart_h" in visit.kept else hours[-1] - _passage_h(ship, leg, visit.speed)
+            )
+        return hours[::-1]
+
+    def _wanted_hours(self, visit: Visit, due_h: float, is_prompt: bool) -> list[float]:
+        """The starts to try, the best first."""
+        if _is_booked(self._instance, visit):
+            return [visit.start_h]
+        cargoes = (self._instance.cargo_named[lot.cargo] for lot in visit.moved if lot.cargo)
+        opens_h = max((cargo.delivery.from_h for cargo in cargoes), default=0.0)
+        return [opens_h] if is_prompt else [max(opens_h, min(visit.start_h, due_h)), opens_h]
+
+    def _arrival(
+        self, key: Key, ship: Ship, leg: Leg, ready_h: float, wanted: list[float], due_h: float
+    ) -> tuple[int, Slot]:
+        """The least speed that is in time, or else that is least late, with its slot."""
+        visit = leg.visit
+        top = visit.speed if "knots" in visit.kept else len(ship.vessels.knots) - 1
+        is_expected = ship.eta and ship.eta[0] == visit.site and not _has_left(self._instance, ready_h)
+        eta_h = ship.eta[1] + leg.terms.mooring_h if ship.eta and is_expected else -math.inf
+        late = []
+        for speed in range(visit.speed, top + 1):
+            soonest_h = max(ready_h + _passage_h(ship, leg, speed), eta_h)
+            for wanted_h in wanted:
+                slot = self._slot(
+                    key, leg, wanted_h if soonest_h <= wanted_h + HOURS_TOLERANCE / 2 else soonest_h
+                )
+                if slot.start_h <= due_h + HOURS_TOLERANCE:
+                    return speed, slot
+                late.append((speed, slot))
+        least_h = min(slot.start_h for _, slot in late)
+        return next((speed, slot) for speed, slot in late if slot.start_h <= least_h + HOURS_TOLERANCE)
+
+    def _slot(self, key: Key, leg: Leg, start_h: float) -> Slot:
+        """A berth goes to whoever is ready first. But a call that may move gives way to one that may not:
+        to a kept hour at any price, and to others for up to a day.
+        """
+        site = self._instance.sites[leg.visit.site]
+        wanted = Slot.of(leg.visit, leg.terms, start_h)
+        # The ship's own later calls are never in its way.
+        others = {at: slot for at, slot in self._taken[site.index].items() if at[0] != key[0] or at < key}
+        if not leg.visit.pinned:
+            given_way = first_free(site, wanted, list(others.values()), self._never_h)
+            if given_way.start_h <= start_h + _MOST_GIVEN_WAY_H:
+                return given_way
+        ahead = [
+            slot
+            for other, slot in others.items()
+            if slot.moor_h <= wanted.moor_h or not (leg.visit.pinned or other in self._unreserved)
+        ]
+        return first_free(site, wanted, ahead, self._never_h)
+
+
+def _on_hire_h(ship: Ship, leg: Leg, ready_h: float, start_h: float) -> float:
+    """When the ship may leave for a call at this hour: it begins no voyage while it is off hire."""
+    if "depart_h" in leg.visit.kept or not (leg.begins_voyage or leg.origin is None):
+        return ready_h
+    depart_h = max(ready_h, min(leg.depart_h, start_h - _passage_h(ship, leg, leg.visit.speed)))
+    from_h = next(from_h for from_h, to_h in ship.on_hire if depart_h < to_h)
+    return max(ready_h, from_h)
+
+
+def _departure_h(ship: Ship, leg: Leg, timed: Visit, ready_h: float, is_prompt: bool) -> float:
+    """As planned if that can be. If prompt, at once with oil on board, and else just in time."""
+    if "depart_h" in timed.kept or (leg.origin is None and ship.may_turn_back):
+        return ready_h
+    latest_h = max(timed.start_h - _passage_h(ship, leg, timed.speed), ready_h)
+    if is_prompt:
+        return ready_h if leg.before else latest_h
+    return min(max(leg.depart_h, ready_h), latest_h)
