@@ -177,3 +177,13 @@ def test_rounding_does_not_add_up_over_many_rolls(barrels, step_h):
 def test_a_rolled_stock_is_rounded_in_the_scenarios_unit(barrels, stock_m3):
     result = rolled(tiny(fpso={"stock_m3": 76_000.123}, barrels=barrels), PLAN, 36, new_plan=False)
     assert result.scenario.fpsos[0].stock_m3 == pytest.approx(stock_m3, abs=1e-6)
+
+
+def test_the_blank_sheet_adds_no_oil_to_a_tank_that_is_overdrawn_on_paper():
+    # The lift takes 36,000 m³ from hour 2 to 10, and only 17,000 are there by then.
+    scenario = tiny(fpso={"stock_m3": 12_000, "min_stock_m3": 0, "transfer_h": 8})
+    first = rolled(scenario, PLAN, 3, report("lift", at_h=2, volume_m3=36_000, place="Alfa"), time_limit_s=0)
+    silent = rolled(first.scenario, first.plan, 6, new_plan=False)
+    told = rolled(first.scenario, first.plan, 6, *map(dict, silent.expected), new_plan=False)
+    assert silent.expected[0].volume_m3 == 0
+    assert (told.differences, told.scenario) == ((), silent.scenario)

@@ -49,7 +49,7 @@ def expected_actuals(history: History) -> Iterator[Actual]:
     """As of the hour rolled to."""
     hour = history.to_h
     for key in history.storages:
-        volume_m3 = max(history.stock_m3(key, hour), 0)
+        volume_m3 = _gauged_m3(history, key, hour)
         yield Actual(kind="stock", target=key[0], grade=key[1], at_h=hour, volume_m3=volume_m3)
     for name, log in history.logs.items():
         yield from (
@@ -73,6 +73,11 @@ def expected_actuals(history: History) -> Iterator[Actual]:
         for volume_m3, grade, cargo in parts:
             yield Actual(kind="cargo", target=name, at_h=hour, volume_m3=volume_m3, grade=grade, cargo=cargo)
     yield from (_transfer(history, name, v) for name, v in history.outside.items() if v.has_begun(hour))
+
+
+def _gauged_m3(history: History, key: TankKey, hour: float) -> float:
+    """A lift that was reported too early may leave a stock below 0 on paper."""
+    return max(history.stock_m3(key, hour), 0)
 
 
 def _transfer(history: History, target: str, visit: Visit) -> Actual:
@@ -139,7 +144,7 @@ def _of_stock(history: History, found: Difference, actual: Actual, hour: float) 
     """A stock that is off by a whole call would count its oil twice, or not at all."""
     key = tank_meant(history, actual)
     storage = history.storages[key]
-    expected_m3 = history.stock_m3(key, hour)
+    expected_m3 = _gauged_m3(history, key, hour)
     differs = _volumes(history, found, expected_m3, actual.volume_m3)
     unmoved_m3 = storage.level(actual.volume_m3 or 0.0) - storage.level(expected_m3)
     if not differs or abs(unmoved_m3) < _LARGE_SHARE * storage.capacity_m3:
