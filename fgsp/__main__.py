@@ -3,8 +3,11 @@
 import gc
 import sys
 
+_OBJECTS_PER_COLLECTION = 50_000  # at the default, collecting adds a tenth to loading the libraries
+
 
 def run() -> None:
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     try:
         from fgsp._cli.app import main
 
