@@ -138,3 +138,12 @@ def test_a_shut_in_that_only_a_nomination_can_avoid_says_so():
     outcome = rolled(scenario, NAMED, 36, extend_h=48).outcome
     assert outcome.lost_production_m3 == pytest.approx(48 * 500, abs=1)
     assert outcome.tanks[0].cause == "no port takes its oil except as a named cargo: nominate one"
+
+
+def test_a_small_surplus_is_lifted_by_the_same_calls_with_no_search():
+    shown, fuller = [], {"kind": "stock", "target": "Alfa", "volume_m3": 79_500}
+    result = rolled(tiny(fpso=PRICED), PLAN, 6, fuller, on_progress=shown.append)
+    assert result.doing_nothing.lost_production_m3 == pytest.approx(500)
+    assert (result.outcome.lost_production_m3, result.plan.cost) == pytest.approx((0, 50_139), abs=0.5)
+    assert "dispatching" not in {progress.phase for progress in shown}
+    assert result.free_solve.saving == 0

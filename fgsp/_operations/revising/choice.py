@@ -22,11 +22,8 @@ from fgsp._solvers.continuous.instance import changes as prices
 
 R = TypeVar("R", Call, OutsideLift)
 
-_SMALL_SAVING = (
-    0.25  # of a voyage's cost: a plan that holds, and costs no more than this extra, is left alone
-)
-
-
+NO_HARM = 0.01  # in money: what rounding leaves, which must not outweigh a preference
+_SMALL_SAVING = 0.25  # of a voyage's cost: a plan that holds, and costs no more extra, is left alone
 _LEAST_VOYAGE_COST = 1.0  # so that a change has a price even where sailing has none
 
 
@@ -55,9 +52,18 @@ class Judge:
         return Candidate(plan, outcome, changes, lost, len(firm))
 
     @cached_property
+    def _undisturbed(self) -> Audit:
+        return audit(self.scenario, self.old.replace(disturbances=()))
+
+    @property
+    def planned_cost(self) -> float:
+        """Of the old plan, with no disturbance, loss or lateness."""
+        return self._undisturbed.cost - harm(self._undisturbed)
+
+    @cached_property
     def voyage_cost(self) -> float:
         """A typical one's, which sets the price of changes."""
-        outcome = audit(self.scenario, self.old.replace(disturbances=()))
+        outcome = self._undisturbed
         voyages = {(call.ship, call.voyage) for call in outcome.calls}
         sailed = outcome.costs.variable - harm(outcome) - outcome.costs.outside
         return max(sailed / len(voyages), _LEAST_VOYAGE_COST) if voyages else 0.0
@@ -71,7 +77,7 @@ class Judge:
             self.scenario,
             candidate.outcome,
             self.margin_h,
-            tolerated_harm=tolerated_harm,
+            tolerated_harm=tolerated_harm + NO_HARM,
             forgiven_h=self.forgiven_h,
             from_h=self.now_h,
         )

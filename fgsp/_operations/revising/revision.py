@@ -1,5 +1,6 @@
 """The steps that roll, replan and repair share: search, solve freely for comparison, choose and explain."""
 
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -20,8 +21,9 @@ from fgsp._solvers.common.run import Progress, Run, Settings, scaled_limit_s
 from fgsp._solvers.common.signals import interruptible
 
 # The free re-solve gets this share of the limit, up to so many seconds, unless there is harm left to avoid.
-_FREE_SHARE = 0.15
+_FREE_SHARE = 0.1
 _MOST_FREE_S = 5
+_LOADING_S = 0.75  # of the compiled search, if the free re-solve is the first to need it
 _AUDITS_AFTER_A_SEARCH = 2  # time is kept back for so many
 
 
@@ -115,7 +117,9 @@ class Reviser:
         self._report(best)
         free = self._solved_freely(judge, best)
         if free and may_replace and may_replace(free) and is_less_harmful(free.outcome, best.outcome):
-            best = judge.best([best, free])
+            # It shows that the harm is not worth bearing, so a candidate that was too dear may now be best.
+            milder = (one for one in candidates if is_less_harmful(one.outcome, best.outcome))
+            best = judge.best([best, *filter(may_replace, milder), free])
         stopped = "interrupted" if self.run.is_interrupted() else candidates[-1].plan.stopped or "finished"
         plan = judge.handed_over(best, stopped)
         outcome = best.outcome
@@ -146,7 +150,7 @@ class Reviser:
         seconds = self.run.left_s() - self._auditing_s
         if not does_harm(best.outcome):
             if settings.work_limit is None:
-                seconds = min(seconds, self._free_s)
+                seconds = min(seconds, self._free_s + (0 if "numba" in sys.modules else _LOADING_S))
             else:
                 settings = replace(settings, work_limit=_FREE_SHARE * settings.work_limit)
         if seconds <= 0 or judge.scenario.rules != "continuous":

@@ -5,6 +5,7 @@ from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 from fgsp._auditing.outcome import Audit
 from fgsp._auditing.ranking import Rank, harm
@@ -13,7 +14,7 @@ from fgsp._model.plan import Plan, Ship
 from fgsp._model.scenario import Scenario
 from fgsp._operations.revising import outlook
 from fgsp._operations.revising.changes import OUTSIDE, outside_call
-from fgsp._operations.revising.choice import Judge
+from fgsp._operations.revising.choice import NO_HARM, Judge
 from fgsp._operations.revising.kept import Kept
 from fgsp._operations.revising.refitting import held_to_etas
 from fgsp._operations.revising.splits import Split, baseline_call, split_at
@@ -22,14 +23,17 @@ from fgsp._operations.tracking.navigation import Navigator
 from fgsp._operations.tracking.stowage import Stowage
 from fgsp._solvers.common.recent_audits import audit
 from fgsp._solvers.common.run import Run, Settings
-from fgsp._solvers.continuous.instance import Instance
+from fgsp._solvers.continuous.control import Best, Controller
+from fgsp._solvers.continuous.instance import Instance, Preferences
+from fgsp._solvers.continuous.instance.changes import NEW_CALL
 from fgsp._solvers.continuous.instance.state import InitialState
 from fgsp._solvers.continuous.search.tables.vessel_tables import ships_to_use
+from fgsp._solvers.continuous.timetable import earlier_timetable
 from fgsp._solvers.driver import check_solvable
 from fgsp._solvers.regions import joined, part_in, regions_of
 
-_NO_HARM = 0.01
 _CHEAP = 0.02  # of a voyage's cost, over the old plan's
+_RETIMING_SHARE = 0.1  # of the time, at most
 _FIRST_PASS = 0.7  # of the time, where a second may be needed
 
 
@@ -122,6 +126,11 @@ class _Remainder:
         instance = Instance(outlook.disturbed(scenario, plan, at_h, wary), replace(self._state, ships=ships))
         past_harm = self._past_harm()
         harm_ahead = max(0.0, self._harm - past_harm)
+        retimed = self._retimed(instance, run, past_harm)
+        if retimed and not retimed.rank.harm:
+            yield retimed.plan
+            if self._is_enough(retimed.rank):
+                return
         least = self._search(
             instance, run.part(run.left_s() * (_FIRST_PASS if harm_ahead else 1)), 0, past_harm
         )
@@ -129,7 +138,7 @@ class _Remainder:
         is_cheap = (
             least and least.is_valid and (least.cost or 0) <= self._cost + _CHEAP * self._judge.voyage_cost
         )
-        if harm_ahead > _NO_HARM and not is_cheap and not run.over():
+        if harm_ahead > NO_HARM and not is_cheap and not run.over():
             yield from filter(None, [self._search(instance, run.part(run.left_s()), harm_ahead, past_harm)])
 
     def _past_harm(self) -> float:
@@ -146,23 +155,46 @@ class _Remainder:
         )
         return outcome.costs.lateness + (outcome.costs.losses * so_far_m3 / lost_m3 if lost_m3 else 0.0)
 
+    def _retimed(self, instance: Instance, run: Run, past_harm: float) -> Best | None:
+        """The same calls at other hours, speeds and volumes. It is quick, and needs no compiled code."""
+        if not (self._judge.kept.lift_weight and instance.earlier_calls) or run.over():
+            return None
+        from fgsp._solvers.continuous.retiming.promptness import with_prompt_discharges
+        from fgsp._solvers.continuous.retiming.retime import retime
+
+        control = Controller(instance, self._settings, run, partial(self._judged, past_harm))
+        preferences = self._preferences(instance, 0)
+        with control.turn("Retiming"):  # if it fails, the search says so
+            deadline = control.deadline(_RETIMING_SHARE * run.left_s())
+            found = retime(instance, earlier_timetable(instance), preferences, deadline)
+            if found.valid:
+                control.offer(with_prompt_discharges(instance, found.timetable, preferences, run.over))
+        return control.valid
+
+    def _is_enough(self, rank: Rank) -> bool:
+        """Whether it keeps everything, and a search could not save the price of one new call."""
+        most = self._judge.planned_cost + NEW_CALL * self._judge.voyage_cost
+        return rank.keeps_preferences and max(rank.cost, self._cost - self._harm) <= most
+
+    def _judged(self, tolerated: float, rest: Plan) -> tuple[Plan, Rank]:
+        if any(outlook.is_never(call.start_h) for ship in rest.ships for call in ship.calls):
+            return Plan(ships=()), Rank(broken_rules=10**9)
+        candidate = self._judge.audited(self._whole(rest))
+        is_sound = candidate.outcome.valid and not candidate.breaches
+        ranked = self._judge.rank(candidate, tolerated)
+        return candidate.plan.replace(status="feasible" if is_sound else "unknown"), ranked
+
+    def _preferences(self, instance: Instance, tolerated: float) -> Preferences:
+        preferences = instance.preferences(self._settings.margin_h)
+        return replace(preferences, forgiven_h=self._judge.forgiven_h, tolerated_harm=tolerated)
+
     def _search(self, instance: Instance, run: Run, tolerated: float, past_harm: float) -> Plan | None:
         from fgsp._solvers.continuous.solver import solve_continuous
 
-        def judged(rest: Plan) -> tuple[Plan, Rank]:
-            if any(outlook.is_never(call.start_h) for ship in rest.ships for call in ship.calls):
-                return Plan(ships=()), Rank(broken_rules=10**9)
-            candidate = self._judge.audited(self._whole(rest))
-            is_sound = candidate.outcome.valid and not candidate.breaches
-            ranked = self._judge.rank(candidate, tolerated + past_harm)
-            return candidate.plan.replace(status="feasible" if is_sound else "unknown"), ranked
-
-        preferences = replace(
-            instance.preferences(self._settings.margin_h),
-            forgiven_h=self._judge.forgiven_h,
-            tolerated_harm=tolerated,
+        judged = partial(self._judged, tolerated + past_harm)
+        found = solve_continuous(
+            instance, self._preferences(instance, tolerated), self._settings, run, judged
         )
-        found = solve_continuous(instance, preferences, self._settings, run, judged)
         if found.plan is None or found.plan.status is None:
             return None
         return found.plan.replace(stopped=found.stopped)

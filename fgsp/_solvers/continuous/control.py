@@ -24,6 +24,7 @@ _SAME_COST = 1e-7  # as a share
 _TIDINESS = 1e-6  # a tidy plan may cost this share more: a search shaves that off by using up tolerances
 _AUDIT_S_PER_CALL = 4e-4
 _AUDITS_AT_THE_END = 4
+_WORTH_OF_A_PREFERENCE = 1  # in voyages' cost: about what the changes that keep one more are priced at
 _FIRST_ROUND_WORK = 0.06
 _LONGEST_WAIT_IF_HOPELESS_S = 5  # for the compiler, once it is proven that no plan is valid
 
@@ -192,10 +193,14 @@ class Controller:
         if not voyage_cost:
             return rounds
         # Changes have a price, so the less a revision has had to change, the less there is to gain.
-        changed = (rank.cost - (plan.cost or 0)) / voyage_cost if rank.keeps_preferences else math.inf
-        return min(
-            rounds, STOPPING.revision_rounds, STOPPING.rounds_per_change * (changed + STOPPING.any_change)
-        )
+        changed = (rank.cost - (plan.cost or 0)) / voyage_cost
+        if rank.harm or rank.firm_calls:
+            changed = math.inf
+        elif not rank.keeps_preferences:
+            changed += _WORTH_OF_A_PREFERENCE
+        work = STOPPING.rounds_per_change * (changed + STOPPING.any_change)
+        # More workers do that work sooner.
+        return min(rounds, STOPPING.revision_rounds, work / self.budget.settings.workers)
 
     def why_stop(self, has_settled: bool, proofs_are_done: bool) -> Stopped | None:
         """Asked between rounds."""
