@@ -64,3 +64,8 @@ class Transfer(Record):
     # Its cargo's terms, in case the call turns out not to have begun.
     due_h: Annotated[Signed | None, FORMAT_2] = None
     late_cost_per_h: Annotated[Money | None, FORMAT_2] = None
+    nominated_m3: Annotated[Positive | None, FORMAT_2] = None  # none: what the call moves
+    tolerance: Annotated[Share, FORMAT_2] = 0
+    tankers: Annotated[tuple[Name, ...], Field(max_length=limits.TANKER_TYPES), FORMAT_2] = ()
+    ships: Annotated[tuple[Name, ...], Field(max_length=limits.SHIPS), FORMAT_2] = ()
+    outside_cost: Annotated[Money | None, FORMAT_2] = None

@@ -264,6 +264,8 @@ def with_format_2():
     data["ships"][1]["on_board"][0] |= {"owner": "North", "buyer": "Refiner"}
     data["cargoes"][0] |= {"ships": ["Albatroz", "Biguá"], "owner": "North", "buyer": "A & B; Sons"}
     data["transfers"][0] |= {"owner": "North", "pumped_m3": 5, "due_h": 70, "late_cost_per_h": 500}
+    data["transfers"][0] |= {"nominated_m3": 900, "tolerance": 0.05, "outside_cost": 7000}
+    data["transfers"][0] |= {"tankers": ["Suezmax"], "ships": ["Albatroz", "Biguá"]}
     terms = {
         "call_cost": 54000,
         "mooring_h": 5,

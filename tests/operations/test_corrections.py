@@ -2,7 +2,7 @@
 
 import pytest
 
-from fgsp import InputError, Plan, Scenario
+from fgsp import InputError, Plan, Scenario, load, save
 from tests.operations.cases import CALLS, PLAN, calls_of, plan_of, rolled, tiny
 
 SHIP = "Aframax-1"
@@ -70,6 +70,22 @@ def test_a_named_lift_that_had_not_begun_is_nominated_again():
     [cargo] = result.scenario.cargoes
     assert (cargo.name, cargo.to_h, cargo.port, result.scenario.fpsos[0].closed) == ("L1", 12, "Port", ())
     assert (result.outcome.valid, calls_of(result.plan)[0]) == (True, ("Alfa", 0, 10, 2, 36_000))
+
+
+@pytest.mark.parametrize("suffix", [".json", ".xlsx"])
+def test_a_named_lift_that_is_undone_keeps_its_terms(tmp_path, suffix):
+    terms = {
+        "volume_m3": 37_000,
+        "tolerance": 0.05,
+        "tankers": ("Aframax",),
+        "ships": (SHIP,),
+        "outside_cost": 9e4,
+    }
+    first = rolled(tiny(cargoes=[L1 | terms], ships=[{"name": SHIP, "tanker": "Aframax"}]), NAMED, 43)
+    save(first.scenario, tmp_path / f"s{suffix}")
+    undone = report("lift", "L1", volume_m3=0)
+    [cargo] = rolled(load(tmp_path / f"s{suffix}"), first.plan, 2, undone, new_plan=False).scenario.cargoes
+    assert cargo.model_dump(include=set(terms)) == terms
 
 
 def test_an_outside_lift_in_hand_is_corrected_by_its_cargo():

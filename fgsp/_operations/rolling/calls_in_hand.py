@@ -7,6 +7,7 @@ this morning's reports can confirm it, correct it, or say that it has not begun 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from fgsp._model.base import HOURS_TOLERANCE, VOLUME_TOLERANCE_M3
 from fgsp._model.plan import Call
@@ -14,6 +15,8 @@ from fgsp._model.scenario import Cargo, Fpso, OnBoard, Period, Port, Scenario, T
 from fgsp._operations.rolling.shifting import SECOND_H, updated
 from fgsp._operations.tracking.logbook import Log, Span, Visit
 from fgsp._operations.tracking.stowage import Hold, changed, contents_of, resized, total_m3
+
+_TERMS_OF_A_LIFT = {"tolerance", "tankers", "ships", "outside_cost"}  # under the same names in both records
 
 
 @dataclass(frozen=True)
@@ -81,12 +84,21 @@ def _discharged(transfer: Transfer) -> OnBoard:
     return _part(transfer).replace(port=transfer.place, **terms)
 
 
+def terms_to_keep(cargo: Cargo, lifted_m3: float) -> dict[str, Any]:
+    """For the transfer of a named lift, from which it can be nominated again."""
+    terms = cargo.model_dump(include=_TERMS_OF_A_LIFT, exclude_defaults=True)
+    return terms | ({"nominated_m3": cargo.volume_m3} if cargo.volume_m3 != lifted_m3 else {})
+
+
 def _nomination(scenario: Scenario, transfer: Transfer, part: OnBoard) -> Cargo:
     due_h = scenario.horizon_h if transfer.due_h is None else transfer.due_h
     terms = part.model_dump(exclude={"cargo", "grade"}, exclude_none=True)
     terms |= {"name": transfer.cargo, "fpso": transfer.place, "from_h": min(due_h, 0.0), "to_h": due_h}
-    if transfer.late_cost_per_h is not None:
-        terms["late_cost_per_h"] = transfer.late_cost_per_h
+    terms |= transfer.model_dump(include={"late_cost_per_h", *_TERMS_OF_A_LIFT}, exclude_defaults=True)
+    terms["volume_m3"] = transfer.nominated_m3 or part.volume_m3
+    # A name may since have been taken out of the scenario by hand.
+    for key in terms.keys() & {"tankers", "ships"}:
+        terms[key] = [record.name for record in getattr(scenario, key) if record.name in terms[key]]
     if transfer.ship is None:
         terms["outside_only"] = True
     return Cargo.model_validate(terms)

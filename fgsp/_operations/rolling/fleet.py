@@ -57,10 +57,12 @@ def with_fleet(history: History, scenario: Scenario, plan: Plan, notes: list[str
 
 def _with_terms_shared(scenario: Scenario, spare_types: dict[str, str]) -> Scenario:
     """Each spare type gets the cargoes, passages and call terms of the type that it was split from."""
-    cargoes = (
-        updated(cargo, tankers=(*cargo.tankers, *(spare_types[t] for t in cargo.tankers if t in spare_types)))
-        for cargo in scenario.cargoes
-    )
+
+    def allowed(rows: tuple[Any, ...]) -> tuple[Any, ...]:
+        return tuple(
+            updated(row, tankers=(*row.tankers, *(spare_types[t] for t in row.tankers if t in spare_types)))
+            for row in rows
+        )
 
     def shared(rows: tuple[Any, ...]) -> tuple[Any, ...]:
         copies = (row.replace(tanker=spare_types[row.tanker]) for row in rows if row.tanker in spare_types)
@@ -68,7 +70,8 @@ def _with_terms_shared(scenario: Scenario, spare_types: dict[str, str]) -> Scena
 
     return updated(
         scenario,
-        cargoes=tuple(cargoes),
+        cargoes=allowed(scenario.cargoes),
+        transfers=allowed(scenario.transfers),
         passages=shared(scenario.passages),
         call_terms=shared(scenario.call_terms),
     )

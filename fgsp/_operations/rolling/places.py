@@ -12,6 +12,7 @@ from fgsp._model.base import HOURS_TOLERANCE, M3_PER_BBL, VOLUME_TOLERANCE_M3
 from fgsp._model.display import Display
 from fgsp._model.scenario import Fpso, Period, Port, Scenario, Transfer
 from fgsp._operations.revising.outlook import INDEFINITE_H
+from fgsp._operations.rolling.calls_in_hand import terms_to_keep
 from fgsp._operations.rolling.history import History
 from fgsp._operations.rolling.shifting import (
     M3_DIGITS,
@@ -55,7 +56,8 @@ def _in_hand(history: History) -> Iterator[Transfer]:
         if (left_m3 := round(pumping.left_m3(history.to_h), M3_DIGITS)) <= 0:
             continue
         cargo = history.stowage.cargoes.get(part.cargo or "")
-        due_h = cargo.to_h if cargo and place == cargo.fpso else part.deliver_to_h
+        lifted = cargo if cargo and place == cargo.fpso else None
+        due_h = lifted.to_h if lifted else part.deliver_to_h
         fields = {
             "place": place,
             "ship": ship,
@@ -68,6 +70,7 @@ def _in_hand(history: History) -> Iterator[Transfer]:
             "due_h": None if due_h is None else tidy_h(due_h - history.to_h),
             "late_cost_per_h": part.late_cost_per_h,
             "owner": part.owner,
+            **(terms_to_keep(lifted, part.volume_m3) if lifted else {}),
         }
         if fields["from_h"]:  # it is plain that nothing is pumped yet
             del fields["pumped_m3"]

@@ -169,7 +169,7 @@ WITHOUT_BEARING = {
     "Cargo": "owner buyer",
     "Owner": "fpso name share opening_m3",
     "Transfer": "place ship cargo grade volume_m3 from_h to_h advanced_m3 owner pumped_m3 due_h "
-    "late_cost_per_h",
+    "late_cost_per_h nominated_m3 tolerance tankers ships outside_cost",
 }
 
 
