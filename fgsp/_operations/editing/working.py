@@ -196,13 +196,13 @@ class WorkingPlan:
         from fgsp._operations.editing.searching import fixed
 
         self._check_editable()
-        return self._proposal(*fixed(self.scenario, self._ledger, **options))
+        return self._proposal(*fixed(self.scenario, self._ledger, options))
 
     def optimise(self, **options: Unpack[SearchOptions]) -> "Proposal":
         """The best plan that is found from this one. Only pinned calls and the past are kept."""
         from fgsp._operations.editing.searching import optimised
 
-        return self._unedited()._proposal(*optimised(self.scenario, self._ledger, **options))
+        return self._unedited()._proposal(*optimised(self.scenario, self._ledger, options))
 
     def replan(
         self, disturbances: Iterable[Disturbance], at_h: float | None = None, **options: Unpack[SearchOptions]

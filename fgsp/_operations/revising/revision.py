@@ -10,7 +10,7 @@ from math import inf, isclose
 from fgsp._auditing.outcome import Audit
 from fgsp._auditing.replay import audit
 from fgsp._model.base import HOURS_TOLERANCE, VOLUME_TOLERANCE_M3
-from fgsp._model.plan import OPTIMAL_GAP, Plan
+from fgsp._model.plan import OPTIMAL_GAP, Plan, Stopped
 from fgsp._model.scenario import Scenario
 from fgsp._operations.revising.causes import FirmChange, Setbacks
 from fgsp._operations.revising.changes import NOTICEABLE_H, Change, changes_between, firm_changes
@@ -120,8 +120,7 @@ class Reviser:
             # It shows that the harm is not worth bearing, so a candidate that was too dear may now be best.
             milder = (one for one in candidates if is_less_harmful(one.outcome, best.outcome))
             best = judge.best([best, *filter(may_replace, milder), free])
-        stopped = "interrupted" if self.run.is_interrupted() else candidates[-1].plan.stopped or "finished"
-        plan = judge.handed_over(best, stopped)
+        plan = judge.handed_over(best, self.stopped(candidates))
         outcome = best.outcome
         plan = plan.replace(at_h=judge.now_h, causes=setbacks.causes(outcome))
         if plan.causes:
@@ -132,6 +131,10 @@ class Reviser:
             self.run.report(cost=outcome.cost, plan=plan)
         free_solve = _compared(judge, best, free) if free else None
         return Revision(plan, outcome, best.changes, explained, free_solve)
+
+    def stopped(self, candidates: list[Candidate]) -> Stopped:
+        """Why the last search ended, if there was one."""
+        return "interrupted" if self.run.is_interrupted() else candidates[-1].plan.stopped or "finished"
 
     @property
     def _free_s(self) -> float:
