@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, tzinfo
 from functools import lru_cache
-from math import inf
 from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
@@ -58,7 +57,6 @@ __all__ = [
 ]
 
 AnyPlace = TypeVar("AnyPlace", bound=Place)
-_CM_PER_M = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -197,16 +195,3 @@ class Scenario(Result, Record):
         if row is None:
             return place
         return place.model_copy(update=row.model_dump(exclude={"place", "tanker"}, exclude_none=True))
-
-    def most_on_board_m3(self, place: Place, tanker: Tanker) -> float:
-        """The place's limit for this type, by largest cargo and by draft; infinite if it sets none.
-
-        Below 0 if the type is too deep even when empty.
-        """
-        row = _terms_by_name(_ByIdentity(self.call_terms)).get((place.name, tanker.name))
-        largest = place.max_cargo_m3 if row is None or row.max_cargo_m3 is None else row.max_cargo_m3
-        most = inf if largest is None else largest
-        if place.max_draft_m and tanker.draft_m and tanker.tpc_t and tanker.draft_m > place.max_draft_m:
-            too_heavy_t = _CM_PER_M * tanker.tpc_t * (tanker.draft_m - place.max_draft_m)
-            most = min(most, tanker.capacity_m3 - too_heavy_t / self.oil_density_t_per_m3)
-        return most

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from fgsp._model.base import VOLUME_TOLERANCE_M3
 from fgsp._model.display import Display
 from fgsp._model.scenario import Cargo, Fpso, Place, Port, Scenario, Tanker
+from fgsp._solvers.continuous.instance.fleet import most_on_board_m3
 
 
 def room_m3(scenario: Scenario, tanker: Tanker, *places: Place) -> float:
     """The most that the type can have on board at all of these places; 0 if it is barred from one."""
     if any(place.name in tanker.barred for place in places):
         return 0.0
-    return max(min(tanker.capacity_m3, *(scenario.most_on_board_m3(place, tanker) for place in places)), 0.0)
+    return max(min(most_on_board_m3(scenario, tanker, place) for place in places), 0.0)
 
 
 def fits(scenario: Scenario, tanker: Tanker, cargo: Cargo) -> bool:
@@ -32,7 +33,7 @@ def access_warnings(display: Display) -> Iterator[str]:
 
 
 def _is_limited(scenario: Scenario, place: Place, fleet: list[Tanker]) -> bool:
-    return any(scenario.most_on_board_m3(place, tanker) < tanker.capacity_m3 for tanker in fleet)
+    return any(most_on_board_m3(scenario, tanker, place) < tanker.capacity_m3 for tanker in fleet)
 
 
 def _of_place(display: Display, place: Fpso | Port, fleet: list[Tanker]) -> Iterator[str]:

@@ -4,6 +4,7 @@ import pytest
 
 import fgsp
 from fgsp._auditing.replay import audit
+from fgsp._solvers.continuous.instance.fleet import most_on_board_m3
 from tests.auditing.cases import DISCHARGE, NAMED_LIFT, TINY, cargo, delay, kinds, plan_of, tiny
 
 CAPACITY_M3 = TINY["tankers"][0]["capacity_m3"]
@@ -61,7 +62,7 @@ def test_a_draft_violation_gives_the_draft_and_the_cargo_that_fits():
         "Aframax-1 would arrive at Port with 36,000 m³, at a draft of 10.00 m; "
         "the limit there is 9.5 m, which allows 31,000."
     )
-    assert scenario.most_on_board_m3(scenario.ports[0], scenario.tankers[0]) == pytest.approx(31_000)
+    assert most_on_board_m3(scenario, scenario.tankers[0], scenario.ports[0]) == pytest.approx(31_000)
 
 
 def test_a_named_cargo_may_go_to_a_port_for_cargoes_only_and_with_its_own_ships():

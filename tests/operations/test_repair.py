@@ -177,3 +177,9 @@ def test_an_added_discharge_goes_to_a_port_that_allows_the_cargo():
     plan = editing.plan_of(A=editing.voyage("Alfa", 44)[:1])
     [stowed] = restowed(scenario, plan, Kept()).ships
     assert [call.place for call in stowed.calls] == ["Alfa", "Far"]
+
+
+def test_an_added_discharge_avoids_a_barred_passage():
+    scenario = editing.scenario(passages=[{"from": "Alfa", "to": "Port", "barred": True}], cargoes=[])
+    [stowed] = restowed(scenario, editing.plan_of(A=editing.voyage("Alfa", 44)[:1]), Kept()).ships
+    assert [call.place for call in stowed.calls] == ["Alfa", "Far"]

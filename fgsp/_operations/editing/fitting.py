@@ -4,14 +4,13 @@ from collections.abc import Iterator
 
 from fgsp._auditing.call_log import Replayed
 from fgsp._auditing.replay import replayed
-from fgsp._model.base import HOURS_TOLERANCE
 from fgsp._model.plan import Plan
 from fgsp._model.scenario import Scenario
 from fgsp._operations.editing.ledger import Ledger
 from fgsp._operations.editing.lineup import Lineup
 from fgsp._operations.repairing.past import with_past
+from fgsp._operations.revising.choice import settled
 from fgsp._operations.revising.kept import Kept
-from fgsp._operations.revising.outlook import is_never
 from fgsp._operations.revising.refitting import restowed, retimed
 from fgsp._solvers.continuous.timetable import Key
 
@@ -28,12 +27,14 @@ def fitted(lineup: Lineup) -> Iterator[tuple[Ledger, Replayed]]:
     )
     # Under disturbances the audit lets a late call pass, so no fault would show that an hour is not kept.
     held = set() if ledger.plan.disturbances else lineup.held
-    keys = ((number, at) for number, ship in enumerate(ledger.plan.ships) for at in range(len(ship.calls)))
+    calls = (
+        ((n, at), call) for n, ship in enumerate(ledger.plan.ships) for at, call in enumerate(ship.calls)
+    )
     movable = {
-        (number, at)
-        for id_, (number, at) in zip(ledger.ids, keys, strict=False)  # outside lifts have ids too
-        if ledger.plan.ships[number].name in touched
-        if not (id_ in held or ledger.plan.ships[number].calls[at].pinned or lineup.locked(id_))
+        key
+        for id_, (key, call) in zip(ledger.ids, calls, strict=False)  # outside lifts have ids too
+        if ledger.plan.ships[key[0]].name in touched
+        and not (id_ in held or call.pinned or lineup.locked(id_))
     }
     kept = _kept(scenario, ledger)
     tried = None
@@ -43,27 +44,19 @@ def fitted(lineup: Lineup) -> Iterator[tuple[Ledger, Replayed]]:
         )
         if plan != tried:
             tried = plan
-            run = replayed(scenario, plan)
-            if plan.disturbances:
-                plan = _put_back(plan, run, movable)
-                run = replayed(scenario, plan)
-            yield _with_displacements(ledger, plan, touched), run
+            plan = _put_back(scenario, plan, movable) if plan.disturbances else plan
+            yield _with_displacements(ledger, plan, touched), replayed(scenario, plan)
 
 
-def _put_back(plan: Plan, run: Replayed, movable: set[Key]) -> Plan:
-    """With the movable calls at the hours that the replay gives, since only it knows the disturbances."""
+def _put_back(scenario: Scenario, plan: Plan, movable: set[Key]) -> Plan:
+    """With the movable calls at the hours that a replay gives, since only that knows the disturbances."""
+    made, _ = settled(scenario, plan)
     ships = []
-    for number, ship in enumerate(plan.ships):
-        calls = list(ship.calls)
-        for entry in run.call_log[ship.name]:
-            call = calls[entry.call]
-            start_h = entry.start_h
-            is_late = (
-                start_h is not None and start_h > call.start_h + HOURS_TOLERANCE and not is_never(start_h)
-            )
-            if is_late and (number, entry.call) in movable:
-                depart_h = call.depart_h if call.diversions or entry.depart_h is None else entry.depart_h
-                calls[entry.call] = call.replace(depart_h=depart_h, start_h=start_h)
+    for number, (ship, went) in enumerate(zip(plan.ships, made.ships, strict=True)):
+        calls = (
+            call.replace(depart_h=late.depart_h, start_h=late.start_h) if (number, at) in movable else call
+            for at, (call, late) in enumerate(zip(ship.calls, went.calls, strict=True))
+        )
         ships.append(ship.replace(calls=tuple(calls)))
     return plan.replace(ships=tuple(ships))
 

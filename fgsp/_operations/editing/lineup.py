@@ -9,6 +9,7 @@ from fgsp._model.errors import InputError, suggest
 from fgsp._model.plan import Call, OutsideLift, Ship
 from fgsp._model.scenario import Scenario
 from fgsp._operations.editing.ledger import Ledger
+from fgsp._operations.repairing.edits import voyages_in
 from fgsp._operations.repairing.past import fixed_by
 from fgsp._operations.revising.changes import OUTSIDE
 from fgsp._operations.revising.kept import Fields
@@ -108,13 +109,7 @@ class Lineup:
         return self.rows[ship][0] == id_ and bound_for == self.calls[id_].place
 
     def voyages(self, ship: str) -> list[list[str]]:
-        """Runs of lifts, each with the discharges that follow it."""
-        voyages: list[list[str]] = []
-        for id_ in self.rows[ship]:
-            if not voyages or (self.lifts(id_) and not self.lifts(voyages[-1][-1])):
-                voyages.append([])
-            voyages[-1].append(id_)
-        return voyages
+        return voyages_in(self.rows[ship], self.lifts)
 
     def voyage_of(self, id_: str) -> list[str]:
         ship = self.ship_of(id_)

@@ -1,10 +1,11 @@
 """Telling what a scheduler means to keep."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import pairwise
 from math import inf
 from statistics import mode
+from typing import TypeVar
 
 from fgsp._io.schedule.edits import Edit, EditedPlan
 from fgsp._model.base import HOURS_TOLERANCE
@@ -18,6 +19,7 @@ from fgsp._solvers.continuous.instance import Instance
 from fgsp._solvers.continuous.stowage import adds_up
 from fgsp._solvers.continuous.timetable import legs, written_route
 
+T = TypeVar("T")
 LIFT_WEIGHT = 10  # changing another lift costs this many times what it would in a replan
 
 
@@ -101,17 +103,17 @@ def _out_of_step(instance: Instance, fpsos: set[str], planned: Ship) -> Iterator
             yield call
     if not adds_up(instance, ship, visits):  # a voyage that is wrong upsets those after it
         empty = replace(ship, on_board={})
-        for voyage in _voyages(fpsos, planned):
+        for voyage in voyages_in(planned.calls, lambda call: call.place in fpsos):
             alone = written_route(instance, empty, voyage).visits
             if not adds_up(instance, empty, alone):
                 yield from (call for call in voyage if call.place in fpsos)
 
 
-def _voyages(fpsos: set[str], ship: Ship) -> list[list[Call]]:
+def voyages_in(calls: Iterable[T], lifts: Callable[[T], bool]) -> list[list[T]]:
     """Runs of lifts, each with the discharges that follow it."""
-    voyages: list[list[Call]] = []
-    for call in ship.calls:
-        if not voyages or (call.place in fpsos and voyages[-1][-1].place not in fpsos):
+    voyages: list[list[T]] = []
+    for call in calls:
+        if not voyages or (lifts(call) and not lifts(voyages[-1][-1])):
             voyages.append([])
         voyages[-1].append(call)
     return voyages

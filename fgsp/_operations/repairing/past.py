@@ -9,6 +9,7 @@ from fgsp._model.scenario import Scenario
 from fgsp._operations.revising.changes import OUTSIDE, Booking, bookings
 from fgsp._operations.revising.kept import PINNED, Fields, Kept
 from fgsp._operations.revising.outlook import present_h
+from fgsp._operations.revising.refitting import instance_of
 
 UNDER_WAY: Fields = frozenset({"ship", "place", "depart_h", "knots"})  # of a call that its ship has left for
 BEGUN: Fields = PINNED | UNDER_WAY
@@ -28,14 +29,11 @@ def present_for(plan: Plan, kept: Kept) -> float:
 
 def fixed_by(scenario: Scenario, plan: Plan, now_h: float) -> Iterator[tuple[Booking, Fields]]:
     """Each call, with those of its fields that are history."""
-    places = {place.name: place for place in scenario.places}
-    tankers = {tanker.name: tanker for tanker in scenario.tankers}
-    types = {ship.name: tankers[ship.tanker] for ship in plan.ships}
+    instance = instance_of(scenario, plan.ships) if now_h else None
     before_h = now_h - HOURS_TOLERANCE
     for booking in bookings(scenario, plan):
         ship, call = booking
-        place = places[call.place] if ship == OUTSIDE else scenario.terms_at(places[call.place], types[ship])
-        if now_h and call.start_h - place.mooring_h < before_h:
+        if instance and call.start_h - instance.terms_of(ship, call.place).mooring_h < before_h:
             yield booking, PINNED if ship == OUTSIDE else BEGUN
         elif ship != OUTSIDE and (call.diversions or (now_h and call.depart_h < before_h)):
             yield booking, UNDER_WAY

@@ -17,7 +17,6 @@ from fgsp._operations.revising.changes import OUTSIDE, Booking
 from fgsp._operations.revising.choice import Candidate, Judge
 from fgsp._operations.revising.kept import Breach
 from fgsp._operations.revising.refitting import instance_of
-from fgsp._solvers.continuous.timetable import Route
 
 _MOST_REASONS = 12
 
@@ -52,7 +51,7 @@ def _liftable_m3(judge: Judge, booking: Booking, outcome: Audit) -> float:
     site = instance.sites[instance.index[call.place]]
     if site.is_port or "volume_m3" not in judge.kept.of(ship, call):
         return inf
-    terms = Route(instance.ship_named.get(ship), ()).terms(instance, site.index)
+    terms = instance.terms_of(ship, call.place)
     hours, stocks_m3 = zip(
         *next(tank.stock for tank in outcome.tanks if tank.place == call.place), strict=True
     )

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable
 
 from fgsp._model.plan import Plan, Ship
 from fgsp._model.scenario import Scenario
+from fgsp._operations.revising import outlook
 from fgsp._operations.revising.changes import OUTSIDE, outside_call
 from fgsp._operations.revising.kept import Kept
 from fgsp._solvers.continuous import stowage
@@ -61,7 +62,8 @@ def instance_of(scenario: Scenario, ships: Iterable[Ship], now_h: float = 0) -> 
 
 def _read(scenario: Scenario, plan: Plan, kept: Kept, now_h: float = 0) -> tuple[Instance, Timetable]:
     """A route for each of the plan's ships in order, and then the outside lifts."""
-    instance = instance_of(scenario, plan.ships, now_h)
+    as_disturbed = outlook.disturbed(scenario, plan, now_h, wary=False) if plan.disturbances else scenario
+    instance = instance_of(as_disturbed, plan.ships, now_h)
     rows = [(ship.name, ship.calls) for ship in plan.ships]
     rows.append((OUTSIDE, tuple(outside_call(scenario, lift) for lift in plan.outside_lifts)))
     return instance, tuple(

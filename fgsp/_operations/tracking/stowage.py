@@ -1,4 +1,4 @@
-"""The oil on board, call by call."""
+"""The record of the oil on board, call by call, with the owners and terms that a roll carries over."""
 
 from collections.abc import Iterable
 

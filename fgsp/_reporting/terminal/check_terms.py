@@ -5,6 +5,7 @@ from fgsp._model.scenario import Fpso, Place, Port, Scenario
 from fgsp._reporting import words
 from fgsp._reporting.tables import units
 from fgsp._reporting.tables.table import Column, Table
+from fgsp._solvers.continuous.instance.fleet import most_on_board_m3
 
 
 def places(display: Display) -> Table:
@@ -32,7 +33,7 @@ def _most_on_board(display: Display, place: Place) -> str:
     scenario = display.scenario
     types_by_limit: dict[str, list[str]] = {}
     for tanker in scenario.tankers:
-        most_m3 = scenario.most_on_board_m3(place, tanker)
+        most_m3 = most_on_board_m3(scenario, tanker, place)
         if most_m3 < tanker.capacity_m3 and place.name not in tanker.barred:
             types_by_limit.setdefault(display.volume(max(most_m3, 0)), []).append(tanker.name)
     return "; ".join(f"{words.some(names)} {limit}" for limit, names in types_by_limit.items())

@@ -5,10 +5,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import count, islice
 from typing import NamedTuple
 
-from fgsp._model.base import HOURS_TOLERANCE, VOLUME_TOLERANCE_M3
+from fgsp._model.base import VOLUME_TOLERANCE_M3
 from fgsp._model.plan import Call, Content, OutsideLift, Plan
 from fgsp._model.plan import Ship as PlannedShip
 from fgsp._solvers.continuous.instance import CallTerms, Instance, Lot, Ship, Site
+from fgsp._solvers.continuous.instance.changes import SAME_H
 
 Key = tuple[int, int]  # of a visit: its route's number, and its own
 Hold = Mapping[Lot, float]
@@ -72,14 +73,17 @@ class Booking(NamedTuple):
     key: Key
     visit: Visit
     terms: CallTerms
+    moor_h: float
+    start_h: float
+    end_h: float
 
-    @property
-    def moor_h(self) -> float:
-        return self.visit.start_h - self.terms.mooring_h
+    @classmethod
+    def of(cls, key: Key, visit: Visit, terms: CallTerms) -> "Booking":
+        end_h = visit.start_h + terms.pumping_h(visit.volume_m3)
+        return cls(key, visit, terms, visit.start_h - terms.mooring_h, visit.start_h, end_h)
 
-    @property
-    def end_h(self) -> float:
-        return self.visit.start_h + self.terms.pumping_h(self.visit.volume_m3)
+    def at(self, start_h: float) -> "Booking":
+        return Booking.of(self.key, self.visit._replace(start_h=start_h), self.terms)
 
 
 def hold_after(site: Site, hold: Hold, moved: Hold) -> dict[Lot, float]:
@@ -125,10 +129,10 @@ def by_site(instance: Instance, timetable: Timetable) -> dict[int, list[Booking]
     found: dict[int, list[Booking]] = {}
     for number, route in enumerate(timetable):
         for position, visit in enumerate(route.visits):
-            booking = Booking((number, position), visit, route.terms(instance, visit.site))
+            booking = Booking.of((number, position), visit, route.terms(instance, visit.site))
             found.setdefault(visit.site, []).append(booking)
     for bookings in found.values():
-        bookings.sort(key=lambda booking: booking.visit.start_h)
+        bookings.sort(key=lambda booking: booking.start_h)
     return found
 
 
@@ -267,7 +271,7 @@ def _amended(instance: Instance, ship: Ship, leg: Leg, call: Call) -> Call:
     site = instance.sites[visit.site]
     hours = {"depart_h": leg.depart_h, "start_h": visit.start_h}
     changes: dict[str, object] = {
-        key: hour for key, hour in hours.items() if abs(hour - getattr(call, key)) > HOURS_TOLERANCE / 2
+        key: hour for key, hour in hours.items() if abs(hour - getattr(call, key)) > SAME_H
     }
     knots = ship.vessels.knots[visit.speed]
     if knots != call.knots and not ("knots" in visit.kept and call.knots > 0):

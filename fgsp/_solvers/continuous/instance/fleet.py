@@ -79,9 +79,7 @@ class VesselClass:
             CallTerms.of(place, rows[place.name]) if place.name in rows else site.terms
             for place, site in zip(places, sites, strict=True)
         ]
-        by_draft = [_most_by_draft_m3(scenario, tanker, place) for place in places]
-        # On board at each site, on arrival and on leaving.
-        self.most_m3 = np.minimum(by_draft, [terms.max_cargo_m3 for terms in self.terms])
+        self.most_m3 = np.array([most_on_board_m3(scenario, tanker, place) for place in places])  # by site
         self.allowed = np.array([site.name not in barred and site.berths > 0 for site in sites])
         self.allowed &= self.most_m3 >= 0
         index = {site.name: site.index for site in sites}
@@ -101,11 +99,13 @@ class VesselClass:
         return nm * float(self.cost_per_nm[load, speed] + surcharge)
 
 
-def _most_by_draft_m3(scenario: model.Scenario, tanker: model.Tanker, place: model.Place) -> float:
-    if place.max_draft_m is None or tanker.draft_m is None or tanker.tpc_t is None:
-        return tanker.capacity_m3
-    too_deep_cm = _CM_PER_M * max(tanker.draft_m - place.max_draft_m, 0)
-    return tanker.capacity_m3 - too_deep_cm * tanker.tpc_t / scenario.oil_density_t_per_m3
+def most_on_board_m3(scenario: model.Scenario, tanker: model.Tanker, place: model.Place) -> float:
+    """On arrival and on leaving. Below 0 if the type is too deep even when empty."""
+    most_m3 = tanker.capacity_m3
+    if place.max_draft_m is not None and tanker.draft_m is not None and tanker.tpc_t is not None:
+        too_deep_cm = _CM_PER_M * max(tanker.draft_m - place.max_draft_m, 0)
+        most_m3 -= too_deep_cm * tanker.tpc_t / scenario.oil_density_t_per_m3
+    return min(most_m3, CallTerms.of(scenario.terms_at(place, tanker)).max_cargo_m3)
 
 
 @dataclass(frozen=True, eq=False)

@@ -116,6 +116,13 @@ class Instance:
             return site.takes(lot.grade) and not site.cargoes_only
         return site.takes(lot.grade) and self.cargo_named[lot.cargo].port in (None, site.index)
 
+    def terms_of(self, ship: str, place: str) -> CallTerms:
+        """By their names. A ship that is not of the fleet gets the place's own."""
+        site = self.index[place]
+        return (
+            self.ship_named[ship].vessels.terms[site] if ship in self.ship_named else self.sites[site].terms
+        )
+
     def must_sail(self, ship: Ship) -> bool:
         in_port = ship.site is not None and self.sites[ship.site].is_port
         return bool(ship.on_board) or (ship.on_voyage and not in_port)

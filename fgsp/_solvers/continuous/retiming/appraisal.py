@@ -87,7 +87,7 @@ class SiteAppraisal(_Violations):
         alongside = sorted(site.busy_until_h[: int(min(site.berths, len(site.busy_until_h)))])  # until when
         for booking in sorted(bookings, key=lambda booking: (booking.moor_h, booking.end_h)):
             moor_h = booking.moor_h
-            start_h = booking.visit.start_h
+            start_h = booking.start_h
             self._late(max(site.first_h - start_h, start_h - site.last_h))
             self._late(nearest(site.open, moor_h, booking.end_h)[0])
             if site.has_mooring_hours:
@@ -103,7 +103,7 @@ class SiteAppraisal(_Violations):
         # By hour: the change in the ships' pumping rate, and what they take at once.
         steps = {hour: [0.0, 0.0] for hour in (horizon_h, tank.until_h, *tank.hours, *days)}
         for booking in bookings:
-            start_h = booking.visit.start_h
+            start_h = booking.start_h
             end_h = booking.end_h
             volume_m3 = tank.share_m3(booking.visit.moved)
             step = steps.setdefault(start_h, [0.0, 0.0])
@@ -113,7 +113,7 @@ class SiteAppraisal(_Violations):
                 step[0] += volume_m3 / (end_h - start_h)
                 steps.setdefault(end_h, [0.0, 0.0])[0] -= volume_m3 / (end_h - start_h)
         margin_h = self._preferences.margin_h if tank.is_fpso else 0
-        lifts = Counter(booking.visit.start_h for booking in bookings if margin_h)
+        lifts = Counter(booking.start_h for booking in bookings if margin_h)
         level_m3 = tank.levels[0]
         pumping = over_m3 = under_m3 = 0.0  # the last two are the worst breaches so far
         for hour, later in pairwise([*sorted(steps), math.inf]):

@@ -9,11 +9,13 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from heapq import heappop, heappush
+from itertools import product
 
 from fgsp._model.base import HOURS_TOLERANCE
 from fgsp._solvers.continuous.instance import Instance, Ship
-from fgsp._solvers.continuous.retiming.slots import Slot, first_free
-from fgsp._solvers.continuous.timetable import Key, Leg, Route, Timetable, Visit, legs
+from fgsp._solvers.continuous.instance.changes import SAME_H
+from fgsp._solvers.continuous.retiming.slots import first_free
+from fgsp._solvers.continuous.timetable import Booking, Key, Leg, Route, Timetable, Visit, legs
 
 _MOST_GIVEN_WAY_H = 24  # at a crowded port the next free berth may be a week away
 _LONGEST_OVERRUN_H = 20_000  # past the horizon: a longer wait is one without end
@@ -27,14 +29,7 @@ def forward_pass(
 
     With `prompt`, no voyage that holds a kept call waits for an hour that was set for something else.
     """
-    retimed = instance.ships if ships is None else ships
-    first = _Pass(instance, timetable, prompt).run(retimed)
-    # Where a call had to be put back anyway, the legs before it may have hurried for nothing.
-    rebooked = tuple(
-        Route(ship, tuple(_rebooked(instance, *pair) for pair in zip(visits, route.visits, strict=True)))
-        for (ship, visits), route in zip(timetable, first, strict=True)
-    )
-    return first if rebooked == timetable else _Pass(instance, rebooked, prompt).run(retimed)
+    return _Pass(instance, timetable, prompt).run(instance.ships if ships is None else ships)
 
 
 def held_to_eta(instance: Instance, route: Route) -> Route:
@@ -65,10 +60,6 @@ def _is_booked(instance: Instance, visit: Visit) -> bool:
     return visit.pinned or "start_h" in visit.kept or not instance.sites[visit.site].is_port
 
 
-def _rebooked(instance: Instance, given: Visit, timed: Visit) -> Visit:
-    return given._replace(start_h=timed.start_h) if _is_booked(instance, given) else given
-
-
 def _passage_h(ship: Ship, leg: Leg, speed: int) -> float:
     """From leaving to pumping."""
     return leg.nm * float(ship.vessels.h_per_nm[speed]) + leg.terms.mooring_h
@@ -81,7 +72,7 @@ class _Pass:
         self._prompt = prompt
         self._never_h = instance.horizon_h + _LONGEST_OVERRUN_H
         self._visits = [list(route.visits) for route in timetable]
-        self._taken: dict[int, dict[Key, Slot]] = defaultdict(dict)  # by site
+        self._taken: dict[int, dict[Key, Booking]] = defaultdict(dict)  # by site
         self._unreserved: set[Key] = set()  # calls that cannot move, though nobody asked for their hours
 
     def run(self, ships: Collection[Ship]) -> Timetable:
@@ -91,7 +82,7 @@ class _Pass:
             for position, visit in enumerate(route.visits):
                 if visit.pinned or not is_retimed:
                     terms = route.terms(self._instance, visit.site)
-                    self._taken[visit.site][number, position] = Slot.of(visit, terms, visit.start_h)
+                    self._taken[visit.site][number, position] = Booking.of((number, position), visit, terms)
                     if "start_h" not in visit.kept:
                         self._unreserved.add((number, position))
             if route.ship and is_retimed:
@@ -119,15 +110,15 @@ class _Pass:
             on_hire_h = _on_hire_h(ship, leg, ready_h, wanted[0])
             yield max(wanted[0], on_hire_h + _passage_h(ship, leg, visit.speed)) - leg.terms.mooring_h
 
-            speed, slot = self._arrival((number, position), ship, leg, on_hire_h, wanted, due_h)
-            if slot.start_h > self._never_h:
+            speed, booking = self._arrival((number, position), ship, leg, on_hire_h, wanted, due_h)
+            if booking.start_h > self._never_h:
                 return
-            self._taken[visit.site][number, position] = slot
+            self._taken[visit.site][number, position] = booking
             self._unreserved.discard((number, position))
-            free_h = slot.end_h
-            visit = visit._replace(speed=speed, start_h=visit.start_h if visit.pinned else slot.start_h)
+            free_h = booking.end_h
+            visit = visit._replace(speed=speed, start_h=visit.start_h if visit.pinned else booking.start_h)
             if visit.depart_h is not None:
-                is_made = slot.start_h <= visit.start_h + HOURS_TOLERANCE
+                is_made = booking.start_h <= visit.start_h + HOURS_TOLERANCE
                 depart_h = _departure_h(ship, leg, visit, on_hire_h if is_made else ready_h, is_prompt)
                 visit = visit._replace(depart_h=depart_h)
             self._visits[number][position] = visit
@@ -155,42 +146,40 @@ class _Pass:
 
     def _arrival(
         self, key: Key, ship: Ship, leg: Leg, ready_h: float, wanted: list[float], due_h: float
-    ) -> tuple[int, Slot]:
-        """The least speed that is in time, or else that is least late, with its slot."""
+    ) -> tuple[int, Booking]:
+        """The least speed that is in time, or else that is least late, with its booking."""
         visit = leg.visit
         top = visit.speed if "knots" in visit.kept else len(ship.vessels.knots) - 1
         is_expected = ship.eta and ship.eta[0] == visit.site and not _has_left(self._instance, ready_h)
         eta_h = ship.eta[1] + leg.terms.mooring_h if ship.eta and is_expected else -math.inf
         late = []
-        for speed in range(visit.speed, top + 1):
+        for speed, wanted_h in product(range(visit.speed, top + 1), wanted):
             soonest_h = max(ready_h + _passage_h(ship, leg, speed), eta_h)
-            for wanted_h in wanted:
-                slot = self._slot(
-                    key, leg, wanted_h if soonest_h <= wanted_h + HOURS_TOLERANCE / 2 else soonest_h
-                )
-                if slot.start_h <= due_h + HOURS_TOLERANCE:
-                    return speed, slot
-                late.append((speed, slot))
-        least_h = min(slot.start_h for _, slot in late)
-        return next((speed, slot) for speed, slot in late if slot.start_h <= least_h + HOURS_TOLERANCE)
+            booking = self._booking(key, leg, wanted_h if soonest_h <= wanted_h + SAME_H else soonest_h)
+            if booking.start_h <= due_h + HOURS_TOLERANCE:
+                return speed, booking
+            late.append((speed, booking))
+        least_h = min(booking.start_h for _, booking in late)
+        return next((speed, booking) for speed, booking in late if booking.start_h <= least_h + SAME_H)
 
-    def _slot(self, key: Key, leg: Leg, start_h: float) -> Slot:
-        """A berth goes to whoever is ready first. But a call that may move gives way to one that may not:
-        to a kept hour at any price, and to others for up to a day.
+    def _booking(self, key: Key, leg: Leg, start_h: float) -> Booking:
+        """A berth goes to whoever is ready first, but a call that may move gives way to one that may not.
+
+        It does so to a kept hour at any price, and to others for up to a day.
         """
         site = self._instance.sites[leg.visit.site]
-        wanted = Slot.of(leg.visit, leg.terms, start_h)
+        wanted = Booking.of(key, leg.visit._replace(start_h=start_h), leg.terms)
         # The ship's own later calls are never in its way.
-        others = {at: slot for at, slot in self._taken[site.index].items() if at[0] != key[0] or at < key}
-        if not leg.visit.pinned:
-            given_way = first_free(site, wanted, list(others.values()), self._never_h)
-            if given_way.start_h <= start_h + _MOST_GIVEN_WAY_H:
-                return given_way
-        ahead = [
-            slot
-            for other, slot in others.items()
-            if slot.moor_h <= wanted.moor_h or not (leg.visit.pinned or other in self._unreserved)
-        ]
+        others = [other for at, other in self._taken[site.index].items() if at[0] != key[0] or at < key]
+        ahead = [other for other in others if other.moor_h <= wanted.moor_h]
+        if leg.visit.pinned:
+            return first_free(site, wanted, ahead, self._never_h)
+        given_way = first_free(site, wanted, others, self._never_h)
+        if given_way.start_h <= start_h + _MOST_GIVEN_WAY_H:
+            return given_way
+        ahead += (
+            other for other in others if other.moor_h > wanted.moor_h and other.key not in self._unreserved
+        )
         return first_free(site, wanted, ahead, self._never_h)
 
 

@@ -61,9 +61,7 @@ def _sooner(instance: Instance, now: Appraisal, key: Key, preferences: Preferenc
     )
     for hours in range(math.floor(wait_h)):
         moved = visit._replace(start_h=visit.start_h - wait_h + hours)
-        bookings = [
-            each._replace(visit=moved) if each.key == key else each for each in now.bookings[site.index]
-        ]
+        bookings = [each.at(moved.start_h) if each.key == key else each for each in now.bookings[site.index]]
         if moved.start_h < opens_h or not SiteAppraisal(instance, site, bookings, preferences).valid:
             continue
         timetable = with_visits(now.timetable, number, (*visits[:position], moved, *visits[position + 1 :]))
