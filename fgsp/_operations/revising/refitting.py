@@ -1,8 +1,9 @@
 """Handing a whole plan to the solver's stowage and forward pass, which need no search."""
 
-from collections.abc import Collection, Iterable
+from collections import deque
+from collections.abc import Collection, Iterable, Sequence
 
-from fgsp._model.plan import Plan, Ship
+from fgsp._model.plan import Call, Plan, Ship
 from fgsp._model.scenario import Scenario
 from fgsp._operations.revising import outlook
 from fgsp._operations.revising.changes import OUTSIDE, outside_call
@@ -12,6 +13,9 @@ from fgsp._solvers.continuous.instance import Instance
 from fgsp._solvers.continuous.instance.state import InitialState, start_of
 from fgsp._solvers.continuous.retiming.forward import forward_pass, held_to_eta
 from fgsp._solvers.continuous.timetable import Key, Route, Timetable, calls_of, written_route
+
+# An edit asks for the same few instances several times, and so does the next.
+_recent: deque[tuple[Scenario, list[tuple[str, str]], Instance]] = deque(maxlen=4)
 
 
 def restowed(scenario: Scenario, plan: Plan, kept: Kept) -> Plan:
@@ -55,21 +59,28 @@ def held_to_etas(scenario: Scenario, plan: Plan, now_h: float) -> Plan:
 
 def instance_of(scenario: Scenario, ships: Iterable[Ship], now_h: float = 0) -> Instance:
     """With just these ships, under their names, even if the scenario has not so many."""
+    fleet = [(ship.tanker, ship.name) for ship in ships]
+    for same_scenario, same_fleet, instance in list(_recent):
+        if same_scenario is scenario and same_fleet == fleet and instance.state.now_h == now_h:
+            return instance
     tankers = {tanker.name: tanker for tanker in scenario.tankers}
-    starts = (start_of(scenario, scenario.particulars(tankers[ship.tanker], ship.name)) for ship in ships)
-    return Instance(scenario, InitialState(tuple(starts), now_h))
+    starts = (start_of(scenario, scenario.particulars(tankers[tanker], name)) for tanker, name in fleet)
+    instance = Instance(scenario, InitialState(tuple(starts), now_h))
+    _recent.append((scenario, fleet, instance))
+    return instance
 
 
 def _read(scenario: Scenario, plan: Plan, kept: Kept, now_h: float = 0) -> tuple[Instance, Timetable]:
     """A route for each of the plan's ships in order, and then the outside lifts."""
     as_disturbed = outlook.disturbed(scenario, plan, now_h, wary=False) if plan.disturbances else scenario
     instance = instance_of(as_disturbed, plan.ships, now_h)
-    rows = [(ship.name, ship.calls) for ship in plan.ships]
-    rows.append((OUTSIDE, tuple(outside_call(scenario, lift) for lift in plan.outside_lifts)))
-    return instance, tuple(
-        written_route(instance, instance.ship_named.get(name), calls, [kept.of(name, call) for call in calls])
-        for name, calls in rows
-    )
+
+    def route(ship: Ship | None, calls: Sequence[Call]) -> Route:
+        fields = [kept.of(ship.name if ship else OUTSIDE, call) for call in calls]
+        return written_route(instance, instance.ship_named[ship.name] if ship else None, calls, fields)
+
+    outside = [outside_call(scenario, lift) for lift in plan.outside_lifts]
+    return instance, (*(route(ship, ship.calls) for ship in plan.ships), route(None, outside))
 
 
 def _written(instance: Instance, plan: Plan, timetable: Timetable) -> Plan:
