@@ -4,6 +4,7 @@ The first three run on north-sea/full, and the last on ten copies of cargoes-25.
 """
 
 import argparse
+import compileall
 import json
 import random
 import statistics
@@ -278,6 +279,9 @@ def main() -> None:
         from fgsp._solvers.continuous.compiled import KERNELS
 
         KERNELS.compile()
+        # An install has bytecode. With PYTHONDONTWRITEBYTECODE, each timed process would make it again.
+        for package in ("fgsp", "sim", "cpsat_models"):
+            compileall.compile_dir(harness.ROOT / package, quiet=1)
     for name in options.parts or parts:
         parts[name](options.quick)
 
