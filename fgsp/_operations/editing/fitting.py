@@ -12,7 +12,6 @@ from fgsp._operations.repairing.past import with_past
 from fgsp._operations.revising.choice import settled
 from fgsp._operations.revising.kept import Kept
 from fgsp._operations.revising.refitting import restowed, retimed
-from fgsp._solvers.continuous.timetable import Key
 
 
 def fitted(lineup: Lineup) -> Iterator[tuple[Ledger, Replayed]]:
@@ -27,34 +26,29 @@ def fitted(lineup: Lineup) -> Iterator[tuple[Ledger, Replayed]]:
     )
     # Under disturbances the audit lets a late call pass, so no fault would show that an hour is not kept.
     held = set() if ledger.plan.disturbances else lineup.held
-    calls = (
-        ((n, at), call) for n, ship in enumerate(ledger.plan.ships) for at, call in enumerate(ship.calls)
-    )
-    movable = {
-        key
-        for id_, (key, call) in zip(ledger.ids, calls, strict=False)  # outside lifts have ids too
-        if ledger.plan.ships[key[0]].name in touched
-        and not (id_ in held or call.pinned or lineup.locked(id_))
-    }
+    movable: dict[str, set[int]] = {ship.name: set() for ship in ledger.plan.ships if ship.name in touched}
+    calls = ((ship.name, index, call) for ship in ledger.plan.ships for index, call in enumerate(ship.calls))
+    for id_, (ship, index, call) in zip(ledger.ids, calls, strict=False):  # outside lifts have ids too
+        if ship in touched and not (id_ in held or call.pinned or lineup.locked(id_)):
+            movable[ship].add(index)
     kept = _kept(scenario, ledger)
     tried = None
     for prompt in (True, False):
-        plan = retimed(
-            scenario, ledger.plan, kept, ledger.now_h, prompt=prompt, ships=touched, movable=movable
-        )
+        plan = retimed(scenario, ledger.plan, kept, ledger.now_h, prompt=prompt, movable=movable)
         if plan != tried:
             tried = plan
             plan = _put_back(scenario, plan, movable) if plan.disturbances else plan
             yield _with_displacements(ledger, plan, touched), replayed(scenario, plan)
 
 
-def _put_back(scenario: Scenario, plan: Plan, movable: set[Key]) -> Plan:
+def _put_back(scenario: Scenario, plan: Plan, movable: dict[str, set[int]]) -> Plan:
     """With the movable calls at the hours that a replay gives, since only that knows the disturbances."""
     made, _ = settled(scenario, plan)
     ships = []
-    for number, (ship, went) in enumerate(zip(plan.ships, made.ships, strict=True)):
+    for ship, went in zip(plan.ships, made.ships, strict=True):
+        own = movable.get(ship.name, ())
         calls = (
-            call.replace(depart_h=late.depart_h, start_h=late.start_h) if (number, at) in movable else call
+            call.replace(depart_h=late.depart_h, start_h=late.start_h) if at in own else call
             for at, (call, late) in enumerate(zip(ship.calls, went.calls, strict=True))
         )
         ships.append(ship.replace(calls=tuple(calls)))

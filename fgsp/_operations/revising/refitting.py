@@ -1,7 +1,7 @@
 """Handing a whole plan to the solver's stowage and forward pass, which need no search."""
 
 from collections import deque
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from fgsp._model.plan import Call, Plan, Ship
 from fgsp._model.scenario import Scenario
@@ -12,7 +12,7 @@ from fgsp._solvers.continuous import stowage
 from fgsp._solvers.continuous.instance import Instance
 from fgsp._solvers.continuous.instance.state import InitialState, start_of
 from fgsp._solvers.continuous.retiming.forward import forward_pass, held_to_eta
-from fgsp._solvers.continuous.timetable import Key, Route, Timetable, calls_of, written_route
+from fgsp._solvers.continuous.timetable import Route, Timetable, calls_of, with_visits, written_route
 
 # An edit asks for the same few instances several times, and so does the next.
 _recent: deque[tuple[Scenario, list[tuple[str, str]], Instance]] = deque(maxlen=4)
@@ -31,22 +31,20 @@ def retimed(
     now_h: float = 0,
     *,
     prompt: bool = False,
-    ships: Collection[str] | None = None,
-    movable: Collection[Key] | None = None,
+    movable: Mapping[str, Collection[int]] | None = None,
 ) -> Plan:
     """With hours and speeds that work, as far as there are any. Only a kept departure is before `now_h`.
 
-    By default all `ships` are retimed, and a call is `movable` unless its hour is kept. Calls go by the
-    positions of their ships in the plan, and their own.
+    `movable` names the ships to retime, each with the positions of the calls that may be put back.
+    By default those are all ships, and all calls whose hours are not kept.
     """
     instance, timetable = _read(scenario, plan, kept, now_h)
-    if movable is not None:
-        timetable = tuple(
-            Route(ship, tuple(v._replace(pinned=(number, at) not in movable) for at, v in enumerate(visits)))
-            for number, (ship, visits) in enumerate(timetable)
-        )
-    chosen = {ship for ship in instance.ships if ships is None or ship.name in ships}
-    return _written(instance, plan, forward_pass(instance, timetable, prompt=prompt, ships=chosen))
+    ships = None if movable is None else {instance.ship_named[name] for name in movable}
+    for number, (ship, visits) in enumerate(timetable):
+        if ship and movable and ship.name in movable:
+            pinned = [visit._replace(pinned=at not in movable[ship.name]) for at, visit in enumerate(visits)]
+            timetable = with_visits(timetable, number, pinned)
+    return _written(instance, plan, forward_pass(instance, timetable, prompt=prompt, ships=ships))
 
 
 def held_to_etas(scenario: Scenario, plan: Plan, now_h: float) -> Plan:
