@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from fgsp._model.scenario import Cargo, Fpso, Place, Port, Scenario, Tanker, Vessel
 from fgsp._solvers.common.costs import distance_matrix, start_distances
+from fgsp._solvers.continuous.instance import Site
 from fgsp._studies.access import room_m3
 
 
@@ -66,12 +67,15 @@ def summarise(scenario: Scenario) -> Summary:
         port_nm, port = min(
             ports, key=lambda entry: (not entry[1].takes(fpso.grade), entry[1].cargoes_only, entry[0])
         )
-        to_lift_m3 = max(_surplus_m3(scenario, fpso), sum(cargo.volume_m3 for cargo in cargoes[fpso.name]))
+        [tank] = Site(scenario, i).tanks
+        full_h = tank.hour_past(tank.limit_m3)
+        tank_top_h = full_h if full_h < math.inf else None
+        to_lift_m3 = max(tank.due_m3, sum(cargo.volume_m3 for cargo in cargoes[fpso.name]))
         moored_h = [float(own.arrival_h[i]) + scenario.terms_at(fpso, own.tanker).mooring_h for own in fleet]
         first_ship_h = max(min(moored_h), fpso.earliest_h) if fleet else None
         rooms_m3 = [_room_to_any_port_m3(scenario, own, fpso) for own in fleet]
         lifts = _lifts(fpso, to_lift_m3, cargoes[fpso.name], rooms_m3)
-        fpsos.append(FpsoSummary(fpso.name, _tank_top_h(fpso), to_lift_m3, lifts, port_nm, first_ship_h))
+        fpsos.append(FpsoSummary(fpso.name, tank_top_h, to_lift_m3, lifts, port_nm, first_ship_h))
         if fleet:
             outside_m3 = sum(cargo.volume_m3 for cargo in cargoes[fpso.name] if cargo.outside_only)
             busy_h += _ship_hours(fpso, port, port_nm, to_lift_m3 - outside_m3, fleet, rooms_m3)
@@ -122,32 +126,6 @@ def _grades(scenario: Scenario, summaries: list[FpsoSummary]) -> tuple[GradeSumm
         for grade, group in by_grade.items()
         if any(by_grade)
     )
-
-
-def _intervals(fpso: Fpso) -> list[tuple[float, float, float]]:
-    """(from, to, rate)."""
-    steps = fpso.rate_steps()
-    ends = [hour for hour, _ in steps[1:]] + [math.inf]
-    return [(start, end, rate) for (start, rate), end in zip(steps, ends, strict=True)]
-
-
-def _surplus_m3(scenario: Scenario, fpso: Fpso) -> float:
-    def stock_m3(hour: float) -> float:
-        return fpso.stock_m3 + sum(
-            rate * max(min(end, hour) - start, 0) for start, end, rate in _intervals(fpso)
-        )
-
-    over_end_stock = 0 if fpso.end_stock_m3 is None else stock_m3(scenario.horizon_h) - fpso.end_stock_m3
-    return max(stock_m3(scenario.horizon_h + scenario.end_cover_h) - fpso.capacity_m3, over_end_stock, 0)
-
-
-def _tank_top_h(fpso: Fpso) -> float | None:
-    ullage = max(fpso.capacity_m3 - fpso.stock_m3, 0)
-    for start, end, rate in _intervals(fpso):
-        if rate and start + ullage / rate < end:
-            return start + ullage / rate
-        ullage -= rate * (end - start) if rate else 0
-    return None
 
 
 def _room_to_any_port_m3(scenario: Scenario, own: _Class, fpso: Fpso) -> float:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from fgsp._model.scenario import Cargo, Fpso, Port, Scenario, Tanker, Vessel
 from fgsp._solvers.common.costs import distance_matrix, sailing_cost_per_h, start_distances
+from fgsp._solvers.continuous.instance import CallTerms, Site
 from fgsp._studies.access import fits, room_m3
 
 FULL_LOAD = 0.85  # the most of the horizon that a ship may be busy
@@ -45,6 +46,8 @@ class Estimates:
         self._cargoes: dict[str, list[Cargo]] = {fpso.name: [] for fpso in scenario.fpsos}
         for cargo in scenario.cargoes:
             self._cargoes[cargo.fpso].append(cargo)
+        sites = (Site(scenario, index) for index in range(len(scenario.fpsos)))
+        self._due_m3 = {site.name: site.tanks[0].due_m3 for site in sites}
         self._barred = {(one.origin, one.to, one.tanker): one.barred for one in scenario.passages}
         self.classes = [
             one for tanker in scenario.tankers if tanker.count != 0 for one in self._classes(tanker)
@@ -80,14 +83,11 @@ class Estimates:
         fpso, port = self.scenario.terms_at(fpso, tanker), self.scenario.terms_at(port, tanker)
         cargoes = self._cargoes[fpso.name]
         ours = [cargo.volume_m3 for cargo in cargoes if not cargo.outside_only]
-        others_m3 = max(_due_m3(self.scenario, fpso) - sum(cargo.volume_m3 for cargo in cargoes), 0)
+        others_m3 = max(self._due_m3[fpso.name] - sum(cargo.volume_m3 for cargo in cargoes), 0)
         lifts = max(len(ours) + math.ceil(others_m3 / parcel_m3), int(fpso.latest_h is not None))
         lift_m3 = (sum(ours) + others_m3) / (lifts or 1)
         sailing_h = 2 * from_here[self.index[port.name]] / knots
-        alongside_h = sum(
-            place.mooring_h + place.transfer_h + lift_m3 / (place.transfer_m3_per_h or math.inf)
-            for place in (fpso, port)
-        )
+        alongside_h = sum(place.mooring_h + CallTerms.of(place).pumping_h(lift_m3) for place in (fpso, port))
         trip_h = sailing_h + alongside_h
         hire = (alongside_h - (trip_h if tanker.charter == "time" else 0)) * tanker.hire_per_h
         trip_cost = sailing_h * cost_per_h + hire + tanker.voyage_cost + fpso.call_cost + port.call_cost
@@ -117,16 +117,3 @@ def _largest_lift_m3(most_m3: float, fpso: Fpso) -> float:
         return max(min(most_m3, fpso.capacity_m3 - fpso.min_stock_m3), 0)
     fitting = (m3 for m3 in fpso.parcels_m3 if m3 * (1 - fpso.parcel_tolerance) <= most_m3)
     return min(max(fitting, default=0) * (1 + fpso.parcel_tolerance), most_m3)
-
-
-def _due_m3(scenario: Scenario, fpso: Fpso) -> float:
-    """What must be lifted for the tank not to overflow, and to end no fuller than it may."""
-
-    def stock_m3(until_h: float) -> float:
-        steps = fpso.rate_steps()
-        ends = [hour for hour, _ in steps[1:]] + [until_h]
-        periods = zip(steps, ends, strict=True)
-        return fpso.stock_m3 + sum(rate * max(min(end, until_h) - hour, 0) for (hour, rate), end in periods)
-
-    over_end_m3 = 0 if fpso.end_stock_m3 is None else stock_m3(scenario.horizon_h) - fpso.end_stock_m3
-    return max(stock_m3(scenario.horizon_h + scenario.end_cover_h) - fpso.capacity_m3, over_end_m3, 0)

@@ -74,7 +74,7 @@ def solve_exactly(
 
 def _fewest_calls(instance: Instance, site: Site) -> int:
     """An estimate, as if no loss had a price."""
-    need_m3 = sum(max(0.0, tank.excess_m3, tank.end_excess_m3) for tank in site.tanks)
+    need_m3 = sum(tank.due_m3 for tank in site.tanks)
     load_m3 = max((vessels.most_m3[site.index] for vessels in instance.classes), default=math.inf)
     return max(math.ceil(need_m3 / max(load_m3, 1)), len(site.cargoes), int(site.must_lift))
 

@@ -72,13 +72,9 @@ class VesselClass:
         self.cost_per_nm = running * self.h_per_nm + self.fuel_t_per_nm * least_price  # with no surcharge
 
     def _read_terms(self, scenario: model.Scenario, tanker: model.Tanker, sites: list[Site]) -> None:
-        rows = {row.place: row for row in scenario.call_terms if row.tanker == tanker.name}
         places = scenario.places
         barred = set(tanker.barred)
-        self.terms = [
-            CallTerms.of(place, rows[place.name]) if place.name in rows else site.terms
-            for place, site in zip(places, sites, strict=True)
-        ]
+        self.terms = [CallTerms.of(scenario.terms_at(place, tanker)) for place in places]
         self.most_m3 = np.array([most_on_board_m3(scenario, tanker, place) for place in places])  # by site
         self.allowed = np.array([site.name not in barred and site.berths > 0 for site in sites])
         self.allowed &= self.most_m3 >= 0

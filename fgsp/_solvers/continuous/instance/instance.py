@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -115,6 +115,10 @@ class Instance:
         if lot.cargo is None:
             return site.takes(lot.grade) and not site.cargoes_only
         return site.takes(lot.grade) and self.cargo_named[lot.cargo].port in (None, site.index)
+
+    def delivery_opens_h(self, lots: Iterable[Lot]) -> float:
+        """The first hour at which all of them may be discharged."""
+        return max((self.cargo_named[lot.cargo].delivery.from_h for lot in lots if lot.cargo), default=0.0)
 
     def terms_of(self, ship: str, place: str) -> CallTerms:
         """By their names. A ship that is not of the fleet gets the place's own."""

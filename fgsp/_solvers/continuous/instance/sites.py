@@ -37,10 +37,8 @@ class CallTerms(NamedTuple):
     max_cargo_m3: float
 
     @classmethod
-    def of(cls, place: model.Place, row: model.CallTerms | None = None) -> "CallTerms":
-        """The place's own terms, but for those that the row replaces."""
-        if row:
-            place = place.model_copy(update={key: value for key, value in row if value is not None})
+    def of(cls, place: model.Place) -> "CallTerms":
+        """For a type's own terms, give the place as `Scenario.terms_at` has it."""
         rate = place.transfer_m3_per_h
         largest_m3 = place.max_cargo_m3
         return cls(
@@ -58,7 +56,8 @@ class CallTerms(NamedTuple):
 class Site:
     """An FPSO or a port."""
 
-    def __init__(self, scenario: model.Scenario, index: int, state: InitialState) -> None:
+    def __init__(self, scenario: model.Scenario, index: int, state: InitialState | None = None) -> None:
+        state = state or InitialState()
         place = self._place = scenario.places[index]
         self._scenario = scenario
         self.index = index

@@ -89,6 +89,11 @@ class Tank:
         return self.level_at(self.horizon_h) - self.end_level_m3
 
     @property
+    def due_m3(self) -> float:
+        """What ships must move, for nothing to be lost and for the end stock."""
+        return max(self.excess_m3, self.end_excess_m3, 0.0)
+
+    @property
     def most_lost_m3(self) -> float:
         return 0.0 if self.loss_price is None else max(0.0, self.excess_m3)
 

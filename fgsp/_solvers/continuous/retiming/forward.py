@@ -140,8 +140,7 @@ class _Pass:
         """The starts to try, the best first."""
         if _is_booked(self._instance, visit):
             return [visit.start_h]
-        cargoes = (self._instance.cargo_named[lot.cargo] for lot in visit.moved if lot.cargo)
-        opens_h = max((cargo.delivery.from_h for cargo in cargoes), default=0.0)
+        opens_h = self._instance.delivery_opens_h(visit.moved)
         return [opens_h] if is_prompt else [max(opens_h, min(visit.start_h, due_h)), opens_h]
 
     def _arrival(

@@ -56,9 +56,7 @@ def _sooner(instance: Instance, now: Appraisal, key: Key, preferences: Preferenc
     wait_h = _wait_h(list(legs(instance, ship, visits))[position])
     site = instance.sites[visit.site]
     tries = 0
-    opens_h = max(
-        (instance.cargo_named[lot.cargo].delivery.from_h for lot in visit.moved if lot.cargo), default=0
-    )
+    opens_h = instance.delivery_opens_h(visit.moved)
     for hours in range(math.floor(wait_h)):
         moved = visit._replace(start_h=visit.start_h - wait_h + hours)
         bookings = [each.at(moved.start_h) if each.key == key else each for each in now.bookings[site.index]]
