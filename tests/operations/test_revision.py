@@ -6,6 +6,8 @@ import pytest
 
 from fgsp import Disturbance, audit, load, load_plan, replan, roll, save, save_plan
 from fgsp._model.display import Display
+from fgsp._operations.replanning import replan as replanning
+from fgsp._operations.revising import revision
 from fgsp._operations.revising.changes import firm_changes
 from fgsp._reporting import verdicts
 from tests.operations.cases import CALLS, PLAN, QUICK, calls_of, plan_of, rolled, tiny
@@ -147,3 +149,16 @@ def test_a_small_surplus_is_lifted_by_the_same_calls_with_no_search():
     assert (result.outcome.lost_production_m3, result.plan.cost) == pytest.approx((0, 50_139), abs=0.5)
     assert "dispatching" not in {progress.phase for progress in shown}
     assert result.free_solve.saving == 0
+
+
+def test_oil_that_a_free_solve_saves_is_saved_by_the_plan_that_keeps_the_firm_period(monkeypatch):
+    # Alfa is full at hour 43. The hour's oil is worth 500, hurrying costs 2,000, and leaving early nothing.
+    scenario = tiny(fpso={"stock_m3": 78_500, "shut_in_cost_per_m3": 1}, horizon_h=100, firm_h=100)
+    hurried = plan_of(CALLS[0] | {"depart_h": 32, "knots": 15, "start_h": 42}, CALLS[1] | {"depart_h": 50})
+    early = plan_of(CALLS[0] | {"depart_h": 10, "start_h": 24}, CALLS[1] | {"depart_h": 30, "start_h": 44})
+    monkeypatch.setattr(replanning, "searched_plans", lambda *_: [hurried])
+    monkeypatch.setattr(revision, "searched_plans", lambda *_: [early])
+    result = replan(scenario, PLAN, 6, **QUICK)
+    assert result.doing_nothing.lost_production_m3 == pytest.approx(500)
+    assert (calls_of(result.plan), result.firm_changes) == (calls_of(hurried), ())
+    assert result.free_solve.cost == pytest.approx(50_000)
