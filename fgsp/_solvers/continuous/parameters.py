@@ -87,6 +87,9 @@ class Annealing(NamedTuple):
     frozen: float = 1e-3  # to this share of its last temperature
     most_parts: int = 60  # of a run with several chains
     culled: float = 0.2  # the share of the chains that is replaced after each part
+    packing_chains: int = 6  # in the time of one full-length run
+    packing_apart: float = 0.5  # the share of a packing run in which no chain is replaced
+    part_load_bias: float = 0.8  # the share of its moves of lifts that look for part loads
     growth: int = 8  # from one round of a long list to the next
     fleet_trial: float = 1 / 8  # of a long round, for each fleet that is one ship away
 

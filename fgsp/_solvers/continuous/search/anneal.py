@@ -8,13 +8,26 @@ from fgsp._solvers.continuous.parameters import ANNEALING, PENALTIES
 from fgsp._solvers.continuous.search.decode import REACH, decode, sum_up
 from fgsp._solvers.continuous.search.decoding.tanks import NOISE_M3
 from fgsp._solvers.continuous.search.decoding.violations import better
-from fgsp._solvers.continuous.search.moves.edits import copy_voyage, is_unchanged, settle, take_shortcuts
+from fgsp._solvers.continuous.search.moves.edits import (
+    copy_voyage,
+    fit_class,
+    is_unchanged,
+    settle,
+    take_shortcuts,
+)
 from fgsp._solvers.continuous.search.moves.propose import propose
 from fgsp._solvers.continuous.search.moves.refit import begin_refit
 from fgsp._solvers.continuous.search.moves.sampling import randint, slot_near, uniform
 from fgsp._solvers.continuous.search.moves.stop_moves import simplify
 from fgsp._solvers.continuous.search.tables.records import INFINITY, TINY, Problem, Table
-from fgsp._solvers.continuous.search.tables.voyages import OUTSIDE, Candidate, Checkpoints, Score, VoyageList
+from fgsp._solvers.continuous.search.tables.voyages import (
+    OUTSIDE,
+    UNLIFTED,
+    Candidate,
+    Checkpoints,
+    Score,
+    VoyageList,
+)
 
 CURRENT = 0
 BEST = 1
@@ -29,6 +42,8 @@ class Stage:
     most_penalty: float
     relief: float  # the share by which a penalty falls while its limit is kept
     refit: float  # the chance that a move also simplifies its voyages, and that it refits all from there on
+    fit_classes: float  # the chance that a move lets classes follow loads
+    part_load_bias: float  # the chance that a lift to be moved is sought among the part loads
     compound: float  # the chance of one more edit nearby in the same move
     caution: float  # 0: a move is expected to remove all penalties within reach; higher: a random share
 
@@ -108,6 +123,42 @@ def _where_to_move(checkpoints: Checkpoints, candidate: Candidate) -> int:
     return slot
 
 
+@kernel
+def _add_lifts(problem: Problem, plan: VoyageList, slot: int, sign: float, by_fpso: Table[float]) -> None:
+    for k in range(plan.voyages[slot].count if plan.voyages[slot].role != UNLIFTED else 0):
+        stop = plan.stops[slot][k]
+        if stop.site < problem.fpso_count:
+            by_fpso[stop.site] += sign * stop.volume_m3
+
+
+@inlined_kernel
+def _least_new_penalty(problem: Problem, candidate: Candidate, chain: Chain) -> float:
+    """For the oil that the candidate no longer lifts, and that may not be lost."""
+    if problem.terms[0].fade_per_h > 0:
+        return 0.0
+    given_up_m3 = candidate.given_up_m3
+    for index in range(candidate.editor[0].touched):
+        _add_lifts(problem, chain.current, candidate.touched[index], 1.0, given_up_m3)
+        _add_lifts(problem, candidate.plan, candidate.touched[index], -1.0, given_up_m3)
+    penalty = 0.0
+    for site in range(problem.fpso_count):
+        tank = problem.tanks[site]
+        if given_up_m3[site] > NOISE_M3 and tank.price == INFINITY:
+            spare_m3 = max(0.0, candidate.ends[site].taken_m3 - tank.need_m3)
+            penalty += max(0.0, given_up_m3[site] - spare_m3) * tank.loss_penalty
+        given_up_m3[site] = 0.0
+    return penalty
+
+
+@inlined_kernel
+def _removable_penalty(checkpoints: Checkpoints, first: int, last: int, recoverable: float) -> float:
+    """All that of the blocks that a move has changed, and a share of what lies within its reach."""
+    penalty = recoverable * checkpoints.scores[checkpoints.blocks].penalty
+    for block in range(first, min(last + REACH // checkpoints.block_size + 1, checkpoints.blocks)):
+        penalty += checkpoints.scores[block].penalty * (recoverable if block > last else 1.0)
+    return penalty
+
+
 @inlined_kernel
 def _try_candidate(
     problem: Problem, checkpoints: Checkpoints, candidate: Candidate, chain: Chain, stage: Stage
@@ -134,6 +185,8 @@ def _try_candidate(
             and uniform(editor) < 0.4
         ):
             take_shortcuts(problem, candidate, slot)
+        if voyage.edited and editor.fits_classes and voyage.vessel_class == old.vessel_class:
+            fit_class(problem, candidate, slot, 0.0)
         if voyage.edited and not settle(problem, candidate, slot):
             return False
         if is_unchanged(candidate.plan, chain.current, slot):
@@ -147,19 +200,17 @@ def _try_candidate(
         last = max(last, slot // checkpoints.block_size)
     if first > last or anchors < 0:
         return False
-    if (checkpoints.blocks - last) * checkpoints.block_size < 5 * len(
-        problem.vessels
-    ):  # a ship's last voyage gets it back
+    slots_left = (checkpoints.blocks - last) * checkpoints.block_size
+    if slots_left < 5 * len(problem.vessels):  # a ship's last voyage gets it back
         allowance += max(0.0, onward)
     recoverable = 1 / (1 + stage.caution * uniform(editor) ** 2)
-    ahead = checkpoints.scores[checkpoints.blocks].penalty
-    for block in range(
-        first, min(last + REACH // checkpoints.block_size + 1, checkpoints.blocks) if allowance < 0 else 0
-    ):
-        ahead += checkpoints.scores[block].penalty * (1 if block > last else 1 / recoverable)
-    if allowance + recoverable * ahead < 0:
+    refitting = stage.refit > 0 and uniform(editor) < stage.refit
+    shortfall = -allowance
+    if shortfall <= 0 and not refitting:
+        shortfall += _least_new_penalty(problem, candidate, chain)
+    if shortfall > 0 and shortfall > _removable_penalty(checkpoints, first, last, recoverable):
         return False
-    if stage.refit > 0 and uniform(editor) < stage.refit:
+    if refitting:
         begin_refit(problem, candidate, checkpoints.tanks[0])
         last = checkpoints.blocks
     accepted = decode(problem, checkpoints, candidate, first, last, allowance, recoverable) <= threshold
@@ -175,6 +226,8 @@ def _move(
 ) -> None:
     editor = candidate.editor[0]
     near = _where_to_move(checkpoints, candidate)
+    editor.part_load_bias = stage.part_load_bias
+    editor.fits_classes = stage.fit_classes > 0 and uniform(editor) < stage.fit_classes
     while True:
         propose(problem, candidate, chain.mix[randint(editor, len(chain.mix))], near)
         if uniform(editor) >= stage.compound:

@@ -117,7 +117,13 @@ class Annealer:
     """One line of search. It has its own penalties and fleet, so several can run at once."""
 
     def __init__(
-        self, setup: Setup, plan: v.VoyageList, fleet: Any = None, seed: Any = 0, spare: int = 8
+        self,
+        setup: Setup,
+        plan: v.VoyageList,
+        fleet: Any = None,
+        seed: Any = 0,
+        spare: int = 8,
+        packing: bool = False,
     ) -> None:
         self.setup = setup
         self.fleet = np.full(len(setup.problem.vessels), OPTIONAL) if fleet is None else fleet
@@ -137,6 +143,7 @@ class Annealer:
             v.Editor, [{"random_state": np.random.default_rng(seed).integers(1, 2**31 - 1)}]
         )
         self._hurried = False
+        self._packing = packing
         self.load(plan, spare)
 
     def load(self, plan: v.VoyageList, spare: int = 8) -> None:
@@ -167,13 +174,12 @@ class Annealer:
         found = np.zeros(2000, np.int64)
         hold = r.table(r.Lot, len(lists[0].parts[0]))
         refit = r.table(v.Refit, 1)
-        owed_m3 = np.zeros(setup.problem.fpso_count)
+        by_fpso = np.zeros((2, setup.problem.fpso_count))
         self.candidate = v.Candidate(
-            lists[0], self._editor, touched, marked, found, hold, refit, owed_m3, tanks[blocks], legs
+            lists[0], self._editor, touched, marked, found, hold, refit, *by_fpso, tanks[blocks], legs
         )
-        self.chain = Chain(
-            lists[1], lists[2], r.table(v.Score, 2), np.zeros(slots, bool), move_mix(self.problem, count)
-        )
+        mix = move_mix(self.problem, count, self._packing)
+        self.chain = Chain(lists[1], lists[2], r.table(v.Score, 2), np.zeros(slots, bool), mix)
         self.chain.scores[BEST].broken = np.inf
         self._editor[["first_slot", "end_slot", "touched", "reach"]] = (0, slots, 0, 24)
         given = r.array(plan.voyages)

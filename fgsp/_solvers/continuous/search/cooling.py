@@ -41,7 +41,7 @@ class _Chain:
     def __init__(
         self, setup: Setup, start: Schedule, recipe: Recipe, seed: tuple[int, int], budget: Budget
     ) -> None:
-        self.annealer = Annealer(setup, start.plan, start.fleet, seed)
+        self.annealer = Annealer(setup, start.plan, start.fleet, seed, packing=recipe.packing)
         self.annealer.problem.terms[0].overrun = recipe.overrun
         self.annealer.stiffen(recipe.first_penalty)
         if recipe.hurried:
@@ -131,6 +131,8 @@ class _Chain:
         stages["most_penalty"] = between(*recipe.most_penalty)
         stages["moves"] = moves
         stages["compound"] = recipe.compound
+        stages["fit_classes"] = recipe.fit_classes
+        stages["part_load_bias"] = ANNEALING.part_load_bias * recipe.packing
         stages["caution"] = recipe.caution
         stages["relief"] = recipe.relief
         stages["refit"] = recipe.refit
@@ -190,8 +192,9 @@ def cool(
             show(best)
         if budget.over() or not all(watch(chain.best.score) for chain in chains):
             break
-        for better, worse in zip(
-            chains[: math.ceil((len(chains) - 1) * ANNEALING.culled)], reversed(chains), strict=False
-        ):
+        if recipe.packing and part < ANNEALING.packing_apart * parts:
+            continue
+        culled = math.ceil((len(chains) - 1) * ANNEALING.culled)
+        for better, worse in zip(chains[:culled], reversed(chains), strict=False):
             worse.follow(better)
     return Cooled(best, chains[0].last)

@@ -11,7 +11,7 @@ from fgsp._solvers.continuous.search.move_mix import short_list
 from fgsp._solvers.continuous.search.tables import records as r
 from fgsp._solvers.continuous.search.tables.problem import Setup
 
-_HOT_FOR_LAYCANS = 0.04  # where every voyage lifts a named cargo
+_HOT_FOR_LAYCANS = 0.035  # where every voyage lifts a named cargo
 _UNCOMPILED_SLOWDOWN = 200  # of plain Python
 
 
@@ -21,6 +21,9 @@ class Recipe:
 
     With a `foresight_h` the run is a sweep: it stays hot while a front moves through the horizon, past
     which losses count ever less. So the early voyages settle before the later ones can get in their way.
+
+    A `packing` run is for a long list that is valid, where the gains lie in how part loads share ships. Its
+    chains settle on different ways, which can be told apart only once they are cool.
     """
 
     hot: float
@@ -28,13 +31,15 @@ class Recipe:
     least_penalty: tuple[float, float] = (0.5, 0.5)  # at the start and at the end
     most_penalty: tuple[float, float] = (30, 1000)
     first_penalty: float = 1.0
-    relief: float = 0.05  # for this and the next three, see `Stage`
+    relief: float = 0.05  # for this and the next four, see `Stage`
     refit: float = 0.0
+    fit_classes: float = 0.0
     compound: float = 0.0
     caution: float = 0.0
     overrun: float = 0.0
     foresight_h: float = 0.0
     most_chains: int = 64
+    packing: bool = False
     hurried: bool = False  # ships sail at top speed unless a move says otherwise
     holds_nominal: bool = True  # where that is a preference, no move tries another volume
 
@@ -63,7 +68,11 @@ def natural_recipe(setup: Setup, schedule: Schedule) -> Recipe:
     hot = max(hot, _HOT_FOR_LAYCANS * min(1.0, len(setup.instance.nominated) / max(size, 1)))
     # It must also be hot enough to give up a call of an earlier plan now and then.
     hot = max(hot, 0.1 * setup.problem.terms[0].new_call_cost / setup.voyage_cost)
-    return Recipe(hot, cold=7e-4, compound=0.17 if size <= short_list(setup.problem) else 0.05)
+    if size <= short_list(setup.problem):
+        return Recipe(hot, cold=7e-4, fit_classes=0.3, compound=0.17)
+    if len(setup.problem.baseline) or not schedule.valid:  # moves must stay near what is wrong
+        return Recipe(hot, cold=7e-4, fit_classes=0.5, compound=0.1)
+    return Recipe(hot, cold=max(hot / 12, 7e-4), fit_classes=0.7, compound=0.35, packing=True)
 
 
 def varied(recipe: Recipe, rng: random.Random, failures: int) -> Recipe:
@@ -124,6 +133,11 @@ def moves_per_s(size: int, compiled: bool = True) -> float:
 
 
 def natural_s(recipe: Recipe, size: int) -> float:
-    """A chain gains less from more time than a population does from more chains."""
+    """The time of a full-length run."""
     moves = 4000 * size if recipe.foresight_h else size**2 * (1500 if size <= ANNEALING.short_list else 800)
     return moves / moves_per_s(size)
+
+
+def chain_s(recipe: Recipe, size: int) -> float:
+    """Beyond this a chain gains less from more time than a population does from more chains."""
+    return natural_s(recipe, size) / (ANNEALING.packing_chains if recipe.packing else 1)

@@ -19,6 +19,7 @@ from fgsp._solvers.continuous.search.move_mix import short_list
 from fgsp._solvers.continuous.search.recipes import (
     MILD,
     Recipe,
+    chain_s,
     moves_per_s,
     natural_recipe,
     natural_s,
@@ -203,9 +204,9 @@ class Search:
         workers = self.budget.settings.workers
         rng = self._rng
         recipe = natural_recipe(self.setup, self.best)
-        chain_s = natural_s(recipe, self.size)
+        full_s = natural_s(recipe, self.size)
         most_chains = max(workers, recipe.most_chains)
-        seconds = min(left_s, chain_s * most_chains / workers)
+        seconds = min(left_s, full_s * most_chains / workers)
         seconds = left_s / round(left_s / seconds) if left_s < 100 * seconds else seconds
         while seconds / (ANNEALING.growth + 1) >= max(
             1.5 * self._seconds, 300 * self.size / moves_per_s(self.size)
@@ -216,7 +217,7 @@ class Search:
         elif self._failures > 1 or ((self.idle or recipe.foresight_h) and seconds <= 2 * self._seconds):
             recipe = varied(recipe, rng, self._failures)
         self._seconds = seconds
-        full = seconds >= chain_s
+        full = seconds >= full_s
         if fleets := self._fleets.least_tried(
             self.best, seconds * ANNEALING.fleet_trial * moves_per_s(self.size), 3 * workers
         ):
@@ -227,7 +228,7 @@ class Search:
             ]
             for result in self.budget.each(lambda trial: trial(), trials):
                 self.offer(result.best)
-        chains = workers * max(1, min(round(seconds / chain_s), most_chains // workers))
+        chains = workers * max(1, min(round(seconds / chain_s(recipe, self.size)), most_chains // workers))
         start = self._first if recipe.foresight_h else self._fleets.with_free_ships(self.best)
         effort = self._effort(seconds, chains, workers)
         seed = rng.getrandbits(32)

@@ -4,7 +4,7 @@ from fgsp._solvers.common.kernels import inlined_kernel, kernel
 from fgsp._solvers.continuous.search.decoding.costs import estimate
 from fgsp._solvers.continuous.search.decoding.stowage import LEFT_ON_BOARD, STOWED, lift_range, stow
 from fgsp._solvers.continuous.search.moves.sampling import NEAR, likely_port, randint, uniform
-from fgsp._solvers.continuous.search.tables.records import ALL_M3, INFINITY, NONE, Problem, Table
+from fgsp._solvers.continuous.search.tables.records import ALL_M3, INFINITY, NONE, TINY, Problem, Table
 from fgsp._solvers.continuous.search.tables.voyages import (
     FLEET,
     OPENING,
@@ -15,6 +15,8 @@ from fgsp._solvers.continuous.search.tables.voyages import (
     Voyage,
     VoyageList,
 )
+
+_CLASSES_TRIED = 6  # for one load
 
 
 @inlined_kernel
@@ -169,6 +171,40 @@ def ullage_m3(problem: Problem, voyage: Voyage, stops: Table[Stop], k: int) -> f
             most_on_board_m3 = max(arriving_m3, load_m3) if j >= k else load_m3
             room_m3 = min(room_m3, access[stop.site].most_m3 - most_on_board_m3)
     return room_m3
+
+
+@inlined_kernel
+def _may_sail(problem: Problem, voyage: Voyage, stops: Table[Stop], vessel_class: int) -> bool:
+    for k in range(voyage.count):
+        if not problem.access[vessel_class][stops[k].site].allowed:
+            return False
+        if stops[k].cargo != NONE and not problem.may_carry[vessel_class, stops[k].cargo]:
+            return False
+    return not problem.classes[vessel_class].absent
+
+
+@kernel
+def fit_class(problem: Problem, candidate: Candidate, slot: int, spare_m3: float) -> None:
+    """Give the voyage the smallest class with this much room to spare, or else the largest."""
+    voyage = candidate.plan.voyages[slot]
+    stops = candidate.plan.stops[slot]
+    if voyage.role != FLEET or voyage.count == 0:
+        return
+    own = best = voyage.vessel_class
+    best_m3 = ullage_m3(problem, voyage, stops, 0) - spare_m3
+    classes = len(problem.classes) - 1
+    offset = randint(candidate.editor[0], classes)
+    for step in range(min(classes, _CLASSES_TRIED)):
+        voyage.vessel_class = (offset + step) % classes
+        if voyage.vessel_class != own and _may_sail(problem, voyage, stops, voyage.vessel_class):
+            left_m3 = ullage_m3(problem, voyage, stops, 0) - spare_m3
+            is_better = -TINY <= left_m3 < best_m3 or best_m3 < min(left_m3, -TINY)
+            if is_better:
+                best = voyage.vessel_class
+                best_m3 = left_m3
+    voyage.vessel_class = own
+    if best != own:
+        set_class(edit(candidate, slot), stops, best)
 
 
 @inlined_kernel

@@ -4,6 +4,7 @@ from fgsp._solvers.common.kernels import kernel
 from fgsp._solvers.continuous.search.decoding.calendar import next_span_h
 from fgsp._solvers.continuous.search.moves.edits import (
     edit,
+    fit_class,
     insert_stop,
     remove_stop,
     set_aside,
@@ -15,6 +16,7 @@ from fgsp._solvers.continuous.search.moves.sampling import (
     NEAR,
     any_class,
     any_stop,
+    likely_part_load,
     next_slot,
     other_voyage,
     randint,
@@ -160,8 +162,8 @@ def move_lift(problem: Problem, candidate: Candidate, slot: int, k: int) -> None
     """Put this lift into another voyage, on a larger ship if need be."""
     editor = candidate.editor[0]
     plan = candidate.plan
-    other = other_voyage(editor, plan.voyages, slot, FAR)
     stops = plan.stops[slot]
+    other = likely_part_load(problem, candidate, slot, FAR if stops[k].cargo == NONE else NEAR)
     theirs = plan.stops[other]
     if other == slot or plan.voyages[other].count == len(theirs) or plan.voyages[other].role >= OUTSIDE:
         return
@@ -175,7 +177,9 @@ def move_lift(problem: Problem, candidate: Candidate, slot: int, k: int) -> None
     theirs[where].cargo = stops[k].cargo
     theirs[where].baseline = stops[k].baseline
     remove_stop(voyage, stops, k, problem.fpso_count)
-    if ullage_m3(problem, host, theirs, 0) < 0 and uniform(editor) < 0.5:
+    if editor.fits_classes:
+        fit_class(problem, candidate, other, 0.0)
+    elif ullage_m3(problem, host, theirs, 0) < 0 and uniform(editor) < 0.5:
         set_class(host, theirs, any_class(problem, editor, site, theirs[where].cargo))
     remove_excess(problem, candidate, other)
     if voyage.count > 0 and uniform(editor) < 0.3:
@@ -204,7 +208,7 @@ def lift_alone(problem: Problem, candidate: Candidate, slot: int, k: int) -> Non
 def swap_lifts(problem: Problem, candidate: Candidate, slot: int, k: int) -> None:
     editor = candidate.editor[0]
     plan = candidate.plan
-    other = other_voyage(editor, plan.voyages, slot, FAR if uniform(editor) < 0.6 else NEAR)
+    other = likely_part_load(problem, candidate, slot, FAR if uniform(editor) < 0.6 else NEAR)
     ours = plan.stops[slot]
     theirs = plan.stops[other]
     spare = plan.stops[len(plan.voyages) - 1]
@@ -219,6 +223,9 @@ def swap_lifts(problem: Problem, candidate: Candidate, slot: int, k: int) -> Non
     ours[k].speed = theirs[j].speed = NONE
     if ours[k].site == theirs[j].site and uniform(editor) < 0.5:
         ours[k].volume_m3, theirs[j].volume_m3 = theirs[j].volume_m3, ours[k].volume_m3
+    if editor.fits_classes and uniform(editor) < 0.5:
+        fit_class(problem, candidate, slot, 0.0)
+        fit_class(problem, candidate, other, 0.0)
     remove_excess(problem, candidate, slot)
     remove_excess(problem, candidate, other)
 

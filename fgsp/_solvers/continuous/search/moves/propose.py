@@ -8,7 +8,9 @@ from fgsp._solvers.continuous.search.moves.baseline_moves import restore_call
 from fgsp._solvers.continuous.search.moves.edits import relocate, swap_slots
 from fgsp._solvers.continuous.search.moves.sampling import (
     FAR,
+    NEAR,
     any_stop,
+    likely_part_load,
     neighbour_at,
     next_slot,
     other_voyage,
@@ -100,6 +102,8 @@ def propose(problem: Problem, candidate: Candidate, move: int, near: int) -> Non
     editor = candidate.editor[0]
     plan = candidate.plan
     slot = next_slot(editor, plan.voyages, near, True)
+    if slot != NONE and editor.part_load_bias > 0 and (move >= DROP_LIFT or move == DROP_VOYAGE):
+        slot = likely_part_load(problem, candidate, slot, NEAR)
     if slot == NONE or move == NEW_LIFT:
         if problem.fpso_count > 0:
             lifts.new_lift(problem, candidate, near)

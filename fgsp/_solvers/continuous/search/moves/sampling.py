@@ -3,9 +3,11 @@
 from fgsp._solvers.common.kernels import kernel
 from fgsp._solvers.continuous.search.decoding.stowage import may_discharge
 from fgsp._solvers.continuous.search.tables.records import NONE, Problem, Table
-from fgsp._solvers.continuous.search.tables.voyages import Editor, Stop, Voyage
+from fgsp._solvers.continuous.search.tables.voyages import Candidate, Editor, Stop, Voyage
 
 NEAR, FAR = 40, 400  # slots
+_PART_LOAD_TRIES = 12
+_NEARLY_FULL = 0.92  # of a ship's capacity
 _MODULUS = 2**31 - 1
 
 
@@ -52,6 +54,21 @@ def other_voyage(editor: Editor, voyages: Table[Voyage], slot: int, reach: int) 
     if other == slot:
         other = next_slot(editor, voyages, slot_near(editor, slot, reach), True)
     return slot if other == NONE else other
+
+
+@kernel
+def likely_part_load(problem: Problem, candidate: Candidate, slot: int, reach: int) -> int:
+    """Another voyage, and often one that is not a single full load: there is little to gain on those."""
+    editor = candidate.editor[0]
+    plan = candidate.plan
+    other = slot
+    for _ in range(_PART_LOAD_TRIES if uniform(editor) < editor.part_load_bias else 1):
+        other = other_voyage(editor, plan.voyages, slot, reach)
+        voyage = plan.voyages[other]
+        full_m3 = _NEARLY_FULL * problem.classes[voyage.vessel_class].capacity_m3
+        if other != slot and (voyage.count != 2 or plan.stops[other][0].volume_m3 < full_m3):
+            break
+    return other
 
 
 @kernel

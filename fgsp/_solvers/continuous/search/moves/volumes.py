@@ -2,7 +2,7 @@
 
 from fgsp._solvers.common.kernels import inlined_kernel, kernel
 from fgsp._solvers.continuous.search.decoding.stowage import lift_range
-from fgsp._solvers.continuous.search.moves.edits import edit, insert_stop, open_voyage, ullage_m3
+from fgsp._solvers.continuous.search.moves.edits import edit, fit_class, insert_stop, open_voyage, ullage_m3
 from fgsp._solvers.continuous.search.moves.sampling import (
     FAR,
     any_class,
@@ -23,6 +23,12 @@ def leeway_m3(problem: Problem, voyage: Voyage, stops: Table[Stop], k: int) -> t
     """How much the lift at stop `k` could shrink, and grow."""
     low, high = lift_range(problem, voyage.vessel_class, stops[k])
     return stops[k].volume_m3 - low, min(ullage_m3(problem, voyage, stops, k + 1), high - stops[k].volume_m3)
+
+
+@inlined_kernel
+def _largest_lift_m3(problem: Problem, stop: Stop) -> float:
+    """Whatever the ship."""
+    return problem.sites[stop.site].max_lift_m3 if stop.cargo == NONE else problem.cargoes[stop.cargo].max_m3
 
 
 @kernel
@@ -72,12 +78,19 @@ def _change_listed(problem: Problem, candidate: Candidate, first: int, end: int,
 def add_volume(problem: Problem, candidate: Candidate, site: int, slot: int, volume_m3: float) -> float:
     """Add volume to the site's lifts outside `slot`, or take it if negative. Returns what is left of it.
 
-    A full ship makes room by passing on oil of the other FPSOs that it calls at.
+    A full ship gives way to a larger one, or makes room by passing on oil of its other FPSOs.
     """
     if problem.sites[site].fixed_volumes or abs(volume_m3) <= TINY:
         return volume_m3
     end = _list_lifts(candidate, site, slot, 0)
     volume_m3 = _change_listed(problem, candidate, 0, end, volume_m3)
+    for index in range(end if candidate.editor[0].fits_classes else 0):
+        other, k = divmod(candidate.found[index], _STOPS)
+        stop = candidate.plan.stops[other][k]
+        could_grow_m3 = _largest_lift_m3(problem, stop) - stop.volume_m3
+        if min(volume_m3, could_grow_m3) > TINY:
+            fit_class(problem, candidate, other, min(volume_m3, could_grow_m3))
+            volume_m3 = _change_listed(problem, candidate, index, index + 1, volume_m3)
     for index in range(end):
         other = candidate.found[index] // _STOPS
         voyage = candidate.plan.voyages[other]

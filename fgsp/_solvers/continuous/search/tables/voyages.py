@@ -171,6 +171,8 @@ class Editor:
     first_slot: int  # moves keep to these
     end_slot: int
     reach: int  # how far a voyage is mostly moved
+    fits_classes: bool  # in this move, a voyage's class follows its load
+    part_load_bias: float  # the stage's
     touched: int
     failed: int  # the slot that could not be decoded
 
@@ -199,5 +201,6 @@ class Candidate(NamedTuple):
     hold: Table[Lot]  # scratch
     refit: Table[Refit]
     owed_m3: Table[float]  # by FPSO, while refitting
+    given_up_m3: Table[float]  # by FPSO, scratch
     ends: Table[TankState]
     legs: Table[Table[Leg]]
