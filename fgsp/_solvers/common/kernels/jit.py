@@ -38,12 +38,17 @@ def by_reference(tables: T) -> T:
     return tables
 
 
+def _may_use_internals() -> bool:
+    import numba
+
+    return numba.__version__.startswith(LINKING_TESTED_ON) and not os.environ.get("FGSP_PLAIN_NUMBA")
+
+
 @cache_result
 def _choose_register() -> Callable[[Callable[..., Any], bool], None]:
-    import numba
     from numba.extending import register_jitable
 
-    if not numba.__version__.startswith(LINKING_TESTED_ON) or os.environ.get("FGSP_PLAIN_NUMBA"):
+    if not _may_use_internals():
         # It hands arrays back to an entry point, so unlike a kernel it must count references.
         register_jitable(by_reference)
         return _register_plainly
@@ -68,7 +73,21 @@ def jit(entry: Callable[..., Any], cache: Cache) -> Any:
     finally:
         numba.config.CACHE_DIR = theirs
     _seal_additions(dispatcher, cache)
+    if _may_use_internals():
+        _load_without_compiler(dispatcher._cache)
     return dispatcher
+
+
+def _load_without_compiler(numba_cache: Any) -> None:
+    """Before it reads cached code, numba imports all that compiling needs, which takes longer."""
+    from numba.core.runtime import rtsys
+
+    def load_overload(signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        with numba_cache._guard_against_spurious_io_errors():
+            return numba_cache._load_overload(signature, context)
+
+    numba_cache.load_overload = load_overload
 
 
 def _register_plainly(function: Callable[..., Any], inline: bool) -> None:

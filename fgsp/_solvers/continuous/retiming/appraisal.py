@@ -66,24 +66,11 @@ class _Violations:
         self._over(0 if kept else _BROKEN_M3)
 
 
-class SiteAppraisal(_Violations):
-    """The berths, open hours and tanks of one site."""
+class StayAppraisal(_Violations):
+    """The berths and open hours of one site."""
 
-    def __init__(
-        self, instance: Instance, site: Site, bookings: list[Booking], preferences: Preferences
-    ) -> None:
+    def __init__(self, site: Site, bookings: list[Booking]) -> None:
         super().__init__()
-        self._instance = instance
-        self._preferences = preferences
-        self.loss_cost = 0.0
-        self.loss_hours: list[float] = []  # the ends of stretches with a priced loss
-        self.margin_short_h = 0.0
-        self._require(bool(bookings) or not site.must_lift)
-        self._check_stays(site, bookings)
-        for tank in site.tanks:
-            self._follow_level(tank, bookings)
-
-    def _check_stays(self, site: Site, bookings: list[Booking]) -> None:
         alongside = sorted(site.busy_until_h[: int(min(site.berths, len(site.busy_until_h)))])  # until when
         for booking in sorted(bookings, key=lambda booking: (booking.moor_h, booking.end_h)):
             moor_h = booking.moor_h
@@ -95,6 +82,25 @@ class SiteAppraisal(_Violations):
             if len(alongside) >= site.berths:
                 self._late(heappop(alongside) - moor_h if alongside else _BROKEN_M3)
             heappush(alongside, booking.end_h)
+
+
+class SiteAppraisal(StayAppraisal):
+    """The berths, open hours and tanks of one site."""
+
+    def __init__(
+        self, instance: Instance, site: Site, bookings: list[Booking], preferences: Preferences
+    ) -> None:
+        super().__init__(site, bookings)
+        self._instance = instance
+        self._preferences = preferences
+        self.loss_cost = 0.0
+        self.loss_hours: list[float] = []  # the ends of stretches with a priced loss
+        self.margin_short_h = 0.0
+        self._require(bool(bookings) or not site.must_lift)
+        before_m3 = self.violation_m3
+        for tank in site.tanks:
+            self._follow_level(tank, bookings)
+        self.tanks_hold = self.violation_m3 == before_m3
 
     def _follow_level(self, tank: Tank, bookings: list[Booking]) -> None:
         instance = self._instance

@@ -1,10 +1,12 @@
 """Discharging on arrival: no discharge starts an hour later than it could at the same cost."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable, Iterator
+from itertools import islice
 
 from fgsp._solvers.continuous.instance import Instance, Preferences
-from fgsp._solvers.continuous.retiming.appraisal import Appraisal, SiteAppraisal
+from fgsp._solvers.continuous.retiming.appraisal import Appraisal, SiteAppraisal, StayAppraisal
 from fgsp._solvers.continuous.timetable import Key, Leg, Timetable, legs, with_visits
 
 _SAME_COST = 1e-7  # as a share
@@ -50,18 +52,9 @@ def _wait_h(leg: Leg) -> float:
 
 def _sooner(instance: Instance, now: Appraisal, key: Key, preferences: Preferences) -> Appraisal | None:
     number, position = key
-    ship, visits = now.timetable[number]
-    assert ship is not None
-    visit = visits[position]
-    wait_h = _wait_h(list(legs(instance, ship, visits))[position])
-    site = instance.sites[visit.site]
-    tries = 0
-    opens_h = instance.delivery_opens_h(visit.moved)
-    for hours in range(math.floor(wait_h)):
-        moved = visit._replace(start_h=visit.start_h - wait_h + hours)
-        bookings = [each.at(moved.start_h) if each.key == key else each for each in now.bookings[site.index]]
-        if moved.start_h < opens_h or not SiteAppraisal(instance, site, bookings, preferences).valid:
-            continue
+    visits = now.timetable[number].visits
+    for start_h in islice(_sooner_starts(instance, now, key, preferences), _MOST_APPRAISALS):
+        moved = visits[position]._replace(start_h=start_h)
         timetable = with_visits(now.timetable, number, (*visits[:position], moved, *visits[position + 1 :]))
         trial = Appraisal(instance, timetable, preferences)
         if (
@@ -70,7 +63,31 @@ def _sooner(instance: Instance, now: Appraisal, key: Key, preferences: Preferenc
             and trial.cost <= now.cost + _SAME_COST * abs(now.cost)
         ):
             return trial
-        tries += 1
-        if tries == _MOST_APPRAISALS:
-            break
     return None
+
+
+def _sooner_starts(instance: Instance, now: Appraisal, key: Key, preferences: Preferences) -> Iterator[float]:
+    """Those that its port allows, an hour apart from the ship's arrival."""
+    number, position = key
+    ship, visits = now.timetable[number]
+    assert ship is not None
+    visit = visits[position]
+    wait_h = _wait_h(list(legs(instance, ship, visits))[position])
+    site = instance.sites[visit.site]
+    booking = next(each for each in now.bookings[site.index] if each.key == key)
+    others = [each for each in now.bookings[site.index] if each is not booking]
+    opens_h = instance.delivery_opens_h(visit.moved)
+    starts = [visit.start_h - wait_h + hours for hours in range(math.floor(wait_h))]
+
+    def has_ullage(start_h: float) -> bool:
+        return SiteAppraisal(instance, site, [*others, booking.at(start_h)], preferences).tanks_hold
+
+    if not (starts and has_ullage(starts[-1])):
+        return
+    # A tank that has room at some hour has it at any later one.
+    first = 0 if has_ullage(starts[0]) else bisect_left(starts, True, key=has_ullage)
+    for start_h in starts[first:]:
+        moved = booking.at(start_h)
+        near = [each for each in others if each.end_h >= moved.moor_h and each.moor_h <= moved.end_h]
+        if start_h >= opens_h and StayAppraisal(site, [*near, moved]).valid:
+            yield start_h

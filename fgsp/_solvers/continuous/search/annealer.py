@@ -174,9 +174,19 @@ class Annealer:
         found = np.zeros(2000, np.int64)
         hold = r.table(r.Lot, len(lists[0].parts[0]))
         refit = r.table(v.Refit, 1)
-        by_fpso = np.zeros((2, setup.problem.fpso_count))
+        owed_m3, given_up_m3 = np.zeros((2, setup.problem.fpso_count))
         self.candidate = v.Candidate(
-            lists[0], self._editor, touched, marked, found, hold, refit, *by_fpso, tanks[blocks], legs
+            lists[0],
+            self._editor,
+            touched,
+            marked,
+            found,
+            hold,
+            refit,
+            owed_m3,
+            given_up_m3,
+            tanks[blocks],
+            legs,
         )
         mix = move_mix(self.problem, count, self._packing)
         self.chain = Chain(lists[1], lists[2], r.table(v.Score, 2), np.zeros(slots, bool), mix)
