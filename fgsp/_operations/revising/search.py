@@ -135,6 +135,8 @@ class _Remainder:
             instance, run.part(run.left_s() * (_FIRST_PASS if harm_ahead else 1)), 0, past_harm
         )
         yield from filter(None, [least])
+        if retimed and retimed.rank.harm and not (least and least.is_valid):
+            yield retimed.plan  # it has been shown as progress, so a cancelled search must not lose it
         is_cheap = (
             least and least.is_valid and (least.cost or 0) <= self._cost + _CHEAP * self._judge.voyage_cost
         )
