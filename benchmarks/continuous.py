@@ -16,7 +16,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from unittest.mock import patch
 
-from benchmarks.harness import SHARED, accepted, fgsp, header, reference_cost, result_path, row
+from benchmarks.harness import SHARED, accepted, compile_all, fgsp, header, reference_cost, result_path, row
 
 LIMITS_S = {"tiny": 3, "santos-6": 10, "norway-13": 45, "supply-10": 45, "santos-25": 45, "brazil-40": 45}
 PROGRAMME_LIMITS_S = {"operator-8": 30, "cargoes-25": 45, "grades-25": 45}
@@ -158,9 +158,7 @@ def cold() -> None:
 
 
 if __name__ == "__main__":
-    from fgsp._solvers.continuous.compiled import KERNELS
-
-    KERNELS.compile()
+    compile_all()
     parts = {
         part.__name__: part for part in (quality, programme, charter, cases, cases_without_cpsat, scale, cold)
     }

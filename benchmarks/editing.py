@@ -10,7 +10,7 @@ import time
 from statistics import median
 
 import fgsp
-from benchmarks.harness import SHARED, header, row
+from benchmarks.harness import SHARED, compile_all, header, row
 from fgsp.editing import Move, WorkingPlan
 
 # The scenario, its plan, and the goals in seconds for the verdict and for the fix.
@@ -82,6 +82,7 @@ def main() -> None:
     parser.add_argument("--workers", type=int, default=1)
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
+    compile_all()
     if unknown := set(options.names) - CASES.keys():
         parser.error(f"no case {', '.join(sorted(unknown))}")
     header("scenario", "calls", "verdict, median", "slowest", "drags with faults", "fixed", "fix, median")

@@ -1,5 +1,6 @@
 """Timing whole fgsp processes, and checking their plans with the reference checker."""
 
+import compileall
 import json
 import os
 import subprocess
@@ -27,6 +28,15 @@ class Timed:
     @property
     def json(self) -> Any:
         return json.loads(self.stdout)
+
+
+def compile_all() -> None:
+    """The kernels, and the bytecode that an install has, so that no timed process makes either."""
+    from fgsp._solvers.continuous.compiled import KERNELS
+
+    KERNELS.compile()
+    for package in ("fgsp", "sim", "cpsat_models"):
+        compileall.compile_dir(ROOT / package, quiet=1)
 
 
 def fgsp(*arguments: object) -> Timed:

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 from benchmarks.continuous import SEEDS
 from benchmarks.copies import scenario_copies
-from benchmarks.harness import SHARED, Timed, accepted, fgsp, header, result_path, row
+from benchmarks.harness import SHARED, Timed, accepted, compile_all, fgsp, header, result_path, row
 
 _TRAMP_LIMITS_S = {"tramp-7": 5, "tramp-18": 20, "tramp-35": 20, "tramp-80": 60}
 _MONTH_LIMIT_S = 20
@@ -160,16 +160,12 @@ class Benchmarks:
 
 
 def main() -> None:
-    from fgsp._solvers.continuous.compiled import KERNELS
-    from fgsp._solvers.continuous.routes.compiled import KERNELS as ROUTE_KERNELS
-
     parser = argparse.ArgumentParser()
     parser.add_argument("parts", nargs="*")
     parser.add_argument("--only", default="")
     parser.add_argument("--limit", type=float)
     given = parser.parse_args()
-    KERNELS.compile()
-    ROUTE_KERNELS.compile()
+    compile_all()
     benchmarks = Benchmarks(given.only, given.limit)
     for part in given.parts or ("tramp", "north_sea", "sendable", "copies", "largest_cargo", "partitioning"):
         getattr(benchmarks, part)()

@@ -11,7 +11,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from benchmarks.harness import ROOT, SHARED, accepted, fgsp, header, result_path, row
+from benchmarks.harness import ROOT, SHARED, accepted, compile_all, fgsp, header, result_path, row
 
 LIBRARY = SHARED / "public" / "mirplib"
 RECORDS = ROOT / "benchmarks" / "records"
@@ -69,4 +69,5 @@ def main(days: int, limit_s: float, wanted: list[str]) -> None:
 
 
 if __name__ == "__main__":
+    compile_all()
     main(int(sys.argv[1]), float(sys.argv[2]), sys.argv[3:])

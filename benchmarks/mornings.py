@@ -4,7 +4,6 @@ The first three run on north-sea/full, and the last on ten copies of cargoes-25.
 """
 
 import argparse
-import compileall
 import json
 import random
 import statistics
@@ -276,12 +275,7 @@ def main() -> None:
     if unknown := set(options.parts) - parts.keys():
         parser.error(f"there is no part {', '.join(sorted(unknown))}")
     if not options.quick:
-        from fgsp._solvers.continuous.compiled import KERNELS
-
-        KERNELS.compile()
-        # An install has bytecode. With PYTHONDONTWRITEBYTECODE, each timed process would make it again.
-        for package in ("fgsp", "sim", "cpsat_models"):
-            compileall.compile_dir(harness.ROOT / package, quiet=1)
+        harness.compile_all()
     for name in options.parts or parts:
         parts[name](options.quick)
 

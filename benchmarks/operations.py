@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from benchmarks.harness import EXAMPLES, fgsp, header, result_path, row
+from benchmarks.harness import EXAMPLES, compile_all, fgsp, header, result_path, row
 from fgsp import Actual, Disturbance, Plan, Roll, Scenario, audit, load, load_plan, roll
 from fgsp._operations.rolling.tanks import storages, with_true_stocks
 from fgsp._operations.tracking.stowage import Stowage
@@ -192,9 +192,7 @@ def replan() -> None:
 
 
 if __name__ == "__main__":
-    from fgsp._solvers.continuous.compiled import KERNELS
-
-    KERNELS.compile()
+    compile_all()
     parts = {part.__name__: part for part in (day, months, replan)}
     for chosen in sys.argv[1:] or parts:
         parts[chosen]()

@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 
 import fgsp
-from benchmarks.harness import SHARED, header, row
+from benchmarks.harness import SHARED, compile_all, header, row
 
 sys.path.insert(0, str(SHARED / "tools"))
 import check_plan
@@ -106,7 +106,8 @@ def main() -> None:
     parser.add_argument("--margin", type=float, default=0)
     given = parser.parse_args()
     seeds = range(given.first, given.first + given.seeds)
-    fgsp.solve(fgsp.load_example("santos-6"), time_limit_s=600, work_limit=2)  # waits for the compilers
+    compile_all()
+    fgsp.solve(fgsp.load_example("santos-6"), time_limit_s=600, work_limit=2)  # loads the libraries
     options = {"time_limit_s": 2, "workers": 2, "search_only": given.search_only, "margin_h": given.margin}
     tighten = not (given.as_drawn_only or given.programme)
     results = [trials(seed, given.programme, tighten, **options) for seed in seeds]

@@ -53,7 +53,7 @@ def test_progress_shows_valid_plans_at_their_cost_and_ends_with_the_result(name)
     assert seen[-1].plan.ships == plan.ships
 
 
-@pytest.mark.parametrize("name", ["operator-8", "santos-6"])
+@pytest.mark.parametrize("name", ["operator-8", "santos-6", "santos-25"])
 def test_more_work_never_gives_a_worse_plan(name):
     costs = [quick(load_example(name), work, margin_h=0, seed=1).cost for work in (0.01, 0.1, 0.6)]
     assert all(later <= cost * (1 + 1e-6) for cost, later in pairwise(costs))

@@ -54,7 +54,8 @@ def imported(setup, plan):
 def annealed(setup, moves):
     annealer = Annealer(setup, dispatched(setup).plan, seed=3)
     stage = {"moves": moves, "temperature": 0.01 * setup.voyage_cost, "least_penalty": 1, "most_penalty": 9}
-    assert annealer.run(r.filled(Stage, [stage | {"compound": 0.3, "refit": 0.3}]))
+    chances = {"compound": 0.3, "refit": 0.3, "fit_classes": 0.3, "part_load_bias": 0.3}
+    assert annealer.run(r.filled(Stage, [stage | chances]))
     return annealer
 
 

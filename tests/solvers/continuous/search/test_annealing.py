@@ -11,6 +11,7 @@ from fgsp._solvers.continuous.compiled import KERNELS
 from fgsp._solvers.continuous.search.anneal import Stage
 from fgsp._solvers.continuous.search.annealer import Annealer
 from fgsp._solvers.continuous.search.cooling import Effort, cool
+from fgsp._solvers.continuous.search.moves.propose import DROP_LIFT
 from fgsp._solvers.continuous.search.plans.assembly import assemble
 from fgsp._solvers.continuous.search.plans.first_plan import dispatched
 from fgsp._solvers.continuous.search.recipes import natural_recipe
@@ -51,12 +52,30 @@ def test_a_plan_whose_voyages_cross_is_taken_in_as_it_is():
     assert audit(setup.instance.source, exported(setup, schedule)).valid
 
 
+@pytest.mark.parametrize(("chance", "voyages"), [(0, 2), (1, 1)])
+def test_a_lift_that_is_dropped_moves_the_other_to_a_larger_ship(chance, voyages):
+    base = tiny({"stock_m3": 99_000, "production_m3_per_h": 50}, horizon_h=1200)  # 59,000 m³ must go
+    small = base.tankers[0].replace(name="Small", capacity_m3=30_000)
+    setup = setup_of(base.replace(tankers=(small, base.tankers[0].replace(hire_per_h=1200))))
+    calls = [
+        {"place": place, "depart_h": hour, "knots": 10, "start_h": hour + 14, "volume_m3": 29_500}
+        for place, hour in (("Alfa", 0), ("Port", 20), ("Alfa", 40), ("Port", 60))
+    ]
+    start = imported(setup, Plan(ships=[{"name": "Small-1", "tanker": "Small", "calls": calls}]))
+    assert (start.valid, start.size) == (True, 2)
+    annealer = Annealer(setup, start.plan)
+    annealer.chain = annealer.chain._replace(mix=np.array([DROP_LIFT]))
+    stage = {"moves": 3, "least_penalty": 1, "most_penalty": 1, "fit_classes": chance}
+    assert annealer.run(r.filled(Stage, [stage]))
+    assert (annealer.current().valid, annealer.current().size) == (True, voyages)
+
+
 def test_the_kernels_give_one_result_compiled_or_not(monkeypatch):
     setup = setup_of(load_example("operator-8"))
-    compiled = annealed(setup, 300).best()
+    compiled = annealed(setup, 300).current()
     monkeypatch.setattr(KERNELS, "ready", lambda: False)
-    interpreted = annealed(setup, 300).best()
-    assert compiled.beats(dispatched(setup))
+    interpreted = annealed(setup, 300).current()
+    assert compiled.cost < dispatched(setup).cost
     assert interpreted.cost == pytest.approx(compiled.cost, rel=1e-12)
     assert np.array_equal(interpreted.legs["vessel"][:, 0], compiled.legs["vessel"][:, 0])
 
