@@ -135,6 +135,20 @@ def test_a_cancelled_revision_hands_over_its_best_plan_and_progress_shows_it(rev
     assert calls_of(shown[-1].plan) == calls_of(result.plan)
 
 
+def test_a_revision_cancelled_after_retiming_keeps_the_oil_that_retiming_saved():
+    cancel, costs = threading.Event(), []
+
+    def cancel_at_the_first_gain(progress):
+        costs.extend([progress.cost] if progress.plan else [])
+        if costs and costs[-1] < costs[0]:
+            cancel.set()
+
+    full = {"kind": "stock", "target": "Alfa", "volume_m3": 100_000}
+    result = rolled(tiny(fpso=PRICED), PLAN, 30, full, cancel=cancel, on_progress=cancel_at_the_first_gain)
+    assert (result.plan.stopped, result.plan.cost) == ("interrupted", pytest.approx(min(costs)))
+    assert 0 < result.outcome.lost_production_m3 < result.doing_nothing.lost_production_m3
+
+
 def test_a_shut_in_that_only_a_nomination_can_avoid_says_so():
     scenario = tiny(fpso=PRICED, port={"cargoes_only": True}, cargoes=[L1])
     outcome = rolled(scenario, NAMED, 36, extend_h=48).outcome

@@ -134,14 +134,17 @@ class _Remainder:
         least = self._search(
             instance, run.part(run.left_s() * (_FIRST_PASS if harm_ahead else 1)), 0, past_harm
         )
+        if retimed and retimed.rank.harm and self._harm_of(retimed.plan) < self._harm_of(least):
+            yield retimed.plan  # it has been shown as progress, so a search cut short must not lose it
         yield from filter(None, [least])
-        if retimed and retimed.rank.harm and not (least and least.is_valid):
-            yield retimed.plan  # it has been shown as progress, so a cancelled search must not lose it
         is_cheap = (
             least and least.is_valid and (least.cost or 0) <= self._cost + _CHEAP * self._judge.voyage_cost
         )
         if harm_ahead > NO_HARM and not is_cheap and not run.over():
             yield from filter(None, [self._search(instance, run.part(run.left_s()), harm_ahead, past_harm)])
+
+    def _harm_of(self, plan: Plan | None) -> float:
+        return harm(audit(self._judge.scenario, plan)) if plan and plan.is_valid else math.inf
 
     def _past_harm(self) -> float:
         """At the least: the lateness of what is done, and the losses so far."""
