@@ -156,6 +156,14 @@ def test_a_shut_in_that_only_a_nomination_can_avoid_says_so():
     assert outcome.tanks[0].cause == "no port takes its oil except as a named cargo: nominate one"
 
 
+@pytest.mark.parametrize(("opens_h", "needs_a_cargo"), [(52, True), (200, False)])
+def test_a_closure_is_named_as_the_cause_where_oil_needs_a_nomination(opens_h, needs_a_cargo):
+    scenario = tiny(fpso=PRICED, port={"cargoes_only": True}, cargoes=[L1])
+    closed = {"kind": "closed", "target": "Alfa", "from_h": 38, "to_h": opens_h}
+    cause = rolled(scenario, NAMED, 36, closed, extend_h=24).outcome.tanks[0].cause
+    assert ("closed" in cause, "nominate one" in cause) == (True, needs_a_cargo)
+
+
 def test_a_small_surplus_is_lifted_by_the_same_calls_with_no_search():
     shown, fuller = [], {"kind": "stock", "target": "Alfa", "volume_m3": 79_500}
     result = rolled(tiny(fpso=PRICED), PLAN, 6, fuller, on_progress=shown.append)

@@ -20,6 +20,7 @@ from fgsp._operations.revising.changes import FIRM_SLIP_H, NOTICEABLE_H, OUTSIDE
 from fgsp._operations.tracking.stowage import Stowage
 
 _MOST_CAUSES = 3
+_NO_NOMINATION = "no port takes its oil except as a named cargo: nominate one"
 _WAITS_FOR_A_PLACE = ("closed", "berth", "mooring_hours", "stock")
 
 
@@ -58,7 +59,7 @@ class Setbacks:
         losing = {tank.place: tank for tank in outcome.tanks if tank.lost_m3 > VOLUME_TOLERANCE_M3}
         return (
             *(Cause(cargo=cargo.cargo, text=self._of_lateness(cargo)) for cargo in late),
-            *(Cause(place=place, text=self._of_loss(tank)) for place, tank in losing.items()),
+            *(Cause(place=place, text=self._of_loss(tank, outcome)) for place, tank in losing.items()),
         )
 
     def firm_change(self, change: Change, outcome: Audit) -> FirmChange:
@@ -107,21 +108,32 @@ class Setbacks:
             return "no ship was found that could take it in time"
         return f"put back for the sake of other calls{self._since()}"
 
-    def _of_loss(self, tank: TankOutcome) -> str:
+    def _of_loss(self, tank: TankOutcome, outcome: Audit) -> str:
         from_h = tank.spells[0].from_h
         to_h = tank.spells[-1].to_h
         place = next(place for place in self.scenario.places if place.name == tank.place)
-        stowage = Stowage(self.scenario)
-        stays_full = to_h >= self.scenario.horizon_h and tank.place in stowage.fpsos
-        if stays_full and stowage.needs_nomination(tank.place):
-            return "no port takes its oil except as a named cargo: nominate one"
-        causes = [cause.text for cause in self.earlier if cause.place == tank.place]
+        unnominated = [_NO_NOMINATION] if self._runs_out_of_cargoes(tank, outcome) else []
+        if unnominated and len(tank.spells) == 1:
+            return _NO_NOMINATION
+        saved = (cause.text.split("; ") for cause in self.earlier if cause.place == tank.place)
+        causes = [text for texts in saved for text in texts if text != _NO_NOMINATION]
         causes += [self.news[tank.place]] if tank.place in self.news else []
         causes += [d.cause for d in self._delays.values() if d.place == tank.place and d.planned_h < to_h]
         # A closure from hour 0 may only stand for a berth that is taken.
         if not causes and any(p.from_h < to_h and p.to_h > from_h and p.from_h for p in place.closed):
             causes.append(f"{tank.place} closed")
-        return _in_order(causes) or f"no call there comes soon enough, or moves enough{self._since()}"
+        named = _in_order([*unnominated, *causes])
+        return named or f"no call there comes soon enough, or moves enough{self._since()}"
+
+    def _runs_out_of_cargoes(self, tank: TankOutcome, outcome: Audit) -> bool:
+        """Whether an FPSO whose oil needs a name fills for good once all its cargoes are lifted."""
+        last = tank.spells[-1]
+        stowage = Stowage(self.scenario)
+        if last.to_h < self.scenario.horizon_h or tank.place not in stowage.fpsos:
+            return False
+        lifts_h = (cargo.lifted_h for cargo in outcome.cargoes if cargo.fpso == tank.place)
+        all_lifted = all(hour is not None and hour <= last.from_h for hour in lifts_h)
+        return all_lifted and stowage.needs_nomination(tank.place)
 
     def _since(self) -> str:
         causes = [*(delay.cause for delay in self._delays.values()), *self.news.values()]
