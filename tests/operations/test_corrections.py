@@ -203,3 +203,18 @@ def test_the_blank_sheet_adds_no_oil_to_a_tank_that_is_overdrawn_on_paper():
     told = rolled(first.scenario, first.plan, 6, *map(dict, silent.expected), new_plan=False)
     assert silent.expected[0].volume_m3 == 0
     assert (told.differences, told.scenario) == ((), silent.scenario)
+
+
+def test_a_blank_sheet_is_taken_with_two_calls_at_one_place_and_instant():
+    at_once = {"mooring_h": 0, "transfer_h": 0, "transfer_m3_per_h": None}
+    scenario = tiny(fpso=at_once, port=at_once)
+    lifts = CALLS[0] | {"volume_m3": 10_000}, CALLS[0] | {"depart_h": 44, "volume_m3": 26_000}
+    discharges = CALLS[1] | {"volume_m3": 6000}, CALLS[1] | {"depart_h": 64, "volume_m3": 30_000}
+    plan = plan_of(*lifts, *discharges)
+    silent = rolled(scenario, plan, 70, new_plan=False)
+    sheet = list(map(dict, silent.expected))
+    told = rolled(scenario, plan, 70, *sheet, new_plan=False)
+    assert (told.differences, told.scenario) == ((), silent.scenario)
+    next(row for row in sheet if row["kind"] == "lift")["volume_m3"] = 11_000
+    with pytest.raises(InputError, match="given twice"):
+        rolled(scenario, plan, 70, *sheet, new_plan=False)

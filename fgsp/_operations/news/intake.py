@@ -16,7 +16,7 @@ from fgsp._model.scenario import Scenario
 from fgsp._operations.news import cargoes, places, ships, weather
 from fgsp._operations.news.periods import hours_of, idle_row_notes
 from fgsp._operations.revising.withdrawn import without_withdrawn
-from fgsp._operations.rolling.differences import Difference, difference
+from fgsp._operations.rolling.differences import Difference, difference, without_untouched_twins
 from fgsp._operations.rolling.history import History, replayed_history
 from fgsp._operations.rolling.reports import corrected, report_problems
 from fgsp._operations.rolling.shifting import updated
@@ -124,6 +124,7 @@ def _applied(scenario: Scenario, plan: Plan, to_h: float, rows: Rows, problems: 
         return {i: row for i, row in rows.items() if row.is_event == of_events and i not in bad}
 
     planned = replayed_history(scenario, plan, to_h)
+    rows = without_untouched_twins(planned, rows)
     problems += _contradictions(rows, to_h)
     problems += [(i, text) for i, event in sound(True).items() for text in _hour_problems(planned, event)]
     events = sound(True)

@@ -1,6 +1,7 @@
 """What the plan expects, and where actuals differ from it."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from math import inf
 
@@ -88,6 +89,33 @@ def _transfer(history: History, target: str, visit: Visit) -> Actual:
         volume_m3=visit.volume_m3,
         place=visit.call.place,
         cargo=visit.call.cargo,
+    )
+
+
+def without_untouched_twins(history: History, rows: Mapping[int, Actual]) -> dict[int, Actual]:
+    """Less a blank sheet's rows for calls of one ship at one place and instant, if none of them was changed.
+
+    They tell nothing, and would be taken for one call with two volumes.
+    """
+    alike: dict[object, dict[int, Actual]] = defaultdict(dict)
+    for index, row in rows.items():
+        if row.kind in ("lift", "discharge") and row.target in history.logs:
+            alike[row.kind, row.target, row.place, row.at_h][index] = row
+    untouched = set[int]()
+    for twins in alike.values():
+        if len(set(twins.values())) > 1 and all(_is_replayed(history, row) for row in twins.values()):
+            untouched.update(twins)
+    return {index: row for index, row in rows.items() if index not in untouched}
+
+
+def _is_replayed(history: History, row: Actual) -> bool:
+    if row.at_h is None or row.volume_m3 is None:
+        return False
+    return any(
+        (visit.call.place, visit.call.cargo) == (row.place, row.cargo)
+        and abs(visit.start_h - row.at_h) <= _SAME_H
+        and abs(visit.volume_m3 - row.volume_m3) <= _SAME_M3
+        for visit in history.logs[row.target].visits
     )
 
 
