@@ -84,8 +84,12 @@ class Judge:
         return ranked._replace(
             lost_edits=sum(len(breach.fields) for breach in candidate.breaches),
             firm_calls=candidate.firm_calls,
-            cost=ranked.cost + self.voyage_cost * sum(map(self._price, candidate.changes)),
+            cost=ranked.cost + self.voyage_cost * self.upheaval(candidate),
         )
+
+    def upheaval(self, candidate: Candidate) -> float:
+        """The price of its changes, in voyages' cost."""
+        return sum(map(self._price, candidate.changes))
 
     def short_of_margin_h(self, outcome: Audit) -> float:
         """Of the lift still to come that falls shortest."""

@@ -20,10 +20,11 @@ from fgsp._operations.revising.search import searched_plans
 from fgsp._solvers.common.run import Progress, Run, Settings, scaled_limit_s
 from fgsp._solvers.common.signals import interruptible
 
-# The free re-solve gets this share of the limit, up to so many seconds, unless there is harm left to avoid.
+# The free re-solve gets this share of the limit, up to so many seconds.
 _FREE_SHARE = 0.1
 _MOST_FREE_S = 5
 _LOADING_S = 0.75  # of the compiled search, if the free re-solve is the first to need it
+_LITTLE_UPHEAVAL = 0.2  # in voyages' cost: about five calls moved by over an hour
 _AUDITS_AFTER_A_SEARCH = 2  # time is kept back for so many
 
 
@@ -93,10 +94,15 @@ class Reviser:
         best = judge.best(direct)
         found = list[Candidate]()
         holds = judge.holds(best, best.outcome.cost if planned_cost is None else planned_cost)
-        if search and (does_harm(best.outcome) or not holds):
+        upheaval = judge.upheaval(best)
+        if search and (does_harm(best.outcome) or upheaval > _LITTLE_UPHEAVAL or not holds):
             found = [self.audited(judge, plan) for plan in search(self.search_run(best))]
-            # If harm was the only reason to search, nothing else is a reason to change.
-            useful = (one for one in found if not holds or is_less_harmful(one.outcome, best.outcome))
+            # A plan that holds gives way only to one that does less harm, or changes less.
+            useful = (
+                one
+                for one in found
+                if not holds or is_less_harmful(one.outcome, best.outcome) or judge.upheaval(one) < upheaval
+            )
             best = judge.best([best, *filter(is_allowed, useful)])
         return self.finished(judge, [*direct, *found], best, setbacks, is_allowed if search else None)
 
@@ -116,10 +122,8 @@ class Reviser:
         """The free re-solve's plan takes the place of `best` only to avoid harm, and if `may_replace` it."""
         self._report(best)
         free = self._solved_freely(judge, best)
-        if free and may_replace and may_replace(free) and is_less_harmful(free.outcome, best.outcome):
-            # It shows that the harm is not worth bearing, so a candidate that was too dear may now be best.
-            milder = (one for one in candidates if is_less_harmful(one.outcome, best.outcome))
-            best = judge.best([best, *filter(may_replace, milder), free])
+        if may_replace and does_harm(best.outcome):
+            best = self._least_harmful(judge, candidates, best, free, may_replace)
         plan = judge.handed_over(best, self.stopped(candidates))
         outcome = best.outcome
         plan = plan.replace(at_h=judge.now_h, causes=setbacks.causes(outcome))
@@ -131,6 +135,29 @@ class Reviser:
             self.run.report(cost=outcome.cost, plan=plan)
         free_solve = _compared(judge, best, free) if free else None
         return Revision(plan, outcome, best.changes, explained, free_solve)
+
+    def _least_harmful(
+        self,
+        judge: Judge,
+        candidates: list[Candidate],
+        best: Candidate,
+        free: Candidate | None,
+        may_replace: Callable[[Candidate], bool],
+    ) -> Candidate:
+        """A cheaper plan with less harm shows that the harm is not worth bearing.
+
+        Then a candidate that was too dear may be best. The rest of the time goes to looking for one.
+        """
+
+        def chosen(*found: Candidate | None) -> Candidate:
+            milder = [c for c in found if c and may_replace(c) and is_less_harmful(c.outcome, best.outcome)]
+            earlier = (c for c in candidates if may_replace(c) and is_less_harmful(c.outcome, best.outcome))
+            return judge.best([best, *earlier, *milder]) if milder else best
+
+        first = chosen(free)
+        if not does_harm(first.outcome):
+            return first
+        return chosen(free, self._searched_freely(judge, free or best, self.settings, inf))
 
     def stopped(self, candidates: list[Candidate]) -> Stopped:
         """Why the last search ended, if there was one."""
@@ -149,20 +176,25 @@ class Reviser:
             self.run.report(cost=best.outcome.cost, plan=best.plan.replace(status="feasible"))
 
     def _solved_freely(self, judge: Judge, best: Candidate) -> Candidate | None:
+        """Briefly, for the comparison."""
         settings = self.settings
-        seconds = self.run.left_s() - self._auditing_s
-        if not does_harm(best.outcome):
-            if settings.work_limit is None:
-                seconds = min(seconds, self._free_s + (0 if "numba" in sys.modules else _LOADING_S))
-            else:
-                settings = replace(settings, work_limit=_FREE_SHARE * settings.work_limit)
+        if settings.work_limit is not None:
+            shorter = replace(settings, work_limit=_FREE_SHARE * settings.work_limit)
+            return self._searched_freely(judge, best, shorter, inf)
+        loading_s = 0 if "numba" in sys.modules else _LOADING_S
+        return self._searched_freely(judge, best, settings, self._free_s + loading_s)
+
+    def _searched_freely(
+        self, judge: Judge, start: Candidate, settings: Settings, most_s: float
+    ) -> Candidate | None:
+        seconds = min(most_s, self.run.left_s() - self._auditing_s)
         if seconds <= 0 or judge.scenario.rules != "continuous":
             return None
         self.run.report(phase="comparing with a free re-solve")
         scenario = judge.scenario.model_copy(update={"firm_h": 0})
         kept = replace(judge.kept, lift_weight=0)
         run = self.silent_run.part(seconds)
-        plans = searched_plans(scenario, bare(best.plan), judge.now_h, kept, settings, run)
+        plans = searched_plans(scenario, bare(start.plan), judge.now_h, kept, settings, run)
         found = [self.audited(judge, plan) for plan in plans]
         return min(found, key=lambda one: (not one.outcome.valid, one.outcome.cost), default=None)
 

@@ -198,7 +198,7 @@ class Controller:
             changed = math.inf
         elif not rank.keeps_preferences:
             changed += _WORTH_OF_A_PREFERENCE
-        work = STOPPING.rounds_per_change * (changed + STOPPING.any_change)
+        work = STOPPING.rounds_per_change * (changed + STOPPING.any_change) * max(1, changed)
         # More workers do that work sooner.
         return min(rounds, STOPPING.revision_rounds, work / self.budget.settings.workers)
 

@@ -59,6 +59,7 @@ class Stopping(NamedTuple):
     """A round is full-length once annealing would gain little from a longer one."""
 
     least_gain: float = 5e-5  # as a share
+    least_revision_gain: float = 0.1  # of a voyage's cost, where changes have a price
     steady_rounds: int = 2  # without a gain: the quick gains are over, and CP-SAT may start
     stuck_rounds: int = 7  # runs get hotter
     short_list_rounds: int = 12  # the search has settled

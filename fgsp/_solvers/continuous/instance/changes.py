@@ -21,9 +21,11 @@ OTHER_SPEED = 0.02
 _OTHER_VOLUME = 0.1
 PER_VOLUME = 0.4  # times the share of the volume that changes
 _ANY_MOVE = 0.05
+_LONG_MOVE = 0.06  # more, past `SHORT_MOVE_H`: others must be told
 PER_HOUR_MOVED = 0.005
 _LONGEST_MOVE = 2.0
 
+SHORT_MOVE_H = 1
 FIRM_MOVE_H = 12  # the most that a call in the firm period may move
 FORGIVEN_H = 6  # with a firm period, no call changes to win back less margin or buffer than this
 SAME_H = 5e-5
@@ -66,6 +68,8 @@ def change_share(
     share = OTHER_SHIP if other_ship else OTHER_SPEED if other_speed else 0.0
     if moved_h > SAME_H:
         share += _ANY_MOVE + min(PER_HOUR_MOVED * moved_h, _LONGEST_MOVE)
+    if moved_h > SHORT_MOVE_H:
+        share += _LONG_MOVE
     if abs(new_m3 - old_m3) > SAME_M3:
         share += _OTHER_VOLUME + PER_VOLUME * abs(new_m3 - old_m3) / max(old_m3, new_m3)
     return share

@@ -97,7 +97,7 @@ class Search:
         if self.is_short:
             self._short_runs.pool.add(schedule)
         if schedule.beats(self.best):
-            self.idle *= not _gained(self.best.score, schedule.score)
+            self.idle *= not self._has_gained(self.best.score, schedule.score)
             self.best = schedule
 
     def repair(self) -> None:
@@ -241,10 +241,11 @@ class Search:
     def _goes_on(self, _: v.Score) -> bool:
         return not (self._is_done() or self._ending)
 
-
-def _gained(before: v.Score, after: v.Score) -> bool:
-    share = 1 - STOPPING.least_gain
-    return any(getattr(after, part) < getattr(before, part) * share for part in (*_RANKED, "cost"))
+    def _has_gained(self, before: v.Score, after: v.Score) -> bool:
+        share = 1 - STOPPING.least_gain
+        least_saving = STOPPING.least_revision_gain * self.setup.instance.state.voyage_cost
+        is_cheaper = after.cost < before.cost * share - least_saving
+        return is_cheaper or any(getattr(after, part) < getattr(before, part) * share for part in _RANKED)
 
 
 def _difference(before: v.Score, after: v.Score) -> float:
