@@ -66,18 +66,25 @@ def audited_contents(
 
 def with_changes(contents: Contents, last: Revision, hour: float) -> Contents:
     """Against the plan that was in force, over the time that both cover."""
-    later_h, scenario, old = hour - last.hour, contents.scenario, last.plan
-
-    def ahead(calls: Iterable[Any]) -> tuple[Any, ...]:
-        return tuple(shifted(call, later_h, "start_h") for call in calls if call.start_h >= later_h)
-
-    ships = tuple(ship.replace(calls=ahead(ship.calls)) for ship in old.ships)
-    old = old.replace(ships=ships, outside_lifts=ahead(old.outside_lifts))
+    scenario = contents.scenario
+    later_h = hour - last.hour
+    old = _from_hour(last.plan, max(later_h, 0), later_h)
+    new = _from_hour(contents.plan, max(-later_h, 0), 0)
     both = scenario.model_copy(update={"cargoes": (*scenario.cargoes, *last.scenario.cargoes)})
-    changes: tuple[Change, ...] = changes_between(both, old, contents.plan, past_h=-later_h)
+    changes: tuple[Change, ...] = changes_between(both, old, new)
 
     def show(console: Console) -> None:
         show_changes(console, Display.of(scenario), changes, f" since revision {last.number}")
         contents.show(console)
 
     return replace(contents, changes=changes, show=show)
+
+
+def _from_hour(plan: Plan, from_h: float, zero_h: float) -> Plan:
+    """Its calls from that hour on, with their starts counted from `zero_h`."""
+
+    def ahead(calls: Iterable[Any]) -> tuple[Any, ...]:
+        return tuple(shifted(call, zero_h, "start_h") for call in calls if call.start_h >= from_h)
+
+    ships = tuple(ship.replace(calls=ahead(ship.calls)) for ship in plan.ships)
+    return plan.replace(ships=ships, outside_lifts=ahead(plan.outside_lifts))

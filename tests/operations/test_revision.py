@@ -1,6 +1,7 @@
 """What every revision does: it saves oil where that pays, keeps to ETAs, and says why and at what price."""
 
 import threading
+from itertools import pairwise
 
 import pytest
 
@@ -147,6 +148,28 @@ def test_a_revision_cancelled_after_retiming_keeps_the_oil_that_retiming_saved()
     result = rolled(tiny(fpso=PRICED), PLAN, 30, full, cancel=cancel, on_progress=cancel_at_the_first_gain)
     assert (result.plan.stopped, result.plan.cost) == ("interrupted", pytest.approx(min(costs)))
     assert 0 < result.outcome.lost_production_m3 < result.doing_nothing.lost_production_m3
+
+
+def test_progress_never_goes_back_to_a_plan_that_loses_more():
+    shown, full = [], {"kind": "stock", "target": "Alfa", "volume_m3": 100_000}
+    rolled(tiny(fpso=PRICED), PLAN, 30, full, on_progress=shown.append)
+    costs = [progress.cost for progress in shown if progress.plan]
+    assert costs[-1] < costs[0]
+    assert all(later <= cost + 0.01 for cost, later in pairwise(costs))
+
+
+def test_a_low_reading_shortens_one_lift_rather_than_delaying_every_call():
+    # Each lift empties the tank, so with 1,000 m³ less in it all of them would be two hours late.
+    scenario = tiny(fpso={"stock_m3": 50_000, "min_stock_m3": 30_000}, horizon_h=420)
+    calls = [
+        call | {"depart_h": call["depart_h"] + hours, "start_h": call["start_h"] + hours}
+        for hours in range(-18, 300, 72)
+        for call in CALLS
+    ]
+    result = rolled(scenario, plan_of(*calls), 6, {"kind": "stock", "target": "Alfa", "volume_m3": 52_000})
+    assert len(result.doing_nothing.calls) == len(calls)
+    assert result.outcome.valid
+    assert sum(abs(change.new.start_h - change.old.start_h) > 1 for change in result.changes) <= 2
 
 
 def test_a_shut_in_that_only_a_nomination_can_avoid_says_so():

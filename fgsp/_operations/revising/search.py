@@ -58,7 +58,8 @@ def searched_plans(
         judges = [Judge(region, part_in(region, plan), at_h, settings.margin_h, kept) for region in regions]
         yield _by_regions(judges, plan, settings, run)
         return
-    remainder = _Remainder(Judge(scenario, plan, at_h, settings.margin_h, kept), settings)
+    remainder = _Remainder(Judge(scenario, plan, at_h, settings.margin_h, kept), settings, run)
+    run = run.without_plans()
     # The search knows one speed for each ship and pump, so a passing slowdown is tried both ways.
     outlooks = [True, False] if outlook.passing_slowdowns(scenario, plan, at_h) else [True]
     for index, wary in enumerate(outlooks):
@@ -86,7 +87,7 @@ def _by_regions(judges: list[Judge], plan: Plan, settings: Settings, run: Run) -
 class _Remainder:
     """What a plan has still to do, as an instance for the solver."""
 
-    def __init__(self, judge: Judge, settings: Settings) -> None:
+    def __init__(self, judge: Judge, settings: Settings, run: Run) -> None:
         scenario = judge.scenario
         plan = judge.old
         at_h = judge.now_h
@@ -95,6 +96,8 @@ class _Remainder:
         stowage = Stowage(scenario)
         self._judge = judge
         self._settings = settings
+        self._run = run
+        self._shown: Rank | None = None  # of the best plan of any pass, which is the one that progress has
         self._navigator = Navigator(scenario)
         self._splits = split_fleet(self._navigator, plan, outcome, at_h, kept)
         self._harm = harm(outcome)
@@ -186,8 +189,13 @@ class _Remainder:
             return Plan(ships=()), Rank(broken_rules=10**9)
         candidate = self._judge.audited(self._whole(rest))
         is_sound = candidate.outcome.valid and not candidate.breaches
+        plan = candidate.plan.replace(status="feasible" if is_sound else "unknown")
         ranked = self._judge.rank(candidate, tolerated)
-        return candidate.plan.replace(status="feasible" if is_sound else "unknown"), ranked
+        least_harm = ranked._replace(harm=round(harm(candidate.outcome), 2))
+        if is_sound and (self._shown is None or least_harm < self._shown):
+            self._shown = least_harm
+            self._run.report(cost=plan.cost, plan=plan)
+        return plan, ranked
 
     def _preferences(self, instance: Instance, tolerated: float) -> Preferences:
         preferences = instance.preferences(self._settings.margin_h)

@@ -110,6 +110,14 @@ class Run:
         observer = None if silent else lambda progress: self.report(**_figures(progress))
         return Run(seconds, self._interrupt, observer, self._cancel)
 
+    def without_plans(self) -> "Run":
+        """The rest of this run, for a search whose best plan may not be the best of all."""
+
+        def observer(progress: Progress) -> None:
+            self.report(phase=progress.phase, compiling=progress.compiling)
+
+        return Run(self.left_s(), self._interrupt, observer, self._cancel)
+
     def report(self, **changes: Any) -> None:
         """Update some fields of the progress record and tell the observer."""
         with self._lock:
