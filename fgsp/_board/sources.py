@@ -13,7 +13,7 @@ from fgsp._io.scenarios import load
 from fgsp._model.errors import InputError
 from fgsp._model.plan import Plan
 from fgsp._model.scenario import Scenario
-from fgsp._operations.revising.withdrawn import withdrawal_notes, without_withdrawn
+from fgsp._operations.revising.cargo_changes import withdrawal_notes, without_withdrawn
 from fgsp._reporting.charts.timeline import page_display
 from fgsp._reporting.schedule import save_plan
 

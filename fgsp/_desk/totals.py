@@ -15,7 +15,7 @@ from fgsp._model.actual import Actual
 from fgsp._model.plan import Plan
 from fgsp._model.scenario import Scenario
 from fgsp._operations.news.intake import taken_in
-from fgsp._operations.revising.withdrawn import without_withdrawn
+from fgsp._operations.revising.cargo_changes import without_withdrawn
 from fgsp._operations.rolling.roll import Roll, roll
 
 _OIL = ("lifted_m3", "outside_m3", "delivered_m3", "lost_production_m3", "unmet_demand_m3", "written_off_m3")

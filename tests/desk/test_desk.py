@@ -102,6 +102,14 @@ def test_back_restores_the_files_and_the_totals(desk):
         desk.back(9)
 
 
+def test_going_back_pairs_a_discharge_whose_lift_is_between_the_two_hours():
+    calls = [call | {"volume_m3": 18_000} for call in CALLS]
+    later = [call | {key: call[key] + 40 for key in ("depart_h", "start_h")} for call in calls]
+    desk = Desk.start("desk", tiny(), plan_of(*calls, *later))
+    desk.morning(52, [Actual(kind="eta", target="Aframax-1", eta_h=62.5)], **QUICK)
+    assert desk.back(1).changed_calls == desk.revisions()[1].changed_calls > 0
+
+
 def test_a_trial_saves_nothing_and_is_refused_once_the_desk_has_moved_on(desk):
     before, trial = files_in("desk"), pickle.loads(pickle.dumps(desk.trial(36, HIGH, **QUICK)))
     assert files_in("desk") == before

@@ -178,11 +178,21 @@ def test_news_that_is_repeated_changes_nothing_more():
     assert (twice.scenario, twice.left) == (once.scenario, once.left)
 
 
-def test_a_new_cargo_is_lifted():
-    terms = {key: value for key, value in CARGO.items() if key != "name"}
-    result = rolled(tiny(), PLAN, 6, {"kind": "nominate", "target": "L1"} | terms)
+@pytest.mark.parametrize(("volume_m3", "cost"), [(36_000, 50_000), (39_600, 51_000)])
+def test_a_new_cargo_takes_the_place_of_the_lift_that_suits_it(volume_m3, cost):
+    terms = {key: value for key, value in CARGO.items() if key != "name"} | {"volume_m3": volume_m3}
+    result = rolled(tiny(firm_h=72), PLAN, 6, {"kind": "nominate", "target": "L1"} | terms)
     assert (result.scenario.cargoes[0].from_h, result.outcome.valid) == (34, True)
-    assert result.plan.ships[0].calls[0].cargo == "L1"
+    assert [call.cargo for call in result.plan.ships[0].calls] == ["L1", None]
+    assert result.plan.cost == pytest.approx(cost)
+    assert any(note.startswith("L1 takes the place of Aframax-1's unnamed lift") for note in result.notes)
+
+
+def test_a_new_cargo_that_no_lift_suits_is_lifted_too():
+    terms = {"fpso": "Alfa", "volume_m3": 20_000, "from_h": 90, "to_h": 100}
+    result = rolled(tiny(), PLAN, 6, {"kind": "nominate", "target": "L1"} | terms)
+    assert result.outcome.valid
+    assert [call.cargo for call in result.plan.ships[0].calls if call.place == "Alfa"] == [None, "L1"]
 
 
 def test_only_the_terms_given_change():

@@ -8,9 +8,9 @@ from typing import Literal
 from fgsp._model.base import Record
 from fgsp._model.plan import Call, Plan, Ship
 from fgsp._model.scenario import Cargo, Scenario
+from fgsp._operations.revising.cargo_changes import without_withdrawn
 from fgsp._operations.revising.changes import Booking, bookings, paired
 from fgsp._operations.revising.kept import Kept
-from fgsp._operations.revising.withdrawn import without_withdrawn
 from fgsp._operations.tracking.logbook import idle_ships
 
 Timing = dict[str, float]  # `start_h`, `knots` or both

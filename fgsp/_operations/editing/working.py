@@ -25,9 +25,9 @@ from fgsp._operations.editing.fitting import fitted
 from fgsp._operations.editing.ledger import Ledger
 from fgsp._operations.editing.lineup import Lineup
 from fgsp._operations.editing.views import Alternative, Figures, PlannedCall, TrayItem
+from fgsp._operations.revising.cargo_changes import without_withdrawn
 from fgsp._operations.revising.changes import OUTSIDE, Change, change_of
 from fgsp._operations.revising.outlook import present_h
-from fgsp._operations.revising.withdrawn import without_withdrawn
 from fgsp._solvers.common.run import Progress
 from fgsp._solvers.driver import declare_losses
 from fgsp._studies.whatif.outcome import WhatIf

@@ -15,7 +15,7 @@ from fgsp._model.plan import Plan
 from fgsp._model.scenario import Scenario
 from fgsp._operations.news import cargoes, places, ships, weather
 from fgsp._operations.news.periods import hours_of, idle_row_notes
-from fgsp._operations.revising.withdrawn import without_withdrawn
+from fgsp._operations.revising.cargo_changes import without_withdrawn
 from fgsp._operations.rolling.differences import Difference, difference, without_untouched_twins
 from fgsp._operations.rolling.history import History, replayed_history
 from fgsp._operations.rolling.reports import corrected, report_problems

@@ -15,13 +15,13 @@ from fgsp._model.errors import InputError
 from fgsp._model.plan import Plan
 from fgsp._model.result import Result
 from fgsp._model.scenario import Scenario
+from fgsp._operations.revising.cargo_changes import withdrawal_notes, without_withdrawn
 from fgsp._operations.revising.causes import FirmChange, Setbacks
 from fgsp._operations.revising.changes import Change
 from fgsp._operations.revising.choice import Judge, bare, margin_for, settings_for
 from fgsp._operations.revising.kept import Kept
 from fgsp._operations.revising.revision import FreeSolve, is_as_planned, revising, time_limit_for
 from fgsp._operations.revising.search import searched_plans
-from fgsp._operations.revising.withdrawn import withdrawal_notes, without_withdrawn
 from fgsp._solvers.common.run import Progress, Run, Settings
 
 

@@ -19,6 +19,12 @@ from fgsp._model.result import Result
 from fgsp._model.scenario import Scenario
 from fgsp._operations.news.intake import taken_in
 from fgsp._operations.nominating.terms import with_numbers_carried
+from fgsp._operations.revising.cargo_changes import (
+    with_new_cargoes,
+    with_withdrawals,
+    withdrawal_notes,
+    without_withdrawn,
+)
 from fgsp._operations.revising.causes import FirmChange, Setbacks
 from fgsp._operations.revising.changes import Change
 from fgsp._operations.revising.choice import Judge, bare, margin_for, settings_for
@@ -33,7 +39,6 @@ from fgsp._operations.revising.revision import (
     time_limit_for,
 )
 from fgsp._operations.revising.search import searched_plans
-from fgsp._operations.revising.withdrawn import with_withdrawals, withdrawal_notes, without_withdrawn
 from fgsp._operations.rolling.differences import Difference, expected_actuals
 from fgsp._operations.rolling.fleet import plan_ahead, with_fleet
 from fgsp._operations.rolling.history import History
@@ -120,6 +125,8 @@ def roll(
         as_named = plan_ahead(history, rolled, told.plan)
         rolled, left = told.ahead(rolled, as_named, notes)
         rolled = with_numbers_carried(scenario, rolled)
+        if new_plan:
+            left = with_new_cargoes(rolled, left, notes)
         notes += roll_notes(history, rolled, left)
         expected = tuple(expected_actuals(planned))
         result = Roll(to_h, rolled, _elapsed(history), expected, tuple(differences), tuple(notes), left=left)

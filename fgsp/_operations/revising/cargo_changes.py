@@ -1,11 +1,15 @@
-"""A plan that names cargoes which its scenario no longer has."""
+"""A plan from before its scenario's cargoes were withdrawn or added to."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
+from itertools import dropwhile, takewhile
 
+from fgsp._model.display import Display
 from fgsp._model.plan import Call, Plan
-from fgsp._model.scenario import Scenario
-from fgsp._operations.revising.changes import OUTSIDE, Change, bookings
+from fgsp._model.scenario import Cargo, Scenario
+from fgsp._operations.revising.changes import OUTSIDE, Booking, Change, bookings, with_calls_changed
+
+_MOST_RESIZED = 0.25  # the share by which a lift may differ from the new cargo that it becomes
 
 
 def withdrawn_cargoes(scenario: Scenario, plan: Plan) -> list[str]:
@@ -64,3 +68,33 @@ def with_withdrawals(
         else:
             found[found.index(own)] = replace(own, kind="changed" if own.new else "dropped", old=call)
     return tuple(sorted(found, key=lambda change: change.call.start_h))
+
+
+def with_new_cargoes(scenario: Scenario, plan: Plan, notes: list[str]) -> Plan:
+    """Each cargo that the plan does not lift goes to an unnamed lift that suits it, if there is one."""
+    lifted = {call.cargo for _, call in bookings(scenario, plan)}
+    named: dict[Booking, dict[str, object]] = {}
+    for cargo in (cargo for cargo in scenario.cargoes if cargo.name not in lifted):
+        free = (lift for lift in _suitable_lifts(scenario, plan, cargo) if lift not in named)
+        if lift := min(free, key=lambda lift: abs(lift.call.volume_m3 - cargo.volume_m3), default=None):
+            named[lift] = {"cargo": cargo.name}
+            when = Display.of(scenario).moment(lift.call.start_h)
+            notes.append(
+                f"{cargo.name} takes the place of {lift.ship}'s unnamed lift at {cargo.fpso}, {when}."
+            )
+    return with_calls_changed(plan, named) if named else plan
+
+
+def _suitable_lifts(scenario: Scenario, plan: Plan, cargo: Cargo) -> Iterator[Booking]:
+    """In its laycan, of about its size, and discharged in one call."""
+    ports = {port.name for port in scenario.ports}
+    for ship in (ship for ship in plan.ships if cargo.allows(ship.tanker, ship.name)):
+        for index, call in enumerate(ship.calls):
+            if call.place != cargo.fpso or call.cargo or call.pinned:
+                continue
+            onward = dropwhile(lambda later: later.place not in ports, ship.calls[index:])
+            discharges = list(takewhile(lambda later: later.place in ports, onward))
+            is_whole = len(discharges) == 1 and not discharges[0].contents
+            is_near = abs(call.volume_m3 - cargo.volume_m3) <= _MOST_RESIZED * cargo.volume_m3
+            if is_whole and is_near and cargo.from_h <= call.start_h <= cargo.to_h:
+                yield Booking(ship.name, call)
