@@ -48,6 +48,7 @@ class Shares(NamedTuple):
     # The route search gets more as more lifts are named cargoes, and as it gains.
     least_routing: float = 0.05
     most_routing: float = 0.9
+    routing_if_invalid: float = 0.3  # at most: it cannot change a volume that breaks a limit
     routing_kept: float = 0.5  # of its share, when annealing gains; it is won back when it gains itself
     routing_fade: float = 0.97  # likewise, when neither gains
     partitioning: float = 0.2  # of the route search's time

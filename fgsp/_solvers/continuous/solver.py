@@ -132,7 +132,8 @@ class _Solver:
             return "finished"
         while search.may_run() and (most_s := control.round_s()) > _LEAST_ROUND_S:
             control.run.report(phase="searching" if control.valid else "repairing")
-            if search.rounds and self.routes.is_ready() and control.is_due(_ROUTING, self.routes.share):
+            share = min(self.routes.share, 1 if control.valid else SHARES.routing_if_invalid)
+            if search.rounds and self.routes.is_ready() and control.is_due(_ROUTING, share):
                 self._route(most_s)
             else:
                 self._anneal(most_s)

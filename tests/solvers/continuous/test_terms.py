@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.solvers.continuous.cases import quick
+from tests.solvers.continuous.cases import quick, tiny
 from tests.solvers.continuous.cpsat.cases import PORT, TANKER, audited_cost, cargo, one_field, solved
 
 DEEP = {"draft_m": 15, "tpc_t": 85}  # a metre of draft is 10,000 m³
@@ -137,3 +137,12 @@ def test_a_largest_cargo_that_is_the_bottleneck_is_named(by_type):
     plan = quick(one_field(None if by_type else limit, call_terms=rows), 0.05)
     assert not plan.is_valid
     assert "Bottleneck: largest cargo or draft (A). With no such limit, nothing is lost." in plan.notes
+
+
+def test_a_parcel_whose_least_volume_just_fills_the_ship_can_be_lifted():
+    size_m3 = 120_000 / 0.9
+    assert size_m3 * (1 - 0.1) > 120_000
+    fpso = {"capacity_m3": 200_000, "stock_m3": 170_000, "parcels_m3": [size_m3], "parcel_tolerance": 0.1}
+    plan = quick(tiny(fpso, {"capacity_m3": 120_000}), search_only=True)
+    assert plan.is_valid
+    assert plan.ships[0].calls[0].volume_m3 == pytest.approx(120_000)
