@@ -185,7 +185,14 @@ def test_a_new_cargo_takes_the_place_of_the_lift_that_suits_it(volume_m3, cost):
     assert (result.scenario.cargoes[0].from_h, result.outcome.valid) == (34, True)
     assert [call.cargo for call in result.plan.ships[0].calls] == ["L1", None]
     assert result.plan.cost == pytest.approx(cost)
-    assert any(note.startswith("L1 takes the place of Aframax-1's unnamed lift") for note in result.notes)
+    assert (result.changes[0].old.cargo, result.changes[0].new.cargo) == (None, "L1")
+
+
+def test_a_cargo_that_replaces_a_cancelled_one_is_one_change():
+    news = {"kind": "nominate", "target": "L2"} | {key: CARGO[key] for key in CARGO.keys() - {"name"}}
+    plan = plan_of(CALLS[0] | {"cargo": "L1"}, CALLS[1])
+    result = rolled(tiny(cargoes=[CARGO]), plan, 6, {"kind": "cancel", "target": "L1"}, news)
+    assert [(change.old.cargo, change.new.cargo) for change in result.changes] == [("L1", "L2")]
 
 
 def test_a_new_cargo_that_no_lift_suits_is_lifted_too():

@@ -4,10 +4,12 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from itertools import dropwhile, takewhile
 
-from fgsp._model.display import Display
+from fgsp._model.base import VOLUME_TOLERANCE_M3
 from fgsp._model.plan import Call, Plan
 from fgsp._model.scenario import Cargo, Scenario
-from fgsp._operations.revising.changes import OUTSIDE, Booking, Change, bookings, with_calls_changed
+from fgsp._operations.revising.changes import OUTSIDE, Booking, Change, bookings
+
+Namings = dict[Booking, dict[str, str]]  # the field to set on each call
 
 _MOST_RESIZED = 0.25  # the share by which a lift may differ from the new cargo that it becomes
 
@@ -50,45 +52,47 @@ def without_withdrawn(scenario: Scenario, plan: Plan) -> Plan:
     )
 
 
-def with_withdrawals(
-    changes: Iterable[Change], scenario: Scenario, plan: Plan, withdrawn: Collection[str]
+def with_renamings(
+    changes: Iterable[Change], scenario: Scenario, plan: Plan, withdrawn: Collection[str], named: Namings
 ) -> tuple[Change, ...]:
-    """Changes from a plan without those cargoes, made into changes from `plan`, which still has them."""
+    """Changes from a plan with those cargoes withdrawn and named, made into changes from `plan`."""
     found = list(changes)
     outside = tuple(lift for lift in plan.outside_lifts if lift.cargo in withdrawn)
     for ship, call in bookings(scenario, plan.replace(outside_lifts=outside)):
-        if call.cargo not in withdrawn:
+        renamed = call.replace(cargo=None) if call.cargo in withdrawn else call
+        if fields := named.get(Booking(ship, renamed)):
+            renamed = renamed.replace(**fields)
+        if renamed is call:
             continue
-        unnamed = call.replace(cargo=None)
-        own = next((one for one in found if (one.old_ship, one.old) == (ship, unnamed)), None)
+        own = next((one for one in found if (one.old_ship, one.old) == (ship, renamed)), None)
         if ship == OUTSIDE:
             found.append(Change("dropped", ship, call, None, None))
         elif own is None:
-            found.append(Change("changed", ship, call, ship, unnamed))
+            found.append(Change("changed", ship, call, ship, renamed))
         else:
             found[found.index(own)] = replace(own, kind="changed" if own.new else "dropped", old=call)
     return tuple(sorted(found, key=lambda change: change.call.start_h))
 
 
-def with_new_cargoes(scenario: Scenario, plan: Plan, notes: list[str]) -> Plan:
-    """Each cargo that the plan does not lift goes to an unnamed lift that suits it, if there is one."""
+def namings(scenario: Scenario, plan: Plan) -> Namings:
+    """For each cargo that the plan does not lift, an unnamed lift that suits it, if there is one."""
     lifted = {call.cargo for _, call in bookings(scenario, plan)}
-    named: dict[Booking, dict[str, object]] = {}
+    named: Namings = {}
     for cargo in (cargo for cargo in scenario.cargoes if cargo.name not in lifted):
         free = (lift for lift in _suitable_lifts(scenario, plan, cargo) if lift not in named)
         if lift := min(free, key=lambda lift: abs(lift.call.volume_m3 - cargo.volume_m3), default=None):
             named[lift] = {"cargo": cargo.name}
-            when = Display.of(scenario).moment(lift.call.start_h)
-            notes.append(
-                f"{cargo.name} takes the place of {lift.ship}'s unnamed lift at {cargo.fpso}, {when}."
-            )
-    return with_calls_changed(plan, named) if named else plan
+    return named
 
 
 def _suitable_lifts(scenario: Scenario, plan: Plan, cargo: Cargo) -> Iterator[Booking]:
     """In its laycan, of about its size, and discharged in one call."""
     ports = {port.name for port in scenario.ports}
-    for ship in (ship for ship in plan.ships if cargo.allows(ship.tanker, ship.name)):
+    least_m3 = cargo.volume_m3 * (1 - cargo.tolerance) - VOLUME_TOLERANCE_M3
+    large = {tanker.name for tanker in scenario.tankers if tanker.capacity_m3 >= least_m3}
+    for ship in plan.ships:
+        if ship.tanker not in large or not cargo.allows(ship.tanker, ship.name):
+            continue
         for index, call in enumerate(ship.calls):
             if call.place != cargo.fpso or call.cargo or call.pinned:
                 continue

@@ -24,7 +24,7 @@ from fgsp._solvers.common.signals import interruptible
 _FREE_SHARE = 0.1
 _MOST_FREE_S = 5
 _LOADING_S = 0.75  # of the compiled search, if the free re-solve is the first to need it
-_LITTLE_UPHEAVAL = 0.2  # in voyages' cost: about five calls moved by over an hour
+_LITTLE_UPHEAVAL = 0.2  # in voyages' cost: one imminent lift, or five distant calls, moved by hours
 _AUDITS_AFTER_A_SEARCH = 2  # time is kept back for so many
 
 
@@ -108,8 +108,9 @@ class Reviser:
 
     def search_run(self, best: Candidate) -> Run:
         """The time for a search from `best`, less that for the free re-solve and for auditing both."""
-        self._report(best)
-        return self.run.part(max(self.run.left_s() - self._free_s - 2 * self._auditing_s, 0))
+        run = self.run.part(max(self.run.left_s() - self._free_s - 2 * self._auditing_s, 0))
+        _report(run, best)
+        return run
 
     def finished(
         self,
@@ -119,8 +120,8 @@ class Reviser:
         setbacks: Setbacks,
         may_replace: Callable[[Candidate], bool] | None,
     ) -> Revision:
-        """The free re-solve's plan takes the place of `best` only to avoid harm, and if `may_replace` it."""
-        self._report(best)
+        """A free re-solve's plan takes the place of `best` only to avoid harm, and if `may_replace` it."""
+        _report(self.run, best)
         free = self._solved_freely(judge, best)
         if may_replace and does_harm(best.outcome):
             best = self._least_harmful(judge, candidates, best, free, may_replace)
@@ -146,7 +147,8 @@ class Reviser:
     ) -> Candidate:
         """A cheaper plan with less harm shows that the harm is not worth bearing.
 
-        Then a candidate that was too dear may be best. The rest of the time goes to looking for one.
+        Then a candidate that was too dear may be best. If `free` is no such plan, a second free re-solve
+        gets the rest of the time.
         """
 
         def chosen(*found: Candidate | None) -> Candidate:
@@ -155,9 +157,10 @@ class Reviser:
             return judge.best([best, *earlier, *milder]) if milder else best
 
         first = chosen(free)
-        if not does_harm(first.outcome):
+        if not does_harm(first.outcome) or self.run.left_s() - self._auditing_s < self._free_s:
             return first
-        return chosen(free, self._searched_freely(judge, free or best, self.settings, inf))
+        start = free if free and free.outcome.valid and may_replace(free) else best
+        return chosen(free, self._searched_freely(judge, start, self.settings, inf))
 
     def stopped(self, candidates: list[Candidate]) -> Stopped:
         """Why the last search ended, if there was one."""
@@ -170,10 +173,6 @@ class Reviser:
     @property
     def _auditing_s(self) -> float:
         return _AUDITS_AFTER_A_SEARCH * self.audit_s
-
-    def _report(self, best: Candidate) -> None:
-        if best.outcome.valid and not best.breaches:
-            self.run.report(cost=best.outcome.cost, plan=best.plan.replace(status="feasible"))
 
     def _solved_freely(self, judge: Judge, best: Candidate) -> Candidate | None:
         """Briefly, for the comparison."""
@@ -197,6 +196,11 @@ class Reviser:
         plans = searched_plans(scenario, bare(start.plan), judge.now_h, kept, settings, run)
         found = [self.audited(judge, plan) for plan in plans]
         return min(found, key=lambda one: (not one.outcome.valid, one.outcome.cost), default=None)
+
+
+def _report(run: Run, best: Candidate) -> None:
+    if best.outcome.valid and not best.breaches:
+        run.report(cost=best.outcome.cost, plan=best.plan.replace(status="feasible"))
 
 
 def is_as_planned(plan: Plan, outcome: Audit) -> bool:

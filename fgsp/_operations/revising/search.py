@@ -14,7 +14,7 @@ from fgsp._model.plan import Plan, Ship
 from fgsp._model.scenario import Scenario
 from fgsp._operations.revising import outlook
 from fgsp._operations.revising.changes import OUTSIDE, outside_call
-from fgsp._operations.revising.choice import NO_HARM, Judge
+from fgsp._operations.revising.choice import NO_HARM, Candidate, Judge
 from fgsp._operations.revising.kept import Kept
 from fgsp._operations.revising.refitting import held_to_etas
 from fgsp._operations.revising.splits import Split, baseline_call, split_at
@@ -97,7 +97,8 @@ class _Remainder:
         self._judge = judge
         self._settings = settings
         self._run = run
-        self._shown: Rank | None = None  # of the best plan of any pass, which is the one that progress has
+        shown = judge.audited(run.plan) if run.plan else None
+        self._shown = _with_all_harm(judge.rank(shown), shown) if shown else None
         self._navigator = Navigator(scenario)
         self._splits = split_fleet(self._navigator, plan, outcome, at_h, kept)
         self._harm = harm(outcome)
@@ -191,9 +192,9 @@ class _Remainder:
         is_sound = candidate.outcome.valid and not candidate.breaches
         plan = candidate.plan.replace(status="feasible" if is_sound else "unknown")
         ranked = self._judge.rank(candidate, tolerated)
-        least_harm = ranked._replace(harm=round(harm(candidate.outcome), 2))
-        if is_sound and (self._shown is None or least_harm < self._shown):
-            self._shown = least_harm
+        strict = _with_all_harm(ranked, candidate)
+        if is_sound and (self._shown is None or strict < self._shown):
+            self._shown = strict
             self._run.report(cost=plan.cost, plan=plan)
         return plan, ranked
 
@@ -222,6 +223,11 @@ class _Remainder:
             outside_lifts=(*self._past.outside_lifts, *rest.outside_lifts),
         )
         return held_to_etas(judge.scenario, whole, judge.now_h)
+
+
+def _with_all_harm(rank: Rank, candidate: Candidate) -> Rank:
+    """To compare plans of passes that tolerate different amounts of it."""
+    return rank._replace(harm=round(harm(candidate.outcome), 2))
 
 
 def _state_after(scenario: Scenario, past: Plan, at_h: float) -> InitialState:

@@ -20,13 +20,13 @@ from fgsp._model.scenario import Scenario
 from fgsp._operations.news.intake import taken_in
 from fgsp._operations.nominating.terms import with_numbers_carried
 from fgsp._operations.revising.cargo_changes import (
-    with_new_cargoes,
-    with_withdrawals,
+    namings,
+    with_renamings,
     withdrawal_notes,
     without_withdrawn,
 )
 from fgsp._operations.revising.causes import FirmChange, Setbacks
-from fgsp._operations.revising.changes import Change
+from fgsp._operations.revising.changes import Change, with_calls_changed
 from fgsp._operations.revising.choice import Judge, bare, margin_for, settings_for
 from fgsp._operations.revising.kept import Kept
 from fgsp._operations.revising.refitting import restowed, retimed
@@ -125,8 +125,6 @@ def roll(
         as_named = plan_ahead(history, rolled, told.plan)
         rolled, left = told.ahead(rolled, as_named, notes)
         rolled = with_numbers_carried(scenario, rolled)
-        if new_plan:
-            left = with_new_cargoes(rolled, left, notes)
         notes += roll_notes(history, rolled, left)
         expected = tuple(expected_actuals(planned))
         result = Roll(to_h, rolled, _elapsed(history), expected, tuple(differences), tuple(notes), left=left)
@@ -134,10 +132,11 @@ def roll(
         if not new_plan:
             return result
         has_news = has_news or told.is_any or not is_as_planned(given, planned.outcome)
-        judge = Judge(rolled, left, 0, settings.margin_h, Kept())
+        named = namings(rolled, left)
+        judge = Judge(rolled, with_calls_changed(left, named), 0, settings.margin_h, Kept())
         news = news_in_words(history, differences) | told.in_words(rolled)
         revision, doing_nothing = _revised(reviser, judge, has_news, news, given)
-    changes = with_withdrawals(revision.changes, planned.scenario, as_named, told.cancelled)
+    changes = with_renamings(revision.changes, planned.scenario, as_named, told.cancelled, named)
     return replace(result, doing_nothing=doing_nothing, **vars(replace(revision, changes=changes)))
 
 

@@ -63,7 +63,7 @@ def _in_words(display: Display, change: Change) -> str:
     parts = [
         (change.old_ship != change.new_ship, f"was {change.old_ship}"),
         (old.place != new.place, f"was at {old.place}"),
-        (old.cargo and old.cargo != new.cargo, f"was for {old.cargo}"),
+        (old.cargo != new.cargo, f"was for {old.cargo}" if old.cargo else "was unnamed"),
         (abs(later_h) >= NOTICEABLE_H, f"{abs(later_h):,.1f} h {'later' if later_h > 0 else 'earlier'}"),
         (
             abs(more_m3) > VOLUME_TOLERANCE_M3,

@@ -87,6 +87,11 @@ class Run:
         self._progress = Progress()
         self._lock = threading.Lock()
 
+    @property
+    def plan(self) -> Plan | None:
+        """The last that was reported."""
+        return self._progress.plan
+
     def is_interrupted(self) -> bool:
         return self._interrupt.is_set() or self._cancel.is_set()
 

@@ -132,8 +132,7 @@ class _Solver:
             return "finished"
         while search.may_run() and (most_s := control.round_s()) > _LEAST_ROUND_S:
             control.run.report(phase="searching" if control.valid else "repairing")
-            share = min(self.routes.share, 1 if control.valid else SHARES.routing_if_invalid)
-            if search.rounds and self.routes.is_ready() and control.is_due(_ROUTING, share):
+            if search.rounds and self.routes.is_ready() and control.is_due(_ROUTING, self._routing_share):
                 self._route(most_s)
             else:
                 self._anneal(most_s)
@@ -148,6 +147,10 @@ class _Solver:
                 return stopped
         return control.why_over()
 
+    @property
+    def _routing_share(self) -> float:
+        return min(self.routes.share, 1 if self.control.valid else SHARES.routing_if_invalid)
+
     def _has_settled(self) -> bool:
         rounds = self.control.patience(self.search.is_short)
         return self.search.idle >= rounds and (self.routes.has_settled() or _ROUTING in self.control.failures)
@@ -161,7 +164,7 @@ class _Solver:
         control = self.control
         search = self.search
         if self.routes.leads:  # a long round would take the route search's time
-            most_s = min(most_s, max((1 - self.routes.share) * control.spent_s(), _LEAST_TURN_S))
+            most_s = min(most_s, max((1 - self._routing_share) * control.spent_s(), _LEAST_TURN_S))
         before = search.best
         results = search.round(most_s)
         if self._is_cut_short() and control.valid:
@@ -176,7 +179,7 @@ class _Solver:
         search = self.search
         with control.turn(_ROUTING):
             start = control.valid.timetable if control.valid else self._timetable()
-            most_s = min(most_s, max(self.routes.share * control.spent_s(), _LEAST_TURN_S))
+            most_s = min(most_s, max(self._routing_share * control.spent_s(), _LEAST_TURN_S))
             found = self.routes.turn(start, most_s, search.threads)
             if self._is_cut_short() and control.valid:
                 return

@@ -139,10 +139,11 @@ def test_a_largest_cargo_that_is_the_bottleneck_is_named(by_type):
     assert "Bottleneck: largest cargo or draft (A). With no such limit, nothing is lost." in plan.notes
 
 
-def test_a_parcel_whose_least_volume_just_fills_the_ship_can_be_lifted():
-    size_m3 = 120_000 / 0.9
-    assert size_m3 * (1 - 0.1) > 120_000
-    fpso = {"capacity_m3": 200_000, "stock_m3": 170_000, "parcels_m3": [size_m3], "parcel_tolerance": 0.1}
-    plan = quick(tiny(fpso, {"capacity_m3": 120_000}), search_only=True)
+@pytest.mark.parametrize(("ship_m3", "share"), [(120_000, 0.1), (600_000 * 0.158987294928, 0)])
+def test_a_parcel_whose_least_volume_just_fills_the_ship_can_be_lifted(ship_m3, share):
+    # In floating point, 120,000 / 0.9 * 0.9 is a hair over 120,000.
+    parcels = {"parcels_m3": [ship_m3 / (1 - share)], "parcel_tolerance": share}
+    scenario = tiny({"capacity_m3": 200_000, "stock_m3": 170_000} | parcels, {"capacity_m3": ship_m3})
+    plan = quick(scenario, search_only=True)
     assert plan.is_valid
-    assert plan.ships[0].calls[0].volume_m3 == pytest.approx(120_000)
+    assert plan.ships[0].calls[0].volume_m3 == pytest.approx(ship_m3)

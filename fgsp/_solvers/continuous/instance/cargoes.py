@@ -7,11 +7,6 @@ from typing import NamedTuple
 from fgsp._model import scenario as model
 
 
-def volume_range(nominal_m3: float, tolerance_m3: float) -> tuple[float, float]:
-    """Rounded, so that a least volume which just fills a ship is not a hair too large for it."""
-    return round(nominal_m3 - tolerance_m3, 6), round(nominal_m3 + tolerance_m3, 6)
-
-
 class Lot(NamedTuple):
     """Oil that is kept apart on board: a named cargo, or else all the rest of a grade."""
 
@@ -47,11 +42,11 @@ class Cargo:
 
     @property
     def least_m3(self) -> float:
-        return volume_range(self.nominal_m3, self.tolerance_m3)[0]
+        return self.nominal_m3 - self.tolerance_m3
 
     @property
     def most_m3(self) -> float:
-        return volume_range(self.nominal_m3, self.tolerance_m3)[1]
+        return self.nominal_m3 + self.tolerance_m3
 
     @property
     def may_go_outside(self) -> bool:

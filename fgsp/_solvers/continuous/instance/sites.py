@@ -7,7 +7,7 @@ from typing import NamedTuple
 from fgsp._model import scenario as model
 from fgsp._model.base import HOURS_TOLERANCE
 from fgsp._solvers.common.clock import mooring_windows
-from fgsp._solvers.continuous.instance.cargoes import Cargo, volume_range
+from fgsp._solvers.continuous.instance.cargoes import Cargo
 from fgsp._solvers.continuous.instance.state import InitialState
 from fgsp._solvers.continuous.instance.tanks import Tank
 
@@ -105,7 +105,7 @@ class Site:
         self.must_lift = fpso.latest_h is not None and not self.busy_until_h
         self.min_lift_m3 = fpso.min_lift_m3
         share = fpso.parcel_tolerance
-        self.parcels = [volume_range(size, size * share) for size in sorted(fpso.parcels_m3)]
+        self.parcels = [(size * (1 - share), size * (1 + share)) for size in sorted(fpso.parcels_m3)]
 
     def takes(self, grade: str | None) -> bool:
         return self.is_port and (not self.grades or grade in self.grades)

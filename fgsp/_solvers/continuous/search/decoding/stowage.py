@@ -43,7 +43,7 @@ def lift_range(problem: Problem, vessel_class: int, stop: Stop) -> tuple[float, 
         for index in range(site.first_parcel, site.end_parcel):
             parcel = problem.parcels[index]
             off = max(parcel.min_m3 - stop.volume_m3, stop.volume_m3 - parcel.max_m3)
-            if off < off_m3 and parcel.min_m3 <= most_m3 and parcel.max_m3 >= least_m3:
+            if off < off_m3 and parcel.min_m3 <= most_m3 + TINY and parcel.max_m3 >= least_m3 - TINY:
                 off_m3 = off
                 low = max(least_m3, parcel.min_m3)
                 high = parcel.max_m3
