@@ -151,10 +151,12 @@ class Reviser:
         gets the rest of the time.
         """
 
+        def is_milder(one: Candidate) -> bool:
+            return may_replace(one) and is_less_harmful(one.outcome, best.outcome)
+
         def chosen(*found: Candidate | None) -> Candidate:
-            milder = [c for c in found if c and may_replace(c) and is_less_harmful(c.outcome, best.outcome)]
-            earlier = (c for c in candidates if may_replace(c) and is_less_harmful(c.outcome, best.outcome))
-            return judge.best([best, *earlier, *milder]) if milder else best
+            milder = [one for one in found if one and is_milder(one)]
+            return judge.best([best, *filter(is_milder, candidates), *milder]) if milder else best
 
         first = chosen(free)
         if not does_harm(first.outcome) or self.run.left_s() - self._auditing_s < self._free_s:
