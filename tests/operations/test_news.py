@@ -7,6 +7,7 @@ import pytest
 from fgsp import Actual, InputError, audit, load_actuals, roll, save_actuals
 from fgsp._model.actual import FIELDS_BY_KIND
 from fgsp._operations.news.intake import read_news
+from fgsp._operations.revising.cargo_changes import namings
 from tests.operations.cases import CALLS, PLAN, plan_of, rolled, tiny
 
 CARGO = {"name": "L1", "fpso": "Alfa", "volume_m3": 36_000, "from_h": 40, "to_h": 46}
@@ -186,6 +187,14 @@ def test_a_new_cargo_takes_the_place_of_the_lift_that_suits_it(volume_m3, cost):
     assert [call.cargo for call in result.plan.ships[0].calls] == ["L1", None]
     assert result.plan.cost == pytest.approx(cost)
     assert (result.changes[0].old.cargo, result.changes[0].new.cargo) == (None, "L1")
+
+
+@pytest.mark.parametrize("end", ["fpso", "port"])
+@pytest.mark.parametrize(("max_cargo_m3", "suits"), [(39_600, True), (38_000, False)])
+def test_a_lift_suits_a_new_cargo_only_if_its_ship_may_call_with_it(end, max_cargo_m3, suits):
+    limit = {end: {"max_cargo_m3": max_cargo_m3}}
+    scenario = tiny(format=2, cargoes=[CARGO | {"volume_m3": 39_600}], **limit)
+    assert bool(namings(scenario, PLAN)) == suits
 
 
 def test_a_cargo_that_replaces_a_cancelled_one_is_one_change():

@@ -4,10 +4,11 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from itertools import dropwhile, takewhile
 
-from fgsp._model.base import VOLUME_TOLERANCE_M3
 from fgsp._model.plan import Call, Plan
 from fgsp._model.scenario import Cargo, Scenario
 from fgsp._operations.revising.changes import OUTSIDE, Booking, Change, bookings
+from fgsp._operations.revising.refitting import instance_of
+from fgsp._solvers.continuous.stowage import has_room
 
 Namings = dict[Booking, dict[str, str]]  # the field to set on each call
 
@@ -86,12 +87,12 @@ def namings(scenario: Scenario, plan: Plan) -> Namings:
 
 
 def _suitable_lifts(scenario: Scenario, plan: Plan, cargo: Cargo) -> Iterator[Booking]:
-    """In its laycan, of about its size, and discharged in one call."""
+    """In its laycan, of about its size, discharged in one call, and with room for it at both ends."""
     ports = {port.name for port in scenario.ports}
-    least_m3 = cargo.volume_m3 * (1 - cargo.tolerance) - VOLUME_TOLERANCE_M3
-    large = {tanker.name for tanker in scenario.tankers if tanker.capacity_m3 >= least_m3}
+    instance = instance_of(scenario, plan.ships)
+    least = {instance.cargo_named[cargo.name].lot: cargo.volume_m3 * (1 - cargo.tolerance)}
     for ship in plan.ships:
-        if ship.tanker not in large or not cargo.allows(ship.tanker, ship.name):
+        if not cargo.allows(ship.tanker, ship.name):
             continue
         for index, call in enumerate(ship.calls):
             if call.place != cargo.fpso or call.cargo or call.pinned:
@@ -100,5 +101,8 @@ def _suitable_lifts(scenario: Scenario, plan: Plan, cargo: Cargo) -> Iterator[Bo
             discharges = list(takewhile(lambda later: later.place in ports, onward))
             is_whole = len(discharges) == 1 and not discharges[0].contents
             is_near = abs(call.volume_m3 - cargo.volume_m3) <= _MOST_RESIZED * cargo.volume_m3
-            if is_whole and is_near and cargo.from_h <= call.start_h <= cargo.to_h:
+            if not (is_whole and is_near and cargo.from_h <= call.start_h <= cargo.to_h):
+                continue
+            ends = cargo.fpso, cargo.port or discharges[0].place
+            if all(has_room(instance.ship_named[ship.name], least, instance.index[end]) for end in ends):
                 yield Booking(ship.name, call)
