@@ -4,7 +4,11 @@ from pathlib import Path
 import pytest
 
 from fgsp import Disturbance, InputError, Plan, audit, load, load_example, load_plan, replan, solve
+from fgsp._auditing.disturbances import resolve
 from fgsp._auditing.ranking import rank
+from fgsp._operations.revising.kept import Kept
+from fgsp._operations.revising.search import split_fleet
+from fgsp._operations.tracking.navigation import Navigator
 from tests.operations.cases import CALLS, PLAN, calls_of, plan_of, tiny
 from tests.planted import make
 
@@ -217,6 +221,16 @@ def test_a_ship_that_will_be_out_for_good_hurries_home():
     result = replanned(tiny(), PLAN, 45, [Disturbance(kind="out", target="Aframax-1", from_h=60)])
     assert (result.doing_nothing.valid, result.outcome.valid) == (False, True)
     assert result.plan.ships[0].calls[1].knots == 15
+
+
+def test_a_ship_that_will_be_out_for_good_makes_for_a_port_that_it_may_enter():
+    port = tiny().ports[0].model_dump(exclude_unset=True)
+    scenario = tiny(format=2, ports=[port, port | {"name": "Creek", "x_nm": 60, "max_cargo_m3": 10_000}])
+    gone = Disturbance(kind="out", target="Aframax-1", from_h=60)
+    plan = PLAN.replace(disturbances=resolve(scenario, PLAN, [gone]))
+    [split] = split_fleet(Navigator(scenario), plan, audit(scenario, plan), 45, Kept())
+    [home] = [baseline.call for baseline in split.start.calls]
+    assert (home.place, home.knots, home.start_h) == ("Port", 15, 60)
 
 
 def test_a_stranded_cargo_is_reported_whatever_else_befalls_the_ship():

@@ -1,20 +1,24 @@
 """Each ship's calls divided at an hour: those that stay, and what it is free to do from there."""
 
 from dataclasses import dataclass, replace
+from itertools import dropwhile
 from math import inf
 
 import numpy as np
 
 from fgsp._auditing.distances import Chart
-from fgsp._model.base import VOLUME_TOLERANCE_M3
 from fgsp._model.plan import Call, Plan, Ship
+from fgsp._model.scenario import Scenario
 from fgsp._operations.revising.choice import weight_of
 from fgsp._operations.revising.kept import Kept
 from fgsp._operations.revising.outlook import INDEFINITE_H, periods
 from fgsp._operations.tracking.logbook import Log, Whereabouts, whereabouts
 from fgsp._operations.tracking.navigation import Navigator
-from fgsp._operations.tracking.stowage import Stowage, total_m3
-from fgsp._solvers.continuous.instance.state import BaselineCall, ShipStart, reported_eta
+from fgsp._operations.tracking.stowage import Stowage
+from fgsp._solvers.continuous.instance import Instance
+from fgsp._solvers.continuous.instance.state import BaselineCall, InitialState, ShipStart, reported_eta
+from fgsp._solvers.continuous.stowage import way_home
+from fgsp._solvers.continuous.timetable import calls_of, legs
 
 
 @dataclass(frozen=True)
@@ -27,7 +31,7 @@ class Split:
     def whole(self, navigator: Navigator, rest: tuple[Call, ...]) -> Ship:
         """The ship with these calls to follow. What it has sailed already stays."""
         if self.heading and not rest:
-            rest = (_empty_call(navigator, self),)
+            rest = _way_home(navigator.scenario, self.start, self.heading.knots)[0] or (self.heading,)
         if self.heading:
             rest = (self._continued(navigator, self.heading, rest[0]), *rest[1:])
         return Ship(name=self.start.name, tanker=self.start.tanker, calls=(*self.past, *rest))
@@ -111,34 +115,27 @@ def baseline_call(stowage: Stowage, ship: str, call: Call, kept: Kept) -> Baseli
     )
 
 
-def _empty_call(navigator: Navigator, split: Split) -> Call:
-    """At the nearest port, where a voyage with nothing to lift ends."""
-    scenario = navigator.scenario
-    tanker = next(tanker for tanker in scenario.tankers if tanker.name == split.start.tanker)
-    ports = [port for port in scenario.ports if port.name not in tanker.barred] or scenario.ports
-    port = min(ports, key=lambda port: navigator.nm(split.where.fix, port.name))
-    knots = split.heading.knots if split.heading else tanker.speeds[0].knots
-    start_h = split.where.free_h + navigator.nm(split.where.fix, port.name) / knots + port.mooring_h
-    return Call(place=port.name, depart_h=split.where.free_h, knots=knots, start_h=start_h, volume_m3=0)
+def _way_home(scenario: Scenario, start: ShipStart, knots: float) -> tuple[tuple[Call, ...], float]:
+    """The calls that end its voyage, at the speed nearest to this, and the hour that it reaches the last."""
+    instance = Instance(scenario, InitialState((replace(start, calls=()),)))
+    [ship] = instance.ships
+    speed = int(np.argmin([abs(own - knots) for own in ship.vessels.knots]))
+    visits = way_home(instance, ship, speed)
+    arrive_h = max((leg.moor_h for leg in legs(instance, ship, visits)), default=inf)
+    return calls_of(instance, ship, visits), arrive_h
 
 
 def _cut_short(navigator: Navigator, stowage: Stowage, log: Log, split: Split, gone_h: float) -> Split:
     """It would go out indefinitely on this voyage: it makes for the nearest port; others get its lifts."""
     start = split.start
-    hold = split.start.on_board
-    lifts = [i for i, baseline in enumerate(start.calls) if stowage.lifts(baseline.call)]
-    others = start.calls[lifts[0] :] if lifts else ()
-    last = _empty_call(navigator, split)
-    ports = [name for name in stowage.ports if all(stowage.takes(name, part) for part in hold)]
-    if total_m3(hold) > VOLUME_TOLERANCE_M3:
-        usable = [name for name in ports if name not in log.tanker.barred] or [last.place]
-        port = min(usable, key=lambda name: navigator.nm(split.where.fix, name))
+    others = tuple(dropwhile(lambda baseline: not stowage.lifts(baseline.call), start.calls))
+    if start.on_board:
         knots = max(speed.knots for speed in log.tanker.speeds)
-        arrive_h = start.free_h + navigator.nm(split.where.fix, port) / knots
-        start_h = arrive_h + stowage.ports[port].mooring_h
-        last = last.replace(place=port, knots=knots, start_h=start_h, volume_m3=total_m3(hold))
-        if arrive_h < gone_h:
-            return replace(split, start=replace(start, calls=(BaselineCall(last), *others)))
-    # If it never gets there, the call stays in the plan all the same: with its miles, and for the audit.
+    else:
+        knots = (split.heading or log.tanker.speeds[0]).knots
+    home, arrive_h = _way_home(navigator.scenario, start, knots)
+    if start.on_board and arrive_h < gone_h:
+        return replace(split, start=replace(start, calls=(*map(BaselineCall, home), *others)))
+    # If it never gets there, the calls stay in the plan all the same: with their miles, and for the audit.
     gone = replace(start, on_board=(), on_voyage=False, bound_for=None, free_h=INDEFINITE_H, calls=others)
-    return Split(split.whole(navigator, (last,)).calls, gone, split.where, None)
+    return Split(split.whole(navigator, home).calls, gone, split.where, None)

@@ -19,6 +19,11 @@ def restowed(instance: Instance, timetable: Timetable) -> Timetable:
     return tuple(map(stowage.restowed, timetable))
 
 
+def way_home(instance: Instance, ship: Ship, speed: int) -> tuple[Visit, ...]:
+    """The calls with which a ship under way ends its voyage, if it lifts no more. Each starts on arrival."""
+    return tuple(_Stowage(instance, speed).ended(ship, ship.on_board, []))
+
+
 def has_room(ship: Ship, hold: Hold, site: int | None = None) -> bool:
     """Whether the ship can carry this oil, and call with it at the site if one is given."""
     vessels = ship.vessels
@@ -53,8 +58,9 @@ def _dischargeable(instance: Instance, port: Site, asked: Hold, hold: Hold) -> H
 
 
 class _Stowage:
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, speed: int | None = None) -> None:
         self._instance = instance
+        self._speed = speed  # to an added call that is its ship's first; none: the middle one
         self._left_over: set[int] = set()  # the ports of dropped discharges
 
     def restowed(self, route: Route) -> Route:
@@ -77,10 +83,14 @@ class _Stowage:
                     continue
             visits.append(visit)
             hold = hold_after(site, hold, visit.moved)
+        return Route(ship, tuple(self.ended(ship, hold, visits)))
+
+    def ended(self, ship: Ship, hold: Hold, visits: list[Visit]) -> list[Visit]:
+        """With the calls that leave the ship empty at a port."""
         if not visits and ship.may_turn_back:
             visits += self._discharge(ship, hold, visits, None)
         self._empty(ship, hold, visits, None)
-        return Route(ship, tuple(visits))
+        return visits
 
     def _resized(self, visit: Visit, hold: Hold, goes_on: bool) -> Visit:
         """To all that the port takes; one of several discharges in a row keeps its share if it can."""
@@ -112,7 +122,8 @@ class _Stowage:
         allowed = (port for port in instance.ports if ship.vessels.allowed[port.index])
         if ports := [port for port in allowed if not hold or _dischargeable(instance, port, hold, hold)]:
             port = min(ports, key=unfitness)
-            speed = visits[-1].speed if visits else len(ship.vessels.knots) // 2
+            first_speed = len(ship.vessels.knots) // 2 if self._speed is None else self._speed
+            speed = visits[-1].speed if visits else first_speed
             visit = Visit(port.index, speed, 0.0, _dischargeable(instance, port, hold, hold))
             *_, leg = legs(instance, ship, [*visits, visit])
             yield visit._replace(start_h=leg.free_h + leg.sailing_h + leg.terms.mooring_h)
