@@ -84,23 +84,21 @@ class StayAppraisal(_Violations):
             heappush(alongside, booking.end_h)
 
 
-class SiteAppraisal(StayAppraisal):
-    """The berths, open hours and tanks of one site."""
+class StockAppraisal(_Violations):
+    """The tanks of one site."""
 
     def __init__(
         self, instance: Instance, site: Site, bookings: list[Booking], preferences: Preferences
     ) -> None:
-        super().__init__(site, bookings)
+        super().__init__()
         self._instance = instance
         self._preferences = preferences
         self.loss_cost = 0.0
         self.loss_hours: list[float] = []  # the ends of stretches with a priced loss
         self.margin_short_h = 0.0
         self._require(bool(bookings) or not site.must_lift)
-        before_m3 = self.violation_m3
         for tank in site.tanks:
             self._follow_level(tank, bookings)
-        self.tanks_hold = self.violation_m3 == before_m3
 
     def _follow_level(self, tank: Tank, bookings: list[Booking]) -> None:
         instance = self._instance
@@ -171,18 +169,19 @@ class Appraisal(_Violations):
             self._over(cargo.nominal_m3 * abs(self._lifted[cargo] - 1))
 
         self.bookings = by_site(instance, timetable)
-        self.sites = [
-            SiteAppraisal(instance, site, self.bookings.get(site.index, []), preferences)
-            for site in instance.sites
-        ]
-        self.violation_m3 += sum(site.violation_m3 for site in self.sites)
-        harm = self._late_cost + sum(site.loss_cost for site in self.sites)
+        self.stocks = list[StockAppraisal]()  # by site
+        for site in instance.sites:
+            bookings = self.bookings.get(site.index, [])
+            stock = StockAppraisal(instance, site, bookings, preferences)
+            self.stocks.append(stock)
+            self.violation_m3 += StayAppraisal(site, bookings).violation_m3 + stock.violation_m3
+        harm = self._late_cost + sum(stock.loss_cost for stock in self.stocks)
         self.cost += harm
         self.change_price, firm_calls = self._changes()
         self.shortfall = Shortfall(
             harm=max(0.0, harm - preferences.tolerated_harm),
             firm_calls=firm_calls,
-            margin_h=sum(site.margin_short_h for site in self.sites),
+            margin_h=sum(stock.margin_short_h for stock in self.stocks),
             nominal_m3=self._nominal_m3,
             buffer_h=self._buffer_h,
             laden_wait_h=self._laden_wait_h,

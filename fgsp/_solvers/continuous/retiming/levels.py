@@ -136,7 +136,7 @@ class Levels:
         horizon_h = self._instance.horizon_h
         if tank.end_level_m3 >= tank.limit_m3:
             return float("inf")
-        hours = [hour for hour in self._now.sites[number].loss_hours if hour < horizon_h]
+        hours = [hour for hour in self._now.stocks[number].loss_hours if hour < horizon_h]
         return max(hours) + _NUDGE_H if hours else -1.0
 
     @staticmethod
@@ -158,7 +158,7 @@ class Levels:
         """The hours to tank-top as a lift starts, if the tank fills at all."""
         preferences = self._calls.preferences
         # What is forgiven need not be won back, unless the site is further short than that.
-        forgiven_h = 0 if self._now.sites[tank.site.index].margin_short_h else preferences.forgiven_h
+        forgiven_h = 0 if self._now.stocks[tank.site.index].margin_short_h else preferences.forgiven_h
         margin_h = max(0.0, preferences.margin_h - forgiven_h)
         rate = tank.top_rate
         due_h = event.hour + margin_h

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 
 from fgsp._solvers.continuous.instance import Instance, Preferences
-from fgsp._solvers.continuous.retiming.appraisal import Appraisal, SiteAppraisal, StayAppraisal
+from fgsp._solvers.continuous.retiming.appraisal import Appraisal, StayAppraisal, StockAppraisal
 from fgsp._solvers.continuous.timetable import Key, Leg, Timetable, legs, with_visits
 
 _SAME_COST = 1e-7  # as a share
@@ -80,7 +80,7 @@ def _sooner_starts(instance: Instance, now: Appraisal, key: Key, preferences: Pr
     starts = [visit.start_h - wait_h + hours for hours in range(math.floor(wait_h))]
 
     def has_ullage(start_h: float) -> bool:
-        return SiteAppraisal(instance, site, [*others, booking.at(start_h)], preferences).tanks_hold
+        return StockAppraisal(instance, site, [*others, booking.at(start_h)], preferences).valid
 
     if not (starts and has_ullage(starts[-1])):
         return
