@@ -14,11 +14,11 @@ from fgsp._auditing.preferences import has_preferences
 from fgsp._auditing.ranking import Rank, harm, rank
 from fgsp._auditing.schemes import refuse_paid_burning
 from fgsp._model.errors import InputError
-from fgsp._model.plan import OPTIMAL_GAP, Loss, Plan, Status
+from fgsp._model.plan import OPTIMAL_GAP, Plan, Status
 from fgsp._model.scenario import Scenario
 from fgsp._solvers.common.job_size import check_job_size
 from fgsp._solvers.common.libraries import check_libraries
-from fgsp._solvers.common.recent_audits import audit
+from fgsp._solvers.common.recent_audits import audit, with_losses
 from fgsp._solvers.common.run import Found, Pricing, Progress, Run, Settings
 from fgsp._solvers.common.signals import abandonable, interruptible
 from fgsp._solvers.continuous.parameters import SHARES
@@ -87,7 +87,8 @@ def _by_regions(scenario: Scenario, regions: list[Scenario], settings: Settings,
             return start
         work_limit = settings.work_limit and share * SHARES.region_work
         alone = replace(settings, workers=1, is_region=True, work_limit=work_limit)
-        return _solve(region, alone, run.part(min(seconds, run.left_s()), silent=True), start, math.inf)[0]
+        own_run = run.part(min(seconds, run.left_s()), shows="nothing")
+        return _solve(region, alone, own_run, start, math.inf)[0]
 
     for share in SHARES.regions:
         seconds = share * run.left_s() / math.ceil(len(regions) / threads)
@@ -239,16 +240,8 @@ def _audited(scenario: Scenario, found: Found, margin_h: float = 0) -> Plan:
 
 def declare_losses(scenario: Scenario, plan: Plan) -> tuple[Plan, Audit]:
     """The plan with the cost, CO2 and losses that its replay shows, and the audit of that plan."""
+    plan = with_losses(scenario, plan)
     outcome = audit(scenario, plan)
-    graded = {port.name for port in scenario.ports if port.tanks}
-    losses = tuple(
-        Loss(place=tank.place, volume_m3=tank.lost_m3, grade=tank.grade if tank.place in graded else None)
-        for tank in outcome.tanks
-        if tank.lost_m3 > 0
-    )
-    if losses:
-        plan = plan.replace(losses=losses)
-        outcome = audit(scenario, plan)
     return plan.replace(
         cost=outcome.cost, co2_t=outcome.co2_t, sunk_cost=outcome.costs.sunk_hire or None
     ), outcome

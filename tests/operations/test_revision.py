@@ -11,6 +11,7 @@ from fgsp._operations.replanning import replan as replanning
 from fgsp._operations.revising import revision
 from fgsp._operations.revising.changes import firm_changes
 from fgsp._reporting import verdicts
+from fgsp._solvers.common.run import Run
 from tests.operations.cases import CALLS, PLAN, QUICK, calls_of, plan_of, rolled, tiny
 
 SHIP = "Aframax-1"
@@ -103,6 +104,21 @@ def test_a_revision_says_what_a_free_solve_would_save_and_does_not_take_it(revis
     assert (result.changes, result.plan.cost) == ((), 52_000)
     assert (result.free_solve.cost, result.free_solve.saving) == pytest.approx((50_000, 2000), abs=1)
     assert 1 <= result.free_solve.calls_changed <= 2
+
+
+def test_loading_the_search_takes_none_of_the_free_solve_s_time(monkeypatch):
+    order = []
+    part = Run.part
+
+    def noted_part(run, seconds, shows="all"):
+        if shows == "nothing":
+            order.append(seconds)
+        return part(run, seconds, shows)
+
+    monkeypatch.setattr(Run, "part", noted_part)
+    monkeypatch.setattr(revision, "_load_search", lambda: order.append("loaded"))
+    roll(tiny(), PLAN, 6, workers=1, time_limit_s=10)
+    assert order == ["loaded", 1]
 
 
 @pytest.mark.parametrize(

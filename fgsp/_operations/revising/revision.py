@@ -1,6 +1,5 @@
 """The steps that roll, replan and repair share: search, solve freely for comparison, choose and explain."""
 
-import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -19,11 +18,11 @@ from fgsp._operations.revising.refitting import held_to_etas
 from fgsp._operations.revising.search import searched_plans
 from fgsp._solvers.common.run import Progress, Run, Settings, scaled_limit_s
 from fgsp._solvers.common.signals import interruptible
+from fgsp._solvers.continuous.compiled import KERNELS
 
 # The free re-solve gets this share of the limit, up to so many seconds.
 _FREE_SHARE = 0.1
 _MOST_FREE_S = 5
-_LOADING_S = 0.75  # of the compiled search, if the free re-solve is the first to need it
 _LITTLE_UPHEAVAL = 0.2  # in voyages' cost: one imminent lift, or five distant calls, moved by hours
 _AUDITS_AFTER_A_SEARCH = 2  # time is kept back for so many
 
@@ -64,15 +63,13 @@ def revising(
 ) -> Iterator["Reviser"]:
     """Starts the clock, and takes Ctrl-C as a request to finish."""
     with interruptible() as interrupt:
-        shown, silent = (Run(time_limit_s, interrupt, observer, cancel) for observer in (on_progress, None))
-        yield Reviser(settings, shown, silent)
+        yield Reviser(settings, Run(time_limit_s, interrupt, on_progress, cancel))
 
 
 @dataclass
 class Reviser:
     settings: Settings
     run: Run
-    silent_run: Run  # for the free re-solve, whose plans are not the revision's progress
     audit_s: float = 0  # the longest that a candidate has taken to audit
 
     def audited(self, judge: Judge, plan: Plan) -> Candidate:
@@ -159,7 +156,7 @@ class Reviser:
             return judge.best([best, *filter(is_milder, candidates), *milder]) if milder else best
 
         first = chosen(free)
-        if not does_harm(first.outcome) or self.run.left_s() - self._auditing_s < self._free_s:
+        if not does_harm(first.outcome) or self._spare_s < self._free_s:
             return first
         start = free if free and free.outcome.valid and may_replace(free) else best
         return chosen(free, self._searched_freely(judge, start, self.settings, inf))
@@ -176,28 +173,39 @@ class Reviser:
     def _auditing_s(self) -> float:
         return _AUDITS_AFTER_A_SEARCH * self.audit_s
 
+    @property
+    def _spare_s(self) -> float:
+        return max(self.run.left_s() - self._auditing_s, 0)
+
     def _solved_freely(self, judge: Judge, best: Candidate) -> Candidate | None:
         """Briefly, for the comparison."""
         settings = self.settings
         if settings.work_limit is not None:
             shorter = replace(settings, work_limit=_FREE_SHARE * settings.work_limit)
             return self._searched_freely(judge, best, shorter, inf)
-        loading_s = 0 if "numba" in sys.modules else _LOADING_S
-        return self._searched_freely(judge, best, settings, self._free_s + loading_s)
+        return self._searched_freely(judge, best, settings, self._free_s)
 
     def _searched_freely(
         self, judge: Judge, start: Candidate, settings: Settings, most_s: float
     ) -> Candidate | None:
-        seconds = min(most_s, self.run.left_s() - self._auditing_s)
-        if seconds <= 0 or judge.scenario.rules != "continuous":
+        if not self._spare_s or judge.scenario.rules != "continuous":
             return None
         self.run.report(phase="comparing with a free re-solve")
         scenario = judge.scenario.model_copy(update={"firm_h": 0})
         kept = replace(judge.kept, lift_weight=0)
-        run = self.silent_run.part(seconds)
+        _load_search()
+        run = self.run.part(min(most_s, self._spare_s), shows="nothing")
         plans = searched_plans(scenario, bare(start.plan), judge.now_h, kept, settings, run)
         found = [self.audited(judge, plan) for plan in plans]
         return min(found, key=lambda one: (not one.outcome.valid, one.outcome.cost), default=None)
+
+
+def _load_search() -> None:
+    """The first time, this takes most of a second, which would leave a short search no time."""
+    from fgsp._solvers.continuous.warm_up import warm_up
+
+    if KERNELS.ready():
+        warm_up()
 
 
 def _report(run: Run, best: Candidate) -> None:

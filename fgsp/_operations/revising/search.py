@@ -59,7 +59,7 @@ def searched_plans(
         yield _by_regions(judges, plan, settings, run)
         return
     remainder = _Remainder(Judge(scenario, plan, at_h, settings.margin_h, kept), settings, run)
-    run = run.without_plans()
+    run = run.part(run.left_s(), shows="phase")
     # The search knows one speed for each ship and pump, so a passing slowdown is tried both ways.
     outlooks = [True, False] if outlook.passing_slowdowns(scenario, plan, at_h) else [True]
     for index, wary in enumerate(outlooks):
@@ -76,7 +76,7 @@ def _by_regions(judges: list[Judge], plan: Plan, settings: Settings, run: Run) -
     ]
     for done, index in enumerate(troubled):
         judge = judges[index]
-        share = run.part(run.left_s() / (len(troubled) - done), silent=True)
+        share = run.part(run.left_s() / (len(troubled) - done), shows="nothing")
         if not run.over():
             found = searched_plans(judge.scenario, judge.old, judge.now_h, judge.kept, settings, share)
             parts[index] = judge.best([parts[index], *map(judge.audited, found)])

@@ -110,18 +110,19 @@ class Run:
     def why_over(self) -> Stopped:
         return "interrupted" if self.is_interrupted() else "time limit"
 
-    def part(self, seconds: float, silent: bool = False) -> "Run":
-        """A run for one stage of this one, from now. A `silent` one's progress is not this one's."""
-        observer = None if silent else lambda progress: self.report(**_figures(progress))
-        return Run(seconds, self._interrupt, observer, self._cancel)
+    def part(self, seconds: float, shows: Literal["all", "phase", "nothing"] = "all") -> "Run":
+        """A run for one stage of this one, from now. `shows` is how much of its progress is this one's.
 
-    def without_plans(self) -> "Run":
-        """The rest of this run, for a search whose best plan may not be the best of all."""
+        A search whose best plan may not be the best of all shows only its phase.
+        """
 
         def observer(progress: Progress) -> None:
-            self.report(phase=progress.phase, compiling=progress.compiling)
+            if shows == "all":
+                self.report(**_figures(progress))
+            elif shows == "phase":
+                self.report(phase=progress.phase, compiling=progress.compiling)
 
-        return Run(self.left_s(), self._interrupt, observer, self._cancel)
+        return Run(seconds, self._interrupt, observer, self._cancel)
 
     def report(self, **changes: Any) -> None:
         """Update some fields of the progress record and tell the observer."""
