@@ -10,6 +10,8 @@ import math
 import statistics
 import subprocess
 import sys
+import threading
+import time
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,10 +19,13 @@ from typing import Any, NamedTuple
 from benchmarks.continuous import SEEDS
 from benchmarks.copies import scenario_copies
 from benchmarks.harness import SHARED, Timed, accepted, compile_all, fgsp, header, result_path, row
+from fgsp import load, solve
 
 _TRAMP_LIMITS_S = {"tramp-7": 5, "tramp-18": 20, "tramp-35": 20, "tramp-80": 60}
 _MONTH_LIMIT_S = 20
 _COPIES = 10
+_CANCELLED_LIMIT_S = 20
+_CANCELLED_AT = 0.01, 0.05, 0.2, 0.6, 0.85  # as shares of the limit
 _LARGEST_CARGO_M3 = 128_000
 _TITLES = ("limit s", "took s", "cost", "against reference", "by seed", "gap", "peak MB", "checked")
 
@@ -47,6 +52,15 @@ class Solved(NamedTuple):
         plan = self.run.json
         gap = plan.get("variable_gap") or plan.get("gap")
         return f"{gap:.1%}" if plan["status"] == "feasible" and gap is not None else plan["status"]
+
+
+class _Cancel(threading.Event):
+    set_at_s = set_at_cpu_s = math.nan
+
+    def set(self) -> None:
+        self.set_at_s = time.monotonic()
+        self.set_at_cpu_s = time.process_time()
+        super().set()
 
 
 def _read(path: Path) -> Any:
@@ -112,6 +126,21 @@ class Benchmarks:
             for name, degrees in (("copies-far-apart", 360 / _COPIES), ("copies-barred", 0))
         )
 
+    def cancel(self) -> None:
+        """How long a solve of the ten copies goes on after `cancel` is set, at several moments."""
+        source = _read(SHARED / "programme" / "cargoes-25.json")
+        scenario = load(_saved("copies-far-apart", scenario_copies(source, _COPIES, 360 / _COPIES)))
+        limit_s = self._limit_s or _CANCELLED_LIMIT_S
+        header("cancelled at s", "ended after s", "CPU s", "status")
+        for share in _CANCELLED_AT:
+            cancel = _Cancel()
+            timer = threading.Timer(share * limit_s, cancel.set)
+            timer.start()
+            plan = solve(scenario, time_limit_s=limit_s, cancel=cancel)
+            after = time.monotonic() - cancel.set_at_s, time.process_time() - cancel.set_at_cpu_s
+            timer.cancel()
+            row(f"{share * limit_s:g}", *(f"{seconds:.2f}" for seconds in after), plan.status)
+
     def largest_cargo(self) -> None:
         """One limit on santos-25, stated at every place and as the ships' capacity. The two should tie."""
         scenario = _read(SHARED / "scenarios" / "santos-25.json")
@@ -167,7 +196,8 @@ def main() -> None:
     given = parser.parse_args()
     compile_all()
     benchmarks = Benchmarks(given.only, given.limit)
-    for part in given.parts or ("tramp", "north_sea", "sendable", "copies", "largest_cargo", "partitioning"):
+    parts = "tramp", "north_sea", "sendable", "copies", "cancel", "largest_cargo", "partitioning"
+    for part in given.parts or parts:
         getattr(benchmarks, part)()
 
 
