@@ -6,6 +6,7 @@ from itertools import pairwise
 import pytest
 
 from fgsp import audit, load_example, solve
+from fgsp._solvers.continuous.bound import bounding
 from tests.solvers.continuous import every_rule
 from tests.solvers.continuous.cases import quick
 
@@ -64,3 +65,11 @@ def test_more_work_never_gives_a_worse_plan(name):
 def test_one_worker_and_a_work_limit_repeat_with_every_rule_on(seed):
     scenario = every_rule.make(seed)[0].replace(buffer_h=6)
     assert quick(scenario, 0.1, seed=seed) == quick(scenario, 0.1, seed=seed, time_limit_s=999)
+
+
+def test_no_bound_is_begun_after_a_cancel(monkeypatch):
+    cancel, begun = threading.Event(), []
+    cancel.set()
+    monkeypatch.setattr(bounding, "lower_bounds", lambda *_, **__: begun.append(True) or iter(()))
+    solve(load_example("operator-8"), time_limit_s=600, cancel=cancel)
+    assert not begun

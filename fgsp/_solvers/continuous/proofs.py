@@ -101,7 +101,7 @@ class Proofs:
 
     def _bound(self) -> None:
         """On a thread to its end, else for as long as its share lasts."""
-        if self._is_bounded:
+        if self._is_bounded or self._control.run.is_interrupted():
             return
         from fgsp._solvers.continuous.bound.bounding import lower_bounds
 
