@@ -49,9 +49,11 @@ class Detail(NamedTuple):
 
 
 class Commodity(NamedTuple):
+    """Lots that flow as one. A port takes it if it takes any of them."""
+
     grade: str | None
     port: int | None = None  # where it must go
-    named: bool = True  # whether a port for cargoes only may take it
+    named: bool = True  # false for other oil, where that is kept apart from named cargoes
 
 
 class Manifest(NamedTuple):
@@ -114,12 +116,15 @@ class Network:
         self.manifests: dict[frozenset[Cargo], Manifest] = {}
         self.manifest([])
         self.commodities: dict[Commodity, int] = {}
+        self._lots: dict[int, list[Lot]] = {}  # by commodity
         for fpso in instance.fpsos:
-            for lot in (Lot(fpso.grade), *(cargo.lot for cargo in fpso.cargoes)):
-                self.commodity(lot)
+            self._add_lots([Lot(fpso.grade), *(cargo.lot for cargo in fpso.cargoes)])
         for ship in instance.ships:
-            for lot in ship.on_board:
-                self.commodity(lot)
+            self._add_lots(ship.on_board)
+
+    def _add_lots(self, lots: Iterable[Lot]) -> None:
+        for lot in lots:
+            self._lots.setdefault(self.commodity(lot), []).append(lot)
 
     def commodity(self, lot: Lot) -> int:
         port = self.instance.cargo_named[lot.cargo].port if lot.cargo and self.detail.cargo_ports else None
@@ -216,13 +221,12 @@ class Network:
     def _discharges(
         self, vessels: RelaxedClass, index: int, port: Site, hold: tuple[int, ...]
     ) -> Iterator[Node]:
-        known = list(self.commodities)
-        taken = tuple(c for c in hold if port.takes(known[c].grade) and known[c].port in (None, index))
-        taken = tuple(c for c in taken if known[c].named or not port.cargoes_only)
+        taken = tuple(c for c in hold if any(self.instance.takes(port, lot) for lot in self._lots[c]))
         tanks = {self.tank_at(index, commodity) for commodity in taken}
         size = vessels.size_at(index)
         if not taken:
-            if len(hold) == len(known) and size.least_m3 <= SLACK_M3:  # an empty ship may still end here
+            # An empty ship may still end here.
+            if len(hold) == len(self.commodities) and size.least_m3 <= SLACK_M3:
                 nothing = Option(Size(0, 0), hold[:1])
                 yield Node(vessels, Role.LAST_DISCHARGE, index, hold, (nothing,), nominated=True)
             return

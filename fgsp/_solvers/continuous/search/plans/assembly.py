@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from fgsp._solvers.continuous.instance import Lot, Site, VesselClass
 from fgsp._solvers.continuous.search.annealer import Annealer, Schedule, empty_list
 from fgsp._solvers.continuous.search.tables import records as r
 from fgsp._solvers.continuous.search.tables import voyages as v
 from fgsp._solvers.continuous.search.tables.problem import Setup
+from fgsp._solvers.continuous.timetable import Hold
 
 _BLANK_STOP = dict.fromkeys(("speed", "cargo", "grade", "baseline"), r.NONE) | {"lag": 0, "not_before_h": 0}
 
@@ -42,36 +44,71 @@ def write(plan: v.VoyageList, slot: int, itinerary: Itinerary | None, takes_firs
                 stop[name] = value
 
 
-def nearest_port(setup: Setup, vessel_class: int, origin: int, grade: int) -> r.Row:
-    """Of those that take plain oil of this grade."""
+def _left_after(setup: Setup, site: int, hold: Hold) -> dict[Lot, float]:
+    """Once all that this place takes is discharged."""
+    instance = setup.instance
+    return {lot: m3 for lot, m3 in hold.items() if not instance.takes(instance.sites[site], lot)}
+
+
+def _nearest_port(setup: Setup, vessel_class: int, origin: int, hold: Hold) -> int:
+    """Of those that the ship may enter with this oil, and that take all of it, or else some."""
     problem = setup.problem
-    ports = slice(setup.problem.fpso_count, None)
-    usable = r.array(problem.access)["allowed"][vessel_class, ports] & (
-        problem.tank_of[ports, grade] != r.REFUSED
-    )
-    usable &= ~r.array(problem.sites)["cargoes_only"][ports]
-    usable &= np.isfinite(problem.tolls[problem.classes[vessel_class].tolls, origin, ports])
-    site = problem.fpso_count + int(np.where(usable, problem.nm[origin, ports], np.inf).argmin())
-    return {"site": site, "volume_m3": r.ALL_M3}
+    access = r.array(problem.access)[vessel_class]
+    may_enter = access["allowed"] & (access["most_m3"] + r.EMPTY_M3 >= sum(hold.values()))
+    may_enter &= np.isfinite(problem.tolls[problem.classes[vessel_class].tolls, origin])
+
+    def rank(port: int) -> tuple[bool, bool, bool, float]:
+        left = _left_after(setup, port, hold)
+        return not may_enter[port], left == hold, bool(left), problem.nm[origin, port]
+
+    return min((port.index for port in setup.instance.ports), key=rank)
+
+
+def with_last_port(setup: Setup, voyage: Itinerary) -> Itinerary:
+    """For a voyage that ends with a lift. The port suits what it has taken on since it was last in one."""
+    instance = setup.instance
+    hold = dict(setup.ships[voyage.vessel].on_board) if voyage.role == v.OPENING else {}
+    for stop in voyage.stops:
+        site = instance.sites[stop["site"]]
+        if site.is_port:
+            hold = {}
+        else:
+            cargo = stop.get("cargo", r.NONE)
+            lot = Lot(site.grade) if cargo == r.NONE else instance.cargoes[cargo].lot
+            hold[lot] = hold.get(lot, 0.0) + stop["volume_m3"]
+    port = _nearest_port(setup, voyage.vessel_class, voyage.stops[-1]["site"], hold)
+    return replace(voyage, stops=[*voyage.stops, {"site": port, "volume_m3": r.ALL_M3}])
+
+
+def _least_lift_m3(fpso: Site, vessels: VesselClass) -> float:
+    """Of oil that is no named cargo."""
+    least_m3 = max(fpso.min_lift_m3, vessels.min_transfer_m3)
+    return next((max(low, least_m3) for low, high in fpso.parcels if high >= least_m3), least_m3)
 
 
 def opening_voyage(setup: Setup, index: int) -> Itinerary:
-    """The shortest way to finish for a ship that starts laden or under way."""
-    problem = setup.problem
-    vessel = setup.problem.vessels[index]
+    """A short way to finish for a ship that starts laden or under way: port after port, until it is empty."""
     ship = setup.ships[index]
+    vessel_class = ship.vessels.index
+    hold = {lot: m3 for lot, m3 in ship.on_board.items() if m3 > r.EMPTY_M3}
     origin = setup.start.vessels[index].origin
-    stops = []
-    grade = problem.lots[vessel.first_lot].grade if vessel.end_lot > vessel.first_lot else 0
-    if ship.bound_for is not None:
-        origin = ship.bound_for
-        stops = [{"site": origin, "volume_m3": 0.0}]
-        if origin >= problem.fpso_count and (
-            problem.tank_of[origin, grade] != r.REFUSED or not vessel.cargo_m3
-        ):
-            return Itinerary(v.OPENING, vessel.vessel_class, index, stops, ship.available_h)
-    stops.append(nearest_port(setup, vessel.vessel_class, origin, grade))
-    return Itinerary(v.OPENING, vessel.vessel_class, index, stops, ship.available_h)
+    stops: list[r.Row] = []
+    if ship.bound_for is not None and not (first := setup.instance.sites[ship.bound_for]).is_port:
+        origin = first.index
+        lift_m3 = _least_lift_m3(first, ship.vessels)
+        stops.append({"site": origin, "volume_m3": lift_m3})
+        if lift_m3:
+            hold[Lot(first.grade)] = hold.get(Lot(first.grade), 0.0) + lift_m3
+    while len(stops) < setup.most_stops:
+        bound_for = None if stops else ship.bound_for
+        port = _nearest_port(setup, vessel_class, origin, hold) if bound_for is None else bound_for
+        left = _left_after(setup, port, hold)
+        stops.append({"site": port, "volume_m3": 0.0 if left == hold else r.ALL_M3})
+        is_stuck = left == hold and bound_for is None
+        if not left or is_stuck:
+            break
+        origin, hold = port, left
+    return Itinerary(v.OPENING, vessel_class, index, stops, ship.available_h)
 
 
 def set_aside(setup: Setup, index: int) -> Itinerary:
@@ -96,9 +133,7 @@ def _fallbacks(setup: Setup, given: Itinerary) -> Iterator[Itinerary]:
         ships += [(index, r.NONE) for index in (given.vessel_class, *range(len(problem.classes) - 1))]
     for vessel_class, vessel in ships if given.role < v.OUTSIDE else ():
         for kept in (lifts, lifts[:1]) if lifts else ():
-            last = kept[-1]["site"]
-            port = nearest_port(setup, vessel_class, last, problem.sites[last].grade)
-            yield replace(given, vessel_class=vessel_class, vessel=vessel, stops=[*kept, port])
+            yield with_last_port(setup, replace(given, vessel_class=vessel_class, vessel=vessel, stops=kept))
     if given.role == v.OPENING:
         yield opening_voyage(setup, given.vessel)
     if given.role == v.OUTSIDE:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from fgsp._solvers.continuous.search.annealer import Schedule
-from fgsp._solvers.continuous.search.plans.assembly import Itinerary, assemble, nearest_port
+from fgsp._solvers.continuous.search.plans.assembly import Itinerary, assemble, with_last_port
 from fgsp._solvers.continuous.search.tables import records as r
 from fgsp._solvers.continuous.search.tables import voyages as v
 from fgsp._solvers.continuous.search.tables.problem import Setup
@@ -69,18 +69,16 @@ class _Reader:
             del part[setup.most_stops - 2 : -1]  # too long to hold, with a port to spare
             for stop in part:  # a stop's own volume is of the oil besides named cargoes
                 stop["volume_m3"] -= stop.pop("named_m3") * (stop["cargo"] == r.NONE)
-            last = part[-1]["site"]
-            if last < self.fpsos:
-                part.append(
-                    nearest_port(setup, particulars.vessel_class, last, setup.problem.sites[last].grade)
-                )
+            voyage = Itinerary(role, particulars.vessel_class, vessel, part, part[0]["not_before_h"])
+            if part[-1]["site"] < self.fpsos:
+                voyage = with_last_port(setup, voyage)
             elif (
                 role == v.FLEET
                 and all(stop["site"] >= self.fpsos for stop in part)
                 and part[-1]["volume_m3"] > r.EMPTY_M3
             ):
                 continue  # its lift has gone
-            yield Itinerary(role, particulars.vessel_class, vessel, part, part[0]["not_before_h"])
+            yield voyage
             role = v.FLEET
 
     def _split(self, stops: list[r.Row], load_m3: float, capacity_m3: float) -> Iterator[list[r.Row]]:
