@@ -6,6 +6,7 @@ from fgsp._model.base import VOLUME_TOLERANCE_M3
 from fgsp._model.display import Display
 from fgsp._model.scenario import Cargo, Fpso, Place, Port, Scenario, Tanker
 from fgsp._solvers.continuous.instance.fleet import most_on_board_m3
+from fgsp._solvers.continuous.instance.sites import CallTerms
 
 
 def room_m3(scenario: Scenario, tanker: Tanker, *places: Place) -> float:
@@ -17,10 +18,14 @@ def room_m3(scenario: Scenario, tanker: Tanker, *places: Place) -> float:
 
 def fits(scenario: Scenario, tanker: Tanker, cargo: Cargo) -> bool:
     """Whether the type can take the least of the cargo from its FPSO to a port."""
-    fpso = next(fpso for fpso in scenario.fpsos if fpso.name == cargo.fpso)
+    fpso = _fpso_of(scenario, cargo)
     least_m3 = cargo.volume_m3 * (1 - cargo.tolerance) - VOLUME_TOLERANCE_M3
     ports = (port for port in scenario.ports if cargo.port in (None, port.name))
     return any(room_m3(scenario, tanker, fpso, port) > max(least_m3, 0) for port in ports)
+
+
+def _fpso_of(scenario: Scenario, cargo: Cargo) -> Fpso:
+    return next(fpso for fpso in scenario.fpsos if fpso.name == cargo.fpso)
 
 
 def access_warnings(display: Display) -> Iterator[str]:
@@ -70,13 +75,17 @@ def _least_delivery_m3(scenario: Scenario, port: Port) -> float:
 
 
 def _of_cargo(display: Display, cargo: Cargo, fleet: list[Tanker]) -> Iterator[str]:
-    if cargo.outside_only or cargo.outside_cost is not None:
-        return
     scenario = display.scenario
+    least_m3 = cargo.volume_m3 * (1 - cargo.tolerance)
+    least = display.amount(least_m3)
+    if cargo.outside_only or cargo.outside_cost is not None:
+        most_m3 = CallTerms.of(_fpso_of(scenario, cargo)).max_cargo_m3
+        if least_m3 <= most_m3 + VOLUME_TOLERANCE_M3:
+            return
+        yield f"no outside ship can take {least} from {cargo.fpso}, which allows {display.volume(most_m3)}."
     named_types = {ship.tanker for ship in scenario.ships if cargo.allows(ship.tanker, ship.name)}
     allowed = [tanker for tanker in fleet if tanker.name in named_types or cargo.allows(tanker.name, "")]
     if cargo.ships and not allowed:
         yield "none of its ships is of a type that its tankers allow."
     elif allowed and not any(fits(scenario, tanker, cargo) for tanker in allowed):
-        least = display.amount(cargo.volume_m3 * (1 - cargo.tolerance))
         yield f"no ship that may carry it can take {least} from {cargo.fpso} to {cargo.port or 'a port'}."

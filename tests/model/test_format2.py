@@ -147,6 +147,10 @@ DOUBTED = [
         {"port": {"max_cargo_m3": 35_000}, "cargoes": [cargo()]},
         "L1: no ship that may carry it can take 36,000",
     ),
+    (
+        {"fpso": {"max_cargo_m3": 35_000}, "cargoes": [cargo(outside_only=True)]},
+        "L1: no outside ship can take 36,000",
+    ),
     ({"port": {"cargoes_only": True}}, "Port: it takes named cargoes only, and none may go there."),
     ({"tanker": {"draft_m": 50}}, "Is it in feet?"),
 ]

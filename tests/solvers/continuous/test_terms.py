@@ -2,6 +2,8 @@
 
 import pytest
 
+from fgsp._solvers.continuous.instance import Instance
+from fgsp._solvers.continuous.instance.variants import limits_of
 from tests.solvers.continuous.cases import quick, tiny
 from tests.solvers.continuous.cpsat.cases import PORT, TANKER, audited_cost, cargo, one_field, solved
 
@@ -137,6 +139,20 @@ def test_a_largest_cargo_that_is_the_bottleneck_is_named(by_type):
     plan = quick(one_field(None if by_type else limit, call_terms=rows), 0.05)
     assert not plan.is_valid
     assert "Bottleneck: largest cargo or draft (A). With no such limit, nothing is lost." in plan.notes
+
+
+def test_a_port_for_named_cargoes_that_is_the_bottleneck_is_named():
+    # Q is too far for a second voyage, and one lifts too little.
+    ports = [PORT | {"cargoes_only": True}, PORT | {"name": "Q", "x_nm": 900}]
+    plan = quick(one_field(tanker={"capacity_m3": 20_000, "start_at": "P"}, ports=ports), 0.05)
+    assert "Bottleneck: named cargoes only (P). With other oil taken too, nothing is lost." in plan.notes
+
+
+def test_more_ships_may_carry_a_cargo_only_if_they_are_like_one_that_it_names():
+    tankers = [TANKER | {"count": 2}, TANKER | {"name": "U"}]
+    scenario = one_field(tankers=tankers, ships=TWO_SHIPS, cargoes=[cargo(ships=["Bea"])])
+    relaxed = next(limits_of(Instance(scenario))).relaxed([])
+    assert {ship.label for ship in relaxed.ships if "C" in ship.vessels.cargoes} == {"Bea", "T +"}
 
 
 @pytest.mark.parametrize(("ship_m3", "share"), [(120_000, 0.1), (600_000 * 0.158987294928, 0)])

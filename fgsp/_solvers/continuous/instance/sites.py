@@ -111,6 +111,11 @@ class Site:
         return self.is_port and (not self.grades or grade in self.grades)
 
     @property
+    def outside_most_m3(self) -> float:
+        """The most that a ship from outside the fleet may have on board."""
+        return self.terms.max_cargo_m3
+
+    @property
     def berth_free_h(self) -> float:
         """When earlier calls leave a berth."""
         if 0 < self.berths <= len(self.busy_until_h):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
-from fgsp._model.scenario import Fpso, Port, Scenario, Speed, Tanker
+from fgsp._model.scenario import Cargo, Fpso, Port, Scenario, Speed, Tanker
 from fgsp._solvers.continuous.instance.instance import Instance
 
 
@@ -41,6 +41,9 @@ def limits_of(instance: Instance) -> Iterator[Limit]:
     if any(site.has_mooring_hours for site in instance.sites):
         any_hour = changed(("fpsos", "ports"), mooring_from_hour=None, mooring_to_hour=None)
         yield Limit("mooring hours", "With mooring at any hour", any_hour, [])
+    if choosy := [port.name for port in instance.ports if port.cargoes_only]:
+        any_oil = changed(("ports",), cargoes_only=False)
+        yield Limit("named cargoes only", "With other oil taken too", any_oil, choosy)
     shallow = [
         site.name
         for site in instance.sites
@@ -76,13 +79,18 @@ def _with_more_ships(scenario: Scenario) -> Scenario:
         rows = getattr(scenario, name)
         copies = (row.model_copy(update={"tanker": twins[row.tanker]}) for row in rows if row.tanker in twins)
         tables[name] = (*rows, *copies)
-    tables["cargoes"] = tuple(
-        cargo.model_copy(
-            update={"tankers": (*cargo.tankers, *(twins.get(name, name) for name in cargo.tankers))}
-        )
-        for cargo in scenario.cargoes
-    )
+    tables["cargoes"] = tuple(_open_to_twins(scenario, cargo, twins) for cargo in scenario.cargoes)
     return scenario.model_copy(update=tables)
+
+
+def _open_to_twins(scenario: Scenario, cargo: Cargo, twins: dict[str, str]) -> Cargo:
+    """A twin may carry it if a ship of its type may."""
+    tankers, ships = cargo.tankers, cargo.ships
+    if ships and (allowed := [s.tanker for s in scenario.ships if cargo.allows(s.tanker, s.name)]):
+        # A twin's ships have no name. Nor have those of other unlisted types, which `tankers` keeps out.
+        tankers, ships = tuple(allowed), (*ships, "")
+    tankers = (*tankers, *(twins.get(name, name) for name in tankers))
+    return cargo.model_copy(update={"tankers": tankers, "ships": ships})
 
 
 def smallest_instance() -> Instance:

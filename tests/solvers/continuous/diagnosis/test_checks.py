@@ -15,6 +15,7 @@ from tests.solvers.continuous.bound.cases import cargo, small
 FAR = {"name": "Far", "x_nm": -50}
 SPARE = {"name": "Spare", "capacity_m3": 200_000}
 ROOMY = {"capacity_m3": 500_000}  # Alfa needs no lift
+HULL = {"draft_m": 15, "tpc_t": 85}
 LIGHT, HEAVY = {"grade": "Light"}, {"grade": "Heavy"}
 
 
@@ -32,6 +33,19 @@ def tank(stock_m3, rate=1000, **rest):
 
 def laden(**oil):
     return [{"name": "Anna", "tanker": "Ship", "start_at": "Alfa", "on_board": [{"volume_m3": 30_000} | oil]}]
+
+
+def two_lots(first_port_m3):
+    """30,000 m³ for each of two ports. Far lets it in only once Port has had its share."""
+    oil = [{"volume_m3": 30_000, "cargo": name, "port": name} for name in ("Port", "Far")]
+    ports = {"port": {"max_cargo_m3": first_port_m3}, "ports": [FAR | {"max_cargo_m3": 30_000}]}
+    return small(alfa=ROOMY, ships=[laden()[0] | {"on_board": oil}], **ports)
+
+
+def outside_limit(m3, **fields):
+    """Alfa's own limit, which the fleet's type is free of."""
+    terms = [{"place": "Alfa", "tanker": "Ship", "max_cargo_m3": 80_000}]
+    return small(alfa={"max_cargo_m3": m3}, call_terms=terms, cargoes=[cargo(**fields)])
 
 
 def with_cargo(**fields):
@@ -131,6 +145,24 @@ REASONS = [
     ("L1 and L2 clash at Alfa's one berth: they need 5.0 h alongside, and their laycans leave 4.5 h",
      lambda h: small(tankers=[SPARE], cargoes=[cargo(name, 25_000, to_h=h) for name in ("L1", "L2")]),
      22, 22.5),
+    ("Anna starts with 30,000 m³ on board, but it is over the limit on cargo or draft at every port",
+     lambda m3: small(alfa=ROOMY, port={"max_cargo_m3": m3}, ports=[FAR | {"cargoes_only": True}],
+                      ships=laden()), 29_990, 30_000),
+    ("Anna starts with X on board, but it is over the limit on cargo or draft at Port",
+     lambda m: small(alfa=ROOMY, port={"max_draft_m": m}, ship=HULL, ships=laden(cargo="X", port="Port")),
+     3, 12),
+    ("Anna is bound for Far with 30,000 m³ on board, which is over the limit on cargo or draft there",
+     lambda m: small(ports=[FAR | {"max_draft_m": m}], ship=HULL, ships=[laden()[0] | {"bound_for": "Far"}]),
+     3, 12),
+    ("Anna cannot get below 60,000 m³ on board", two_lots, 59_990, 60_000),
+    ("L1 cannot be delivered: it is over the limit on cargo or draft at every port that would take it",
+     lambda m3: small(port={"max_cargo_m3": m3}, cargoes=[cargo()]), 49_990, 50_000),
+    ("L1, 50,000 m³, is over Alfa's limit for an outside ship, 49,990 m³",
+     lambda m3: outside_limit(m3, outside_only=True), 49_990, 50_000),
+    ("It is also over Alfa's limit for an outside ship",
+     lambda m3: outside_limit(m3, outside_cost=1, to_h=5, from_h=0), 49_990, 50_000),
+    ("Alfa's limit for an outside ship",
+     lambda h: outside_limit(40_000, outside_cost=1, to_h=h, from_h=0), 5, 10),
 ]  # fmt: skip
 
 

@@ -44,8 +44,8 @@ def cargo_reasons(access: Access) -> Iterator[str]:
             last_h = min(fpso.last_h, cargo.laycan.to_h if cargo.late_cost_per_h is None else math.inf)
             laycan = _Laycan(cargo, max(cargo.laycan.from_h, fpso.first_h), last_h)
             reason = _time_reason(access, index, laycan) or _oil_reason(access, tank, laycan)
-            if not reason and affordable and not cargo.may_go_outside and laycan.least_m3 > SLACK_M3:
-                reason = _ship_reason(access, index, laycan)
+            if not reason and affordable and laycan.least_m3 > SLACK_M3:
+                reason = _carrier_reason(access, fpso, laycan)
             if reason:
                 yield reason
             else:
@@ -96,6 +96,20 @@ def _oil_reason(access: Access, tank: Tank, laycan: _Laycan) -> str | None:
     return None
 
 
+def _carrier_reason(access: Access, fpso: Site, laycan: _Laycan) -> str | None:
+    """Why neither the fleet nor an outside ship can carry it."""
+    cargo = laycan.cargo
+    if not cargo.may_go_outside:
+        return _ship_reason(access, fpso.index, laycan)
+    if laycan.least_m3 <= fpso.outside_most_m3 + SLACK_M3:
+        return None
+    limit = f"{fpso.name}'s limit for an outside ship, {access.show.amount(fpso.outside_most_m3)}"
+    if cargo.outside_only:
+        return f"{cargo.name}, {access.show.amount(cargo.nominal_m3)}, is over {limit}."
+    reason = _ship_reason(access, fpso.index, laycan)
+    return reason and f"{reason} It is also over {limit}."
+
+
 def _ship_reason(access: Access, index: int, laycan: _Laycan) -> str | None:
     cargo = laycan.cargo
     fpso = access.instance.fpsos[index]
@@ -129,7 +143,8 @@ def _ship_reason(access: Access, index: int, laycan: _Laycan) -> str | None:
         axis=0,
     )
     arrivals_h += fpso.quickest.pumping_h(laycan.least_m3)
-    why = delivery_obstacle(access, cargo.lot, laycan.least_m3 - SLACK_M3, arrivals_h)
+    most_m3 = np.max([vessels.most_m3 for vessels in classes], axis=0)
+    why = delivery_obstacle(access, cargo.lot, laycan.least_m3 - SLACK_M3, arrivals_h, most_m3)
     return f"{cargo.name} cannot be delivered: {why}." if why else None
 
 
