@@ -142,7 +142,7 @@ def test_every_record_that_a_public_one_holds_is_public():
         if not name.startswith("_")
         for inner in records_in(annotation)
     }
-    assert {record.__name__ for record in held - public} <= {"Listing"}  # the layout of a notice
+    assert held - public == set()
 
 
 def record_release():

@@ -42,7 +42,7 @@ class Notice:
     valid: bool  # the plan passes the audit
     compared: bool  # with an earlier plan
     facts: tuple[tuple[str, str], ...]  # (label, text), for its head
-    listings: tuple[Listing, ...]
+    _listings: tuple[Listing, ...]  # the layout of its tables, which is free to change
 
     @property
     def title(self) -> str:
@@ -51,7 +51,7 @@ class Notice:
     @property
     def changes(self) -> tuple[str, ...]:
         """A sentence for each line that differs from the earlier plan's."""
-        return tuple(change for listing in self.listings for change in listing.changes())
+        return tuple(change for listing in self._listings for change in listing.changes())
 
     @property
     def changed(self) -> bool:
@@ -71,10 +71,10 @@ class Notice:
 
     def html(self) -> str:
         """A page with no script and no link, which prints on landscape A4."""
-        return page.notice_html(self)
+        return page.notice_html(self, self._listings)
 
     def workbook(self) -> bytes:
-        return workbook.notice_workbook(self)
+        return workbook.notice_workbook(self, self._listings)
 
 
 @dataclass(frozen=True, repr=False)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from fgsp._model.errors import plain
-from fgsp._reporting.notices.listing import date_text
+from fgsp._reporting.notices.listing import Listing, date_text
 from fgsp._reporting.tables.notices import READERS, headline
 
 if TYPE_CHECKING:
@@ -29,8 +29,8 @@ def _environment() -> Environment:
     return environment
 
 
-def notice_html(notice: Notice) -> str:
-    return _environment().get_template("notice.html").render(notice=notice)
+def notice_html(notice: Notice, listings: tuple[Listing, ...]) -> str:
+    return _environment().get_template("notice.html").render(notice=notice, listings=listings)
 
 
 def summary_html(result: Notices) -> str:

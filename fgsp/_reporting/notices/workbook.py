@@ -17,11 +17,11 @@ if TYPE_CHECKING:
 _NUMBER_FORMATS = {"volume": THOUSANDS, "position": "+#,##0;-#,##0;0", "share": "0.00%"}
 
 
-def notice_workbook(notice: Notice) -> bytes:
-    return workbook_bytes([_sheet(notice, listing) for listing in notice.listings])
+def notice_workbook(notice: Notice, listings: tuple[Listing, ...]) -> bytes:
+    return workbook_bytes([_sheet(notice, listing, len(listings) > 1) for listing in listings])
 
 
-def _sheet(notice: Notice, listing: Listing) -> Sheet:
+def _sheet(notice: Notice, listing: Listing, is_one_of_several: bool) -> Sheet:
     """A changed line is followed by its old values. Those are text, so that a column still adds up."""
     header = [field.title for field in listing.fields]
     columns = [_look(field) for field in listing.fields]
@@ -36,7 +36,7 @@ def _sheet(notice: Notice, listing: Listing) -> Sheet:
     return Sheet(
         listing.title,
         [header, *([value for value, _ in entry] for entry in entries)],
-        title=f"{title}: {listing.title.lower()}" if len(notice.listings) > 1 else title,
+        title=f"{title}: {listing.title.lower()}" if is_one_of_several else title,
         lead=[*facts, *notice.remarks, *filter(None, [note])],
         columns=columns,
         cells={(r, c): look for r, entry in enumerate(entries, 1) for c, (_, look) in enumerate(entry)},
