@@ -2,7 +2,8 @@
 
 A part SUPPORTS a field if it keeps the rule and pays the price as they are. It RELAXES one that it loosens,
 estimates or leaves out. That is safe: every plan is audited, and a bound or a proof may only let more plans
-in, or price them lower. Where it could not be safe, the part `Refuses`, and makes no claim.
+in, or price them lower. Where it could not be safe, the part `Refuses`, and makes no claim. That works only
+in a part that calls `refuses`, as CP-SAT does; a test fails for any other.
 """
 
 from collections.abc import Callable

@@ -1,12 +1,14 @@
 from collections import Counter
+from pathlib import Path
 from typing import get_args
 
 import pytest
 from pydantic import BaseModel
 
 from fgsp import Scenario
+from fgsp._solvers import continuous
 from fgsp._solvers.continuous.instance import Instance
-from fgsp._solvers.continuous.instance.fields import DECLARATIONS, WITHOUT_BEARING, refuses
+from fgsp._solvers.continuous.instance.fields import DECLARATIONS, WITHOUT_BEARING, Part, Refuses, refuses
 from tests.solvers.continuous.cpsat.cases import TANKER, one_field, solved
 
 
@@ -26,6 +28,14 @@ def test_every_field_of_a_scenario_is_declared_once():
         f"{record}.{name}" for table in tables for record, names in table.items() for name in names.split()
     )
     assert declared == Counter(fields_in(Scenario)), "declare it in instance/fields.py"
+
+
+@pytest.mark.parametrize("part", get_args(Part))
+def test_a_part_that_refuses_a_field_asks_whether_it_must(part):
+    sources = Path(continuous.__file__).with_name(part).rglob("*.py")
+    asks = any(f'refuses("{part}"' in source.read_text(encoding="utf-8") for source in sources)
+    declares = any(isinstance(getattr(declaration, part), Refuses) for declaration in DECLARATIONS.values())
+    assert asks or not declares, f"the refusal does nothing until {part}/ calls `refuses`"
 
 
 def two_types(**terms):
