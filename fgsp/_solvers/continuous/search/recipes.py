@@ -45,6 +45,8 @@ class Recipe:
 
 
 MILD = Recipe(hot=0.002, cold=7e-4, most_penalty=(1000, 1000))
+# For a long list's first valid plan. A penalty that falls while its tank is safe only draws a loss there.
+STRICT = replace(MILD, first_penalty=30, least_penalty=(30, 30))
 
 
 def natural_recipe(setup: Setup, schedule: Schedule) -> Recipe:

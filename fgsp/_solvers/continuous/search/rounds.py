@@ -18,6 +18,7 @@ from fgsp._solvers.continuous.search.fleets import Fleets
 from fgsp._solvers.continuous.search.move_mix import short_list
 from fgsp._solvers.continuous.search.recipes import (
     MILD,
+    STRICT,
     Recipe,
     chain_s,
     moves_per_s,
@@ -111,13 +112,14 @@ class Search:
         def watch(score: v.Score) -> bool:
             return not (until_valid and is_valid(score))
 
+        recipe = STRICT if until_valid and not self.is_short else MILD
         ready = self.may_run() and self.budget.kernels.ready()
         for moves in ANNEALING.repair_moves if ready else (_UNCOMPILED_REPAIR_MOVES,):
             effort = Effort(
                 moves * self.size, self._clock_s(_FIRST_REPAIR_SHARE if until_valid else _REPAIR_SHARE)
             )
             seed = self._rng.getrandbits(32)
-            schedule = cool(self.setup, schedule, MILD, effort, seed, self.budget, watch).best
+            schedule = cool(self.setup, schedule, recipe, effort, seed, self.budget, watch).best
             if schedule.valid or self.budget.over():
                 break
         return schedule
