@@ -79,6 +79,7 @@ class Annealing(NamedTuple):
     short_list: int = 24  # voyages; up to here many short runs do better than one long one
     short_list_cargoes: int = 12  # a named cargo pins a voyage in time, so each up to these allows one more
     few_voyages: int = 30  # up to here the rarer moves are tried too
+    lenient_list: int = 200  # voyages; past this, the least penalties grow with the list
     focus: float = 0.2  # the share of moves that go to where a limit is broken
     benefit_of_doubt: float = 0.01  # of a voyage's cost: a move estimated to fail by less is still decoded
     penalty_rise: float = 1.3  # at each stage in which its limit stays broken

@@ -226,7 +226,6 @@ def _move(
 ) -> None:
     editor = candidate.editor[0]
     near = _where_to_move(checkpoints, candidate)
-    editor.part_load_bias = stage.part_load_bias
     editor.fits_classes = stage.fit_classes > 0 and uniform(editor) < stage.fit_classes
     while True:
         propose(problem, candidate, chain.mix[randint(editor, len(chain.mix))], near)
@@ -268,6 +267,7 @@ def _anneal(
         _keep_if_best(chain)
         if half % 2:
             _note_starts(checkpoints, candidate, chain)
+            editor.part_load_bias = stages[half // 2].part_load_bias
             for _ in range(stages[half // 2].moves):
                 _move(problem, checkpoints, candidate, chain, stages[half // 2])
         elif half < 2 * len(stages):

@@ -74,7 +74,9 @@ def natural_recipe(setup: Setup, schedule: Schedule) -> Recipe:
         return Recipe(hot, cold=7e-4, fit_classes=0.3, compound=0.17)
     if len(setup.problem.baseline) or not schedule.valid:  # moves must stay near what is wrong
         return Recipe(hot, cold=7e-4, fit_classes=0.5, compound=0.1)
-    return Recipe(hot, cold=max(hot / 12, 7e-4), fit_classes=0.7, compound=0.35, packing=True)
+    # A gain counts only when no limit is broken anywhere, and the longer the list the rarer that is.
+    least = 0.5 * max(1.0, size / ANNEALING.lenient_list)
+    return Recipe(hot, max(hot / 12, 7e-4), (least, least), fit_classes=0.7, compound=0.35, packing=True)
 
 
 def varied(recipe: Recipe, rng: random.Random, failures: int) -> Recipe:
