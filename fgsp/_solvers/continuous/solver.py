@@ -74,20 +74,21 @@ class _Solver:
                 starts[-1], Plan(ships=start_from.ships, outside_lifts=start_from.outside_lifts)
             )
         self.setup = set_up(instance, preferences).with_room_for(starts)
-        self.search = Search(self.setup, control.budget, self._first(starts), control.is_optimal, self._show)
-        if start_from:
-            self.search.offer(schedule_from(self.setup, starts[-1]))
+        is_long = self.setup.lifts_needed > _MOST_LIFTS_AFRESH
+        given = schedule_from(self.setup, starts[-1]) if starts else None
+        first = given if given and (instance.earlier_calls or is_long) else self._dispatched()
+        self.search = Search(self.setup, control.budget, first, control.is_optimal, self._show)
+        if start_from and given:
+            self.search.offer(given)
         self.routes = RouteSearch(self.setup, control.budget)
         self._audited: Schedule | None = None
         self._imported = control.best
         self._retimed: set[bytes] = set()
         self._tidied: Timetable | None = None
 
-    def _first(self, starts: list[Timetable]) -> Schedule:
+    def _dispatched(self) -> Schedule:
         control = self.control
         run = self.control.run
-        if control.instance.earlier_calls or (starts and self.setup.lifts_needed > _MOST_LIFTS_AFRESH):
-            return schedule_from(self.setup, starts[-1])
         # Even a plan that is cut short must be audited in time.
         audit_s = min(0.8 * run.time_limit_s, control.audit_s(self.setup.lifts_needed))
         until_s = run.time_limit_s + _GRACE_S - audit_s
@@ -140,7 +141,7 @@ class _Solver:
                 self._tidy()
             proofs.between_rounds(search.is_steady())
             search.threads = max(1, control.budget.settings.workers - proofs.busy_threads())
-            if control.best and control.best is not self._imported:
+            if control.best and control.best is not self._imported and not control.run.is_interrupted():
                 self._imported = control.best
                 search.offer(schedule_from(self.setup, control.best.timetable))
             if stopped := control.why_stop(self._has_settled(), proofs.have_had_their_turn()):
@@ -198,6 +199,8 @@ class _Solver:
         """Whether the search's best plan is news, and the best of all."""
         if self._audited is self.search.best:
             return False
+        if self.control.run.is_interrupted() and self.control.valid and not self.search.rounds:
+            return False  # it is only the plan that the search was given
         self._audited = self.search.best
         is_best = self.control.offer(self._timetable())
         if is_best:
@@ -207,7 +210,7 @@ class _Solver:
     def _show(self, schedule: Schedule) -> None:
         """A better plan, in the middle of a long round."""
         control = self.control
-        if not control.counts_work and control.is_due(_PROGRESS, SHARES.progress):
+        if not (control.counts_work or control.run.over()) and control.is_due(_PROGRESS, SHARES.progress):
             with control.turn(_PROGRESS):
                 if control.offer(timetable_from(self.setup, schedule)):
                     self._imported = control.best
