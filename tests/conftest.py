@@ -4,6 +4,7 @@ import pytest
 
 from fgsp._io.examples import load_example
 from fgsp._solvers.continuous.bound.compiled import KERNELS as BOUND
+from fgsp._solvers.continuous.calls.compiled import KERNELS as CALLS
 from fgsp._solvers.continuous.compiled import KERNELS as CONTINUOUS
 from fgsp._solvers.continuous.routes.compiled import KERNELS as ROUTES
 from fgsp._solvers.single_visit.compiled import KERNELS as SINGLE_VISIT
@@ -16,6 +17,7 @@ def compiled_kernels():
     """Compiled before any test, so that none, nor a process that it starts, waits for a compiler."""
     CONTINUOUS.compile()
     ROUTES.compile()
+    CALLS.compile()
     BOUND.compile()
     SINGLE_VISIT.compile()
 

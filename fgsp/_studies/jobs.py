@@ -132,8 +132,8 @@ class Runner:
 def is_compiling(scenario: Scenario) -> bool:
     """Whether the kernels for the scenario's rules are still being made."""
     kernels = _kernels(scenario.rules)
-    if kernels.ready():
-        kernels = kernels.later or kernels
+    while kernels.ready() and kernels.later:
+        kernels = kernels.later
     return not (kernels.ready() or kernels.failure)
 
 
@@ -149,7 +149,7 @@ def _wait_for(kernels: Kernels, cancel: threading.Event | None = None) -> bool:
     def over() -> bool:
         return time.monotonic() > deadline or (cancel is not None and cancel.is_set())
 
-    return kernels.wait(over) and (not kernels.later or kernels.later.wait(over) or not over())
+    return kernels.wait(over) and (not kernels.later or _wait_for(kernels.later, cancel) or not over())
 
 
 @cache

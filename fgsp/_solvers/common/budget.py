@@ -70,6 +70,15 @@ class Budget:
         if self.over():
             raise OutOfTime
 
+    def has(self, kernels: Kernels) -> bool:
+        """Whether these further kernels are ready. Work that must repeat waits for them."""
+        if not self.kernels.ready():
+            return False
+        if self.settings.work_limit is not None and not kernels.ready():
+            self.run.report(compiling=not kernels.failure)
+            kernels.wait(self.over)
+        return kernels.ready()
+
     def entry(self, function: Callable[..., int]) -> Callable[..., int]:
         """`function` compiled, if that is ready and worth loading."""
         if self.plain:

@@ -40,7 +40,10 @@ class Shares(NamedTuple):
     regions: tuple[float, ...] = (0.15, 0.8)  # of the time left, for two passes over a very large scenario
     region_work: float = 1.0  # of each under a work limit
     bound: float = 0.12  # with a second worker it runs on, for as long as it gains
+    calls: float = 0.85  # of the short runs, where the call search knows every rule
     retiming: float = 0.12
+    retiming_drafts: float = 0.25  # the call search has no plan to show without it
+    worth_retiming: float = 1.02  # times the best cost
     progress: float = 0.05  # audits in the middle of a long round
     cpsat: float = 0.05
     cpsat_if_few_calls: float = 0.4  # CP-SAT seldom beats the search, or proves anything, past a few
@@ -137,8 +140,48 @@ class Routing(NamedTuple):
     most_columns: int = 6000
 
 
+class Calls(NamedTuple):
+    """The call search. A violation is in money, and is charged at its site's weight."""
+
+    most_calls: int = 96  # of a plan that it is tried on
+    most_ships: int = 40
+    most_sites: int = 20
+
+    # Shares of a voyage's cost:
+    any_call: float = 0.01  # added while searching: free calls would pile up
+    no_lift: float = 3.0  # at an FPSO that must have one
+    nearly_valid: float = 0.01
+    hot: float = 0.03
+
+    hot_spread: float = 3.0  # a run starts up to this many times hotter or cooler
+    hotter_for_a_fleet: float = 1.7  # times, when a ship has just left or joined
+    cooling: float = 2.5  # times, over a run
+    moves_per_call: int = 700  # in a run
+    stage_moves: int = 600
+    focus: float = 0.55  # the share of moves that go to where a limit is broken
+    compound: float = 0.25  # the share that make two edits
+
+    # These are easier to get out of than a loss, so only a share is charged.
+    late_share: float = 0.13
+    overloaded_share: float = 0.4
+    first_weight: float = 0.9  # the most that a weight may be at the start of a run
+    last_weight: float = 60.0
+    weight_rise: float = 1.6  # at each stage in which the site's limits stay broken
+    weight_fall: float = 0.94
+    pool_weight: float = 2.5  # in choosing what to start from
+    strict_weight: float = 30.0  # in choosing what to hand over
+    stiffening: float = 1.07  # of all weights, after each run while the pool's best breaks a limit
+    stiffening_if_invalid: float = 1.25  # while no valid plan is known
+    most_stiffness: float = 300.0
+
+    pool_size: int = 16
+    alike: float = 0.9
+    least_gain: float = 2e-4  # as a share, for a draft to be retimed
+
+
 PENALTIES = Penalties()
 SHARES = Shares()
 STOPPING = Stopping()
 ANNEALING = Annealing()
 ROUTING = Routing()
+CALLS = Calls()

@@ -1,6 +1,6 @@
 """The solver for the continuous rules, for a fresh plan and for a revision alike.
 
-Annealing and the route search take turns. Retiming polishes what they find, and the proofs run beside them.
+The searches take turns. Retiming polishes what they find, and the proofs run beside them.
 """
 
 import math
@@ -10,6 +10,8 @@ from itertools import chain
 from fgsp._model.plan import Plan, Stopped
 from fgsp._solvers.common.run import Found, Judge, Run, Settings
 from fgsp._solvers.common.signals import abandonable
+from fgsp._solvers.continuous.calls.export import timetable_of_draft
+from fgsp._solvers.continuous.calls.runs import CallSearch
 from fgsp._solvers.continuous.compiled import KERNELS
 from fgsp._solvers.continuous.control import Controller, Deadline
 from fgsp._solvers.continuous.diagnosis.bottlenecks import find_bottlenecks
@@ -28,13 +30,15 @@ from fgsp._solvers.continuous.timetable import Timetable, earlier_timetable, pla
 
 _RETIMING = "Retiming"
 _ROUTING = "The route search"
+_CALLS = "The call search"
 _PROGRESS = "Showing progress"
 _GRACE_S = 0.7  # past the limit, for a first plan
 _LEAST_ROUND_S = 0.02
 _MOST_LIFTS_AFRESH = 400  # with more, a plan to start from spares the dispatcher
 _LEAST_TURN_S = 0.2
-_WORTH_RETIMING = 1.02  # times the best cost
 _QUICK_RETIMING_S = 0.015  # of one result of a short run
+_DRAFT_RETIMING_S = 0.15  # of one that promises a better plan
+_AS_PROMISED = 1.003  # times a draft's value
 _RETIMING_WORK = 0.02
 _NO_COVER = "It is proven that the ships, berths, tanks and hours cannot cover what must be moved."
 
@@ -81,6 +85,8 @@ class _Solver:
         if start_from and given:
             self.search.offer(given)
         self.routes = RouteSearch(self.setup, control.budget)
+        self.calls = CallSearch.of(self.setup, control.budget)
+        self.search.stand_in = self.calls.next_batch if self.calls else None
         self._audited: Schedule | None = None
         self._imported = control.best
         self._retimed: set[bytes] = set()
@@ -107,13 +113,16 @@ class _Solver:
             last = control.best.plan if control.best else plan_of(control.instance, self._timetable())
             return Found(last.ships, "interrupted", outside_lifts=last.outside_lifts, plan=last)
         notes = [] if control.valid or not control.seeks_proof else self._diagnosis()
-        notes += filter(None, (*control.failures.values(), KERNELS.failure or self.routes.failure))
+        notes += filter(None, (*control.failures.values(), self._compiling_failure()))
         assert control.best is not None
         plan = control.best.plan
         infeasible = control.bound == math.inf
         noise = 0 if stopped in ("finished", "stalled") else search.noise
         bound = None if infeasible else control.bound
         return Found(plan.ships, stopped, bound, infeasible, tuple(notes), plan.outside_lifts, noise, plan)
+
+    def _compiling_failure(self) -> str | None:
+        return KERNELS.failure or self.routes.failure or (self.calls.failure if self.calls else None)
 
     def _first_plan(self) -> None:
         control = self.control
@@ -153,6 +162,8 @@ class _Solver:
         return min(self.routes.share, 1 if self.control.valid else SHARES.routing_if_invalid)
 
     def _has_settled(self) -> bool:
+        if self.calls and self.search.is_short and self.calls.is_compiling():
+            self.search.idle = 0  # it has yet to have its turn
         rounds = self.control.patience(self.search.is_short)
         return self.search.idle >= rounds and (self.routes.has_settled() or _ROUTING in self.control.failures)
 
@@ -172,6 +183,8 @@ class _Solver:
             return
         if self._audit_best() and search.best is not before:
             self.routes.yield_time()
+        if control.is_due(_RETIMING, SHARES.retiming_drafts):
+            self._retime_draft()
         if search.is_short or not search.best.valid:
             self._retime_results(chain([search.best], *results))
 
@@ -222,17 +235,36 @@ class _Solver:
         for schedule in schedules:
             if control.is_over() or not (control.is_due(_RETIMING, SHARES.retiming) and control.retiming_s()):
                 return
-            is_promising = schedule.cost <= to_beat * (_WORTH_RETIMING if schedule.valid else 1)
+            is_promising = schedule.cost <= to_beat * (SHARES.worth_retiming if schedule.valid else 1)
             if is_promising and (key := schedule.sequence) not in self._retimed:
                 self._retimed.add(key)
                 self._retime(timetable_from(self.setup, schedule), _QUICK_RETIMING_S, tidy=False)
 
-    def _retime(self, timetable: Timetable, seconds: float, tidy: bool) -> None:
+    def _retime_draft(self) -> None:
+        """The call search's most promising: from its earliest times, and then from its latest."""
+        control = self.control
+        if not (self.calls and self.search.stand_in) or control.run.is_interrupted():
+            return
+        with control.turn(_CALLS):
+            if draft := self.calls.next_draft(control.cost):
+                goal = draft.value() * _AS_PROMISED
+                seconds = _DRAFT_RETIMING_S / 2 if goal < control.cost < math.inf else _QUICK_RETIMING_S
+                early = timetable_of_draft(self.setup, draft)
+                self._retime(early, seconds, tidy=False, goal=goal)
+                late = timetable_of_draft(self.setup, draft, late=True)
+                if control.cost > goal and draft.violation == 0 and late != early:
+                    self._retime(late, seconds, tidy=False, goal=goal)
+        if _CALLS in control.failures or _RETIMING in control.failures:
+            self.search.stand_in = None
+
+    def _retime(self, timetable: Timetable, seconds: float, tidy: bool, goal: float = 0) -> None:
         from fgsp._solvers.continuous.retiming.retime import retime
 
         control = self.control
         with control.turn(_RETIMING, _RETIMING_WORK):
-            found = retime(control.instance, timetable, self.preferences, control.deadline(seconds), tidy)
+            found = retime(
+                control.instance, timetable, self.preferences, control.deadline(seconds), tidy, goal
+            )
             is_plain = not (self.preferences.asks_anything or control.instance.is_revision)
             cannot_win = is_plain and found.cost > control.cost * (1 + (1e-6 if tidy else -1e-6))
             if found.valid and not cannot_win:
@@ -260,6 +292,7 @@ class _Solver:
         search = self.search
         if control.counts_work and control.valid and stopped == "work limit":
             return
+        self._retime_draft()
         if stopped in ("finished", "stalled") or search.is_short:
             search.polish()
         self._audit_best()

@@ -32,11 +32,17 @@ class _Descent(NamedTuple):
 
 
 def retime(
-    instance: Instance, timetable: Timetable, preferences: Preferences, deadline: Deadline, tidy: bool = True
+    instance: Instance,
+    timetable: Timetable,
+    preferences: Preferences,
+    deadline: Deadline,
+    tidy: bool = True,
+    goal: float = 0,
 ) -> Appraisal:
     """The best timetable found with these sequences, valid or not. It is never worse than the one given.
 
-    The deadline ends the search for something better; the first program is always solved.
+    The deadline, or a valid timetable at the `goal` cost, ends the search for something better. The first
+    program is always solved.
     With `tidy` it chooses among equal optima, which takes about as long again.
     """
     began = time.monotonic()
@@ -47,6 +53,8 @@ def retime(
     reserve_s = 2 * (time.monotonic() - began)  # for one more descent, and for tidying
     for _ in range(_MOST_TRIES):
         valid = found.best.valid
+        if valid and found.best.cost <= goal:
+            break
         if not found.moves or tries >= _TRIES or deadline.left_s() <= reserve_s * valid:
             break
         moved = Appraisal(instance, found.moves.pop(0)(), preferences)

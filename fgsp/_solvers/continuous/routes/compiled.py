@@ -2,4 +2,4 @@
 
 from fgsp._solvers.common.kernels import Kernels
 
-KERNELS = Kernels(__package__, then="fgsp._solvers.continuous.bound")
+KERNELS = Kernels(__package__, then="fgsp._solvers.continuous.calls")

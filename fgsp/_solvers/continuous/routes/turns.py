@@ -68,13 +68,7 @@ class RouteSearch:
         return self.share >= _LEADING and not self._setup.instance.is_revision
 
     def is_ready(self) -> bool:
-        """Work that must repeat waits for the compiler."""
-        if not self._budget.kernels.ready():
-            return False
-        if self._budget.settings.work_limit is not None and not KERNELS.ready():
-            self._budget.run.report(compiling=not KERNELS.failure)
-            KERNELS.wait(self._budget.over)
-        return KERNELS.ready()
+        return self._budget.has(KERNELS)
 
     def has_settled(self) -> bool:
         is_minor = self._idle > 0 and not self.leads

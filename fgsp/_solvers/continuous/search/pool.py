@@ -4,7 +4,7 @@ On a tight scenario each run tends to get only part of the plan right, and diffe
 """
 
 import random
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -20,8 +20,23 @@ class _Member(NamedTuple):
     schedule: Schedule
     calls: set[tuple[int, int, float]]  # site, class of ship, period
 
-    def is_like(self, other: "_Member") -> bool:
-        return len(self.calls & other.calls) >= ANNEALING.alike * max(len(self.calls), len(other.calls))
+
+class _HasCalls(Protocol):
+    @property
+    def calls(self) -> set[tuple[int, int, float]]: ...
+
+
+M = TypeVar("M", bound=_HasCalls)
+
+
+def best_unlike(ranked: list[M], alike: float, most: int) -> list[M]:
+    """Without those that have this share of their calls in common with a better one."""
+    kept: list[M] = []
+    for member in ranked:
+        calls = member.calls
+        if not any(len(calls & other.calls) >= alike * max(len(calls), len(other.calls)) for other in kept):
+            kept.append(member)
+    return kept[:most]
 
 
 class Pool:
@@ -40,10 +55,7 @@ class Pool:
         calls = set(zip(*(column.tolist() for column in columns), strict=True))
         new = _Member(penalised_cost(self._setup, schedule.score), schedule, calls)
         ranked = sorted([new, *self._members], key=lambda member: member.value)
-        self._members = []
-        for member in ranked:
-            if len(self._members) < ANNEALING.pool_size and not any(map(member.is_like, self._members)):
-                self._members.append(member)
+        self._members = best_unlike(ranked, ANNEALING.alike, ANNEALING.pool_size)
 
     def pick(self) -> Schedule:
         """The better, the likelier."""

@@ -37,6 +37,9 @@ _FIRST_REPAIR_SHARE = 0.15  # of the time left, for each run
 _REPAIR_SHARE = 0.03
 _RANKED = ("broken", "missed", "lost_m3", "harm", "firm", "short_h", "unkept_h")  # before cost
 
+# Another search's work in place of a short run, if any: given the best plan, seconds, and whether to go on.
+StandIn = Callable[[Schedule, float, Callable[[], bool]], Callable[[], None] | None]
+
 
 class Search:
     """As a context, it has threads for its runs, which are cut short when the block ends."""
@@ -56,6 +59,7 @@ class Search:
         self.idle = 0.0  # full-length rounds since the last gain
         self.noise = math.inf  # about how much as long again would save
         self.threads = budget.settings.workers  # that short runs may take
+        self.stand_in: StandIn | None = None
         self._is_done = is_done
         self._show = show
         self._first = start
@@ -64,7 +68,7 @@ class Search:
         self._fleets = Fleets(setup, budget.over)
         self._short_runs = ShortRuns(setup, start, self._fleets, self._rng, self._run)
         self._pool = ThreadPoolExecutor(budget.settings.workers)
-        self._running: set[Future[Cooled]] = set()
+        self._running: set[Future[Cooled | None]] = set()
         self._ending = False
         self._failures = 0  # rounds in a row without a valid plan
         self._history = [(0.0, start.score)]  # seconds of rounds, and the best score then
@@ -77,7 +81,8 @@ class Search:
         self._pool.shutdown()
         self._ending = False
         for run in self._running:
-            self.offer(run.result().best)
+            if result := run.result():
+                self.offer(result.best)
 
     @property
     def size(self) -> int:
@@ -188,8 +193,7 @@ class Search:
         )
         most_s = left_s if settings.work_limit is None else math.inf
         effort = Effort(max(50, min(self._seconds, left_s / 3 + 0.01) * per_s), most_s)
-        is_stuck = self.idle >= STOPPING.stuck_rounds
-        next_run = partial(self._short_runs.next_run, self.best, effort, is_stuck, self._failures)
+        next_run = partial(self._next_short_run, effort)
         if settings.workers == 1 or settings.work_limit is not None:
             results = self.budget.each(lambda run: run(), [next_run() for _ in range(self.threads)])
         else:  # other runs go on while these results are audited and retimed
@@ -197,9 +201,17 @@ class Search:
             done, self._running = wait(self._running, return_when=FIRST_COMPLETED)
             self._running |= {self._pool.submit(next_run()) for _ in range(self.threads - len(self._running))}
             results = [run.result() for run in done]
-        for result in results:
+        cooled = [result for result in results if result]
+        for result in cooled:
             self._short_runs.pool.add(result.last)
-        return results, len(results) * self._seconds / full_s / settings.workers
+        return cooled, len(results) * self._seconds / full_s / settings.workers
+
+    def _next_short_run(self, effort: Effort) -> Callable[[], Cooled | None]:
+        seconds = effort.moves / moves_per_s(self.size)
+        if self.stand_in and (work := self.stand_in(self.best, seconds, self._goes_on)):
+            return work
+        is_stuck = self.idle >= STOPPING.stuck_rounds
+        return self._short_runs.next_run(self.best, effort, is_stuck, self._failures)
 
     def _long_round(self, left_s: float) -> tuple[list[Cooled], bool]:
         """One run of a population, after trials of other fleets. Rounds grow so that the last takes most."""
@@ -240,7 +252,7 @@ class Search:
         start = start if fleet is None else self._fleets.start_with(fleet, start)
         return cool(self.setup, start, recipe, effort, seed, self.budget, self._goes_on)
 
-    def _goes_on(self, _: v.Score) -> bool:
+    def _goes_on(self, _: v.Score | None = None) -> bool:
         return not (self._is_done() or self._ending)
 
     def _has_gained(self, before: v.Score, after: v.Score) -> bool:

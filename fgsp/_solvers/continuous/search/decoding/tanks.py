@@ -111,6 +111,11 @@ def _mean_weight(from_h: float, to_h: float, fades_from_h: float, fade_per_h: fl
     return (begin_h - from_h + faded_h / fade_per_h) / (to_h - from_h)
 
 
+@inlined_kernel
+def felt_loss_m3(limit_m3: float, lost_m3: float) -> float:
+    return lost_m3 + min(_ANY_LOSS * limit_m3, 100 * abs(lost_m3))
+
+
 @kernel
 def book_loss(
     terms: Terms, tank: Tank, at: TankState, lost_m3: float, from_h: float, to_h: float, score: Score
@@ -118,13 +123,13 @@ def book_loss(
     """Score what is lost over these hours. The daily discount is smoothed."""
     from_h = min(from_h, to_h - 1e-3)
     share = 1.0
-    extra_m3 = 0.0
+    felt_m3 = lost_m3
     if tank.price == INFINITY:
         score.lost_m3 += lost_m3
-        extra_m3 = min(_ANY_LOSS * tank.limit_m3, 100 * abs(lost_m3))
+        felt_m3 = felt_loss_m3(tank.limit_m3, lost_m3)
     else:
         share = _mean_weight(from_h, to_h, 12.0, terms.discount_per_h)
         score.loss_cost += lost_m3 * share * tank.price
     at.lost_m3 += lost_m3
     share *= _mean_weight(from_h, to_h, terms.front_h + tank.lead_h, terms.fade_per_h)
-    score.penalty += (lost_m3 + extra_m3) * share * tank.loss_penalty
+    score.penalty += felt_m3 * share * tank.loss_penalty
