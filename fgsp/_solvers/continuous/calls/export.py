@@ -23,7 +23,7 @@ def timetable_of_draft(setup: Setup, draft: Draft, late: bool = False) -> Timeta
                 site=int(call.site),
                 speed=int(call.option - first_speed),
                 start_h=max(0.0, float(call.start_h)),
-                moved={oil: float(call.moved_m3)} if call.moved_m3 > 0 else {},
+                moved={oil: float(call.moved_m3)},
             )
             for call in (_put_off(problem, calls) if late else calls)
         )
