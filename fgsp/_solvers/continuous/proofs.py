@@ -20,6 +20,7 @@ _LEAST_TURNS = 2  # before a search with few calls may stop
 _WORK_PER_S = 0.25  # CP-SAT's deterministic seconds
 _LOADING_S = 0.7  # of CP-SAT, which cannot be cut short
 _FIRST_BOUND_S = 0.1
+_SHORT_SOLVE_S = 4
 
 
 class Proofs:
@@ -47,7 +48,7 @@ class Proofs:
             self._threads.shutdown()
 
     def between_rounds(self, search_is_steady: bool) -> None:
-        if not self._threads:
+        if not (self._is_bounded or self._is_running(_BOUND)):
             self._start(_BOUND, self._bound)
         if not (search_is_steady and self._wants_cpsat()) or self._is_running(_CPSAT):
             return
@@ -100,7 +101,7 @@ class Proofs:
         return self._ending or self._control.budget.left_s() <= 0 or self._control.is_optimal()
 
     def _bound(self) -> None:
-        """On a thread to its end, else for as long as its share lasts."""
+        """For as long as its share lasts, or it has a core to itself."""
         if self._is_bounded or self._control.run.is_interrupted():
             return
         from fgsp._solvers.continuous.bound.bounding import lower_bounds
@@ -111,7 +112,8 @@ class Proofs:
             control.instance, stop=self._must_stop, best_cost=lambda: control.cost
         )
         while (
-            self._threads or self._bound_spent_s(began_s) <= _FIRST_BOUND_S + SHARES.bound * control.spent_s()
+            self._bound_runs_on()
+            or self._bound_spent_s(began_s) <= _FIRST_BOUND_S + SHARES.bound * control.spent_s()
         ):
             step = next(self._bounds, None)
             if step is None:
@@ -119,6 +121,12 @@ class Proofs:
                 return
             bound, self._bound_work = step
             control.raise_bound(bound)
+
+    def _bound_runs_on(self) -> bool:
+        """When time is short and the gap is wide, a better plan is worth more than a better bound."""
+        control = self._control
+        is_narrow = control.gap() <= STOPPING.narrow_gap
+        return bool(self._threads) and (is_narrow or control.run.time_limit_s > _SHORT_SOLVE_S)
 
     def _bound_spent_s(self, began_s: float) -> float:
         control = self._control

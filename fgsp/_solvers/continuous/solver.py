@@ -142,7 +142,12 @@ class _Solver:
             return "finished"
         while search.may_run() and (most_s := control.round_s()) > _LEAST_ROUND_S:
             control.run.report(phase="searching" if control.valid else "repairing")
-            if search.rounds and self.routes.is_ready() and control.is_due(_ROUTING, self._routing_share):
+            if (
+                search.rounds
+                and self._may_route()
+                and self.routes.is_ready()
+                and control.is_due(_ROUTING, self._routing_share)
+            ):
                 self._route(most_s)
             else:
                 self._anneal(most_s)
@@ -161,11 +166,16 @@ class _Solver:
     def _routing_share(self) -> float:
         return min(self.routes.share, 1 if self.control.valid else SHARES.routing_if_invalid)
 
+    def _may_route(self) -> bool:
+        """Where the call search runs, it does the route search's work too."""
+        has_calls = self.search.stand_in is not None and self.search.is_short
+        return not has_calls and _ROUTING not in self.control.failures
+
     def _has_settled(self) -> bool:
         if self.calls and self.search.is_short and self.calls.is_compiling():
             self.search.idle = 0  # it has yet to have its turn
         rounds = self.control.patience(self.search.is_short)
-        return self.search.idle >= rounds and (self.routes.has_settled() or _ROUTING in self.control.failures)
+        return self.search.idle >= rounds and (self.routes.has_settled() or not self._may_route())
 
     def _is_cut_short(self) -> bool:
         """The work limit has ended a round part-way. A longer solve would never see what that found."""
