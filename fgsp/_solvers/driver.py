@@ -107,18 +107,29 @@ def _solve_twice(scenario: Scenario, settings: Settings, run: Run, start: Plan |
     """Without the margin and the preferences, and then with them."""
     plain = scenario.model_copy(update=_NO_PREFERENCES)
     margin_h = settings.margin_h
-    first = run.part(run.left_s() * SHARES.without_preferences)
+    judge = partial(_judge, scenario, margin_h)
+    given = judge(start)[0] if start else None
+    if given and given.is_valid:  # a plan made without the preferences may rank below it
+        run.report(cost=given.cost, plan=given)
+    first = run.part(
+        run.left_s() * SHARES.without_preferences, "phase" if given and given.is_valid else "all"
+    )
     cheapest, noise = _solve(plain, replace(settings, margin_h=0), first, start, math.inf)
     if cheapest.status == "infeasible":
         return cheapest
     if run.is_interrupted():
+        if given and given.is_valid and judge(given)[1] <= judge(cheapest)[1]:
+            found = Found(given.ships, "interrupted", cheapest.lower_bound, outside_lifts=given.outside_lifts)
+            return _audited(scenario, found).replace(margin_h=margin_h or None)
         note = f"The search was stopped before it applied {_asked(scenario, margin_h)}."
         return cheapest.replace(notes=(note, *cheapest.notes))
     tolerated = harm(audit(plain, cheapest)) if cheapest.is_valid else math.inf
     # Under a work limit the second search must not depend on how far the first one got.
     starts = [plan for plan in (start, cheapest if settings.work_limit is None else None) if plan]
-    start = min(starts, key=lambda plan: _judge(scenario, margin_h, plan, tolerated)[1], default=None)
+    start = min(starts, key=lambda plan: judge(plan, tolerated)[1], default=None)
     plan, more_noise = _solve(scenario, settings, run, start, tolerated)
+    if cheapest.is_valid and scenario.rules == "continuous":  # its notes can only be of parts that failed
+        plan = plan.replace(notes=tuple(dict.fromkeys((*plan.notes, *cheapest.notes))))
     return _priced(scenario, plan.replace(margin_h=margin_h or None), cheapest, noise + more_noise, priced)
 
 
@@ -233,7 +244,8 @@ def _audited(scenario: Scenario, found: Found, margin_h: float = 0) -> Plan:
         )
     if outcome.valid:
         notes = _margin_notes(outcome, margin_h) if scenario.rules == "continuous" else []
-        return grade_plan(plan.replace(notes=(*plan.notes, *notes)), outcome.cost, plan.lower_bound)
+        bound = math.inf if found.infeasible else plan.lower_bound
+        return grade_plan(plan.replace(notes=(*plan.notes, *notes)), outcome.cost, bound)
     # What a plan that loses oil costs is no yardstick for the valid ones.
     return plan.replace(lower_bound=None, notes=(*found.notes, *violation_notes(outcome)))
 

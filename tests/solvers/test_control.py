@@ -73,3 +73,48 @@ def test_no_bound_is_begun_after_a_cancel(monkeypatch):
     monkeypatch.setattr(bounding, "lower_bounds", lambda *_, **__: begun.append(True) or iter(()))
     solve(load_example("operator-8"), time_limit_s=600, cancel=cancel)
     assert not begun
+
+
+def test_a_cancel_before_the_margin_is_applied_keeps_a_start_that_has_it():
+    scenario, cancel, shown = load_example("santos-6"), threading.Event(), []
+    start = quick(scenario, 0.2, margin_h=48)
+
+    def watch(progress):
+        shown.append(progress.plan)
+        if sum(plan is not None for plan in shown) > 8:
+            cancel.set()
+
+    plan = quick(scenario, 5, margin_h=48, start_from=start, on_progress=watch, cancel=cancel)
+    assert start.cost > quick(scenario, 0.2, margin_h=0).cost
+    assert (plan.stopped, plan.is_valid, plan.ships) == ("interrupted", True, start.ships)
+    assert all(each.ships == start.ships for each in shown if each)
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_an_error_in_the_callers_progress_function_reaches_the_caller(workers):
+    raised = []
+
+    def watch(progress):
+        if progress.bound and not raised:
+            raised.append(True)
+            raise LookupError("mine")
+
+    with pytest.raises(LookupError, match="mine"):
+        solve(load_example("santos-6"), workers=workers, on_progress=watch)
+
+
+def test_a_part_that_fails_only_before_the_margin_is_applied_is_named(monkeypatch):
+    def fail_once(*_, **__):
+        monkeypatch.undo()
+        raise ZeroDivisionError
+
+    monkeypatch.setattr(bounding, "lower_bounds", fail_once)
+    notes = quick(load_example("santos-6"), margin_h=6).notes
+    assert any(note.startswith("The lower bound was given up") for note in notes)
+
+
+def test_a_false_proof_that_no_plan_is_valid_is_reported(monkeypatch):
+    monkeypatch.setattr(bounding, "lower_bounds", lambda *_, **__: iter([(float("inf"), 0)]))
+    plan = quick(load_example("tiny"))
+    assert (plan.status, plan.lower_bound) == ("feasible", None)
+    assert "Please report this" in plan.notes[-1]

@@ -85,6 +85,7 @@ class Run:
         self._observer = observer
         self._began = time.monotonic()
         self._progress = Progress()
+        self._observer_error: Exception | None = None
         self._lock = threading.Lock()
 
     @property
@@ -104,9 +105,6 @@ class Run:
     def over(self) -> bool:
         return self.left_s() <= 0
 
-    def share_gone(self) -> float:
-        return 1.0 if self.over() else self.elapsed_s() / self.time_limit_s
-
     def why_over(self) -> Stopped:
         return "interrupted" if self.is_interrupted() else "time limit"
 
@@ -125,8 +123,17 @@ class Run:
         return Run(seconds, self._interrupt, observer, self._cancel)
 
     def report(self, **changes: Any) -> None:
-        """Update some fields of the progress record and tell the observer."""
+        """Update some fields of the progress record and tell the observer.
+
+        The observer's error is raised again by each later report, since a part of a solver may swallow it.
+        """
         with self._lock:
+            if self._observer_error:
+                raise self._observer_error
             self._progress = replace(self._progress, elapsed_s=self.elapsed_s(), **changes)
             if self._observer:
-                self._observer(self._progress)
+                try:
+                    self._observer(self._progress)
+                except Exception as error:
+                    self._observer_error = error
+                    raise

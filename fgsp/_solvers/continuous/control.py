@@ -17,16 +17,10 @@ from fgsp._solvers.common.budget import Budget
 from fgsp._solvers.common.run import Judge, Run, Settings
 from fgsp._solvers.continuous.compiled import KERNELS
 from fgsp._solvers.continuous.instance import Instance
-from fgsp._solvers.continuous.parameters import SHARES, STOPPING
+from fgsp._solvers.continuous.parameters import SAME_COST, SHARES, STOPPING, TURNS
 from fgsp._solvers.continuous.timetable import Timetable, plan_of
 
-_SAME_COST = 1e-7  # as a share
 _TIDINESS = 1e-6  # a tidy plan may cost this share more: a search shaves that off by using up tolerances
-_AUDIT_S_PER_CALL = 4e-4
-_AUDITS_AT_THE_END = 4
-_WORTH_OF_A_PREFERENCE = 1  # in voyages' cost: about what the changes that keep one more are priced at
-_FIRST_ROUND_WORK = 0.06
-_LONGEST_WAIT_IF_HOPELESS_S = 5  # for the compiler, once it is proven that no plan is valid
 
 
 class Best(NamedTuple):
@@ -96,12 +90,12 @@ class Controller:
         """With one that is better by a rule outside the ranking. Only the price of changes may be higher."""
         offered = Best(timetable, *self._judge(plan_of(self.instance, timetable)))
         best = self.valid
-        if best and (offered.plan.cost or 0) <= self.cost + _SAME_COST * abs(self.cost):
+        if best and (offered.plan.cost or 0) <= self.cost + SAME_COST * abs(self.cost):
             self._consider(offered._replace(rank=offered.rank._replace(cost=best.rank.cost)), wins_ties=True)
 
     def _consider(self, offered: Best, wins_ties: bool) -> bool:
         rank = offered.rank
-        allowance = abs(rank.cost) * (_TIDINESS if wins_ties else -_SAME_COST)
+        allowance = abs(rank.cost) * (_TIDINESS if wins_ties else -SAME_COST)
         with self._lock:
             is_best = self.best is None or rank._replace(cost=rank.cost - allowance) <= self.best.rank
             if is_best:
@@ -162,18 +156,20 @@ class Controller:
 
     def retiming_s(self) -> float:
         """What retiming the whole plan takes; 0 if that would be too much of the time."""
-        seconds = 0.03 + 1.5e-3 * self.calls * (1 + self.calls / 400)
-        limit_s = 120 if self.counts_work else min(self.run.time_limit_s, 120)
-        return seconds if seconds <= max(0.1, 0.08 * limit_s) else 0.0
+        per_call_s = TURNS.retiming_s_per_call * (1 + self.calls / TURNS.calls_to_double)
+        seconds = TURNS.any_retiming_s + self.calls * per_call_s
+        limit_s = math.inf if self.counts_work else self.run.time_limit_s
+        least_s, most_s = TURNS.allowed_retiming_s
+        return seconds if seconds <= max(least_s, min(SHARES.last_retiming * limit_s, most_s)) else 0.0
 
     def audit_s(self, calls: float) -> float:
         """What to keep back for the last audits of a plan of this size."""
-        return _AUDITS_AT_THE_END * _AUDIT_S_PER_CALL * calls
+        return TURNS.last_audits * TURNS.audit_s_per_call * calls
 
     def round_s(self) -> float:
         """The most that the next round of a search may take."""
         if self.counts_work:
-            return 0.0 if self.budget.over() else max(_FIRST_ROUND_WORK, self.budget.work / 2)
+            return 0.0 if self.budget.over() else max(TURNS.first_round_work, self.budget.work / 2)
         reserve_s = self.audit_s(self.calls) + self.retiming_s()
         if self.valid is None and self.seeks_proof:
             reserve_s += min(SHARES.diagnosis * self.run.time_limit_s, SHARES.most_diagnosis_s)
@@ -197,7 +193,7 @@ class Controller:
         if rank.harm or rank.firm_calls:
             changed = math.inf
         elif not rank.keeps_preferences:
-            changed += _WORTH_OF_A_PREFERENCE
+            changed += STOPPING.unkept_preference
         work = STOPPING.rounds_per_change * (changed + STOPPING.any_change) * max(1, changed)
         # More workers do that work sooner.
         return min(rounds, STOPPING.revision_rounds, work / self.budget.settings.workers)
@@ -207,7 +203,7 @@ class Controller:
         if self.is_optimal():
             return "finished"
         hopeless = self.bound == math.inf
-        if hopeless and not KERNELS.ready() and self.run.elapsed_s() > _LONGEST_WAIT_IF_HOPELESS_S:
+        if hopeless and not KERNELS.ready() and self.run.elapsed_s() > STOPPING.hopeless_wait_s:
             return "stalled"
         has_no_end = self.run.time_limit_s == math.inf and not self.counts_work
         is_near = hopeless or self.gap() <= STOPPING.narrow_gap

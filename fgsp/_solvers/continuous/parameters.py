@@ -5,6 +5,8 @@ None of them changes what a plan costs or whether it is valid. The odds inside a
 
 from typing import NamedTuple
 
+SAME_COST = 1e-7  # as a share
+
 
 class Penalties(NamedTuple):
     """Where the searches start from. Annealing raises a penalty for as long as its limit stays broken."""
@@ -44,6 +46,10 @@ class Shares(NamedTuple):
     retiming: float = 0.12
     retiming_drafts: float = 0.25  # the call search has no plan to show without it
     worth_retiming: float = 1.02  # times the best cost
+    last_retiming: float = 0.08  # of the limit; a plan that would take longer is not retimed
+    first_repair: float = 0.15  # of the time left, for each run towards a first valid plan
+    repair: float = 0.03  # likewise, for a plan from the route search
+    most_auditing: float = 0.8  # of the limit: what the dispatcher may have to leave for audits
     progress: float = 0.05  # audits in the middle of a long round
     cpsat: float = 0.05
     cpsat_if_few_calls: float = 0.4  # CP-SAT seldom beats the search, or proves anything, past a few
@@ -59,6 +65,35 @@ class Shares(NamedTuple):
     most_diagnosis_s: float = 10.0
 
 
+class Turns(NamedTuple):
+    """How long each part's turn is. Under a work limit, a unit of work stands for a second."""
+
+    grace_s: float = 0.7  # past the limit, for a first plan
+    most_lifts_afresh: int = 400  # with more, a plan to start from spares the dispatcher
+    first_round_work: float = 0.06
+    least_round_s: float = 0.02
+    least_turn_s: float = 0.2  # where the route search and annealing share the time
+
+    quick_retiming_s: float = 0.015  # of one result of a short run
+    draft_retiming_s: float = 0.075  # of a draft that promises a better plan
+    as_promised: float = 1.003  # times a draft's value: at this cost its retiming stops
+    retiming_work: float = 0.02
+    allowed_retiming_s: tuple[float, float] = (0.1, 9.6)  # the least and most, whatever the limit
+
+    short_solve_s: float = 4.0  # within such a limit, a bound that leaves a wide gap keeps to its share
+    first_bound_s: float = 0.1
+    first_cpsat_s: float = 0.4  # each turn is twice as long as the last
+    most_cpsat_s: float = 30.0
+
+    # As timed, to know what to keep back:
+    cpsat_loading_s: float = 0.7  # it cannot be cut short
+    any_retiming_s: float = 0.03
+    retiming_s_per_call: float = 1.5e-3
+    calls_to_double: int = 400  # that figure
+    audit_s_per_call: float = 4e-4
+    last_audits: int = 4
+
+
 class Stopping(NamedTuple):
     """A round is full-length once annealing would gain little from a longer one."""
 
@@ -69,9 +104,13 @@ class Stopping(NamedTuple):
     short_list_rounds: int = 12  # the search has settled
     long_list_rounds: int = 3
     routing_turns: int = 12  # of full length, where the route search leads
+    call_runs: int = 20  # at least, where the call search applies
+    cpsat_turns: int = 2  # likewise, where there are few calls
     revision_rounds: int = 3  # at most
     rounds_per_change: float = 0.3  # for each voyage's cost in the price of a revision's changes
     any_change: float = 0.2  # added to that price
+    unkept_preference: float = 1.0  # likewise: about what the changes that keep one more are priced at
+    hopeless_wait_s: float = 5.0  # for the compiler, once it is proven that no plan is valid
     invalid_patience: int = 3  # times as many without a valid plan
     narrow_gap: float = 0.04  # a settled search stops early only within it
 
@@ -143,7 +182,6 @@ class Routing(NamedTuple):
 class Calls(NamedTuple):
     """The call search. A violation is in money, and is charged at its site's weight."""
 
-    most_calls: int = 96  # of a plan that it is tried on
     most_ships: int = 40
     most_sites: int = 20
 
@@ -181,6 +219,7 @@ class Calls(NamedTuple):
 
 PENALTIES = Penalties()
 SHARES = Shares()
+TURNS = Turns()
 STOPPING = Stopping()
 ANNEALING = Annealing()
 ROUTING = Routing()

@@ -10,17 +10,11 @@ from typing import Self
 
 from fgsp._solvers.continuous.control import Controller
 from fgsp._solvers.continuous.instance import Preferences
-from fgsp._solvers.continuous.parameters import SHARES, STOPPING
+from fgsp._solvers.continuous.parameters import SHARES, STOPPING, TURNS
 
 _BOUND = "The lower bound"
 _CPSAT = "CP-SAT"
-_FIRST_TURN_S = 0.4  # of CP-SAT; each is twice as long as the last
-_LONGEST_TURN_S = 30
-_LEAST_TURNS = 2  # before a search with few calls may stop
 _WORK_PER_S = 0.25  # CP-SAT's deterministic seconds
-_LOADING_S = 0.7  # of CP-SAT, which cannot be cut short
-_FIRST_BOUND_S = 0.1
-_SHORT_SOLVE_S = 4
 
 
 class Proofs:
@@ -54,7 +48,7 @@ class Proofs:
             return
         control = self._control
         if self._is_small is None:
-            if not control.counts_work and control.budget.left_s() < _LOADING_S:
+            if not control.counts_work and control.budget.left_s() < TURNS.cpsat_loading_s:
                 return
             self._start(_CPSAT, self._load_cpsat)  # the search must not stand still while it loads
             if self._threads or not self._wants_cpsat():
@@ -71,7 +65,7 @@ class Proofs:
 
     def have_had_their_turn(self) -> bool:
         has_few_calls = self._control.calls <= SHARES.few_calls
-        awaits_cpsat = self._turns < _LEAST_TURNS and has_few_calls and self._wants_cpsat()
+        awaits_cpsat = self._turns < STOPPING.cpsat_turns and has_few_calls and self._wants_cpsat()
         return not awaits_cpsat and (
             self._is_bounded or _BOUND in self._control.failures or not self._threads
         )
@@ -113,7 +107,7 @@ class Proofs:
         )
         while (
             self._bound_runs_on()
-            or self._bound_spent_s(began_s) <= _FIRST_BOUND_S + SHARES.bound * control.spent_s()
+            or self._bound_spent_s(began_s) <= TURNS.first_bound_s + SHARES.bound * control.spent_s()
         ):
             step = next(self._bounds, None)
             if step is None:
@@ -126,7 +120,7 @@ class Proofs:
         """When time is short and the gap is wide, a better plan is worth more than a better bound."""
         control = self._control
         is_narrow = control.gap() <= STOPPING.narrow_gap
-        return bool(self._threads) and (is_narrow or control.run.time_limit_s > _SHORT_SOLVE_S)
+        return bool(self._threads) and (is_narrow or control.run.time_limit_s > TURNS.short_solve_s)
 
     def _bound_spent_s(self, began_s: float) -> float:
         control = self._control
@@ -153,7 +147,7 @@ class Proofs:
 
         control = self._control
         seed = self._settings.seed + self._turns
-        seconds = min(_FIRST_TURN_S * 2 ** min(self._turns, 9), _LONGEST_TURN_S)
+        seconds = min(TURNS.first_cpsat_s * 2 ** min(self._turns, 9), TURNS.most_cpsat_s)
         left_s = control.budget.left_s()
         if control.counts_work:
             limits = Limits(left_s, self._must_stop, seconds * _WORK_PER_S, seed=seed)

@@ -17,7 +17,7 @@ from fgsp._solvers.continuous.control import Controller, Deadline
 from fgsp._solvers.continuous.diagnosis.bottlenecks import find_bottlenecks
 from fgsp._solvers.continuous.diagnosis.checks import infeasibility_reasons
 from fgsp._solvers.continuous.instance import Instance, Preferences
-from fgsp._solvers.continuous.parameters import SHARES
+from fgsp._solvers.continuous.parameters import SHARES, TURNS
 from fgsp._solvers.continuous.proofs import Proofs
 from fgsp._solvers.continuous.routes.turns import RouteSearch
 from fgsp._solvers.continuous.search.annealer import Schedule
@@ -32,14 +32,6 @@ _RETIMING = "Retiming"
 _ROUTING = "The route search"
 _CALLS = "The call search"
 _PROGRESS = "Showing progress"
-_GRACE_S = 0.7  # past the limit, for a first plan
-_LEAST_ROUND_S = 0.02
-_MOST_LIFTS_AFRESH = 400  # with more, a plan to start from spares the dispatcher
-_LEAST_TURN_S = 0.2
-_QUICK_RETIMING_S = 0.015  # of one result of a short run
-_DRAFT_RETIMING_S = 0.15  # of one that promises a better plan
-_AS_PROMISED = 1.003  # times a draft's value
-_RETIMING_WORK = 0.02
 _NO_COVER = "It is proven that the ships, berths, tanks and hours cannot cover what must be moved."
 
 
@@ -78,7 +70,7 @@ class _Solver:
                 starts[-1], Plan(ships=start_from.ships, outside_lifts=start_from.outside_lifts)
             )
         self.setup = set_up(instance, preferences).with_room_for(starts)
-        is_long = self.setup.lifts_needed > _MOST_LIFTS_AFRESH
+        is_long = self.setup.lifts_needed > TURNS.most_lifts_afresh
         given = schedule_from(self.setup, starts[-1]) if starts else None
         first = given if given and (instance.earlier_calls or is_long) else self._dispatched()
         self.search = Search(self.setup, control.budget, first, control.is_optimal, self._show)
@@ -96,8 +88,8 @@ class _Solver:
         control = self.control
         run = self.control.run
         # Even a plan that is cut short must be audited in time.
-        audit_s = min(0.8 * run.time_limit_s, control.audit_s(self.setup.lifts_needed))
-        until_s = run.time_limit_s + _GRACE_S - audit_s
+        audit_s = min(SHARES.most_auditing * run.time_limit_s, control.audit_s(self.setup.lifts_needed))
+        until_s = run.time_limit_s + TURNS.grace_s - audit_s
         return dispatched(self.setup, None, lambda: run.is_interrupted() or run.elapsed_s() > until_s)
 
     def solve(self) -> Found:
@@ -140,7 +132,7 @@ class _Solver:
         if not self.setup.ships:
             proofs.finish()
             return "finished"
-        while search.may_run() and (most_s := control.round_s()) > _LEAST_ROUND_S:
+        while search.may_run() and (most_s := control.round_s()) > TURNS.least_round_s:
             control.run.report(phase="searching" if control.valid else "repairing")
             if (
                 search.rounds
@@ -166,14 +158,16 @@ class _Solver:
     def _routing_share(self) -> float:
         return min(self.routes.share, 1 if self.control.valid else SHARES.routing_if_invalid)
 
+    def _runs_calls(self) -> bool:
+        return self.search.stand_in is not None and self.search.is_short
+
     def _may_route(self) -> bool:
         """Where the call search runs, it does the route search's work too."""
-        has_calls = self.search.stand_in is not None and self.search.is_short
-        return not has_calls and _ROUTING not in self.control.failures
+        return not self._runs_calls() and _ROUTING not in self.control.failures
 
     def _has_settled(self) -> bool:
-        if self.calls and self.search.is_short and self.calls.is_compiling():
-            self.search.idle = 0  # it has yet to have its turn
+        if self.calls and self._runs_calls() and not self.calls.has_had_its_turn():
+            return False
         rounds = self.control.patience(self.search.is_short)
         return self.search.idle >= rounds and (self.routes.has_settled() or not self._may_route())
 
@@ -186,7 +180,7 @@ class _Solver:
         control = self.control
         search = self.search
         if self.routes.leads:  # a long round would take the route search's time
-            most_s = min(most_s, max((1 - self._routing_share) * control.spent_s(), _LEAST_TURN_S))
+            most_s = min(most_s, max((1 - self._routing_share) * control.spent_s(), TURNS.least_turn_s))
         before = search.best
         results = search.round(most_s)
         if self._is_cut_short() and control.valid:
@@ -203,7 +197,7 @@ class _Solver:
         search = self.search
         with control.turn(_ROUTING):
             start = control.valid.timetable if control.valid else self._timetable()
-            most_s = min(most_s, max(self._routing_share * control.spent_s(), _LEAST_TURN_S))
+            most_s = min(most_s, max(self._routing_share * control.spent_s(), TURNS.least_turn_s))
             found = self.routes.turn(start, most_s, search.threads)
             if self._is_cut_short() and control.valid:
                 return
@@ -248,7 +242,7 @@ class _Solver:
             is_promising = schedule.cost <= to_beat * (SHARES.worth_retiming if schedule.valid else 1)
             if is_promising and (key := schedule.sequence) not in self._retimed:
                 self._retimed.add(key)
-                self._retime(timetable_from(self.setup, schedule), _QUICK_RETIMING_S, tidy=False)
+                self._retime(timetable_from(self.setup, schedule), TURNS.quick_retiming_s, tidy=False)
 
     def _retime_draft(self) -> None:
         """The call search's most promising: from its earliest times, and then from its latest."""
@@ -257,8 +251,8 @@ class _Solver:
             return
         with control.turn(_CALLS):
             if draft := self.calls.next_draft(control.cost):
-                goal = draft.value() * _AS_PROMISED
-                seconds = _DRAFT_RETIMING_S / 2 if goal < control.cost < math.inf else _QUICK_RETIMING_S
+                goal = draft.value() * TURNS.as_promised
+                seconds = TURNS.draft_retiming_s if goal < control.cost < math.inf else TURNS.quick_retiming_s
                 early = timetable_of_draft(self.setup, draft)
                 self._retime(early, seconds, tidy=False, goal=goal)
                 late = timetable_of_draft(self.setup, draft, late=True)
@@ -271,7 +265,7 @@ class _Solver:
         from fgsp._solvers.continuous.retiming.retime import retime
 
         control = self.control
-        with control.turn(_RETIMING, _RETIMING_WORK):
+        with control.turn(_RETIMING, TURNS.retiming_work):
             found = retime(
                 control.instance, timetable, self.preferences, control.deadline(seconds), tidy, goal
             )
@@ -291,7 +285,7 @@ class _Solver:
             self._retime(control.best.timetable, control.retiming_s() / 2, tidy=True)
         with control.turn("Bringing discharges forward", 0):
             given = control.best.timetable
-            deadline = Deadline(control.run.left_s() + _GRACE_S, control.run.is_interrupted)
+            deadline = Deadline(control.run.left_s() + TURNS.grace_s, control.run.is_interrupted)
             prompt = with_prompt_discharges(control.instance, given, self.preferences, deadline.is_past)
             if prompt is not given:
                 control.replace_best(prompt)

@@ -16,6 +16,7 @@ from fgsp._solvers.continuous.search.tables.problem import Setup
 from fgsp._solvers.continuous.search.tables.voyages import Editor
 
 _BARRED = 1e4  # voyages' cost
+_MOST_CALLS = 200  # to start from
 _ROOM_TO_GROW = 32  # calls, in one run
 _ROOM_TO_TIDY = 8  # calls, on each route at the start
 
@@ -89,7 +90,7 @@ class CallAnnealer:
         self._mix = np.repeat(list(WEIGHTS), list(WEIGHTS.values()))
 
     def run(self, calls: Any, fleet: Any, cooling: r.Row, weight: float, seed: int) -> Drafts:
-        calls = calls[: 2 * CALLS.most_calls]  # crossing could double them again and again
+        calls = calls[:_MOST_CALLS]  # crossing could double them again and again
         in_use = set(calls["ship"].tolist()) | set(np.flatnonzero(self.laden))
         space = self._workspace(
             len(calls) + _ROOM_TO_GROW + _ROOM_TO_TIDY * len(in_use), cooling, weight, seed

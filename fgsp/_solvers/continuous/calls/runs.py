@@ -13,7 +13,7 @@ from fgsp._solvers.common.budget import Budget
 from fgsp._solvers.continuous.calls import records as t
 from fgsp._solvers.continuous.calls.annealer import CallAnnealer, Draft, Drafts, is_plain
 from fgsp._solvers.continuous.calls.compiled import KERNELS
-from fgsp._solvers.continuous.parameters import ANNEALING, CALLS, SHARES
+from fgsp._solvers.continuous.parameters import ANNEALING, CALLS, SHARES, STOPPING
 from fgsp._solvers.continuous.search.annealer import ABSENT, ENGAGED, OPTIONAL, Schedule
 from fgsp._solvers.continuous.search.pool import best_unlike
 from fgsp._solvers.continuous.search.tables import records as r
@@ -56,8 +56,9 @@ class CallSearch:
     def failure(self) -> str | None:
         return KERNELS.failure and "The call search could not be compiled, so the plan may be costlier."
 
-    def is_compiling(self) -> bool:
-        return self._budget.kernels.ready() and not (KERNELS.ready() or KERNELS.failure)
+    def has_had_its_turn(self) -> bool:
+        """Or never will."""
+        return self._runs >= STOPPING.call_runs or bool(self._budget.kernels.failure or KERNELS.failure)
 
     def next_batch(
         self, best: Schedule, seconds: float, goes_on: Callable[[], bool]
@@ -67,7 +68,7 @@ class CallSearch:
         Their choices are made now, so that they can run on any thread.
         """
         budget = self._budget
-        if best.calls > CALLS.most_calls or self._rng.random() >= SHARES.calls or not budget.has(KERNELS):
+        if self._rng.random() >= SHARES.calls or not budget.has(KERNELS):
             return None
         self._any_valid = best.valid
         self._collect()

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 
 from fgsp._solvers.continuous.instance import Instance, Preferences
+from fgsp._solvers.continuous.parameters import SAME_COST
 from fgsp._solvers.continuous.retiming.appraisal import Appraisal, StayAppraisal, StockAppraisal
 from fgsp._solvers.continuous.timetable import Key, Leg, Timetable, legs, with_visits
 
-_SAME_COST = 1e-7  # as a share
 _MOST_APPRAISALS = 3  # for one discharge, of the hours that its port allows
 
 
@@ -60,7 +60,7 @@ def _sooner(instance: Instance, now: Appraisal, key: Key, preferences: Preferenc
         if (
             trial.valid
             and not trial.falls_shorter(now)
-            and trial.cost <= now.cost + _SAME_COST * abs(now.cost)
+            and trial.cost <= now.cost + SAME_COST * abs(now.cost)
         ):
             return trial
     return None

@@ -11,7 +11,7 @@ from operator import itemgetter
 from typing import Any, Self
 
 from fgsp._solvers.common.budget import Budget
-from fgsp._solvers.continuous.parameters import ANNEALING, STOPPING
+from fgsp._solvers.continuous.parameters import ANNEALING, SHARES, STOPPING
 from fgsp._solvers.continuous.search.annealer import Schedule, is_valid
 from fgsp._solvers.continuous.search.cooling import Cooled, Effort, cool
 from fgsp._solvers.continuous.search.fleets import Fleets
@@ -33,8 +33,6 @@ from fgsp._solvers.continuous.search.tables.problem import Setup
 _FROZEN = replace(MILD, hot=1e-4, cold=1e-8)
 _LONGEST_UNCOMPILED = 300  # voyages
 _UNCOMPILED_REPAIR_MOVES = 10
-_FIRST_REPAIR_SHARE = 0.15  # of the time left, for each run
-_REPAIR_SHARE = 0.03
 _RANKED = ("broken", "missed", "lost_m3", "harm", "firm", "short_h", "unkept_h")  # before cost
 
 # Another search's work in place of a short run, if any: given the best plan, seconds, and whether to go on.
@@ -121,7 +119,7 @@ class Search:
         ready = self.may_run() and self.budget.kernels.ready()
         for moves in ANNEALING.repair_moves if ready else (_UNCOMPILED_REPAIR_MOVES,):
             effort = Effort(
-                moves * self.size, self._clock_s(_FIRST_REPAIR_SHARE if until_valid else _REPAIR_SHARE)
+                moves * self.size, self._clock_s(SHARES.first_repair if until_valid else SHARES.repair)
             )
             seed = self._rng.getrandbits(32)
             schedule = cool(self.setup, schedule, recipe, effort, seed, self.budget, watch).best
