@@ -71,6 +71,7 @@ def _trial(data: dict[str, Any], known: dict[str, Any], **options: Any) -> tuple
         )
         is_dearer = known_h <= ours_h + 0.01
     false = plan.status == "infeasible" or (plan.lower_bound or 0) > known_cost * (1 + 1e-6) + 1e-3
+    assert not any("internal error" in note for note in plan.notes), plan.notes
     facts = {
         "solved": True,
         "unknown": plan.status == "unknown",

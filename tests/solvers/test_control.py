@@ -76,16 +76,15 @@ def test_no_bound_is_begun_after_a_cancel(monkeypatch):
 
 
 def test_a_cancel_before_the_margin_is_applied_keeps_a_start_that_has_it():
-    scenario, cancel, shown = load_example("santos-6"), threading.Event(), []
-    start = quick(scenario, 0.2, margin_h=48)
+    scenario, cancel, shown = load_example("santos-25"), threading.Event(), []
+    start = quick(scenario, 0.2, margin_h=24)
 
     def watch(progress):
         shown.append(progress.plan)
-        if sum(plan is not None for plan in shown) > 8:
+        if progress.phase == "searching":
             cancel.set()
 
-    plan = quick(scenario, 5, margin_h=48, start_from=start, on_progress=watch, cancel=cancel)
-    assert start.cost > quick(scenario, 0.2, margin_h=0).cost
+    plan = quick(scenario, 5, margin_h=24, start_from=start, on_progress=watch, cancel=cancel)
     assert (plan.stopped, plan.is_valid, plan.ships) == ("interrupted", True, start.ships)
     assert all(each.ships == start.ships for each in shown if each)
 

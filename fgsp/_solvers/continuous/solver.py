@@ -10,6 +10,7 @@ from itertools import chain
 from fgsp._model.plan import Plan, Stopped
 from fgsp._solvers.common.run import Found, Judge, Run, Settings
 from fgsp._solvers.common.signals import abandonable
+from fgsp._solvers.continuous.calls.annealer import Draft
 from fgsp._solvers.continuous.calls.export import timetable_of_draft
 from fgsp._solvers.continuous.calls.runs import CallSearch
 from fgsp._solvers.continuous.compiled import KERNELS
@@ -187,7 +188,7 @@ class _Solver:
             return
         if self._audit_best() and search.best is not before:
             self.routes.yield_time()
-        if control.is_due(_RETIMING, SHARES.retiming_drafts):
+        if control.is_due(_CALLS, SHARES.retiming_drafts):
             self._retime_draft()
         if search.is_short or not search.best.valid:
             self._retime_results(chain([search.best], *results))
@@ -245,21 +246,28 @@ class _Solver:
                 self._retime(timetable_from(self.setup, schedule), TURNS.quick_retiming_s, tidy=False)
 
     def _retime_draft(self) -> None:
-        """The call search's most promising: from its earliest times, and then from its latest."""
+        """The call search's most promising, if it has one."""
         control = self.control
         if not (self.calls and self.search.stand_in) or control.run.is_interrupted():
             return
+        draft = None
         with control.turn(_CALLS):
-            if draft := self.calls.next_draft(control.cost):
-                goal = draft.value() * TURNS.as_promised
-                seconds = TURNS.draft_retiming_s if goal < control.cost < math.inf else TURNS.quick_retiming_s
-                early = timetable_of_draft(self.setup, draft)
-                self._retime(early, seconds, tidy=False, goal=goal)
-                late = timetable_of_draft(self.setup, draft, late=True)
-                if control.cost > goal and draft.violation == 0 and late != early:
-                    self._retime(late, seconds, tidy=False, goal=goal)
+            draft = self.calls.next_draft(control.cost)
+        if draft:
+            with control.turn(_CALLS, TURNS.retiming_work):
+                self._retime_early_and_late(draft)
         if _CALLS in control.failures or _RETIMING in control.failures:
             self.search.stand_in = None
+
+    def _retime_early_and_late(self, draft: Draft) -> None:
+        control = self.control
+        goal = draft.value() * TURNS.as_promised
+        seconds = TURNS.draft_retiming_s if goal < control.cost < math.inf else TURNS.quick_retiming_s
+        early = timetable_of_draft(self.setup, draft)
+        self._retime(early, seconds, tidy=False, goal=goal)
+        late = timetable_of_draft(self.setup, draft, late=True)
+        if control.cost > goal and draft.violation == 0 and late != early:
+            self._retime(late, seconds, tidy=False, goal=goal)
 
     def _retime(self, timetable: Timetable, seconds: float, tidy: bool, goal: float = 0) -> None:
         from fgsp._solvers.continuous.retiming.retime import retime
