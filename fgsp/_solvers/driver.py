@@ -94,6 +94,8 @@ def _by_regions(scenario: Scenario, regions: list[Scenario], settings: Settings,
         seconds = share * run.left_s() / math.ceil(len(regions) / threads)
         with ThreadPoolExecutor(threads) as pool:
             parts = list(pool.map(partial(solved, share, seconds), regions, parts))
+        if run.is_interrupted() and run.plan:  # an audit of the whole would keep the caller waiting
+            return run.plan
         whole = joined([part for part in parts if part])
         plan = _audited(scenario, Found(whole.ships, "finished", outside_lifts=whole.outside_lifts))
         if plan.is_valid:

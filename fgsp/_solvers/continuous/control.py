@@ -166,6 +166,10 @@ class Controller:
         """What to keep back for the last audits of a plan of this size."""
         return TURNS.last_audits * TURNS.audit_s_per_call * calls
 
+    def audits_quickly(self) -> bool:
+        """Whether one more plan may be audited after a cancel."""
+        return TURNS.audit_s_per_call * self.calls <= TURNS.audit_after_cancel_s
+
     def round_s(self) -> float:
         """The most that the next round of a search may take."""
         if self.counts_work:

@@ -69,6 +69,7 @@ class Turns(NamedTuple):
     """How long each part's turn is. Under a work limit, a unit of work stands for a second."""
 
     grace_s: float = 0.7  # past the limit, for a first plan
+    audit_after_cancel_s: float = 0.4  # at most, if a valid plan is in hand
     most_lifts_afresh: int = 400  # with more, a plan to start from spares the dispatcher
     first_round_work: float = 0.06
     least_round_s: float = 0.02

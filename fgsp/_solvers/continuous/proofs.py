@@ -6,9 +6,11 @@ With several workers each has a thread. With one, or under a work limit, they ta
 import math
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from importlib import import_module
 from typing import Self
 
 from fgsp._solvers.continuous.control import Controller
+from fgsp._solvers.continuous.cpsat.size import is_small
 from fgsp._solvers.continuous.instance import Preferences
 from fgsp._solvers.continuous.parameters import SHARES, STOPPING, TURNS
 
@@ -30,7 +32,8 @@ class Proofs:
         self._bound_work = 0.0
         self._is_bounded = not control.seeks_proof or control.bound == math.inf
         self._turns = 0
-        self._is_small: bool | None = None  # until CP-SAT is loaded
+        self._is_small = is_small(control.instance)
+        self._is_loaded = False
 
     def __enter__(self) -> Self:
         self._start(_BOUND, self._bound)
@@ -47,7 +50,7 @@ class Proofs:
         if not (search_is_steady and self._wants_cpsat()) or self._is_running(_CPSAT):
             return
         control = self._control
-        if self._is_small is None:
+        if not self._is_loaded:
             if not control.counts_work and control.budget.left_s() < TURNS.cpsat_loading_s:
                 return
             self._start(_CPSAT, self._load_cpsat)  # the search must not stand still while it loads
@@ -134,12 +137,11 @@ class Proofs:
             return False
         if control.counts_work and control.budget.over():  # the limit has cut the last round short
             return False
-        return self._is_small is not False and not self._must_stop() and _CPSAT not in control.failures
+        return self._is_small and not self._must_stop() and _CPSAT not in control.failures
 
     def _load_cpsat(self) -> None:
-        from fgsp._solvers.continuous.cpsat.solve import is_small
-
-        self._is_small = is_small(self._control.instance)
+        import_module("fgsp._solvers.continuous.cpsat.solve")
+        self._is_loaded = True
 
     def _solve_exactly(self) -> None:
         from cpsat_models.search import Limits

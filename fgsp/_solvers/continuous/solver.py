@@ -217,8 +217,9 @@ class _Solver:
         """Whether the search's best plan is news, and the best of all."""
         if self._audited is self.search.best:
             return False
-        if self.control.run.is_interrupted() and self.control.valid and not self.search.rounds:
-            return False  # it is only the plan that the search was given
+        is_worth_a_wait = self.search.rounds and self.control.audits_quickly()
+        if self.control.run.is_interrupted() and self.control.valid and not is_worth_a_wait:
+            return False
         self._audited = self.search.best
         is_best = self.control.offer(self._timetable())
         if is_best:

@@ -7,12 +7,13 @@ import pytest
 from fgsp import Plan, load_example, solve
 from fgsp._solvers import driver
 from fgsp._solvers.common.run import Run, Settings
+from fgsp._solvers.continuous import proofs
 from fgsp._solvers.continuous.control import Controller
-from fgsp._solvers.continuous.cpsat import solve as exact
 from fgsp._solvers.continuous.instance import Instance
 from fgsp._solvers.continuous.search.rounds import Search
 from fgsp._solvers.continuous.timetable import timetable_of
 from tests.solvers.continuous.cases import quick, tiny
+from tests.solvers.continuous.test_tight import case
 
 
 def test_one_worker_a_seed_and_a_work_limit_repeat():
@@ -77,16 +78,38 @@ def test_a_fault_in_retiming_loses_no_plan(monkeypatch):
 
 def test_the_search_does_not_stand_still_while_cp_sat_is_loaded(monkeypatch):
     threads = []
-    monkeypatch.setattr(exact, "is_small", lambda _: bool(threads.append(threading.current_thread())))
-    assert solve(load_example("santos-6"), workers=2, time_limit_s=120).is_valid
+    monkeypatch.setattr(proofs, "import_module", lambda _: threads.append(threading.current_thread()))
+    assert solve(case("drydock")[0], workers=2, time_limit_s=120).is_valid
     assert len(threads) == 1
     assert threads[0] is not threading.current_thread()
 
 
 def test_cp_sat_is_not_loaded_when_that_would_overrun_the_limit(monkeypatch):
-    monkeypatch.setattr(exact, "is_small", lambda _: pytest.fail("it was loaded"))
+    monkeypatch.setattr(proofs, "import_module", lambda _: pytest.fail("it was loaded"))
     monkeypatch.setattr(Search, "is_steady", lambda _: True)
-    assert solve(load_example("santos-6"), workers=1, time_limit_s=0.6).ships
+    assert solve(case("drydock")[0], workers=1, time_limit_s=0.6).ships
+
+
+def test_cp_sat_is_not_loaded_for_a_scenario_too_large_for_it(monkeypatch):
+    monkeypatch.setattr(proofs, "import_module", lambda _: pytest.fail("it was loaded"))
+    monkeypatch.setattr(Search, "is_steady", lambda _: True)
+    assert quick(load_example("santos-25")).is_valid
+
+
+def test_a_cancel_waits_for_no_long_audit(monkeypatch):
+    cancel, shown = threading.Event(), []
+
+    def round_then_cancel(search, most_s):
+        results = one_round(search, min(most_s, 0.3))
+        cancel.set()
+        return results
+
+    one_round = Search.round
+    monkeypatch.setattr(Search, "round", round_then_cancel)
+    monkeypatch.setattr(Controller, "audits_quickly", lambda _: False)
+    plan = quick(load_example("santos-25"), 9, cancel=cancel, on_progress=shown.append)
+    before = next(progress.plan for progress in shown if progress.phase == "searching")
+    assert (plan.stopped, plan.ships) == ("interrupted", before.ships)
 
 
 def test_a_tidied_plan_wins_a_tie_but_not_at_more_than_the_start_s_cost():

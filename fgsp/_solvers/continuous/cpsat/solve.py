@@ -12,13 +12,10 @@ from fgsp._model.plan import OPTIMAL_GAP
 from fgsp._solvers.continuous.cpsat.attempt import Attempts
 from fgsp._solvers.continuous.cpsat.scaling.problem import scale
 from fgsp._solvers.continuous.cpsat.scaling.units import Purpose
-from fgsp._solvers.continuous.instance import Instance, Preferences, Site
+from fgsp._solvers.continuous.cpsat.size import fewest_calls
+from fgsp._solvers.continuous.instance import Instance, Preferences
 from fgsp._solvers.continuous.timetable import Timetable
 
-_MOST_PLACES = 16
-_MOST_SHIPS = 6  # that start differently
-_MOST_CARGOES = 8
-_SMALL_CALLS = 16  # the fewest that could do
 _WHOLE_SLOTS = 14  # with more, annealing does better
 _PROOF_SLOTS = 24
 _MOST_SPARE = 4  # slots at each place
@@ -36,15 +33,6 @@ class Exact(NamedTuple):
     timetable: Timetable | None = None  # valid and better than the one given
     lower_bound: float | None = None
     infeasible: bool = False
-
-
-def is_small(instance: Instance) -> bool:
-    if len(instance.sites) > _MOST_PLACES or len(instance.nominated) > _MOST_CARGOES:
-        return False
-    if len(instance.ships) > _MOST_SHIPS:
-        return False
-    laden = sum(ship.usable for ship in instance.ships if instance.must_sail(ship))
-    return laden + sum(_fewest_calls(instance, site) for site in instance.sites) <= _SMALL_CALLS
 
 
 def solve_exactly(
@@ -72,13 +60,6 @@ def solve_exactly(
     return Exact(attempts.improvement(), prover.bound, prover.infeasible)
 
 
-def _fewest_calls(instance: Instance, site: Site) -> int:
-    """An estimate, as if no loss had a price."""
-    need_m3 = sum(tank.due_m3 for tank in site.tanks)
-    load_m3 = max((vessels.most_m3[site.index] for vessels in instance.classes), default=math.inf)
-    return max(math.ceil(need_m3 / max(load_m3, 1)), len(site.cargoes), int(site.must_lift))
-
-
 def _slots(counts: list[int]) -> list[int]:
     return [place for place, calls in enumerate(counts) for _ in range(calls)]
 
@@ -90,7 +71,7 @@ def _guess_slots(attempts: Attempts, spare: int) -> list[int]:
     if best:
         made = Counter(visit.site for route in best.timetable for visit in route.visits)
         return [max(made[at], 1) + spare for at in range(len(instance.sites))]
-    counts = [_fewest_calls(instance, site) for site in instance.sites]
+    counts = [fewest_calls(instance, site) for site in instance.sites]
     lifts = counts[: len(instance.fpsos)]
     at_ports = counts[len(instance.fpsos) :]
     crowded = len(lifts) > 6  # spare calls at so many FPSOs would swamp the model

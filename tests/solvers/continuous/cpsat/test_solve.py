@@ -4,7 +4,8 @@ import pytest
 
 from cpsat_models.search import Limits
 from fgsp import load_example
-from fgsp._solvers.continuous.cpsat.solve import is_small, solve_exactly
+from fgsp._solvers.continuous.cpsat.size import is_small
+from fgsp._solvers.continuous.cpsat.solve import solve_exactly
 from fgsp._solvers.continuous.instance import Instance, Preferences
 from tests.solvers.continuous.cpsat.cases import (
     FPSO,
