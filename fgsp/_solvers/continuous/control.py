@@ -137,18 +137,24 @@ class Controller:
         return part not in self.failures and self._spent_s[part] <= share * self.spent_s()
 
     @contextmanager
-    def turn(self, part: str, work: float | None = None) -> Iterator[None]:
-        """Count the block to this part, and give the part up if it fails: a fault must not lose the plan.
-
-        `work` is what it counts as under a work limit, if it does not spend its own.
-        """
-        began_s = self.spent_s()
+    def guard(self, part: str) -> Iterator[None]:
+        """Give the part up if it fails: a fault must not lose the plan."""
         try:
             yield
         except Exception as error:
             self.failures[part] = (
                 f"{part} was given up after an internal error ({error!r}). Please report it."
             )
+
+    @contextmanager
+    def turn(self, part: str, work: float | None = None) -> Iterator[None]:
+        """Guard the block, and count it to this part.
+
+        `work` is what it counts as under a work limit, if it does not spend its own.
+        """
+        began_s = self.spent_s()
+        with self.guard(part):
+            yield
         self._spent_s[part] += work if self.counts_work and work is not None else self.spent_s() - began_s
 
     def deadline(self, seconds: float) -> Deadline:

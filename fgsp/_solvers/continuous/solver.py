@@ -4,7 +4,7 @@ The searches take turns. Retiming polishes what they find, and the proofs run be
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import chain
 
 from fgsp._model.plan import Plan, Stopped
@@ -79,7 +79,7 @@ class _Solver:
             self.search.offer(given)
         self.routes = RouteSearch(self.setup, control.budget)
         self.calls = CallSearch.of(self.setup, control.budget)
-        self.search.stand_in = self.calls.next_batch if self.calls else None
+        self.search.stand_in = self._next_call_runs
         self._audited: Schedule | None = None
         self._imported = control.best
         self._retimed: set[bytes] = set()
@@ -159,18 +159,32 @@ class _Solver:
     def _routing_share(self) -> float:
         return min(self.routes.share, 1 if self.control.valid else SHARES.routing_if_invalid)
 
-    def _runs_calls(self) -> bool:
-        return self.search.stand_in is not None and self.search.is_short
+    @property
+    def _working_calls(self) -> CallSearch | None:
+        """Its drafts are of no use without retiming."""
+        has_failed = _CALLS in self.control.failures or _RETIMING in self.control.failures
+        return None if has_failed else self.calls
 
     def _may_route(self) -> bool:
         """Where the call search runs, it does the route search's work too."""
-        return not self._runs_calls() and _ROUTING not in self.control.failures
+        calls = self._working_calls
+        runs_calls = calls and self.search.is_short and calls.is_ready()
+        return not runs_calls and _ROUTING not in self.control.failures
 
     def _has_settled(self) -> bool:
-        if self.calls and self._runs_calls() and not self.calls.has_had_its_turn():
+        calls = self._working_calls
+        if calls and self.search.is_short and not calls.has_had_its_turn():
             return False
         rounds = self.control.patience(self.search.is_short)
         return self.search.idle >= rounds and (self.routes.has_settled() or not self._may_route())
+
+    def _next_call_runs(
+        self, best: Schedule, seconds: float, goes_on: Callable[[], bool]
+    ) -> Callable[[], None] | None:
+        with self.control.guard(_CALLS):
+            if (calls := self._working_calls) and (batch := calls.next_batch(best, seconds, goes_on)):
+                return self.control.guard(_CALLS)(batch)
+        return None
 
     def _is_cut_short(self) -> bool:
         """The work limit has ended a round part-way. A longer solve would never see what that found."""
@@ -249,16 +263,15 @@ class _Solver:
     def _retime_draft(self) -> None:
         """The call search's most promising, if it has one."""
         control = self.control
-        if not (self.calls and self.search.stand_in) or control.run.is_interrupted():
+        calls = self._working_calls
+        if calls is None or control.run.is_interrupted():
             return
         draft = None
         with control.turn(_CALLS):
-            draft = self.calls.next_draft(control.cost)
+            draft = calls.next_draft(control.cost)
         if draft:
             with control.turn(_CALLS, TURNS.retiming_work):
                 self._retime_early_and_late(draft)
-        if _CALLS in control.failures or _RETIMING in control.failures:
-            self.search.stand_in = None
 
     def _retime_early_and_late(self, draft: Draft) -> None:
         control = self.control

@@ -11,6 +11,7 @@ from fgsp._solvers.continuous.calls.edits import SPARE_CALLS
 from fgsp._solvers.continuous.calls.moves import WEIGHTS
 from fgsp._solvers.continuous.parameters import CALLS
 from fgsp._solvers.continuous.search.annealer import ABSENT, ENGAGED
+from fgsp._solvers.continuous.search.moves.sampling import random_state
 from fgsp._solvers.continuous.search.tables import records as r
 from fgsp._solvers.continuous.search.tables.problem import Setup
 from fgsp._solvers.continuous.search.tables.voyages import Editor
@@ -114,7 +115,7 @@ class CallAnnealer:
         ]
         space = t.Workspace(
             cooling=r.filled(t.Cooling, [cooling | {"gap": t.FITS_ALL}]),
-            editor=r.filled(Editor, [{"random_state": 1 + seed % (2**31 - 2)}]),
+            editor=r.filled(Editor, [{"random_state": random_state(seed)}]),
             routes=self._routes.copy(),
             tanks=self._tanks.copy(),
             leg_costs=self._leg_costs,

@@ -173,7 +173,7 @@ def _take_shortcuts(problem: Problem, space: Workspace, ship: int) -> None:
 
 @kernel
 def tidy(problem: Problem, space: Workspace, ship: int) -> None:
-    """Drop some idle and repeated calls, end the route at a port, and space out its estimate."""
+    """Drop some idle and repeated calls, end the route at a port, and work out its estimate."""
     editor = space.editor[0]
     route = space.routes[ship]
     calls = space.calls[ship]

@@ -56,6 +56,9 @@ class CallSearch:
     def failure(self) -> str | None:
         return KERNELS.failure and "The call search could not be compiled, so the plan may be costlier."
 
+    def is_ready(self) -> bool:
+        return self._budget.has(KERNELS)
+
     def has_had_its_turn(self) -> bool:
         """Or never will."""
         return self._runs >= STOPPING.call_runs or bool(self._budget.kernels.failure or KERNELS.failure)
@@ -68,7 +71,7 @@ class CallSearch:
         Their choices are made now, so that they can run on any thread.
         """
         budget = self._budget
-        if self._rng.random() >= SHARES.calls or not budget.has(KERNELS):
+        if self._rng.random() >= SHARES.calls or not self.is_ready():
             return None
         self._any_valid = best.valid
         self._collect()

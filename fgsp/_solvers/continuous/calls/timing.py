@@ -203,6 +203,9 @@ def _book_berth(site: Site, at: SiteState, end_h: float) -> None:
 def _stow(problem: Problem, space: Workspace, ship: ShipState, index: int, made: Call) -> None:
     """What the ship may not carry on is charged for, and taken off."""
     is_port = made.site >= problem.fpso_count
+    too_deep_m3 = ship.load_m3 - terms_at(problem, index, made.site).most_m3
+    if too_deep_m3 > EMPTY_M3:  # only with what it had on board at the start
+        _lose(problem, space, made.site, too_deep_m3, 1.0)
     ship.load_m3 += -made.moved_m3 if is_port else made.moved_m3
     over_m3 = ship.load_m3 - most_on_leg_m3(problem, space, index, ship.next_call)
     if over_m3 > EMPTY_M3:

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from ortools.linear_solver import pywraplp
 
-# Presolve would lose the basis, and every result is appraised anyway.
 from fgsp._solvers.continuous.control import Deadline
 
+# Presolve would lose the basis, and every result is appraised anyway.
 _PARAMETERS = "use_preprocessing:false change_status_to_imprecise:false"
 _NOTHING = 1e-9  # a dual or a reduced cost under this is noise
 

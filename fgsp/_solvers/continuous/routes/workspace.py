@@ -10,6 +10,7 @@ from fgsp._solvers.continuous.instance import Instance, Lot, Ship
 from fgsp._solvers.continuous.parameters import ROUTING
 from fgsp._solvers.continuous.routes import records as t
 from fgsp._solvers.continuous.routes.shipments import Job, Shipments
+from fgsp._solvers.continuous.search.moves.sampling import random_state
 from fgsp._solvers.continuous.search.tables import records as r
 from fgsp._solvers.continuous.search.tables.problem import Setup
 from fgsp._solvers.continuous.search.tables.voyages import Editor
@@ -169,7 +170,7 @@ class Tables:
             sort_keys=np.zeros(2 * ROUTING.most_removed),
             insertion=r.table(t.Insertion, 1),
             cooling=r.filled(t.Cooling, [cooling]),
-            editor=r.filled(Editor, [{"random_state": 1 + seed % (2**31 - 2)}]),
+            editor=r.filled(Editor, [{"random_state": random_state(seed)}]),
             pool=pool,
         )
 

@@ -20,6 +20,7 @@ from fgsp._solvers.continuous.calls.export import timetable_of_draft
 from fgsp._solvers.continuous.calls.runs import CallSearch
 from fgsp._solvers.continuous.control import Deadline
 from fgsp._solvers.continuous.retiming.retime import retime
+from fgsp._solvers.continuous.routes.turns import RouteSearch
 from fgsp._solvers.continuous.search import rounds
 from fgsp._solvers.continuous.search.annealer import OPTIONAL
 from fgsp._solvers.continuous.search.plans.first_plan import dispatched
@@ -239,8 +240,11 @@ def test_a_solve_says_so_if_its_kernels_cannot_be_compiled(monkeypatch):
     monkeypatch.setattr(KERNELS, "ready", lambda: False)
     monkeypatch.setattr(KERNELS, "_asked", True)
     monkeypatch.setattr(KERNELS, "_reason", "the disk is full")
+    turns, turn = [], RouteSearch.turn
+    monkeypatch.setattr(RouteSearch, "turn", lambda *given: turns.append(1) or turn(*given))
     plan = quick(load_example("santos-6"))
     assert plan.is_valid
+    assert turns
     assert plan.notes[0].startswith("The call search could not be compiled")
     assert not jobs.is_compiling(tiny())
 
@@ -254,3 +258,18 @@ def test_a_fault_in_a_draft_loses_no_plan(monkeypatch):
     plan = quick(load_example("santos-6"))
     assert plan.is_valid
     assert plan.notes[0].startswith("The call search was given up")
+
+
+@pytest.mark.parametrize(("owner", "name"), [(CallAnnealer, "run"), (CallSearch, "_next_run")])
+def test_a_fault_in_a_run_loses_no_plan(owner, name, monkeypatch):
+    monkeypatch.setattr(owner, name, lambda *_: 1 / 0)
+    plan = quick(load_example("santos-6"))
+    assert plan.is_valid
+    assert plan.notes[0].startswith("The call search was given up")
+
+
+@pytest.mark.parametrize(("most_m3", "breaks_it"), [(10_000, True), (40_000, False)])
+def test_a_ship_that_starts_laden_heeds_the_limit_at_its_first_call(most_m3, breaks_it):
+    laden = {"cargo_m3": 40_000, "count": 1}
+    setup = setup_of(tiny({"production_m3_per_h": 0}, laden, {"max_cargo_m3": most_m3}, format=2))
+    assert (annealed(setup, [PORT]).violation > 0) == breaks_it

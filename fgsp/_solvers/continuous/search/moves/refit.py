@@ -6,15 +6,15 @@ cuts a lift to fit, and owes the rest to the FPSO's next lifts. Its times are a 
 
 from fgsp._solvers.common.kernels import inlined_kernel, kernel
 from fgsp._solvers.continuous.search.decoding.calendar import closing_h, find_berth
-from fgsp._solvers.continuous.search.decoding.stowage import lift_range
+from fgsp._solvers.continuous.search.decoding.stowage import lift_range, may_discharge
 from fgsp._solvers.continuous.search.decoding.tanks import NOISE_M3, full_h, level_at, ready_h
 from fgsp._solvers.continuous.search.moves.edits import edit, settle
 from fgsp._solvers.continuous.search.moves.sampling import uniform
 from fgsp._solvers.continuous.search.tables.records import (
     ALL_M3,
+    EMPTY_M3,
     NEVER,
     NONE,
-    REFUSED,
     TINY,
     Access,
     Problem,
@@ -82,11 +82,14 @@ def _choose_port(problem: Problem, state: State, candidate: Candidate, slot: int
     voyage = edit(candidate, slot)
     best = stop.site
     best_h = NEVER
-    grade = candidate.plan.parts[slot][stop.first_part].grade
+    part = candidate.plan.parts[slot][stop.first_part]
+    grade = part.grade
     for port in range(problem.fpso_count, len(problem.sites)):
         stop.site = port
         refit.tank = problem.tank_of[port, grade]
-        if refit.tank != REFUSED and problem.access[voyage.vessel_class][port].allowed:
+        terms = problem.access[voyage.vessel_class][port]
+        may_enter = terms.allowed and refit.load_m3 <= terms.most_m3 + EMPTY_M3
+        if may_enter and may_discharge(problem, port, grade, part.cargo):
             arrive_h = _arrival_h(problem, refit, stop, stop.option)
             took_h = _start_h(problem, state, refit, stop, arrive_h, refit.load_m3) - refit.free_h
             took_h *= 1 + uniform(candidate.editor[0])

@@ -11,6 +11,11 @@ _NEARLY_FULL = 0.92  # of a ship's capacity
 _MODULUS = 2**31 - 1
 
 
+def random_state(seed: int) -> int:
+    """The generator's first state, which may not be 0."""
+    return 1 + seed % (_MODULUS - 1)
+
+
 @kernel
 def uniform(editor: Editor) -> float:
     """In (0, 1)."""
