@@ -83,6 +83,8 @@ class Controller:
 
     def offer(self, timetable: Timetable, tidied: bool = False) -> bool:
         """Audit it, and say whether it is the best yet. A tidied one also wins a tie."""
+        if not self.may_audit():
+            return False
         offered = Best(timetable, *self._judge(plan_of(self.instance, timetable)))
         return self._consider(offered, tidied and offered.rank.cost <= self._start_cost * (1 + 1e-12))
 
@@ -172,9 +174,10 @@ class Controller:
         """What to keep back for the last audits of a plan of this size."""
         return TURNS.last_audits * TURNS.audit_s_per_call * calls
 
-    def audits_quickly(self) -> bool:
-        """Whether one more plan may be audited after a cancel."""
-        return TURNS.audit_s_per_call * self.calls <= TURNS.audit_after_cancel_s
+    def may_audit(self) -> bool:
+        """After a cancel, a valid plan in hand is not kept back for a long audit of another."""
+        is_quick = TURNS.audit_s_per_call * self.calls <= TURNS.audit_after_cancel_s
+        return is_quick or not (self.run.is_interrupted() and self.valid)
 
     def round_s(self) -> float:
         """The most that the next round of a search may take."""

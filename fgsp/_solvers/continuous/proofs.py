@@ -32,7 +32,9 @@ class Proofs:
         self._bound_work = 0.0
         self._is_bounded = not control.seeks_proof or control.bound == math.inf
         self._turns = 0
-        self._is_small = is_small(control.instance)
+        self._is_small = False
+        with control.guard(_CPSAT):
+            self._is_small = control.seeks_proof and is_small(control.instance)
         self._is_loaded = False
 
     def __enter__(self) -> Self:

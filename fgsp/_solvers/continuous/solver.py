@@ -214,7 +214,7 @@ class _Solver:
             start = control.valid.timetable if control.valid else self._timetable()
             most_s = min(most_s, max(self._routing_share * control.spent_s(), TURNS.least_turn_s))
             found = self.routes.turn(start, most_s, search.threads)
-            if self._is_cut_short() and control.valid:
+            if (self._is_cut_short() and control.valid) or not control.may_audit():
                 return
             before = control.best
             for timetable in found:
@@ -229,11 +229,10 @@ class _Solver:
 
     def _audit_best(self) -> bool:
         """Whether the search's best plan is news, and the best of all."""
-        if self._audited is self.search.best:
+        if self._audited is self.search.best or not self.control.may_audit():
             return False
-        is_worth_a_wait = self.search.rounds and self.control.audits_quickly()
-        if self.control.run.is_interrupted() and self.control.valid and not is_worth_a_wait:
-            return False
+        if self.control.run.is_interrupted() and self.control.valid and not self.search.rounds:
+            return False  # it is only the plan that the search was given
         self._audited = self.search.best
         is_best = self.control.offer(self._timetable())
         if is_best:

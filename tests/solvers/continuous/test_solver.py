@@ -7,6 +7,7 @@ import pytest
 from fgsp import Plan, load_example, solve
 from fgsp._solvers import driver
 from fgsp._solvers.common.run import Run, Settings
+from fgsp._solvers.continuous import control as controlling
 from fgsp._solvers.continuous import proofs
 from fgsp._solvers.continuous.control import Controller
 from fgsp._solvers.continuous.instance import Instance
@@ -102,11 +103,12 @@ def test_a_cancel_waits_for_no_long_audit(monkeypatch):
     def round_then_cancel(search, most_s):
         results = one_round(search, min(most_s, 0.3))
         cancel.set()
+        monkeypatch.setattr(controlling, "plan_of", lambda *_: pytest.fail("another plan was audited"))
         return results
 
     one_round = Search.round
     monkeypatch.setattr(Search, "round", round_then_cancel)
-    monkeypatch.setattr(Controller, "audits_quickly", lambda _: False)
+    monkeypatch.setattr(controlling, "TURNS", controlling.TURNS._replace(audit_after_cancel_s=0))
     plan = quick(load_example("santos-25"), 9, cancel=cancel, on_progress=shown.append)
     before = next(progress.plan for progress in shown if progress.phase == "searching")
     assert (plan.stopped, plan.ships) == ("interrupted", before.ships)

@@ -50,6 +50,8 @@ class RouteSearch:
         named = min(1.0, len(setup.instance.nominated) / max(setup.lifts_needed, 1))
         # Fixed volumes hold it back as soon as a few lifts are not named cargoes.
         self.share = SHARES.least_routing + (SHARES.most_routing - SHARES.least_routing) * named**4
+        # Elsewhere set partitioning gains too little for the memory that CP-SAT takes.
+        self._may_partition = self.share >= _LEADING and not budget.settings.search_only
         self._may_start_afresh = named == 1 and not setup.instance.earlier_calls
         self._scale = setup.voyage_cost  # the mean cost of a shipment
         self._gained_last = True
@@ -121,7 +123,7 @@ class RouteSearch:
         results = budget.each(lambda run: self._run(tables, tables.start, *run), runs)
         best = min(results, key=lambda result: result.cost)
         seconds = min(SHARES.partitioning * (self._clock() - began), most_s - seconds)
-        if seconds >= _LEAST_PARTITIONING_S and not budget.settings.search_only:
+        if seconds >= _LEAST_PARTITIONING_S and self._may_partition:
             best = self._partitioned(tables, best, seconds)
         is_news = best.cost < given.cost * (1 - _GAIN)
         return [tables.timetable(best.space.best)] if is_news and best.cost < math.inf else []
