@@ -135,7 +135,7 @@ class Proofs:
 
     def _wants_cpsat(self) -> bool:
         control = self._control
-        if self._settings.search_only or not control.seeks_proof or control.bound == math.inf:
+        if self._settings.search_only or control.bound == math.inf:
             return False
         if control.counts_work and control.budget.over():  # the limit has cut the last round short
             return False

@@ -278,8 +278,10 @@ class _Solver:
         seconds = TURNS.draft_retiming_s if goal < control.cost < math.inf else TURNS.quick_retiming_s
         early = timetable_of_draft(self.setup, draft)
         self._retime(early, seconds, tidy=False, goal=goal)
+        if control.cost <= goal or draft.violation > 0:
+            return
         late = timetable_of_draft(self.setup, draft, late=True)
-        if control.cost > goal and draft.violation == 0 and late != early:
+        if late != early:
             self._retime(late, seconds, tidy=False, goal=goal)
 
     def _retime(self, timetable: Timetable, seconds: float, tidy: bool, goal: float = 0) -> None:

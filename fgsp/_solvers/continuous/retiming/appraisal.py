@@ -163,7 +163,7 @@ class Appraisal(_Violations):
                 self._follow_ship(ship, visits)
             for visit in visits if ship is None else ():
                 self._check_lift(visit, None)
-                self._over(visit.volume_m3 - instance.sites[visit.site].terms.max_cargo_m3)
+                self._over(visit.volume_m3 - instance.sites[visit.site].outside_most_m3)
         self._check_fleet()
         for cargo in instance.nominated:
             self._over(cargo.nominal_m3 * abs(self._lifted[cargo] - 1))

@@ -84,7 +84,7 @@ class Calls:
                 continue
             for position, visit in enumerate(visits):
                 stay = self._add_stay((number, position), visit, list(visit.moved))
-                self._between(stay.volume, 0, stay.terms.max_cargo_m3, ALLOWED_M3)
+                self._between(stay.volume, 0, instance.sites[visit.site].outside_most_m3, ALLOWED_M3)
         for site, here in by_site(instance, timetable).items():
             self._share_berths(site, [booking.key for booking in here])
 

@@ -163,7 +163,7 @@ class VesselTables:
             row["most_m3"] = vessels.most_m3
             row["alongside_cost_per_h"] = vessels.alongside_per_h[stays]
         _fill_terms(access[-1], [site.terms for site in instance.sites])
-        access[-1]["most_m3"] = [min(site.terms.max_cargo_m3, r.ALL_M3) for site in instance.sites]
+        access[-1]["most_m3"] = [min(site.outside_most_m3, r.ALL_M3) for site in instance.sites]
         return access
 
     def rates(self) -> Any:
