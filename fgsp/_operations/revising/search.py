@@ -173,8 +173,9 @@ class _Remainder:
 
         control = Controller(instance, self._settings, run, partial(self._judged, past_harm))
         preferences = self._preferences(instance, 0)
-        with control.turn("Retiming"):  # if it fails, the search says so
-            deadline = control.deadline(_RETIMING_SHARE * run.left_s())
+        seconds = _RETIMING_SHARE * (self._settings.work_limit or run.left_s())
+        # If it fails, the search says so.
+        with control.guard("Retiming"), control.deadline(seconds) as deadline:
             found = retime(instance, earlier_timetable(instance), preferences, deadline)
             if found.valid:
                 control.offer(with_prompt_discharges(instance, found.timetable, preferences, run.over))

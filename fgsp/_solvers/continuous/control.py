@@ -30,14 +30,25 @@ class Best(NamedTuple):
 
 
 class Deadline:
-    """For one piece of work, which the end of the whole solve cuts short too."""
+    """For one piece of work, which the end of the whole solve cuts short too.
 
-    def __init__(self, seconds: float, stop: Callable[[], bool] = lambda: False) -> None:
-        self._at = time.monotonic() + seconds
+    With `counts_work`, its seconds are those that the work is said to take, so that the result repeats.
+    """
+
+    def __init__(
+        self, seconds: float, stop: Callable[[], bool] = lambda: False, counts_work: bool = False
+    ) -> None:
+        self.work = 0.0
+        self.counts_work = counts_work
+        self._seconds = seconds
         self._stop = stop
+        self._began = time.monotonic()
+
+    def spent_s(self) -> float:
+        return self.work if self.counts_work else time.monotonic() - self._began
 
     def left_s(self) -> float:
-        return 0.0 if self._stop() else max(0.0, self._at - time.monotonic())
+        return 0.0 if self._stop() else max(0.0, self._seconds - self.spent_s())
 
     def is_past(self) -> bool:
         return self.left_s() <= 0
@@ -58,6 +69,7 @@ class Controller:
         self._judge = judge
         self._start_cost = math.inf
         self._spent_s: dict[str, float] = defaultdict(float)
+        self._unpaid_work = 0.0  # of this round's retiming
         self._lock = threading.Lock()
 
     # The best plan and bound
@@ -133,7 +145,7 @@ class Controller:
         """By one part, or by all. Under a work limit it is work, of which a unit is about a second."""
         if part is not None:
             return self._spent_s[part]
-        return self.budget.work if self.counts_work else self.run.elapsed_s()
+        return self.budget.work + self._unpaid_work if self.counts_work else self.run.elapsed_s()
 
     def is_due(self, part: str, share: float) -> bool:
         return part not in self.failures and self._spent_s[part] <= share * self.spent_s()
@@ -149,18 +161,23 @@ class Controller:
             )
 
     @contextmanager
-    def turn(self, part: str, work: float | None = None) -> Iterator[None]:
-        """Guard the block, and count it to this part.
-
-        `work` is what it counts as under a work limit, if it does not spend its own.
-        """
+    def turn(self, part: str) -> Iterator[None]:
+        """Guard the block, and count it to this part."""
         began_s = self.spent_s()
         with self.guard(part):
             yield
-        self._spent_s[part] += work if self.counts_work and work is not None else self.spent_s() - began_s
+        self._spent_s[part] += self.spent_s() - began_s
 
-    def deadline(self, seconds: float) -> Deadline:
-        return Deadline(math.inf if self.counts_work else seconds, self.run.over)
+    @contextmanager
+    def deadline(self, seconds: float) -> Iterator[Deadline]:
+        deadline = Deadline(seconds, self.run.over, self.counts_work)
+        yield deadline
+        self._unpaid_work += deadline.work
+
+    def end_round(self) -> None:
+        """Retiming counts towards the work limit only now, so that the limit never leaves it half done."""
+        self.budget.spend(self._unpaid_work * self.counts_work)
+        self._unpaid_work = 0.0
 
     def retiming_s(self) -> float:
         """What retiming the whole plan takes; 0 if that would be too much of the time."""

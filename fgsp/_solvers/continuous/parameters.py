@@ -78,7 +78,6 @@ class Turns(NamedTuple):
     quick_retiming_s: float = 0.015  # of one result of a short run
     draft_retiming_s: float = 0.075  # of a draft that promises a better plan
     as_promised: float = 1.003  # times a draft's value: at this cost its retiming stops
-    retiming_work: float = 0.02
     allowed_retiming_s: tuple[float, float] = (0.1, 9.6)  # the least and most, whatever the limit
 
     short_solve_s: float = 4.0  # within such a limit, a bound that leaves a wide gap keeps to its share

@@ -126,6 +126,7 @@ class _Solver:
                 self._retime_results([self.search.best])
             if control.counts_work:
                 self._tidy()
+        control.end_round()
 
     def _take_turns(self, proofs: Proofs) -> Stopped:
         control = self.control
@@ -146,6 +147,7 @@ class _Solver:
                 self._anneal(most_s)
             if control.counts_work and not control.budget.over():
                 self._tidy()
+            control.end_round()
             proofs.between_rounds(search.is_steady())
             search.threads = max(1, control.budget.settings.workers - proofs.busy_threads())
             if control.best and control.best is not self._imported and not control.run.is_interrupted():
@@ -269,7 +271,7 @@ class _Solver:
         with control.turn(_CALLS):
             draft = calls.next_draft(control.cost)
         if draft:
-            with control.turn(_CALLS, TURNS.retiming_work):
+            with control.turn(_CALLS):
                 self._retime_early_and_late(draft)
 
     def _retime_early_and_late(self, draft: Draft) -> None:
@@ -288,10 +290,8 @@ class _Solver:
         from fgsp._solvers.continuous.retiming.retime import retime
 
         control = self.control
-        with control.turn(_RETIMING, TURNS.retiming_work):
-            found = retime(
-                control.instance, timetable, self.preferences, control.deadline(seconds), tidy, goal
-            )
+        with control.turn(_RETIMING), control.deadline(seconds) as deadline:
+            found = retime(control.instance, timetable, self.preferences, deadline, tidy, goal)
             is_plain = not (self.preferences.asks_anything or control.instance.is_revision)
             cannot_win = is_plain and found.cost > control.cost * (1 + (1e-6 if tidy else -1e-6))
             if found.valid and not cannot_win:
@@ -306,7 +306,7 @@ class _Solver:
             return
         if control.retiming_s() and _RETIMING not in control.failures:
             self._retime(control.best.timetable, control.retiming_s() / 2, tidy=True)
-        with control.turn("Bringing discharges forward", 0):
+        with control.guard("Bringing discharges forward"):
             given = control.best.timetable
             deadline = Deadline(control.run.left_s() + TURNS.grace_s, control.run.is_interrupted)
             prompt = with_prompt_discharges(control.instance, given, self.preferences, deadline.is_past)

@@ -4,13 +4,19 @@ import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from ortools.linear_solver import pywraplp
+from ortools.linear_solver import linear_solver_pb2, pywraplp
 
 from fgsp._solvers.continuous.control import Deadline
 
-# Presolve would lose the basis, and every result is appraised anyway.
-_PARAMETERS = "use_preprocessing:false change_status_to_imprecise:false"
+# Presolve would lose the basis, and every result is appraised anyway. The dual simplex takes half the time.
+_PARAMETERS = "use_preprocessing:false change_status_to_imprecise:false use_dual_simplex:true"
 _NOTHING = 1e-9  # a dual or a reduced cost under this is noise
+_GRACE_S = 0.5
+_LONGEST_COUNTED_S = 60.0  # on the clock, for a solve whose deadline counts work
+# As timed, for each variable and row. Building includes appraising the result.
+_BUILDING_S = 3e-5
+_SOLVING_S = 1.3e-6
+_PIVOT_S = 1e-8
 
 
 class Linear:
@@ -70,6 +76,7 @@ class Program:
         self._slacks: list[_Slack] = []
         self._deadline = deadline
         self._values: list[float] = []
+        self._size_solved = 0
 
     def variable(self, least: float = 0.0, most: float = math.inf) -> Linear:
         self._variables.append(self._glop.NumVar(least, most, ""))
@@ -119,11 +126,20 @@ class Program:
 
     def solve(self) -> float:
         """The least of the objective; infinite, with the last solution kept, if there is none."""
-        self._glop.SetTimeLimit(round(1000 * min(self._deadline.left_s() + 0.5, 1e6)))
-        if self._glop.Solve() != pywraplp.Solver.OPTIMAL:
+        deadline = self._deadline
+        left_s = _LONGEST_COUNTED_S if deadline.counts_work else min(deadline.left_s(), 1e6)
+        self._glop.SetTimeLimit(round(1000 * (left_s + _GRACE_S)))
+        status = self._glop.Solve()
+        size = len(self._variables) + len(self._rows)
+        deadline.work += _BUILDING_S * (size - self._size_solved)
+        deadline.work += size * (_SOLVING_S + _PIVOT_S * self._glop.iterations())
+        self._size_solved = size
+        if status != pywraplp.Solver.OPTIMAL:
             return math.inf
-        self._values = [variable.solution_value() for variable in self._variables]
-        return float(self._glop.Objective().Value())
+        response = linear_solver_pb2.MPSolutionResponse()
+        self._glop.FillSolutionResponseProto(response)
+        self._values = response.variable_value[:]
+        return float(response.objective_value)
 
     def least_violation(self) -> float:
         """Solves with every rule free to break. Returns how much they do, in allowances."""

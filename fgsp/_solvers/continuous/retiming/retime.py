@@ -6,7 +6,6 @@ Where it has no solution, the duals of the least violation say which choices to 
 """
 
 import math
-import time
 from typing import NamedTuple
 
 from fgsp._solvers.continuous.control import Deadline
@@ -45,12 +44,12 @@ def retime(
     program is always solved.
     With `tidy` it chooses among equal optima, which takes about as long again.
     """
-    began = time.monotonic()
+    began_s = deadline.spent_s()
     given = Appraisal(instance, timetable, preferences)
     start = given if given.valid else Appraisal(instance, in_order(instance, timetable), preferences)
     found = _descend(instance, start, preferences, deadline, repair=True)
     tries = 0
-    reserve_s = 2 * (time.monotonic() - began)  # for one more descent, and for tidying
+    reserve_s = 2 * (deadline.spent_s() - began_s)  # for one more descent, and for tidying
     for _ in range(_MOST_TRIES):
         valid = found.best.valid
         if valid and found.best.cost <= goal:
