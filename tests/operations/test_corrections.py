@@ -151,6 +151,20 @@ def test_a_ship_that_is_mooring_late_for_a_named_cargo_may_say_that_it_is_empty(
     assert oil(result) == (63_500, 36_000)
 
 
+@pytest.mark.parametrize(
+    ("to_h", "place", "on_board_m3", "oil_m3", "delivered_m3"),
+    [(9, "F", 60_000, (24_500, 80_000), 0), (27, "P", 20_000, (33_500, 0), 80_000)],
+)
+def test_a_ship_seen_where_it_should_have_left_is_still_pumping(
+    to_h, place, on_board_m3, oil_m3, delivered_m3
+):
+    case = shuttle(("F", 0, 0, 80_000), ("P", 8, 18, 80_000), ("F", 26, 36, 20_000), ("P", 44, 54, 20_000))
+    rows = report("position", "S", place=place), report("cargo", "S", volume_m3=on_board_m3)
+    result = rolled(*case, to_h, *rows, new_plan=False)
+    assert (oil(result), result.elapsed.delivered_m3) == (oil_m3, delivered_m3)
+    assert result.scenario.ships[0].available_h == 2
+
+
 def test_an_untouched_lift_row_does_not_undo_a_corrected_cargo():
     case = shuttle(("F", 0, 0, 80_000), ("P", 20, 30, 80_000))
     rows = report("lift", "S", place="F", at_h=0, volume_m3=80_000), report("cargo", "S", volume_m3=77_000)

@@ -165,7 +165,7 @@ def with_pumping_ahead(history: History, log: Log, hour: float, more_m3: float) 
         return None
     # A call that should be over may still be going on only if a report has it off its plan.
     is_there = whereabouts(history.navigator, log, hour).fix.place == visit.call.place
-    if visit.end_h <= hour and not (is_there and visit.reported):
+    if visit.end_h <= hour and not (is_there and (visit.reported or done in log.sightings)):
         return None
     more_h = more_m3 * (visit.end_h - visit.start_h) / visit.volume_m3
     got_to_h = min(hour, visit.end_h) + (more_h if history.stowage.lifts(visit.call) else -more_h)
