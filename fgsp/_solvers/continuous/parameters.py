@@ -176,6 +176,7 @@ class Routing(NamedTuple):
     late_hour: float = 0.2
     hour_short: float = 0.1  # of a margin or buffer
     pooled_within: float = 6.0  # routes of plans within this of the best go to set partitioning
+    pool_slots: int = 2**15  # routes, for each thread
     most_columns: int = 6000
 
 

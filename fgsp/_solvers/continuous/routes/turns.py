@@ -50,8 +50,7 @@ class RouteSearch:
         named = min(1.0, len(setup.instance.nominated) / max(setup.lifts_needed, 1))
         # Fixed volumes hold it back as soon as a few lifts are not named cargoes.
         self.share = SHARES.least_routing + (SHARES.most_routing - SHARES.least_routing) * named**4
-        # Elsewhere set partitioning gains too little for the memory that CP-SAT takes.
-        self._may_partition = self.share >= _LEADING and not budget.settings.search_only
+        self._has_mostly_cargoes = self.share >= _LEADING
         self._may_start_afresh = named == 1 and not setup.instance.earlier_calls
         self._scale = setup.voyage_cost  # the mean cost of a shipment
         self._gained_last = True
@@ -68,6 +67,11 @@ class RouteSearch:
     def leads(self) -> bool:
         """Whether it is the main search for now. In a revision it never is."""
         return self.share >= _LEADING and not self._setup.instance.is_revision
+
+    @property
+    def _may_partition(self) -> bool:
+        """Otherwise set partitioning gains too little for the memory that CP-SAT and the pools take."""
+        return self._has_mostly_cargoes and self.share >= _LEADING and not self._budget.settings.search_only
 
     def is_ready(self) -> bool:
         return self._budget.has(KERNELS)
@@ -133,11 +137,13 @@ class RouteSearch:
 
     def _pools_for(self, tables: Tables, threads: int) -> list[t.Pool]:
         """Routes met earlier still serve if the jobs are the same."""
+        if not self._may_partition:
+            return [empty_pool(1) for _ in range(threads)]
         jobs = tables.jobs.tobytes(), tables.ports.tobytes()
         if jobs != self._pooled_for:
             self._pools = []
             self._pooled_for = jobs
-        self._pools += [empty_pool() for _ in range(threads - len(self._pools))]
+        self._pools += [empty_pool(ROUTING.pool_slots) for _ in range(threads - len(self._pools))]
         return self._pools
 
     def _measure(self, space: t.Workspace) -> None:

@@ -16,7 +16,6 @@ from fgsp._solvers.continuous.search.tables.problem import Setup
 from fgsp._solvers.continuous.search.tables.voyages import Editor
 from fgsp._solvers.continuous.timetable import Route, Timetable, Visit, legs
 
-_POOL_SLOTS = 1 << 15
 _MOST_POOLED_JOBS = 48  # of one route
 _SPARE_JOBS = 16  # by which a route may grow past twice the longest
 
@@ -280,7 +279,7 @@ def sequences_of(plan: t.Plan) -> Sequences:
     }
 
 
-def empty_pool(slots: int = _POOL_SLOTS) -> t.Pool:
+def empty_pool(slots: int) -> t.Pool:
     return t.Pool(
         keys=np.zeros(slots, np.int64),
         vessels=np.zeros(slots, np.int64),

@@ -199,6 +199,10 @@ class Annealer:
             has_twins and count > 30 and not named.any() and not len(self.problem.baseline)
         )
 
+    def unload(self) -> None:
+        """Free the buffers until the next `load`. The penalties are kept."""
+        del self.checkpoints, self.candidate, self.chain
+
     def hurry(self) -> None:
         """Make top speed the default of stops that are stowed from now on."""
         classes = r.array(self.problem.classes)

@@ -41,20 +41,35 @@ class _Chain:
     def __init__(
         self, setup: Setup, start: Schedule, recipe: Recipe, seed: tuple[int, int], budget: Budget
     ) -> None:
-        self.annealer = Annealer(setup, start.plan, start.fleet, seed, packing=recipe.packing)
-        self.annealer.problem.terms[0].overrun = recipe.overrun
-        self.annealer.stiffen(recipe.first_penalty)
-        if recipe.hurried:
-            self.annealer.hurry()
-        if recipe.holds_nominal and setup.preferences.keep_nominal:
-            self.annealer.hold_nominal()
+        self.setup = setup
+        self.seed = seed
         self.recipe = recipe
         self.budget = budget
         self.best = start
         self.last = start
 
     def advance(self, begin: float, end: float, effort: Effort, watch: Watch) -> None:
-        """Cool from one share of the run to another, with this much effort."""
+        """Cool from one share of the run to another, with this much effort.
+
+        A chain holds its buffers only meanwhile: a run may have many more chains than threads.
+        """
+        if begin == 0:
+            self.annealer = self._new_annealer()
+        self._cool(begin, end, effort, watch)
+        self.annealer.unload()
+
+    def _new_annealer(self) -> Annealer:
+        recipe = self.recipe
+        annealer = Annealer(self.setup, self.last.plan, self.last.fleet, self.seed, packing=recipe.packing)
+        annealer.problem.terms[0].overrun = recipe.overrun
+        annealer.stiffen(recipe.first_penalty)
+        if recipe.hurried:
+            annealer.hurry()
+        if recipe.holds_nominal and self.setup.preferences.keep_nominal:
+            annealer.hold_nominal()
+        return annealer
+
+    def _cool(self, begin: float, end: float, effort: Effort, watch: Watch) -> None:
         annealer = self.annealer
         budget = self.budget
         size = self.last.size
@@ -106,7 +121,7 @@ class _Chain:
                     break
         terms.fade_per_h = 1 / recipe.foresight_h if sweeping else 0
         access = r.array(annealer.problem.access)
-        access[:] = annealer.setup.problem.access
+        access[:] = self.setup.problem.access
         if sweeping:
             lead_h = ANNEALING.sweep_lead * recipe.foresight_h
             terms.front_h = (terms.horizon_h + lead_h) * min(1, end / ANNEALING.sweep_share) - lead_h
@@ -126,7 +141,7 @@ class _Chain:
         frozen = ANNEALING.frozen ** np.maximum(
             0, (shares - ANNEALING.freeze_from) / (1 - ANNEALING.freeze_from)
         )
-        stages["temperature"] = self.annealer.setup.voyage_cost * between(recipe.hot, recipe.cold) * frozen
+        stages["temperature"] = self.setup.voyage_cost * between(recipe.hot, recipe.cold) * frozen
         stages["least_penalty"] = between(*recipe.least_penalty)
         stages["most_penalty"] = between(*recipe.most_penalty)
         stages["moves"] = moves
@@ -141,7 +156,7 @@ class _Chain:
     def value(self) -> float:
         if self.annealer.problem.terms[0].fade_per_h:
             return float(self.last.score.estimate + self.last.score.excess)
-        return penalised_cost(self.annealer.setup, self.last.score)
+        return penalised_cost(self.setup, self.last.score)
 
     def follow(self, other: "_Chain") -> None:
         self.last = other.last

@@ -18,7 +18,8 @@ from fgsp._solvers.continuous.timetable import Timetable, legs
 
 _ANY_CALL = 1e-7  # of a voyage's cost: between plans of equal cost, the one with fewer calls
 _MOST_STOPS = 250  # of a voyage
-_MOST_STOPS_FOR_CARGOES = 40  # where cargoes share a ship, it may seldom be empty
+_MOST_STOPS_FOR_CARGOES = 40
+_MANY_PART_LOADS = 1 / 3  # of the cargoes, that take half a ship or less
 _SMOOTHING = 1.02  # the search's discount on losses is not quite the audit's
 
 
@@ -189,7 +190,10 @@ def _most_stops(problem: r.Problem, start: v.State) -> int:
     fpsos = sites[: problem.fpso_count]
     lifts_m3 = np.maximum(np.minimum(needs_m3, fpsos["max_lift_m3"]), fpsos["min_lift_m3"])
     fitting = int((np.sort(lifts_m3[(needs_m3 > 0) | fpsos["must_lift"]]).cumsum() <= largest_m3).sum())
-    sharing = int((np.sort(r.array(problem.cargoes)["min_m3"]).cumsum() <= largest_m3).sum())
+    cargoes_m3 = np.sort(r.array(problem.cargoes)["min_m3"])
+    sharing = int((cargoes_m3.cumsum() <= largest_m3).sum())
+    if sharing > 2 and (cargoes_m3 <= largest_m3 / 2).mean() >= _MANY_PART_LOADS:
+        sharing = len(cargoes_m3)  # a ship may seldom be empty
     # A load that cannot be small may have to go into small tanks, a call at a time.
     vessels = r.array(problem.vessels)
     limits_m3 = r.array(problem.tanks)["limit_m3"][problem.fpso_count :]
@@ -203,7 +207,7 @@ def _most_stops(problem: r.Problem, start: v.State) -> int:
         max(
             fitting + 5 + min(int(discharges), 30),
             min(len(sites) + 4, 10),
-            min(2 * len(problem.cargoes) + 2, _MOST_STOPS_FOR_CARGOES) if sharing > 2 else 0,
+            min(2 * sharing + 2, _MOST_STOPS_FOR_CARGOES),
             (vessels["end_lot"] - vessels["first_lot"]).max() + 2,
         ),
         _MOST_STOPS,
