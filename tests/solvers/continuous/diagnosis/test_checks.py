@@ -75,6 +75,8 @@ REASONS = [
      lambda barred: small(alfa=HEAVY, port={"grades": ["Light"]}, ports=[FAR], ship={"barred": barred}),
      ["Far"], []),
     ("its minimum lift fits no ship", lambda m3: small(alfa={"min_lift_m3": m3}), 80_002, 80_001),
+    ("its minimum lift fits no ship that may call there, within its limits on cargo and draft",
+     lambda m3: small(alfa={"min_lift_m3": 50_000, "max_cargo_m3": m3}), 49_000, 50_000),
     ("its parcels fit no ship", lambda share: small(alfa={"parcels_m3": [1e5], "parcel_tolerance": share}),
      0.19, 0.2),
     ("it never holds the 106,000 m³", lambda m3: small(alfa={"parcels_m3": [m3]}, tankers=[SPARE]),

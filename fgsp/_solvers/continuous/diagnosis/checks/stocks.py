@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from fgsp._solvers.continuous.diagnosis.checks.balances import balance_reasons
 from fgsp._solvers.continuous.instance import Site, Tank
 
 _MOST_STEPS = 100_000  # over classes of ship, tanks and parcel sizes
+_WITHIN_LIMITS = ", within its limits on cargo and draft"
 
 
 def stock_reasons(access: Access) -> Iterator[str]:
@@ -103,7 +105,8 @@ def _first_fleet_lift_h(access: Access, tank: Tank, fpso: Site) -> float | str:
     ]
     if not fits:
         what = "its parcels fit" if fpso.parcels else "its minimum lift fits"
-        return f"{what} no ship that may call there"
+        is_limited = any(size.within(vessels.size).possible for vessels in classes for size in sizes)
+        return f"{what} no ship that may call there{_WITHIN_LIMITS * is_limited}"
     first_h = min(
         max(access.fleet.moored_h(vessels, tank.site.index), _oil_there_h(tank, m3)) for vessels, m3 in fits
     )
@@ -220,16 +223,14 @@ def _size_reason(access: Access, tank: Tank) -> str | None:
     if not cargoes:
         return None
     most_m3 = sum(cargo_size(cargo).most_m3 for cargo in cargoes)
-    sizes = (
-        size.within(vessels.size_at(fpso.index))
-        for size in lift_sizes(fpso)
-        for vessels in access.fleet.classes
-    )
-    if firm_need_m3(tank) <= most_m3 or any(size.possible for size in sizes):
+    lifts = list(product(lift_sizes(fpso), access.fleet.classes))
+    if firm_need_m3(tank) <= most_m3 or any(size.within(v.size_at(fpso.index)).possible for size, v in lifts):
         return None
+    is_limited = any(size.within(vessels.size).possible for size, vessels in lifts)
     needed = access.show.amount(firm_need_m3(tank))
     what = "parcels fit" if fpso.parcels else "minimum lift fits"
-    return f"{tank.name} must give up {needed}, more than its cargoes take, and its {what} no ship."
+    why = f"its {what} no ship{_WITHIN_LIMITS * is_limited}"
+    return f"{tank.name} must give up {needed}, more than its cargoes take, and {why}."
 
 
 def _misses_end_stock(access: Access, tank: Tank) -> str:
