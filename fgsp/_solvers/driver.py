@@ -110,17 +110,15 @@ def _solve_twice(scenario: Scenario, settings: Settings, run: Run, start: Plan |
     plain = scenario.model_copy(update=_NO_PREFERENCES)
     margin_h = settings.margin_h
     judge = partial(_judge, scenario, margin_h)
-    given = judge(start)[0] if start else None
-    if given and given.is_valid:  # a plan made without the preferences may rank below it
+    given, given_rank = judge(start) if start else (Plan(ships=()), Rank())
+    if given.is_valid:  # a plan made without the preferences may rank below it
         run.report(cost=given.cost, plan=given)
-    first = run.part(
-        run.left_s() * SHARES.without_preferences, "phase" if given and given.is_valid else "all"
-    )
-    cheapest, noise = _solve(plain, replace(settings, margin_h=0), first, start, math.inf)
+    first_run = run.part(run.left_s() * SHARES.without_preferences, "phase" if given.is_valid else "all")
+    cheapest, first = _solve(plain, replace(settings, margin_h=0), first_run, start, math.inf)
     if cheapest.status == "infeasible":
         return cheapest
     if run.is_interrupted():
-        if given and given.is_valid and judge(given)[1] <= judge(cheapest)[1]:
+        if given.is_valid and given_rank <= judge(cheapest)[1]:
             found = Found(given.ships, "interrupted", cheapest.lower_bound, outside_lifts=given.outside_lifts)
             return _audited(scenario, found).replace(margin_h=margin_h or None)
         note = f"The search was stopped before it applied {_asked(scenario, margin_h)}."
@@ -129,10 +127,10 @@ def _solve_twice(scenario: Scenario, settings: Settings, run: Run, start: Plan |
     # Under a work limit the second search must not depend on how far the first one got.
     starts = [plan for plan in (start, cheapest if settings.work_limit is None else None) if plan]
     start = min(starts, key=lambda plan: judge(plan, tolerated)[1], default=None)
-    plan, more_noise = _solve(scenario, settings, run, start, tolerated)
-    if cheapest.is_valid and scenario.rules == "continuous":  # its notes can only be of parts that failed
-        plan = plan.replace(notes=tuple(dict.fromkeys((*plan.notes, *cheapest.notes))))
-    return _priced(scenario, plan.replace(margin_h=margin_h or None), cheapest, noise + more_noise, priced)
+    plan, second = _solve(scenario, settings, run, start, tolerated)
+    notes = tuple(dict.fromkeys((*plan.notes, *first.failures)))
+    plan = plan.replace(margin_h=margin_h or None, notes=notes)
+    return _priced(scenario, plan, cheapest, first.noise + second.noise, priced)
 
 
 def _prices_harm(scenario: Scenario) -> bool:
@@ -191,8 +189,8 @@ def grade_plan(plan: Plan, cost: float, lower_bound: float | None) -> Plan:
 
 def _solve(
     scenario: Scenario, settings: Settings, run: Run, start_from: Plan | None, tolerated_harm: float
-) -> tuple[Plan, float]:
-    """The plan, and the noise of the search."""
+) -> tuple[Plan, Found]:
+    """The audited plan, and the solver's own answer."""
     judge = partial(_judge, scenario, settings.margin_h, tolerated_harm=tolerated_harm)
     if scenario.rules == "single-visit":
         from fgsp._solvers.single_visit.solver import solve_single_visit
@@ -208,11 +206,11 @@ def _solve(
     run.report(phase="auditing", compiling=False)
     plan = _audited(scenario, found, settings.margin_h)
     if run.is_interrupted():
-        return plan.replace(stopped="interrupted"), found.noise
+        return plan.replace(stopped="interrupted"), found
     if plan.is_valid:
         run.report(cost=plan.cost, plan=plan)
         plan = plan.replace(notes=(*plan.notes, *preference_notes(scenario, plan, audit(scenario, plan))))
-    return plan, found.noise
+    return plan, found
 
 
 def _judge(
@@ -231,7 +229,7 @@ def _audited(scenario: Scenario, found: Found, margin_h: float = 0) -> Plan:
         status="infeasible" if found.infeasible else "unknown",
         lower_bound=None if found.infeasible else found.lower_bound,
         stopped=found.stopped,
-        notes=found.notes,
+        notes=(*found.notes, *found.failures),
         ships=found.ships or (),
         outside_lifts=found.outside_lifts,
     )
@@ -249,7 +247,7 @@ def _audited(scenario: Scenario, found: Found, margin_h: float = 0) -> Plan:
         bound = math.inf if found.infeasible else plan.lower_bound
         return grade_plan(plan.replace(notes=(*plan.notes, *notes)), outcome.cost, bound)
     # What a plan that loses oil costs is no yardstick for the valid ones.
-    return plan.replace(lower_bound=None, notes=(*found.notes, *violation_notes(outcome)))
+    return plan.replace(lower_bound=None, notes=(*plan.notes, *violation_notes(outcome)))
 
 
 def declare_losses(scenario: Scenario, plan: Plan) -> tuple[Plan, Audit]:

@@ -1,5 +1,7 @@
 """A very large scenario is first planned by regions."""
 
+import threading
+
 import pytest
 
 from fgsp import Plan, Scenario
@@ -50,3 +52,14 @@ def test_the_regions_plans_make_one_with_a_true_bound(barred_ports):
     plan = quick(two_seas(barred_ports=barred_ports), 0.05, search_only=True)
     assert (plan.is_valid, plan.cost, plan.notes) == (True, pytest.approx(60_000), ())
     assert plan.lower_bound <= 60_000
+
+
+def test_a_cancel_after_the_first_pass_gives_its_plan():
+    cancel = threading.Event()
+
+    def watch(progress):
+        if progress.plan:
+            cancel.set()
+
+    plan = quick(two_seas(), 0.05, search_only=True, cancel=cancel, on_progress=watch)
+    assert (plan.is_valid, plan.stopped, plan.cost) == (True, "interrupted", pytest.approx(60_000))

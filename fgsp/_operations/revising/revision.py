@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cache
 from math import inf, isclose
 
 from fgsp._auditing.outcome import Audit
@@ -193,19 +194,20 @@ class Reviser:
         self.run.report(phase="comparing with a free re-solve")
         scenario = judge.scenario.model_copy(update={"firm_h": 0})
         kept = replace(judge.kept, lift_weight=0)
-        _load_search()
+        if KERNELS.ready():
+            _load_search()
         run = self.run.part(min(most_s, self._spare_s), shows="nothing")
         plans = searched_plans(scenario, bare(start.plan), judge.now_h, kept, settings, run)
         found = [self.audited(judge, plan) for plan in plans]
         return min(found, key=lambda one: (not one.outcome.valid, one.outcome.cost), default=None)
 
 
+@cache
 def _load_search() -> None:
-    """The first time, this takes most of a second, which would leave a short search no time."""
+    """This takes most of a second, which would leave a short search no time."""
     from fgsp._solvers.continuous.warm_up import warm_up
 
-    if KERNELS.ready():
-        warm_up()
+    warm_up()
 
 
 def _report(run: Run, best: Candidate) -> None:

@@ -52,6 +52,7 @@ class Found:
     outside_lifts: tuple[OutsideLift, ...] = ()
     noise: float = 0  # about how much a longer search might save
     plan: Plan | None = None  # as the judge gave it back, if it did
+    failures: tuple[str, ...] = ()  # a note for each part of the solver that was given up
 
 
 def scaled_limit_s(scenario: Scenario, seconds: float) -> float:

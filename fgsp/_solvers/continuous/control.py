@@ -102,6 +102,8 @@ class Controller:
 
     def replace_best(self, timetable: Timetable) -> None:
         """With one that is better by a rule outside the ranking. Only the price of changes may be higher."""
+        if not self.may_audit():
+            return
         offered = Best(timetable, *self._judge(plan_of(self.instance, timetable)))
         best = self.valid
         if best and (offered.plan.cost or 0) <= self.cost + SAME_COST * abs(self.cost):

@@ -22,7 +22,7 @@ def one_lift(fpso=None, **top):
 
 def planned(scenario):
     """The plan, and its first lift."""
-    plan = quick(scenario, 0.1, search_only=True)
+    plan = quick(scenario, 0.15, search_only=True)
     assert plan.is_valid
     return plan, plan.ships[0].calls[0]
 

@@ -14,9 +14,9 @@ _NOTHING = 1e-9  # a dual or a reduced cost under this is noise
 _GRACE_S = 0.5
 _LONGEST_COUNTED_S = 60.0  # on the clock, for a solve whose deadline counts work
 # As timed, for each variable and row. Building includes appraising the result.
-_BUILDING_S = 3e-5
-_SOLVING_S = 1.3e-6
-_PIVOT_S = 1e-8
+_BUILDING_S = 2.3e-5
+_SOLVING_S = 6e-7
+_PIVOT_S = 8e-9
 
 
 class Linear:

@@ -165,7 +165,7 @@ def test_no_step_leaves_its_tables_and_compiling_changes_no_result(seed, monkeyp
 
 def test_a_fault_in_the_route_search_loses_no_plan(monkeypatch):
     monkeypatch.setattr(RouteSearch, "turn", lambda *_: 1 / 0)
-    plan = quick(load_example("santos-25"))
+    plan = quick(load_example("santos-25"), 1)
     assert plan.is_valid
     assert plan.notes[0].startswith("The route search was given up")
 
