@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from benchmarks.harness import EXAMPLES, compile_all, fgsp, header, result_path, row
-from fgsp import Actual, Disturbance, Plan, Roll, Scenario, audit, load, load_plan, roll
+from fgsp import Actual, Disturbance, Plan, Progress, Roll, Scenario, audit, load, load_plan, roll
 from fgsp._operations.rolling.tanks import storages, with_true_stocks
 from fgsp._operations.tracking.stowage import Stowage
 
@@ -143,8 +143,18 @@ def _spent(day: Day) -> float:
 def months() -> None:
     scenario = load(OPERATOR)
     plan, began = load_plan(_first_plan(), scenario), time.process_time()
-    first, days = audit(scenario, plan), list(rolled_days(scenario, plan, 60, 1, workers=1, work_limit=1.5))
+    days, free_s, free_from_s = list[Day](), 0.0, list[float]()
+
+    def watch(progress: Progress) -> None:
+        if "free re-solve" in progress.phase:  # a roll's last step
+            free_from_s.append(time.process_time())
+
+    for one in rolled_days(scenario, plan, 60, 1, workers=1, work_limit=1.5, on_progress=watch):
+        days.append(one)
+        free_s += time.process_time() - free_from_s[0] if free_from_s else 0
+        free_from_s.clear()
     seconds, rolls = (time.process_time() - began) / len(days), [day.rolled for day in days]
+    first = audit(scenario, plan)
     freight = sum(map(_spent, days)) / sum(rolled.elapsed.lifted_m3 for rolled in rolls)
     header("operator-8, 60 days", "")
     row("plans that pass the audit", f"{sum(rolled.plan.is_valid for rolled in rolls)} of {len(rolls)}")
@@ -163,6 +173,7 @@ def months() -> None:
         f"{freight:.3f}, against the first plan's {planned:.3f} ({freight / planned - 1:+.1%})",
     )
     row("CPU seconds a day", f"{seconds:.1f}")
+    row("of them, the free re-solve", f"{free_s / len(days):.1f}")
 
 
 def replan() -> None:

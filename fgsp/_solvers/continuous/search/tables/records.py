@@ -1,5 +1,7 @@
 """The problem as the kernels see it. Each class describes a NumPy record."""
 
+import math
+import mmap
 from functools import cache
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar, get_type_hints
 
@@ -15,6 +17,7 @@ ALL_M3 = 1e15
 INFINITY = float("inf")
 TINY = 1e-6
 EMPTY_M3 = 0.5
+_LARGE_TABLE_BYTES = 2**20
 
 
 class Table(Protocol, Generic[T]):
@@ -276,7 +279,12 @@ def _dtype(record: type) -> np.dtype[Any]:
 
 def table(record: type, *shape: int) -> Any:
     """A zeroed array of records."""
-    return np.zeros(shape, _dtype(record))
+    dtype = _dtype(record)
+    size = math.prod(shape) * dtype.itemsize
+    if size < _LARGE_TABLE_BYTES:
+        return np.zeros(shape, dtype)
+    # Pages of its own go back to the system. The allocator would keep them, for each thread apart.
+    return np.ndarray(shape, dtype, mmap.mmap(-1, size, access=mmap.ACCESS_COPY))
 
 
 def filled(record: type, rows: list[Row]) -> Any:
