@@ -165,6 +165,34 @@ def test_a_ship_seen_where_it_should_have_left_is_still_pumping(
     assert result.scenario.ships[0].available_h == 2
 
 
+@pytest.mark.parametrize(
+    ("later", "seen"),
+    [
+        ((), ()),
+        ((("F", 40, 50, 20_000), ("P", 58, 68, 20_000)), (report("position", "S", place="P"),)),
+        ((("F", 26, 36, 20_000), ("P", 44, 54, 20_000)), (report("position", "S", x_nm=0.5, y_nm=0),)),
+    ],
+)
+def test_oil_on_board_in_port_just_after_a_discharge_is_not_delivered_twice(later, seen):
+    case = shuttle(("F", 0, 0, 80_000), ("P", 8, 18, 80_000), *later)
+    result = rolled(*case, 27, *seen, report("cargo", "S", volume_m3=20_000), new_plan=False)
+    [ship] = result.scenario.ships
+    assert (oil(result)[1], result.elapsed.delivered_m3, result.notes) == (0, 80_000, ())
+    assert (ship.start_at, ship.available_h) == ("P", 2)
+
+
+@pytest.mark.parametrize(
+    ("to_h", "place", "on_board_m3", "apart"),
+    [(17, "F", 77_000, "3,000 m³ less"), (60, "P", 5000, "5,000 m³ more"), (27, "P", 300, "300 m³ more")],
+)
+def test_a_cargo_that_no_call_accounts_for_is_kept_with_a_note(to_h, place, on_board_m3, apart):
+    case = shuttle(("F", 0, 0, 80_000), ("P", 8, 18, 80_000))
+    rows = report("position", "S", place=place), report("cargo", "S", volume_m3=on_board_m3)
+    result = rolled(*case, to_h, *rows, new_plan=False)
+    assert oil(result)[1] == on_board_m3
+    assert result.notes[0].startswith(f"S has {apart} on board than its calls account for.")
+
+
 def test_an_untouched_lift_row_does_not_undo_a_corrected_cargo():
     case = shuttle(("F", 0, 0, 80_000), ("P", 20, 30, 80_000))
     rows = report("lift", "S", place="F", at_h=0, volume_m3=80_000), report("cargo", "S", volume_m3=77_000)

@@ -27,7 +27,7 @@ from fgsp._operations.tracking.navigation import Navigator
 from fgsp._operations.tracking.stowage import Hold, Stowage, changed, resized, total_m3
 
 _INSTANT_H = 1e-9  # stands for a transfer that takes no time
-_OUTTURN_SHARE = 0.01  # a discharge that is reported this near to all on board has emptied the ship
+OUTTURN_SHARE = 0.01  # a discharge that is reported this near to all on board has emptied the ship
 _MOST_CUT_SHARE = 0.5  # a lift that lacks more room than this points to a discharge that was not reported
 
 
@@ -50,6 +50,7 @@ class Ledger:
     hold: Hold  # once the calls begun are over
     pumpings: list[Pumping] = field(default_factory=list)
     written_off_m3: float = 0.0  # what measured discharges fell short of the load; below 0 if they were over
+    sounded_m3: float = 0.0  # what soundings found on board over what the calls account for
     # The place and the volume: of discharges too short to write off, and of lifts that had too little room.
     left_on_board: list[tuple[str, float]] = field(default_factory=list)
     not_lifted: list[tuple[str, float]] = field(default_factory=list)
@@ -156,11 +157,11 @@ class History:
         soundings = [s for s in self.soundings if s.target == name and (s.at_h or 0) <= hour]
         for visit in log.visits[: log.begun(hour)]:
             while soundings and (soundings[0].at_h or 0) <= visit.start_h:
-                ledger.hold = self._sounded(ledger.hold, soundings.pop(0))
+                self._enter_sounding(ledger, soundings.pop(0))
             enter = self._enter_lift if self.stowage.lifts(visit.call) else self._enter_discharge
             enter(ledger, log, visit)
         for sounding in soundings:
-            ledger.hold = self._sounded(ledger.hold, sounding)
+            self._enter_sounding(ledger, sounding)
         return ledger
 
     def _enter_lift(self, ledger: Ledger, log: Log, visit: Visit) -> None:
@@ -203,8 +204,8 @@ class History:
             return moved
         return tuple(resized(part, part.volume_m3 * visit.volume_m3 / total_m3(moved)) for part in moved)
 
-    def _sounded(self, hold: Hold, actual: Actual) -> Hold:
-        own = parts_meant(hold, actual)
+    def _enter_sounding(self, ledger: Ledger, actual: Actual) -> None:
+        own = parts_meant(ledger.hold, actual)
         volume_m3 = actual.volume_m3 or 0.0
         if own:
             parts = [resized(part, part.volume_m3 * volume_m3 / total_m3(own)) for part in own]
@@ -212,14 +213,15 @@ class History:
             parts = [self.stowage.lifted(cargo.fpso, volume_m3, cargo.name)]
         else:
             parts = [OnBoard.model_construct(volume_m3=volume_m3, grade=actual.grade, cargo=actual.cargo)]
-        return changed(changed(hold, own, -1), parts, 1)
+        ledger.hold = changed(changed(ledger.hold, own, -1), parts, 1)
+        ledger.sounded_m3 += volume_m3 - total_m3(own)
 
 
 def _remains(hold: Hold, moved: Hold, visit: Visit) -> Hold:
     """What a measured discharge leaves only on paper: of all on board, or of a named cargo."""
-    if visit.empties and total_m3(hold) <= _OUTTURN_SHARE * visit.volume_m3:
+    if visit.empties and total_m3(hold) <= OUTTURN_SHARE * visit.volume_m3:
         return hold
-    most_m3 = {part.cargo: _OUTTURN_SHARE * part.volume_m3 for part in moved if part.cargo}
+    most_m3 = {part.cargo: OUTTURN_SHARE * part.volume_m3 for part in moved if part.cargo}
     return tuple(part for part in hold if part.cargo and part.volume_m3 <= most_m3.get(part.cargo, 0))
 
 

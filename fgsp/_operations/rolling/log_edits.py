@@ -6,7 +6,7 @@ from math import inf
 from fgsp._io.actuals import Actual
 from fgsp._model.base import HOURS_TOLERANCE, VOLUME_TOLERANCE_M3
 from fgsp._model.plan import Call, Content
-from fgsp._operations.rolling.history import History, parts_meant
+from fgsp._operations.rolling.history import OUTTURN_SHARE, History, parts_meant
 from fgsp._operations.rolling.shifting import MINUTE_H
 from fgsp._operations.tracking.logbook import Log, Span, Visit, whereabouts
 from fgsp._operations.tracking.navigation import Fix, apart_nm, position_of
@@ -163,16 +163,30 @@ def with_pumping_ahead(history: History, log: Log, hour: float, more_m3: float) 
     done = log.begun(hour)
     if not done or not (visit := log.visits[done - 1]).volume_m3 or hour <= visit.start_h:
         return None
-    # A call that should be over may still be going on only if a report has it off its plan.
-    is_there = whereabouts(history.navigator, log, hour).fix.place == visit.call.place
-    if visit.end_h <= hour and not (is_there and (visit.reported or done in log.sightings)):
-        return None
+    if visit.end_h <= hour:
+        if not _may_still_pump(history, log, hour, more_m3):
+            return None
+        log = replace(log, sightings={**log.sightings, done: history.navigator.at(visit.call.place)})
     more_h = more_m3 * (visit.end_h - visit.start_h) / visit.volume_m3
     got_to_h = min(hour, visit.end_h) + (more_h if history.stowage.lifts(visit.call) else -more_h)
     if not more_h or not visit.start_h - HOURS_TOLERANCE <= got_to_h <= visit.end_h + HOURS_TOLERANCE:
         return None
     visits = (*log.visits[: done - 1], later(visit, hour - got_to_h), *log.visits[done:])
     return knocked_on(history, replace(log, visits=visits), done)
+
+
+def _may_still_pump(history: History, log: Log, hour: float, more_m3: float) -> bool:
+    """At its last call, which should be over. A lift may simply have been smaller, so it needs a report."""
+    done = log.begun(hour)
+    visit = log.visits[done - 1]
+    place = history.navigator.at(visit.call.place)
+    fix = whereabouts(history.navigator, log, hour).fix
+    is_sighted = done in log.sightings
+    if not (fix.place == place.place or (is_sighted and _is_near(fix.position, place))):
+        return False
+    is_recent = hour - visit.end_h <= visit.end_h - visit.start_h
+    is_unfinished = is_sighted or not history.stowage.lifts(visit.call)
+    return visit.reported or (is_recent and is_unfinished and abs(more_m3) > OUTTURN_SHARE * visit.volume_m3)
 
 
 def next_call(log: Log, actual: Actual, hour: float) -> int:
