@@ -48,6 +48,9 @@ def _of_place(display: Display, place: Fpso | Port, fleet: list[Tanker]) -> Iter
         ports = {cargo.port for cargo in scenario.cargoes} | {part.port for part in on_board}
         if not ports & {None, place.name}:
             yield "it takes named cargoes only, and none may go there."
+    if all(place.name in tanker.barred for tanker in fleet):
+        yield "no ship of the fleet can enter it, as every type is barred."
+        return
     if not _is_limited(scenario, place, fleet):
         return
     rooms_m3 = [(room_m3(scenario, tanker, place), tanker) for tanker in fleet]

@@ -3,6 +3,7 @@
 The samples must always read as they did. Add samples; never rewrite these.
 """
 
+import json
 import shutil
 from pathlib import Path
 
@@ -140,3 +141,11 @@ def test_a_column_of_time_zones_has_the_gate_too(tmp_path, caplog):
     assert "ignored column" in caplog.text and "set 'format' to 2" in caplog.text
     set_format(tmp_path, 2)
     assert load(tmp_path).tankers[0].available_h == 4
+
+
+def test_a_figure_in_the_wrong_table_is_not_taken_for_a_misspelling(tmp_path):
+    data = load_example("tiny").model_dump(mode="json", exclude_unset=True, by_alias=True)
+    path = tmp_path / "scenario.json"
+    path.write_text(json.dumps(data | {"call_terms": [{"place": "Port", "max_draft_m": 12}]}))
+    with pytest.raises(InputError, match=r"max_draft_m: is not known\. It belongs in ports or fpsos"):
+        load(path)

@@ -138,6 +138,7 @@ DOUBTED = [
         "give its own wtt_g_per_mj",
     ),
     ({"fuels": fuel(kind="LNG", slip=0.2)}, "Is it meant as 0.2%?"),
+    ({"tanker": {"barred": ["Port"]}}, "Port: no ship of the fleet can enter it"),
     ({"port": {"max_draft_m": 3}, "tanker": HULL}, "Port: no ship can enter it laden."),
     ({"call_terms": [TERMS | {"max_cargo_m3": 0}]}, "Port: no ship can enter it laden."),
     ({"port": {"max_cargo_m3": 9_000}, "tanker": {"min_transfer_m3": 10_000}}, "no ship can enter it laden"),

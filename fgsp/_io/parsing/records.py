@@ -21,6 +21,7 @@ from fgsp._model import limits
 from fgsp._model.base import Record
 from fgsp._model.errors import InputError, suggest
 from fgsp._model.problems import InputProblem, Path, problems_in, spell_path
+from fgsp._model.scenario import Scenario
 from fgsp._model.zones import localised, zone_named
 
 R = TypeVar("R", bound=Record)
@@ -164,8 +165,7 @@ class Reader:
                 self._report(InputProblem((*path, key), found.message), key)
                 self._give_up(found.field, path, data)
             else:
-                hint = suggest(key[: limits.NAME_CHARACTERS], [field.key for field in fields])
-                self._report(InputProblem((*path, key), f"is not known. {hint}"), key)
+                self._report(InputProblem((*path, key), f"is not known. {_hint(key, fields)}"), key)
         return (
             list(taken.values())
             if path
@@ -240,3 +240,12 @@ def _blank(data: Any, path: Path) -> None:
         data = data[step]
     if path and isinstance(data, dict) and isinstance(data.get(path[-1]), float):
         data[path[-1]] = math.nan
+
+
+def _hint(key: str, fields: Fields) -> str:
+    """A figure that another table of a scenario has is no misspelling of one of this table's."""
+    tables = {table.key: fields_of(table.model) for table in fields_of(Scenario) if table.model}
+    homes = [name for name, own in tables.items() if any(field.key == key and field.unit for field in own)]
+    if homes and fields in tables.values():
+        return f"It belongs in {' or '.join(homes)}."
+    return suggest(key[: limits.NAME_CHARACTERS], [field.key for field in fields])
