@@ -113,8 +113,8 @@ def _solve_twice(scenario: Scenario, settings: Settings, run: Run, start: Plan |
     given, given_rank = judge(start) if start else (Plan(ships=()), Rank())
     if given.is_valid:  # a plan made without the preferences may rank below it
         run.report(cost=given.cost, plan=given)
-    first_run = run.part(run.left_s() * SHARES.without_preferences, "phase" if given.is_valid else "all")
-    cheapest, first = _solve(plain, replace(settings, margin_h=0), first_run, start, math.inf)
+    first = run.part(run.left_s() * SHARES.without_preferences, "phase" if given.is_valid else "all")
+    cheapest, noise = _solve(plain, replace(settings, margin_h=0), first, start, math.inf)
     if cheapest.status == "infeasible":
         return cheapest
     if run.is_interrupted():
@@ -127,10 +127,8 @@ def _solve_twice(scenario: Scenario, settings: Settings, run: Run, start: Plan |
     # Under a work limit the second search must not depend on how far the first one got.
     starts = [plan for plan in (start, cheapest if settings.work_limit is None else None) if plan]
     start = min(starts, key=lambda plan: judge(plan, tolerated)[1], default=None)
-    plan, second = _solve(scenario, settings, run, start, tolerated)
-    notes = tuple(dict.fromkeys((*plan.notes, *first.failures)))
-    plan = plan.replace(margin_h=margin_h or None, notes=notes)
-    return _priced(scenario, plan, cheapest, first.noise + second.noise, priced)
+    plan, more_noise = _solve(scenario, settings, run, start, tolerated)
+    return _priced(scenario, plan.replace(margin_h=margin_h or None), cheapest, noise + more_noise, priced)
 
 
 def _prices_harm(scenario: Scenario) -> bool:
@@ -189,8 +187,8 @@ def grade_plan(plan: Plan, cost: float, lower_bound: float | None) -> Plan:
 
 def _solve(
     scenario: Scenario, settings: Settings, run: Run, start_from: Plan | None, tolerated_harm: float
-) -> tuple[Plan, Found]:
-    """The audited plan, and the solver's own answer."""
+) -> tuple[Plan, float]:
+    """The plan, and the noise of the search."""
     judge = partial(_judge, scenario, settings.margin_h, tolerated_harm=tolerated_harm)
     if scenario.rules == "single-visit":
         from fgsp._solvers.single_visit.solver import solve_single_visit
@@ -204,13 +202,13 @@ def _solve(
         preferences = replace(instance.preferences(settings.margin_h), tolerated_harm=tolerated_harm)
         found = solve_continuous(instance, preferences, settings, run, judge, start_from)
     run.report(phase="auditing", compiling=False)
-    plan = _audited(scenario, found, settings.margin_h)
+    plan = _audited(scenario, replace(found, notes=(*found.notes, *run.failures)), settings.margin_h)
     if run.is_interrupted():
-        return plan.replace(stopped="interrupted"), found
+        return plan.replace(stopped="interrupted"), found.noise
     if plan.is_valid:
         run.report(cost=plan.cost, plan=plan)
         plan = plan.replace(notes=(*plan.notes, *preference_notes(scenario, plan, audit(scenario, plan))))
-    return plan, found
+    return plan, found.noise
 
 
 def _judge(
@@ -229,7 +227,7 @@ def _audited(scenario: Scenario, found: Found, margin_h: float = 0) -> Plan:
         status="infeasible" if found.infeasible else "unknown",
         lower_bound=None if found.infeasible else found.lower_bound,
         stopped=found.stopped,
-        notes=(*found.notes, *found.failures),
+        notes=found.notes,
         ships=found.ships or (),
         outside_lifts=found.outside_lifts,
     )

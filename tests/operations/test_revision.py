@@ -223,3 +223,10 @@ def test_oil_that_a_free_solve_saves_is_saved_by_the_plan_that_keeps_the_firm_pe
     assert result.doing_nothing.lost_production_m3 == pytest.approx(500)
     assert (calls_of(result.plan), result.firm_changes) == (calls_of(hurried), ())
     assert result.free_solve.cost == pytest.approx(50_000)
+
+
+def test_a_part_of_the_solver_that_fails_is_named_once(monkeypatch):
+    monkeypatch.setattr("fgsp._solvers.continuous.retiming.retime.retime", lambda *_: 1 / 0)
+    result = rolled(tiny(), PLAN, 10, {"kind": "stock", "target": "Alfa", "volume_m3": 90_000})
+    assert result.plan.is_valid
+    assert sum(note.startswith("Retiming was given up") for note in result.plan.notes) == 1

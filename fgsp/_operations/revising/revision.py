@@ -125,7 +125,8 @@ class Reviser:
             best = self._least_harmful(judge, candidates, best, free, may_replace)
         plan = judge.handed_over(best, self.stopped(candidates))
         outcome = best.outcome
-        plan = plan.replace(at_h=judge.now_h, causes=setbacks.causes(outcome))
+        notes = (*plan.notes, *self.run.failures)
+        plan = plan.replace(at_h=judge.now_h, causes=setbacks.causes(outcome), notes=notes)
         if plan.causes:
             outcome = audit(judge.scenario, plan)
         firm = firm_changes(judge.scenario, judge.old, plan, judge.now_h)

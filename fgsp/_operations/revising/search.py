@@ -174,7 +174,6 @@ class _Remainder:
         control = Controller(instance, self._settings, run, partial(self._judged, past_harm))
         preferences = self._preferences(instance, 0)
         seconds = _RETIMING_SHARE * (self._settings.work_limit or run.left_s())
-        # If it fails, the search says so.
         with control.guard("Retiming"), control.deadline(seconds) as deadline:
             found = retime(instance, earlier_timetable(instance), preferences, deadline)
             if found.valid:

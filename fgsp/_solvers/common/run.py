@@ -52,7 +52,6 @@ class Found:
     outside_lifts: tuple[OutsideLift, ...] = ()
     noise: float = 0  # about how much a longer search might save
     plan: Plan | None = None  # as the judge gave it back, if it did
-    failures: tuple[str, ...] = ()  # a note for each part of the solver that was given up
 
 
 def scaled_limit_s(scenario: Scenario, seconds: float) -> float:
@@ -87,12 +86,21 @@ class Run:
         self._began = time.monotonic()
         self._progress = Progress()
         self._observer_error: Exception | None = None
+        self._failures: list[str] = []
         self._lock = threading.Lock()
 
     @property
     def plan(self) -> Plan | None:
         """The last that was reported."""
         return self._progress.plan
+
+    @property
+    def failures(self) -> tuple[str, ...]:
+        """A note for each part of a solver that was given up, in any stage."""
+        return tuple(dict.fromkeys(self._failures))
+
+    def note_failure(self, note: str) -> None:
+        self._failures.append(note)
 
     def is_interrupted(self) -> bool:
         return self._interrupt.is_set() or self._cancel.is_set()
@@ -121,7 +129,9 @@ class Run:
             elif shows == "phase":
                 self.report(phase=progress.phase, compiling=progress.compiling)
 
-        return Run(seconds, self._interrupt, observer, self._cancel)
+        part = Run(seconds, self._interrupt, observer, self._cancel)
+        part._failures = self._failures
+        return part
 
     def report(self, **changes: Any) -> None:
         """Update some fields of the progress record and tell the observer.

@@ -65,7 +65,7 @@ class Controller:
         self.seeks_proof = not (instance.is_revision or settings.is_region)
         self.best: Best | None = None
         self.bound = 0.0  # infinite: no plan is valid
-        self.failures: dict[str, str] = {}  # a note for each part that was given up
+        self.failures: set[str] = set()  # the parts that were given up
         self._judge = judge
         self._start_cost = math.inf
         self._spent_s: dict[str, float] = defaultdict(float)
@@ -158,7 +158,8 @@ class Controller:
         try:
             yield
         except Exception as error:
-            self.failures[part] = (
+            self.failures.add(part)
+            self.run.note_failure(
                 f"{part} was given up after an internal error ({error!r}). Please report it."
             )
 

@@ -106,15 +106,14 @@ class _Solver:
             last = control.best.plan if control.best else plan_of(control.instance, self._timetable())
             return Found(last.ships, "interrupted", outside_lifts=last.outside_lifts, plan=last)
         notes = [] if control.valid or not control.seeks_proof else self._diagnosis()
-        failures = tuple(filter(None, (*control.failures.values(), self._compiling_failure())))
+        if failure := self._compiling_failure():
+            control.run.note_failure(failure)
         assert control.best is not None
         plan = control.best.plan
         infeasible = control.bound == math.inf
         noise = 0 if stopped in ("finished", "stalled") else search.noise
         bound = None if infeasible else control.bound
-        return Found(
-            plan.ships, stopped, bound, infeasible, tuple(notes), plan.outside_lifts, noise, plan, failures
-        )
+        return Found(plan.ships, stopped, bound, infeasible, tuple(notes), plan.outside_lifts, noise, plan)
 
     def _compiling_failure(self) -> str | None:
         return KERNELS.failure or self.routes.failure or (self.calls.failure if self.calls else None)
