@@ -10,6 +10,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
+from fgsp import InputError, load_example
 from fgsp._io.scenarios import load, save, scenario_data
 from tests.io.cases import (
     SCENARIO_FORMATS,
