@@ -183,7 +183,7 @@ def test_oil_on_board_in_port_just_after_a_discharge_is_not_delivered_twice(late
 
 @pytest.mark.parametrize(
     ("to_h", "place", "on_board_m3", "apart"),
-    [(17, "F", 77_000, "3,000 m³ less"), (60, "P", 5000, "5,000 m³ more"), (27, "P", 300, "300 m³ more")],
+    [(17, "P", 77_000, "3,000 m³ less"), (60, "P", 5000, "5,000 m³ more"), (27, "P", 300, "300 m³ more")],
 )
 def test_a_cargo_that_no_call_accounts_for_is_kept_with_a_note(to_h, place, on_board_m3, apart):
     case = shuttle(("F", 0, 0, 80_000), ("P", 8, 18, 80_000))
@@ -191,6 +191,32 @@ def test_a_cargo_that_no_call_accounts_for_is_kept_with_a_note(to_h, place, on_b
     result = rolled(*case, to_h, *rows, new_plan=False)
     assert oil(result)[1] == on_board_m3
     assert result.notes[0].startswith(f"S has {apart} on board than its calls account for.")
+
+
+@pytest.mark.parametrize("sails_on", [False, True])
+@pytest.mark.parametrize(("to_h", "on_board_m3"), [(36, 80_000), (45, 40_000), (60, 80_000)])
+def test_much_oil_in_port_long_after_a_discharge_is_not_delivered_twice(sails_on, to_h, on_board_m3):
+    later = [("F", 26, 70, 20_000), ("P", 78, 88, 20_000)] * sails_on
+    case = shuttle(("F", 0, 0, 80_000), ("P", 8, 18, 80_000), *later)
+    rows = report("position", "S", place="P"), report("cargo", "S", volume_m3=on_board_m3)
+    result = rolled(*case, to_h, *rows, new_plan=False)
+    assert (oil(result)[1] + result.elapsed.delivered_m3, result.notes) == (80_000, ())
+
+
+def test_a_ship_overdue_in_port_is_still_pumping_however_late():
+    case = shuttle(("F", 0, 0, 80_000), ("P", 8, 18, 80_000), ("F", 26, 70, 20_000), ("P", 78, 88, 20_000))
+    rows = report("position", "S", place="P"), report("cargo", "S", volume_m3=5000)
+    result = rolled(*case, 60, *rows, new_plan=False)
+    assert (oil(result)[1], result.elapsed.delivered_m3, result.notes) == (0, 80_000, ())
+
+
+@pytest.mark.parametrize(("to_h", "place"), [(4, "F"), (20, "P"), (27, "P"), (40, "P")])
+def test_a_gauge_that_reads_just_over_the_load_adds_only_the_difference(to_h, place):
+    case = shuttle(("F", 0, 0, 80_000), ("P", 8, 18, 80_000))
+    rows = report("position", "S", place=place), report("cargo", "S", volume_m3=80_100)
+    result = rolled(*case, to_h, *rows, new_plan=False)
+    assert oil(result)[1] + result.elapsed.delivered_m3 == pytest.approx(80_100)
+    assert result.notes[0].startswith("S has 100 m³ more on board")
 
 
 def test_an_untouched_lift_row_does_not_undo_a_corrected_cargo():

@@ -168,15 +168,17 @@ def with_pumping_ahead(history: History, log: Log, hour: float, more_m3: float) 
             return None
         log = replace(log, sightings={**log.sightings, done: history.navigator.at(visit.call.place)})
     more_h = more_m3 * (visit.end_h - visit.start_h) / visit.volume_m3
-    got_to_h = min(hour, visit.end_h) + (more_h if history.stowage.lifts(visit.call) else -more_h)
-    if not more_h or not visit.start_h - HOURS_TOLERANCE <= got_to_h <= visit.end_h + HOURS_TOLERANCE:
+    expected_h = min(hour, visit.end_h)
+    got_to_h = expected_h + (more_h if history.stowage.lifts(visit.call) else -more_h)
+    got_to_h = min(max(got_to_h, visit.start_h), visit.end_h)  # a gauge may read past either end
+    if got_to_h == expected_h:
         return None
     visits = (*log.visits[: done - 1], later(visit, hour - got_to_h), *log.visits[done:])
     return knocked_on(history, replace(log, visits=visits), done)
 
 
 def _may_still_pump(history: History, log: Log, hour: float, more_m3: float) -> bool:
-    """At its last call, which should be over. A lift may simply have been smaller, so it needs a report."""
+    """At its last call, which should be over. If it was to lie there anyway, the volume may just differ."""
     done = log.begun(hour)
     visit = log.visits[done - 1]
     place = history.navigator.at(visit.call.place)
@@ -185,8 +187,9 @@ def _may_still_pump(history: History, log: Log, hour: float, more_m3: float) -> 
     if not (fix.place == place.place or (is_sighted and _is_near(fix.position, place))):
         return False
     is_recent = hour - visit.end_h <= visit.end_h - visit.start_h
-    is_unfinished = is_sighted or not history.stowage.lifts(visit.call)
-    return visit.reported or (is_recent and is_unfinished and abs(more_m3) > OUTTURN_SHARE * visit.volume_m3)
+    is_likely = is_sighted or (is_recent and not history.stowage.lifts(visit.call))
+    least_share = OUTTURN_SHARE if is_likely else _LIKE_SHARE
+    return visit.reported or abs(more_m3) > least_share * visit.volume_m3
 
 
 def next_call(log: Log, actual: Actual, hour: float) -> int:

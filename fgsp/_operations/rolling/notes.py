@@ -37,7 +37,7 @@ def _oil_on_board(history: History) -> Iterator[str]:
             yield f"{name} discharged {amount(-short_m3)} more than it had loaded. {fix}"
         if abs(ledger.sounded_m3) > VOLUME_TOLERANCE_M3:
             apart = f"{amount(abs(ledger.sounded_m3))} {'more' if ledger.sounded_m3 > 0 else 'less'}"
-            fix = "If a lift or a discharge differed, report its volume, so that the tanks follow."
+            fix = "If a call differed, report its volume; if it ended before the last roll, the stock."
             yield f"{name} has {apart} on board than its calls account for. {fix}"
         for port, left_m3 in ledger.left_on_board:
             yield f"{name} has {amount(left_m3)} left on board after its discharge at {port}."

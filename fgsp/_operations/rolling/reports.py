@@ -190,15 +190,14 @@ def _with_outside_lift(history: History, actual: Actual) -> History:
 
 
 def _with_sounding(history: History, actual: Actual, hour: float) -> History:
+    """As far as it can, it tells how far the pumping has got. The rest corrects what is on board."""
+    pumped = _with_pumping_ahead(history, actual, hour)
+    history = pumped or history
     own = parts_meant(history.on_board(actual.target, hour), actual)
     volume_m3 = actual.volume_m3 or 0.0
     more_m3 = volume_m3 - total_m3(own)
-    last = _last_call(history, actual, hour)
-    if sounded_m3 := total_m3(pumping.part for pumping, is_sounded in last if is_sounded):
-        # The parts of a call are pumped evenly, so one of them tells how far the whole has got.
-        whole_m3 = more_m3 * total_m3(pumping.part for pumping, _ in last) / sounded_m3
-        if log := log_edits.with_pumping_ahead(history, history.logs[actual.target], hour, whole_m3):
-            return replace(history, logs={**history.logs, actual.target: log})
+    if pumped and abs(more_m3) <= VOLUME_TOLERANCE_M3:
+        return history
     booked = parts_meant(history.ledger_at(actual.target, hour).hold, actual)
     if not volume_m3 and (named := [part.cargo for part in booked if part.cargo]):
         fix = "Report its discharge or, with a volume of 0, that it is yet to be lifted."
@@ -209,9 +208,23 @@ def _with_sounding(history: History, actual: Actual, hour: float) -> History:
             raise InputError(f"{_named(actual)}: it was expected to be empty. Give the grade.")
         actual = actual.replace(grade=next(iter(grades), None))
     # The ledger counts the calls in hand as done.
+    last = _last_call(history, actual, hour)
     if any(is_sounded and p.spans[0].from_h < hour and p.left_m3(hour) > 0 for p, is_sounded in last):
         volume_m3 = max(total_m3(booked) + more_m3, 0)
     return replace(history, soundings=(*history.soundings, actual.replace(volume_m3=volume_m3)))
+
+
+def _with_pumping_ahead(history: History, sounding: Actual, hour: float) -> History | None:
+    last = _last_call(history, sounding, hour)
+    sounded_m3 = total_m3(pumping.part for pumping, is_sounded in last if is_sounded)
+    if not sounded_m3:
+        return None
+    own = parts_meant(history.on_board(sounding.target, hour), sounding)
+    more_m3 = (sounding.volume_m3 or 0.0) - total_m3(own)
+    # The parts of a call are pumped evenly, so one of them tells how far the whole has got.
+    whole_m3 = more_m3 * total_m3(pumping.part for pumping, _ in last) / sounded_m3
+    log = log_edits.with_pumping_ahead(history, history.logs[sounding.target], hour, whole_m3)
+    return replace(history, logs={**history.logs, sounding.target: log}) if log else None
 
 
 def _last_call(history: History, sounding: Actual, hour: float) -> list[tuple[Pumping, bool]]:
