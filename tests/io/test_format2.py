@@ -144,6 +144,15 @@ def test_a_column_of_time_zones_has_the_gate_too(tmp_path, caplog):
     assert load(tmp_path).tankers[0].available_h == 4
 
 
+def test_a_ship_s_draft_at_a_place_may_be_meant_as_its_limit(tmp_path):
+    data = load_example("tiny").model_dump(mode="json", exclude_unset=True, by_alias=True)
+    data["ports"][0]["draft_m"] = 12
+    path = tmp_path / "scenario.json"
+    path.write_text(json.dumps(data))
+    with pytest.raises(InputError, match=r"Did you mean 'max_draft_m'\? As it is, it belongs in tankers"):
+        load(path)
+
+
 def test_a_figure_in_the_wrong_table_is_not_taken_for_a_misspelling(tmp_path):
     data = load_example("tiny").model_dump(mode="json", exclude_unset=True, by_alias=True)
     path = tmp_path / "scenario.json"

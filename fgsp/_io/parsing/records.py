@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterable
 from datetime import UTC
+from difflib import get_close_matches
 from typing import Any, TypeVar
 
 from pydantic import ValidationError
@@ -243,9 +244,13 @@ def _blank(data: Any, path: Path) -> None:
 
 
 def _hint(key: str, fields: Fields) -> str:
-    """A figure that another table of a scenario has is no misspelling of one of this table's."""
+    """A figure that another table of a scenario has can be a slip only for one of the same unit."""
     tables = {table.key: fields_of(table.model) for table in fields_of(Scenario) if table.model}
-    homes = [name for name, own in tables.items() if any(field.key == key and field.unit for field in own)]
-    if homes and fields in tables.values():
-        return f"It belongs in {' or '.join(homes)}."
-    return suggest(key[: limits.NAME_CHARACTERS], [field.key for field in fields])
+    units = {name: f.unit for name, own in tables.items() for f in own if f.key == key and f.unit}
+    if not units or fields not in tables.values():
+        return suggest(key[: limits.NAME_CHARACTERS], [field.key for field in fields])
+    homes = " or ".join(units)
+    alike = [field.key for field in fields if field.unit in units.values()]
+    if close := get_close_matches(key, alike, n=1):
+        return f"Did you mean '{close[0]}'? As it is, it belongs in {homes}."
+    return f"It belongs in {homes}."
