@@ -1,4 +1,5 @@
 import os
+import signal
 
 import pytest
 
@@ -10,6 +11,8 @@ from fgsp._solvers.continuous.routes.compiled import KERNELS as ROUTES
 from fgsp._solvers.single_visit.compiled import KERNELS as SINGLE_VISIT
 
 os.environ["FGSP_TRACEBACK"] = "1"
+# A shell starts its background jobs with Ctrl-C ignored, and some tests press it.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session", autouse=True)
