@@ -128,6 +128,7 @@ def _solve_twice(scenario: Scenario, settings: Settings, run: Run, start: Plan |
     starts = [plan for plan in (start, cheapest if settings.work_limit is None else None) if plan]
     start = min(starts, key=lambda plan: judge(plan, tolerated)[1], default=None)
     plan, more_noise = _solve(scenario, settings, run, start, tolerated)
+    cheapest = cheapest.replace(notes=tuple(dict.fromkeys((*cheapest.notes, *run.failures))))
     return _priced(scenario, plan.replace(margin_h=margin_h or None), cheapest, noise + more_noise, priced)
 
 

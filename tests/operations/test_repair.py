@@ -90,6 +90,13 @@ def test_an_edit_that_cannot_be_kept_is_explained(tmp_path, cells, reason):
     assert reason in " ".join(result.reasons)
 
 
+def test_a_part_of_the_solver_that_fails_is_named_beside_the_reasons(tmp_path, monkeypatch):
+    monkeypatch.setattr("fgsp._solvers.continuous.retiming.retime.retime", lambda *_: 1 / 0)
+    result = repaired(tiny(), edited(tmp_path, tiny(), first_row(start=5)))
+    assert result.reasons
+    assert result.plan.notes[-1].startswith("Retiming was given up")
+
+
 def test_a_lift_moved_to_before_its_oil_is_made_is_refused_for_want_of_oil():
     early = plan_of(CALLS[0] | {"start_h": 5, "volume_m3": 90_000, "pinned": True}, CALLS[1])
     # 76,000 m³, and 500 an hour until pumping ends at hour 20.

@@ -83,7 +83,9 @@ def repair(
         setbacks = Setbacks(scenario, old, attempt.candidates[0].outcome, {}, written.causes)
         with_margin = replace(judge, margin_h=settings.margin_h)
         revision = reviser.finished(with_margin, attempt.candidates, attempt.best, setbacks, None)
-    new = revision.plan.replace(status="unknown", notes=attempt.reasons) if attempt.reasons else revision.plan
+    new = revision.plan
+    if attempt.reasons:
+        new = new.replace(status="unknown", notes=(*attempt.reasons, *reviser.run.failures))
     edits = tuple(booking for booking in bookings(scenario, old) if kept.of(*booking))
     return Repair(
         new,

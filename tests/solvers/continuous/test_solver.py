@@ -12,6 +12,7 @@ from fgsp._solvers.continuous import proofs
 from fgsp._solvers.continuous.control import Controller
 from fgsp._solvers.continuous.instance import Instance
 from fgsp._solvers.continuous.search.rounds import Search
+from fgsp._solvers.continuous.search.tables.records import table
 from fgsp._solvers.continuous.timetable import timetable_of
 from tests.solvers.continuous.cases import quick, tiny
 from tests.solvers.continuous.test_tight import case
@@ -129,3 +130,11 @@ def test_a_tidied_plan_wins_a_tie_but_not_at_more_than_the_start_s_cost():
         return control.offer(timetable, tidied=True)
 
     assert (wins(False), wins(True)) == (True, False)
+
+
+def test_a_table_too_large_for_the_machine_is_a_lack_of_memory():
+    class Entry:
+        hours: float
+
+    with pytest.raises(MemoryError):
+        table(Entry, 2**57)

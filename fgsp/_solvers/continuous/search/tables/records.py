@@ -284,7 +284,11 @@ def table(record: type, *shape: int) -> Any:
     if size < _LARGE_TABLE_BYTES:
         return np.zeros(shape, dtype)
     # Pages of its own go back to the system. The allocator would keep them, for each thread apart.
-    return np.ndarray(shape, dtype, mmap.mmap(-1, size, access=mmap.ACCESS_COPY))
+    try:
+        pages = mmap.mmap(-1, size, access=mmap.ACCESS_COPY)
+    except OSError as error:
+        raise MemoryError from error
+    return np.ndarray(shape, dtype, pages)
 
 
 def filled(record: type, rows: list[Row]) -> Any:
