@@ -144,18 +144,24 @@ def test_a_column_of_time_zones_has_the_gate_too(tmp_path, caplog):
     assert load(tmp_path).tankers[0].available_h == 4
 
 
-def test_a_ship_s_draft_at_a_place_may_be_meant_as_its_limit(tmp_path):
+@pytest.mark.parametrize(
+    ("table", "row", "message"),
+    [
+        (
+            "call_terms",
+            {"place": "Port", "max_draft_m": 12},
+            r"max_draft_m: is not known\. It belongs in ports or fpsos",
+        ),
+        (
+            "ports",
+            {"name": "Port", "draft_m": 12},
+            r"Did you mean 'max_draft_m'\? As it is, it belongs in tankers",
+        ),
+    ],
+)
+def test_a_figure_in_the_wrong_table_is_a_slip_only_for_one_of_its_unit(tmp_path, table, row, message):
     data = load_example("tiny").model_dump(mode="json", exclude_unset=True, by_alias=True)
-    data["ports"][0]["draft_m"] = 12
     path = tmp_path / "scenario.json"
-    path.write_text(json.dumps(data))
-    with pytest.raises(InputError, match=r"Did you mean 'max_draft_m'\? As it is, it belongs in tankers"):
-        load(path)
-
-
-def test_a_figure_in_the_wrong_table_is_not_taken_for_a_misspelling(tmp_path):
-    data = load_example("tiny").model_dump(mode="json", exclude_unset=True, by_alias=True)
-    path = tmp_path / "scenario.json"
-    path.write_text(json.dumps(data | {"call_terms": [{"place": "Port", "max_draft_m": 12}]}))
-    with pytest.raises(InputError, match=r"max_draft_m: is not known\. It belongs in ports or fpsos"):
+    path.write_text(json.dumps(data | {table: [row]}))
+    with pytest.raises(InputError, match=message):
         load(path)

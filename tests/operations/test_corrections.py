@@ -210,6 +210,13 @@ def test_a_ship_overdue_in_port_is_still_pumping_however_late():
     assert (oil(result)[1], result.elapsed.delivered_m3, result.notes) == (0, 80_000, ())
 
 
+def test_a_ship_long_overdue_at_an_fpso_is_still_loading():
+    case = shuttle(("F", 0, 0, 80_000), ("P", 8, 18, 80_000))
+    rows = report("position", "S", place="F"), report("cargo", "S", volume_m3=77_000)
+    result = rolled(*case, 17, *rows, new_plan=False)
+    assert (oil(result), result.notes) == ((28_500, 80_000), ())
+
+
 @pytest.mark.parametrize(("to_h", "place"), [(4, "F"), (20, "P"), (27, "P"), (40, "P")])
 def test_a_gauge_that_reads_just_over_the_load_adds_only_the_difference(to_h, place):
     case = shuttle(("F", 0, 0, 80_000), ("P", 8, 18, 80_000))
